@@ -1,0 +1,117 @@
+#' Parts of a censored quantile regression
+#'
+#' The usual accessors. [coef()] gives a named vector for one quantile and a matrix with a
+#' column per quantile for several; [update()] and [weights()] work as for [lm()].
+#'
+#' @param object,x,formula A fit from [crq_fit()].
+#' @param type A string: `"response"` for the fitted quantile clamped to the limits, or
+#'   `"latent"` for `x'b`. Residuals are the censored response less that, on either side.
+#' @param digits Whole number of significant digits.
+#' @param ... Not used.
+#' @return `fitted()` and `residuals()` return a numeric vector, or a matrix with a column per
+#'   quantile, padded under [na.exclude()]. `nobs()` counts the rows of positive weight.
+#' @examples
+#' fit <- crq_fit(affairs ~ rate_marriage + religious, tau = 0.75, data = redbook, left = 0)
+#' range(fitted(fit))
+#' range(fitted(fit, type = "latent"))
+#' coef(update(fit, . ~ . + age))
+#' @name crq_accessors
+NULL
+
+# The coefficients as a matrix with a column per quantile.
+coefficient_matrix <- function(object) {
+  coefficients <- as.matrix(object$coefficients)
+  colnames(coefficients) <- tau_labels(object$tau)
+  coefficients
+}
+
+fitted_values <- function(object, type) {
+  if (check_choice(type, "type", c("response", "latent")) == "response") {
+    return(object$fitted.values)
+  }
+  drop_tau(latent_quantiles(stats::model.matrix(object), coefficient_matrix(object), object[["offset"]]))
+}
+
+#' @rdname crq_accessors
+#' @export
+fitted.crq_fit <- function(object, type = c("response", "latent"), ...) {
+  stats::napredict(object$na.action, fitted_values(object, type))
+}
+
+#' @rdname crq_accessors
+#' @export
+residuals.crq_fit <- function(object, type = c("response", "latent"), ...) {
+  stats::naresid(object$na.action, object$y - fitted_values(object, type))
+}
+
+#' @rdname crq_accessors
+#' @importFrom stats nobs
+#' @export
+nobs.crq_fit <- function(object, ...) {
+  object$n
+}
+
+check_has_formula <- function(object, what) {
+  if (is.null(object$terms)) {
+    abort("argument", what, " needs a model with a formula. Fit it with crq_fit(), not crq_fit_matrix().")
+  }
+}
+
+#' @rdname crq_accessors
+#' @export
+formula.crq_fit <- function(x, ...) {
+  check_has_formula(x, "formula()")
+  x$formula
+}
+
+#' @rdname crq_accessors
+#' @export
+model.frame.crq_fit <- function(formula, ...) {
+  check_has_formula(formula, "model.frame()")
+  formula$model
+}
+
+#' @rdname crq_accessors
+#' @export
+model.matrix.crq_fit <- function(object, ...) {
+  if (is.null(object$terms)) object[["x"]] else stats::model.matrix(object$terms, object$model, object$contrasts)
+}
+
+print_heading <- function(x) {
+  cat("Censored quantile regression, method ", quoted(x$method), "\n", sep = "")
+  call <- deparse(x$call, nlines = 7)
+  cat("Call: ", paste(c(utils::head(call, 6), if (length(call) > 6) "    ..."), collapse = "\n"), "\n", sep = "")
+  side <- function(name, word) {
+    limits <- unique(x[[name]][is.finite(x[[name]])])
+    where <- if (length(limits) == 1) format(limits, digits = 4) else "limits that vary by row"
+    share <- round(100 * x$censored[[name]] / x$n, 1)
+    if (length(limits) > 0) paste0(big(x$censored[[name]]), " (", share, "%) censored from ", word, " at ", where)
+  }
+  sides <- c(side("left", "below"), side("right", "above"))
+  cat(counted(x$n, "row"), ", ", if (is.null(sides)) "no limit" else paste(sides, collapse = ", "), "\n", sep = "")
+  if (x$censored[["beyond"]] > 0) {
+    cat(counted(x$censored[["beyond"]], "response"), "beyond the limit, censored at it\n")
+  }
+  if (!is.null(x$na.action)) {
+    cat(stats::naprint(x$na.action), "\n", sep = "")
+  }
+}
+
+#' @rdname crq_accessors
+#' @export
+print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  print_heading(x)
+  coefficients <- coefficient_matrix(x)
+  table <- rbind(
+    matrix(t(apply(coefficients, 1, format, digits = digits, scientific = 2)), nrow(coefficients)),
+    "", big(x$informative), format(x$objective, digits = digits + 3), ifelse(x$certified, "global minimum", x$status)
+  )
+  dimnames(table) <- list(c(rownames(coefficients), "", "Informative rows", "Objective", "Status"), colnames(coefficients))
+  cat("\n")
+  print(table, quote = FALSE, right = TRUE)
+  weak <- is_poorly_supported(x)
+  if (any(weak)) {
+    cat("\nToo few informative rows to trust every coefficient at ", at_tau(x$tau[weak]), ".\n", sep = "")
+  }
+  invisible(x)
+}

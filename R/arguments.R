@@ -1,0 +1,92 @@
+# Checks of scalar arguments, and the package's size limits.
+
+size_limits <- c(coefficients = 1500, quantiles = 1000, replicates = 1e6, `jointly estimated coefficients` = 1e4)
+
+check_size <- function(count, what, remedy) {
+  if (count > size_limits[[what]]) {
+    abort("size", "This needs ", big(count), " ", what, "; the limit is ", big(size_limits[[what]]), ". ", remedy)
+  }
+}
+
+# Stops unless `value` is `size` finite numbers for which `valid` holds.
+check_number <- function(value, name, expected, valid, size = 1) {
+  if (!is.numeric(value) || length(value) != size || !all(is.finite(value)) || !all(valid(value))) {
+    abort("argument", code(name), " must be ", expected, ", not ", describe(value), ".")
+  }
+  as.double(value)
+}
+
+check_count <- function(value, name, least = 1, most = Inf) {
+  range <- function() if (is.finite(most)) paste("from", least, "to", big(most)) else paste("of at least", least)
+  check_number(value, name, paste("a whole number", range()), function(x) x >= least & x <= most & x == round(x))
+}
+
+check_positive <- function(value, name) {
+  check_number(value, name, "a positive number", function(x) x > 0)
+}
+
+check_level <- function(level, name = "level") {
+  check_number(level, name, "a number between 0 and 1, such as 0.95", function(x) x > 0 & x < 1)
+}
+
+check_flag <- function(value, name) {
+  if (!isTRUE(value) && !isFALSE(value)) {
+    abort("argument", code(name), " must be TRUE or FALSE, not ", describe(value), ".")
+  }
+  value
+}
+
+# One of `choices`, or a unique abbreviation of one. The whole vector of
+# choices, as an argument's default, stands for the first.
+check_choice <- function(value, name, choices) {
+  if (identical(value, choices)) {
+    return(choices[1])
+  }
+  position <- if (is.character(value) && length(value) == 1) pmatch(value, choices) else NA
+  if (is.na(position)) {
+    options <- enumerate(quoted(choices), "or", most = Inf)
+    abort("argument", code(name), " must be one of ", options, ", not ", describe(value), ".")
+  }
+  choices[position]
+}
+
+# Stops on arguments that nothing would read. `names` is `...names()`.
+check_unused <- function(count, names, hint = "Check the spelling against the help page.") {
+  if (count > 0) {
+    names <- c(names, character(count))[seq_len(count)]
+    shown <- ifelse(is.na(names) | names == "", "one without a name", code(names))
+    abort("argument", "Unknown argument: ", enumerate(unique(shown)), ". ", hint)
+  }
+}
+
+check_fit <- function(object) {
+  if (!inherits(object, "crq_fit")) {
+    abort("argument", "`object` must be a fit from crq_fit() or crq_boot(), not ", describe(object), ".")
+  }
+}
+
+check_tau <- function(tau) {
+  if (is.list(tau)) {
+    abort("tau", "The second argument is `tau`, but it holds a ", class(tau)[1], ". Name your data: `data = `.")
+  }
+  if (!is.numeric(tau) || length(tau) == 0 || anyNA(tau)) {
+    abort("tau", "`tau` must be one or more numbers between 0 and 1, not ", describe(tau), ".")
+  }
+  outside <- tau[tau <= 0 | tau >= 1]
+  if (length(outside) > 0) {
+    percent <- outside[1] > 1 && outside[1] < 100
+    abort(
+      "tau", "`tau` must lie strictly between 0 and 1, but it holds ", enumerate(number(outside)), ". ",
+      if (percent) paste0("For a percentage, write tau = ", number(outside[1] / 100), ".") else "The median is 0.5."
+    )
+  }
+  check_size(length(unique(tau)), "quantiles", "Use a coarser grid of `tau`.")
+  as.double(tau)
+}
+
+# quantreg's labels, with more digits where three would not tell them apart.
+tau_labels <- function(tau) {
+  distinct <- function(digits) !anyDuplicated(round(c(0, tau, 1), digits))
+  digits <- Find(distinct, 3:15, nomatch = 16)
+  paste("tau=", format(round(tau, digits), digits = 15, scientific = FALSE, decimal.mark = "."))
+}

@@ -1,0 +1,62 @@
+# Classed conditions. Messages are pasted, never used as format strings, so
+# that any text in a variable's name stays text.
+
+new_condition <- function(type, kind, ...) {
+  classes <- c(paste0("cqrrs_", type, "_", kind), paste0("cqrrs_", type), type, "condition")
+  structure(list(message = paste0(...), call = NULL), class = classes)
+}
+
+abort <- function(kind, ...) {
+  stop(new_condition("error", kind, ...))
+}
+
+warn <- function(kind, ...) {
+  warning(new_condition("warning", kind, ...))
+}
+
+inform <- function(kind, ...) {
+  message(new_condition("message", kind, ..., "\n"))
+}
+
+# "a, b and c", cut short after `most` items.
+enumerate <- function(items, last = "and", most = 6) {
+  if (length(items) > most) {
+    items <- c(items[seq_len(most - 1)], paste(length(items) - most + 1, "more"))
+  }
+  if (length(items) < 2) {
+    return(paste(items, collapse = ""))
+  }
+  paste(paste(items[-length(items)], collapse = ", "), last, items[length(items)])
+}
+
+code <- function(names) {
+  paste0("`", gsub("^`([^`]*)`$", "\\1", names), "`")
+}
+
+quoted <- function(text) {
+  paste0("\"", text, "\"")
+}
+
+big <- function(count) {
+  format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
+}
+
+counted <- function(count, noun) {
+  paste0(big(count), " ", noun, ifelse(count == 1, "", "s"))
+}
+
+number <- function(values) {
+  as.character(signif(values, 7))
+}
+
+at_tau <- function(tau) {
+  paste("tau =", enumerate(number(tau)))
+}
+
+# A short description of any value, for an error message.
+describe <- function(value) {
+  if (is.atomic(value) && !is.object(value) && length(value) <= 4) {
+    return(deparse1(as.vector(value)))
+  }
+  paste0("a ", class(value)[1], " of length ", length(value))
+}

@@ -1,0 +1,3 @@
+#' @keywords internal
+#' @useDynLib cqrrs, .registration = TRUE
+"_PACKAGE"

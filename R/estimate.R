@@ -1,0 +1,116 @@
+# Fitting a checked design matrix: what crq_fit() and crq_fit_matrix() share.
+
+format_version <- 1L
+
+fit_methods <- c("powell", "threestep")
+random_methods <- character()
+
+check_method <- function(method, start) {
+  if (is.character(method) && length(method) == 1 && grepl("^(Por|Pen)", method, ignore.case = TRUE)) {
+    abort_random_censoring(paste("method =", quoted(method)))
+  }
+  method <- check_choice(if (is.character(method)) tolower(method) else method, "method", fit_methods)
+  if (identical(start, "global") && method == "powell") "global" else method
+}
+
+# The starting values as a matrix with a column per distinct quantile, in increasing order.
+check_start <- function(start, terms, tau) {
+  if (is.null(start) || identical(start, "global")) {
+    return(NULL)
+  }
+  k <- length(terms)
+  if (!is.numeric(start) || NROW(start) != k || !NCOL(start) %in% c(1, length(tau)) || any(is.infinite(start))) {
+    abort("argument", "`start` must be ", counted(k, "finite number"), " (for ", enumerate(code(terms)),
+          "), or a matrix with such a column per quantile, not ", describe(start), ".")
+  }
+  start <- as.matrix(start)
+  order <- if (setequal(rownames(start), terms) && !anyDuplicated(terms)) match(terms, rownames(start)) else seq_len(k)
+  start <- matrix(as.double(start[order, ]), k, length(tau))[, match(sort(unique(tau)), tau), drop = FALSE]
+  replace(start, is.na(start), 0)
+}
+
+# What the core reads: the rows of positive weight, with the offset taken out.
+# `data` holds y, left, right, and possibly weights and offset.
+core_design <- function(x, data) {
+  design <- data[c("y", "left", "right")]
+  if (!is.null(data[["offset"]])) {
+    design <- lapply(design, `-`, data[["offset"]])
+  }
+  weights <- data[["weights"]]
+  design$weights <- if (is.null(weights)) 1 else weights
+  if (any(weights == 0)) {
+    design <- lapply(design, function(values) if (length(values) == 1) values else values[weights > 0])
+    x <- x[weights > 0, , drop = FALSE]
+  }
+  c(list(x = x), design)
+}
+
+# x'b plus the offset, as a matrix with a column per quantile.
+latent_quantiles <- function(x, coefficients, offset = NULL) {
+  latent <- x %*% replace(coefficients, is.na(coefficients), 0)
+  if (is.null(offset)) latent else latent + offset
+}
+
+clamp <- function(values, left, right) {
+  clamped <- values
+  if (!identical(left, -Inf)) clamped <- pmax.int(clamped, left)
+  if (!identical(right, Inf)) clamped <- pmin.int(clamped, right)
+  attributes(clamped) <- attributes(values)
+  clamped
+}
+
+# A matrix with a column per quantile, or a named vector if there is one.
+drop_tau <- function(values) {
+  if (ncol(values) > 1) values else stats::setNames(c(values), rownames(values))
+}
+
+# Checks y, the limits and the weights in `data` against the design `x`.
+check_data <- function(x, data, labels) {
+  response <- paste("The response", labels$response)
+  if (inherits(data$y, "Surv")) {
+    abort_random_censoring("A Surv(time, event) response")
+  }
+  y <- check_finite(check_length(as_numbers(data$y, response), nrow(x), response), response)
+  used <- TRUE
+  if (!is.null(data$weights)) {
+    data$weights <- check_length(check_weights(data$weights, labels$weights), nrow(x), labels$weights)
+    used <- data$weights > 0
+  }
+  n <- if (is.null(data$weights)) nrow(x) else sum(used)
+  check_has_rows(n)
+  if (ncol(x) == 0) {
+    abort("argument", "The model has no coefficients. Add an intercept or a regressor.")
+  }
+  if (n < ncol(x)) {
+    abort("rows", "There are only ", counted(n, "usable row"), " for ", counted(ncol(x), "coefficient"),
+          ". Drop terms, or check `subset`, `weights` and missing values.")
+  }
+  offset <- if (!is.null(data$offset)) check_finite(as_numbers(data$offset, "The offset"), "The offset")
+  c(censor_response(y, data$left, data$right, labels, used), list(weights = data$weights, offset = offset, n = n))
+}
+
+# The fields of a fit that do not depend on a formula. `data` comes from check_data().
+estimate <- function(x, data, tau, method, start, control) {
+  start <- check_start(start, colnames(x), tau)
+  tau <- sort(unique(tau))
+  seed <- if (method %in% random_methods) draw_seed() else 0
+  request <- c(list(tau = tau, start = start, method = method, seed = seed), unclass(control))
+  fits <- call_core(rust_fit, core_design(x, data), request)
+  each <- function(field, type) vapply(fits, `[[`, type, field)
+
+  coefficients <- matrix(each("coefficients", numeric(ncol(x))), ncol(x), dimnames = list(colnames(x), tau_labels(tau)))
+  coefficients[is.nan(coefficients)] <- NA
+  fitted <- drop_tau(clamp(latent_quantiles(x, coefficients, data$offset), data$left, data$right))
+  rank <- sum(!is.na(coefficients[, 1]))
+  fit <- list(
+    coefficients = drop_tau(coefficients), fitted.values = fitted, residuals = data$y - fitted,
+    tau = tau, method = method, control = control, rank = rank, df.residual = data$n - rank,
+    objective = each("objective", 0), informative = each("informative", 0L), status = each("status", ""),
+    certified = each("certified", TRUE), iterations = each("iterations", 0),
+    undetermined = lapply(fits, function(fit) colnames(x)[fit$undetermined]),
+    details = lapply(fits, `[[`, "details"), format_version = format_version
+  )
+  fit <- structure(c(fit, data), class = "crq_fit")
+  warn_about_support(fit)
+  fit
+}

@@ -1,0 +1,190 @@
+#' Censored quantile regression
+#'
+#' Fits Powell's estimator: the coefficients that minimise the weighted check loss of
+#' `y - clamp(x'b, left, right)`, where the limits are known for every row.
+#'
+#' @section Informative rows:
+#' A row is *informative* when its fitted quantile lies strictly inside its limits. Only those
+#' rows determine the coefficients, so read their count as the sample size. A fit warns when
+#' censoring leaves fewer than 5 per coefficient (or 20 in all), when it leaves none, and when
+#' they do not determine some coefficient, as for a group that is wholly top-coded.
+#'
+#' @section Censored rows:
+#' A response on or beyond a limit is censored at it. So is one that falls short only by
+#' rounding: by less than a millionth of the limit (single precision), or by less than a
+#' ten-thousandth for a heap of equal values just inside a limit that no row reaches (a printed
+#' top code). An infinite limit means none for that row.
+#'
+#' @section Coming from quantreg:
+#' A call to `quantreg::crq()` with Powell's method runs after renaming the function. The
+#' response may be `Curv(y, yc, ctype)`, with or without quantreg; `taus` stands for `tau` and
+#' `maxit` for `max_iterations` of [crq_control()]; `method = "Powell"` or `"Pow"` is the
+#' default; and `start = "global"` is `method = "global"`.
+#'
+#' @param formula A two-sided formula, which may hold factors, interactions and `offset()`.
+#' @param tau Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
+#'   are dropped, and each is fitted independently of the others.
+#' @param data A data frame or list. Variables not in it come from the formula's environment.
+#' @param subset A logical or index vector, or an expression in `data`: the rows to use.
+#' @param weights Numeric vector, or an expression in `data`: sampling weights, zero or more.
+#'   Whole numbers give the estimate of repeated rows. Their scale changes neither estimates nor
+#'   standard errors.
+#' @param na.action A function, as in [lm()], for rows with a missing variable, weight or limit.
+#' @param left,right The lower and upper limit, on the scale of the response: a number, a
+#'   numeric vector or an expression in `data`. With neither, the fit is an ordinary quantile
+#'   regression.
+#' @param method A string: `"powell"`, a local minimum reached from a sound start, or one of
+#'   those in [crq_methods].
+#' @param start Numeric vector of starting coefficients, or a matrix with a column per `tau`.
+#' @param contrasts A list, as in [lm()].
+#' @param control A list from [crq_control()].
+#' @param ... Only `taus` and `maxit`; see "Coming from quantreg".
+#' @param x Numeric design matrix, with a column of ones if the model has an intercept.
+#' @param y Numeric vector: the response.
+#' @return A list of class `crq_fit` that `saveRDS()` keeps whole. It has the fields of an [lm()]
+#'   fit (`coefficients`, `residuals`, `fitted.values`, `weights`, `offset`, `rank`, `call`,
+#'   `terms`, `model` and so on), with a column per quantile if there are several, and `NA` for
+#'   collinear columns. One entry per quantile is in:
+#'   \describe{
+#'     \item{`tau`}{the quantile.}
+#'     \item{`objective`}{the weighted sum of check losses.}
+#'     \item{`informative`}{the count of informative rows.}
+#'     \item{`undetermined`}{a list of the terms that those rows do not determine.}
+#'     \item{`status`}{`"converged"`, `"oscillating"`, `"iteration limit"` or `"time limit"`.}
+#'     \item{`certified`}{`TRUE` only where the global minimum is proved.}
+#'     \item{`iterations`, `details`}{the method's own count and figures; see [crq_methods].}
+#'   }
+#'   Further, `y` is the response clamped to `left` and `right`; `censored` counts the rows at
+#'   each limit and those that lay beyond one; `data` holds the columns of the data, as in
+#'   [glm()]; and `format_version` is the version of this layout.
+#' @references Powell, J. L. (1986). Censored regression quantiles. *Journal of Econometrics*
+#'   32, 143--155.
+#' @seealso [predict.crq_fit()], [crq_methods], and [cqrrs-package] for size limits and
+#'   condition classes.
+#' @examples
+#' # Wages top-coded at $985 a week
+#' fit <- crq_fit(log(wage) ~ education + experience + I(experience^2),
+#'   tau = c(0.25, 0.5, 0.75), data = cps1988, right = log(985)
+#' )
+#' fit
+#'
+#' # An outcome piled at zero
+#' x <- cbind(1, as.matrix(redbook[c("rate_marriage", "religious")]))
+#' coef(crq_fit_matrix(x, redbook$affairs, tau = 0.8, left = 0))
+#' @export
+crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # nolint: object_name_linter.
+                    left = NULL, right = NULL, method = "powell", start = NULL,
+                    contrasts = NULL, control = crq_control(), ...) {
+  call <- own_call(match.call(), "crq_fit")
+  others <- !c(...names(), character(...length()))[seq_len(...length())] %in% c("taus", "maxit")
+  check_unused(sum(others), ...names()[others], "See ?crq_fit, and ?crq_control for solver settings.")
+  aliases <- list(...)
+  control <- as_control(control)
+  if (!is.null(aliases$taus)) {
+    if (!missing(tau)) {
+      check_tau(tau)
+      abort("argument", "Give `tau` or `taus`, not both.")
+    }
+    tau <- aliases$taus
+    names(call)[names(call) == "taus"] <- "tau"
+  }
+  if (!is.null(aliases$maxit)) {
+    control$max_iterations <- check_count(aliases$maxit, "maxit")
+  }
+  formula <- check_formula(if (!missing(formula)) formula, parent.frame())
+  tau <- check_tau(tau)
+  method <- check_method(method, start)
+
+  arguments <- list(
+    subset = if (missing(subset)) deferred(NULL, NULL) else deferred(substitute(subset), subset),
+    weights = if (missing(weights)) deferred(NULL, NULL) else deferred(substitute(weights), weights),
+    left = deferred(substitute(left), left),
+    right = deferred(substitute(right), right)
+  )
+  na_action <- if (missing(na.action)) getOption("na.action", "na.omit") else na.action
+  model <- build_frame(formula, if (!missing(data)) data, arguments, na_action, parent.frame())
+  frame <- model$frame
+  terms <- attr(frame, "terms")
+  x <- stats::model.matrix(terms, frame, contrasts)
+  labels <- c(list(response = code(names(frame)[1])), Map(argument_label, names(model$expressions), model$expressions))
+  observed <- list(
+    y = frame[[1]], weights = frame[["(weights)"]], offset = stats::model.offset(frame),
+    left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]])
+  )
+  fit <- estimate(x, check_data(x, observed, labels), tau, method, start, control)
+  if (!is.null(split_response(formula[[2]], function(expression) "left")$side)) {
+    formula[[3]] <- terms[[3]]
+  } else {
+    formula <- stats::formula(terms)
+  }
+  add_fields(
+    fit, call = call, formula = formula, terms = terms, model = frame, assign = attr(x, "assign"),
+    contrasts = attr(x, "contrasts"), xlevels = stats::.getXlevels(terms, frame), na.action = attr(frame, "na.action"),
+    data = model$variables, rows = model$rows, limit_expressions = model$expressions[c("left", "right")]
+  )
+}
+
+#' @rdname crq_fit
+#' @export
+crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights = NULL,
+                           method = "powell", start = NULL, control = crq_control()) {
+  x <- check_design_matrix(x, "x")
+  check_size(ncol(x), "coefficients", "Drop columns of `x`.")
+  limit <- function(values, label) {
+    if (is.null(values)) {
+      return(NULL)
+    }
+    values <- as_numbers(values, label)
+    if (length(values) == 1) values else check_length(values, nrow(x), label)
+  }
+  labels <- list(response = "`y`", weights = "`weights`", left = "`left`", right = "`right`")
+  observed <- list(y = y, weights = weights, left = limit(left, labels$left), right = limit(right, labels$right))
+  tau <- check_tau(tau)
+  fit <- estimate(x, check_data(x, observed, labels), tau, check_method(method, start), start, as_control(control))
+  add_fields(fit, call = own_call(match.call(), "crq_fit_matrix"), x = x)
+}
+
+add_fields <- function(object, ...) {
+  fields <- list(...)
+  object[names(fields)] <- fields
+  object
+}
+
+# The call under the function's own name, which lapply() and do.call() replace.
+own_call <- function(call, name) {
+  if (!is.call(call[[1]])) {
+    call[[1]] <- as.name(name)
+  }
+  call
+}
+
+check_formula <- function(formula, caller) {
+  if (is.character(formula) && length(formula) == 1 && grepl("~", formula, fixed = TRUE)) {
+    formula <- stats::as.formula(formula, caller)
+  }
+  if (!inherits(formula, "formula") || length(formula) != 3) {
+    abort("argument", "`formula` must be a formula with a response, such as y ~ x, not ", describe(formula),
+          ". For a design matrix, use crq_fit_matrix().")
+  }
+  stats::formula(formula)
+}
+
+# `x` as a double matrix with a distinct name for every column.
+check_design_matrix <- function(x, name) {
+  if (is.data.frame(x)) {
+    x[] <- Map(as_numbers, x, paste("The column", code(names(x)), "of", code(name)))
+  }
+  x <- if (!is.null(x) && !is.function(x)) as.matrix(plain(x))
+  if (!is.numeric(x) && !is.logical(x)) {
+    abort("type", code(name), " must be a numeric matrix. For factors and text, use a formula with crq_fit().")
+  }
+  if (!is.double(x)) {
+    storage.mode(x) <- "double"
+  }
+  names <- c(colnames(x), character(ncol(x)))[seq_len(ncol(x))]
+  names <- make.unique(ifelse(is.na(names) | names == "", paste0("x", seq_along(names)), names))
+  if (!identical(names, colnames(x))) {
+    colnames(x) <- names
+  }
+  x
+}

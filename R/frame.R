@@ -1,0 +1,215 @@
+# From a formula and data to a model frame that also holds weights and limits.
+
+# The columns of `data` and the variables of `formula` that live in its
+# environment, as one list. The columns that `used` names are made plain.
+collect_variables <- function(formula, data, used) {
+  if (inherits(data, "data.table") || is.matrix(data)) {
+    # A copy, since a data.table can change in place after the fit.
+    data <- as.data.frame(data)
+  }
+  if (is.environment(data)) {
+    data <- mget(intersect(used, names(data)), data)
+  }
+  if (!is.null(data) && !is.list(data)) {
+    abort("argument", "`data` must be a data frame, not ", describe(data), ".")
+  }
+  variables <- as.list(data)
+  for (name in setdiff(all.vars(formula), c(names(variables), "."))) {
+    value <- tryCatch(get0(name, environment(formula)), error = function(error) NULL)
+    variables[[name]] <- if (!is.function(value)) value
+  }
+  make_plain(variables, formula, used)
+}
+
+make_plain <- function(variables, formula, used = all.vars(formula)) {
+  # haven's as_factor() needs the labels.
+  keep_labels <- "as_factor" %in% all.names(formula)
+  for (name in intersect(used, names(variables))) {
+    if (is.object(variables[[name]]) && !(keep_labels && inherits(variables[[name]], "haven_labelled"))) {
+      variables[[name]] <- plain(variables[[name]])
+    }
+  }
+  variables
+}
+
+# An argument such as `weights`: its expression, and a way to its ordinary value.
+deferred <- function(expression, value) {
+  list(expression = expression, value = function() value)
+}
+
+# Evaluates a deferred argument among the `columns` of the data, then where it
+# was written, then in the environment of the formula.
+evaluate_deferred <- function(argument, name, variables, columns, caller, formula) {
+  expression <- argument$expression
+  first <- function() {
+    if (any(all.vars(expression) %in% columns)) eval(expression, variables[columns], caller) else argument$value()
+  }
+  failed <- function(error) {
+    abort("variable", "Could not evaluate ", code(paste(name, "=", deparse1(expression))), ": ", conditionMessage(error))
+  }
+  tryCatch(first(), error = function(error) {
+    tryCatch(eval(expression, variables, environment(formula)), error = function(again) failed(error))
+  })
+}
+
+# model.frame() over all rows, with its failures traced to their cause.
+evaluate_frame <- function(terms, variables) {
+  explain <- function(error) {
+    for (expression in as.list(attr(terms, "variables"))[-1]) {
+      text <- Filter(is_text, variables[intersect(all.vars(expression), names(variables))])
+      if (length(text) > 0 && inherits(try(eval(expression, variables, environment(terms)), TRUE), "try-error")) {
+        abort("type", "Could not compute ", code(deparse1(expression)), ": ", code(names(text)[1]), " ",
+              explain_text(text[[1]]))
+      }
+    }
+    abort("variable", "Could not evaluate the formula: ", conditionMessage(error), ". Check it against the data.")
+  }
+  frame <- tryCatch(stats::model.frame(terms, variables, na.action = NULL), error = explain)
+  odd <- vapply(frame, is.object, TRUE)
+  frame[odd] <- lapply(frame[odd], plain)
+  frame
+}
+
+# An expression as it is shown in messages; values passed by do.call() are cut short.
+expression_label <- function(expression) {
+  code(if (is.language(expression) || length(expression) == 1) deparse1(expression) else "...")
+}
+
+argument_label <- function(name, expression) {
+  paste0("`", name, " = ", substring(expression_label(expression), 2))
+}
+
+select_rows <- function(subset, frame) {
+  n <- nrow(frame)
+  if (is.character(subset)) {
+    subset <- match(subset, row.names(frame), nomatch = n + 1)
+  }
+  if (!(is.logical(subset) && length(subset) %in% c(1, n)) && !(is.numeric(subset) && all(abs(subset) <= n, na.rm = TRUE))) {
+    abort("argument", "`subset` must be a condition on, or the numbers of, the ", counted(n, "row"), " of the data.")
+  }
+  rows <- seq_len(n)[subset]
+  rows[!is.na(rows)]
+}
+
+# Applies `na_action` only if something is missing, since it copies every column.
+drop_missing <- function(frame, rows, na_action) {
+  if (!anyNA(frame, recursive = TRUE)) {
+    return(list(frame = frame, rows = rows))
+  }
+  incomplete <- enumerate(code(names(frame)[vapply(frame, anyNA, TRUE)]))
+  refuse <- function(...) {
+    abort("missing", "There are missing values in ", incomplete, ", and `na.action` does not drop them. ",
+          "Use na.omit or na.exclude.")
+  }
+  frame[["(row)"]] <- rows
+  frame <- tryCatch(match.fun(na_action)(frame), error = refuse)
+  if (anyNA(frame, recursive = TRUE)) {
+    refuse()
+  }
+  if (nrow(frame) == 0) {
+    abort("rows", "No rows are left after dropping those with missing values in ", incomplete, ". Check those variables.")
+  }
+  rows <- frame[["(row)"]]
+  frame[["(row)"]] <- NULL
+  list(frame = frame, rows = rows)
+}
+
+# The number of columns that model.matrix() would make, at most one factor's
+# baseline off, found without making it.
+count_columns <- function(terms, frame) {
+  pattern <- attr(terms, "factors")
+  if (length(pattern) == 0) {
+    return(attr(terms, "intercept"))
+  }
+  variables <- frame[seq_len(nrow(pattern))]
+  widths <- vapply(variables, function(values) if (is.factor(values)) nlevels(values) else NCOL(values), 0)
+  factors <- vapply(variables, is.factor, TRUE)
+  attr(terms, "intercept") + sum(apply(pattern, 2, function(use) prod((widths - factors * (use == 1))[use > 0])))
+}
+
+prepare_regressors <- function(frame) {
+  terms <- attr(frame, "terms")
+  for (j in seq_len(length(attr(terms, "variables")) - 1)[-1]) {
+    if (is_text(frame[[j]])) {
+      frame[[j]] <- as_regressor_factor(frame[[j]], names(frame)[j])
+    }
+  }
+  levels <- vapply(frame, nlevels, 0)
+  widest <- if (any(levels > 0)) paste0(" ", code(names(which.max(levels))), " has ", big(max(levels)), " levels.")
+  check_size(count_columns(terms, frame), "coefficients", paste0("Merge levels or drop terms.", widest))
+  frame
+}
+
+# The terms of `formula`, and the `arguments` with the limit of a Curv() response among them.
+read_formula <- function(formula, data, variables, arguments) {
+  parts <- split_response(formula[[2]], function(expression) eval(expression, variables, environment(formula)))
+  if (!is.null(parts$side)) {
+    if (!is.null(arguments[[parts$side]]$expression)) {
+      abort("limit", "The ", parts$side, " limit is given twice, in Curv() and as `", parts$side, "`. Remove one.")
+    }
+    arguments[[parts$side]] <- deferred(parts$limit, eval(parts$limit, variables, environment(formula)))
+  }
+  if ("." %in% all.vars(formula[[3]])) {
+    if (is.null(data)) {
+      abort("variable", "A formula with `.` needs `data`.")
+    }
+    formula[[3]] <- stats::terms(formula, data = variables[column_names(data)])[[3]]
+  }
+  formula[[2]] <- parts$response
+  list(terms = stats::terms(formula), arguments = arguments)
+}
+
+column_names <- function(data) {
+  if (is.matrix(data)) colnames(data) else names(data)
+}
+
+# Returns the model `frame`, its `rows` among the `variables` it was made from,
+# the limits that are single numbers (`constants`), and the `expressions` of
+# weights and limits. `arguments` holds subset, weights, left and right, deferred.
+build_frame <- function(formula, data, arguments, na_action, caller) {
+  columns <- column_names(data)
+  used <- c(all.vars(formula), unlist(lapply(arguments, function(argument) all.vars(argument$expression))))
+  variables <- collect_variables(formula, data, if ("." %in% used) c(used, columns) else used)
+  model <- read_formula(formula, data, variables, arguments)
+  columns <- intersect(columns, names(variables))
+  values <- Map(evaluate_deferred, model$arguments, names(arguments),
+                MoreArgs = list(variables, columns, caller, formula))
+  expressions <- lapply(model$arguments[c("weights", "left", "right")], `[[`, "expression")
+
+  frame <- evaluate_frame(model$terms, variables)
+  if (is.data.frame(data) && nrow(data) == nrow(frame) && !identical(.row_names_info(data), -nrow(data))) {
+    row.names(frame) <- attr(data, "row.names")
+  }
+  constants <- list()
+  for (name in names(Filter(Negate(is.null), values[names(expressions)]))) {
+    label <- argument_label(name, expressions[[name]])
+    value <- as_numbers(values[[name]], label)
+    if (length(value) == 1 && name != "weights") {
+      constants[[name]] <- value
+    } else {
+      frame[[paste0("(", name, ")")]] <- check_length(value, nrow(frame), label)
+    }
+  }
+  rows <- seq_len(nrow(frame))
+  if (!is.null(values$subset)) {
+    rows <- select_rows(values$subset, frame)
+    frame <- frame[rows, , drop = FALSE]
+  }
+  check_has_rows(nrow(frame))
+  model <- drop_missing(frame, rows, na_action)
+  list(frame = prepare_regressors(model$frame), rows = model$rows, variables = variables,
+       constants = constants, expressions = expressions)
+}
+
+check_length <- function(values, n, label) {
+  if (length(values) != n) {
+    abort("length", label, " has ", counted(length(values), "value"), " for ", counted(n, "row"), ". Give one per row.")
+  }
+  values
+}
+
+check_has_rows <- function(n) {
+  if (n == 0) {
+    abort("rows", "There are no rows to fit. Check `data`, `subset` and `weights`.")
+  }
+}

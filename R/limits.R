@@ -1,0 +1,87 @@
+# The response against its limits: which rows are censored, and signs that a limit is wrong.
+
+# Checks the limits, and returns the response clamped to them (`y`), the limits,
+# and the counts of `censored` rows. `labels` name the response and the limits.
+censor_response <- function(y, left, right, labels, used) {
+  limits <- list(left = if (is.null(left)) -Inf else left, right = if (is.null(right)) Inf else right)
+  for (side in names(limits)) {
+    if (anyNA(limits[[side]])) {
+      abort("limit", labels[[side]], " is missing. For no limit, leave it out or use an infinite value.")
+    }
+    # Either infinity means that the row has no limit on this side.
+    limits[[side]][is.infinite(limits[[side]])] <- if (side == "left") -Inf else Inf
+  }
+  crossed <- which(limits$left >= limits$right)
+  if (length(crossed) > 0) {
+    values <- vapply(limits, function(limit) limit[min(crossed[1], length(limit))], 0)
+    abort("limit", labels$left, " must be below ", labels$right, ", but ", number(values[1]), " is not below ",
+          number(values[2]), ". `left` is the floor of the response and `right` its ceiling.")
+  }
+  beyond <- sum((y < limits$left | y > limits$right) & used)
+  censored <- snap_to_limit(-snap_to_limit(-y, -limits$left), limits$right)
+  if (beyond > 0) {
+    beyond <- sum(abs(y - censored) > 1e-6 * abs(censored) & (y < limits$left | y > limits$right) & used)
+  }
+  counts <- c(left = sum(censored == limits$left & used), right = sum(censored == limits$right & used), beyond = beyond)
+  if (counts[["left"]] + counts[["right"]] == 0) {
+    check_idle_limits(y[used], limits, is.null(left) && is.null(right), labels)
+  } else if (max(counts[1:2]) == sum(rep_len(used, length(y)))) {
+    side <- names(which.max(counts[1:2]))
+    warn("limit", "Every row of ", labels$response, ", which runs from ", number(min(y)), " to ", number(max(y)),
+         ", is censored by ", labels[[side]], ". Check the side (`left` is a floor, `right` a top code) ",
+         "and that the limit is on the scale of the response.")
+  }
+  c(list(y = censored, censored = counts), limits)
+}
+
+# Clamps `y` to an upper limit, and moves onto it the values that fall short only
+# because they or the limit went through single precision or printing.
+snap_to_limit <- function(y, limit) {
+  if (identical(limit, Inf)) {
+    return(y)
+  }
+  y <- pmin(y, limit)
+  gap <- limit - y
+  near <- which(gap < 1e-4 * abs(limit) & gap > 0)
+  if (length(near) == 0) {
+    return(y)
+  }
+  limit <- rep_len(limit, length(y))
+  spread <- mean(abs(y - stats::median(y)))
+  tiny <- gap[near] <= pmin(1e-6 * abs(limit[near]), 1e-5 * spread)
+  # A wider gap counts only for a heap that is the last value before a limit that no row reaches.
+  group <- match(limit[near], limit[near])
+  last <- gap[near] == stats::ave(gap[near], group, FUN = min)
+  heap <- last & stats::ave(last, group, FUN = sum) > 1 & gap[near] <= 1e-3 * spread & !limit[near] %in% limit[gap == 0]
+  y[near[tiny | heap]] <- limit[near[tiny | heap]]
+  y
+}
+
+# The rows at the maximum of `y` if they form a heap, else zero.
+heap_at_top <- function(y) {
+  top <- y == max(y)
+  count <- sum(top)
+  heaped <- count >= max(5, 0.005 * length(y)) && count < length(y) && count > 2 * sum(y == max(y[!top]))
+  if (heaped) count else 0
+}
+
+# With no row censored: is the response heaped at an extreme, or a limit far from it?
+check_idle_limits <- function(y, limits, none_given, labels) {
+  ends <- c(left = min(y), right = max(y))
+  heaps <- c(left = heap_at_top(-y), right = heap_at_top(y))
+  side <- names(which.max(heaps))
+  heap <- paste0(counted(heaps[[side]], "row"), " of ", labels$response, " sit at its ",
+                 if (side == "left") "minimum" else "maximum", ". If they are censored, use `", side, " = ",
+                 format(ends[[side]], digits = 8), "`")
+  if (none_given && heaps[[side]] > 0) {
+    inform("heap", heap, "; if not, `", side, " = ", if (side == "left") "-", "Inf` silences this message.")
+  }
+  gaps <- c(left = ends[["left"]] - max(limits$left), right = min(limits$right) - ends[["right"]])
+  for (limited in names(gaps)[is.finite(gaps)]) {
+    if (heaps[[side]] > 0 || gaps[[limited]] > 5 * diff(ends)) {
+      warn("limit", "No row reaches ", labels[[limited]], ": ", labels$response, " runs from ", number(ends[[1]]), " to ",
+           number(ends[[2]]), ". A limit must be on the scale of the response, so take its log if the response is a log.",
+           if (heaps[[side]] > 0) paste0(" ", heap, "."))
+    }
+  }
+}

@@ -1,0 +1,42 @@
+# What a fit rests on, and the warnings when that is too little.
+
+# Whether censoring leaves so few informative rows that an estimate is fragile.
+is_thin <- function(informative, object) {
+  informative < max(20, 5 * object$rank) & informative < object$n
+}
+
+# Per quantile: whether the estimate is thin or leaves a coefficient undetermined.
+is_poorly_supported <- function(object) {
+  is_thin(object$informative, object) | lengths(object$undetermined) > 0
+}
+
+# Which way to move tau for more informative rows.
+better_tau <- function(object) {
+  censored <- object$censored[c("left", "right")] > 0
+  if (all(censored)) "a more central quantile" else if (censored[["left"]]) "a higher quantile" else "a lower quantile"
+}
+
+warn_about_support <- function(fit) {
+  empty <- fit$informative == 0
+  if (any(empty)) {
+    warn("censored", "At ", at_tau(fit$tau[empty]), " every fitted quantile is censored, so the data do not ",
+         "determine the coefficients. Try ", better_tau(fit), ".")
+  }
+  thin <- !empty & is_thin(fit$informative, fit)
+  if (any(thin)) {
+    warn("thin", "At ", at_tau(fit$tau[thin]), " the fit rests on only ", enumerate(big(fit$informative[thin])), " of ",
+         counted(fit$n, "row"), " for ", counted(fit$rank, "coefficient"), ". Try ", better_tau(fit), " or fewer terms.")
+  }
+  open <- replace(fit$undetermined, empty, list(character()))
+  for (terms in unique(open[lengths(open) > 0])) {
+    warn("undetermined", "At ", at_tau(fit$tau[vapply(open, identical, TRUE, terms)]), " the informative rows do not ",
+         "determine ", enumerate(code(terms)), ", as when a whole group is censored: the value shown is one of many ",
+         "that fit as well. Merge or drop the group, or try ", better_tau(fit), ".")
+  }
+  stopped <- fit$status %in% c("iteration limit", "oscillating")
+  if (any(stopped)) {
+    warn("convergence", "At ", at_tau(fit$tau[stopped]), " method ", quoted(fit$method), " did not converge (",
+         enumerate(unique(fit$status[stopped])), "); its best iterate is returned. ",
+         "Try the default method, or raise `max_iterations` in crq_control().")
+  }
+}

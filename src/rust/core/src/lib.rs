@@ -1,0 +1,17 @@
+//! Censored quantile regression (Powell 1986): solvers and inference, with no knowledge of R.
+//!
+//! Modules depend on each other one way: `problem` <- `simplex` <- `solvers` <- `inference`.
+
+mod context;
+mod error;
+mod linalg;
+mod memory;
+mod problem;
+mod random;
+mod simplex;
+pub mod solvers;
+mod stats;
+
+pub use context::{Context, Signals};
+pub use error::{Error, Result};
+pub use problem::Data;

@@ -1,0 +1,108 @@
+//! Linear algebra: a tall matrix laid out for vector passes, and small helpers around faer.
+
+mod tiles;
+
+pub(crate) use tiles::{LANES, Lanes, Tiles, tile_product};
+
+use crate::error::{Error, Result};
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::solvers::DenseSolveCore;
+use faer::{Accum, Mat, MatRef, Par, Side};
+
+/// Runs `pass`, compiled for the widest vectors that this processor has. Passes use no fused
+/// multiply-add and sum in a fixed order, so the width does not change their results.
+#[inline(always)]
+pub(crate) fn vectorised<T>(pass: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(pass)
+}
+
+#[inline(always)]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let (a, b) = (a.chunks_exact(4), b.chunks_exact(4));
+    let tail: f64 = a.remainder().iter().zip(b.remainder()).map(|(a, b)| a * b).sum();
+    let mut sums = [0.0; 4];
+    for (a, b) in a.zip(b) {
+        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + tail
+}
+
+#[inline(always)]
+pub(crate) fn norm(a: &[f64]) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// `target += factor * source`.
+#[inline(always)]
+pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
+}
+
+/// `point + step * direction`.
+pub(crate) fn moved(point: &[f64], step: f64, direction: &[f64]) -> Vec<f64> {
+    point.iter().zip(direction).map(|(point, direction)| point + step * direction).collect()
+}
+
+pub(crate) fn scaled(factor: f64, vector: &[f64]) -> Vec<f64> {
+    vector.iter().map(|value| factor * value).collect()
+}
+
+/// `matrix * vector`.
+pub(crate) fn apply(matrix: MatRef<'_, f64>, vector: &[f64]) -> Vec<f64> {
+    (matrix * faer::ColRef::from_slice(vector)).iter().copied().collect()
+}
+
+/// Adds `left' right`, which must be symmetric, to the lower triangle of `sum`.
+pub(crate) fn add_lower_product(sum: &mut Mat<f64>, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
+    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    triangular::matmul(sum, lower, Accum::Add, left.transpose(), full, right, full, 1.0, Par::Seq);
+}
+
+/// The symmetric matrix whose lower triangle is the sum of those of `parts`.
+pub(crate) fn symmetric_sum(parts: &[Mat<f64>], size: usize) -> Mat<f64> {
+    Mat::from_fn(size, size, |i, j| parts.iter().map(|part| part[(i.max(j), i.min(j))]).sum())
+}
+
+/// The inverse of a positive definite matrix; `what` names it in the error.
+pub(crate) fn inverse(matrix: MatRef<'_, f64>, what: &'static str) -> Result<Mat<f64>> {
+    let size = matrix.nrows();
+    let unit: Vec<f64> = (0..size).map(|i| matrix[(i, i)].sqrt().recip()).collect();
+    let rescale = |m: MatRef<'_, f64>| Mat::from_fn(size, size, |i, j| m[(i, j)] * unit[i] * unit[j]);
+    let factor = rescale(matrix).llt(Side::Lower).map_err(|_| Error::Singular(what))?;
+    if (0..size).all(|i| factor.L()[(i, i)] > 1e-7) {
+        Ok(rescale(factor.inverse().as_ref()))
+    } else {
+        Err(Error::Singular(what))
+    }
+}
+
+/// A positive semidefinite matrix, split into what it determines and what it does not.
+pub(crate) struct Spectrum {
+    /// A matrix whose product with its own transpose is the pseudo-inverse.
+    pub root: Mat<f64>,
+    /// An orthonormal basis of the null space, by column.
+    pub null: Mat<f64>,
+}
+
+impl Spectrum {
+    pub fn of(matrix: &Mat<f64>) -> Result<Self> {
+        let size = matrix.nrows();
+        let eigen = matrix
+            .self_adjoint_eigen(Side::Lower)
+            .map_err(|_| Error::Singular("A cross-product of the design"))?;
+        let (values, vectors) = (eigen.S().column_vector(), eigen.U());
+        let nullity = values.iter().filter(|&&value| value <= 1e-13 * values[size - 1].abs()).count();
+        let root =
+            Mat::from_fn(size, size - nullity, |i, j| vectors[(i, nullity + j)] / values[nullity + j].sqrt());
+        Ok(Self { root, null: vectors.subcols(0, nullity).to_owned() })
+    }
+
+    pub fn pseudo_inverse(&self) -> Mat<f64> {
+        &self.root * self.root.transpose()
+    }
+
+    /// The shortest solution of `matrix * x = right`.
+    pub fn solve(&self, right: &[f64]) -> Vec<f64> {
+        apply(self.root.as_ref(), &apply(self.root.transpose(), right))
+    }
+}

@@ -1,0 +1,137 @@
+//! A canonical order of rows and signs of variables, with equal rows merged.
+
+use super::Data;
+use std::cmp::Ordering;
+
+/// How the working rows arise from the caller's.
+pub(super) struct Layout {
+    /// The caller's rows.
+    rows: usize,
+    merged: Option<Merged>,
+    pub response_sign: f64,
+    pub column_signs: Vec<f64>,
+}
+
+struct Merged {
+    /// For each working row, one of the caller's rows that it stands for.
+    source: Vec<usize>,
+    /// For each of the caller's rows, its working row.
+    target: Vec<usize>,
+}
+
+/// The sign of the sum of `terms`, unless it is zero up to rounding.
+fn clear_sign(terms: impl Iterator<Item = f64>) -> Option<f64> {
+    let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+    (sum.abs() > 1e-7 * size).then(|| sum.signum())
+}
+
+fn weighted_mean(data: &Data<'_>, values: &[f64]) -> f64 {
+    let add = |(sum, total), (i, value)| (sum + data.weight(i) * value, total + data.weight(i));
+    let (sum, total) = values.iter().map(|value| value - values[0]).enumerate().fold((0.0, 0.0), add);
+    values[0] + sum / total
+}
+
+/// The sign of the skewness of `values`.
+fn skew_sign(data: &Data<'_>, values: &[f64]) -> Option<f64> {
+    let mean = weighted_mean(data, values);
+    clear_sign(values.iter().enumerate().map(|(i, value)| data.weight(i) * (value - mean).powi(3)))
+}
+
+/// One where more weight is censored from below than from above; the mirror image of any
+/// data gets the other sign.
+fn censoring_sign(data: &Data<'_>) -> Option<f64> {
+    let balance = |side: &dyn Fn(usize) -> (bool, bool)| {
+        clear_sign((0..data.rows()).map(|i| data.weight(i) * (f64::from(side(i).0) - f64::from(side(i).1))))
+    };
+    balance(&|i| (data.y[i] <= data.lower(i), data.y[i] >= data.upper(i)))
+        .or_else(|| balance(&|i| (data.lower(i).is_finite(), data.upper(i).is_finite())))
+}
+
+impl Layout {
+    pub fn unchanged(data: &Data<'_>) -> Self {
+        let response_sign = censoring_sign(data).unwrap_or(1.0);
+        Self { rows: data.rows(), merged: None, response_sign, column_signs: vec![1.0; data.columns()] }
+    }
+
+    pub fn canonical(data: &Data<'_>) -> Self {
+        let n = data.rows();
+        let y: Vec<f64> = (0..n).map(|i| data.response(i)).collect();
+        let sign = censoring_sign(data).or_else(|| skew_sign(data, &y)).unwrap_or(1.0);
+        let mean = weighted_mean(data, &y);
+        let deviations: Vec<f64> = (0..n).map(|i| sign * data.weight(i) * (y[i] - mean)).collect();
+        let column_signs: Vec<f64> = (0..data.columns())
+            .map(|j| {
+                let x = data.column(j);
+                let centre = weighted_mean(data, x);
+                clear_sign(x.iter().zip(&deviations).map(|(x, deviation)| (x - centre) * deviation))
+                    .or_else(|| skew_sign(data, x))
+                    .unwrap_or(if x.iter().all(|&value| value < 0.0) { -1.0 } else { 1.0 })
+            })
+            .collect();
+
+        // Each pass sorts the runs of rows that are equal so far by one more variable.
+        let key = |variable: usize, i: usize| match variable {
+            0 => sign * y[i],
+            1 => (sign * data.lower(i)).min(sign * data.upper(i)),
+            2 => (sign * data.lower(i)).max(sign * data.upper(i)),
+            _ => column_signs[variable - 3] * data.x[(variable - 3) * n + i],
+        };
+        let mut order: Vec<(f64, usize)> = (0..n).map(|i| (0.0, i)).collect();
+        let mut runs: Vec<std::ops::Range<usize>> = std::iter::once(0..n).collect();
+        for variable in 0..data.columns() + 3 {
+            for run in std::mem::take(&mut runs) {
+                let mut first = run.start;
+                let run = &mut order[run];
+                run.iter_mut().for_each(|entry| entry.0 = key(variable, entry.1) + 0.0);
+                run.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+                for equal in run.chunk_by(|a, b| a.0.total_cmp(&b.0) == Ordering::Equal) {
+                    if equal.len() > 1 {
+                        runs.push(first..first + equal.len());
+                    }
+                    first += equal.len();
+                }
+            }
+        }
+
+        let mut repeats = vec![false; n];
+        runs.into_iter().for_each(|run| repeats[run.start + 1..run.end].fill(true));
+        let mut merged = Merged { source: Vec::with_capacity(n), target: vec![0; n] };
+        for (&(_, i), repeat) in order.iter().zip(repeats) {
+            if !repeat {
+                merged.source.push(i);
+            }
+            merged.target[i] = merged.source.len() - 1;
+        }
+        Self { rows: n, merged: Some(merged), response_sign: sign, column_signs }
+    }
+
+    /// The number of working rows.
+    pub fn len(&self) -> usize {
+        self.sources().map_or(self.rows, <[usize]>::len)
+    }
+
+    /// The caller's row behind each working row, unless they are the same.
+    pub fn sources(&self) -> Option<&[usize]> {
+        self.merged.as_ref().map(|merged| merged.source.as_slice())
+    }
+
+    pub fn source(&self, i: usize) -> usize {
+        self.sources().map_or(i, |source| source[i])
+    }
+
+    /// The working row of each of the caller's rows.
+    pub fn targets(&self) -> impl Iterator<Item = usize> {
+        (0..self.rows).map(|i| self.merged.as_ref().map_or(i, |merged| merged.target[i]))
+    }
+
+    /// Sums a value of the caller's rows within working rows.
+    pub fn merge(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut sums = vec![0.0; self.len()];
+        self.targets().enumerate().for_each(|(i, target)| sums[target] += value(i));
+        sums
+    }
+
+    pub fn expand(&self, values: &[f64]) -> Vec<f64> {
+        self.targets().map(|target| values[target]).collect()
+    }
+}

@@ -1,0 +1,178 @@
+//! A set of rows with Powell's loss.
+//!
+//! As a function of its fitted value, a row's loss is flat below its lower limit, falls to the
+//! response, rises to the upper limit and is flat beyond. It has a convex kink at the response
+//! and a concave kink at each finite limit that the response does not sit on.
+
+use crate::context::{BLOCK, pieces};
+use crate::error::Result;
+use crate::linalg::{Tiles, dot, norm, scaled, vectorised};
+use std::sync::Arc;
+
+/// The rows of a problem at one quantile. Copies share their columns, so a variant with other
+/// weights or limits is cheap.
+#[derive(Clone)]
+pub(crate) struct Rows {
+    pub z: Arc<Tiles>,
+    /// The response, within its limits.
+    pub y: Arc<Vec<f64>>,
+    pub lower: Arc<Vec<f64>>,
+    pub upper: Arc<Vec<f64>>,
+    /// Zero takes a row out.
+    pub weight: Arc<Vec<f64>>,
+    /// Tiny offsets that the simplex adds to the fitted values, so that it meets no ties.
+    pub jitter: Arc<Vec<f64>>,
+    /// The length of each row of `z`.
+    pub norm: Arc<Vec<f64>>,
+    pub tau: f64,
+    /// The gradient of a linear term that is added to the loss.
+    pub tilt: Vec<f64>,
+    /// Values closer than this count as equal.
+    pub tie: f64,
+}
+
+/// The loss of a row with weight one.
+#[inline(always)]
+fn check_loss(tau: f64, y: f64, lower: f64, upper: f64, fitted: f64) -> f64 {
+    let raised = if fitted > lower { fitted } else { lower };
+    let residual = y - if raised < upper { raised } else { upper };
+    residual * if residual < 0.0 { tau - 1.0 } else { tau }
+}
+
+impl Rows {
+    pub fn len(&self) -> usize {
+        self.y.len()
+    }
+
+    pub fn columns(&self) -> usize {
+        self.z.columns()
+    }
+
+    /// The rows with positive weight.
+    pub fn active(&self) -> impl Iterator<Item = usize> {
+        (0..self.len()).filter(|&i| self.weight[i] > 0.0)
+    }
+
+    pub fn count_active(&self) -> usize {
+        self.weight.iter().filter(|&&weight| weight > 0.0).count()
+    }
+
+    /// The three kinks of row `i` from left to right; a missing one is infinite.
+    #[inline(always)]
+    pub fn kinks(&self, i: usize) -> [f64; 3] {
+        let (y, lower, upper) = (self.y[i], self.lower[i], self.upper[i]);
+        [if lower < y { lower } else { f64::NEG_INFINITY }, y, if upper > y { upper } else { f64::INFINITY }]
+    }
+
+    /// The slopes of the loss of row `i` on the four pieces between its kinks.
+    #[inline(always)]
+    pub fn slopes(&self, i: usize) -> [f64; 4] {
+        let falling = if self.lower[i] < self.y[i] { -self.tau } else { 0.0 };
+        let rising = if self.upper[i] > self.y[i] { 1.0 - self.tau } else { 0.0 };
+        [0.0, self.weight[i] * falling, self.weight[i] * rising, 0.0]
+    }
+
+    /// The loss of row `i` at a fitted value.
+    #[inline(always)]
+    pub fn loss(&self, i: usize, fitted: f64) -> f64 {
+        self.weight[i] * check_loss(self.tau, self.y[i], self.lower[i], self.upper[i], fitted)
+    }
+
+    /// The summed loss of the rows from `first` on, at most a block of them, at `fitted`.
+    #[inline(always)]
+    pub fn block_loss(&self, first: usize, fitted: &[f64]) -> f64 {
+        let (len, mut losses) = (fitted.len().min(BLOCK), [0.0; BLOCK]);
+        let (y, lower, upper) =
+            (&self.y[first..][..len], &self.lower[first..][..len], &self.upper[first..][..len]);
+        for i in 0..len {
+            losses[i] = check_loss(self.tau, y[i], lower[i], upper[i], fitted[i]);
+        }
+        dot(&losses[..len], &self.weight[first..][..len])
+    }
+
+    /// The objective at `theta`, on the true data.
+    pub fn objective(&self, theta: &[f64]) -> f64 {
+        vectorised(
+            #[inline(always)]
+            || {
+                let (mut fitted, mut sum) = ([0.0; BLOCK], dot(&self.tilt, theta));
+                for range in pieces(0..self.len(), BLOCK) {
+                    self.z.product_into(range.start, theta, &mut fitted[..range.len()]);
+                    sum += self.block_loss(range.start, &fitted[..range.len()]);
+                }
+                sum
+            },
+        )
+    }
+
+    /// Whether no row has a concave kink.
+    pub fn is_convex(&self) -> bool {
+        self.active().all(|i| self.kinks(i)[0].is_infinite() && self.kinks(i)[2].is_infinite())
+    }
+
+    pub fn has_limits(&self) -> bool {
+        self.lower.iter().chain(self.upper.iter()).any(|limit| limit.is_finite())
+    }
+
+    /// The distance within which a fitted value at `theta` counts as lying on a kink.
+    pub fn tolerance(&self, theta: &[f64]) -> f64 {
+        self.tie + 1e-12 * norm(theta)
+    }
+
+    /// The size below which the slope along a unit direction counts as zero.
+    pub fn flat_slope(&self) -> f64 {
+        1e-11
+            * self.tau.min(1.0 - self.tau).max(1e-3)
+            * vectorised(
+                #[inline(always)]
+                || dot(&self.weight, &self.norm),
+            )
+            / (self.columns() as f64).sqrt()
+    }
+
+    /// Whether the fitted value of row `i` really moves, at `speed` along a unit direction.
+    #[inline(always)]
+    pub fn moves(&self, i: usize, speed: f64) -> bool {
+        speed.abs() > 1e-11 * self.norm[i]
+    }
+
+    /// The unweighted least-squares fit to `values`; exact where `z` is the whole design.
+    pub fn projection(&self, values: &[f64]) -> Vec<f64> {
+        scaled(1.0 / self.len() as f64, &self.z.combine(values))
+    }
+
+    pub fn with_weights(&self, weights: Vec<f64>) -> Self {
+        Self { weight: Arc::new(weights), ..self.clone() }
+    }
+
+    /// The rows for which `keep` holds; the others get weight zero.
+    pub fn select(&self, keep: impl Fn(usize) -> bool) -> Self {
+        self.with_weights((0..self.len()).map(|i| if keep(i) { self.weight[i] } else { 0.0 }).collect())
+    }
+
+    /// The ordinary quantile regression of the same rows.
+    pub fn without_limits(&self) -> Self {
+        let everywhere = |limit: f64| Arc::new(vec![limit; self.len()]);
+        Self { lower: everywhere(f64::NEG_INFINITY), upper: everywhere(f64::INFINITY), ..self.clone() }
+    }
+
+    /// A copy of the rows `index`, in that order.
+    pub fn gather(&self, index: &[usize]) -> Result<Self> {
+        let take = |values: &[f64]| Arc::new(index.iter().map(|&i| values[i]).collect());
+        Ok(Self {
+            z: Arc::new(self.z.gather(index)?),
+            y: take(&self.y),
+            lower: take(&self.lower),
+            upper: take(&self.upper),
+            weight: take(&self.weight),
+            jitter: take(&self.jitter),
+            norm: take(&self.norm),
+            ..self.clone()
+        })
+    }
+}
+
+/// Whether objective `new` is lower than `old` by more than rounding.
+pub(crate) fn improves(new: f64, old: f64) -> bool {
+    new < old - 1e-12 * old.abs()
+}

@@ -1,0 +1,63 @@
+//! What a fit rests on: the informative rows, whose fitted quantile lies strictly inside their
+//! limits, and the coefficients that those rows leave undetermined.
+
+use super::{Problem, Rows};
+use crate::context::Context;
+use crate::error::Result;
+use crate::linalg::Spectrum;
+use faer::Mat;
+
+impl Rows {
+    /// Whether row `i` is informative at a fitted value.
+    #[inline(always)]
+    pub fn informs(&self, i: usize, fitted: f64, tolerance: f64) -> bool {
+        (fitted > self.lower[i] + tolerance) & (fitted < self.upper[i] - tolerance)
+    }
+
+    /// These rows, with weight zero for those that are not informative at `theta`.
+    pub fn informative(&self, theta: &[f64]) -> Self {
+        let (mut values, tolerance) = (self.z.product(theta), self.tolerance(theta));
+        for (i, value) in values.iter_mut().enumerate() {
+            *value = self.weight[i] * f64::from(self.informs(i, *value, tolerance));
+        }
+        self.with_weights(values)
+    }
+
+    /// The cross-product of the rows with positive weight, each counted once.
+    pub fn span(&self, context: Context<'_>) -> Result<Spectrum> {
+        let present: Vec<f64> = self.weight.iter().map(|&weight| f64::from(weight > 0.0)).collect();
+        Spectrum::of(&self.z.gram(&present, context)?)
+    }
+
+    /// An orthonormal basis of the directions in which no row with positive weight moves.
+    pub fn null_space(&self, context: Context<'_>) -> Result<Mat<f64>> {
+        // Most often a few rows show that there is none. Those of rare groups are the long ones.
+        let k = self.columns();
+        if self.len() > 64 * k {
+            let share = 16.0 / self.len() as f64;
+            let few: Vec<usize> = self
+                .active()
+                .filter(|&i| crate::random::scatter(2, i) < share * self.norm[i] * self.norm[i])
+                .collect();
+            if self.gather(&few)?.span(context)?.null.ncols() == 0 {
+                return Ok(Mat::zeros(k, 0));
+            }
+        }
+        Ok(self.span(context)?.null)
+    }
+}
+
+impl Problem {
+    /// The number of the caller's rows with positive weight in `rows`.
+    pub fn count(&self, rows: &Rows) -> usize {
+        self.layout.targets().filter(|&target| rows.weight[target] > 0.0).count()
+    }
+
+    /// The columns whose coefficient changes along some direction of `null`.
+    pub fn undetermined(&self, null: &Mat<f64>) -> Vec<usize> {
+        let map = &self.coordinates.to_coefficients;
+        let change = map * null;
+        let moves = |i: usize| change.row(i).norm_l2() > 1e-6 * map.row(i).norm_l2();
+        (0..map.nrows()).filter(|&i| moves(i)).map(|i| self.coordinates.kept[i]).collect()
+    }
+}

@@ -1,0 +1,168 @@
+//! Descent with a working set (Portnoy and Koenker 1997).
+//!
+//! Only the band of rows near a kink is walked; the others are folded into one linear term. A
+//! pass over all rows then verifies that none of the folded ones has changed its slope.
+
+use super::{Ending, Vertex, walk};
+use crate::context::{BLOCK, Context, pieces, span};
+use crate::error::Result;
+use crate::linalg::{add_scaled, dot, vectorised};
+use crate::problem::{Rows, sample};
+use crate::stats::order_statistic;
+
+/// The rows that a band needs when the minimum is about `errors` standard errors away.
+pub(crate) fn band_size(rows: &Rows, errors: f64) -> usize {
+    let (n, k) = (rows.count_active() as f64, rows.columns() as f64);
+    let crossing = (rows.tau * (1.0 - rows.tau) * k * n).sqrt();
+    (errors * (6.0 * crossing + 4.0 * k) + 4.0 * k) as usize + 64
+}
+
+/// All rows as seen from one point of the jittered problem.
+pub(crate) struct Survey {
+    /// The slope of each row's loss.
+    slopes: Vec<f64>,
+    /// The length of the shortest move that takes each row to a kink.
+    distances: Vec<f32>,
+    gradient: Vec<f64>,
+    objective: f64,
+}
+
+#[inline(always)]
+fn survey_block(rows: &Rows, first: usize, fitted: &mut [f64], slopes: &mut [f64], distances: &mut [f32]) {
+    let len = fitted.len();
+    let (y, lower, upper) =
+        (&rows.y[first..][..len], &rows.lower[first..][..len], &rows.upper[first..][..len]);
+    let (weight, jitter, norm) =
+        (&rows.weight[first..][..len], &rows.jitter[first..][..len], &rows.norm[first..][..len]);
+    let (slopes, distances, tau) = (&mut slopes[..len], &mut distances[..len], rows.tau);
+    let smaller = |a: f64, b: f64| if a < b { a } else { b };
+    for i in 0..len {
+        let t = fitted[i] + jitter[i];
+        let inside = if t > y[i] { 1.0 - tau } else { -tau };
+        slopes[i] = weight[i] * if (t > lower[i]) & (t < upper[i]) { inside } else { 0.0 };
+        let gap = smaller((t - y[i]).abs(), smaller((t - lower[i]).abs(), (t - upper[i]).abs()));
+        let distance = gap / norm[i];
+        distances[i] = if weight[i] > 0.0 { smaller(distance, 1e30) } else { f64::INFINITY } as f32;
+        fitted[i] = t;
+    }
+}
+
+impl Survey {
+    pub fn of(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result<Self> {
+        let (n, size) = (rows.len(), 2 * span(rows.columns()));
+        let (mut slopes, mut distances) = (vec![0.0; n], vec![0.0; n]);
+        let spans = slopes.chunks_mut(size).zip(distances.chunks_mut(size)).zip(pieces(0..n, size));
+        let parts = context.map(spans, |((slopes, distances), range), _| {
+            let (mut gradient, mut objective) = (vec![[0.0; 4]; theta.len()], 0.0);
+            let mut fitted = [0.0; BLOCK];
+            vectorised(
+                #[inline(always)]
+                || {
+                    for ((slopes, distances), range) in
+                        slopes.chunks_mut(BLOCK).zip(distances.chunks_mut(BLOCK)).zip(pieces(range, BLOCK))
+                    {
+                        let fitted = &mut fitted[..range.len()];
+                        rows.z.product_into(range.start, theta, fitted);
+                        survey_block(rows, range.start, fitted, slopes, distances);
+                        rows.z.add_rows(&mut gradient, range.start, slopes);
+                        objective += rows.block_loss(range.start, fitted);
+                    }
+                },
+            );
+            Ok((gradient, objective))
+        })?;
+        let (mut gradient, mut objective) = (rows.tilt.clone(), dot(&rows.tilt, theta));
+        for (lanes, loss) in parts {
+            gradient.iter_mut().zip(lanes).for_each(|(sum, lanes)| *sum += lanes.iter().sum::<f64>());
+            objective += loss;
+        }
+        Ok(Self { slopes, distances, gradient, objective })
+    }
+
+    /// The band of about `size` rows nearest to a kink and the rows `also`, with their indices.
+    pub fn band(&self, rows: &Rows, size: usize, also: &[usize]) -> Result<(Rows, Vec<usize>)> {
+        let n = rows.len();
+        let mut sampled: Vec<f64> = sample(n).map(|i| f64::from(self.distances[i])).collect();
+        let rank = (size * sampled.len()).div_ceil(n);
+        // The margin keeps rows that are equally far together.
+        let reach = (order_statistic(&mut sampled, rank) * (1.0 + 1e-5)).min(1e31) as f32;
+        let mut index = Vec::with_capacity(2 * size);
+        for (block, distances) in self.distances.chunks(64).enumerate() {
+            let mut near =
+                distances.iter().enumerate().fold(0, |bits, (i, &d)| bits | u64::from(d <= reach) << i);
+            while near != 0 {
+                index.push(64 * block + near.trailing_zeros() as usize);
+                near &= near - 1;
+            }
+        }
+        index.extend(also.iter().filter(|&&i| self.distances[i] > reach && rows.weight[i] > 0.0));
+        index.sort();
+        index.dedup();
+        let mut band = rows.gather(&index)?;
+        let slopes: Vec<f64> = index.iter().map(|&i| self.slopes[i]).collect();
+        band.tilt.clone_from(&self.gradient);
+        add_scaled(&mut band.tilt, -1.0, &band.z.combine(&slopes));
+        Ok((band, index))
+    }
+
+    /// The rows outside the sorted `band` whose slope is another in `later`.
+    fn strays(&self, later: &Self, band: &[usize]) -> Vec<usize> {
+        let mut band = band.iter().peekable();
+        let changed =
+            self.slopes.iter().zip(&later.slopes).enumerate().filter(|(_, (a, b))| a != b).map(|(i, _)| i);
+        changed
+            .filter(|&i| {
+                while band.next_if(|&&member| member < i).is_some() {}
+                band.peek() != Some(&&i)
+            })
+            .collect()
+    }
+}
+
+/// Walks `band`, the rows `index` of a larger set, with the basis numbered as in that set.
+fn walk_within(band: &Rows, index: &[usize], start: &Vertex, context: Context<'_>) -> Result<Vertex> {
+    let basis = start.basis.iter().filter_map(|i| index.binary_search(i).ok()).collect();
+    let mut end = walk(band, &Vertex { basis, ..start.clone() }, context)?;
+    end.basis.iter_mut().for_each(|i| *i = index[*i]);
+    Ok(end)
+}
+
+/// Descends from `start` to a local minimum of the jittered `rows`, with a band of `size` rows
+/// that grows when it proves too small.
+pub(crate) fn descend(rows: &Rows, start: &Vertex, mut size: usize, context: Context<'_>) -> Result<Vertex> {
+    let active = rows.count_active();
+    let mut here = start.clone();
+    if 2 * size < active {
+        let mut survey = Survey::of(rows, &here.jittered, context)?;
+        let (mut also, mut width) = (here.basis.clone(), size);
+        while 2 * size < active {
+            let (band, index) = survey.band(rows, width, &also)?;
+            let end = walk_within(&band, &index, &here, context)?;
+            here.pivots = end.pivots;
+            if end.ending == Ending::Minimum {
+                let later = Survey::of(rows, &end.jittered, context)?;
+                let strays = survey.strays(&later, &index);
+                if strays.is_empty() {
+                    return Ok(end);
+                }
+                if later.objective < survey.objective {
+                    // The fewer rows strayed, the closer the minimum is.
+                    size += size / 8;
+                    width = size.min(size / 4 + 16 * strays.len());
+                    (survey, also, here) = (later, end.basis.clone(), end);
+                    continue;
+                }
+                if strays.len() < size {
+                    also.extend(strays);
+                }
+            }
+            width *= 2;
+            size = width.max(size + size / 8);
+        }
+    }
+    if 4 * active > 3 * rows.len() {
+        return walk(rows, &here, context);
+    }
+    let index: Vec<usize> = rows.active().collect();
+    walk_within(&rows.gather(&index)?, &index, &here, context)
+}

@@ -1,0 +1,117 @@
+//! The true objective along a whole line: all its kinks, in order.
+
+use crate::linalg::{dot, moved, norm, scaled};
+use crate::problem::Rows;
+
+#[derive(Clone, Copy)]
+struct Kink {
+    step: f64,
+    /// The change in the slope, which is positive where the line meets a response.
+    jump: f64,
+    row: usize,
+}
+
+/// A point at which the line passes through the response of a row.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stop {
+    pub step: f64,
+    /// The objective there less that at the origin, with rounding error counted against it.
+    pub change: f64,
+    pub row: usize,
+}
+
+pub(crate) struct Line {
+    origin: Vec<f64>,
+    /// Of length one.
+    direction: Vec<f64>,
+    kinks: Vec<Kink>,
+    /// The first kink beyond the origin, and the slope on the way to it.
+    ahead: usize,
+    slope: f64,
+    /// A bound on the rounding error of a slope.
+    noise: f64,
+}
+
+impl Line {
+    pub fn new(rows: &Rows, origin: &[f64], direction: &[f64]) -> Self {
+        let direction = scaled(norm(direction).recip(), direction);
+        let (fitted, speeds) = (rows.z.product(origin), rows.z.product(&direction));
+        let tolerance = rows.tolerance(origin);
+        let mut kinks = Vec::with_capacity(2 * rows.len());
+        let (mut slope, mut size) = (dot(&rows.tilt, &direction), 0.0);
+        for row in rows.active().filter(|&row| rows.moves(row, speeds[row])) {
+            let (speed, slopes) = (speeds[row], rows.slopes(row));
+            let mut piece = 0;
+            for (position, kink) in rows.kinks(row).into_iter().enumerate() {
+                let gap = kink - fitted[row];
+                let step = if gap.abs() <= tolerance { 0.0 } else { gap / speed };
+                piece += usize::from((step <= 0.0) == (speed > 0.0));
+                if kink.is_finite() {
+                    kinks.push(Kink {
+                        step,
+                        jump: (slopes[position + 1] - slopes[position]) * speed.abs(),
+                        row,
+                    });
+                }
+            }
+            slope += slopes[piece] * speed;
+            size += rows.weight[row] * speed.abs();
+        }
+        kinks.sort_unstable_by(|a, b| a.step.total_cmp(&b.step));
+        let ahead = kinks.partition_point(|kink| kink.step <= 0.0);
+        Self { origin: origin.to_vec(), direction, kinks, ahead, slope, noise: 1e-14 * size }
+    }
+
+    pub fn point(&self, step: f64) -> Vec<f64> {
+        moved(&self.origin, step, &self.direction)
+    }
+
+    /// Each kink on one side of the origin, outwards, with the change in the objective there and
+    /// the slope beyond it. Summing outwards keeps far kinks from spoiling near ones.
+    fn outwards<'a>(
+        &self,
+        kinks: impl Iterator<Item = &'a Kink>,
+        sign: f64,
+    ) -> impl Iterator<Item = (&'a Kink, f64, f64)> {
+        kinks.scan((0.0, 0.0, sign * self.slope), |(distance, change, slope), kink| {
+            *change += (*slope + self.noise) * (kink.step.abs() - *distance);
+            *slope += kink.jump;
+            *distance = kink.step.abs();
+            Some((kink, *change, *slope))
+        })
+    }
+
+    /// Every point at which the line meets a response.
+    pub fn stops(&self) -> impl Iterator<Item = Stop> {
+        let (behind, ahead) = self.kinks.split_at(self.ahead);
+        let kinks = self.outwards(ahead.iter(), 1.0).chain(self.outwards(behind.iter().rev(), -1.0));
+        kinks.filter(|(kink, ..)| kink.jump > 0.0).map(|(kink, change, _)| Stop {
+            step: kink.step,
+            change,
+            row: kink.row,
+        })
+    }
+
+    /// The lowest point of the whole line.
+    pub fn lowest(&self) -> Option<Stop> {
+        self.stops().min_by(|a, b| a.change.total_cmp(&b.change))
+    }
+
+    /// The first point beyond the origin after which the slope is at least `-flat`.
+    pub fn first_minimum(&self, flat: f64) -> Option<Stop> {
+        let mut kinks = self.outwards(self.kinks[self.ahead..].iter(), 1.0).peekable();
+        let mut firmest: Option<&Kink> = None;
+        while let Some((kink, change, slope)) = kinks.next() {
+            if kink.jump > firmest.map_or(0.0, |firmest| firmest.jump) {
+                firmest = Some(kink);
+            }
+            // Kinks that coincide are passed together.
+            if kinks.peek().is_none_or(|next| next.0.step > kink.step * (1.0 + 1e-10)) {
+                if let Some(kink) = firmest.take().filter(|_| slope >= -flat) {
+                    return Some(Stop { step: kink.step, change, row: kink.row });
+                }
+            }
+        }
+        None
+    }
+}

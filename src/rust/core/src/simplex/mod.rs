@@ -1,0 +1,18 @@
+//! The engine under every solver: a simplex that walks downhill from vertex to vertex, where a
+//! vertex is a plane through as many rows as there are coefficients.
+
+mod band;
+mod basis;
+mod cone;
+mod flat;
+mod ladder;
+mod line;
+mod walk;
+
+pub(crate) use band::{Survey, band_size, descend};
+pub(crate) use basis::Basis;
+pub(crate) use cone::{Cone, settle};
+pub(crate) use flat::{Flat, subsets};
+pub(crate) use ladder::{THINNING, solve, thin};
+pub(crate) use line::Line;
+pub(crate) use walk::{Ending, Vertex, walk};

@@ -1,0 +1,165 @@
+//! The solvers, one file each, and the driver that runs one of them at several quantiles.
+
+mod pilot;
+mod powell;
+mod precision;
+mod probit;
+mod settings;
+mod threestep;
+
+pub use settings::{Method, Settings};
+
+use crate::context::Context;
+use crate::error::{Result, require};
+use crate::problem::{Data, Problem, Rows};
+use crate::simplex::{Ending, Vertex};
+use pilot::Pilot;
+use std::time::Instant;
+
+/// How a solver ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    /// It met its own stopping rule.
+    Converged,
+    /// It returned to an earlier iterate.
+    Oscillating,
+    /// It used up its iterations.
+    IterationLimit,
+    /// It used up its time.
+    TimeLimit,
+}
+
+/// The estimate at one quantile.
+#[derive(Debug, Clone)]
+pub struct Fit {
+    /// One per column of the design; NaN for a combination of earlier columns.
+    pub coefficients: Vec<f64>,
+    /// Powell's objective.
+    pub objective: f64,
+    /// The rows whose fitted quantile lies strictly inside their limits.
+    pub informative: usize,
+    /// The columns whose coefficient those rows do not determine.
+    pub undetermined: Vec<usize>,
+    /// How the solver ended.
+    pub status: Status,
+    /// Whether the objective is proved to be the global minimum.
+    pub certified: bool,
+    /// Iterations, as the method counts them.
+    pub iterations: usize,
+    /// Figures that only some methods have, by name.
+    pub details: Vec<(&'static str, Vec<f64>)>,
+}
+
+/// One quantile of one problem, as a solver receives it.
+#[derive(Clone)]
+struct Task<'a> {
+    problem: &'a Problem,
+    pilot: &'a Pilot<'a>,
+    rows: Rows,
+    start: Option<Vec<f64>>,
+    settings: &'a Settings,
+    context: Context<'a>,
+    began: Instant,
+}
+
+/// What a solver returns.
+struct Solution {
+    theta: Vec<f64>,
+    status: Status,
+    certified: bool,
+    iterations: usize,
+    details: Vec<(&'static str, Vec<f64>)>,
+}
+
+impl Solution {
+    fn new(theta: Vec<f64>, status: Status, iterations: usize) -> Self {
+        Self { theta, status, certified: false, iterations, details: Vec::new() }
+    }
+
+    fn with(mut self, name: &'static str, values: Vec<f64>) -> Self {
+        self.details.push((name, values));
+        self
+    }
+}
+
+impl From<Vertex> for Solution {
+    fn from(vertex: Vertex) -> Self {
+        let status =
+            if vertex.ending == Ending::Minimum { Status::Converged } else { Status::IterationLimit };
+        Self::new(vertex.theta, status, vertex.pivots)
+    }
+}
+
+impl Task<'_> {
+    fn out_of_time(&self) -> bool {
+        self.settings.time_limit.is_some_and(|limit| self.began.elapsed().as_secs_f64() >= limit)
+    }
+
+    fn solve(&self, method: Method) -> Result<Solution> {
+        match method {
+            Method::Powell => powell::solve(self),
+            Method::ThreeStep => threestep::solve(self),
+        }
+    }
+
+    fn report(&self, solution: Solution) -> Result<Fit> {
+        let Solution { theta, status, certified, iterations, details } = solution;
+        let informative = self.rows.informative(&theta);
+        Ok(Fit {
+            coefficients: self.problem.coordinates.coefficients(&theta),
+            objective: self.problem.objective(&self.rows, &theta),
+            informative: self.problem.count(&informative),
+            undetermined: self.problem.undetermined(&informative.null_space(self.context)?),
+            status,
+            certified,
+            iterations,
+            details,
+        })
+    }
+}
+
+/// Checks that each quantile lies strictly between zero and one.
+pub(crate) fn validate_quantiles(taus: &[f64]) -> Result<()> {
+    require(!taus.is_empty() && taus.iter().all(|&tau| tau > 0.0 && tau < 1.0), || {
+        format!("Quantiles must lie strictly between 0 and 1, not {taus:?}.")
+    })
+}
+
+/// Fits each of `taus` on its own, so that no estimate depends on which others were asked for.
+/// `starts` is empty, or holds the starting coefficients of each quantile in turn.
+pub fn fit(
+    data: &Data<'_>,
+    taus: &[f64],
+    starts: &[f64],
+    method: Method,
+    settings: &Settings,
+    context: Context<'_>,
+) -> Result<Vec<Fit>> {
+    let k = data.columns();
+    validate_quantiles(taus)?;
+    require(starts.is_empty() || starts.len() == k * taus.len(), || {
+        format!(
+            "There are {} starting values for {k} coefficients at {} quantiles.",
+            starts.len(),
+            taus.len()
+        )
+    })?;
+    let problem = Problem::canonical(data, context)?;
+    let pilot = Pilot::new(&problem.rows);
+    context.map(taus.iter().enumerate(), |(position, &tau), context| {
+        let start = starts.chunks(k).nth(position).map(|start| problem.coordinates.theta(start));
+        require(start.iter().flatten().all(|value| value.abs() < 1e100), || {
+            "The starting values give fitted values far outside the data. Give others, or none.".into()
+        })?;
+        let task = Task {
+            problem: &problem,
+            pilot: &pilot,
+            rows: problem.at(tau),
+            start,
+            settings,
+            context,
+            began: Instant::now(),
+        };
+        task.report(task.solve(method)?)
+    })
+}

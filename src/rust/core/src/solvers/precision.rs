@@ -1,0 +1,52 @@
+//! A rough sampling distribution of an estimate, which gives shakes their size and shape.
+
+use crate::context::Context;
+use crate::error::Result;
+use crate::linalg::{Spectrum, apply, dot, moved};
+use crate::problem::Rows;
+use crate::random::{Generator, normals};
+use crate::stats::weighted_quantile;
+use faer::Mat;
+
+/// The normal distribution that holds under independent errors.
+pub(super) struct Precision {
+    /// The cross-product of the informative rows, and a root of its inverse.
+    gram: Mat<f64>,
+    root: Mat<f64>,
+    /// The standard error of a sample quantile of one residual.
+    scale: f64,
+}
+
+impl Precision {
+    /// The distribution around `theta`, whose informative `rows` are given.
+    pub fn at(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result<Self> {
+        let count = rows.count_active() as f64;
+        let present: Vec<f64> = rows.weight.iter().map(|&weight| f64::from(weight > 0.0)).collect();
+        let gram = rows.z.gram(&present, context)?;
+        let fitted = rows.z.product(theta);
+        let mut sizes: Vec<(f64, f64)> = rows
+            .active()
+            .map(|i| ((rows.y[i] - fitted[i]).abs(), 1.0))
+            .filter(|size| size.0 > rows.tolerance(theta))
+            .collect();
+        // The share of residuals nearest zero, against their width, measures the density there.
+        let share = rows.tau.min(1.0 - rows.tau).max(10.0 / count).min(0.5);
+        let sparsity = 2.0 * weighted_quantile(&mut sizes, share) / share;
+        let scale = if sparsity.is_finite() { sparsity * (rows.tau * (1.0 - rows.tau)).sqrt() } else { 0.0 };
+        Ok(Self { root: Spectrum::of(&gram)?.root, gram, scale })
+    }
+
+    /// A draw of the estimation error.
+    pub fn draw(&self, generator: &mut Generator) -> Vec<f64> {
+        // The symmetric root does not depend on the arbitrary signs of eigenvectors.
+        let mut parts = apply(self.root.transpose(), &normals(generator, self.root.nrows()));
+        parts.iter_mut().enumerate().for_each(|(j, part)| *part *= self.scale / self.root.col(j).norm_l2());
+        apply(self.root.as_ref(), &parts)
+    }
+
+    /// The distance between two points, in standard errors per coefficient.
+    pub fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        let gap = moved(a, -1.0, b);
+        (dot(&gap, &apply(self.gram.as_ref(), &gap)) / a.len() as f64).sqrt() / self.scale
+    }
+}

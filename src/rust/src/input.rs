@@ -1,0 +1,62 @@
+//! Reading the lists that R passes, without copying their vectors.
+
+use cqrrs_core::{Data, Error, Result};
+use extendr_api::{AsTypedSlice, Attributes, Conversions, Robj};
+
+/// The elements of a named R list.
+pub struct Fields(Vec<(&'static str, Robj)>);
+
+fn malformed(name: &str) -> Error {
+    Error::Invalid(format!("The field `{name}` is missing or has the wrong type."))
+}
+
+impl Fields {
+    pub fn of(list: &Robj) -> Result<Self> {
+        let list = list.as_list().filter(Attributes::has_names).ok_or_else(|| malformed("list"))?;
+        Ok(Self(list.iter().collect()))
+    }
+
+    fn get(&self, name: &str) -> Option<&Robj> {
+        self.0.iter().find(|field| field.0 == name).map(|field| &field.1)
+    }
+
+    /// A double vector; empty if the field is absent or `NULL`.
+    pub fn numbers(&self, name: &str) -> Result<&[f64]> {
+        match self.get(name).filter(|value| extendr_api::Length::len(*value) > 0) {
+            Some(value) => value.as_typed_slice().ok_or_else(|| malformed(name)),
+            None => Ok(&[]),
+        }
+    }
+
+    pub fn optional(&self, name: &str) -> Result<Option<f64>> {
+        Ok(self.numbers(name)?.first().copied())
+    }
+
+    pub fn number(&self, name: &str) -> Result<f64> {
+        self.optional(name)?.ok_or_else(|| malformed(name))
+    }
+
+    pub fn count(&self, name: &str) -> Result<usize> {
+        Ok(self.number(name)? as usize)
+    }
+
+    /// The entry of `options` that the string in the field names.
+    pub fn choice<T: Copy>(&self, name: &str, options: &[(&str, T)]) -> Result<T> {
+        let text = self.get(name).and_then(Robj::as_str);
+        options
+            .iter()
+            .find(|option| Some(option.0) == text)
+            .map(|option| option.1)
+            .ok_or_else(|| malformed(name))
+    }
+
+    pub fn data(&self) -> Result<Data<'_>> {
+        Ok(Data {
+            x: self.numbers("x")?,
+            y: self.numbers("y")?,
+            lower: self.numbers("left")?,
+            upper: self.numbers("right")?,
+            weights: self.numbers("weights")?,
+        })
+    }
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(cqrrs)
+
+test_check("cqrrs")
