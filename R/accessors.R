@@ -77,10 +77,9 @@ model.matrix.crq_fit <- function(object, ...) {
   if (is.null(object$terms)) object[["x"]] else stats::model.matrix(object$terms, object$model, object$contrasts)
 }
 
-print_heading <- function(x) {
-  cat("Censored quantile regression, method ", quoted(x$method), "\n", sep = "")
+# The lines that open a printed fit or summary.
+heading <- function(x) {
   call <- deparse(x$call, nlines = 7)
-  cat("Call: ", paste(c(utils::head(call, 6), if (length(call) > 6) "    ..."), collapse = "\n"), "\n", sep = "")
   side <- function(name, word) {
     limits <- unique(x[[name]][is.finite(x[[name]])])
     where <- if (length(limits) == 1) format(limits, digits = 4) else "limits that vary by row"
@@ -88,19 +87,20 @@ print_heading <- function(x) {
     if (length(limits) > 0) paste0(big(x$censored[[name]]), " (", share, "%) censored from ", word, " at ", where)
   }
   sides <- c(side("left", "below"), side("right", "above"))
-  cat(counted(x$n, "row"), ", ", if (is.null(sides)) "no limit" else paste(sides, collapse = ", "), "\n", sep = "")
-  if (x$censored[["beyond"]] > 0) {
-    cat(counted(x$censored[["beyond"]], "response"), "beyond the limit, censored at it\n")
-  }
-  if (!is.null(x$na.action)) {
-    cat(stats::naprint(x$na.action), "\n", sep = "")
-  }
+  beyond <- x$censored[["beyond"]]
+  c(
+    paste("Censored quantile regression, method", quoted(x$method)),
+    paste("Call:", call[1]), utils::head(call[-1], 5), if (length(call) > 6) "    ...",
+    paste(c(counted(x$n, "row"), if (is.null(sides)) "no limit" else sides), collapse = ", "),
+    if (beyond > 0) paste(counted(beyond, "response"), "beyond the limit, censored at it"),
+    if (!is.null(x$na.action)) stats::naprint(x$na.action)
+  )
 }
 
 #' @rdname crq_accessors
 #' @export
 print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
-  print_heading(x)
+  cat(heading(x), sep = "\n")
   coefficients <- coefficient_matrix(x)
   table <- rbind(
     matrix(t(apply(coefficients, 1, format, digits = digits, scientific = 2)), nrow(coefficients)),

@@ -1,6 +1,9 @@
 # Checks of scalar arguments, and the package's size limits.
 
-size_limits <- c(coefficients = 1500, quantiles = 1000, replicates = 1e6, `jointly estimated coefficients` = 1e4)
+size_limits <- c(
+  coefficients = 1500, quantiles = 1000, replicates = 1e6, `bootstrap draws` = 2e8,
+  `jointly estimated coefficients` = 5000
+)
 
 check_size <- function(count, what, remedy) {
   if (count > size_limits[[what]]) {

@@ -1,28 +1,62 @@
 #' Settings of the solvers
 #'
-#' Collects the settings of [crq_fit()]. Each method reads only its own.
+#' Collects the settings of [crq_fit()]. Each method reads only its own; [crq_methods] describes
+#' the methods. The defaults of the published algorithms are those of their papers.
 #'
 #' @param threads Whole number: the most threads to use. Results do not depend on it.
-#' @param time_limit Number of seconds per quantile, or `NULL`.
+#' @param time_limit Seconds per quantile after which a method returns its best point, or `NULL`.
+#'   `"global"` and `"vns"` then search for the whole time, so their results need not repeat.
+#'   `"powell"` and `"efficient"` stop shaking but finish their descent; `"ipol"`, `"threestep"`
+#'   and `"twostep"` ignore it.
 #' @param ... Must be empty: the settings after it are matched by their full names.
-#' @param max_iterations Whole number, or `NULL` for the method's own default.
-#' @param shakes Whole number: the most shakes of `"powell"`. With 0 it returns the first local
-#'   minimum that it meets.
+#' @param max_iterations Whole number, or `NULL` for the method's own default: 20 for `"ilpa"`
+#'   and `"milpa"`, 200 for `"nlrq"` and `"mnlrq"`, 10,000 sweeps for `"critical"`, 20,000 steps
+#'   for `"ta"`, and `1000 + 200 * k` pivots for `"brcens"`. For `"global"` it is the budget of
+#'   descents, and for `"vns"` that of local searches.
+#' @param shakes Whole number: the shakes in one round of `"powell"`. With 0 it returns the first
+#'   local minimum that it meets.
+#' @param exact `FALSE` makes `"global"` search even where it could enumerate.
+#' @param max_work Number: the most steps (lines times rows) that `"ipol"` may take. The default
+#'   is about a minute.
 #' @param trim Two numbers: the shares of rows that `"threestep"` drops after its first and
 #'   second step.
+#' @param first_stage A string, `"probit"` or `"kernel"`: how `"twostep"` estimates the probability
+#'   of censoring.
+#' @param restarts Three numbers for `"mbrcens"`: the residual quantiles to which its second and
+#'   third start move the intercept, and the factor on the slopes of the third.
+#' @param neighbourhoods Whole number of neighbourhoods for `"vns"`.
+#' @param bounds The box in which `"vns"` searches: two numbers, or a numeric matrix with the lower
+#'   and upper bound of each coefficient as its two columns. `NULL` takes a wide box around the
+#'   three-step estimate.
+#' @param simplex_tolerance,simplex_iterations Numbers: when each Nelder-Mead search of `"vns"`
+#'   stops. The tolerance is relative to the box and to the objective.
 #' @return A list of class `crq_control`.
 #' @examples
-#' crq_fit(affairs ~ ., tau = 0.8, data = redbook, left = 0, control = crq_control(threads = 1))
+#' control <- crq_control(threads = 1, max_iterations = 50)
+#' crq_fit(affairs ~ ., tau = 0.9, data = redbook, left = 0, method = "milpa", control = control)
 #' @export
 crq_control <- function(threads = getOption("cqrrs.threads", 2), time_limit = NULL, ...,
-                        max_iterations = NULL, shakes = 15, trim = c(0.1, 0.03)) {
+                        max_iterations = NULL, shakes = 15, exact = TRUE, max_work = 2e9, trim = c(0.1, 0.03),
+                        first_stage = "probit", restarts = c(0.25, 0.4, 0.8), neighbourhoods = 10, bounds = NULL,
+                        simplex_tolerance = 1e-6, simplex_iterations = 500) {
   check_unused(...length(), ...names(), "See ?crq_control for the settings.")
+  ordered <- function(x) x[seq_len(length(x) / 2)] < x[-seq_len(length(x) / 2)]
   settings <- list(
     threads = check_count(threads, "threads", most = 1024),
     time_limit = if (!is.null(time_limit)) check_positive(time_limit, "time_limit"),
     max_iterations = if (!is.null(max_iterations)) check_count(max_iterations, "max_iterations"),
     shakes = check_count(shakes, "shakes", least = 0),
-    trim = check_number(trim, "trim", "two shares from 0 to below 1", function(x) x >= 0 & x < 1, size = 2)
+    exact = check_flag(exact, "exact"),
+    max_work = check_positive(max_work, "max_work"),
+    trim = check_number(trim, "trim", "two shares from 0 to below 1", function(x) x >= 0 & x < 1, size = 2),
+    first_stage = check_choice(first_stage, "first_stage", c("probit", "kernel")),
+    restarts = check_number(restarts, "restarts", "three numbers from 0 to 1", function(x) x >= 0 & x <= 1, size = 3),
+    neighbourhoods = check_count(neighbourhoods, "neighbourhoods", most = 1e6),
+    bounds = if (!is.null(bounds)) {
+      check_number(bounds, "bounds", "finite lower bounds and higher upper ones", ordered, 2 * max(1, length(bounds) %/% 2))
+    },
+    simplex_tolerance = check_positive(simplex_tolerance, "simplex_tolerance"),
+    simplex_iterations = check_count(simplex_iterations, "simplex_iterations", most = 1e9)
   )
   structure(settings, class = "crq_control")
 }

@@ -2,8 +2,16 @@
 
 format_version <- 1L
 
-fit_methods <- c("powell", "threestep")
-random_methods <- character()
+fit_methods <- c(
+  "powell", "global", "ipol", "brcens", "mbrcens", "ilpa", "milpa", "nlrq", "mnlrq", "critical", "vns", "ta",
+  "threestep", "twostep", "efficient"
+)
+random_methods <- c("global", "vns", "ta")
+
+# The fields of a fit that have one entry per quantile.
+quantile_fields <- c(
+  "tau", "objective", "informative", "thin", "status", "certified", "iterations", "undetermined", "details", "minima"
+)
 
 check_method <- function(method, start) {
   if (is.character(method) && length(method) == 1 && grepl("^(Por|Pen)", method, ignore.case = TRUE)) {
@@ -89,6 +97,16 @@ check_data <- function(x, data, labels) {
   c(censor_response(y, data$left, data$right, labels, used), list(weights = data$weights, offset = offset, n = n))
 }
 
+# The distinct minima of a global search, lowest first.
+tabulate_minima <- function(values, terms) {
+  values <- matrix(replace(values, is.nan(values), NA), ncol = length(terms) + 3, byrow = TRUE)
+  values <- values[!duplicated(signif(values[, 1:2, drop = FALSE], 11)), , drop = FALSE]
+  values <- values[c(1, 1 + order(values[-1, 1])), , drop = FALSE]
+  minima <- data.frame(objective = values[, 1], informative = as.integer(values[, 2]), thin = values[, 3] == 1)
+  minima$coefficients <- matrix(values[, -(1:3)], nrow(values), dimnames = list(NULL, terms))
+  minima
+}
+
 # The fields of a fit that do not depend on a formula. `data` comes from check_data().
 estimate <- function(x, data, tau, method, start, control) {
   start <- check_start(start, colnames(x), tau)
@@ -106,9 +124,11 @@ estimate <- function(x, data, tau, method, start, control) {
     coefficients = drop_tau(coefficients), fitted.values = fitted, residuals = data$y - fitted,
     tau = tau, method = method, control = control, rank = rank, df.residual = data$n - rank,
     objective = each("objective", 0), informative = each("informative", 0L), status = each("status", ""),
-    certified = each("certified", TRUE), iterations = each("iterations", 0),
+    certified = each("certified", TRUE), iterations = each("iterations", 0), thin = each("thin", TRUE),
     undetermined = lapply(fits, function(fit) colnames(x)[fit$undetermined]),
-    details = lapply(fits, `[[`, "details"), format_version = format_version
+    minima = if (method == "global") lapply(fits, function(fit) tabulate_minima(fit$details$minima, colnames(x))),
+    details = lapply(fits, function(fit) fit$details[names(fit$details) != "minima"]),
+    format_version = format_version
   )
   fit <- structure(c(fit, data), class = "crq_fit")
   warn_about_support(fit)

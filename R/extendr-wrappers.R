@@ -1,3 +1,9 @@
 # The entry points of src/rust/src/lib.rs.
 
 rust_fit <- function(data, request) .Call(wrap__rust_fit, data, request)
+
+rust_covariance <- function(data, request) .Call(wrap__rust_covariance, data, request)
+
+rust_bootstrap <- function(data, request) .Call(wrap__rust_bootstrap, data, request)
+
+rust_restricted <- function(data, request) .Call(wrap__rust_restricted, data, request)

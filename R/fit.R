@@ -49,10 +49,11 @@
 #'     \item{`tau`}{the quantile.}
 #'     \item{`objective`}{the weighted sum of check losses.}
 #'     \item{`informative`}{the count of informative rows.}
+#'     \item{`thin`}{whether they are so few that the fit warned.}
 #'     \item{`undetermined`}{a list of the terms that those rows do not determine.}
 #'     \item{`status`}{`"converged"`, `"oscillating"`, `"iteration limit"` or `"time limit"`.}
 #'     \item{`certified`}{`TRUE` only where the global minimum is proved.}
-#'     \item{`iterations`, `details`}{the method's own count and figures; see [crq_methods].}
+#'     \item{`iterations`, `details`, `minima`}{the method's own count and figures; see [crq_methods].}
 #'   }
 #'   Further, `y` is the response clamped to `left` and `right`; `censored` counts the rows at
 #'   each limit and those that lay beyond one; `data` holds the columns of the data, as in
@@ -120,7 +121,8 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   add_fields(
     fit, call = call, formula = formula, terms = terms, model = frame, assign = attr(x, "assign"),
     contrasts = attr(x, "contrasts"), xlevels = stats::.getXlevels(terms, frame), na.action = attr(frame, "na.action"),
-    data = model$variables, rows = model$rows, limit_expressions = model$expressions[c("left", "right")]
+    na_function = na_action, data = model$variables, rows = model$rows, n_data = model$size,
+    limit_expressions = model$expressions[c("left", "right")]
   )
 }
 

@@ -163,8 +163,8 @@ column_names <- function(data) {
   if (is.matrix(data)) colnames(data) else names(data)
 }
 
-# Returns the model `frame`, its `rows` among the `variables` it was made from,
-# the limits that are single numbers (`constants`), and the `expressions` of
+# Returns the model `frame`, its `rows` among the `size` of the `variables` it was
+# made from, the limits that are single numbers (`constants`), and the `expressions` of
 # weights and limits. `arguments` holds subset, weights, left and right, deferred.
 build_frame <- function(formula, data, arguments, na_action, caller) {
   columns <- column_names(data)
@@ -190,14 +190,15 @@ build_frame <- function(formula, data, arguments, na_action, caller) {
       frame[[paste0("(", name, ")")]] <- check_length(value, nrow(frame), label)
     }
   }
-  rows <- seq_len(nrow(frame))
+  size <- nrow(frame)
+  rows <- seq_len(size)
   if (!is.null(values$subset)) {
     rows <- select_rows(values$subset, frame)
     frame <- frame[rows, , drop = FALSE]
   }
   check_has_rows(nrow(frame))
   model <- drop_missing(frame, rows, na_action)
-  list(frame = prepare_regressors(model$frame), rows = model$rows, variables = variables,
+  list(frame = prepare_regressors(model$frame), rows = model$rows, size = size, variables = variables,
        constants = constants, expressions = expressions)
 }
 

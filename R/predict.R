@@ -34,7 +34,7 @@ predict.crq_fit <- function(object, newdata = NULL, type = c("response", "latent
     inference <- infer(object, se, ...)
     object <- inference$object
   }
-  design <- if (is.null(newdata)) list(x = stats::model.matrix(object), offset = object[["offset"]]) else new_design(object, newdata)
+  design <- new_design(object, newdata)
   finish <- function(values) {
     if (type == "response") {
       n <- nrow(values)
@@ -55,28 +55,37 @@ predict.crq_fit <- function(object, newdata = NULL, type = c("response", "latent
   if (ncol(latent) > 1) table else array(table, dim(table)[1:2], dimnames(table)[1:2])
 }
 
-# The design matrix `x` and the `offset` of new rows; rows with missing values give NA.
+# The design matrix `x` and the `offset` of `newdata`, or of the fit's own rows.
+# Rows with missing values give NA.
 new_design <- function(object, newdata) {
-  if (is.null(object$terms)) {
-    return(list(x = new_design_matrix(object, newdata)))
+  if (is.null(newdata)) {
+    return(list(x = stats::model.matrix(object), offset = object[["offset"]]))
   }
+  if (is.null(object$terms)) list(x = new_design_matrix(object, newdata)) else frame_design(object, new_frame(object, newdata))
+}
+
+frame_design <- function(object, frame) {
+  list(x = stats::model.matrix(attr(frame, "terms"), frame, object$contrasts), offset = stats::model.offset(frame))
+}
+
+# The model frame of `newdata`, with the columns of `held` in place of their new values.
+new_frame <- function(object, newdata, held = NULL) {
   if (!is.list(newdata)) {
     abort("argument", "`newdata` must be a data frame, not ", describe(newdata), ".")
   }
   terms <- stats::delete.response(object$terms)
-  # Variables with a value per row must not be taken from the environment in silence.
-  per_row <- names(Filter(function(values) is.atomic(values) && NROW(values) >= max(object$rows), object$data))
-  lacking <- setdiff(intersect(all.vars(terms), per_row), names(newdata))
+  # Constants such as knots come from the fit; variables with a value per row must not.
+  absent <- object$data[setdiff(intersect(all.vars(terms), names(object$data)), names(newdata))]
+  lacking <- names(Filter(function(values) NROW(values) == object$n_data, absent))
   if (length(lacking) > 0) {
     abort("variable", "`newdata` lacks ", enumerate(code(lacking)), ". Add every regressor of the model.")
   }
-  constants <- object$data[setdiff(intersect(all.vars(terms), names(object$data)), names(newdata))]
-  environment(terms) <- list2env(as.list(constants), parent = environment(terms))
+  environment(terms) <- list2env(as.list(absent), parent = environment(terms))
   frame <- evaluate_frame(terms, make_plain(if (is.data.frame(newdata)) as.data.frame(newdata) else newdata, terms))
   for (name in names(frame)) {
-    frame[[name]] <- conform(frame[[name]], name, object$model[[name]])
+    frame[[name]] <- if (name %in% names(held)) held[[name]] else conform(frame[[name]], name, object$model[[name]])
   }
-  list(x = stats::model.matrix(terms, frame, object$contrasts), offset = stats::model.offset(frame))
+  frame
 }
 
 # A variable of new data, in the type and with the levels that it had in the fit.

@@ -1,13 +1,8 @@
 # What a fit rests on, and the warnings when that is too little.
 
-# Whether censoring leaves so few informative rows that an estimate is fragile.
-is_thin <- function(informative, object) {
-  informative < max(20, 5 * object$rank) & informative < object$n
-}
-
 # Per quantile: whether the estimate is thin or leaves a coefficient undetermined.
 is_poorly_supported <- function(object) {
-  is_thin(object$informative, object) | lengths(object$undetermined) > 0
+  object$thin | lengths(object$undetermined) > 0
 }
 
 # Which way to move tau for more informative rows.
@@ -16,16 +11,30 @@ better_tau <- function(object) {
   if (all(censored)) "a more central quantile" else if (censored[["left"]]) "a higher quantile" else "a lower quantile"
 }
 
+# Points to the best well-supported minimum where a global search has met one.
+thin_remedy <- function(fit, thin) {
+  supported <- function(j) {
+    minima <- fit$minima[[j]]
+    row <- match(FALSE, minima$thin)
+    if (!is.na(row)) {
+      paste0("The best well-supported minimum at ", at_tau(fit$tau[j]), " has objective ", number(minima$objective[row]),
+             " on ", counted(minima$informative[row], "row"), ": see row ", row, " of `$minima[[", j, "]]`.")
+    }
+  }
+  pointers <- unlist(lapply(which(thin), supported))
+  if (is.null(pointers)) paste0("Try ", better_tau(fit), " or fewer terms.") else paste(pointers, collapse = " ")
+}
+
 warn_about_support <- function(fit) {
   empty <- fit$informative == 0
   if (any(empty)) {
     warn("censored", "At ", at_tau(fit$tau[empty]), " every fitted quantile is censored, so the data do not ",
          "determine the coefficients. Try ", better_tau(fit), ".")
   }
-  thin <- !empty & is_thin(fit$informative, fit)
+  thin <- !empty & fit$thin
   if (any(thin)) {
     warn("thin", "At ", at_tau(fit$tau[thin]), " the fit rests on only ", enumerate(big(fit$informative[thin])), " of ",
-         counted(fit$n, "row"), " for ", counted(fit$rank, "coefficient"), ". Try ", better_tau(fit), " or fewer terms.")
+         counted(fit$n, "row"), " for ", counted(fit$rank, "coefficient"), ". ", thin_remedy(fit, thin))
   }
   open <- replace(fit$undetermined, empty, list(character()))
   for (terms in unique(open[lengths(open) > 0])) {
@@ -37,6 +46,6 @@ warn_about_support <- function(fit) {
   if (any(stopped)) {
     warn("convergence", "At ", at_tau(fit$tau[stopped]), " method ", quoted(fit$method), " did not converge (",
          enumerate(unique(fit$status[stopped])), "); its best iterate is returned. ",
-         "Try the default method, or raise `max_iterations` in crq_control().")
+         "Try the default method", if ("iteration limit" %in% fit$status) ", or raise `max_iterations`", ".")
   }
 }

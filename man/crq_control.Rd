@@ -10,30 +10,66 @@ crq_control(
   ...,
   max_iterations = NULL,
   shakes = 15,
-  trim = c(0.1, 0.03)
+  exact = TRUE,
+  max_work = 2e+09,
+  trim = c(0.1, 0.03),
+  first_stage = "probit",
+  restarts = c(0.25, 0.4, 0.8),
+  neighbourhoods = 10,
+  bounds = NULL,
+  simplex_tolerance = 1e-06,
+  simplex_iterations = 500
 )
 }
 \arguments{
 \item{threads}{Whole number: the most threads to use. Results do not depend on it.}
 
-\item{time_limit}{Number of seconds per quantile, or \code{NULL}.}
+\item{time_limit}{Seconds per quantile after which a method returns its best point, or \code{NULL}.
+\code{"global"} and \code{"vns"} then search for the whole time, so their results need not repeat.
+\code{"powell"} and \code{"efficient"} stop shaking but finish their descent; \code{"ipol"}, \code{"threestep"}
+and \code{"twostep"} ignore it.}
 
 \item{...}{Must be empty: the settings after it are matched by their full names.}
 
-\item{max_iterations}{Whole number, or \code{NULL} for the method's own default.}
+\item{max_iterations}{Whole number, or \code{NULL} for the method's own default: 20 for \code{"ilpa"}
+and \code{"milpa"}, 200 for \code{"nlrq"} and \code{"mnlrq"}, 10,000 sweeps for \code{"critical"}, 20,000 steps
+for \code{"ta"}, and \code{1000 + 200 * k} pivots for \code{"brcens"}. For \code{"global"} it is the budget of
+descents, and for \code{"vns"} that of local searches.}
 
-\item{shakes}{Whole number: the most shakes of \code{"powell"}. With 0 it returns the first local
-minimum that it meets.}
+\item{shakes}{Whole number: the shakes in one round of \code{"powell"}. With 0 it returns the first
+local minimum that it meets.}
+
+\item{exact}{\code{FALSE} makes \code{"global"} search even where it could enumerate.}
+
+\item{max_work}{Number: the most steps (lines times rows) that \code{"ipol"} may take. The default
+is about a minute.}
 
 \item{trim}{Two numbers: the shares of rows that \code{"threestep"} drops after its first and
 second step.}
+
+\item{first_stage}{A string, \code{"probit"} or \code{"kernel"}: how \code{"twostep"} estimates the probability
+of censoring.}
+
+\item{restarts}{Three numbers for \code{"mbrcens"}: the residual quantiles to which its second and
+third start move the intercept, and the factor on the slopes of the third.}
+
+\item{neighbourhoods}{Whole number of neighbourhoods for \code{"vns"}.}
+
+\item{bounds}{The box in which \code{"vns"} searches: two numbers, or a numeric matrix with the lower
+and upper bound of each coefficient as its two columns. \code{NULL} takes a wide box around the
+three-step estimate.}
+
+\item{simplex_tolerance, simplex_iterations}{Numbers: when each Nelder-Mead search of \code{"vns"}
+stops. The tolerance is relative to the box and to the objective.}
 }
 \value{
 A list of class \code{crq_control}.
 }
 \description{
-Collects the settings of \code{\link[=crq_fit]{crq_fit()}}. Each method reads only its own.
+Collects the settings of \code{\link[=crq_fit]{crq_fit()}}. Each method reads only its own; \link{crq_methods} describes
+the methods. The defaults of the published algorithms are those of their papers.
 }
 \examples{
-crq_fit(affairs ~ ., tau = 0.8, data = redbook, left = 0, control = crq_control(threads = 1))
+control <- crq_control(threads = 1, max_iterations = 50)
+crq_fit(affairs ~ ., tau = 0.9, data = redbook, left = 0, method = "milpa", control = control)
 }

@@ -77,10 +77,11 @@ collinear columns. One entry per quantile is in:
 \item{\code{tau}}{the quantile.}
 \item{\code{objective}}{the weighted sum of check losses.}
 \item{\code{informative}}{the count of informative rows.}
+\item{\code{thin}}{whether they are so few that the fit warned.}
 \item{\code{undetermined}}{a list of the terms that those rows do not determine.}
 \item{\code{status}}{\code{"converged"}, \code{"oscillating"}, \code{"iteration limit"} or \code{"time limit"}.}
 \item{\code{certified}}{\code{TRUE} only where the global minimum is proved.}
-\item{\code{iterations}, \code{details}}{the method's own count and figures; see \link{crq_methods}.}
+\item{\code{iterations}, \code{details}, \code{minima}}{the method's own count and figures; see \link{crq_methods}.}
 }
 Further, \code{y} is the response clamped to \code{left} and \code{right}; \code{censored} counts the rows at
 each limit and those that lay beyond one; \code{data} holds the columns of the data, as in

@@ -6,7 +6,23 @@ use cqrrs_core::Result;
 use cqrrs_core::solvers::{self, Fit, Method, Settings, Status};
 use extendr_api::prelude::{List, Robj, list};
 
-const METHODS: &[(&str, Method)] = &[("powell", Method::Powell), ("threestep", Method::ThreeStep)];
+const METHODS: &[(&str, Method)] = &[
+    ("powell", Method::Powell),
+    ("global", Method::Global),
+    ("ipol", Method::Ipol),
+    ("brcens", Method::Brcens),
+    ("mbrcens", Method::Mbrcens),
+    ("ilpa", Method::Ilpa),
+    ("milpa", Method::Milpa),
+    ("nlrq", Method::Nlrq),
+    ("mnlrq", Method::Mnlrq),
+    ("critical", Method::Critical),
+    ("vns", Method::Vns),
+    ("ta", Method::ThresholdAccepting),
+    ("threestep", Method::ThreeStep),
+    ("twostep", Method::TwoStep),
+    ("efficient", Method::Efficient),
+];
 
 fn settings(request: &Fields) -> Result<Settings> {
     Ok(Settings {
@@ -14,7 +30,15 @@ fn settings(request: &Fields) -> Result<Settings> {
         time_limit: request.optional("time_limit")?,
         max_iterations: request.optional("max_iterations")?.map(|count| count as usize),
         shakes: request.count("shakes")?,
-        trim: request.numbers("trim")?.try_into().unwrap_or(Settings::default().trim),
+        trim: request.array("trim")?,
+        kernel_first_stage: request.choice("first_stage", &[("probit", false), ("kernel", true)])?,
+        exact: request.flag("exact")?,
+        max_work: request.number("max_work")?,
+        restarts: request.array("restarts")?,
+        neighbourhoods: request.count("neighbourhoods")?,
+        bounds: request.numbers("bounds")?.to_vec(),
+        simplex_tolerance: request.number("simplex_tolerance")?,
+        simplex_iterations: request.count("simplex_iterations")?,
     })
 }
 
@@ -36,6 +60,7 @@ fn describe(fit: Fit) -> List {
         coefficients = fit.coefficients,
         objective = fit.objective,
         informative = fit.informative as i32,
+        thin = fit.thin,
         undetermined = positions(&fit.undetermined),
         status = status,
         certified = fit.certified,

@@ -40,6 +40,15 @@ impl Fields {
         Ok(self.number(name)? as usize)
     }
 
+    pub fn array<const N: usize>(&self, name: &str) -> Result<[f64; N]> {
+        self.numbers(name)?.try_into().map_err(|_| malformed(name))
+    }
+
+    /// False if the field is absent.
+    pub fn flag(&self, name: &str) -> Result<bool> {
+        Ok(self.optional(name)?.is_some_and(|value| value != 0.0))
+    }
+
     /// The entry of `options` that the string in the field names.
     pub fn choice<T: Copy>(&self, name: &str, options: &[(&str, T)]) -> Result<T> {
         let text = self.get(name).and_then(Robj::as_str);

@@ -4,7 +4,9 @@
 //! or panic is left to extendr, which would pass its text to R as a format string.
 
 mod fit;
+mod inference;
 mod input;
+mod progress;
 mod supervise;
 
 use extendr_api::prelude::*;
@@ -15,12 +17,25 @@ fn rust_fit(data: Robj, request: Robj) -> List {
     guarded(|| fit::fit(&data, &request))
 }
 
-#[allow(missing_docs)]
-mod registration {
-    use super::*;
+#[extendr]
+fn rust_covariance(data: Robj, request: Robj) -> List {
+    guarded(|| inference::covariance(&data, &request))
+}
 
-    extendr_module! {
-        mod cqrrs;
-        fn rust_fit;
-    }
+#[extendr]
+fn rust_bootstrap(data: Robj, request: Robj) -> List {
+    guarded(|| inference::bootstrap(&data, &request))
+}
+
+#[extendr]
+fn rust_restricted(data: Robj, request: Robj) -> List {
+    guarded(|| inference::restricted(&data, &request))
+}
+
+extendr_module! {
+    mod cqrrs;
+    fn rust_fit;
+    fn rust_covariance;
+    fn rust_bootstrap;
+    fn rust_restricted;
 }

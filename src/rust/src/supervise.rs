@@ -1,8 +1,9 @@
 //! Running the core under R's main thread, which alone may look for interrupts and print.
 
 use crate::input::Fields;
+use crate::progress::Bar;
 use cqrrs_core::{Context, Error, Result, Signals};
-use extendr_api::prelude::{List, Robj, list, rprintln};
+use extendr_api::prelude::{List, Robj, list};
 use std::ffi::{c_int, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::Ordering::Relaxed;
@@ -29,6 +30,7 @@ fn interrupted() -> bool {
 /// when the user interrupts. All threads have ended when this returns.
 pub fn run<T: Send>(request: &Fields, job: impl FnOnce(Context<'_>) -> Result<T> + Send) -> Result<T> {
     let (threads, signals) = (request.count("threads")?, Signals::default());
+    let mut bar = request.optional("progress")?.map(Bar::new);
     let (alive, ended) = channel::<()>();
     std::thread::scope(|scope| {
         let work = || {
@@ -41,6 +43,9 @@ pub fn run<T: Send>(request: &Fields, job: impl FnOnce(Context<'_>) -> Result<T>
         while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
             if interrupted() {
                 signals.cancelled.store(true, Relaxed);
+            }
+            if let Some(bar) = &mut bar {
+                bar.show(signals.finished.load(Relaxed));
             }
         }
         let result = worker.join().unwrap_or_else(|panic| resume_unwind(panic));

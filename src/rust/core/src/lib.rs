@@ -4,6 +4,7 @@
 
 mod context;
 mod error;
+pub mod inference;
 mod linalg;
 mod memory;
 mod problem;

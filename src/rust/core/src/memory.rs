@@ -13,7 +13,7 @@ pub(crate) fn zeros(len: usize) -> Result<Vec<f64>> {
 
 /// Checks, without touching any memory, that there is room for `values` numbers and `threads`
 /// threads. This covers the many smaller buffers that are allocated in the ordinary way.
-pub fn ensure(values: usize, threads: usize) -> Result<()> {
+pub(crate) fn ensure(values: usize, threads: usize) -> Result<()> {
     let reserve = |bytes: usize| {
         let mut probe = Vec::<u8>::new();
         probe.try_reserve_exact(bytes).ok().map(|()| std::hint::black_box(probe))

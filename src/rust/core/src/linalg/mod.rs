@@ -52,6 +52,11 @@ pub(crate) fn apply(matrix: MatRef<'_, f64>, vector: &[f64]) -> Vec<f64> {
     (matrix * faer::ColRef::from_slice(vector)).iter().copied().collect()
 }
 
+/// The entries of `matrix`, column by column.
+pub(crate) fn entries(matrix: &Mat<f64>) -> Vec<f64> {
+    (0..matrix.ncols()).flat_map(|j| matrix.col_as_slice(j)).copied().collect()
+}
+
 /// Adds `left' right`, which must be symmetric, to the lower triangle of `sum`.
 pub(crate) fn add_lower_product(sum: &mut Mat<f64>, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
     let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 /// How the working rows arise from the caller's.
 pub(super) struct Layout {
     /// The caller's rows.
-    rows: usize,
+    pub rows: usize,
     merged: Option<Merged>,
     pub response_sign: f64,
     pub column_signs: Vec<f64>,

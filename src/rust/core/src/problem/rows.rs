@@ -57,6 +57,12 @@ impl Rows {
         self.weight.iter().filter(|&&weight| weight > 0.0).count()
     }
 
+    /// Whether the response of row `i` sits on a limit.
+    #[inline(always)]
+    pub fn is_censored(&self, i: usize) -> bool {
+        (self.y[i] == self.lower[i]) | (self.y[i] == self.upper[i])
+    }
+
     /// The three kinks of row `i` from left to right; a missing one is infinite.
     #[inline(always)]
     pub fn kinks(&self, i: usize) -> [f64; 3] {
@@ -143,6 +149,11 @@ impl Rows {
 
     pub fn with_weights(&self, weights: Vec<f64>) -> Self {
         Self { weight: Arc::new(weights), ..self.clone() }
+    }
+
+    /// The same rows, with each weight multiplied by its factor.
+    pub fn reweighted(&self, factors: &[f64]) -> Self {
+        self.with_weights(self.weight.iter().zip(factors).map(|(weight, factor)| weight * factor).collect())
     }
 
     /// The rows for which `keep` holds; the others get weight zero.

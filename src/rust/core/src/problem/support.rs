@@ -53,6 +53,11 @@ impl Problem {
         self.layout.targets().filter(|&target| rows.weight[target] > 0.0).count()
     }
 
+    /// Whether censoring leaves so few rows `informative` that the coefficients are fragile.
+    pub fn is_thin(&self, informative: usize) -> bool {
+        informative < self.layout.rows.min(20.max(5 * self.rows.columns()))
+    }
+
     /// The columns whose coefficient changes along some direction of `null`.
     pub fn undetermined(&self, null: &Mat<f64>) -> Vec<usize> {
         let map = &self.coordinates.to_coefficients;

@@ -22,6 +22,8 @@ pub(crate) struct Stop {
 
 pub(crate) struct Line {
     origin: Vec<f64>,
+    /// The objective at the origin.
+    pub objective: f64,
     /// Of length one.
     direction: Vec<f64>,
     kinks: Vec<Kink>,
@@ -59,7 +61,9 @@ impl Line {
         }
         kinks.sort_unstable_by(|a, b| a.step.total_cmp(&b.step));
         let ahead = kinks.partition_point(|kink| kink.step <= 0.0);
-        Self { origin: origin.to_vec(), direction, kinks, ahead, slope, noise: 1e-14 * size }
+        let objective =
+            dot(&rows.tilt, origin) + (0..rows.len()).map(|i| rows.loss(i, fitted[i])).sum::<f64>();
+        Self { origin: origin.to_vec(), objective, direction, kinks, ahead, slope, noise: 1e-14 * size }
     }
 
     pub fn point(&self, step: f64) -> Vec<f64> {

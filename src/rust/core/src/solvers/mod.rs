@@ -1,20 +1,34 @@
 //! The solvers, one file each, and the driver that runs one of them at several quantiles.
 
+mod brcens;
+mod chain;
+mod critical;
+mod efficient;
+mod global;
+mod ilpa;
+mod ipol;
+mod minima;
+mod nelder_mead;
+mod nlrq;
 mod pilot;
 mod powell;
 mod precision;
 mod probit;
 mod settings;
+pub(crate) mod sparsity;
+mod task;
 mod threestep;
+mod threshold;
+mod twostep;
+mod vns;
 
 pub use settings::{Method, Settings};
 
 use crate::context::Context;
 use crate::error::{Result, require};
-use crate::problem::{Data, Problem, Rows};
-use crate::simplex::{Ending, Vertex};
+use crate::problem::{Data, Problem};
 use pilot::Pilot;
-use std::time::Instant;
+use task::{Solution, Task};
 
 /// How a solver ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,6 +52,8 @@ pub struct Fit {
     pub objective: f64,
     /// The rows whose fitted quantile lies strictly inside their limits.
     pub informative: usize,
+    /// Whether censoring leaves so few of them that the estimate is fragile.
+    pub thin: bool,
     /// The columns whose coefficient those rows do not determine.
     pub undetermined: Vec<usize>,
     /// How the solver ended.
@@ -50,65 +66,36 @@ pub struct Fit {
     pub details: Vec<(&'static str, Vec<f64>)>,
 }
 
-/// One quantile of one problem, as a solver receives it.
-#[derive(Clone)]
-struct Task<'a> {
-    problem: &'a Problem,
-    pilot: &'a Pilot<'a>,
-    rows: Rows,
-    start: Option<Vec<f64>>,
-    settings: &'a Settings,
-    context: Context<'a>,
-    began: Instant,
-}
-
-/// What a solver returns.
-struct Solution {
-    theta: Vec<f64>,
-    status: Status,
-    certified: bool,
-    iterations: usize,
-    details: Vec<(&'static str, Vec<f64>)>,
-}
-
-impl Solution {
-    fn new(theta: Vec<f64>, status: Status, iterations: usize) -> Self {
-        Self { theta, status, certified: false, iterations, details: Vec::new() }
-    }
-
-    fn with(mut self, name: &'static str, values: Vec<f64>) -> Self {
-        self.details.push((name, values));
-        self
-    }
-}
-
-impl From<Vertex> for Solution {
-    fn from(vertex: Vertex) -> Self {
-        let status =
-            if vertex.ending == Ending::Minimum { Status::Converged } else { Status::IterationLimit };
-        Self::new(vertex.theta, status, vertex.pivots)
-    }
-}
-
 impl Task<'_> {
-    fn out_of_time(&self) -> bool {
-        self.settings.time_limit.is_some_and(|limit| self.began.elapsed().as_secs_f64() >= limit)
-    }
-
     fn solve(&self, method: Method) -> Result<Solution> {
         match method {
             Method::Powell => powell::solve(self),
+            Method::Global => global::solve(self),
+            Method::Ipol => ipol::solve(self),
+            Method::Brcens => brcens::solve(self),
+            Method::Mbrcens => brcens::solve_modified(self),
+            Method::Ilpa => ilpa::solve(self, false),
+            Method::Milpa => ilpa::solve(self, true),
+            Method::Nlrq => nlrq::solve(self, false),
+            Method::Mnlrq => nlrq::solve(self, true),
+            Method::Critical => critical::solve(self),
+            Method::Vns => vns::solve(self),
+            Method::ThresholdAccepting => threshold::solve(self),
             Method::ThreeStep => threestep::solve(self),
+            Method::TwoStep => twostep::solve(self),
+            Method::Efficient => efficient::solve(self),
         }
     }
 
     fn report(&self, solution: Solution) -> Result<Fit> {
         let Solution { theta, status, certified, iterations, details } = solution;
         let informative = self.rows.informative(&theta);
+        let count = self.problem.count(&informative);
         Ok(Fit {
             coefficients: self.problem.coordinates.coefficients(&theta),
             objective: self.problem.objective(&self.rows, &theta),
-            informative: self.problem.count(&informative),
+            informative: count,
+            thin: self.problem.is_thin(count),
             undetermined: self.problem.undetermined(&informative.null_space(self.context)?),
             status,
             certified,
@@ -158,8 +145,8 @@ pub fn fit(
             start,
             settings,
             context,
-            began: Instant::now(),
+            deadline: None,
         };
-        task.report(task.solve(method)?)
+        task.report(task.limited_to(settings.time_limit).solve(method)?)
     })
 }

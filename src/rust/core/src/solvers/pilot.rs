@@ -15,6 +15,7 @@ const ROWS_PER_COLUMN: usize = 200;
 pub(super) struct Pilot<'a> {
     rows: &'a Rows,
     rungs: OnceLock<Result<Vec<Rung>>>,
+    smoothed: OnceLock<Result<Censoring>>,
 }
 
 /// All rows, or a weighted sample of them.
@@ -25,7 +26,12 @@ pub(super) struct Rung {
 
 impl<'a> Pilot<'a> {
     pub fn new(rows: &'a Rows) -> Self {
-        Self { rows, rungs: OnceLock::new() }
+        Self { rows, rungs: OnceLock::new(), smoothed: OnceLock::new() }
+    }
+
+    /// The kernel estimate of the probability of censoring, which `estimate` computes.
+    pub fn smoothed(&self, estimate: impl FnOnce() -> Result<Censoring>) -> Result<&Censoring> {
+        self.smoothed.get_or_init(estimate).as_ref().map_err(Error::clone)
     }
 
     /// The rungs, from all rows down to the thinnest sample.

@@ -1,0 +1,55 @@
+#' @rdname crq_tests
+#' @export
+anova.crq_fit <- function(object, ..., se = NULL) {
+  arguments <- list(...)
+  is_fit <- vapply(arguments, inherits, TRUE, "crq_fit")
+  fits <- c(list(object), unname(arguments[is_fit]))
+  options <- c(list(se = se), arguments[!is_fit])
+  same <- function(part) all(vapply(fits, function(fit) isTRUE(all.equal(part(fit), part(object))), TRUE))
+  if (!same(function(fit) fit[c("y", "left", "right", "weights", "offset")])) {
+    abort("test", "The fits must share their rows, response, limits, weights and offset. ",
+          "If missing values differ between them, drop those rows first.")
+  }
+  if (same(function(fit) names(is_estimated(fit)))) {
+    tau <- unique(unlist(lapply(fits, `[[`, "tau")))
+    joined <- if (length(tau) > length(object$tau)) refit(object, tau) else object
+    return(do.call(crq_tests, c(list(joined, "slopes"), options), quote = TRUE))
+  }
+  if (!same(function(fit) fit$tau)) {
+    abort("test", "Nested fits must have the same `tau`. Refit them, or use crq_select().")
+  }
+  largest <- which.max(vapply(fits, `[[`, 0, "rank"))
+  inference <- do.call(infer, c(fits[largest], options, joint = TRUE), quote = TRUE)
+  table <- do.call(rbind, lapply(fits[-largest], wald_tests, inference))
+  new_tests(table, "Wald tests against the largest model", inference$label)
+}
+
+# At each quantile, tests the restrictions under which the design of the
+# inferred model reduces to that of `smaller`.
+wald_tests <- function(smaller, inference) {
+  larger <- inference$object
+  design <- function(fit) stats::model.matrix(fit)[, is_estimated(fit), drop = FALSE]
+  big_x <- design(larger)
+  small_x <- design(smaller)
+  decomposition <- qr(big_x, tol = 1e-12)
+  outside <- colSums(qr.resid(decomposition, small_x)^2) > 1e-14 * colSums(small_x^2)
+  if (any(outside) || ncol(small_x) >= ncol(big_x)) {
+    abort("test", "The models are not nested: the larger must hold every term of the smaller, and more.",
+          if (any(outside)) paste0(" It lacks ", enumerate(code(colnames(small_x)[outside])), "."))
+  }
+  # Where the smaller model only drops columns, the others play no part.
+  dropped <- !colnames(big_x) %in% colnames(small_x)
+  by_name <- sum(!dropped) == ncol(small_x) && isTRUE(all(big_x[, colnames(small_x)] == small_x))
+  columns <- which(is_estimated(larger))[dropped | !by_name]
+  df <- ncol(big_x) - ncol(small_x)
+  one <- function(j) {
+    positions <- (j - 1) * length(is_estimated(larger)) + columns
+    data <- list(coefficients = c(larger$coefficients)[positions], covariance = test_covariance(inference, positions, df))
+    restrict(inference, data, list(criterion = "md", restriction = if (!by_name) qr.coef(decomposition, small_x)))$statistic
+  }
+  terms <- function(fit) if (is.null(fit$terms)) names(is_estimated(fit)) else attr(fit$terms, "term.labels")
+  data.frame(
+    test = paste("without", enumerate(setdiff(terms(larger), terms(smaller)), most = 3)), tau = larger$tau,
+    statistic = vapply(seq_along(larger$tau), one, 0), df = df
+  )
+}

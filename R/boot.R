@@ -1,0 +1,179 @@
+#' Bootstrap a censored quantile regression
+#'
+#' Attaches bootstrap draws to a fit, after which [summary()], [vcov()], [confint()],
+#' [crq_tests()] and the other methods use them. All quantiles share each resample. After
+#' [set.seed()] the draws are the same on any number of threads or workers.
+#'
+#' @section Methods:
+#' \describe{
+#'   \item{`"bcy"`}{Resamples rows, holds the informative ones fixed and solves an ordinary quantile
+#'     regression on them (Bilias, Chen and Ying 2000). The fastest.}
+#'   \item{`"xy"`}{Resamples rows and refits the censored model.}
+#'   \item{`"wxy"`}{Refits it with standard exponential weights, so no rare group drops out.}
+#'   \item{`"pwy"`}{Perturbs the score of the informative rows (Parzen, Wei and Ying 1994).}
+#'   \item{`"error"`}{Resamples rows and residuals apart, censors their sum and refits. It assumes
+#'     errors independent of the regressors.}
+#'   \item{`"block"`}{Resamples moving blocks of consecutive rows and refits, for time series.}
+#' }
+#' A refit descends from the estimate to a local minimum of Powell's objective, whichever method
+#' made the fit. For `"threestep"` and `"twostep"` fits the draws are then centred on the estimate;
+#' `"efficient"` fits keep their density weights.
+#'
+#' A replicate that fails, or whose informative rows lose rank, holds `NA` for the coefficients
+#' concerned. Such replicates are counted and reported, and the other coefficients still use them.
+#'
+#' @param object A fit from [crq_fit()].
+#' @param R Whole number of replicates, or `"auto"` for as many as make the standard errors
+#'   accurate to `accuracy` (Andrews and Buchinsky 2000), up to 10,000.
+#' @param bsmethod A string; see "Methods".
+#' @param cluster A formula such as `~ firm`, or a vector: resample whole clusters. For `"bcy"`,
+#'   `"xy"` and `"wxy"`.
+#' @param block Whole number: the length of a block. By default one more than the lag of `se = "hac"`.
+#' @param mofn Whole number of rows (or clusters) per resample, if fewer than all. The draws are
+#'   rescaled to the full sample. Not for `"wxy"` and `"pwy"`.
+#' @param cl A cluster from [parallel::makeCluster()], or `"future"` for the current
+#'   `future::plan()`. Each worker needs cqrrs, gets the data once, and uses one thread unless its
+#'   option `cqrrs.threads` says otherwise. The first round of `R = "auto"` runs locally.
+#' @param ... Must be empty.
+#' @param accuracy Number: the percentage by which a standard error may differ from that of
+#'   infinitely many replicates, with probability 0.95.
+#' @param progress `TRUE` shows a bar once a local run has taken a second. The default is to show
+#'   it in interactive use but not in knitted reports.
+#' @return The fit, with class `c("crq_boot", "crq_fit")` and two more fields. `draws` is a matrix
+#'   with a row per replicate and the columns of [vcov()]. `boot` is a list with `R`, `bsmethod`,
+#'   `mofn`, `block`, and `incomplete`, the count per quantile of replicates that failed or lost rank.
+#' @references Andrews, D. W. K. and Buchinsky, M. (2000). *Econometrica* 68, 23--51.
+#'
+#'   Bilias, Y., Chen, S. and Ying, Z. (2000). Simple resampling methods for censored regression
+#'   quantiles. *Journal of Econometrics* 99, 373--386.
+#'
+#'   Parzen, M. I., Wei, L. J. and Ying, Z. (1994). *Biometrika* 81, 341--350.
+#' @examples
+#' fit <- crq_fit(affairs ~ rate_marriage + religious, tau = c(0.8, 0.9), data = redbook, left = 0)
+#' set.seed(1)
+#' b <- crq_boot(fit, R = 200)
+#' confint(b)
+#' @export
+crq_boot <- function(object, R = 500, bsmethod = "bcy", cluster = NULL, block = NULL, # nolint: object_name_linter.
+                     mofn = NULL, cl = NULL, ..., accuracy = 10,
+                     progress = interactive() && !isTRUE(getOption("knitr.in.progress"))) {
+  check_fit(object)
+  check_unused(...length(), ...names())
+  check_workers(cl)
+  automatic <- identical(R, "auto")
+  count <- if (automatic) replicates_needed(0, check_positive(accuracy, "accuracy")) else check_replicates(R)
+  check_size(count * length(object$coefficients), "bootstrap draws", "Lower `R`, or take fewer quantiles.")
+  arguments <- list(R = R, bsmethod = bsmethod, cluster = cluster, block = block, mofn = mofn)
+  clusters <- resolve_cluster(without_draws(object), cluster)
+  object <- clusters$object
+  request <- boot_request(object, arguments, clusters$codes)
+  estimates <- core_estimates(object)
+
+  run <- function(from, to, cl) {
+    bar <- if (check_flag(progress, "progress")) to - from + 1
+    parts <- run_replicates(estimates, request, from, to, cl, bar)
+    do.call(rbind, lapply(parts, as_draws, object, request))
+  }
+  draws <- run(1, count, if (!automatic) cl)
+  total <- if (automatic) replicates_needed(largest_kurtosis(draws), accuracy) else count
+  if (total > count) {
+    draws <- rbind(draws, run(count + 1, total, cl))
+  }
+  settings <- c(list(R = nrow(draws), incomplete = count_incomplete(object, draws), arguments = arguments), request)
+  structure(add_fields(object, draws = draws, boot = settings), class = c("crq_boot", "crq_fit"))
+}
+
+check_replicates <- function(count) {
+  check_size(check_count(count, "R", least = 2), "replicates", "Lower `R`.")
+  as.double(count)
+}
+
+boot_request <- function(object, arguments, codes) {
+  readers <- list(cluster = c("bcy", "xy", "wxy"), block = "block", mofn = c("bcy", "xy", "error", "block"))
+  bsmethod <- check_choice(arguments$bsmethod, "bsmethod", c("bcy", "xy", "wxy", "pwy", "error", "block"))
+  for (name in names(readers)) {
+    if (!is.null(arguments[[name]]) && !bsmethod %in% readers[[name]]) {
+      abort("argument", code(name), " has no meaning for bsmethod = ", quoted(bsmethod), ". Use it with bsmethod = ",
+            enumerate(quoted(readers[[name]]), "or"), ".")
+    }
+  }
+  units <- if (is.null(codes)) object$n else max(codes)
+  block <- arguments$block
+  if (bsmethod == "block" && is.null(block)) {
+    block <- min(infer_from_density(object, "hac", list(), FALSE, FALSE)$lag + 1, ceiling(units / 2))
+  }
+  fewest <- if (is.null(codes)) min(object$rank + 1, units) else 2
+  list(
+    bsmethod = bsmethod, cluster = codes, units = units,
+    block = if (!is.null(block)) check_count(block, "block", most = ceiling(units / 2)),
+    mofn = if (is.null(arguments$mofn)) units else check_count(arguments$mofn, "mofn", fewest, units),
+    threads = object$control$threads, seed = draw_seed()
+  )
+}
+
+# The core's result as a matrix with a column per coefficient of the fit.
+as_draws <- function(result, object, request) {
+  estimate <- stacked_coefficients(object)
+  estimated <- !is.na(estimate)
+  values <- matrix(result$draws, sum(estimated))
+  recentred <- object$method %in% c("threestep", "twostep")
+  if (recentred || request$mofn < request$units) {
+    centre <- if (recentred) result$centre else estimate[estimated]
+    values <- estimate[estimated] + sqrt(request$mofn / request$units) * (values - centre)
+  }
+  draws <- matrix(NA_real_, ncol(values), length(estimate), dimnames = list(NULL, names(estimate)))
+  draws[, estimated] <- t(replace(values, is.nan(values), NA))
+  draws[, !is_determined(object)] <- NA
+  draws
+}
+
+# Whether the fit itself determines each coefficient, with a column per quantile.
+is_determined <- function(object) {
+  estimated <- is_estimated(object)
+  matrix(vapply(object$undetermined, function(open) estimated & !names(estimated) %in% open, estimated), length(estimated))
+}
+
+count_incomplete <- function(object, draws) {
+  determined <- is_determined(object)
+  one <- function(j) {
+    own <- which(determined & col(determined) == j)
+    if (length(own) == 0) nrow(draws) else sum(!stats::complete.cases(draws[, own]))
+  }
+  incomplete <- vapply(seq_along(object$tau), one, 0L)
+  affected <- incomplete > 0
+  if (any(affected)) {
+    terms <- unique(names(is_estimated(object))[row(determined)[determined & colSums(is.na(draws)) > 0]])
+    warn("replicates", "At ", at_tau(object$tau[affected]), ", ", enumerate(big(incomplete[affected])), " of ",
+         big(nrow(draws)), " replicates failed or lost rank", if (length(terms) > 0) paste(" in", enumerate(code(terms))),
+         "; those draws are NA. Merge rare or mostly censored groups, or try bsmethod = \"wxy\".")
+  }
+  incomplete
+}
+
+replicates_needed <- function(kurtosis, accuracy) {
+  min(10000, max(2, ceiling(10000 * stats::qnorm(0.975)^2 * (2 + kurtosis) / (4 * accuracy^2))))
+}
+
+largest_kurtosis <- function(draws) {
+  centred <- scale(draws, scale = FALSE)
+  max(0, colMeans(centred^4, na.rm = TRUE) / colMeans(centred^2, na.rm = TRUE)^2 - 3, na.rm = TRUE)
+}
+
+boot_label <- function(boot) {
+  paste0(
+    "(", quoted(boot$bsmethod), ", ", big(boot$R), " replicates", cluster_label(boot$cluster),
+    if (!is.null(boot$block)) paste(", blocks of", boot$block),
+    if (boot$mofn < boot$units) paste(",", big(boot$mofn), "of", big(boot$units), "drawn"), ")"
+  )
+}
+
+#' @export
+print.crq_boot <- function(x, ...) {
+  NextMethod()
+  cat("\nWith bootstrap draws ", boot_label(x$boot), "\n", sep = "")
+  affected <- x$boot$incomplete > 0
+  if (any(affected)) {
+    cat(enumerate(big(x$boot$incomplete[affected])), " failed or lost rank at ", at_tau(x$tau[affected]), "\n", sep = "")
+  }
+  invisible(x)
+}

@@ -1,0 +1,201 @@
+#' Marginal effects on the conditional quantile
+#'
+#' The derivative of the conditional quantile with respect to a variable, through any squares,
+#' interactions, [poly()], [log()] or splines in which it appears. For a factor, a logical or a
+#' number that enters only as one, it is the contrast of each level with the first.
+#'
+#' Derivatives are central differences of the design matrix. Steps such as `I(x > 12)` beside a
+#' smooth term are held fixed. On the observed scale the effect is zero where the quantile is
+#' censored, and the standard error allows for rows that move across the limit.
+#'
+#' @inheritParams vcov.crq_fit
+#' @param variable A string: a variable of the formula, as it is named in the data.
+#' @param at A named list of covariate values, of which all combinations are taken, or a data
+#'   frame with a row per combination. Covariates left out are averaged over the sample, with its
+#'   weights.
+#' @param ... Options of the standard errors; see [vcov.crq_fit()].
+#' @param scale A string: `"latent"` for the uncensored response, or `"observed"` for the response
+#'   clamped to its limits.
+#' @return A data frame of class `crq_effects` with `tau`, the columns of `at`, `contrast` for a
+#'   factor, `estimate`, `std.error`, and the normal interval `conf.low` to `conf.high`.
+#' @seealso [plot.crq_effects()]
+#' @examples
+#' fit <- crq_fit(log(wage) ~ poly(education, 2) + education:experience + experience + smsa,
+#'   tau = c(0.25, 0.5, 0.75), data = cps1988, right = log(985)
+#' )
+#' crq_effects(fit, "education", at = list(education = c(12, 16), experience = 15))
+#' crq_effects(fit, "smsa", scale = "observed")
+#' @export
+crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..., scale = c("latent", "observed")) {
+  check_fit(object)
+  check_has_formula(object, "crq_effects()")
+  level <- check_level(level)
+  scale <- check_choice(scale, "scale", c("latent", "observed"))
+  covariates <- names(raw_covariates(object))
+  if (missing(variable) || !is.character(variable) || length(variable) != 1 || !variable %in% covariates) {
+    abort("variable", "`variable` must be one of ", enumerate(quoted(covariates), "or"), ".")
+  }
+  grid <- check_at(at, covariates)
+  inference <- infer(object, se, ...)
+  object <- inference$object
+  sample <- raw_covariates(object)
+  check_row_wise(object, sample)
+  levels <- discrete_levels(object, variable, sample[[variable]])
+  if (!is.null(levels) && variable %in% names(grid)) {
+    abort("argument", code(variable), " is the variable whose levels are contrasted. Remove it from `at`.")
+  }
+
+  one <- function(row, level) {
+    data <- sample
+    data[names(grid)] <- grid[rep(row, nrow(sample)), , drop = FALSE]
+    change <- if (is.null(levels)) {
+      derivative(object, data, variable, sample[[variable]])
+    } else {
+      contrast(object, data, variable, levels[c(1, level)])
+    }
+    labels <- c(as.list(grid[row, , drop = FALSE]), if (!is.null(levels)) c(contrast = paste(levels[level], "-", levels[1])))
+    effect <- if (scale == "latent") latent_effect(inference, change) else observed_effect(inference, change)
+    do.call(data.frame, c(list(tau = object$tau), labels, effect, list(check.names = FALSE, row.names = NULL)))
+  }
+  cases <- expand.grid(level = if (is.null(levels)) 1 else seq_along(levels)[-1], row = seq_len(nrow(grid)))
+  table <- do.call(rbind, Map(one, cases$row, cases$level))
+  margin <- stats::qnorm((1 + level) / 2) * table$std.error
+  structure(
+    cbind(table, conf.low = table$estimate - margin, conf.high = table$estimate + margin),
+    class = c("crq_effects", "data.frame"), variable = variable, scale = scale, label = inference$label,
+    averaged = setdiff(covariates, c(names(grid), if (!is.null(levels)) variable)),
+    weak = object$tau[is_poorly_supported(object)]
+  )
+}
+
+#' @export
+print.crq_effects <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  if (!is.null(attr(x, "variable"))) {
+    averaged <- attr(x, "averaged")
+    cat("Effect of ", attr(x, "variable"), " on the ", attr(x, "scale"), " quantile\n", sep = "")
+    if (length(averaged) > 0) {
+      cat(strwrap(paste("Averaged over the sample values of", enumerate(averaged, most = 12))), sep = "\n")
+    }
+    cat("Standard errors: ", attr(x, "label"), "\n\n", sep = "")
+  }
+  print(as.data.frame(x), digits = digits, row.names = FALSE)
+  invisible(x)
+}
+
+# The untransformed variables on the right of the formula, for the rows of the fit.
+raw_covariates <- function(object) {
+  names <- intersect(all.vars(stats::delete.response(object$terms)), names(object$data))
+  covariates <- data.frame(row.names = seq_along(object$rows))
+  for (name in names) {
+    values <- object$data[[name]]
+    if (is.atomic(values) && NROW(values) == object$n_data) {
+      covariates[[name]] <- if (is.matrix(values)) values[object$rows, , drop = FALSE] else values[object$rows]
+    }
+  }
+  covariates
+}
+
+check_at <- function(at, covariates) {
+  if (length(at) == 0) {
+    return(data.frame(row.names = 1))
+  }
+  if (is.null(names(at)) || !all(names(at) %in% covariates) || any(lengths(at) == 0) || anyNA(at, recursive = TRUE)) {
+    abort("variable", "`at` must be a named list of values for some of ", enumerate(code(covariates)), ".",
+          if (!all(names(at) %in% covariates)) paste0(" It names ", enumerate(code(setdiff(names(at), covariates))), "."))
+  }
+  if (is.data.frame(at)) as.data.frame(at) else expand.grid(as.list(at), stringsAsFactors = FALSE)
+}
+
+# Terms such as I(x - mean(x)) would move with the values that an effect sets.
+check_row_wise <- function(object, sample) {
+  rows <- seq_len(min(50, ceiling(nrow(sample) / 2)))
+  frame <- new_frame(object, sample[rows, , drop = FALSE])
+  for (name in names(frame)) {
+    if (!isTRUE(all.equal(c(as.matrix(frame[[name]])), c(as.matrix(object$model[[name]])[rows, ])))) {
+      abort("variable", "The term ", code(name), " depends on the whole sample, so it cannot be evaluated at other ",
+            "values. Use scale() or poly(), or put the constant itself in the formula.")
+    }
+  }
+}
+
+is_discrete <- function(values) {
+  is.factor(values) || is.logical(values)
+}
+
+# The levels to contrast, or NULL if the variable has a derivative.
+discrete_levels <- function(object, variable, values) {
+  expressions <- as.list(attr(object$terms, "variables"))[-1]
+  involved <- setdiff(which(vapply(expressions, function(term) variable %in% all.vars(term), TRUE)), 1)
+  if (is.matrix(values)) {
+    abort("variable", code(variable), " is a matrix. Put its columns in the data as separate variables.")
+  }
+  if (!is_text(values) && !is.logical(values) && !all(vapply(object$model[involved], is_discrete, TRUE))) {
+    return(NULL)
+  }
+  levels <- sort(unique(values))
+  if (!is_text(values) && length(levels) > most_numeric_levels) {
+    abort("variable", code(variable), " enters only through steps, so it has no derivative. ",
+          "Put the grouped variable in the data, and ask for its effect.")
+  }
+  levels
+}
+
+# A change is a `high` and a `low` design, and the `step` in the variable between them.
+contrast <- function(object, data, variable, levels) {
+  at_level <- function(level) new_design(object, replace(data, variable, list(rep(level, nrow(data)))))
+  list(high = at_level(levels[2]), low = at_level(levels[1]), step = 1)
+}
+
+derivative <- function(object, data, variable, sample) {
+  values <- data[[variable]]
+  if (is_text(values)) {
+    abort("type", "`at` gives text for the numeric variable ", code(variable), ". Give numbers.")
+  }
+  size <- max(stats::sd(as.double(sample)), 1e-4 * abs(as.double(sample)), 1e-100)
+  # A step of a positive variable stays positive, for the sake of logs and roots.
+  step <- 1e-5 * if (all(sample > 0) && all(values > 0)) pmin(size, as.double(values)) else size
+  centre <- new_frame(object, data)
+  steps <- vapply(centre, is_discrete, TRUE)
+  at_values <- function(values) {
+    data[[variable]] <- values
+    frame <- suppressWarnings(new_frame(object, data, centre[steps]))
+    frame_design(object, frame)
+  }
+  change <- list(high = at_values(values + step), low = at_values(values - step))
+  if (!all(is.finite(change$high$x), is.finite(change$low$x))) {
+    abort("nonfinite", "The model has no derivative in ", code(variable), " at some of its values. Choose others in `at`.")
+  }
+  c(change, list(step = as.double(values + step) - as.double(values - step)))
+}
+
+# Weights that average over the rows of the fit.
+averaging_weights <- function(object) {
+  weights <- if (is.null(object[["weights"]])) rep(1, length(object$y)) else object[["weights"]]
+  weights / sum(weights)
+}
+
+latent_effect <- function(inference, change) {
+  weights <- averaging_weights(inference$object) / change$step
+  combination <- crossprod(weights, change$high$x - change$low$x)
+  offset <- sum(weights * (change$high$offset - change$low$offset))
+  estimate <- latent_quantiles(combination, coefficient_matrix(inference$object), offset)
+  list(estimate = c(estimate), std.error = c(combination_errors(inference, combination)))
+}
+
+# The effect is not linear in the coefficients, so its variance comes from
+# differences of one standard error along the axes of their covariance.
+observed_effect <- function(inference, change) {
+  object <- inference$object
+  weights <- averaging_weights(object) / change$step
+  effect <- function(coefficients) {
+    quantiles <- function(design) clamp(latent_quantiles(design$x, coefficients, design$offset), object$left, object$right)
+    c(crossprod(weights, quantiles(change$high) - quantiles(change$low)))
+  }
+  coefficients <- coefficient_matrix(object)
+  error <- function(j) {
+    root <- matrix_root(replace(inference$blocks[[j]], is.na(inference$blocks[[j]]), 0))
+    sqrt(sum((effect(coefficients[, j] + root) - effect(coefficients[, j] - root))^2)) / 2
+  }
+  errors <- vapply(seq_along(object$tau), error, 0)
+  list(estimate = effect(coefficients), std.error = replace(errors, is.na(latent_effect(inference, change)$std.error), NA))
+}

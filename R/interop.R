@@ -1,0 +1,135 @@
+# nolint start: object_name_linter.
+
+#' Fits in lmtest, car, sandwich and emmeans
+#'
+#' Methods for these packages are registered when they are loaded. Each takes `se` and its options
+#' (see [vcov.crq_fit()]) and handles several quantiles without mixing them.
+#'
+#' \describe{
+#'   \item{`lmtest::coeftest()`, `lmtest::coefci()`, `car::linearHypothesis()`}{work on the
+#'     coefficients of all quantiles, named as in [vcov()], so a hypothesis can span quantiles.}
+#'   \item{`sandwich::estfun()`, `sandwich::bread()`}{give the scores and the kernel bread of all
+#'     quantiles. `vcovCL()` then equals `vcov(fit, cluster = )`; both have the factor `G / (G - 1)`.}
+#'   \item{`emmeans::emmeans()`}{works on the latent scale. With several quantiles, `tau` is a factor
+#'     of the grid, with the covariance across quantiles; name it in `specs` or `by`.}
+#' }
+#'
+#' @examples
+#' fit <- crq_fit(log(wage) ~ education + smsa, tau = c(0.25, 0.5), data = cps1988, right = log(985))
+#' if (requireNamespace("car", quietly = TRUE)) {
+#'   print(car::linearHypothesis(fit, "tau0.25:education = tau0.50:education"))
+#' }
+#' if (requireNamespace("emmeans", quietly = TRUE)) {
+#'   print(emmeans::emmeans(fit, ~ smsa | tau))
+#' }
+#' @name crq_interop
+NULL
+
+# The stacked `coefficients` and their `covariance`, which `given` may supply as a matrix or function.
+stacked_model <- function(object, given, se, ...) {
+  if (is.null(given)) {
+    inference <- infer(object, se, ..., joint = TRUE)
+    object <- inference$object
+    given <- inference$covariance
+  }
+  list(
+    coefficients = stacked_coefficients(object), covariance = if (is.function(given)) given(object, ...) else given,
+    df.residual = object$df.residual, nobs = object$n
+  )
+}
+
+#' @exportS3Method lmtest::coeftest
+coeftest.crq_fit <- function(x, vcov. = NULL, df = NULL, ..., se = NULL) {
+  model <- stacked_model(x, vcov., se, ...)
+  lmtest::coeftest.default(model, model$covariance, df)
+}
+
+#' @exportS3Method lmtest::coefci
+coefci.crq_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ..., se = NULL) {
+  model <- stacked_model(x, vcov., se, ...)
+  lmtest::coefci.default(model, parm, level, model$covariance, df)
+}
+
+#' @exportS3Method car::linearHypothesis
+linearHypothesis.crq_fit <- function(model, hypothesis.matrix, rhs = NULL, vcov. = NULL, ..., se = NULL) {
+  arguments <- list(...)
+  own <- intersect(names(arguments), se_options)
+  stacked <- do.call(stacked_model, c(list(model, vcov., se), arguments[own]), quote = TRUE)
+  if (length(model$tau) > 1 && is.character(hypothesis.matrix) && !all(grepl("tau0.", hypothesis.matrix, fixed = TRUE))) {
+    abort("tau", "The fit has several quantiles. Name coefficients as in vcov(), such as ",
+          code(utils::tail(stacked_names(model), 1)), ", or take one quantile out with crq_select().")
+  }
+  estimated <- names(stats::na.omit(stacked$coefficients))
+  covariance <- stacked$covariance
+  covariance <- if (nrow(covariance) > length(estimated)) covariance[estimated, estimated, drop = FALSE] else covariance
+  arguments[own] <- NULL
+  fixed <- list(model, hypothesis.matrix, rhs, vcov. = covariance, coef. = stacked$coefficients[estimated])
+  do.call(car::linearHypothesis.default, c(fixed, arguments), quote = TRUE)
+}
+
+# The pieces of the sandwich always come from a density, never from draws.
+sandwich_parts <- function(object, se, arguments) {
+  se <- check_choice(se, "se", c("ker", "iid", "nid", "order"))
+  options <- arguments[intersect(names(arguments), c("kernel", "bandwidth"))]
+  do.call(infer, c(list(object, se, scores = TRUE), options), quote = TRUE)
+}
+
+estimated_names <- function(object) {
+  names(stats::na.omit(stacked_coefficients(object)))
+}
+
+#' @exportS3Method sandwich::estfun
+estfun.crq_fit <- function(x, ...) {
+  inference <- sandwich_parts(x, "ker", list())
+  scores <- matrix(0, length(x$y), x$rank * length(x$tau), dimnames = list(NULL, estimated_names(x)))
+  scores[used_rows(x), ] <- unlist(lapply(inference$parts, function(part) part$scores * inference$estimates$x))
+  stats::naresid(x$na.action, scores)
+}
+
+#' @exportS3Method sandwich::bread
+bread.crq_fit <- function(x, se = "ker", ...) {
+  inference <- sandwich_parts(x, se, list(...))
+  names <- estimated_names(x)
+  bread <- matrix(0, length(names), length(names), dimnames = list(names, names))
+  quantile <- rep(seq_along(x$tau), each = x$rank)
+  bread[outer(quantile, quantile, "==")] <- length(x$y) * unlist(lapply(inference$parts, `[[`, "bread"))
+  bread[!unlist(inference$known)[!is.na(c(x$coefficients))], ] <- NA
+  bread
+}
+
+#' @exportS3Method emmeans::recover_data
+recover_data.crq_fit <- function(object, data = NULL, ...) {
+  check_has_formula(object, "emmeans")
+  call <- call("crq_fit", formula = stats::formula(object$terms))
+  if (is.null(data)) {
+    data <- raw_covariates(object)
+    data[["(weights)"]] <- object[["weights"]]
+  }
+  emmeans::recover_data(call, stats::delete.response(object$terms), NULL, data = data, ...)
+}
+
+#' @exportS3Method emmeans::emm_basis
+emm_basis.crq_fit <- function(object, trms, xlev, grid, vcov. = NULL, se = NULL, ...) {
+  options <- list(...)[intersect(...names(), se_options)]
+  model <- do.call(stacked_model, c(list(object, vcov., se), options), quote = TRUE)
+  count <- length(object$tau)
+  estimate <- model$coefficients
+  covariance <- model$covariance
+  if (nrow(covariance) < length(estimate)) {
+    covariance <- spread_matrix(covariance, !is.na(estimate), !is.na(estimate), names(estimate))
+  }
+  # Collinear terms, and terms without a standard error, make a combination non-estimable.
+  open <- diag(length(estimate))[, !is.na(estimate) & is.na(diag(covariance)), drop = FALSE]
+  if (anyNA(estimate)) {
+    open <- cbind(open, kronecker(diag(count), estimability::nonest.basis(stats::model.matrix(object))))
+  }
+  known <- !is.na(diag(covariance))
+  list(
+    X = kronecker(diag(count), new_design(object, grid)$x), bhat = unname(replace(estimate, !known, NA)),
+    nbasis = if (ncol(open) > 0) open else matrix(NA), V = covariance[known, known, drop = FALSE],
+    dffun = function(k, dfargs) dfargs$df, dfargs = list(df = object$df.residual),
+    misc = if (count > 1) list(ylevs = list(tau = object$tau)) else list()
+  )
+}
+
+# nolint end

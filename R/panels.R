@@ -1,0 +1,127 @@
+# Drawing: paths across quantiles, and their layout on pages.
+
+# These differ in lightness too, so that they survive printing in grey.
+ink <- "#1B4F72"
+shade <- "#C9DCEA"
+accent <- "#C8551B"
+
+# The smallest legible panel, in inches.
+panel_size <- c(width = 1.55, height = 1.2)
+
+open_panel <- function(x, y, defaults, graphical) {
+  arguments <- utils::modifyList(c(list(type = "n", las = 1, bty = "l"), defaults), graphical)
+  do.call(graphics::plot.default, c(list(range(x), range(y, finite = TRUE)), arguments))
+}
+
+draw_path <- function(tau, estimate, weak) {
+  graphics::lines(tau, replace(estimate, weak, NA), col = ink, lwd = 1.5)
+  if (length(tau) <= 25) {
+    graphics::points(tau[!weak], estimate[!weak], pch = 16, col = ink)
+  }
+  # A weak estimate off the scale is marked at its edge.
+  region <- graphics::par("usr")[3:4]
+  graphics::points(tau[weak], pmin(pmax(estimate[weak], region[1]), region[2]), pch = 4, lwd = 1.5, col = accent, xpd = NA)
+}
+
+path_range <- function(table) {
+  shown <- table[!table$weak | all(table$weak), intersect(c("estimate", "conf.low", "conf.high", "naive"), names(table))]
+  range(shown, finite = TRUE)
+}
+
+draw_panel <- function(table, title, graphical) {
+  table <- table[order(table$tau), ]
+  tau <- table$tau
+  defaults <- list(xlab = "", ylab = "", ylim = path_range(table), xlim = if (length(tau) == 1) c(0, 1) else range(tau))
+  open_panel(tau, table$estimate, defaults, graphical)
+  banded <- !table$weak & is.finite(table$conf.low)
+  for (run in split(table[banded, ], cumsum(!banded)[banded])) {
+    graphics::polygon(c(run$tau, rev(run$tau)), c(run$conf.low, rev(run$conf.high)), col = shade, border = shade,
+                      lwd = if (nrow(run) == 1) 8 else 1)
+  }
+  graphics::abline(h = 0, col = "grey55", lwd = 0.7)
+  if (!is.null(table$naive)) {
+    graphics::lines(tau, table$naive, type = if (length(tau) == 1) "p" else "l", col = accent, lty = 2, lwd = 1.5)
+  }
+  draw_path(tau, table$estimate, table$weak)
+  draw_title(title)
+}
+
+# Breaks a long title after a colon or comma near its middle, and shrinks it to the panel.
+draw_title <- function(title) {
+  room <- graphics::par("pin")[1] + 2 * graphics::par("mai")[4]
+  width <- function(text) graphics::strwidth(text, "inches", font = 2)
+  breaks <- gregexpr("[:,]", title)[[1]]
+  if (width(title) > room && breaks[1] > 0) {
+    middle <- breaks[which.min(abs(breaks - nchar(title) / 2))]
+    title <- paste0(substr(title, 1, middle), "\n", trimws(substring(title, middle + 1)))
+  }
+  size <- graphics::par("cex") * min(1, room / max(width(title), 1e-3))
+  graphics::mtext(title, line = 0.3, font = 2, cex = size)
+}
+
+# Rows and columns for `count` panels, spread evenly over as few pages as keep them legible.
+page_layout <- function(count) {
+  device <- grDevices::dev.size() - c(0, 0.5)
+  most <- pmax(1, floor(device / panel_size))
+  count <- ceiling(count / ceiling(count / prod(most)))
+  columns <- seq(ceiling(count / most[2]), min(most[1], count))
+  rows <- ceiling(count / columns)
+  best <- which.max(pmin(device[1] / columns / panel_size[1], device[2] / rows / panel_size[2]))
+  c(rows[best], columns[best])
+}
+
+# Draws a panel for each of the named `tables`. `key` holds arguments of legend().
+draw_panels <- function(tables, key, graphical) {
+  if (length(tables) == 1) {
+    # A single panel takes its place in the user's own layout.
+    defaults <- list(xlab = expression(Quantile ~ tau))
+    draw_panel(tables[[1]], if (is.null(graphical$main)) names(tables) else "", utils::modifyList(defaults, graphical))
+    if (length(key$legend) > 2) {
+      do.call(graphics::legend, c(list("bottomleft", bty = "n", cex = 0.85), key))
+    }
+    return()
+  }
+  layout <- page_layout(length(tables))
+  pages <- split(seq_along(tables), (seq_along(tables) - 1) %/% prod(layout))
+  old <- graphics::par(no.readonly = TRUE)
+  asked <- grDevices::devAskNewPage(grDevices::devAskNewPage() || length(pages) > 1 && grDevices::dev.interactive())
+  on.exit({
+    graphics::par(old[setdiff(names(old), c("fig", "fin", "mfg", "pin", "plt", "new"))])
+    graphics::par(old[c("cex", "mex", "mar")])
+    grDevices::devAskNewPage(asked)
+  })
+  outer <- utils::modifyList(list(xlab = expression(Quantile ~ tau)), graphical[intersect(c("main", "xlab", "ylab"), names(graphical))])
+  for (page in pages) {
+    graphics::par(mfrow = layout)
+    graphics::par(
+      cex = if (prod(layout) > 9) 0.65 else 0.8, mar = c(1.8, 3.6, 2.4, 0.7), mgp = c(2, 0.45, 0), tcl = -0.25,
+      oma = c(1.6 + 1.6 * !is.null(key), 1.3 * !is.null(outer$ylab), 1.8 * !is.null(outer$main), 0)
+    )
+    for (i in page) {
+      draw_panel(tables[[i]], names(tables)[i], graphical[setdiff(names(graphical), names(outer))])
+    }
+    annotate_page(outer, key)
+  }
+}
+
+annotate_page <- function(outer, key) {
+  for (side in which(c("xlab", "ylab", "main") %in% names(outer))) {
+    text <- outer[[c("xlab", "ylab", "main")[side]]]
+    graphics::mtext(text, side, line = 0.2, outer = TRUE, cex = graphics::par("cex") * 1.1, font = 1 + (side == 3), las = 0)
+  }
+  if (!is.null(key)) {
+    place <- list(graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), xjust = 0.5, yjust = 0)
+    widths <- graphics::strwidth(paste0(key$legend, "   "))
+    do.call(graphics::legend, c(place, list(horiz = TRUE, bty = "n", xpd = NA, text.width = widths), key))
+  }
+}
+
+# Labels to the right of lines that end at heights `y`, kept inside the panel and apart.
+label_lines <- function(x, y, labels) {
+  region <- graphics::par("usr")[3:4]
+  gap <- 1.3 * graphics::strheight("0", cex = 0.8)
+  rank <- order(y)
+  steps <- gap * seq_along(y)
+  heights <- pmin(cummax(pmax(y[rank] - steps, region[1])), region[2] - gap * (length(y) + 1)) + steps
+  graphics::text(x, heights, labels[rank], pos = 4, offset = 0.3, cex = 0.8, col = ink, xpd = NA)
+}

@@ -1,0 +1,129 @@
+#' Plots of a censored quantile regression
+#'
+#' Base graphics for a fit or for its effects. Quantiles that rest on too few informative rows are
+#' drawn as crosses and do not set the vertical scale.
+#'
+#' \describe{
+#'   \item{`"coefficients"`}{A panel per coefficient across quantiles, with a confidence band. Panels
+#'     continue on further pages where they would get too small.}
+#'   \item{`"informative"`}{The share of informative rows at each quantile.}
+#'   \item{`"data"`}{For a model with one numeric regressor: the data, the limits and the fitted
+#'     quantiles, dotted where they are censored.}
+#' }
+#'
+#' @param x A fit from [crq_fit()] or [crq_boot()], or effects from [crq_effects()].
+#' @param type A string; see Details. By default `"data"` for one quantile and one numeric
+#'   regressor, else `"coefficients"`.
+#' @param terms Names or numbers of the coefficients to show; by default all.
+#' @param naive `TRUE` adds the ordinary quantile regression that ignores the censoring.
+#' @inheritParams vcov.crq_fit
+#' @param ... Options of the standard errors (see [vcov.crq_fit()]), and arguments of
+#'   [plot.default()] such as `main`, `xlab` and `ylim`.
+#' @return The plotted data as a data frame, invisibly. Graphical parameters are left as they were.
+#' @examples
+#' fit <- crq_fit(log(wage) ~ education + experience,
+#'   tau = 1:8 / 10, data = cps1988, right = log(985)
+#' )
+#' plot(fit, naive = TRUE)
+#' plot(fit, "informative")
+#' plot(crq_effects(fit, "education"))
+#' plot(update(fit, . ~ poly(experience, 2), tau = c(0.25, 0.5, 0.9)), "data")
+#' @export
+plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = FALSE, naive = FALSE, se = NULL, ...) {
+  if (is.null(type)) {
+    type <- if (length(x$tau) == 1 && !is.null(sole_regressor(x))) "data" else "coefficients"
+  }
+  type <- check_choice(type, "type", c("coefficients", "informative", "data"))
+  arguments <- list(...)
+  graphical <- arguments[setdiff(names(arguments), se_options)]
+  if (type != "coefficients") {
+    return(invisible(if (type == "data") plot_data(x, graphical) else plot_informative(x, graphical)))
+  }
+  options <- arguments[intersect(names(arguments), se_options)]
+  table <- do.call(coefficient_paths, c(list(x, terms, level, uniform, naive, se), options), quote = TRUE)
+  key <- list(
+    list(legend = "estimate", col = ink, lty = 1, pch = 16, lwd = 1.5),
+    list(legend = paste0(100 * level, "% ", if (uniform) "uniform band" else "interval"), col = shade, lty = 1, pch = NA, lwd = 8),
+    if (naive) list(legend = "censoring ignored", col = accent, lty = 2, pch = NA, lwd = 1.5),
+    if (any(table$weak)) list(legend = "few informative rows", col = accent, lty = 0, pch = 4, lwd = 1.5)
+  )
+  draw_panels(split(table, factor(table$term, unique(table$term))), do.call(Map, c(c, Filter(length, key))), graphical)
+  invisible(table)
+}
+
+# The data of a coefficient plot.
+coefficient_paths <- function(object, terms = NULL, level = 0.95, uniform = FALSE, naive = FALSE, se = NULL, ...) {
+  level <- check_level(level)
+  chosen <- intersect(match_terms(object, terms, "terms"), which(is_estimated(object)))
+  inference <- infer(object, se, ..., joint = check_flag(uniform, "uniform"))
+  object <- inference$object
+  table <- interval_table(inference, level, uniform = uniform)[c("term", "tau", "estimate", "conf.low", "conf.high")]
+  table$weak <- c(!is_determined(object)) | rep(object$thin, each = length(is_estimated(object)))
+  if (check_flag(naive, "naive")) {
+    table$naive <- c(ignore_censoring(object)$coefficients)
+  }
+  table <- table[stacked_positions(object, chosen), ]
+  rownames(table) <- NULL
+  table
+}
+
+#' @rdname plot.crq_fit
+#' @export
+plot.crq_effects <- function(x, ...) {
+  table <- as.data.frame(x)
+  table$weak <- table$tau %in% attr(x, "weak")
+  cases <- table[setdiff(names(x), c("tau", "estimate", "std.error", "conf.low", "conf.high"))]
+  named <- Map(function(name, values) if (name == "contrast") values else paste(name, "=", values), names(cases), cases)
+  titles <- if (length(named) > 0) do.call(paste, c(unname(named), sep = ", ")) else character(nrow(table))
+  defaults <- list(ylab = paste("Effect of", attr(x, "variable")), ylim = path_range(table))
+  draw_panels(split(table, factor(titles, unique(titles))), NULL, utils::modifyList(defaults, list(...)))
+  invisible(table)
+}
+
+plot_informative <- function(object, graphical) {
+  table <- data.frame(
+    tau = object$tau, informative = object$informative, share = object$informative / object$n,
+    weak = is_poorly_supported(object)
+  )
+  defaults <- list(ylim = c(0, 1), xlab = expression(Quantile ~ tau), ylab = "Share of informative rows")
+  open_panel(table$tau, table$share, defaults, graphical)
+  graphics::abline(h = 0:4 / 4, col = "grey90")
+  draw_path(table$tau, table$share, table$weak)
+  table
+}
+
+# The name of the only regressor, if there is one and it is numeric.
+sole_regressor <- function(object) {
+  covariates <- if (!is.null(object$terms)) raw_covariates(object)
+  if (length(covariates) == 1 && is.numeric(covariates[[1]]) && !is.matrix(covariates[[1]])) covariates
+}
+
+plot_data <- function(object, graphical) {
+  covariate <- sole_regressor(object)
+  if (is.null(covariate)) {
+    abort("argument", "type = \"data\" needs a formula with one numeric regressor. For more, plot crq_effects().")
+  }
+  x <- covariate[[1]]
+  stepwise <- any(vapply(object$model, is_discrete, TRUE)[-1])
+  grid <- if (stepwise) sort(unique(x)) else seq(min(x), max(x), length.out = 201)
+  latent <- as.matrix(stats::predict(object, stats::setNames(data.frame(grid), names(covariate)), type = "latent"))
+  common <- function(limit, none) if (all(limit == limit[1])) limit[1] else none
+  limits <- c(common(object$left, -Inf), common(object$right, Inf))
+  fitted <- clamp(latent, limits[1], limits[2])
+
+  # Room on the right for the labels, and beyond the limits for the latent lines.
+  defaults <- list(
+    xlab = names(covariate), ylab = names(object$model)[1], xlim = range(x) + c(0, 0.08) * diff(range(x)),
+    ylim = range(object$y) + c(-0.12, 0.12) * is.finite(limits) * diff(range(object$y))
+  )
+  open_panel(x, object$y, defaults, graphical)
+  censored <- object$y == object$left | object$y == object$right
+  colours <- grDevices::adjustcolor(c("grey35", accent), max(0.08, min(0.8, 12 / sqrt(length(x)))))
+  graphics::points(x, object$y, pch = c(16, 17)[censored + 1], col = colours[censored + 1], cex = 0.6)
+  graphics::abline(h = limits[is.finite(limits)], col = accent, lty = 2)
+  graphics::matlines(grid, latent, col = ink, lty = 3)
+  graphics::matlines(grid, fitted, col = ink, lty = 1, lwd = 2)
+  label_lines(max(x), latent[nrow(latent), ], number(object$tau))
+  table <- data.frame(grid, tau = object$tau[col(latent)], latent = c(latent), fitted = c(fitted))
+  stats::setNames(table, c(names(covariate), names(table)[-1]))
+}

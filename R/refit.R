@@ -1,0 +1,79 @@
+# New fits from the data that a fit holds. None of them evaluates the call again.
+
+#' Take quantiles out of a fit
+#'
+#' Keeps some of the quantiles of a fit or bootstrap, without refitting. Use it for tools that
+#' expect one coefficient vector, such as `mice::pool()`.
+#'
+#' @param object A fit from [crq_fit()] or [crq_boot()].
+#' @param tau Numeric vector: quantiles of `object`.
+#' @return An object of the same class. A bootstrap keeps the draws of those quantiles.
+#' @examples
+#' fit <- crq_fit(affairs ~ rate_marriage + religious, tau = 7:9 / 10, data = redbook, left = 0)
+#' coef(crq_select(fit, 0.8))
+#' @export
+crq_select <- function(object, tau) {
+  check_fit(object)
+  tau <- sort(unique(check_tau(tau)))
+  kept <- vapply(tau, function(one) which.min(abs(object$tau - one)), 0L)
+  lacking <- abs(object$tau[kept] - tau) > 1e-8
+  if (any(lacking)) {
+    abort("tau", "The fit has no ", at_tau(tau[lacking]), "; it has ", enumerate(number(object$tau)), ".")
+  }
+  columns <- matrix(seq_along(object$coefficients), ncol = length(object$tau))[, kept]
+  for (field in c("coefficients", "fitted.values", "residuals")) {
+    values <- as.matrix(object[[field]])[, kept, drop = FALSE]
+    colnames(values) <- tau_labels(tau)
+    object[[field]] <- drop_tau(values)
+  }
+  object[quantile_fields] <- lapply(object[quantile_fields], `[`, kept)
+  object$call$tau <- object$tau
+  if (inherits(object, "crq_boot")) {
+    object$draws <- object$draws[, columns, drop = FALSE]
+    colnames(object$draws) <- stacked_names(object)
+    object$boot$incomplete <- object$boot$incomplete[kept]
+  }
+  object
+}
+
+without_draws <- function(object) {
+  object[c("draws", "boot")] <- NULL
+  structure(object, class = "crq_fit")
+}
+
+refit <- function(object, tau = object$tau, method = object$method, control = object$control) {
+  data <- object[c("y", "left", "right", "censored", "weights", "offset", "n")]
+  fit <- estimate(stats::model.matrix(object), data, tau, method, NULL, as_control(control))
+  object <- without_draws(object)
+  object[names(fit)] <- fit
+  object
+}
+
+# The ordinary quantile regression that takes censored responses at face value.
+ignore_censoring <- function(object) {
+  object[c("left", "right")] <- list(-Inf, Inf)
+  refit(object, method = "powell")
+}
+
+# The fit without the rows marked `missing`, which join those that na.action dropped.
+refit_without <- function(object, missing, exclude) {
+  omitted <- object$na.action
+  positions <- setdiff(seq_len(length(missing) + length(omitted)), omitted)
+  omitted <- sort(c(omitted, stats::setNames(positions, rownames(as.matrix(object$residuals)))[missing]))
+  object$na.action <- structure(omitted, class = if (exclude) "exclude" else "omit")
+  for (field in c("y", "left", "right", "weights", "offset", "rows", "model", "x")) {
+    values <- object[[field]]
+    if (NROW(values) == length(missing)) {
+      object[[field]] <- if (is.null(dim(values))) values[!missing] else values[!missing, , drop = FALSE]
+    }
+  }
+  used <- used_rows(object)
+  object$n <- sum(used)
+  object$censored[c("left", "right")] <- c(sum(object$y == object$left & used), sum(object$y == object$right & used))
+  refit(object)
+}
+
+# Whether each row of the fit has positive weight.
+used_rows <- function(object) {
+  if (is.null(object[["weights"]])) rep(TRUE, length(object$y)) else object[["weights"]] > 0
+}

@@ -1,0 +1,94 @@
+#' Coefficient tables
+#'
+#' Estimates with standard errors, in the layout of quantreg.
+#'
+#' @inheritParams vcov.crq_fit
+#' @param ... Options of the standard errors; see [vcov.crq_fit()].
+#' @param covariance Ignored, for quantreg's scripts: the covariance is always returned.
+#' @param x A summary.
+#' @param digits Whole number of significant digits.
+#' @return For one quantile, a list of class `summary.crq_fit`. Its `coefficients` have the columns
+#'   `Value`, `Std. Error`, `t value` and `Pr(>|t|)`, with `rdf` degrees of freedom. It also holds
+#'   `tau`, `cov`, `informative`, `objective`, `status`, `se`, the `bandwidth` if there is one, and
+#'   the `reason` for any missing standard error. For several quantiles, a list of those, of class
+#'   `summary.crq_fits`.
+#' @examples
+#' fit <- crq_fit(affairs ~ rate_marriage + age + religious, tau = 0.8, data = redbook, left = 0)
+#' summary(fit)
+#' set.seed(1)
+#' coef(summary(fit, se = "boot", R = 200))
+#' @export
+summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE) {
+  inference <- infer(object, se, ...)
+  object <- inference$object
+  heading <- heading(object)
+  table <- coefficient_table(inference)
+  terms <- names(is_estimated(object))
+  one <- function(j) {
+    coefficients <- as.matrix(table[table$tau == object$tau[j], c("estimate", "std.error", "statistic", "p.value")])
+    dimnames(coefficients) <- list(terms, c("Value", "Std. Error", "t value", "Pr(>|t|)"))
+    fields <- list(
+      call = object$call, heading = heading, coefficients = coefficients, cov = inference$blocks[[j]],
+      rdf = object$df.residual, n = object$n, se = inference$se, label = inference$label,
+      bandwidth = inference$bandwidth[j], reason = inference$reasons[j],
+      incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j]
+    )
+    own <- lapply(object[c("tau", "informative", "thin", "objective", "status")], `[`, j)
+    structure(c(fields, own), class = "summary.crq_fit")
+  }
+  summaries <- stats::setNames(lapply(seq_along(object$tau), one), tau_labels(object$tau))
+  if (length(summaries) == 1) summaries[[1]] else structure(summaries, class = "summary.crq_fits")
+}
+
+# A row per quantile and term.
+coefficient_table <- function(inference) {
+  object <- inference$object
+  estimate <- coefficient_matrix(object)
+  errors <- c(standard_errors(inference))
+  statistic <- c(estimate) / errors
+  data.frame(
+    term = rownames(estimate), estimate = c(estimate), std.error = errors, statistic = statistic,
+    p.value = 2 * stats::pt(-abs(statistic), max(1, object$df.residual)), tau = object$tau[col(estimate)]
+  )
+}
+
+# The same with the intervals.
+interval_table <- function(inference, level, type = NULL, uniform = FALSE) {
+  ends <- unname(intervals(inference, level, type, uniform))
+  cbind(coefficient_table(inference), conf.low = ends[, 1], conf.high = ends[, 2])
+}
+
+print_summaries <- function(summaries, digits) {
+  cat(summaries[[1]]$heading, paste("Standard errors:", summaries[[1]]$label), sep = "\n")
+  for (x in summaries) {
+    cat("\n", at_tau(x$tau), ": ", counted(x$informative, "informative row"), " (", round(100 * x$informative / x$n), "%)",
+        if (x$thin) ", too few to trust", if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
+    stats::printCoefmat(x$coefficients, digits = digits, signif.stars = FALSE, has.Pvalue = TRUE, P.values = TRUE)
+    if (!is.na(x$reason)) {
+      cat(strwrap(paste("Note:", x$reason)), sep = "\n")
+    }
+    if (isTRUE(x$incomplete > 0)) {
+      cat(counted(x$incomplete, "replicate"), "failed or lost rank\n")
+    }
+  }
+}
+
+#' @rdname summary.crq_fit
+#' @export
+print.summary.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  print_summaries(list(x), digits)
+  invisible(x)
+}
+
+#' @rdname summary.crq_fit
+#' @export
+print.summary.crq_fits <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  print_summaries(x, digits)
+  invisible(x)
+}
+
+#' @rdname summary.crq_fit
+#' @export
+coef.summary.crq_fits <- function(object, ...) {
+  lapply(object, `[[`, "coefficients")
+}

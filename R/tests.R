@@ -1,0 +1,160 @@
+#' Tests across quantiles
+#'
+#' The tests of Buchinsky (1998, sections VI and VII), for censored and uncensored fits, with `p`
+#' quantiles and `k` coefficients:
+#' \describe{
+#'   \item{`"slopes"`}{All quantiles share their slopes, as under homoskedasticity;
+#'     `(p - 1) * (k - 1)` degrees of freedom.}
+#'   \item{`"symmetry"`}{`b(tau) + b(1 - tau) = 2 * b(0.5)`; `k * (p - 1) / 2` degrees of freedom.
+#'     It needs the median, the mirror image of each other quantile, and standard errors that do
+#'     not assume independent errors.}
+#'   \item{`"multiplicative"`}{`y = x'b + (1 + x'g) e` with `e` independent of `x`;
+#'     `(p - 2) * (k - 1)` degrees of freedom. `g` has no intercept, and the median of `e` (or its
+#'     nearest fitted quantile) is zero.}
+#' }
+#'
+#' The GMM criterion is a step function. It is lowered by Newton steps from the minimum-distance
+#' estimate, with the informative rows held at those of the fit. It draws on `se` only for those
+#' steps, for the restricted standard errors, and for clusters or serial dependence.
+#'
+#' @inheritParams vcov.crq_fit
+#' @param test Character vector of tests. By default all that the fit allows, with a message for
+#'   each one left out.
+#' @param type A string: `"md"` for minimum distance, or `"gmm"` for the GMM form of `"slopes"`
+#'   and `"symmetry"`.
+#' @param ... Options of the standard errors; see [vcov.crq_fit()]. For `anova()`, also further
+#'   fits, and for one fit `terms` and `joint`.
+#' @param terms Names of the coefficients or formula terms whose slopes to test; by default all.
+#' @param joint `FALSE` tests the slopes one coefficient at a time.
+#' @return A data frame of class `crq_tests` with `test`, the chi-squared `statistic`, `df` and
+#'   `p.value`. Its attribute `"restricted"` is a list with a data frame per test: the `term`,
+#'   `estimate` and `std.error` under the null hypothesis.
+#'
+#'   `anova()` of one fit, or of fits that differ only in `tau`, is the test of equal slopes. For
+#'   nested fits it gives, at each `tau`, the Wald test of each smaller model against the largest.
+#'   quantreg reports these statistics divided by `df`.
+#' @examples
+#' fit <- crq_fit(log(wage) ~ education + experience,
+#'   tau = c(0.25, 0.5, 0.75), data = cps1988, right = log(985)
+#' )
+#' tests <- crq_tests(fit)
+#' tests
+#' attr(tests, "restricted")$slopes
+#' crq_tests(fit, "slopes", joint = FALSE)
+#' anova(fit, update(fit, . ~ . + region))
+#' @export
+crq_tests <- function(object, test = c("slopes", "symmetry", "multiplicative"), type = "md", se = NULL, ...,
+                      terms = NULL, joint = TRUE) {
+  check_fit(object)
+  asked <- !missing(test)
+  tests <- c("slopes", "symmetry", "multiplicative")
+  test <- unique(vapply(if (length(test) > 0) test else NA, check_choice, "", "test", tests, USE.NAMES = FALSE))
+  type <- check_choice(type, "type", c("md", "gmm"))
+  if (!check_flag(joint, "joint") || !is.null(terms)) {
+    if (asked && !"slopes" %in% test) {
+      abort("argument", "`terms` and `joint` apply to the test of equal slopes only. Use test = \"slopes\".")
+    }
+    test <- if (asked) test else "slopes"
+  }
+  if (length(object$tau) < 2) {
+    abort("test", "These tests compare quantiles, but the fit has only one. Refit with tau = c(0.25, 0.5, 0.75), say.")
+  }
+  inference <- infer(object, se, ..., joint = TRUE)
+  if (type == "gmm") {
+    inference <- moment_inference(inference)
+  }
+  obstacles <- unlist(lapply(stats::setNames(nm = test), find_obstacle, inference, type, terms))
+  if (length(obstacles) == length(test) || asked && length(obstacles) > 0) {
+    abort("test", "The ", names(obstacles)[1], " test ", obstacles[1])
+  }
+  for (name in names(obstacles)) {
+    inform("test", "The ", name, " test is left out: it ", obstacles[[name]])
+  }
+  hypotheses <- do.call(c, lapply(setdiff(test, names(obstacles)), state_hypotheses, inference$object, terms, joint, type))
+  results <- lapply(hypotheses, test_hypothesis, inference, type)
+  each <- function(field) vapply(results, `[[`, 0, field, USE.NAMES = FALSE)
+  new_tests(
+    data.frame(test = names(results), statistic = each("statistic"), df = each("df")),
+    paste(if (type == "md") "Minimum-distance" else "GMM", "tests across", at_tau(object$tau)), inference$label,
+    restricted = lapply(results, `[[`, "restricted")
+  )
+}
+
+new_tests <- function(table, title, label, ...) {
+  table$p.value <- stats::pchisq(table$statistic, table$df, lower.tail = FALSE)
+  structure(table, class = c("crq_tests", "data.frame"), heading = c(title, paste("Covariance:", label)), ...)
+}
+
+#' @export
+print.crq_tests <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  cat(attr(x, "heading"), "", sep = "\n")
+  table <- as.data.frame(x)
+  if (!is.null(table$p.value)) {
+    table$p.value <- format.pval(table$p.value, digits = digits - 1, eps = 1e-4)
+  }
+  print(table, digits = digits, row.names = FALSE)
+  invisible(x)
+}
+
+# The covariance of the coefficients at `positions`, checked for use in a test with `df` restrictions.
+test_covariance <- function(inference, positions, df) {
+  covariance <- inference$covariance[positions, positions, drop = FALSE]
+  if (anyNA(diag(covariance))) {
+    abort("test", "The test needs a standard error for ", enumerate(code(rownames(covariance)[is.na(diag(covariance))])),
+          ". Leave out that quantile with crq_select(), or test other terms with `terms`.")
+  }
+  if (is.null(inference$draws)) {
+    return(covariance)
+  }
+  draws <- stats::na.omit(inference$draws[, positions, drop = FALSE])
+  remedy <- paste0(" Run crq_boot() with R = ", big(10 * length(positions)), " or more, or use se = \"ker\".")
+  if (nrow(draws) <= length(positions)) {
+    abort("draws", "The covariance of ", counted(length(positions), "coefficient"), " needs more draws than that, but ",
+          "there are ", nrow(draws), " complete ones.", remedy)
+  }
+  if (nrow(draws) < 5 * df) {
+    warn("draws", "With ", nrow(draws), " draws for ", df, " restrictions, the test rejects too often.", remedy)
+  }
+  draw_covariance(draws, inference$se)
+}
+
+# Calls the core, and explains a singular covariance.
+restrict <- function(inference, data, request) {
+  singular <- function(error) {
+    abort("singular", conditionMessage(error), " There are too few clusters or distinct values of the response for so ",
+          "many coefficients, or quantiles lie too close together. Test fewer terms or quantiles.")
+  }
+  request$threads <- inference$object$control$threads
+  tryCatch(call_core(rust_restricted, data, request), cqrrs_error_singular = singular)
+}
+
+test_hypothesis <- function(hypothesis, inference, type) {
+  object <- inference$object
+  positions <- hypothesis$positions
+  df <- length(positions) - length(hypothesis$parameters)
+  request <- list(criterion = if (is.null(hypothesis$restriction)) "multiplicative" else type)
+  request <- c(request, list(restriction = hypothesis$restriction, centre = hypothesis$centre))
+  covariance <- test_covariance(inference, positions, df)
+  if (type == "gmm") {
+    result <- restrict(inference, inference$estimates, c(request, inference$request))
+  } else {
+    data <- list(coefficients = c(object$coefficients)[positions], covariance = covariance, tau = object$tau)
+    result <- restrict(inference, data, request)
+  }
+  errors <- sqrt(diag(matrix(result$covariance, length(result$estimate))))
+  restricted <- data.frame(term = hypothesis$parameters, estimate = result$estimate, std.error = errors)
+  list(statistic = result$statistic, df = df, restricted = restricted)
+}
+
+# Draws give no moments, so a bootstrap lends GMM only its form of dependence.
+moment_inference <- function(inference) {
+  if (is.null(inference$draws)) {
+    return(inference)
+  }
+  boot <- inference$object$boot
+  options <- if (is.null(boot$block)) list() else list(lag = boot$block - 1)
+  moments <- infer_from_density(inference$object, if (is.null(boot$block)) "ker" else "hac", options, TRUE, FALSE)
+  moments$request$cluster <- boot$cluster
+  moments$label <- paste0(moments$label, cluster_label(boot$cluster))
+  moments
+}

@@ -1,0 +1,128 @@
+# nolint start: object_name_linter.
+
+#' Tidy data frames and ggplot2
+#'
+#' Methods for `tidy()`, `glance()` and `augment()` of broom and generics, and for
+#' `ggplot2::autoplot()`. They are registered when those packages are loaded.
+#'
+#' `mice::pool()` works through them on fits with one quantile. It would mix several, so it stops;
+#' fit or select one at a time with [crq_select()].
+#'
+#' @param x,object A fit from [crq_fit()] or [crq_boot()].
+#' @param conf.int `TRUE` adds the intervals of [confint.crq_fit()].
+#' @param conf.level Number: their level.
+#' @param exponentiate `TRUE` exponentiates estimates and intervals, as for a log response.
+#' @param se A string; see [vcov.crq_fit()].
+#' @param data A data frame with the rows of the fit or of its original data; by default the model
+#'   frame.
+#' @param newdata A data frame to predict for, in place of `data`.
+#' @param se_fit `TRUE` adds `.se.fit`, the standard error of the latent quantile.
+#' @param ... Options of the standard errors; see [vcov.crq_fit()]. As is usual for tidiers, others
+#'   are ignored. `autoplot()` also takes `terms`, `level`, `uniform` and `naive` of [plot.crq_fit()].
+#' @return `tidy()` has a row per quantile and term, with `term`, `estimate`, `std.error`,
+#'   `statistic`, `p.value` and `tau`. `glance()` has a row per quantile. `augment()` has a row per
+#'   quantile and row of the data, with `.tau`, `.fitted`, `.latent`, and for the rows of the fit
+#'   `.resid`. Each is a tibble where that package is installed.
+#' @examples
+#' fit <- crq_fit(affairs ~ rate_marriage + religious, tau = c(0.8, 0.9), data = redbook, left = 0)
+#' if (requireNamespace("generics", quietly = TRUE)) {
+#'   print(generics::tidy(fit, conf.int = TRUE))
+#'   print(generics::glance(fit))
+#' }
+#' @name crq_tidiers
+NULL
+
+as_tidy <- function(table) {
+  rownames(table) <- NULL
+  if (requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(table) else table
+}
+
+# infer() with those of `arguments` that it reads.
+infer_leniently <- function(object, se, arguments) {
+  do.call(infer, c(list(object, se), arguments[intersect(names(arguments), se_options)]), quote = TRUE)
+}
+
+#' @rdname crq_tidiers
+#' @exportS3Method generics::tidy
+tidy.crq_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, se = NULL, ...) {
+  # mice pools by term alone.
+  called_by_mice <- function(frame) identical(environmentName(topenv(frame)), "mice")
+  if (length(x$tau) > 1 && any(vapply(sys.frames(), called_by_mice, TRUE))) {
+    abort("tau", "mice would pool the quantiles of this fit with each other. Fit one `tau` at a time, or take one ",
+          "out with crq_select(fit, tau).")
+  }
+  inference <- infer_leniently(x, se, list(...))
+  table <- if (check_flag(conf.int, "conf.int")) {
+    interval_table(inference, check_level(conf.level, "conf.level"))
+  } else {
+    coefficient_table(inference)
+  }
+  if (check_flag(exponentiate, "exponentiate")) {
+    columns <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
+    table[columns] <- exp(table[columns])
+  }
+  as_tidy(table)
+}
+
+#' @rdname crq_tidiers
+#' @exportS3Method generics::glance
+glance.crq_fit <- function(x, ...) {
+  as_tidy(data.frame(
+    x[c("tau", "objective", "informative", "status", "certified", "method")],
+    censored = sum(x$censored[c("left", "right")]), df.residual = x$df.residual, nobs = x$n
+  ))
+}
+
+#' @rdname crq_tidiers
+#' @exportS3Method generics::augment
+augment.crq_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE, se = NULL, ...) {
+  inference <- if (check_flag(se_fit, "se_fit")) infer_leniently(x, se, list(...))
+  x <- if (se_fit) inference$object else x
+  x$na.action <- NULL
+  design <- new_design(x, newdata)
+  added <- list(
+    .fitted = stats::predict(x, newdata), .latent = stats::predict(x, newdata, type = "latent"),
+    .resid = if (is.null(newdata)) x$residuals, .se.fit = if (se_fit) combination_errors(inference, design$x)
+  )
+  table <- as.data.frame(if (is.null(newdata)) fitted_rows(x, data) else newdata)
+  rows <- seq_len(nrow(table))
+  table <- table[rep(rows, length(x$tau)), , drop = FALSE]
+  table$.tau <- rep(x$tau, each = length(rows))
+  added <- lapply(Filter(length, added), as.vector)
+  table[names(added)] <- added
+  as_tidy(table)
+}
+
+fitted_rows <- function(object, data) {
+  if (is.null(data)) {
+    return(if (is.null(object$terms)) object[["x"]] else structure(object$model, terms = NULL, na.action = NULL))
+  }
+  if (identical(nrow(data), object$n_data)) {
+    return(data[object$rows, , drop = FALSE])
+  }
+  check_length(seq_len(NROW(data)), length(object$y), "`data`")
+  data
+}
+
+#' @rdname crq_tidiers
+#' @exportS3Method ggplot2::autoplot
+autoplot.crq_fit <- function(object, ...) {
+  table <- coefficient_paths(object, ...)
+  table$term <- factor(table$term, unique(table$term))
+  mapping <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
+  firm <- table[!table$weak, ]
+  several <- length(unique(firm$tau)) > 1
+  band <- mapping(ymin = "conf.low", ymax = "conf.high")
+  layers <- list(
+    if (several) ggplot2::geom_ribbon(band, firm, fill = shade) else ggplot2::geom_linerange(band, firm, colour = ink),
+    if (several) ggplot2::geom_line(data = firm, colour = ink),
+    if (!is.null(table$naive)) ggplot2::geom_line(mapping(y = "naive"), colour = accent, linetype = 2),
+    ggplot2::geom_point(data = firm, colour = ink),
+    if (any(table$weak)) ggplot2::geom_point(data = table[table$weak, ], colour = accent, shape = 4)
+  )
+  ggplot2::ggplot(table, mapping(x = "tau", y = "estimate")) + layers +
+    ggplot2::facet_wrap("term", scales = "free_y") +
+    ggplot2::labs(x = expression(Quantile ~ tau), y = "Coefficient")
+}
+
+# nolint end

@@ -1,0 +1,125 @@
+//! Bootstrap replicates, each a descent from the estimate on changed weights or responses.
+
+use super::law::ResidualLaw;
+use super::resample::Resample;
+use super::{Estimates, Plan, Scheme};
+use crate::context::Context;
+use crate::error::Result;
+use crate::problem::{Problem, Rows};
+use crate::simplex::{Ending, Vertex, band_size, descend};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// What the replicates of one quantile start from.
+struct Base {
+    rows: Rows,
+    /// The solution without resampling.
+    vertex: Vertex,
+    /// Whether the informative rows are found anew in each replicate.
+    censored: bool,
+    /// For the error bootstrap: the fitted values and the law of the residuals.
+    errors: Option<(Vec<f64>, ResidualLaw)>,
+}
+
+impl Base {
+    /// `None` where there are too few informative rows. `plain` is the problem without limits.
+    fn new(
+        estimates: &Estimates<'_>,
+        problem: &Problem,
+        plain: &Rows,
+        position: usize,
+        scheme: Scheme,
+        context: Context<'_>,
+    ) -> Result<Option<Self>> {
+        let quantile = estimates.quantile(problem, position);
+        if quantile.is_too_thin() {
+            return Ok(None);
+        }
+        let errors = (scheme == Scheme::Error).then(|| (quantile.fitted.clone(), ResidualLaw::of(&quantile)));
+        let rows = match scheme {
+            Scheme::Modified | Scheme::Score => {
+                Rows { lower: plain.lower.clone(), upper: plain.upper.clone(), ..quantile.informative }
+            }
+            _ => quantile.rows,
+        };
+        let vertex = descend(&rows, &Vertex::at(quantile.theta), band_size(&rows, 0.5), context)?;
+        Ok(Some(Self { censored: rows.has_limits(), rows, vertex, errors }))
+    }
+
+    fn resampled(&self, resample: &Resample) -> Result<Rows> {
+        let rows = &self.rows;
+        Ok(match resample {
+            Resample::Weights(factors) => rows.reweighted(factors),
+            Resample::Uniforms(uniforms) => {
+                let score =
+                    |(weight, &uniform): (&f64, &f64)| weight * (rows.tau - f64::from(uniform < rows.tau));
+                Rows {
+                    tilt: rows.z.combine(&rows.weight.iter().zip(uniforms).map(score).collect::<Vec<_>>()),
+                    ..rows.clone()
+                }
+            }
+            Resample::Rows(index, uniforms) => {
+                let (fitted, law) = self.errors.as_ref().expect("the error bootstrap has a law");
+                let response = |(&i, &uniform): (&usize, &f64)| {
+                    (fitted[i] + law.quantile(uniform)).max(rows.lower[i]).min(rows.upper[i])
+                };
+                let y = Arc::new(index.iter().zip(uniforms).map(response).collect());
+                Rows { y, jitter: Arc::new(rows.jitter[..index.len()].to_vec()), ..rows.gather(index)? }
+            }
+        })
+    }
+
+    /// The coefficients of one replicate, with NaN for those that it fails to determine.
+    fn replicate(&self, problem: &Problem, resample: &Resample, context: Context<'_>) -> Result<Vec<f64>> {
+        let rows = self.resampled(resample)?;
+        let start =
+            if self.errors.is_some() { self.vertex.clone().without_basis() } else { self.vertex.clone() };
+        let end = descend(&rows, &start, band_size(&rows, 0.9), context)?;
+        let mut coefficients = problem.coordinates.coefficients(&end.theta);
+        if end.ending != Ending::Minimum {
+            coefficients.fill(f64::NAN);
+        } else if end.basis.len() < rows.columns() || end.basis.iter().any(|&i| rows.is_censored(i)) {
+            let informative = if self.censored { rows.informative(&end.theta) } else { rows };
+            problem
+                .undetermined(&informative.null_space(context)?)
+                .into_iter()
+                .for_each(|j| coefficients[j] = f64::NAN);
+        }
+        Ok(coefficients)
+    }
+}
+
+/// Draws the given `replicates`. Returns for each in turn the coefficients of all quantiles, with
+/// NaN where it has none, and then the same for the solution without resampling.
+pub fn bootstrap(
+    estimates: &Estimates<'_>,
+    plan: &Plan<'_>,
+    replicates: Range<usize>,
+    context: Context<'_>,
+) -> Result<(Vec<f64>, Vec<f64>)> {
+    let problem = estimates.problem(context)?;
+    let (p, k) = (estimates.taus.len(), problem.rows.columns());
+    let units = plan.units(problem.rows.len())?;
+    let plain = problem.rows.without_limits();
+    let bases = context.map(0..p, |position, context| {
+        Base::new(estimates, &problem, &plain, position, plan.scheme, context)
+    })?;
+    let mut draws = crate::memory::zeros(replicates.len() * p * k)?;
+    // The caller copies the draws once.
+    crate::memory::ensure(draws.len(), 0)?;
+    draws.fill(f64::NAN);
+    context.map(draws.chunks_mut(p * k).zip(replicates), |(draw, replicate), context| {
+        let resample = plan.draw(units, replicate);
+        for (target, base) in draw.chunks_mut(k).zip(&bases) {
+            if let Some(base) = base {
+                target.copy_from_slice(&base.replicate(&problem, &resample, context)?);
+            }
+        }
+        context.finish_one();
+        Ok(())
+    })?;
+    let centre = |base: &Option<Base>| {
+        base.as_ref().map_or(vec![f64::NAN; k], |base| problem.coordinates.coefficients(&base.vertex.theta))
+    };
+    Ok((draws, bases.iter().flat_map(centre).collect()))
+}

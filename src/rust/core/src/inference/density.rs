@@ -1,0 +1,110 @@
+//! Each row's density at its fitted quantile: all that the covariance estimators differ in.
+
+use super::law::ResidualLaw;
+use super::{Bandwidth, Kernel, Quantile};
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::linalg::scaled;
+use crate::random::stream;
+use crate::solvers::sparsity::{spreads, within_unit};
+use crate::stats::normal_quantile;
+use rand::RngExt;
+use rand_distr::Beta;
+
+/// An estimator of the density (Buchinsky 1998, section IV).
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Density {
+    /// Powell's (1986) kernel, row by row.
+    General(Kernel, Bandwidth),
+    /// The same kernel, averaged over rows.
+    Homoskedastic(Kernel, Bandwidth),
+    /// The difference quotient of Hendricks and Koenker (1992).
+    Quotient(Bandwidth),
+    /// The length of a 95% interval from order statistics of the residuals.
+    OrderStatistic,
+    /// The bootstrap variance of a quantile of the residuals.
+    SigmaBootstrap {
+        /// The number of replicates.
+        replicates: usize,
+        /// Their seed.
+        seed: u64,
+    },
+}
+
+/// A censored residual is not where it seems to be, so only uncensored ones count, and each
+/// kernel is scaled up for the part of it that lies beyond the row's limits.
+fn kernel_weights(quantile: &Quantile, kernel: Kernel, width: f64) -> Vec<f64> {
+    let (rows, scale) = (&quantile.informative, width.recip());
+    let weigh = |(i, fitted): (usize, &f64)| {
+        let height =
+            rows.weight[i] * kernel.density((rows.y[i] - fitted) * scale) * f64::from(!rows.is_censored(i));
+        if height == 0.0 {
+            return 0.0;
+        }
+        height * scale
+            / (1.0
+                - kernel.tail((fitted - rows.lower[i]) * scale)
+                - kernel.tail((rows.upper[i] - fitted) * scale))
+    };
+    quantile.fitted.iter().enumerate().map(weigh).collect()
+}
+
+fn order_sparsity(quantile: &Quantile) -> f64 {
+    let (tau, law) = (quantile.rows.tau, ResidualLaw::of(quantile));
+    let width = normal_quantile(0.975) * (tau * (1.0 - tau) / quantile.effective_rows()).sqrt();
+    let (low, high) = ((tau - width).max(0.0), (tau + width).min(1.0));
+    (law.quantile(high) - law.quantile(low)) / (high - low)
+}
+
+/// An order statistic of a resample is the law's quantile at a beta variate, so the resample
+/// itself need not be drawn.
+fn bootstrap_sparsity(quantile: &Quantile, replicates: usize, seed: u64) -> Result<f64> {
+    let (tau, n, law) = (quantile.rows.tau, quantile.effective_rows().round(), ResidualLaw::of(quantile));
+    let rank = (n * tau).ceil();
+    let beta = Beta::new(rank, n + 1.0 - rank).map_err(|error| Error::Invalid(error.to_string()))?;
+    let mut generator = stream(seed, tau.to_bits());
+    let draws: Vec<f64> = (0..replicates).map(|_| law.quantile(generator.sample(beta))).collect();
+    let mean = draws.iter().sum::<f64>() / replicates as f64;
+    let variance = draws.iter().map(|draw| (draw - mean).powi(2)).sum::<f64>() / replicates as f64;
+    Ok((n * variance / (tau * (1.0 - tau))).sqrt())
+}
+
+impl Density {
+    /// Each row's weight times its density, and the bandwidth used (NaN where there is none).
+    /// `None` if the residuals have no spread around zero. A working unit is `unit` of the response.
+    pub(super) fn weights(
+        self,
+        quantile: &Quantile,
+        unit: f64,
+        context: Context<'_>,
+    ) -> Result<Option<(Vec<f64>, f64)>> {
+        let (weights, tolerance) = (&quantile.informative.weight, quantile.rows.tolerance(&quantile.theta));
+        let common = |sparsity: f64, width: f64| {
+            (sparsity > 100.0 * tolerance).then(|| (scaled(sparsity.recip(), weights), width))
+        };
+        Ok(match self {
+            Self::General(kernel, bandwidth) => {
+                let width = bandwidth.in_response(quantile, kernel, unit);
+                (width > tolerance).then(|| (kernel_weights(quantile, kernel, width), width * unit))
+            }
+            Self::Homoskedastic(kernel, bandwidth) => {
+                Self::General(kernel, bandwidth).weights(quantile, unit, context)?.and_then(
+                    |(each, width)| common(weights.iter().sum::<f64>() / each.iter().sum::<f64>(), width),
+                )
+            }
+            Self::Quotient(bandwidth) => {
+                let width = within_unit(quantile.rows.tau, bandwidth.in_probability(quantile));
+                let spreads = spreads(&quantile.rows, &quantile.theta, width, context)?;
+                // Where the two fits meet or cross, the row gets no weight.
+                let weigh = |(spread, weight): (&f64, &f64)| {
+                    if *spread > 10.0 * tolerance { weight * 2.0 * width / spread } else { 0.0 }
+                };
+                Some((spreads.iter().zip(weights.iter()).map(weigh).collect(), width))
+            }
+            Self::OrderStatistic => common(order_sparsity(quantile), f64::NAN),
+            Self::SigmaBootstrap { replicates, seed } => {
+                common(bootstrap_sparsity(quantile, replicates, seed)?, f64::NAN)
+            }
+        })
+    }
+}

@@ -1,0 +1,126 @@
+//! Kernels, and the choice of their bandwidth.
+
+use super::Quantile;
+use super::law::ResidualLaw;
+use crate::solvers::sparsity::{bofinger, hall_sheather};
+use crate::stats::{normal_cdf, normal_density, normal_quantile, order_statistic};
+
+/// The shape of a kernel.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Kernel {
+    /// A parabola that ends one bandwidth from zero.
+    Epanechnikov,
+    /// A normal density whose standard deviation is the bandwidth.
+    Gaussian,
+    /// A box that ends one bandwidth from zero.
+    Uniform,
+}
+
+/// A way to choose the bandwidth.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Bandwidth {
+    /// The rule of Hall and Sheather (1988).
+    HallSheather,
+    /// The rule of Bofinger (1975).
+    Bofinger,
+    /// Least-squares cross-validation of the residual density.
+    CrossValidation,
+    /// In units of the response for a kernel, and of probability for a difference quotient.
+    Fixed(f64),
+}
+
+impl Kernel {
+    pub(super) fn density(self, u: f64) -> f64 {
+        match self {
+            Self::Epanechnikov => 0.75 * (1.0 - u * u).max(0.0),
+            Self::Gaussian => normal_density(u),
+            Self::Uniform => 0.5 * f64::from(u.abs() <= 1.0),
+        }
+    }
+
+    /// The mass beyond a distance `u` on one side.
+    pub(super) fn tail(self, u: f64) -> f64 {
+        match self {
+            Self::Gaussian if u < 9.0 => normal_cdf(-u),
+            Self::Epanechnikov if u < 1.0 => 0.5 - 0.25 * u * (3.0 - u * u),
+            Self::Uniform if u < 1.0 => 0.5 * (1.0 - u),
+            _ => 0.0,
+        }
+    }
+}
+
+/// The smaller of the standard deviation and the interquartile range over 1.34 of the
+/// informative residuals. A range that ties have collapsed is left out.
+fn residual_scale(quantile: &Quantile) -> f64 {
+    let rows = &quantile.informative;
+    let mut residuals: Vec<f64> = rows.active().map(|i| rows.y[i] - quantile.fitted[i]).collect();
+    let n = residuals.len() as f64;
+    let mean = residuals.iter().sum::<f64>() / n;
+    let deviation = (residuals.iter().map(|r| (r - mean).powi(2)).sum::<f64>() / (n - 1.0)).sqrt();
+    let mut quartile = |share: f64| {
+        let position = share * (n - 1.0);
+        let low = order_statistic(&mut residuals, position as usize);
+        let high = residuals[position as usize + 1..].iter().fold(f64::INFINITY, |a, &b| a.min(b));
+        low + position.fract() * (high - low)
+    };
+    let range = (quartile(0.75) - quartile(0.25)) / 1.34;
+    if range > rows.tolerance(&quantile.theta) { range.min(deviation) } else { deviation }
+}
+
+impl Bandwidth {
+    /// The half-width in probability of a difference quotient.
+    pub(super) fn in_probability(self, quantile: &Quantile) -> f64 {
+        match self {
+            Self::Fixed(width) => width,
+            Self::Bofinger => bofinger(quantile.rows.tau, quantile.effective_rows()),
+            Self::HallSheather | Self::CrossValidation => {
+                hall_sheather(quantile.rows.tau, quantile.effective_rows())
+            }
+        }
+    }
+
+    /// The bandwidth of `kernel` in working units, of which one is `unit` of the response.
+    pub(super) fn in_response(self, quantile: &Quantile, kernel: Kernel, unit: f64) -> f64 {
+        if let Self::Fixed(width) = self {
+            return width / unit;
+        }
+        let (tau, width) = (quantile.rows.tau, self.in_probability(quantile));
+        let rule = (normal_quantile(tau + width) - normal_quantile(tau - width)) * residual_scale(quantile);
+        if self == Self::CrossValidation && rule > 0.0 {
+            cross_validate(quantile, kernel, rule)
+        } else {
+            rule
+        }
+    }
+}
+
+/// The bandwidth within a factor of four of `rule` that minimises the estimated integrated
+/// squared error of the binned residual density. Without bounds, heaps would drive it to zero.
+fn cross_validate(quantile: &Quantile, kernel: Kernel, rule: f64) -> f64 {
+    const BINS: usize = 4096;
+    let (law, bin) = (ResidualLaw::of(quantile), rule / 32.0);
+    let mut masses = vec![0.0; BINS];
+    for i in (0..law.values.len()).filter(|&i| !law.cut_off[i]) {
+        let position = (law.values[i] / bin).round() + (BINS / 2) as f64;
+        if (0.0..BINS as f64).contains(&position) {
+            masses[position as usize] += law.masses[i];
+        }
+    }
+    let own: f64 = masses.iter().sum::<f64>() / quantile.effective_rows();
+    let error = |width: f64| {
+        let reach = (4.0 * width / bin) as usize;
+        let mut shape: Vec<f64> =
+            (0..=2 * reach).map(|j| kernel.density((j as f64 - reach as f64) * bin / width)).collect();
+        let area = bin * shape.iter().sum::<f64>();
+        shape.iter_mut().for_each(|height| *height /= area);
+        let mut density = vec![0.0; BINS + 2 * reach];
+        for (j, &mass) in masses.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
+            crate::linalg::add_scaled(&mut density[j..], mass, &shape);
+        }
+        let left_out = crate::linalg::dot(&masses, &density[reach..][..BINS]) - own * shape[reach];
+        bin * crate::linalg::dot(&density, &density) - 2.0 * left_out
+    };
+    let candidates =
+        (-8..=8).map(|step| rule * (f64::from(step) / 4.0).exp2()).map(|width| (error(width), width));
+    candidates.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(rule, |best| best.1)
+}

@@ -1,0 +1,82 @@
+//! The distribution of the latent residuals, for the estimators that assume independent errors.
+//!
+//! An informative row always shows the sign of its residual, but a limit can cut off the size.
+//! So each side of zero gets its own product-limit (Kaplan-Meier) estimate. Without censoring,
+//! this is the empirical distribution.
+
+use super::Quantile;
+use crate::stats::cumulative;
+
+pub(super) struct ResidualLaw {
+    /// The residuals in increasing order, and the probability of each.
+    pub values: Vec<f64>,
+    pub masses: Vec<f64>,
+    /// Whether a value stands for residuals known only to lie beyond it.
+    pub cut_off: Vec<bool>,
+    cumulative: Vec<f64>,
+}
+
+struct Residual {
+    value: f64,
+    weight: f64,
+    censored: bool,
+}
+
+/// Passes the weight of each censored residual on to those farther out, except for the last.
+fn redistribute(side: &mut Vec<Residual>) {
+    side.sort_unstable_by(|a, b| a.value.abs().total_cmp(&b.value.abs()).then(a.censored.cmp(&b.censored)));
+    let mut beyond: Vec<f64> = cumulative(side.iter().rev().map(|residual| residual.weight));
+    let mut factor = 1.0;
+    side.retain_mut(|residual| {
+        beyond.pop();
+        let passed_to = beyond.last().filter(|_| residual.censored);
+        match passed_to {
+            Some(rest) => factor *= 1.0 + residual.weight / rest,
+            None => residual.weight *= factor,
+        }
+        passed_to.is_none()
+    });
+}
+
+impl ResidualLaw {
+    /// The law of a fit with at least one informative row.
+    pub fn of(quantile: &Quantile) -> Self {
+        let rows = &quantile.informative;
+        let residual = |i: usize| Residual {
+            value: rows.y[i] - quantile.fitted[i],
+            weight: rows.weight[i],
+            censored: rows.is_censored(i),
+        };
+        let (mut below, mut above): (Vec<_>, Vec<_>) =
+            rows.active().map(residual).partition(|r| r.value < 0.0);
+        redistribute(&mut below);
+        redistribute(&mut above);
+        let ordered = || below.iter().rev().chain(&above);
+        let total: f64 = ordered().map(|residual| residual.weight).sum();
+        let masses: Vec<f64> = ordered().map(|residual| residual.weight / total).collect();
+        Self {
+            values: ordered().map(|residual| residual.value).collect(),
+            cut_off: ordered().map(|residual| residual.censored).collect(),
+            cumulative: cumulative(masses.iter().copied()),
+            masses,
+        }
+    }
+
+    pub fn quantile(&self, share: f64) -> f64 {
+        self.values[self.cumulative.partition_point(|&sum| sum < share - 1e-12).min(self.values.len() - 1)]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_censored_residual_passes_its_weight_outwards() {
+        let residual = |(value, censored)| Residual { value, weight: 1.0, censored };
+        let mut side = [(3.0, false), (1.0, false), (2.0, true), (4.0, true)].map(residual).into();
+        redistribute(&mut side);
+        let kept: Vec<_> = side.iter().map(|residual| (residual.value, residual.weight)).collect();
+        assert_eq!(kept, [(1.0, 1.0), (3.0, 1.5), (4.0, 1.5)]);
+    }
+}

@@ -1,0 +1,150 @@
+//! The joint variance of the scores of several quantiles: the middle of the sandwich.
+
+use super::Quantile;
+use crate::context::{BLOCK, Context};
+use crate::error::{Result, require};
+use crate::linalg::{Tiles, add_lower_product, symmetric_sum};
+use faer::Mat;
+
+/// How rows depend on each other.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Dependence<'a> {
+    /// Not at all.
+    Independent,
+    /// Freely within a cluster; one number per row names it.
+    Clustered(&'a [f64]),
+    /// Weakly along the order of the rows (Fitzenberger 1994, Theorem 1), estimated with
+    /// Bartlett weights up to this lag, or up to one chosen from the data.
+    Serial(Option<usize>),
+}
+
+/// The stacked scores of all quantiles, and a sum of their outer products.
+struct Scores<'a> {
+    z: &'a Tiles,
+    factors: Vec<Vec<f64>>,
+    sum: Mat<f64>,
+    waiting: Mat<f64>,
+    filled: usize,
+}
+
+impl<'a> Scores<'a> {
+    fn new(quantiles: &[&'a Quantile]) -> Self {
+        let size = quantiles.len() * quantiles[0].rows.columns();
+        let factors = quantiles.iter().map(|quantile| quantile.scores(&quantile.theta)).collect();
+        Self {
+            z: &quantiles[0].rows.z,
+            factors,
+            sum: Mat::zeros(size, size),
+            waiting: Mat::zeros(size, BLOCK),
+            filled: 0,
+        }
+    }
+
+    fn add_row(&self, total: &mut [f64], sign: f64, i: usize) {
+        let parts = total.chunks_mut(self.z.columns()).zip(&self.factors);
+        parts.for_each(|(part, factors)| self.z.add_row(part, sign * factors[i], i));
+    }
+
+    fn add_square(&mut self, total: &[f64]) {
+        self.waiting.col_as_slice_mut(self.filled).copy_from_slice(total);
+        self.filled += 1;
+        if self.filled == BLOCK {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        let block = self.waiting.subcols(0, std::mem::take(&mut self.filled)).transpose();
+        add_lower_product(&mut self.sum, block, block);
+    }
+
+    fn finish(mut self, factor: f64) -> Mat<f64> {
+        self.flush();
+        symmetric_sum(std::slice::from_ref(&self.sum), self.sum.nrows()) * factor
+    }
+}
+
+/// Only the rows that are informative at both quantiles enter a cross block.
+fn independent(quantiles: &[&Quantile], context: Context<'_>) -> Result<Mat<f64>> {
+    let (p, k) = (quantiles.len(), quantiles[0].rows.columns());
+    let pairs: Vec<(usize, usize)> = (0..p).flat_map(|a| (0..=a).map(move |b| (a, b))).collect();
+    let blocks = context.map(pairs.iter(), |&(a, b), context| {
+        let (a, b) = (&quantiles[a].informative, &quantiles[b].informative);
+        Ok(a.z.gram(&a.reweighted(&b.weight).weight, context)? * (a.tau.min(b.tau) - a.tau * b.tau))
+    })?;
+    Ok(Mat::from_fn(p * k, p * k, |i, j| {
+        let (a, b) = (i.max(j) / k, i.min(j) / k);
+        blocks[a * (a + 1) / 2 + b][(i % k, j % k)]
+    }))
+}
+
+fn clustered(quantiles: &[&Quantile], clusters: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
+    let n = quantiles[0].rows.len();
+    require(clusters.len() == n, || format!("There are {} cluster labels for {n} rows.", clusters.len()))?;
+    let mut order: Vec<usize> = (0..n).collect();
+    order.sort_by(|&a, &b| clusters[a].total_cmp(&clusters[b]));
+    let mut scores = Scores::new(quantiles);
+    let (mut total, mut count) = (vec![0.0; scores.sum.nrows()], 0.0);
+    for members in order.chunk_by(|&a, &b| clusters[a] == clusters[b]) {
+        context.check()?;
+        total.fill(0.0);
+        members.iter().for_each(|&i| scores.add_row(&mut total, 1.0, i));
+        scores.add_square(&total);
+        count += 1.0;
+    }
+    Ok(scores.finish(count / (count - 1.0)))
+}
+
+/// Bartlett's weights are those of the mean square of moving sums, which takes one pass.
+fn serial(quantiles: &[&Quantile], lag: usize, context: Context<'_>) -> Result<Mat<f64>> {
+    let (n, mut scores) = (quantiles[0].rows.len(), Scores::new(quantiles));
+    let mut total = vec![0.0; scores.sum.nrows()];
+    for end in 0..n + lag {
+        context.check()?;
+        if end < n {
+            scores.add_row(&mut total, 1.0, end);
+        }
+        if end > lag {
+            scores.add_row(&mut total, -1.0, end - lag - 1);
+        }
+        scores.add_square(&total);
+    }
+    Ok(scores.finish(1.0 / (lag + 1) as f64))
+}
+
+/// The lag of Andrews (1991), from a first-order autoregression of each score.
+fn automatic_lag(quantile: &Quantile) -> usize {
+    let (rows, factors) = (&quantile.rows, quantile.scores(&quantile.theta));
+    let mut moments = vec![(0.0, 0.0, 0.0); rows.columns()];
+    for (i, factor) in factors.iter().enumerate() {
+        for ((square, product, previous), z) in moments.iter_mut().zip(rows.z.row(i)) {
+            let score = factor * z;
+            (*square, *product, *previous) = (*square + score * score, *product + score * *previous, score);
+        }
+    }
+    let (mut curvature, mut level) = (0.0, 0.0);
+    for (square, product, _) in moments.into_iter().filter(|moments| moments.0 > 0.0) {
+        let rho: f64 = (product / square).clamp(-0.97, 0.97);
+        let spectrum = (square * (1.0 + rho) / (1.0 - rho)).powi(2);
+        curvature += spectrum * (2.0 * rho / (1.0 - rho * rho)).powi(2);
+        level += spectrum;
+    }
+    (1.1447 * (curvature / level * rows.len() as f64).cbrt()) as usize
+}
+
+impl Dependence<'_> {
+    /// The same dependence with its lag fixed, at one value for all `quantiles`.
+    pub(super) fn resolved(self, quantiles: &[Quantile]) -> Self {
+        let Self::Serial(lag) = self else { return self };
+        let lag = lag.or_else(|| quantiles.iter().map(automatic_lag).max());
+        Self::Serial(lag.map(|lag| lag.min(quantiles[0].rows.len() - 1)))
+    }
+
+    pub(super) fn meat(self, quantiles: &[&Quantile], context: Context<'_>) -> Result<Mat<f64>> {
+        match self {
+            Self::Independent => independent(quantiles, context),
+            Self::Clustered(clusters) => clustered(quantiles, clusters, context),
+            Self::Serial(lag) => serial(quantiles, lag.unwrap_or(0), context),
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Sampling variability of a fit: covariance estimators, the bootstrap, and tests across
+//! quantiles (Buchinsky 1998).
+
+mod bootstrap;
+mod covariance;
+mod density;
+mod distance;
+mod gmm;
+mod kernel;
+mod law;
+mod meat;
+mod resample;
+
+pub use bootstrap::bootstrap;
+pub use covariance::{Block, Covariance, covariance};
+pub use density::Density;
+pub use distance::{Restricted, minimum_distance, multiplicative};
+pub use gmm::gmm;
+pub use kernel::{Bandwidth, Kernel};
+pub use meat::Dependence;
+pub use resample::{Plan, Scheme};
+
+use crate::context::Context;
+use crate::error::{Error, Result, require};
+use crate::problem::{Data, Problem, Rows};
+use crate::solvers::validate_quantiles;
+
+/// A fit, with the data that it came from. The design must have full rank.
+#[derive(Debug, Clone, Copy)]
+pub struct Estimates<'a> {
+    /// The data.
+    pub data: Data<'a>,
+    /// The quantiles.
+    pub taus: &'a [f64],
+    /// The coefficients of each quantile in turn.
+    pub coefficients: &'a [f64],
+    /// Empty, or for each quantile in turn the factors by which the fit multiplied the weights.
+    pub densities: &'a [f64],
+}
+
+/// The fit at one quantile, in working coordinates.
+struct Quantile {
+    rows: Rows,
+    /// The same rows, with weight zero for those that are not informative.
+    informative: Rows,
+    theta: Vec<f64>,
+    fitted: Vec<f64>,
+}
+
+impl Estimates<'_> {
+    fn problem(&self, context: Context<'_>) -> Result<Problem> {
+        let (n, k, p) = (self.data.rows(), self.data.columns(), self.taus.len());
+        validate_quantiles(self.taus)?;
+        require(
+            self.coefficients.len() == k * p
+                && self.coefficients.iter().all(|value| value.is_finite())
+                && (self.densities.is_empty() || self.densities.len() == n * p),
+            || "The coefficients do not match the data of the fit. Refit the model.".into(),
+        )?;
+        crate::memory::ensure(self.data.working_values(context.threads()) + 4 * n * p, context.threads())?;
+        let problem = Problem::in_order(&self.data, context)?;
+        if problem.rows.columns() == k { Ok(problem) } else { Err(Error::Singular("The design")) }
+    }
+
+    fn quantile(&self, problem: &Problem, position: usize) -> Quantile {
+        let (n, k) = (self.data.rows(), self.data.columns());
+        let coefficients = &self.coefficients[position * k..][..k];
+        let theta = problem.coordinates.theta(coefficients);
+        let mut rows = problem.at(self.taus[position]);
+        rows.tie += problem.coordinates.rounding(coefficients);
+        if let Some(densities) = self.densities.chunks(n).nth(position) {
+            rows = rows.reweighted(densities);
+        }
+        Quantile { informative: rows.informative(&theta), fitted: rows.z.product(&theta), rows, theta }
+    }
+}
+
+impl Quantile {
+    /// The number of equally weighted rows that the informative ones are worth (Kish).
+    fn effective_rows(&self) -> f64 {
+        let weights = &self.informative.weight;
+        weights.iter().sum::<f64>().powi(2) / crate::linalg::dot(weights, weights)
+    }
+
+    /// Whether the informative rows are too few to say anything about their spread.
+    fn is_too_thin(&self) -> bool {
+        let k = self.rows.columns();
+        self.informative.count_active() < k + k.max(4)
+    }
+
+    /// Each row's weight times its quantile score at `theta`, with the informative rows held
+    /// fixed. A row on the plane counts half on each side.
+    fn scores(&self, theta: &[f64]) -> Vec<f64> {
+        let (rows, tolerance) = (&self.informative, self.rows.tolerance(theta));
+        let mut values = rows.z.product(theta);
+        for (i, value) in values.iter_mut().enumerate() {
+            let below = match rows.y[i] - *value {
+                _ if rows.y[i] == rows.lower[i] => 1.0,
+                _ if rows.y[i] == rows.upper[i] => 0.0,
+                residual if residual.abs() <= tolerance => 0.5,
+                residual => f64::from(residual < 0.0),
+            };
+            *value = rows.weight[i] * (rows.tau - below);
+        }
+        values
+    }
+}

@@ -1,0 +1,33 @@
+//! The efficient estimator (Newey and Powell 1990; Buchinsky 1998, III.A.2): Powell's objective
+//! with each row weighted by the density at its quantile.
+
+use super::sparsity::{bofinger, spreads};
+use super::{Solution, Task, powell};
+use crate::error::Result;
+use crate::simplex::{band_size, descend, settle};
+use crate::stats::weighted_quantile;
+
+/// Estimated densities are held within this factor of their median, since the difference of two
+/// fits can be near zero or negative.
+const MOST_UNEQUAL: f64 = 5.0;
+
+pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
+    let (rows, context) = (&task.rows, task.context);
+    let first = powell::minimum(task)?;
+    let informative = rows.informative(&first.theta);
+    let width = bofinger(rows.tau, informative.count_active().max(1) as f64);
+    let spreads = spreads(rows, &first.theta, width, context)?;
+    let mut pairs: Vec<(f64, f64)> = informative.active().map(|i| (spreads[i], rows.weight[i])).collect();
+    let typical = weighted_quantile(&mut pairs, 0.5);
+    let density = |spread: &f64| {
+        if typical > rows.tolerance(&first.theta) {
+            (spread / typical).clamp(1.0 / MOST_UNEQUAL, MOST_UNEQUAL).recip()
+        } else {
+            1.0
+        }
+    };
+    let densities: Vec<f64> = spreads.iter().map(density).collect();
+    let weighted = rows.reweighted(&densities);
+    let end = settle(&weighted, descend(&weighted, &first, band_size(rows, 1.0), context)?, context)?;
+    Ok(Solution::from(end).with("density", task.problem.expand(&densities)))
+}

@@ -1,0 +1,92 @@
+//! The two-step estimator (Buchinsky and Hahn 1998): estimate each row's probability of being
+//! censored, then run a quantile regression on the uncensored rows, each at the level that the
+//! wanted quantile has among uncensored responses.
+
+use super::probit::{Censoring, Outcome};
+use super::threestep::{complete, safest};
+use super::{Solution, Task};
+use crate::context::{Context, pieces};
+use crate::error::Result;
+use crate::linalg::dot;
+use crate::problem::sample;
+use crate::simplex::{self, Vertex};
+
+/// Sums of normal kernels around one row, over all rows.
+struct Smoother<'a> {
+    outcome: &'a Outcome,
+    squares: Vec<f64>,
+}
+
+impl Smoother<'_> {
+    /// Half the squared distance of each row from row `i`.
+    fn distances(&self, i: usize) -> Vec<f64> {
+        let mut values = self.outcome.z.product(&self.outcome.z.row(i).collect::<Vec<_>>());
+        values
+            .iter_mut()
+            .zip(&self.squares)
+            .for_each(|(value, square)| *value = (0.5 * (square + self.squares[i]) - *value).max(0.0));
+        values
+    }
+
+    /// The local share of censored weight; NaN with no row in reach.
+    fn chance(&self, distances: &[f64], bandwidth: f64) -> f64 {
+        let (mut censored, mut total, scale) = (0.0, 0.0, bandwidth.powi(-2));
+        for (j, distance) in distances.iter().enumerate().filter(|entry| entry.1 * scale < 30.0) {
+            let weight = self.outcome.weight[j] * (-distance * scale).exp();
+            censored += weight * f64::from(self.outcome.censored[j]);
+            total += weight;
+        }
+        censored / total
+    }
+}
+
+/// Nadaraya-Watson probabilities, with the bandwidth that maximises the leave-one-out likelihood
+/// of a sample of the rows.
+fn smooth(outcome: &Outcome, context: Context<'_>) -> Result<Vec<f64>> {
+    let n = outcome.weight.len();
+    let smoother =
+        Smoother { outcome, squares: outcome.z.row_norms().iter().map(|norm| norm * norm).collect() };
+    let rate = (n as f64).powf(-1.0 / (3 + outcome.z.columns()) as f64);
+    let bandwidths: Vec<f64> = (-4..=5).map(|step| rate * (f64::from(step) / 2.0).exp2()).collect();
+    let held_out: Vec<usize> = sample(n).collect();
+    let scores = context.map(held_out.iter(), |&i, _| {
+        let mut distances = smoother.distances(i);
+        distances[i] = f64::INFINITY;
+        let score = |&bandwidth: &f64| {
+            let chance = smoother.chance(&distances, bandwidth);
+            if outcome.censored[i] { chance } else { 1.0 - chance }.max(1e-3).ln()
+        };
+        Ok(bandwidths.iter().map(score).collect::<Vec<_>>())
+    })?;
+    let weights: Vec<f64> = held_out.iter().map(|&i| outcome.weight[i]).collect();
+    let likelihood = |b: usize| dot(&weights, &scores.iter().map(|scores| scores[b]).collect::<Vec<_>>());
+    let best = (0..bandwidths.len()).max_by(|&a, &b| likelihood(a).total_cmp(&likelihood(b))).unwrap_or(0);
+    let chances = context.map(pieces(0..n, 8), |range, _| {
+        Ok(range
+            .map(|i| smoother.chance(&smoother.distances(i), bandwidths[best]).max(0.0))
+            .collect::<Vec<_>>())
+    })?;
+    Ok(chances.concat())
+}
+
+pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
+    let (rows, tau, context) = (&task.rows, task.rows.tau, task.context);
+    let censoring = if task.settings.kernel_first_stage {
+        task.pilot.smoothed(|| Censoring::by(rows, context, |outcome| smooth(outcome, context)))?
+    } else {
+        task.pilot.rungs()?[0].censoring(context)?
+    };
+    let margin = |i: usize| if rows.is_censored(i) { f64::NEG_INFINITY } else { censoring.margin(i, tau) };
+    let plain = rows.without_limits();
+    let mut selected = safest(&plain, &(0..rows.len()).map(margin).collect::<Vec<_>>(), 0.0, 1e-9);
+
+    // The check loss at a row's own level is that at `tau` plus a linear term.
+    let shift = |i: usize| {
+        let level = (tau - censoring.below[i]) / (1.0 - censoring.below[i] - censoring.above[i]).max(1e-12);
+        selected.weight[i] * (tau - level.clamp(1e-6 * tau, 1.0 - 1e-6 * (1.0 - tau)))
+    };
+    selected.tilt = rows.z.combine(&(0..rows.len()).map(shift).collect::<Vec<_>>());
+    let end = simplex::solve(&selected, &Vertex::at(vec![0.0; rows.columns()]), context)?;
+    let share = selected.weight.iter().sum::<f64>() / rows.weight.iter().sum::<f64>();
+    Ok(Solution::from(complete(&plain, &selected, end, context)?).with("selected", vec![share]))
+}

@@ -1,0 +1,133 @@
+//! Covariances, bootstrap draws and restricted estimates: R's request in, plain lists out.
+
+use crate::fit::positions;
+use crate::input::Fields;
+use crate::supervise::run;
+use cqrrs_core::Result;
+use cqrrs_core::inference::{self, Bandwidth, Block, Density, Dependence, Estimates, Kernel, Plan, Scheme};
+use extendr_api::prelude::{List, Robj, list};
+
+fn estimates(data: &Fields) -> Result<Estimates<'_>> {
+    Ok(Estimates {
+        data: data.data()?,
+        taus: data.numbers("tau")?,
+        coefficients: data.numbers("coefficients")?,
+        densities: data.numbers("densities")?,
+    })
+}
+
+fn density(request: &Fields) -> Result<Density> {
+    let kernels = [
+        ("epanechnikov", Kernel::Epanechnikov),
+        ("gaussian", Kernel::Gaussian),
+        ("uniform", Kernel::Uniform),
+    ];
+    let rules = [
+        ("hall-sheather", Bandwidth::HallSheather),
+        ("bofinger", Bandwidth::Bofinger),
+        ("cv", Bandwidth::CrossValidation),
+    ];
+    let kernel = request.choice("kernel", &kernels)?;
+    let bandwidth =
+        request.choice("bandwidth", &rules).or_else(|_| request.number("bandwidth").map(Bandwidth::Fixed))?;
+    let sigma =
+        Density::SigmaBootstrap { replicates: request.count("R")?, seed: request.number("seed")? as u64 };
+    let densities = [
+        ("ker", Density::General(kernel, bandwidth)),
+        ("hac", Density::General(kernel, bandwidth)),
+        ("iid", Density::Homoskedastic(kernel, bandwidth)),
+        ("nid", Density::Quotient(bandwidth)),
+        ("order", Density::OrderStatistic),
+        ("sigma", sigma),
+    ];
+    request.choice("se", &densities)
+}
+
+fn dependence(request: &Fields) -> Result<Dependence<'_>> {
+    let serial = Dependence::Serial(request.optional("lag")?.map(|lag| lag as usize));
+    Ok(match request.numbers("cluster")? {
+        [] => request.choice("se", &[("hac", serial)]).unwrap_or(Dependence::Independent),
+        clusters => Dependence::Clustered(clusters),
+    })
+}
+
+pub fn covariance(data: &Robj, request: &Robj) -> Result<Robj> {
+    let (data, request) = (Fields::of(data)?, Fields::of(request)?);
+    let (estimates, density, dependence) = (estimates(&data)?, density(&request)?, dependence(&request)?);
+    let (joint, scores) = (request.flag("joint")?, request.flag("scores")?);
+    let result = run(&request, |context| {
+        inference::covariance(&estimates, density, dependence, joint, scores, context)
+    })?;
+    let describe = |block: Block| {
+        let Block { too_thin, undetermined, bandwidth, bread, scores } = block;
+        list!(
+            too_thin = too_thin,
+            undetermined = positions(&undetermined),
+            bandwidth = bandwidth,
+            bread = bread,
+            scores = scores
+        )
+    };
+    let blocks = List::from_values(result.blocks.into_iter().map(describe));
+    Ok(list!(matrix = result.matrix, blocks = blocks, lag = result.lag.map(|lag| lag as f64)).into())
+}
+
+pub fn bootstrap(data: &Robj, request: &Robj) -> Result<Robj> {
+    let (data, request) = (Fields::of(data)?, Fields::of(request)?);
+    let schemes = [
+        ("bcy", Scheme::Modified),
+        ("xy", Scheme::Pairs),
+        ("wxy", Scheme::Exponential),
+        ("pwy", Scheme::Score),
+        ("error", Scheme::Error),
+        ("block", Scheme::Blocks(request.optional("block")?.unwrap_or(1.0) as usize)),
+    ];
+    let clusters: Vec<usize> =
+        request.numbers("cluster")?.iter().map(|&code| (code - 1.0) as usize).collect();
+    let plan = Plan {
+        scheme: request.choice("bsmethod", &schemes)?,
+        clusters: &clusters,
+        size: request.count("mofn")?,
+        seed: request.number("seed")? as u64,
+    };
+    let (estimates, replicates) = (estimates(&data)?, request.count("from")? - 1..request.count("to")?);
+    let (draws, centre) =
+        run(&request, |context| inference::bootstrap(&estimates, &plan, replicates, context))?;
+    Ok(list!(draws = draws, centre = centre).into())
+}
+
+/// The way in which a restricted model is estimated.
+#[derive(Clone, Copy)]
+enum Criterion {
+    Linear,
+    Multiplicative,
+    Moments,
+}
+
+pub fn restricted(data: &Robj, request: &Robj) -> Result<Robj> {
+    let (data, request) = (Fields::of(data)?, Fields::of(request)?);
+    let (coefficients, covariance) = (data.numbers("coefficients")?, data.numbers("covariance")?);
+    let restriction = request.numbers("restriction")?;
+    let criteria = [
+        ("md", Criterion::Linear),
+        ("multiplicative", Criterion::Multiplicative),
+        ("gmm", Criterion::Moments),
+    ];
+    let result = match request.choice("criterion", &criteria)? {
+        Criterion::Linear => {
+            run(&request, |_| inference::minimum_distance(coefficients, covariance, restriction))
+        }
+        Criterion::Multiplicative => {
+            let (taus, centre) = (data.numbers("tau")?, request.count("centre")? - 1);
+            run(&request, |context| {
+                inference::multiplicative(coefficients, covariance, taus, centre, context)
+            })
+        }
+        Criterion::Moments => {
+            let (estimates, density, dependence) =
+                (estimates(&data)?, density(&request)?, dependence(&request)?);
+            run(&request, |context| inference::gmm(&estimates, density, dependence, restriction, context))
+        }
+    }?;
+    Ok(list!(estimate = result.estimate, covariance = result.covariance, statistic = result.statistic).into())
+}
