@@ -34,7 +34,8 @@
 #'   \item{`cluster`}{A formula such as `~ firm`, or a vector; for `"ker"`, `"nid"` and the
 #'     bootstrap. The sandwich has the factor `G / (G - 1)` for `G` clusters. If `na.action` drops
 #'     rows whose cluster is missing, the model is refitted without them, with a warning.}
-#'   \item{`lag`}{Whole number, for `"hac"`; by default chosen as in Andrews (1991).}
+#'   \item{`lag`}{Whole number, for `"hac"`; by default twice the lag of Andrews (1991),
+#'     whose own choice leaves intervals too short.}
 #'   \item{`R`, `bsmethod`, `block`, `mofn`, `cl`}{As in [crq_boot()]; `R` also for `"sigma"`.}
 #' }
 #'
@@ -45,7 +46,11 @@
 #' @param ... See "Options".
 #' @param parm Names or numbers of terms; by default all.
 #' @param level Number: the confidence level.
-#' @param type A string: `"normal"`, or with draws also `"percentile"` (then the default) or `"basic"`.
+#' @param type A string: `"normal"`, or with draws also `"percentile"`, `"basic"` or `"symmetric"`.
+#'   The last is the estimate plus and minus the `level` quantile of the draws' distances from it,
+#'   widened as a t interval would be for the number of informative rows, clusters or blocks. The
+#'   default with draws is the type that covers best in small samples: `"symmetric"` for `"bcy"` and
+#'   `"pwy"`, and `"percentile"` for the other bootstraps.
 #' @param uniform `TRUE` widens each term's normal intervals into a band that holds at all
 #'   quantiles of the fit at once.
 #' @return `vcov()` returns the joint covariance matrix, quantile by quantile. `confint()` returns a
@@ -110,9 +115,10 @@ match_terms <- function(object, chosen, name) {
 intervals <- function(inference, level, type = NULL, uniform = FALSE) {
   draws <- inference$draws
   if (is.null(type)) {
-    type <- if (inference$se == "boot" && !uniform) "percentile" else "normal"
+    convex <- isTRUE(inference$object$boot$bsmethod %in% c("bcy", "pwy"))
+    type <- if (inference$se != "boot" || uniform) "normal" else if (convex) "symmetric" else "percentile"
   }
-  type <- check_choice(type, "type", c("normal", "percentile", "basic"))
+  type <- check_choice(type, "type", c("normal", "percentile", "basic", "symmetric"))
   if (type != "normal" && (is.null(draws) || uniform)) {
     abort("argument", "type = ", quoted(type), " needs bootstrap draws and pointwise intervals. ",
           "Use crq_boot() without `uniform`, or type = \"normal\".")
@@ -123,10 +129,22 @@ intervals <- function(inference, level, type = NULL, uniform = FALSE) {
   ends <- switch(type,
     normal = estimate + outer(c(critical * standard_errors(inference)), c(-1, 1)),
     percentile = draw_quantiles(draws, shares),
-    basic = 2 * estimate - draw_quantiles(draws, rev(shares))
+    basic = 2 * estimate - draw_quantiles(draws, rev(shares)),
+    symmetric = estimate + outer(symmetric_margins(inference, level), c(-1, 1))
   )
   dimnames(ends) <- list(names(estimate), paste(format(100 * shares, trim = TRUE, digits = 4), "%"))
   ends
+}
+
+symmetric_margins <- function(inference, level) {
+  object <- inference$object
+  boot <- object$boot
+  groups <- if (!is.null(boot$cluster)) boot$units else if (!is.null(boot$block)) boot$units / boot$block else Inf
+  units <- pmin(object$informative, groups)
+  df <- pmax(1, pmin(object$informative - object$rank, groups - 1))
+  widening <- sqrt(units / df) * stats::qt((1 + level) / 2, df) / stats::qnorm((1 + level) / 2)
+  distances <- abs(sweep(inference$draws, 2, c(object$coefficients)))
+  c(draw_quantiles(distances, level)) * rep(widening, each = length(is_estimated(object)))
 }
 
 # Per term, the quantile of its largest absolute t statistic over tau: from the

@@ -68,7 +68,7 @@ errors independent of the regressors.}
 \item{\code{"block"}}{Resamples moving blocks of consecutive rows and refits, for time series.}
 }
 A refit descends from the estimate to a local minimum of Powell's objective, whichever method
-made the fit. For \code{"threestep"} and \code{"twostep"} fits the draws are then centred on the estimate;
+made the fit; with under 100 informative rows per coefficient it also tries four shakes. For \code{"threestep"} and \code{"twostep"} fits the draws are then centred on the estimate;
 \code{"efficient"} fits keep their density weights.
 
 A replicate that fails, or whose informative rows lose rank, holds \code{NA} for the coefficients

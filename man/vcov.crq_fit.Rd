@@ -31,7 +31,11 @@ some, else \code{"ker"}.}
 
 \item{level}{Number: the confidence level.}
 
-\item{type}{A string: \code{"normal"}, or with draws also \code{"percentile"} (then the default) or \code{"basic"}.}
+\item{type}{A string: \code{"normal"}, or with draws also \code{"percentile"}, \code{"basic"} or \code{"symmetric"}.
+The last is the estimate plus and minus the \code{level} quantile of the draws' distances from it,
+widened as a t interval would be for the number of informative rows, clusters or blocks. The
+default with draws is the type that covers best in small samples: \code{"symmetric"} for \code{"bcy"} and
+\code{"pwy"}, and \code{"percentile"} for the other bootstraps.}
 
 \item{uniform}{\code{TRUE} widens each term's normal intervals into a band that holds at all
 quantiles of the fit at once.}
@@ -79,7 +83,8 @@ response for a kernel, and of \code{tau} for \code{"nid"}.}
 \item{\code{cluster}}{A formula such as \code{~ firm}, or a vector; for \code{"ker"}, \code{"nid"} and the
 bootstrap. The sandwich has the factor \code{G / (G - 1)} for \code{G} clusters. If \code{na.action} drops
 rows whose cluster is missing, the model is refitted without them, with a warning.}
-\item{\code{lag}}{Whole number, for \code{"hac"}; by default chosen as in Andrews (1991).}
+\item{\code{lag}}{Whole number, for \code{"hac"}; by default twice the lag of Andrews (1991),
+whose own choice leaves intervals too short.}
 \item{\code{R}, \code{bsmethod}, \code{block}, \code{mofn}, \code{cl}}{As in \code{\link[=crq_boot]{crq_boot()}}; \code{R} also for \code{"sigma"}.}
 }
 }

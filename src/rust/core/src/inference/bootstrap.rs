@@ -5,10 +5,18 @@ use super::resample::Resample;
 use super::{Estimates, Plan, Scheme};
 use crate::context::Context;
 use crate::error::Result;
-use crate::problem::{Problem, Rows};
+use crate::linalg::{moved, scaled};
+use crate::problem::{Problem, Rows, improves};
+use crate::random::stream;
+use crate::solvers::precision::Precision;
 use crate::simplex::{Ending, Vertex, band_size, descend};
 use std::ops::Range;
 use std::sync::Arc;
+
+/// With fewer informative rows per coefficient than this, the nearest minimum of a resample clings
+/// to the estimate and understates its variance. A refit then also tries `SHAKES` shakes.
+const CLINGING: usize = 100;
+const SHAKES: u64 = 4;
 
 /// What the replicates of one quantile start from.
 struct Base {
@@ -17,6 +25,8 @@ struct Base {
     vertex: Vertex,
     /// Whether the informative rows are found anew in each replicate.
     censored: bool,
+    /// The steps by which a refit looks for a lower minimum.
+    shakes: Vec<Vec<f64>>,
     /// For the error bootstrap: the fitted values and the law of the residuals.
     errors: Option<(Vec<f64>, ResidualLaw)>,
 }
@@ -36,14 +46,22 @@ impl Base {
             return Ok(None);
         }
         let errors = (scheme == Scheme::Error).then(|| (quantile.fitted.clone(), ResidualLaw::of(&quantile)));
-        let rows = match scheme {
-            Scheme::Modified | Scheme::Score => {
-                Rows { lower: plain.lower.clone(), upper: plain.upper.clone(), ..quantile.informative }
+        let (convex, k) = (matches!(scheme, Scheme::Modified | Scheme::Score), plain.columns());
+        let mut shakes = Vec::new();
+        if !convex && !quantile.rows.is_convex() && quantile.informative.count_active() < CLINGING * k {
+            let precision = Precision::at(&quantile.informative, &quantile.theta, context)?;
+            for number in 0..SHAKES / 2 {
+                let error = precision.draw(&mut stream(0, number));
+                shakes.extend([2.0, -2.0].map(|size| scaled(size, &error)));
             }
-            _ => quantile.rows,
+        }
+        let rows = if convex {
+            Rows { lower: plain.lower.clone(), upper: plain.upper.clone(), ..quantile.informative }
+        } else {
+            quantile.rows
         };
         let vertex = descend(&rows, &Vertex::at(quantile.theta), band_size(&rows, 0.5), context)?;
-        Ok(Some(Self { censored: rows.has_limits(), rows, vertex, errors }))
+        Ok(Some(Self { censored: rows.has_limits(), rows, vertex, shakes, errors }))
     }
 
     fn resampled(&self, resample: &Resample) -> Result<Rows> {
@@ -74,7 +92,15 @@ impl Base {
         let rows = self.resampled(resample)?;
         let start =
             if self.errors.is_some() { self.vertex.clone().without_basis() } else { self.vertex.clone() };
-        let end = descend(&rows, &start, band_size(&rows, 0.9), context)?;
+        let mut end = descend(&rows, &start, band_size(&rows, 0.9), context)?;
+        for shake in &self.shakes {
+            let other = descend(&rows, &Vertex::at(moved(&end.theta, 1.0, shake)), band_size(&rows, 1.5), context)?;
+            // As in the fit itself, a lower objective is not worth half of the support.
+            let support = |vertex: &Vertex| rows.informative(&vertex.theta).count_active();
+            if improves(rows.objective(&other.theta), rows.objective(&end.theta)) && 2 * support(&other) > support(&end) {
+                end = other;
+            }
+        }
         let mut coefficients = problem.coordinates.coefficients(&end.theta);
         if end.ending != Ending::Minimum {
             coefficients.fill(f64::NAN);

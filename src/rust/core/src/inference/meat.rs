@@ -112,7 +112,8 @@ fn serial(quantiles: &[&Quantile], lag: usize, context: Context<'_>) -> Result<M
     Ok(scores.finish(1.0 / (lag + 1) as f64))
 }
 
-/// The lag of Andrews (1991), from a first-order autoregression of each score.
+/// Twice the lag of Andrews (1991), from a first-order autoregression of each score. His lag
+/// minimises the mean squared error, which leaves too much downward bias for intervals.
 fn automatic_lag(quantile: &Quantile) -> usize {
     let (rows, factors) = (&quantile.rows, quantile.scores(&quantile.theta));
     let mut moments = vec![(0.0, 0.0, 0.0); rows.columns()];
@@ -129,7 +130,7 @@ fn automatic_lag(quantile: &Quantile) -> usize {
         curvature += spectrum * (2.0 * rho / (1.0 - rho * rho)).powi(2);
         level += spectrum;
     }
-    (1.1447 * (curvature / level * rows.len() as f64).cbrt()) as usize
+    (2.0 * 1.1447 * (curvature / level * rows.len() as f64).cbrt()) as usize
 }
 
 impl Dependence<'_> {

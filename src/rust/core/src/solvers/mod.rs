@@ -12,7 +12,7 @@ mod nelder_mead;
 mod nlrq;
 mod pilot;
 mod powell;
-mod precision;
+pub(crate) mod precision;
 mod probit;
 mod settings;
 pub(crate) mod sparsity;

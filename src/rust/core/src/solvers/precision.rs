@@ -9,7 +9,7 @@ use crate::stats::weighted_quantile;
 use faer::Mat;
 
 /// The normal distribution that holds under independent errors.
-pub(super) struct Precision {
+pub(crate) struct Precision {
     /// The cross-product of the informative rows, and a root of its inverse.
     gram: Mat<f64>,
     root: Mat<f64>,

@@ -1,0 +1,87 @@
+# Coverage of confidence intervals: the bootstraps on the design of Rajab et al.
+# (2011, Table 1), the kernels at n = 1,000, and the clustered and dependent variants.
+
+source("bench/common.R")
+count <- samples(1000)
+
+# NA where the fit warns that it does not determine the coefficient.
+covers <- function(fit, truth, ...) {
+  ends <- confint(fit, names(truth), ...)
+  ends[, 1] <= truth & truth <= ends[, 2]
+}
+
+# Bootstraps ------------------------------------------------------------------
+
+published <- c(
+  0.956, 0.974, 0.909, 0.941, 0.868, 0.906, 0.929, 0.952, 0.878, 0.900, 0.830, 0.846, # normal: xy, pwy
+  0.912, 0.943, 0.863, 0.886, 0.812, 0.833, # bcy
+  0.957, 0.975, 0.923, 0.941, 0.879, 0.901, 0.936, 0.938, 0.892, 0.878, 0.843, 0.829, # mixture
+  0.926, 0.935, 0.875, 0.872, 0.824, 0.822,
+  0.963, 0.966, 0.922, 0.925, 0.887, 0.868, 0.950, 0.948, 0.906, 0.898, 0.859, 0.838, # heteroskedastic
+  0.946, 0.943, 0.896, 0.887, 0.851, 0.832
+)
+
+bootstrap_cell <- function(errors, bsmethod) {
+  intervals <- grid(level = c(0.95, 0.9, 0.85), type = c("normal", "percentile", "symmetric"))
+  hits <- simulate(count, function() {
+    x <- cbind(one = 1, x1 = sample(c(-1, 1), 100, TRUE), x2 = rnorm(100))
+    scale <- switch(errors, normal = 1, mixture = ifelse(runif(100) < 0.75, 1, 2), heteroskedastic = 1 + x[, "x2"])
+    fit <- crq_fit_matrix(x, pmax(0, rowSums(x) + scale * rnorm(100)), left = 0, control = one_thread)
+    fit <- crq_boot(fit, bsmethod = bsmethod)
+    c(mapply(function(level, type) covers(fit, c(x1 = 1, x2 = 1), level = level, type = type), intervals$level, intervals$type))
+  })
+  shares <- matrix(round(colMeans(hits, na.rm = TRUE), 3), 2)
+  cbind(intervals, x1_undetermined = round(mean(is.na(hits[, 1])), 3), x1 = shares[1, ], x2 = shares[2, ])
+}
+
+table <- over(grid(errors = c("normal", "mixture", "heteroskedastic"), bsmethod = c("xy", "pwy", "bcy")), bootstrap_cell)
+table$published_x2 <- NA
+table$published_x2[table$type != "symmetric"] <- published
+report(table, "coverage-bootstrap")
+
+# Kernels ---------------------------------------------------------------------
+
+kernels <- list(
+  epanechnikov = list(), uniform = list(kernel = "uniform"), gaussian = list(kernel = "gaussian"),
+  bofinger = list(bandwidth = "bofinger"), cv = list(bandwidth = "cv"), nid = list(se = "nid")
+)
+
+kernel_cell <- function(limits, design, tau) {
+  spread <- if (design == "plain") 0 else 1
+  truth <- c(x1 = 1 + spread * qnorm(tau), x2 = 1)
+  hits <- simulate(count, function() {
+    x <- cbind(one = 1, x1 = runif(1000), x2 = rnorm(1000))
+    y <- x[, "x1"] + x[, "x2"] + (1 - spread / 2 + spread * x[, "x1"]) * rnorm(1000)
+    fit <- crq_fit_matrix(
+      x, y, tau, left = if (limits != "right") -0.5, right = if (limits != "left") 1.75,
+      weights = if (design == "weighted") runif(1000, 0.25, 2), control = one_thread
+    )
+    c(vapply(kernels, function(options) do.call(covers, c(list(fit, truth), options)), logical(2)))
+  })
+  cbind(term = names(truth), as.data.frame(matrix(round(colMeans(hits), 3), 2, dimnames = list(NULL, names(kernels)))))
+}
+
+designs <- grid(limits = c("left", "right", "both"), design = c("plain", "heteroskedastic", "weighted"), tau = 1:3 / 4)
+report(over(designs, kernel_cell), "coverage-kernel")
+
+# Dependent rows --------------------------------------------------------------
+
+dependent_cell <- function(dependence) {
+  firm <- rep(1:100, each = 20)
+  correlated <- switch(dependence,
+    clusters = function() sqrt(0.5) * (rnorm(100)[firm] + rnorm(2000)),
+    serial = function() sqrt(1 - 0.8^2) * c(arima.sim(list(ar = 0.8), 2000))
+  )
+  robust <- switch(dependence,
+    clusters = list(list(cluster = firm), list(se = "boot", cluster = firm)),
+    serial = list(list(se = "hac"), list(bsmethod = "block"))
+  )
+  hits <- simulate(count, function() {
+    x <- cbind(one = 1, x = correlated())
+    fit <- crq_fit_matrix(x, pmax(0, 0.75 + x[, "x"] + correlated()), left = 0, control = one_thread)
+    vapply(c(list(list(), list(se = "boot")), robust), function(options) do.call(covers, c(list(fit, c(x = 1)), options)), TRUE)
+  })
+  as.list(setNames(round(colMeans(hits), 3), c("plain_kernel", "plain_bootstrap", "robust_kernel", "robust_bootstrap")))
+}
+
+report(over(grid(dependence = c("clusters", "serial")), dependent_cell), "coverage-dependence")

@@ -1,0 +1,159 @@
+# Speed and memory, as ratios to a peer in the same run. Each time is a median.
+# Arguments pick parts, as in `Rscript bench/speed.R fit boot`; none runs and stores all.
+
+source("bench/common.R")
+parts <- commandArgs(trailingOnly = TRUE)
+wanted <- function(part) length(parts) == 0 || part %in% parts
+
+# The median seconds of each function, called in turns so that drift affects all alike.
+race <- function(..., times = 7) {
+  runners <- list(...)
+  once <- function(runner) {
+    gc()
+    began <- Sys.time()
+    suppressMessages(suppressWarnings(runner()))
+    as.numeric(Sys.time() - began, units = "secs")
+  }
+  apply(matrix(replicate(times, vapply(runners, once, 0)), length(runners)), 1, median)
+}
+
+speed_data <- function(n, k, shift = 0.5, regressor = stats::rnorm) {
+  set.seed(1)
+  x <- matrix(regressor(n * (k - 1)), n)
+  data.frame(y = pmax(0, shift + rowSums(x) / sqrt(k - 1) + stats::rt(n, 5)), x)
+}
+
+# A function of the threads that fits the model, after checking that the
+# objective is the one reported and that nothing close by is lower.
+checked_fit <- function(data, formula = y ~ ., tau = 0.5, left = 0, right = Inf) {
+  fit <- function(threads = 2) crq_fit(formula, tau, data, left = left, right = right, control = crq_control(threads))
+  result <- suppressWarnings(fit())
+  x <- model.matrix(result)
+  for (j in seq_along(tau)) {
+    beta <- as.matrix(coef(result))[, j]
+    nearby <- cbind(beta, beta * (1 + 1e-7 * matrix(stats::rnorm(4 * length(beta)), length(beta))))
+    residual <- result$y - pmin(pmax(x %*% nearby, left), right)
+    objectives <- colSums(residual * (tau[j] - (residual < 0))) / result$objective[j]
+    stopifnot(abs(objectives[1] - 1) < 1e-10, objectives > 1 - 1e-12)
+  }
+  stopifnot(identical(result$objective, suppressWarnings(fit(1))$objective))
+  fit
+}
+
+# One row: our time on two threads and on one, over that of the fastest peer.
+row <- function(work, peer, target, ours, ..., times = 7, per_peer = 1) {
+  seconds <- race(function() ours(2), function() ours(1), ..., times = times)
+  peer_seconds <- min(seconds[-(1:2)] * per_peer)
+  ratios <- signif(seconds[1:2] / peer_seconds, 2)
+  data.frame(
+    work, peer, seconds = signif(seconds[1], 2), peer_seconds = signif(peer_seconds, 2), ratio = ratios[1],
+    one_thread = ratios[2], target = signif(target, 2), met = seconds[1] / peer_seconds <= target
+  )
+}
+
+fit_rows <- function() {
+  large <- speed_data(1e6, 20)
+  fit <- checked_fit(large)
+  fitted <- lapply(1:2, fit)
+  x <- model.matrix(fitted[[1]])
+  medium <- speed_data(1e5, 20)
+  medium_x <- as.matrix(medium[-1])
+  small <- speed_data(1e3, 5)
+  small_fit <- checked_fit(small)
+  small_formula <- quantreg::Curv(y, rep(0, 1e3)) ~ .
+  cps <- function(tau) checked_fit(cps1988, cps_model, tau, -Inf, log(800))
+  five <- c(0.1, 0.25, 0.5, 0.75, 0.9)
+  capped <- transform(cps1988, wage = pmin(wage, 800))
+  rbind(
+    row("fit, n = 1e6, k = 20", "lm()", 1, fit, function() lm(y ~ ., large)),
+    row("fit, n = 1e6, k = 20", "rq() pfn", 0.5, fit, function() quantreg::rq(y ~ ., data = large, method = "pfn"), times = 3),
+    row("fit, n = 1e6, k = 20", "crossprod(), the floor", NA, fit, function() crossprod(x), times = 3),
+    row("kernel summary, n = 1e6", "its own fit", 1, function(threads) summary(fitted[[threads]]), fit),
+    row("fit, n = 1e5, k = 20", "lm() or conquer()", 1.5, checked_fit(medium), function() lm(y ~ ., medium),
+        function() conquer::conquer(medium_x, medium$y)),
+    row("fit, n = 1e3, k = 5", "crq() Powell", 1 / 20, small_fit, function() quantreg::crq(small_formula, data = small)),
+    row("CPS, 5 quantiles", "rq() fn", 1 / 4, cps(five), function() quantreg::rq(cps_model, five, capped, method = "fn")),
+    row("CPS, 99 quantiles", "its own median", 25, cps(1:99 / 100), cps(0.5), times = 5)
+  )
+}
+
+dummy_rows <- function() {
+  data <- transform(speed_data(1e5, 2), g = factor(sample(201, 1e5, TRUE)))
+  row("fit, n = 1e5, 200 dummies", "rq() fn", 1 / 3, checked_fit(data),
+      function() quantreg::rq(y ~ ., data = data, method = "fn"), times = 1)
+}
+
+boot_rows <- function(name, fit) {
+  fits <- lapply(1:2, fit)
+  ours <- function(bsmethod) function(threads = 2) crq_boot(fits[[threads]], 500, bsmethod)
+  latent <- fitted(fits[[1]], type = "latent")
+  informative <- latent > fits[[1]]$left + 1e-9 & latent < fits[[1]]$right - 1e-9
+  x <- model.matrix(fits[[1]])[informative, ]
+  counts <- c(xy = 3, pxy = 50, pwxy = 20)
+  peers <- lapply(names(counts), function(bsmethod) {
+    function() quantreg::boot.rq(x, fits[[1]]$y[informative], 0.5, counts[[bsmethod]], bsmethod, coef = coef(fits[[1]]))
+  })
+  rbind(
+    do.call(row, c(list(paste("500 bcy replicates,", name), "fastest boot.rq()", 1 / 10, ours("bcy")), peers,
+                   list(times = 3, per_peer = 500 / counts))),
+    row(paste("500 xy replicates,", name), "its own bcy", 3, ours("xy"), ours("bcy"), times = 5),
+    row(paste("500 bcy replicates,", name), "one thread", 1 / 1.7, ours("bcy"), function() ours("bcy")(1), times = 5)
+  )
+}
+
+cliff_rows <- function(n = 5e5, k = 10) {
+  plain <- speed_data(n, k)
+  set.seed(2)
+  group <- sample(5, n, TRUE)
+  dummies <- function(values) replace(plain, 2:5, lapply(1:4, function(level) as.numeric(values == level)))
+  designs <- list(
+    `rows sorted by y` = plain[order(plain$y), ], `rows sorted by group` = dummies(group)[order(group), ],
+    `90% censored` = speed_data(n, k, shift = -2), `tied response` = transform(plain, y = round(y)),
+    `tied response and regressors` = round(plain), `one heap in the response` = transform(plain, y = round(y / 8 + 1)),
+    `Cauchy regressors` = speed_data(n, k, regressor = stats::rcauchy), `rare dummies` = dummies(sample(n / 20, n, TRUE))
+  )
+  fits <- c(lapply(designs, checked_fit), `tau = 0.02` = checked_fit(plain, tau = 0.02),
+            `tau = 0.02, 6% censored` = checked_fit(speed_data(n, k, shift = 2.5), tau = 0.02))
+  do.call(rbind, Map(row, names(fits), "the plain design", 4, fits, list(checked_fit(plain)), times = 3))
+}
+
+# The seconds and the peak megabytes, beyond those of the data, of `call` in a new R process (Linux).
+measure <- function(n, call) {
+  code <- bquote({
+    library(cqrrs)
+    set.seed(1)
+    data <- as.data.frame(replicate(9, rnorm(.(n)), simplify = FALSE), col.names = 1:9)
+    data$y <- pmax(0, 0.5 + Reduce(`+`, data) / 3 + rt(.(n), 5))
+    memory <- function(field) as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
+    invisible(gc())
+    cat(5, file = "/proc/self/clear_refs")
+    before <- memory("VmRSS")
+    cat(system.time(.(call))[["elapsed"]], memory("VmHWM") - before)
+  })
+  script <- tempfile()
+  writeLines(deparse(code), script)
+  apply(replicate(3, scan(text = system2("Rscript", script, stdout = TRUE), quiet = TRUE)), 1, median)
+}
+
+scale_table <- function() {
+  fit <- quote(crq_fit(y ~ ., data = data, left = 0))
+  ours <- cbind(measure(1e6, fit), measure(1e7, fit))
+  peer <- cbind(measure(1e6, quote(lm(y ~ ., data))), measure(1e7, quote(lm(y ~ ., data))))
+  boot <- vapply(c(200, 2000), function(count) measure(1e5, call("crq_boot", fit, count))[2], 0)
+  table <- data.frame(
+    measure = c("seconds, n = 1e7 over 1e6", "peak MB, n = 1e7 over 1e6", "peak MB over lm(), n = 1e6",
+                "peak MB over lm(), n = 1e7", "bootstrap peak MB, R = 2,000 over 200"),
+    value = c(ours[, 2], ours[2, ], boot[2]), base = c(ours[, 1], peer[2, ], boot[1]), target = c(12, 12, 1, 1, 1.1)
+  )
+  transform(table, value = signif(value, 3), base = signif(base, 3), ratio = signif(value / base, 3), met = value / base <= target)
+}
+
+timings <- rbind(
+  if (wanted("fit")) fit_rows(),
+  if (wanted("dummies")) dummy_rows(),
+  if (wanted("boot")) boot_rows("CPS", checked_fit(cps1988, cps_model, 0.5, -Inf, log(800))),
+  if (wanted("boot")) boot_rows("n = 1e4", checked_fit(speed_data(1e4, 10))),
+  if (wanted("cliffs")) cliff_rows()
+)
+if (!is.null(timings)) report(timings, "speed")
+if (wanted("scale")) report(scale_table(), "scale")
