@@ -34,8 +34,21 @@ grid <- function(...) {
   expand.grid(rev(list(...)), stringsAsFactors = FALSE)[...length():1]
 }
 
+# Adds the paper's figures, if there are any of that name, to the rows that they match.
+beside_published <- function(table, name) {
+  file <- file.path("bench", "published", paste0(name, ".csv"))
+  if (!file.exists(file)) {
+    return(table)
+  }
+  published <- utils::read.csv(file)
+  keys <- intersect(names(table), names(published))
+  rows <- match(do.call(paste, table[keys]), do.call(paste, published[keys]))
+  cbind(table, published[rows, setdiff(names(published), keys), drop = FALSE], row.names = NULL)
+}
+
 # Prints a result. A full run also stores it, where vignette("methods") reads it.
 report <- function(table, name) {
+  table <- beside_published(table, name)
   options(width = 200)
   cat("\n", name, "\n", sep = "")
   print(table, row.names = FALSE)

@@ -12,15 +12,6 @@ covers <- function(fit, truth, ...) {
 
 # Bootstraps ------------------------------------------------------------------
 
-published <- c(
-  0.956, 0.974, 0.909, 0.941, 0.868, 0.906, 0.929, 0.952, 0.878, 0.900, 0.830, 0.846, # normal: xy, pwy
-  0.912, 0.943, 0.863, 0.886, 0.812, 0.833, # bcy
-  0.957, 0.975, 0.923, 0.941, 0.879, 0.901, 0.936, 0.938, 0.892, 0.878, 0.843, 0.829, # mixture
-  0.926, 0.935, 0.875, 0.872, 0.824, 0.822,
-  0.963, 0.966, 0.922, 0.925, 0.887, 0.868, 0.950, 0.948, 0.906, 0.898, 0.859, 0.838, # heteroskedastic
-  0.946, 0.943, 0.896, 0.887, 0.851, 0.832
-)
-
 bootstrap_cell <- function(errors, bsmethod) {
   intervals <- grid(level = c(0.95, 0.9, 0.85), type = c("normal", "percentile", "symmetric"))
   hits <- simulate(count, function() {
@@ -35,8 +26,6 @@ bootstrap_cell <- function(errors, bsmethod) {
 }
 
 table <- over(grid(errors = c("normal", "mixture", "heteroskedastic"), bsmethod = c("xy", "pwy", "bcy")), bootstrap_cell)
-table$published_x2 <- NA
-table$published_x2[table$type != "symmetric"] <- published
 report(table, "coverage-bootstrap")
 
 # Kernels ---------------------------------------------------------------------

@@ -71,7 +71,7 @@ fit_rows <- function() {
     row("kernel summary, n = 1e6", "its own fit", 1, function(threads) summary(fitted[[threads]]), fit),
     row("fit, n = 1e5, k = 20", "lm() or conquer()", 1.5, checked_fit(medium), function() lm(y ~ ., medium),
         function() conquer::conquer(medium_x, medium$y)),
-    row("fit, n = 1e3, k = 5", "crq() Powell", 1 / 20, small_fit, function() quantreg::crq(small_formula, data = small)),
+    row("fit, n = 1e3, k = 5", "crq() Powell", 1 / 20, small_fit, function() quantreg::crq(small_formula, 0.5, small, method = "Powell")),
     row("CPS, 5 quantiles", "rq() fn", 1 / 4, cps(five), function() quantreg::rq(cps_model, five, capped, method = "fn")),
     row("CPS, 99 quantiles", "its own median", 25, cps(1:99 / 100), cps(0.5), times = 5)
   )

@@ -11,25 +11,29 @@ real_models <- function() {
     cps = list(
       arguments = list(cps_model, c(0.1, 0.25, 0.5, 0.75, 0.9), cqrrs::cps1988, right = log(800)),
       objective = c(2559.5507, 4137.0239, 4518.5856, 3070.1197, 1443.6711),
-      informative = c(28155, 27715, 24299, 15913, 9139), quantreg = c(2559.5507, NA, NA, NA, NA)
+      informative = c(28155, 27715, 24299, 15913, 9139), quantreg = c(2559.5507, NA, NA, NA, NA),
+      lowest = c(2559.5507, 4137.0239, 4518.5856, 3070.1197, 1443.6711)
     ),
     redbook = list(
       arguments = list(affairs ~ ., 4:9 / 10, cqrrs::redbook, left = 0),
       objective = c(1784.2278, 2205.4372, 2582.5184, 2868.0784, 2967.0279, 2566.8802),
-      informative = c(460, 1495, 2442, 3325, 4628, 5834), quantreg = c(1796.1641, 2245.2051, NA, NA, NA, 2566.8834)
+      informative = c(460, 1495, 2442, 3325, 4628, 5834), quantreg = c(1796.1641, 2245.2051, NA, NA, NA, 2566.8834),
+      lowest = c(1759.1961, 2198.9951, 2582.5184, 2868.0784, 2967.0279, 2566.8802)
     ),
     mroz = list(
       arguments = list(
         hours ~ nwinc + education + experience + I(experience^2) + age + youngkids + oldkids, 1:3 / 4, mroz, left = 0
       ),
       objective = c(126619.1985, 196122.9363, 179520.4684),
-      informative = c(225, 490, 684), quantreg = c(137148.2881, 196206.8559, 184317.0848)
+      informative = c(225, 490, 684), quantreg = c(137148.2881, 196206.8559, 184317.0848),
+      lowest = c(126619.1985, 196122.9363, 179520.4684)
     ),
     affairs = list(
       arguments = list(
         affairs ~ age + yearsmarried + religiousness + occupation + rating, c(0.5, 0.75, 0.9), aer$Affairs, left = 0
       ),
-      objective = c(423.2140, 513.0417, 395.3485), informative = c(93, 230, 523), quantreg = c(437.5, NA, 395.3641)
+      objective = c(423.2140, 513.0417, 395.3485), informative = c(93, 230, 523), quantreg = c(437.5, NA, 395.3641),
+      lowest = c(413.5, 513.0359, 395.3485)
     )
   )
 }
@@ -68,4 +72,27 @@ random_problem <- function(seed, n = NULL, k = NULL) {
 
 fit_problem <- function(problem, ...) {
   quietly(do.call(crq_fit_matrix, c(problem, list(...))))
+}
+
+all_methods <- c(
+  "powell", "global", "ipol", "brcens", "mbrcens", "ilpa", "milpa", "nlrq", "mnlrq", "critical", "vns", "ta",
+  "threestep", "twostep", "efficient"
+)
+
+# Settings under which the searches are short and repeat.
+brief_control <- function(method, threads = 1) {
+  crq_control(threads, max_iterations = switch(method, global = 16, vns = 4, ta = 300))
+}
+
+# Men aged 35 to 49, the sample of Buchinsky's Table 9.
+prime_age <- function() {
+  age <- cqrrs::cps1988$education + cqrrs::cps1988$experience + 6
+  cqrrs::cps1988[age >= 35 & age <= 49, ]
+}
+
+take_rows <- function(problem, rows) {
+  for (name in c("y", "left", "right", "weights")) {
+    problem[[name]] <- rep_len(problem[[name]], nrow(problem$x))[rows]
+  }
+  modifyList(problem, list(x = problem$x[rows, , drop = FALSE]))
 }

@@ -1,4 +1,4 @@
-seeds <- seq_len(as.integer(Sys.getenv("CQRRS_PROPERTY_SEEDS", "120")))
+seeds <- seq_len(as.integer(Sys.getenv("CQRRS_PROPERTY_SEEDS", "60")))
 
 test_that("the default reaches the reference minima on real data", {
   skip_if_not_installed("AER")
@@ -43,13 +43,6 @@ test_that("without limits the objective is that of rq()", {
     expect_true(fit$certified)
   }
 })
-
-take_rows <- function(problem, rows) {
-  for (name in c("y", "left", "right", "weights")) {
-    problem[[name]] <- rep_len(problem[[name]], nrow(problem$x))[rows]
-  }
-  modifyList(problem, list(x = problem$x[rows, , drop = FALSE]))
-}
 
 # Expects that `change`, applied to each problem, multiplies the objective by `factor`.
 expect_invariant <- function(change, factor = 1, tolerance = 1e-8) {

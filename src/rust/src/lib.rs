@@ -3,6 +3,8 @@
 //! Each entry point takes plain lists and returns `list(value = )` or `list(error = )`. No error
 //! or panic is left to extendr, which would pass its text to R as a format string.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod fit;
 mod inference;
 mod input;

@@ -8,8 +8,8 @@ use crate::error::Result;
 use crate::linalg::{moved, scaled};
 use crate::problem::{Problem, Rows, improves};
 use crate::random::stream;
-use crate::solvers::precision::Precision;
 use crate::simplex::{Ending, Vertex, band_size, descend};
+use crate::solvers::precision::Precision;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -94,10 +94,13 @@ impl Base {
             if self.errors.is_some() { self.vertex.clone().without_basis() } else { self.vertex.clone() };
         let mut end = descend(&rows, &start, band_size(&rows, 0.9), context)?;
         for shake in &self.shakes {
-            let other = descend(&rows, &Vertex::at(moved(&end.theta, 1.0, shake)), band_size(&rows, 1.5), context)?;
+            let other =
+                descend(&rows, &Vertex::at(moved(&end.theta, 1.0, shake)), band_size(&rows, 1.5), context)?;
             // As in the fit itself, a lower objective is not worth half of the support.
             let support = |vertex: &Vertex| rows.informative(&vertex.theta).count_active();
-            if improves(rows.objective(&other.theta), rows.objective(&end.theta)) && 2 * support(&other) > support(&end) {
+            if improves(rows.objective(&other.theta), rows.objective(&end.theta))
+                && 2 * support(&other) > support(&end)
+            {
                 end = other;
             }
         }

@@ -5,7 +5,7 @@
 //! rounding acts as a little more jitter and cannot make the walk contradict itself.
 
 use super::Basis;
-use crate::context::Context;
+use crate::context::{Context, span};
 use crate::error::Result;
 use crate::linalg::{LANES, Lanes, add_scaled, dot, tile_product, vectorised};
 use crate::problem::Rows;
@@ -80,19 +80,25 @@ struct Tile {
     urgency: Lanes,
 }
 
+#[inline(always)]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
 impl Tile {
     #[inline(always)]
     fn update_urgency(&mut self, lane: usize) {
         let speed = self.speed[lane];
         let (up, down) = (self.ceiling[lane] - self.fitted[lane], self.fitted[lane] - self.floor[lane]);
-        let gap = if speed > 0.0 { up } else { down };
-        self.urgency[lane] = speed.abs() / if gap > 1e-200 { gap } else { 1e-200 };
+        // Picks `up` for a positive speed and `down` for a negative one without a branch, which
+        // would keep the pass from being vectorised.
+        let gap = larger(larger(up, 1e-200).copysign(speed), -larger(down, 1e-200).copysign(speed));
+        self.urgency[lane] = speed.abs() / gap;
     }
 
     /// The highest urgency, as bits, which order non-negative numbers.
     #[inline(always)]
     fn most_urgent(&self) -> u64 {
-        let larger = |a: f64, b: f64| if a > b { a } else { b };
         let u = &self.urgency;
         let four: [f64; 4] =
             std::array::from_fn(|l| larger(larger(u[l], u[l + 4]), larger(u[l + 8], u[l + 12])));
@@ -178,26 +184,52 @@ impl<'a> Walk<'a> {
         best
     }
 
+    /// The pass over all rows: completes the last step, and finds how soon each row meets a kink
+    /// along `direction`. Returns the highest urgency and the position of each tile.
+    fn aim(&mut self, direction: &[f64], context: Context<'_>) -> Result<Vec<(u64, usize)>> {
+        let (z, pending) = (&self.rows.z, std::mem::take(&mut self.pending));
+        let mut queue = std::mem::take(&mut self.queue);
+        queue.resize(self.state.len(), (0, 0));
+        let pass = |first: usize, state: &mut [Tile], queue: &mut [(u64, usize)]| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    let tiles = state.iter_mut().zip(z.tiles(first * LANES)).zip(queue);
+                    for (offset, ((tile, z), entry)) in tiles.enumerate() {
+                        add_scaled(&mut tile.fitted, pending, &tile.speed);
+                        tile.speed = tile_product(z, direction);
+                        for lane in 0..LANES {
+                            tile.update_urgency(lane);
+                        }
+                        *entry = (tile.most_urgent(), first + offset);
+                    }
+                },
+            );
+        };
+        let size = span(z.columns()) / LANES;
+        if self.state.len() < 2 * size {
+            pass(0, &mut self.state, &mut queue);
+        } else {
+            let spans = self.state.chunks_mut(size).zip(queue.chunks_mut(size)).enumerate();
+            context.map(spans, |(number, (state, queue)), _| {
+                pass(number * size, state, queue);
+                Ok(())
+            })?;
+        }
+        Ok(queue)
+    }
+
     /// Follows an edge to the first row at which the objective stops falling, and pivots on that
     /// row. Returns false if there is none.
     #[inline(always)]
-    fn advance(&mut self, slot: usize, sign: f64, mut slope: f64) -> bool {
+    fn advance(&mut self, slot: usize, sign: f64, mut slope: f64, context: Context<'_>) -> Result<bool> {
         let (rows, direction) = (self.rows, self.basis.direction(slot, sign));
         if let Some(leaving) = self.basis.slots[slot] {
             let piece = if sign > 0.0 { 2 } else { 1 };
             self.place(leaving, piece);
             rows.z.add_row(&mut self.gradient, rows.slopes(leaving)[usize::from(piece)], leaving);
         }
-        let (pending, mut queue) = (std::mem::take(&mut self.pending), std::mem::take(&mut self.queue));
-        queue.resize(self.state.len(), (0, 0));
-        for (position, ((tile, z), entry)) in
-            self.state.iter_mut().zip(rows.z.tiles(0)).zip(&mut queue).enumerate()
-        {
-            add_scaled(&mut tile.fitted, pending, &tile.speed);
-            tile.speed = tile_product(z, &direction);
-            (0..LANES).for_each(|lane| tile.update_urgency(lane));
-            *entry = (tile.most_urgent(), position);
-        }
+        let queue = self.aim(&direction, context)?;
 
         // Kinks come off a heap of tiles in order, so only those that are passed get sorted.
         let mut queue = BinaryHeap::from(queue);
@@ -237,7 +269,7 @@ impl<'a> Walk<'a> {
             self.place(i, OUT);
             self.basis.pivot(rows, slot, i);
         }
-        entering.is_some()
+        Ok(entering.is_some())
     }
 
     /// Walks until no edge descends and every slot that can hold a row does.
@@ -257,7 +289,7 @@ impl<'a> Walk<'a> {
                     .map(|(slot, sign)| (slot, sign, 0.0))
             };
             let Some((slot, sign, slope)) = descending.or_else(level) else { return Ok(Ending::Minimum) };
-            if self.advance(slot, sign, slope) {
+            if self.advance(slot, sign, slope, context)? {
                 *pivots += 1;
             } else if descending.is_some() {
                 return Ok(Ending::Unbounded(self.basis.direction(slot, sign)));

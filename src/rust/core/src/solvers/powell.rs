@@ -24,7 +24,7 @@ const SAME_SUPPORT: f64 = 0.9;
 const KEPT_SUPPORT: f64 = 0.95;
 
 /// The multiplications that the shakes of one quantile may take.
-const SHAKE_WORK: f64 = 2e10;
+const SHAKE_WORK: f64 = 1e9;
 
 /// A local minimum, with what it rests on.
 struct Minimum {

@@ -1,0 +1,51 @@
+# demo, test, release and bench install what they lack; see tools/setup.sh.
+# All but `demo` build into build/ and leave your own R library alone.
+
+export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
+export CARGO_TARGET_DIR ?= $(CURDIR)/src/rust/target
+CARGO_FLAGS = --manifest-path src/rust/Cargo.toml --locked -j 2
+LIBRARY = $(CURDIR)/build/library
+WITH_LIBRARY = R_LIBS="$(LIBRARY):$(R_LIBS)"
+STUDIES = stability coverage tests fitzenberger-1997 fitzenberger-1994 stengos-wang rajab global stress speed
+
+.PHONY: demo test install lint check document release bench
+
+demo:
+	sh tools/setup.sh build
+	Rscript -e 'if (file.access(.libPaths()[1], 2) != 0) dir.create(Sys.getenv("R_LIBS_USER"), recursive = TRUE)'
+	R CMD INSTALL .
+	Rscript -e 'library(cqrrs)' \
+	  -e 'crq_fit(log(wage) ~ education + experience + I(experience^2), c(0.25, 0.5, 0.75), cps1988, right = log(985))'
+
+test:
+	sh tools/setup.sh test
+	$(MAKE) lint
+	cargo test $(CARGO_FLAGS) -p cqrrs-core
+	$(MAKE) check
+
+install:
+	mkdir -p "$(LIBRARY)"
+	R CMD INSTALL --library="$(LIBRARY)" .
+
+# lintr finds the package's own functions in the installed copy.
+lint: install
+	cargo fmt --manifest-path src/rust/Cargo.toml --all --check
+	cargo check $(CARGO_FLAGS) --workspace
+	cargo clippy $(CARGO_FLAGS) --workspace --all-targets -- -D warnings
+	$(WITH_LIBRARY) Rscript tools/lint.R
+
+# Builds the vignettes, then runs the examples and testthat inside R CMD check.
+check:
+	sh tools/check.sh
+
+document:
+	Rscript tools/document.R
+
+release:
+	sh tools/setup.sh test
+	sh tools/release.sh
+
+bench:
+	sh tools/setup.sh bench
+	$(MAKE) install
+	for study in $(STUDIES); do $(WITH_LIBRARY) Rscript bench/$$study.R || exit 1; done

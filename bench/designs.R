@@ -1,0 +1,69 @@
+# Fitzenberger's simulation designs, and quantreg's solver under a time limit.
+
+invisible(loadNamespace("quantreg"))
+
+# Design `dgp` ("A" to "L") of the 1994 or 1997 paper: a median regression on one
+# regressor, with 100 rows censored from above.
+fitzenberger_sample <- function(dgp, const, year = 1997) {
+  index <- match(dgp, LETTERS) - 1
+  sloped <- index %% 4 >= 2
+  x <- if (index %% 2 == 0) stats::rnorm(100) else 0.2 * (1:100) - if (year == 1997) 9.9 else 10
+  limit <- const + 0.5 * (sloped && year == 1997) +
+    switch(index %/% 4 + 1, numeric(100), stats::rnorm(100), rep(c(-0.5, -0.25, 0, 0.25, 0.5), each = 20))
+  list(x = cbind(1, x), y = pmin(limit, sloped * (0.5 + 0.5 * x) + stats::rnorm(100)), right = limit)
+}
+
+fit_sample <- function(data, method, ...) {
+  crq_fit_matrix(data$x, data$y, left = data$left, right = data$right, method = method, control = crq_control(1, ...))
+}
+
+# The coefficients and seconds of quantreg's Powell solver; NA where it stops or
+# gives no answer in time. It runs in a child process, since it cannot be interrupted.
+quantreg_fit <- function(data, time_limit = 0.25) {
+  force(data)
+  solver <- quantreg::crq.fit.pow
+  job <- parallel::mcparallel(silent = TRUE, mc.set.seed = FALSE, {
+    began <- Sys.time()
+    limit <- rep_len(c(data$left, data$right), length(data$y))
+    fit <- suppressWarnings(solver(data$x, data$y, limit, left = !is.null(data$left)))
+    list(coefficients = unname(c(fit$coefficients)), seconds = as.numeric(Sys.time() - began, units = "secs"))
+  })
+  result <- parallel::mccollect(job, wait = FALSE, timeout = time_limit)
+  if (is.null(result)) {
+    tools::pskill(job$pid, tools::SIGKILL)
+    parallel::mccollect(job)
+  }
+  if (is.list(result[[1]])) result[[1]] else list(coefficients = rep(NA, ncol(data$x)), seconds = NA)
+}
+
+median_objective <- function(data, coefficients) {
+  fitted <- pmin(pmax(data$x %*% coefficients, c(data$left, -Inf)[1]), if (is.null(data$right)) Inf else data$right)
+  sum(abs(data$y - fitted)) / 2
+}
+
+# Methods that are studied under other settings than their defaults.
+variants <- list(
+  search = list("global", exact = FALSE), kernel = list("twostep", first_stage = "kernel"),
+  vns = list("vns", max_iterations = 40)
+)
+
+# For each of `methods`: its coefficients, objective, convergence and seconds, by column.
+compare_on <- function(data, methods, ...) {
+  one <- function(method) {
+    if (method == "quantreg") {
+      fit <- quantreg_fit(data, ...)
+      return(c(fit$coefficients, median_objective(data, fit$coefficients), !anyNA(fit$coefficients), fit$seconds))
+    }
+    began <- Sys.time()
+    fit <- do.call(fit_sample, c(list(data), if (method %in% names(variants)) variants[[method]] else method))
+    c(coef(fit), fit$objective, fit$status == "converged", as.numeric(Sys.time() - began, units = "secs"))
+  }
+  results <- vapply(methods, one, numeric(ncol(data$x) + 3))
+  rownames(results) <- c(paste0("b", seq_len(ncol(data$x))), "objective", "converged", "seconds")
+  results
+}
+
+# Whether each of `objectives` reaches `lowest`, within Fitzenberger's tolerance.
+reaches <- function(objectives, lowest) {
+  !is.na(objectives) & objectives <= lowest + 1e-7
+}

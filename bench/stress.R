@@ -1,0 +1,26 @@
+# Every method on random hostile problems; see tests/testthat/helper-stress.R.
+# A crash loses a worker and a hang meets the time limit, and either stops the run.
+
+source("bench/common.R")
+for (helper in c("data", "oracles", "stress")) source(paste0("tests/testthat/helper-", helper, ".R"))
+
+count <- samples(105000)
+methods <- rep_len(all_methods, count)
+one <- function(seed) {
+  setTimeLimit(elapsed = 20)
+  on.exit(setTimeLimit())
+  began <- Sys.time()
+  c(stress_outcome(seed, methods[seed]), as.numeric(Sys.time() - began, units = "secs"))
+}
+runs <- vapply(parallel::mclapply(seq_len(count), one, mc.cores = 2), identity, character(2))
+failed <- runs[1, ] != "ok"
+
+by_method <- function(values, statistic) as.vector(tapply(values, factor(methods, all_methods), statistic))
+report(data.frame(
+  method = all_methods, problems = by_method(failed, length), failures = by_method(failed, sum),
+  longest_seconds = round(by_method(as.numeric(runs[2, ]), max), 2)
+), "stress")
+if (any(failed)) {
+  print(head(data.frame(seed = which(failed), method = methods[failed], outcome = runs[1, failed]), 40))
+  quit(status = 1)
+}

@@ -1,0 +1,111 @@
+data <- example_data(600)
+fit <- crq_fit(y ~ x + z, c(0.5, 0.75), data, weights = w, left = 0)
+schemes <- c("bcy", "xy", "wxy", "pwy", "error", "block")
+draws_of <- function(object = fit, ...) withr::with_seed(7, crq_boot(object, ...)$draws)
+
+test_that("every scheme scatters around the estimate as the kernel says it should", {
+  for (bsmethod in schemes) {
+    draws <- draws_of(R = 400, bsmethod = bsmethod)
+    expect_lt(max(abs(log(apply(draws, 2, sd) / errors_of(fit)))), 0.45, label = bsmethod)
+    expect_lt(max(abs(colMeans(draws) - c(coef(fit))) / errors_of(fit)), 0.8, label = bsmethod)
+    # The quantiles share each resample.
+    expect_gt(cor(draws[, 3], draws[, 6]), 0.2)
+  }
+})
+
+test_that("the bootstrap of a median has the exact binomial distribution", {
+  draws <- draws_of(crq_fit_matrix(cbind(rep(1, 15)), 1:15), R = 4000, bsmethod = "xy")
+  expect_lt(max(abs(ecdf(draws)(1:15 + 0.5) - pbinom(7, 15, 1:15 / 15, lower.tail = FALSE))), 0.03)
+})
+
+test_that("a modified replicate never uses a row that the fit found uninformative", {
+  one <- crq_select(fit, 0.5)
+  moved <- one
+  moved$y[fitted(one) == 0] <- 5
+  expect_equal(draws_of(moved, R = 20), draws_of(one, R = 20))
+})
+
+test_that("m of n draws are rescaled, and clusters are resampled whole", {
+  ratio <- function(draws) max(abs(log(apply(draws, 2, sd) / errors_of(fit))))
+  expect_lt(ratio(draws_of(R = 400, mofn = 200)), 0.4)
+  copies <- update(fit, data = data[rep(1:600, each = 9), ])
+  expect_gt(ratio(draws_of(copies, R = 200)), 0.7)
+  expect_lt(ratio(draws_of(copies, R = 200, cluster = rep(1:600, each = 9))), 0.45)
+  expect_lt(ratio(draws_of(copies, R = 200, bsmethod = "block", block = 45)), 0.5)
+})
+
+test_that("every method uses the draws", {
+  b <- withr::with_seed(7, crq_boot(fit, 200, "xy"))
+  expect_s3_class(b, c("crq_boot", "crq_fit"), exact = TRUE)
+  expect_equal(vcov(b), cov(b$draws))
+  expect_equal(vcov(b, se = "ker"), vcov(fit))
+  expect_equal(withr::with_seed(7, coef(summary(fit, se = "boot", R = 200, bsmethod = "xy"))), coef(summary(b)))
+  ends <- t(apply(b$draws, 2, quantile, c(0.025, 0.975)))
+  expect_values(confint(b, type = "percentile"), ends)
+  expect_values(confint(b, type = "basic"), 2 * c(coef(b)) - ends[, 2:1])
+  expect_values(confint(b, type = "normal"), c(coef(b)) + outer(errors_of(b), qnorm(c(0.025, 0.975))))
+  expect_values(errors_of(b, se = "percentile"), (ends[, 2] - ends[, 1]) / (2 * qnorm(0.975)))
+})
+
+test_that("R = \"auto\" tops the draws up as Andrews and Buchinsky say", {
+  draws <- draws_of(R = "auto", accuracy = 10)
+  centred <- scale(draws[1:193, ], scale = FALSE)
+  kurtosis <- max(colMeans(centred^4) / colMeans(centred^2)^2 - 3)
+  expect_equal(nrow(draws), max(193, ceiling(10000 * qnorm(0.975)^2 * (2 + kurtosis) / 400)))
+  expect_equal(draws, draws_of(R = nrow(draws)))
+})
+
+test_that("replicates that lose rank are counted and reported", {
+  data$rare <- seq_len(600) %in% which(data$y > 2)[1]
+  b <- expect_caution(withr::with_seed(1, crq_boot(crq_fit(y ~ x + rare, data = data, left = 0), 300)), "replicates", "`rareTRUE`")
+  expect_identical(b$boot$incomplete, sum(is.na(b$draws[, 3])))
+  expect_equal(b$boot$incomplete / 300, exp(-1), tolerance = 0.2)
+  expect_false(anyNA(b$draws[, 1:2]))
+  expect_output(print(b), "failed or lost rank")
+})
+
+test_that("a progress bar shows only where it is asked for", {
+  skip_on_cran()
+  expect_silent(crq_boot(fit, 20))
+  output <- in_new_process(quote({
+    fit <- crq_fit(affairs ~ ., 0.8, redbook, left = 0)
+    system(paste("sleep 2 && kill -INT", Sys.getpid()), wait = FALSE)
+    tryCatch(crq_boot(fit, 1e6, progress = TRUE), interrupt = function(condition) cat("\n"))
+  }))
+  expect_match(paste(output, collapse = ""), "%")
+})
+
+test_that("the draws are the same on any number of threads, and inside mclapply()", {
+  skip_on_os("windows")
+  for (bsmethod in schemes) {
+    single <- draws_of(update(fit, control = crq_control(threads = 1)), R = 30, bsmethod = bsmethod)
+    expect_identical(draws_of(R = 30, bsmethod = bsmethod), single)
+  }
+  forked <- parallel::mclapply(1:2, function(i) draws_of(R = 30, bsmethod = "block"), mc.cores = 2)
+  expect_identical(forked, list(single, single))
+})
+
+test_that("a socket cluster gives the same draws, and a dead worker a clear error", {
+  skip_on_cran()
+  withr::local_envvar(R_TESTS = "", R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
+  cl <- parallel::makeCluster(2)
+  withr::defer(for (i in 1:2) try(parallel::stopCluster(cl[i]), silent = TRUE))
+  for (bsmethod in schemes) {
+    expect_identical(draws_of(R = 31, bsmethod = bsmethod, cl = cl), draws_of(R = 31, bsmethod = bsmethod))
+  }
+  expect_identical(draws_of(R = "auto", cl = cl), draws_of(R = "auto"))
+  tools::pskill(parallel::clusterEvalQ(cl, Sys.getpid())[[2]], tools::SIGKILL)
+  expect_refusal(crq_boot(fit, 30, cl = cl), "worker", "alive")
+  close(cl[[2]]$con)
+})
+
+test_that("futures give the same draws", {
+  skip_on_cran()
+  skip_if_not_installed("future")
+  withr::local_envvar(R_TESTS = "")
+  expect_identical(draws_of(R = 31, cl = "future"), draws_of(R = 31))
+  withr::local_options(parallelly.maxWorkers.localhost = Inf)
+  future::plan(future::multisession, workers = 2)
+  withr::defer(future::plan(future::sequential))
+  expect_identical(draws_of(R = 31, cl = "future"), draws_of(R = 31))
+})

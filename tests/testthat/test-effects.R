@@ -1,0 +1,57 @@
+data <- example_data(800)
+
+test_that("returns to education are those of the reference for Buchinsky's Table 9", {
+  tau <- c(0.1, 0.25, 0.5, 0.75, 0.9)
+  men <- prime_age()
+  returns <- function(fit) {
+    100 * crq_effects(fit, "education", list(education = c(16, 12), experience = 15, ethnicity = "cauc"))$estimate
+  }
+  censored <- quietly(crq_fit(cps_model, tau, men, right = log(985)))
+  ignored <- crq_fit(cps_model, tau, transform(men, wage = pmin(wage, 985)), right = Inf)
+  expect_lt(max(abs(censored$objective / c(851.6491, 1356.3365, 1473.0345, 985.5841, 445.1669) - 1)), 5e-4)
+  expect_lt(max(abs(censored$informative / 9298 - c(1, 1, 0.93, 0.67, 0.29))), 0.011)
+  expect_lt(max(abs(returns(crq_fit(cps_model, tau, men)) - c(11, 9.7, 8.4, 9.1, 11.1, 12.7, 10, 8.4, 7.8, 8.6))), 0.07)
+  expect_lt(max(abs(returns(ignored) - c(11, 9.7, 7.4, 2.8, 0.3, 12.7, 10, 9.8, 7.1, 2.2))), 0.07)
+  # Several minima lie close together at the last quantile.
+  gaps <- abs(quietly(returns(censored)) - c(11, 9.7, 8.4, 8.6, 13.8, 12.7, 10, 8.6, 6.7, 4.3))
+  expect_true(all(gaps < c(0.07, 0.07, 0.07, 0.07, 1)))
+})
+
+test_that("an effect and its standard error are the linear combination worked by hand", {
+  fit <- crq_fit(y ~ x * z + I(x^2) + log(w), data = data, weights = w, left = 0)
+  by_hand <- function(combination) c(sum(combination * coef(fit)), sqrt(sum(vcov(fit) * outer(combination, combination))))
+  effect <- function(...) unlist(crq_effects(fit, ...)[c("estimate", "std.error")])
+  expect_values(effect("x", list(x = 2, z = 0.5)), by_hand(c(0, 1, 0, 4, 0, 0.5)))
+  expect_values(effect("x", list(x = 2)), by_hand(c(0, 1, 0, 4, 0, weighted.mean(data$z, data$w))))
+  expect_values(effect("w"), by_hand(c(0, 0, 0, 0, 1 / mean(data$w), 0)), tolerance = 1e-7)
+  expect_output(print(crq_effects(fit, "x", list(x = 2))), "Averaged over the sample values of z and w")
+  expect_named(crq_effects(fit, "x", list(z = 0:1)), c("tau", "z", "estimate", "std.error", "conf.low", "conf.high"))
+})
+
+test_that("poly() and splines give the effects of the polynomial that they span", {
+  effects <- function(formula) as.matrix(crq_effects(crq_fit(formula, c(0.5, 0.7), data), "x", list(x = -1:1)))
+  expected <- effects(latent ~ x + I(x^2) + I(x^3))
+  expect_equal(effects(latent ~ poly(x, 3)), expected, tolerance = 1e-6)
+  expect_equal(effects(latent ~ splines::bs(x, degree = 3)), expected, tolerance = 1e-6)
+})
+
+test_that("a factor gives contrasts with its first level", {
+  fit <- crq_fit(y ~ g * x, data = data, left = 0)
+  effects <- crq_effects(fit, "g", list(x = 2))
+  expect_identical(effects$contrast, c("b - a", "c - a"))
+  expect_values(effects$estimate, coef(fit)[c("gb", "gc")] + 2 * coef(fit)[c("gb:x", "gc:x")])
+})
+
+test_that("on the observed scale, censored rows have no effect", {
+  fit <- crq_fit(y ~ x + z, data = data, left = 0)
+  expect_equal(crq_effects(fit, "x", scale = "observed")$estimate, coef(fit)[["x"]] * fit$informative / 800, tolerance = 2e-3)
+  expect_equal(crq_effects(fit, "x", list(x = -4), scale = "observed")$estimate, 0)
+  expect_equal(as.matrix(crq_effects(fit, "x", list(x = 4), scale = "observed")), as.matrix(crq_effects(fit, "x", list(x = 4))))
+})
+
+test_that("unknown variables and terms that depend on the whole sample are refused", {
+  fit <- crq_fit(y ~ I(x - mean(x)) + z, data = data, left = 0)
+  expect_refusal(crq_effects(fit, "age"), "variable", "\"x\" or \"z\"")
+  expect_refusal(crq_effects(fit, "z", list(age = 1)), "variable", "`age`")
+  expect_refusal(crq_effects(fit, "x"), "variable", "whole sample")
+})

@@ -1,0 +1,32 @@
+data <- transform(example_data(), cap = 1 + z)
+fit <- crq_fit(latent ~ poly(x, 2) + g, c(0.4, 0.6), data, left = 0, right = cap)
+
+test_that("limits that differ by row are looked up in newdata", {
+  expect_equal(predict(fit, data[5:9, ]), fitted(fit)[5:9, ])
+  new <- data.frame(x = c(-3, 2), g = "b", cap = c(9, 0.5))
+  expect_values(predict(fit, new), c(0, 0.5, 0, 0.5))
+  expect_values(predict(fit, new[1:2], right = 0.25), c(0, 0.25, 0, 0.25))
+  expect_gt(min(predict(fit, new[2, 1:2], type = "latent")), 2)
+  expect_refusal(predict(fit, new[1:2]), "limit", "`cap`", "latent")
+})
+
+test_that("an interval is the linear combination worked by hand", {
+  one <- crq_fit(y ~ x, data = data, left = 0)
+  interval <- predict(one, data.frame(x = 2), interval = "confidence", level = 0.9)
+  expected <- sum(coef(one) * 1:2) + c(0, -1, 1) * qnorm(0.95) * sqrt(sum(vcov(one) * outer(1:2, 1:2)))
+  expect_equal(interval[1, ], setNames(expected, c("fit", "lower", "higher")))
+  expect_equal(predict(fit, data[1:3, ], interval = "confidence")[, , 2], predict(crq_select(fit, 0.6), data[1:3, ], interval = "confidence"))
+})
+
+test_that("rearranging sorts crossing quantiles", {
+  many <- update(fit, tau = 8:14 / 20)
+  crossing <- predict(many, type = "latent")
+  expect_true(any(apply(crossing, 1, is.unsorted)))
+  expect_values(predict(many, type = "latent", rearrange = TRUE), t(apply(crossing, 1, sort)))
+})
+
+test_that("bad new data are refused, and missing values give NA", {
+  expect_refusal(predict(fit, data.frame(x = 1, g = "d", cap = 1)), "level", "`g`", "\"d\"")
+  expect_refusal(predict(fit, data.frame(x = 1, cap = 1)), "variable", "`g`")
+  expect_identical(unname(is.na(predict(fit, data.frame(x = 0, g = c("a", NA), cap = 1))[, 1])), c(FALSE, TRUE))
+})

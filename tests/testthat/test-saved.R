@@ -1,0 +1,40 @@
+test_that("objects of format version 1 give the results that they gave when saved", {
+  saved <- readRDS(test_path("fixtures", "format-1.rds"))
+  for (name in names(saved$objects)) {
+    object <- saved$objects[[name]]
+    expect_identical(object$format_version, 1L)
+    expect_equal(list(coef = coef(object), vcov = vcov(object), fitted = predict(object)), saved$results[[name]])
+    expect_output(print(summary(object)), "informative rows")
+    expect_identical(nrow(quietly(crq_boot(object, 10))$draws), 10L)
+  }
+  boot <- saved$objects$boot
+  expect_equal(crq_tests(boot, "slopes")$df, 6)
+  expect_values(crq_effects(boot, "rate_marriage")$estimate, coef(boot)["rate_marriage", ])
+  expect_values(predict(boot, data.frame(rate_marriage = 1, age = 20, religious = "less", cap = 0.1)), rep(0.1, 3))
+})
+
+test_that("a saved fit and bootstrap work in a new process without the data", {
+  skip_on_cran()
+  skip_on_os("windows")
+  file <- withr::local_tempfile()
+  use <- quote(lapply(objects, function(object) {
+    set.seed(1)
+    list(
+      confint(object), vcov(object, se = "ker", cluster = ~firm), crq_tests(object, "slopes")$statistic,
+      crq_effects(object, "x")$estimate, predict(object, data.frame(x = 1, g = "b", z = 0.5)), crq_boot(object, 5)$draws
+    )
+  }))
+  run <- function(code) in_new_process(bquote({
+    .(code)
+    cat(format(unlist(.(use)), digits = 12), sep = "\n")
+  }))
+  first <- run(bquote({
+    data <- .(example_data(200))
+    degree <- 2
+    fit <- crq_fit(y ~ poly(x, degree) + g, c(0.6, 0.8), data, left = 0, right = 2 + z)
+    objects <- list(fit, suppressWarnings(crq_boot(fit, 100)))
+    saveRDS(objects, .(file))
+  }))
+  expect_gt(sum(is.finite(suppressWarnings(as.numeric(first)))), 300)
+  expect_identical(run(bquote(objects <- readRDS(.(file)))), first)
+})

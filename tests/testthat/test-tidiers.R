@@ -1,0 +1,47 @@
+skip_if_not_installed("broom")
+
+data <- example_data()
+several <- crq_fit(y ~ x + g, c(0.5, 0.75), data, left = 0)
+columns <- c("term", "estimate", "std.error", "statistic", "p.value", "tau")
+
+test_that("tidy() agrees with summary(), in one shape for every model", {
+  table <- broom::tidy(several, conf.int = TRUE, se = "nid")
+  expect_named(table, c(columns, "conf.low", "conf.high"))
+  expect_values(as.matrix(table[2:5]), do.call(rbind, coef(summary(several, se = "nid"))))
+  expect_values(as.matrix(table[7:8]), confint(several, se = "nid"))
+  expect_identical(table$tau, rep(c(0.5, 0.75), each = 4))
+  for (tau in list(0.5, c(0.5, 0.75))) {
+    table <- generics::tidy(crq_fit(y ~ 1, tau, data, left = 0))
+    expect_named(table, columns)
+    expect_identical(table$term, rep("(Intercept)", length(tau)))
+  }
+})
+
+test_that("glance() and augment() have a block per quantile", {
+  expect_equal(broom::glance(several)$objective, several$objective)
+  rows <- broom::augment(several, data = data)
+  expect_values(rows$.resid, residuals(several))
+  expect_identical(rows$firm, rep(data$firm, 2))
+  new <- broom::augment(several, newdata = data.frame(x = 0, g = "a"), se_fit = TRUE, se = "iid")
+  expect_values(new$.se.fit, errors_of(several, se = "iid")[c(1, 5)])
+  expect_identical(new$.tau, c(0.5, 0.75))
+})
+
+test_that("mice pools one quantile by Rubin's rules, and refuses to mix several", {
+  skip_if_not_installed("mice")
+  data$x[1:40] <- NA
+  imputed <- mice::mice(data[c("y", "x", "z")], m = 3, maxit = 1, seed = 1, printFlag = FALSE)
+  fits <- with(imputed, crq_fit(y ~ x, left = 0))
+  estimates <- sapply(fits$analyses, coef)
+  pooled <- summary(mice::pool(fits))
+  expect_values(pooled$estimate, rowMeans(estimates))
+  expect_values(pooled$std.error^2, rowMeans(sapply(fits$analyses, errors_of)^2) + 4 / 3 * apply(estimates, 1, var))
+  expect_error(mice::pool(with(imputed, crq_fit(y ~ x, c(0.5, 0.75), left = 0))), "crq_select")
+})
+
+test_that("autoplot() draws the estimates and their band", {
+  skip_if_not_installed("ggplot2")
+  layers <- ggplot2::ggplot_build(ggplot2::autoplot(several, terms = "x"))$data
+  expect_values(layers[[1]]$ymin, confint(several, "x")[, 1])
+  expect_values(layers[[2]]$y, coef(several)["x", ])
+})

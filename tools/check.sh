@@ -1,0 +1,16 @@
+#!/bin/sh
+# R CMD build and R CMD check in build/check. Any error, warning or failed test fails the run.
+set -e
+root=$(cd "$(dirname "$0")/.." && pwd)
+rm -rf "$root/build/check"
+mkdir -p "$root/build/check"
+cd "$root/build/check"
+export LC_ALL=C.UTF-8
+
+sh "$root/tools/stage.sh" cqrrs
+R CMD build cqrrs
+status=0
+# The build has just run the vignettes.
+NOT_CRAN=true R CMD check --no-manual --no-vignettes cqrrs_*.tar.gz || status=$?
+cat cqrrs.Rcheck/tests/testthat.Rout* | sed -n '/^> test_check/,$p'
+[ "$status" = 0 ] && ! grep '^Status:.*WARNING' cqrrs.Rcheck/00check.log

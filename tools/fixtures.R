@@ -1,0 +1,24 @@
+# Saves small objects in the installed package's format, for tests/testthat/test-saved.R.
+
+library(cqrrs)
+set.seed(1)
+women <- redbook[seq(1, 6366, by = 25), c("affairs", "rate_marriage", "age", "religious")]
+rownames(women) <- NULL
+women$religious <- factor(women$religious > 2, labels = c("less", "more"))
+women$weight <- runif(nrow(women), 0.5, 2)
+women$cap <- sample(c(4, 8), nrow(women), TRUE)
+women$age[3] <- NA
+
+fit <- crq_fit(
+  affairs ~ rate_marriage + log(age) + religious, c(0.75, 0.8, 0.85), women,
+  weights = weight, na.action = na.exclude, left = 0, right = cap
+)
+objects <- list(
+  fit = fit, boot = crq_boot(fit, 80, "wxy"),
+  matrix = crq_fit_matrix(cbind(1, women$rate_marriage), women$affairs, 0.85, left = 0, method = "global")
+)
+results <- lapply(objects, function(object) list(coef = coef(object), vcov = vcov(object), fitted = fitted(object)))
+
+file <- paste0("tests/testthat/fixtures/format-", fit$format_version, ".rds")
+if (file.exists(file)) stop(file, " exists, and released formats must stay as they are.")
+saveRDS(list(objects = objects, results = results), file, compress = "xz")
