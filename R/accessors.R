@@ -41,6 +41,8 @@ fitted.crq_fit <- function(object, type = c("response", "latent"), ...) {
 #' @rdname crq_accessors
 #' @export
 residuals.crq_fit <- function(object, type = c("response", "latent"), ...) {
+  # sandwich takes residuals for one vector. Its choices of a lag do without them when this fails.
+  refuse_several(object, "sandwich")
   stats::naresid(object$na.action, object$y - fitted_values(object, type))
 }
 

@@ -15,9 +15,16 @@
 #'     errors independent of the regressors.}
 #'   \item{`"block"`}{Resamples moving blocks of consecutive rows and refits, for time series.}
 #' }
+#' As published, `"bcy"` and `"pwy"` take the censored responses of informative rows at face value.
+#' Their heap at the limit then holds each replicate back, and where fitted quantiles cross the
+#' limit, standard errors are too small however large the sample. So here those responses are moved
+#' a little `beyond` the limit, where the latent ones lie; that leaves the estimate itself a solution.
+#' `beyond = 0` gives the published methods, and `vignette("methods")` the coverage of both.
+#'
 #' A refit descends from the estimate to a local minimum of Powell's objective, whichever method
-#' made the fit; with under 100 informative rows per coefficient it also tries four shakes. For `"threestep"` and `"twostep"` fits the draws are then centred on the estimate;
-#' `"efficient"` fits keep their density weights.
+#' made the fit; with under 100 informative rows per coefficient it also tries four shakes. For
+#' `"threestep"` and `"twostep"` fits the draws are then centred on the estimate; `"efficient"` fits
+#' keep their density weights.
 #'
 #' A replicate that fails, or whose informative rows lose rank, holds `NA` for the coefficients
 #' concerned. Such replicates are counted and reported, and the other coefficients still use them.
@@ -35,6 +42,8 @@
 #'   `future::plan()`. Each worker needs cqrrs, gets the data once, and uses one thread unless its
 #'   option `cqrrs.threads` says otherwise. The first round of `R = "auto"` runs locally.
 #' @param ... Must be empty.
+#' @param beyond Number, for `"bcy"` and `"pwy"`: how far censored responses are moved beyond their
+#'   limit, in mean absolute residuals of the informative rows. `NULL` is 0.25.
 #' @param accuracy Number: the percentage by which a standard error may differ from that of
 #'   infinitely many replicates, with probability 0.95.
 #' @param progress `TRUE` shows a bar once a local run has taken a second. The default is to show
@@ -55,7 +64,7 @@
 #' confint(b)
 #' @export
 crq_boot <- function(object, R = 500, bsmethod = "bcy", cluster = NULL, block = NULL, # nolint: object_name_linter.
-                     mofn = NULL, cl = NULL, ..., accuracy = 10,
+                     mofn = NULL, cl = NULL, ..., beyond = NULL, accuracy = 10,
                      progress = interactive() && !isTRUE(getOption("knitr.in.progress"))) {
   check_fit(object)
   check_unused(...length(), ...names())
@@ -63,7 +72,7 @@ crq_boot <- function(object, R = 500, bsmethod = "bcy", cluster = NULL, block = 
   automatic <- identical(R, "auto")
   count <- if (automatic) replicates_needed(0, check_positive(accuracy, "accuracy")) else check_replicates(R)
   check_size(count * length(object$coefficients), "bootstrap draws", "Lower `R`, or take fewer quantiles.")
-  arguments <- list(R = R, bsmethod = bsmethod, cluster = cluster, block = block, mofn = mofn)
+  arguments <- list(R = R, bsmethod = bsmethod, cluster = cluster, block = block, mofn = mofn, beyond = beyond)
   clusters <- resolve_cluster(without_draws(object), cluster)
   object <- clusters$object
   request <- boot_request(object, arguments, clusters$codes)
@@ -89,7 +98,9 @@ check_replicates <- function(count) {
 }
 
 boot_request <- function(object, arguments, codes) {
-  readers <- list(cluster = c("bcy", "xy", "wxy"), block = "block", mofn = c("bcy", "xy", "error", "block"))
+  readers <- list(
+    cluster = c("bcy", "xy", "wxy"), block = "block", mofn = c("bcy", "xy", "error", "block"), beyond = c("bcy", "pwy")
+  )
   bsmethod <- check_choice(arguments$bsmethod, "bsmethod", c("bcy", "xy", "wxy", "pwy", "error", "block"))
   for (name in names(readers)) {
     if (!is.null(arguments[[name]]) && !bsmethod %in% readers[[name]]) {
@@ -107,6 +118,7 @@ boot_request <- function(object, arguments, codes) {
     bsmethod = bsmethod, cluster = codes, units = units,
     block = if (!is.null(block)) check_count(block, "block", most = ceiling(units / 2)),
     mofn = if (is.null(arguments$mofn)) units else check_count(arguments$mofn, "mofn", fewest, units),
+    beyond = check_number(c(arguments$beyond, 0.25)[1], "beyond", "from 0 to 100", function(x) x >= 0 & x <= 100),
     threads = object$control$threads, seed = draw_seed()
   )
 }

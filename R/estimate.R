@@ -2,24 +2,10 @@
 
 format_version <- 1L
 
-fit_methods <- c(
-  "powell", "global", "ipol", "brcens", "mbrcens", "ilpa", "milpa", "nlrq", "mnlrq", "critical", "vns", "ta",
-  "threestep", "twostep", "efficient"
-)
-random_methods <- c("global", "vns", "ta")
-
 # The fields of a fit that have one entry per quantile.
 quantile_fields <- c(
   "tau", "objective", "informative", "thin", "status", "certified", "iterations", "undetermined", "details", "minima"
 )
-
-check_method <- function(method, start) {
-  if (is.character(method) && length(method) == 1 && grepl("^(Por|Pen)", method, ignore.case = TRUE)) {
-    abort_random_censoring(paste("method =", quoted(method)))
-  }
-  method <- check_choice(if (is.character(method)) tolower(method) else method, "method", fit_methods)
-  if (identical(start, "global") && method == "powell") "global" else method
-}
 
 # The starting values as a matrix with a column per distinct quantile, in increasing order.
 check_start <- function(start, terms, tau) {

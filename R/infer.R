@@ -1,7 +1,7 @@
 # The one path from `se` and its options to covariances, for every method that needs them.
 
 # For each `se`: its name in print, and the options that it reads.
-boot_options <- c("R", "bsmethod", "cluster", "block", "mofn", "cl")
+boot_options <- c("R", "bsmethod", "cluster", "block", "mofn", "cl", "beyond")
 se_kinds <- list(
   ker = list(label = "general kernel", options = c("kernel", "bandwidth", "cluster")),
   iid = list(label = "homoskedastic kernel", options = c("kernel", "bandwidth")),
@@ -30,7 +30,7 @@ stacked_coefficients <- function(object) {
 
 # Whether each term has a coefficient, that is, is not collinear with earlier ones.
 is_estimated <- function(object) {
-  !is.na(coefficient_matrix(object)[, 1])
+  !is.na(drop_tau(coefficient_matrix(object)[, 1, drop = FALSE]))
 }
 
 # What the core needs to know about a fit.

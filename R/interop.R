@@ -25,6 +25,15 @@
 #' @name crq_interop
 NULL
 
+# Stops if `package` is among the callers and would mix the quantiles of `object`.
+refuse_several <- function(object, package) {
+  is_caller <- function(frame) identical(environmentName(topenv(frame)), package)
+  if (length(object$tau) > 1 && any(vapply(sys.frames(), is_caller, TRUE))) {
+    abort("tau", package, " would mix the quantiles of this fit. Fit one `tau` at a time, or take one out with ",
+          "crq_select(fit, tau).")
+  }
+}
+
 # The stacked `coefficients` and their `covariance`, which `given` may supply as a matrix or function.
 stacked_model <- function(object, given, se, ...) {
   if (is.null(given)) {

@@ -46,11 +46,7 @@ infer_leniently <- function(object, se, arguments) {
 #' @exportS3Method generics::tidy
 tidy.crq_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, se = NULL, ...) {
   # mice pools by term alone.
-  called_by_mice <- function(frame) identical(environmentName(topenv(frame)), "mice")
-  if (length(x$tau) > 1 && any(vapply(sys.frames(), called_by_mice, TRUE))) {
-    abort("tau", "mice would pool the quantiles of this fit with each other. Fit one `tau` at a time, or take one ",
-          "out with crq_select(fit, tau).")
-  }
+  refuse_several(x, "mice")
   inference <- infer_leniently(x, se, list(...))
   table <- if (check_flag(conf.int, "conf.int")) {
     interval_table(inference, check_level(conf.level, "conf.level"))

@@ -36,7 +36,7 @@
 #'     rows whose cluster is missing, the model is refitted without them, with a warning.}
 #'   \item{`lag`}{Whole number, for `"hac"`; by default twice the lag of Andrews (1991),
 #'     whose own choice leaves intervals too short.}
-#'   \item{`R`, `bsmethod`, `block`, `mofn`, `cl`}{As in [crq_boot()]; `R` also for `"sigma"`.}
+#'   \item{`R`, `bsmethod`, `block`, `mofn`, `cl`, `beyond`}{As in [crq_boot()]; `R` also for `"sigma"`.}
 #' }
 #'
 #' @param object A fit from [crq_fit()] or [crq_boot()].

@@ -1,6 +1,7 @@
 # Fitzenberger's simulation designs, and quantreg's solver under a time limit.
 
 invisible(loadNamespace("quantreg"))
+options(socketOptions = "no-delay")
 
 # Design `dgp` ("A" to "L") of the 1994 or 1997 paper: a median regression on one
 # regressor, with 100 rows censored from above.
@@ -17,23 +18,36 @@ fit_sample <- function(data, method, ...) {
   crq_fit_matrix(data$x, data$y, left = data$left, right = data$right, method = method, control = crq_control(1, ...))
 }
 
-# The coefficients and seconds of quantreg's Powell solver; NA where it stops or
-# gives no answer in time. It runs in a child process, since it cannot be interrupted.
-quantreg_fit <- function(data, time_limit = 0.25) {
-  force(data)
-  solver <- quantreg::crq.fit.pow
-  job <- parallel::mcparallel(silent = TRUE, mc.set.seed = FALSE, {
-    began <- Sys.time()
-    limit <- rep_len(c(data$left, data$right), length(data$y))
-    fit <- suppressWarnings(solver(data$x, data$y, limit, left = !is.null(data$left)))
-    list(coefficients = unname(c(fit$coefficients)), seconds = as.numeric(Sys.time() - began, units = "secs"))
-  })
-  result <- parallel::mccollect(job, wait = FALSE, timeout = time_limit)
-  if (is.null(result)) {
-    tools::pskill(job$pid, tools::SIGKILL)
-    parallel::mccollect(job)
+children <- new.env()
+
+# This process's child, with its process number.
+own_child <- function() {
+  key <- as.character(Sys.getpid())
+  if (is.null(children[[key]])) {
+    cl <- parallel::makeForkCluster(1, port = 11000 + Sys.getpid() %% 20000)
+    children[[key]] <- list(cl = cl, key = key, pid = parallel::clusterEvalQ(cl, Sys.getpid())[[1]])
   }
-  if (is.list(result[[1]])) result[[1]] else list(coefficients = rep(NA, ncol(data$x)), seconds = NA)
+  children[[key]]
+}
+
+timed_quantreg <- function(data) {
+  began <- Sys.time()
+  limit <- rep_len(c(data$left, data$right), length(data$y))
+  fit <- try(suppressWarnings(quantreg::crq.fit.pow(data$x, data$y, limit, left = !is.null(data$left))), TRUE)
+  if (is.list(fit)) list(coefficients = c(fit$coefficients), seconds = as.numeric(Sys.time() - began, units = "secs"))
+}
+
+# The coefficients and seconds of quantreg's Powell solver; NA where it stops or gives no
+# answer in `time_limit` whole seconds. It runs in a child process, since it cannot be interrupted.
+quantreg_fit <- function(data, time_limit = 1) {
+  child <- own_child()
+  socketTimeout(child$cl[[1]]$con, time_limit)
+  fit <- tryCatch(parallel::clusterCall(child$cl, timed_quantreg, data)[[1]], error = function(error) {
+    tools::pskill(child$pid, tools::SIGKILL)
+    close(child$cl[[1]]$con)
+    children[[child$key]] <- NULL
+  })
+  if (is.null(fit)) list(coefficients = rep(NA, ncol(data$x)), seconds = NA) else fit
 }
 
 median_objective <- function(data, coefficients) {

@@ -14,9 +14,10 @@ one_sample <- function(const, dgp) {
     if (fit_sample(data, "ipol")$details[[1]]$unique == 1) break
   }
   fits <- compare_on(data, methods)
+  hit <- reaches(fits["objective", ], fits["objective", "ipol"])
   c(
     censored = mean(data$y == data$right), converged = fits["converged", ], seconds = fits["seconds", ],
-    hit = reaches(fits["objective", ], fits["objective", "ipol"]),
+    hit = c(hit, ilpa_converged = hit[["ilpa"]] && fits["converged", "ilpa"]),
     intercept = fits["b1", ] - fits["b1", "ipol"], slope = fits["b2", ] - fits["b2", "ipol"]
   )
 }
@@ -35,7 +36,7 @@ report(censored, "fitzenberger-1997-censored")
 
 converged <- measured("converged", per_thousand, c(methods[2:6], "quantreg"))
 report(converged, "fitzenberger-1997-converged")
-report(measured("hit", per_thousand), "fitzenberger-1997-hits")
+report(measured("hit", per_thousand, c("ilpa_converged", methods[-1])), "fitzenberger-1997-hits")
 
 statistics <- list(
   rms = function(values) round(sqrt(mean(values^2, na.rm = TRUE)), 3),

@@ -4,9 +4,52 @@
 \name{cqrrs-package}
 \alias{cqrrs}
 \alias{cqrrs-package}
-\title{cqrrs: Censored Quantile Regression}
+\title{cqrrs: censored quantile regression}
 \description{
-Fits the censored quantile regression of Powell (1986) for responses that are top-coded, piled at zero or below a detection limit. Limits may lie on either side and differ by row. A simplex written in 'Rust' copes with tied data and millions of rows. Includes a global search, the published algorithms, kernel and bootstrap standard errors, tests across quantiles, marginal effects and plots.
+Powell's estimator for a response that is top-coded, piled at zero or below a detection limit.
+Start with \code{vignette("cqrrs")}. \code{\link[=crq_fit]{crq_fit()}} fits a model, \code{\link[=crq_boot]{crq_boot()}} bootstraps it,
+\code{\link[=crq_tests]{crq_tests()}} compares its quantiles, and \code{\link[=crq_effects]{crq_effects()}} and \code{\link[=crq_table]{crq_table()}} report it.
+}
+\section{Size limits}{
+
+A call past one of these is refused before any work.\tabular{ll}{
+   what \tab at most \cr
+   coefficients \tab 1,500 \cr
+   quantiles \tab 1,000 \cr
+   coefficients times quantiles, for a joint covariance \tab 5,000 \cr
+   bootstrap replicates \tab 1,000,000 \cr
+   replicates times coefficients times quantiles \tab 200,000,000 \cr
+}
+
+
+Rows are limited only by memory. The design is dense, and a fit holds two copies of it while it
+runs. Where memory is refused, the call stops with an error and R lives on.
+}
+
+\section{Threads}{
+
+A call uses two threads unless \code{options(cqrrs.threads = )} or \code{\link[=crq_control]{crq_control()}} says otherwise. No
+result depends on their number, and none outlives the call, so \code{parallel::mclapply()} is safe.
+}
+
+\section{Conditions}{
+
+Errors have the classes \code{cqrrs_error} and \verb{cqrrs_error_<kind>}, and likewise warnings and
+messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can pick them out.
+\describe{
+\item{Errors}{\code{argument}, \code{tau}, \code{size}; \code{variable}, \code{type}, \code{nonfinite}, \code{missing}, \code{length},
+\code{level}, \code{rows}, \code{weights}, \code{limit}, \code{survival} and \code{cluster} for the data; \code{test}, \code{draws}
+and \code{singular} for a test; \code{worker}, \code{memory} and \code{internal}.}
+\item{Warnings}{\code{thin}, \code{censored} and \code{undetermined} for too few informative rows;
+\code{convergence}; \code{limit} for a limit that looks wrong; \code{se}, \code{replicates}, \code{draws}, \code{cluster} and
+\code{missing} for inference.}
+\item{Messages}{\code{heap} for a response that looks censored where no limit is given, and \code{test}
+for a test that is left out.}
+}
+}
+
+\examples{
+tryCatch(crq_fit(affairs ~ age, tau = 50, data = redbook), cqrrs_error_tau = conditionMessage)
 }
 \author{
 \strong{Maintainer}: The cqrrs authors \email{maintainers@cqrrs.invalid}

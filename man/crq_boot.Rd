@@ -13,6 +13,7 @@ crq_boot(
   mofn = NULL,
   cl = NULL,
   ...,
+  beyond = NULL,
   accuracy = 10,
   progress = interactive() && !isTRUE(getOption("knitr.in.progress"))
 )
@@ -38,6 +39,9 @@ rescaled to the full sample. Not for \code{"wxy"} and \code{"pwy"}.}
 option \code{cqrrs.threads} says otherwise. The first round of \code{R = "auto"} runs locally.}
 
 \item{...}{Must be empty.}
+
+\item{beyond}{Number, for \code{"bcy"} and \code{"pwy"}: how far censored responses are moved beyond their
+limit, in mean absolute residuals of the informative rows. \code{NULL} is 0.25.}
 
 \item{accuracy}{Number: the percentage by which a standard error may differ from that of
 infinitely many replicates, with probability 0.95.}
@@ -67,9 +71,16 @@ regression on them (Bilias, Chen and Ying 2000). The fastest.}
 errors independent of the regressors.}
 \item{\code{"block"}}{Resamples moving blocks of consecutive rows and refits, for time series.}
 }
+As published, \code{"bcy"} and \code{"pwy"} take the censored responses of informative rows at face value.
+Their heap at the limit then holds each replicate back, and where fitted quantiles cross the
+limit, standard errors are too small however large the sample. So here those responses are moved
+a little \code{beyond} the limit, where the latent ones lie; that leaves the estimate itself a solution.
+\code{beyond = 0} gives the published methods, and \code{vignette("methods")} the coverage of both.
+
 A refit descends from the estimate to a local minimum of Powell's objective, whichever method
-made the fit; with under 100 informative rows per coefficient it also tries four shakes. For \code{"threestep"} and \code{"twostep"} fits the draws are then centred on the estimate;
-\code{"efficient"} fits keep their density weights.
+made the fit; with under 100 informative rows per coefficient it also tries four shakes. For
+\code{"threestep"} and \code{"twostep"} fits the draws are then centred on the estimate; \code{"efficient"} fits
+keep their density weights.
 
 A replicate that fails, or whose informative rows lose rank, holds \code{NA} for the coefficients
 concerned. Such replicates are counted and reported, and the other coefficients still use them.

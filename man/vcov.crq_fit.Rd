@@ -85,7 +85,7 @@ bootstrap. The sandwich has the factor \code{G / (G - 1)} for \code{G} clusters.
 rows whose cluster is missing, the model is refitted without them, with a warning.}
 \item{\code{lag}}{Whole number, for \code{"hac"}; by default twice the lag of Andrews (1991),
 whose own choice leaves intervals too short.}
-\item{\code{R}, \code{bsmethod}, \code{block}, \code{mofn}, \code{cl}}{As in \code{\link[=crq_boot]{crq_boot()}}; \code{R} also for \code{"sigma"}.}
+\item{\code{R}, \code{bsmethod}, \code{block}, \code{mofn}, \code{cl}, \code{beyond}}{As in \code{\link[=crq_boot]{crq_boot()}}; \code{R} also for \code{"sigma"}.}
 }
 }
 

@@ -3,10 +3,13 @@ fit <- crq_fit(y ~ x + z, c(0.5, 0.75), data, weights = w, left = 0)
 schemes <- c("bcy", "xy", "wxy", "pwy", "error", "block")
 draws_of <- function(object = fit, ...) withr::with_seed(7, crq_boot(object, ...)$draws)
 
+# How far the spread of `draws` is from the kernel standard errors, on average and as a log ratio.
+spread_gap <- function(draws) abs(mean(log(apply(draws, 2, sd) / errors_of(fit))))
+
 test_that("every scheme scatters around the estimate as the kernel says it should", {
   for (bsmethod in schemes) {
     draws <- draws_of(R = 400, bsmethod = bsmethod)
-    expect_lt(max(abs(log(apply(draws, 2, sd) / errors_of(fit)))), 0.45, label = bsmethod)
+    expect_lt(spread_gap(draws), 0.25, label = bsmethod)
     expect_lt(max(abs(colMeans(draws) - c(coef(fit))) / errors_of(fit)), 0.8, label = bsmethod)
     # The quantiles share each resample.
     expect_gt(cor(draws[, 3], draws[, 6]), 0.2)
@@ -25,13 +28,23 @@ test_that("a modified replicate never uses a row that the fit found uninformativ
   expect_equal(draws_of(moved, R = 20), draws_of(one, R = 20))
 })
 
+test_that("the convex schemes have the asymptotic spread where fitted quantiles cross the limit", {
+  large <- withr::with_seed(1, transform(data.frame(x = rnorm(40000)), y = pmax(x + rnorm(40000), 0)))
+  model <- crq_fit(y ~ x, data = large, left = 0)
+  expected <- sqrt(pi / 2 * solve(crossprod(model.matrix(model)[large$x > 0, ]))[2, 2])
+  for (bsmethod in c("bcy", "pwy")) {
+    spread <- function(...) sd(draws_of(model, R = 400, bsmethod = bsmethod, ...)[, 2])
+    expect_equal(spread() / expected, 1, tolerance = 0.15)
+    expect_lt(spread(beyond = 0) / spread(), 0.9)
+  }
+})
+
 test_that("m of n draws are rescaled, and clusters are resampled whole", {
-  ratio <- function(draws) max(abs(log(apply(draws, 2, sd) / errors_of(fit))))
-  expect_lt(ratio(draws_of(R = 400, mofn = 200)), 0.4)
+  expect_lt(spread_gap(draws_of(R = 400, mofn = 200)), 0.25)
   copies <- update(fit, data = data[rep(1:600, each = 9), ])
-  expect_gt(ratio(draws_of(copies, R = 200)), 0.7)
-  expect_lt(ratio(draws_of(copies, R = 200, cluster = rep(1:600, each = 9))), 0.45)
-  expect_lt(ratio(draws_of(copies, R = 200, bsmethod = "block", block = 45)), 0.5)
+  expect_gt(spread_gap(draws_of(copies, R = 200)), 0.7)
+  expect_lt(spread_gap(draws_of(copies, R = 200, cluster = rep(1:600, each = 9))), 0.25)
+  expect_lt(spread_gap(draws_of(copies, R = 200, bsmethod = "block", block = 45)), 0.25)
 })
 
 test_that("every method uses the draws", {
@@ -72,7 +85,7 @@ test_that("a progress bar shows only where it is asked for", {
     system(paste("sleep 2 && kill -INT", Sys.getpid()), wait = FALSE)
     tryCatch(crq_boot(fit, 1e6, progress = TRUE), interrupt = function(condition) cat("\n"))
   }))
-  expect_match(paste(output, collapse = ""), "%")
+  expect_match(paste(output, collapse = ""), "Bootstrap .*/1000000")
 })
 
 test_that("the draws are the same on any number of threads, and inside mclapply()", {

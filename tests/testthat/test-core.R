@@ -24,7 +24,7 @@ test_that("an interrupt ends every long call, and leaves no thread running", {
     }
     cat(identical(coef(crq_fit_matrix(x, y, left = 0)), coef(fit)), "\n")
   }))
-  expect_identical(trimws(output), c(rep("interrupted 0", 16), "TRUE"))
+  expect_identical(trimws(output[nzchar(output)]), c(rep("interrupted 0", 16), "TRUE"))
 })
 
 test_that("under a memory cap the user gets an error, and R lives on", {

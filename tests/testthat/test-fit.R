@@ -16,7 +16,7 @@ test_that("a script written for quantreg runs after renaming", {
 test_that("the formula and matrix interfaces agree", {
   expect_equal(coef(crq_fit_matrix(model.matrix(clean), data$y, left = 0)), coef(clean))
   expect_equal(model.matrix(clean), model.matrix(lm(y ~ x + g, data)))
-  expect_equal(model.frame(clean), model.frame(y ~ x + g, data))
+  expect_equal(model.frame(clean), model.frame(y ~ x + g, data), ignore_formula_env = TRUE)
   expect_equal(formula(clean), y ~ x + g, ignore_attr = TRUE)
   expect_identical(nobs(clean), 400L)
 })
@@ -83,9 +83,9 @@ test_that("a fit warns about the quantile and term that the data do not support"
   errors <- expect_caution(errors_of(fit), "se", "`gc`")
   expect_identical(unname(is.na(errors)), c(FALSE, FALSE, FALSE, TRUE))
 
-  fit <- expect_caution(crq_fit(y ~ z, c(0.05, 0.7), data, left = 0), "censored", "tau = 0.05")
+  fit <- expect_caution(crq_fit(y ~ g, c(0.05, 0.7), data, left = 0), "censored", "tau = 0.05")
   expect_identical(fit$informative[1], 0L)
-  expect_identical(coef(fit)[, 2], coef(crq_fit(y ~ z, 0.7, data, left = 0)))
+  expect_identical(coef(fit)[, 2], coef(crq_fit(y ~ g, 0.7, data, left = 0)))
   expect_caution(crq_fit(latent ~ x, data = data, left = 2.6), "thin", "tau = 0.5")
 })
 

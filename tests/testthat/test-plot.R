@@ -23,8 +23,8 @@ test_that("the coefficient plot returns the estimates, their bands and the fit t
 })
 
 test_that("poorly supported quantiles are marked", {
-  weak <- quietly(crq_fit(y ~ z, c(0.05, 0.6, 0.7), data, left = 0))
-  expect_identical(quietly(drawn(plot(weak)))$weak, rep(c(TRUE, FALSE, FALSE), each = 2))
+  weak <- quietly(crq_fit(y ~ g, c(0.05, 0.6, 0.7), data, left = 0))
+  expect_identical(quietly(drawn(plot(weak)))$weak, rep(c(TRUE, FALSE, FALSE), each = 3))
   expect_equal(drawn(plot(weak, "informative"))$share, c(0, 1, 1))
 })
 

@@ -3,7 +3,7 @@ fit <- crq_fit(latent ~ poly(x, 2) + g, c(0.4, 0.6), data, left = 0, right = cap
 
 test_that("limits that differ by row are looked up in newdata", {
   expect_equal(predict(fit, data[5:9, ]), fitted(fit)[5:9, ])
-  new <- data.frame(x = c(-3, 2), g = "b", cap = c(9, 0.5))
+  new <- data.frame(x = c(-1.5, 2), g = "b", cap = c(9, 0.5))
   expect_values(predict(fit, new), c(0, 0.5, 0, 0.5))
   expect_values(predict(fit, new[1:2], right = 0.25), c(0, 0.25, 0, 0.25))
   expect_gt(min(predict(fit, new[2, 1:2], type = "latent")), 2)

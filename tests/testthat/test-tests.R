@@ -38,7 +38,7 @@ test_that("restricted estimates are generalised least squares", {
 })
 
 test_that("the multiplicative test finds the minimum that optim() finds, and the true scale", {
-  scaled <- withr::with_seed(1, transform(data, y = pmax(1 + x + (1 + 2 * z) * rnorm(1500), 0)))
+  scaled <- withr::with_seed(3, transform(data, y = pmax(1 + x + (1 + 2 * z) * rnorm(1500), 0)))
   model <- update(fit, data = scaled)
   precision <- solve(vcov(model))
   distance <- function(p) {

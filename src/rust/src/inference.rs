@@ -88,6 +88,7 @@ pub fn bootstrap(data: &Robj, request: &Robj) -> Result<Robj> {
         scheme: request.choice("bsmethod", &schemes)?,
         clusters: &clusters,
         size: request.count("mofn")?,
+        beyond: request.number("beyond")?,
         seed: request.number("seed")? as u64,
     };
     let (estimates, replicates) = (estimates(&data)?, request.count("from")? - 1..request.count("to")?);

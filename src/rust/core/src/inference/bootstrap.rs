@@ -2,7 +2,7 @@
 
 use super::law::ResidualLaw;
 use super::resample::Resample;
-use super::{Estimates, Plan, Scheme};
+use super::{Estimates, Plan, Quantile, Scheme};
 use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::{moved, scaled};
@@ -31,6 +31,17 @@ struct Base {
     errors: Option<(Vec<f64>, ResidualLaw)>,
 }
 
+/// The responses, with the censored ones `distance` mean absolute residuals beyond their limit.
+/// Left on it, they form a kink that rows fitted just inside meet in every replicate. That adds
+/// curvature of the same order as the density's, and shrinks the draws at any sample size.
+fn moved_beyond(quantile: &Quantile, distance: f64) -> Vec<f64> {
+    let rows = &quantile.informative;
+    let misses: f64 = rows.active().map(|i| rows.weight[i] * (rows.y[i] - quantile.fitted[i]).abs()).sum();
+    let step = distance * misses / rows.weight.iter().sum::<f64>();
+    let side = |i: usize| f64::from(rows.y[i] == rows.upper[i]) - f64::from(rows.y[i] == rows.lower[i]);
+    (0..rows.len()).map(|i| rows.y[i] + step * side(i)).collect()
+}
+
 impl Base {
     /// `None` where there are too few informative rows. `plain` is the problem without limits.
     fn new(
@@ -38,10 +49,10 @@ impl Base {
         problem: &Problem,
         plain: &Rows,
         position: usize,
-        scheme: Scheme,
+        plan: &Plan<'_>,
         context: Context<'_>,
     ) -> Result<Option<Self>> {
-        let quantile = estimates.quantile(problem, position);
+        let (quantile, scheme) = (estimates.quantile(problem, position), plan.scheme);
         if quantile.is_too_thin() {
             return Ok(None);
         }
@@ -56,7 +67,8 @@ impl Base {
             }
         }
         let rows = if convex {
-            Rows { lower: plain.lower.clone(), upper: plain.upper.clone(), ..quantile.informative }
+            let y = Arc::new(moved_beyond(&quantile, plan.beyond));
+            Rows { y, lower: plain.lower.clone(), upper: plain.upper.clone(), ..quantile.informative }
         } else {
             quantile.rows
         };
@@ -130,9 +142,8 @@ pub fn bootstrap(
     let (p, k) = (estimates.taus.len(), problem.rows.columns());
     let units = plan.units(problem.rows.len())?;
     let plain = problem.rows.without_limits();
-    let bases = context.map(0..p, |position, context| {
-        Base::new(estimates, &problem, &plain, position, plan.scheme, context)
-    })?;
+    let bases = context
+        .map(0..p, |position, context| Base::new(estimates, &problem, &plain, position, plan, context))?;
     let mut draws = crate::memory::zeros(replicates.len() * p * k)?;
     // The caller copies the draws once.
     crate::memory::ensure(draws.len(), 0)?;

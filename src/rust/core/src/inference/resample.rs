@@ -32,6 +32,9 @@ pub struct Plan<'a> {
     pub clusters: &'a [usize],
     /// The rows or clusters in a resample.
     pub size: usize,
+    /// How far the two convex schemes move censored responses beyond their limit, in mean absolute
+    /// residuals. The published methods have zero.
+    pub beyond: f64,
     /// Replicate number `r` uses stream `r` of this seed, wherever it runs.
     pub seed: u64,
 }

@@ -16,7 +16,7 @@ const DESCENTS_PER_CHAIN: usize = 25;
 /// The default number of descents: more for more coefficients, fewer where each is costly.
 fn default_descents(task: &Task<'_>) -> usize {
     let (n, k) = (task.rows.len() as f64, task.rows.columns() as f64);
-    (25.0 * k.powi(3)).min(5e9 / (n * k * k)).max(CHAINS as f64) as usize
+    (50.0 * k.powi(3)).max(800.0).min(1e9 / (n * k * k)).max(CHAINS as f64) as usize
 }
 
 /// The lowest points overall, and the lowest that rest on enough rows.

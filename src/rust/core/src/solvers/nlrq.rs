@@ -19,6 +19,10 @@ const TOLERANCE: f64 = 1e-11;
 /// The most assignments of tied rows that MNLRQ tries at one point.
 const ASSIGNMENTS: u64 = 256;
 
+/// The iterations that it gives each. MNLRQ is to stop only at a local minimum, and from a kink
+/// the dual needs several before it points downhill.
+const ATTEMPTS: usize = 5;
+
 #[derive(Clone)]
 struct Iterate {
     point: Point,
@@ -104,9 +108,13 @@ fn reassign(
         } else {
             tied.iter().enumerate().for_each(|(bit, &i)| moving[i] = assignment >> bit & 1 == 1);
         }
-        let next = iterate(task, here, fitted, &moving)?;
-        if advances(&next, here) {
-            return Ok(Some(next));
+        let mut next = here.clone();
+        for _ in 0..ATTEMPTS {
+            next = iterate(task, &next, fitted, &moving)?;
+            if advances(&next, here) {
+                return Ok(Some(next));
+            }
+            next.point = here.point.clone();
         }
     }
     Ok(None)
