@@ -17,44 +17,49 @@ censor_response <- function(y, left, right, labels, used) {
     abort("limit", labels$left, " must be below ", labels$right, ", but ", number(values[1]), " is not below ",
           number(values[2]), ". `left` is the floor of the response and `right` its ceiling.")
   }
-  beyond <- sum((y < limits$left | y > limits$right) & used)
-  censored <- snap_to_limit(-snap_to_limit(-y, -limits$left), limits$right)
-  if (beyond > 0) {
-    beyond <- sum(abs(y - censored) > 1e-6 * abs(censored) & (y < limits$left | y > limits$right) & used)
-  }
-  counts <- c(left = sum(censored == limits$left & used), right = sum(censored == limits$right & used), beyond = beyond)
+  below <- censor_side(y, limits$left, -1, used)
+  above <- censor_side(below$y, limits$right, 1, used)
+  counts <- c(left = below$censored, right = above$censored, beyond = below$beyond + above$beyond)
   if (counts[["left"]] + counts[["right"]] == 0) {
     check_idle_limits(y[used], limits, is.null(left) && is.null(right), labels)
-  } else if (max(counts[1:2]) == sum(rep_len(used, length(y)))) {
+  } else if (max(counts[1:2]) == length(y) - sum(!used)) {
     side <- names(which.max(counts[1:2]))
     warn("limit", "Every row of ", labels$response, ", which runs from ", number(min(y)), " to ", number(max(y)),
          ", is censored by ", labels[[side]], ". Check the side (`left` is a floor, `right` a top code) ",
          "and that the limit is on the scale of the response.")
   }
-  c(list(y = censored, censored = counts), limits)
+  c(list(y = above$y, censored = counts), limits)
 }
 
-# Clamps `y` to an upper limit, and moves onto it the values that fall short only
-# because they or the limit went through single precision or printing.
-snap_to_limit <- function(y, limit) {
-  if (identical(limit, Inf)) {
-    return(y)
+# Clamps `y` to an upper (`sign` 1) or lower (-1) limit, and counts the `used` rows that are
+# `censored` and that lay `beyond` it. Only rows near the limit are copied, since `y` may be huge.
+censor_side <- function(y, limit, sign, used) {
+  if (length(limit) == 1 && is.infinite(limit)) {
+    return(list(y = y, censored = 0L, beyond = 0L))
   }
-  y <- pmin(y, limit)
-  gap <- limit - y
-  near <- which(gap < 1e-4 * abs(limit) & gap > 0)
-  if (length(near) == 0) {
-    return(y)
+  edge <- limit - sign * 1e-4 * abs(limit)
+  rows <- which(if (sign > 0) y >= edge else y <= edge)
+  at_rows <- function(values) if (length(values) == 1) values else values[rows]
+  limit <- at_rows(limit)
+  gap <- sign * (limit - y[rows])
+  on_limit <- gap <= 0
+  if (!all(on_limit)) {
+    on_limit <- on_limit | is_rounded(gap, rep_len(limit, length(gap)), mean(abs(y - stats::median(y))))
   }
-  limit <- rep_len(limit, length(y))
-  spread <- mean(abs(y - stats::median(y)))
-  tiny <- gap[near] <= pmin(1e-6 * abs(limit[near]), 1e-5 * spread)
+  if (any(gap != 0)) {
+    y[rows[on_limit]] <- rep_len(limit, length(rows))[on_limit]
+  }
+  list(y = y, censored = sum(on_limit & at_rows(used)), beyond = sum(gap < -1e-6 * abs(limit) & at_rows(used)))
+}
+
+# Whether each response falls short of its `limit` by `gap` only because one of them went
+# through single precision or printing. `spread` is that of all responses.
+is_rounded <- function(gap, limit, spread) {
+  tiny <- gap <= pmin(1e-6 * abs(limit), 1e-5 * spread)
   # A wider gap counts only for a heap that is the last value before a limit that no row reaches.
-  group <- match(limit[near], limit[near])
-  last <- gap[near] == stats::ave(gap[near], group, FUN = min)
-  heap <- last & stats::ave(last, group, FUN = sum) > 1 & gap[near] <= 1e-3 * spread & !limit[near] %in% limit[gap == 0]
-  y[near[tiny | heap]] <- limit[near[tiny | heap]]
-  y
+  group <- match(limit, limit)
+  last <- gap == stats::ave(gap, group, FUN = min)
+  tiny | last & stats::ave(last, group, FUN = sum) > 1 & gap <= 1e-3 * spread
 }
 
 # The rows at the maximum of `y` if they form a heap, else zero.

@@ -9,8 +9,17 @@ accent <- "#C8551B"
 panel_size <- c(width = 1.55, height = 1.2)
 
 open_panel <- function(x, y, defaults, graphical) {
-  arguments <- utils::modifyList(c(list(type = "n", las = 1, bty = "l"), defaults), graphical)
+  arguments <- utils::modifyList(c(list(type = "n", bty = "l"), defaults), graphical)
+  arguments$las <- c(arguments$las, as.numeric(labels_fit_across(arguments$ylim, arguments$ylab)))[1]
   do.call(graphics::plot.default, c(list(range(x), range(y, finite = TRUE)), arguments))
+}
+
+# Whether the left margin has room for horizontal tick labels.
+labels_fit_across <- function(ylim, ylab) {
+  places <- graphics::par("mgp")
+  lines <- if (identical(ylab, "")) graphics::par("mar")[2] else places[1] + 0.1
+  ticks <- format(pretty(ylim, graphics::par("lab")[2]), trim = TRUE)
+  max(graphics::strwidth(ticks, "inches")) <= (lines - places[2]) * graphics::par("csi")
 }
 
 draw_path <- function(tau, estimate, weak) {
@@ -94,7 +103,8 @@ draw_panels <- function(tables, key, graphical) {
   for (page in pages) {
     graphics::par(mfrow = layout)
     graphics::par(
-      cex = if (prod(layout) > 9) 0.65 else 0.8, mar = c(1.8, 3.6, 2.4, 0.7), mgp = c(2, 0.45, 0), tcl = -0.25,
+      cex = if (prod(layout) > 9) 0.65 else 0.8, mar = c(1.8, 4.2, 2.4, 0.7), mgp = c(2, 0.45, 0), tcl = -0.25,
+      lab = c(5, 4, 7),
       oma = c(1.6 + 1.6 * !is.null(key), 1.3 * !is.null(outer$ylab), 1.8 * !is.null(outer$main), 0)
     )
     for (i in page) {

@@ -87,7 +87,7 @@ plot_informative <- function(object, graphical) {
   )
   defaults <- list(ylim = c(0, 1), xlab = expression(Quantile ~ tau), ylab = "Share of informative rows")
   open_panel(table$tau, table$share, defaults, graphical)
-  graphics::abline(h = 0:4 / 4, col = "grey90")
+  graphics::abline(h = graphics::axTicks(2), col = "grey90")
   draw_path(table$tau, table$share, table$weak)
   table
 }
@@ -120,7 +120,7 @@ plot_data <- function(object, graphical) {
   censored <- object$y == object$left | object$y == object$right
   colours <- grDevices::adjustcolor(c("grey35", accent), max(0.08, min(0.8, 12 / sqrt(length(x)))))
   graphics::points(x, object$y, pch = c(16, 17)[censored + 1], col = colours[censored + 1], cex = 0.6)
-  graphics::abline(h = limits[is.finite(limits)], col = accent, lty = 2)
+  graphics::segments(min(x), limits, max(x), col = accent, lty = 2)
   graphics::matlines(grid, latent, col = ink, lty = 3)
   graphics::matlines(grid, fitted, col = ink, lty = 1, lwd = 2)
   label_lines(max(x), latent[nrow(latent), ], number(object$tau))

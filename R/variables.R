@@ -54,7 +54,8 @@ as_numbers <- function(values, label) {
 }
 
 check_finite <- function(values, label) {
-  if (!all(is.finite(values))) {
+  # A finite sum settles it without a copy.
+  if (!is.finite(sum(values)) && !all(is.finite(values))) {
     bad <- values[!is.finite(values)]
     remedy <- if (anyNA(bad)) {
       "Drop those rows, for instance with na.action = na.omit."

@@ -12,21 +12,40 @@ covers <- function(fit, truth, ...) {
 
 # Bootstraps ------------------------------------------------------------------
 
+# The three of the paper, and the package's default.
+schemes <- list(
+  xy = list(bsmethod = "xy"), pwy = list(bsmethod = "pwy", beyond = 0), bcy = list(beyond = 0), default = list()
+)
+
 bootstrap_cell <- function(errors, bsmethod) {
   intervals <- grid(level = c(0.95, 0.9, 0.85), type = c("normal", "percentile", "symmetric"))
   hits <- simulate(count, function() {
     x <- cbind(one = 1, x1 = sample(c(-1, 1), 100, TRUE), x2 = rnorm(100))
     scale <- switch(errors, normal = 1, mixture = ifelse(runif(100) < 0.75, 1, 2), heteroskedastic = 1 + x[, "x2"])
     fit <- crq_fit_matrix(x, pmax(0, rowSums(x) + scale * rnorm(100)), left = 0, control = one_thread)
-    fit <- crq_boot(fit, bsmethod = bsmethod)
-    c(mapply(function(level, type) covers(fit, c(x1 = 1, x2 = 1), level = level, type = type), intervals$level, intervals$type))
+    fit <- do.call(crq_boot, c(list(fit), schemes[[bsmethod]]))
+    both <- function(level, type) covers(fit, c(x1 = 1, x2 = 1), level = level, type = type)
+    c(mapply(both, intervals$level, intervals$type))
   })
   shares <- matrix(round(colMeans(hits, na.rm = TRUE), 3), 2)
   cbind(intervals, x1_undetermined = round(mean(is.na(hits[, 1])), 3), x1 = shares[1, ], x2 = shares[2, ])
 }
 
-table <- over(grid(errors = c("normal", "mixture", "heteroskedastic"), bsmethod = c("xy", "pwy", "bcy")), bootstrap_cell)
+table <- over(grid(errors = c("normal", "mixture", "heteroskedastic"), bsmethod = names(schemes)), bootstrap_cell)
 report(table, "coverage-bootstrap")
+
+# Half censored at n = 2,000: the mean standard error over the spread of the estimates, and coverage.
+large_cell <- function(bsmethod) {
+  run <- simulate(count, function() {
+    x <- cbind(one = 1, x = rnorm(2000))
+    fit <- crq_fit_matrix(x, pmax(0, x[, "x"] + rnorm(2000)), left = 0, control = one_thread)
+    fit <- do.call(crq_boot, c(list(fit, 300), schemes[[bsmethod]]))
+    c(coef(fit)[["x"]], sqrt(vcov(fit)["x", "x"]), covers(fit, c(x = 1)))
+  })
+  list(se_ratio = round(mean(run[, 2]) / sd(run[, 1]), 2), coverage = mean(run[, 3]))
+}
+
+report(over(grid(bsmethod = names(schemes)), large_cell), "coverage-large")
 
 # Kernels ---------------------------------------------------------------------
 

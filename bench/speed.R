@@ -97,7 +97,7 @@ boot_rows <- function(name, fit) {
     do.call(row, c(list(paste("500 bcy replicates,", name), "fastest boot.rq()", 1 / 10, ours("bcy")), peers,
                    list(times = 3, per_peer = 500 / counts))),
     row(paste("500 xy replicates,", name), "its own bcy", 3, ours("xy"), ours("bcy"), times = 5),
-    row(paste("500 bcy replicates,", name), "one thread", 1 / 1.7, ours("bcy"), function() ours("bcy")(1), times = 5)
+    row(paste("500 bcy replicates,", name), "one thread", 1 / 1.7, ours("bcy"), function() ours("bcy")(1), times = 11)
   )
 }
 

@@ -15,7 +15,7 @@ test_that("an interrupt ends every long call, and leaves no thread running", {
     calls <- c(
       lapply(c("global", "ipol", "vns", "ta", "twostep"), search, 0.5),
       lapply(c("powell", "brcens", "mbrcens", "ilpa", "nlrq", "mnlrq", "critical", "threestep", "efficient"), search),
-      function() crq_boot(fit, 1e6), function() summary(fit, se = "sigma", R = 1e6)
+      function() crq_boot(fit, 1e6), function() crq_boot(fit, 1e6, "error")
     )
     before <- threads()
     for (call in calls) {
