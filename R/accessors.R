@@ -108,7 +108,8 @@ print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
     matrix(t(apply(coefficients, 1, format, digits = digits, scientific = 2)), nrow(coefficients)),
     "", big(x$informative), format(x$objective, digits = digits + 3), ifelse(x$certified, "global minimum", x$status)
   )
-  dimnames(table) <- list(c(rownames(coefficients), "", "Informative rows", "Objective", "Status"), colnames(coefficients))
+  rownames(table) <- c(rownames(coefficients), "", "Informative rows", "Objective", "Status")
+  colnames(table) <- colnames(coefficients)
   cat("\n")
   print(table, quote = FALSE, right = TRUE)
   weak <- is_poorly_supported(x)

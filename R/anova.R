@@ -42,10 +42,11 @@ wald_tests <- function(smaller, inference) {
   by_name <- sum(!dropped) == ncol(small_x) && isTRUE(all(big_x[, colnames(small_x)] == small_x))
   columns <- which(is_estimated(larger))[dropped | !by_name]
   df <- ncol(big_x) - ncol(small_x)
+  null <- list(criterion = "md", restriction = if (!by_name) qr.coef(decomposition, small_x))
   one <- function(j) {
     positions <- (j - 1) * length(is_estimated(larger)) + columns
-    data <- list(coefficients = c(larger$coefficients)[positions], covariance = test_covariance(inference, positions, df))
-    restrict(inference, data, list(criterion = "md", restriction = if (!by_name) qr.coef(decomposition, small_x)))$statistic
+    covariance <- test_covariance(inference, positions, df)
+    restrict(inference, list(coefficients = c(larger$coefficients)[positions], covariance = covariance), null)$statistic
   }
   terms <- function(fit) if (is.null(fit$terms)) names(is_estimated(fit)) else attr(fit$terms, "term.labels")
   data.frame(

@@ -142,7 +142,8 @@ as_draws <- function(result, object, request) {
 # Whether the fit itself determines each coefficient, with a column per quantile.
 is_determined <- function(object) {
   estimated <- is_estimated(object)
-  matrix(vapply(object$undetermined, function(open) estimated & !names(estimated) %in% open, estimated), length(estimated))
+  determined <- function(open) estimated & !names(estimated) %in% open
+  matrix(vapply(object$undetermined, determined, estimated), length(estimated))
 }
 
 count_incomplete <- function(object, draws) {
@@ -156,7 +157,8 @@ count_incomplete <- function(object, draws) {
   if (any(affected)) {
     terms <- unique(names(is_estimated(object))[row(determined)[determined & colSums(is.na(draws)) > 0]])
     warn("replicates", "At ", at_tau(object$tau[affected]), ", ", enumerate(big(incomplete[affected])), " of ",
-         big(nrow(draws)), " replicates failed or lost rank", if (length(terms) > 0) paste(" in", enumerate(code(terms))),
+         big(nrow(draws)), " replicates failed or lost rank",
+         if (length(terms) > 0) paste(" in", enumerate(code(terms))),
          "; those draws are NA. Merge rare or mostly censored groups, or try bsmethod = \"wxy\".")
   }
   incomplete
@@ -185,7 +187,8 @@ print.crq_boot <- function(x, ...) {
   cat("\nWith bootstrap draws ", boot_label(x$boot), "\n", sep = "")
   affected <- x$boot$incomplete > 0
   if (any(affected)) {
-    cat(enumerate(big(x$boot$incomplete[affected])), " failed or lost rank at ", at_tau(x$tau[affected]), "\n", sep = "")
+    cat(enumerate(big(x$boot$incomplete[affected])), " failed or lost rank at ", at_tau(x$tau[affected]),
+        "\n", sep = "")
   }
   invisible(x)
 }

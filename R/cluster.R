@@ -18,7 +18,8 @@ cluster_values <- function(object, cluster) {
   # A vector as long as the original data follows the subset and the dropped rows.
   original <- c(object$n_data, n)[1]
   if (!is.atomic(cluster) || !length(cluster) %in% c(n, original)) {
-    abort("cluster", label, " must have one value for each of the ", counted(original, "row"), ", or be a formula such as ",
+    abort("cluster", label, " must have one value for each of the ", counted(original, "row"),
+          ", or be a formula such as ",
           "~ firm, not ", describe(cluster), ".")
   }
   # As doubles, large 64-bit identifiers would run together.

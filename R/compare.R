@@ -48,7 +48,8 @@ without_fit_warnings <- function(expression) {
 }
 
 time_method <- function(method, object, tau, control) {
-  refused <- list(objective = NA_real_, informative = NA_integer_, status = "refused", certified = FALSE, iterations = 0)
+  refused <- list(objective = NA_real_, informative = NA_integer_, status = "refused", certified = FALSE,
+                  iterations = 0)
   began <- Sys.time()
   fit <- tryCatch(without_fit_warnings(refit(object, tau, method, control)), cqrrs_error_size = function(error) refused)
   seconds <- round(as.numeric(Sys.time() - began, units = "secs"), 3)

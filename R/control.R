@@ -53,7 +53,8 @@ crq_control <- function(threads = getOption("cqrrs.threads", 2), time_limit = NU
     restarts = check_number(restarts, "restarts", "three numbers from 0 to 1", function(x) x >= 0 & x <= 1, size = 3),
     neighbourhoods = check_count(neighbourhoods, "neighbourhoods", most = 1e6),
     bounds = if (!is.null(bounds)) {
-      check_number(bounds, "bounds", "finite lower bounds and higher upper ones", ordered, 2 * max(1, length(bounds) %/% 2))
+      size <- 2 * max(1, length(bounds) %/% 2)
+      check_number(bounds, "bounds", "finite lower bounds and higher upper ones", ordered, size)
     },
     simplex_tolerance = check_positive(simplex_tolerance, "simplex_tolerance"),
     simplex_iterations = check_count(simplex_iterations, "simplex_iterations", most = 1e9)

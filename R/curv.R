@@ -23,7 +23,8 @@ split_response <- function(response, evaluate) {
   if (is_call_to(response, "Curv")) {
     parts <- tryCatch(as.list(match.call(function(y, yc, ctype) NULL, response)), error = function(error) NULL)
     if (is.null(parts[["y"]]) || is.null(parts[["yc"]])) {
-      abort("argument", "Write the response as Curv(y, yc, ctype), with the limit as `yc`, not ", deparse1(response), ".")
+      abort("argument", "Write the response as Curv(y, yc, ctype), with the limit as `yc`, not ",
+            deparse1(response), ".")
     }
     side <- if (is.null(parts$ctype)) "left" else check_choice(evaluate(parts$ctype), "ctype", c("left", "right"))
     return(list(response = parts[["y"]], limit = parts[["yc"]], side = side))

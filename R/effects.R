@@ -53,7 +53,8 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
     } else {
       contrast(object, data, variable, levels[c(1, level)])
     }
-    labels <- c(as.list(grid[row, , drop = FALSE]), if (!is.null(levels)) c(contrast = paste(levels[level], "-", levels[1])))
+    labels <- as.list(grid[row, , drop = FALSE])
+    labels$contrast <- if (!is.null(levels)) paste(levels[level], "-", levels[1]) else labels[["contrast"]]
     effect <- if (scale == "latent") latent_effect(inference, change) else observed_effect(inference, change)
     do.call(data.frame, c(list(tau = object$tau), labels, effect, list(check.names = FALSE, row.names = NULL)))
   }
@@ -100,8 +101,9 @@ check_at <- function(at, covariates) {
     return(data.frame(row.names = 1))
   }
   if (is.null(names(at)) || !all(names(at) %in% covariates) || any(lengths(at) == 0) || anyNA(at, recursive = TRUE)) {
+    unknown <- setdiff(names(at), covariates)
     abort("variable", "`at` must be a named list of values for some of ", enumerate(code(covariates)), ".",
-          if (!all(names(at) %in% covariates)) paste0(" It names ", enumerate(code(setdiff(names(at), covariates))), "."))
+          if (length(unknown) > 0) paste0(" It names ", enumerate(code(unknown)), "."))
   }
   if (is.data.frame(at)) as.data.frame(at) else expand.grid(as.list(at), stringsAsFactors = FALSE)
 }
@@ -163,7 +165,8 @@ derivative <- function(object, data, variable, sample) {
   }
   change <- list(high = at_values(values + step), low = at_values(values - step))
   if (!all(is.finite(change$high$x), is.finite(change$low$x))) {
-    abort("nonfinite", "The model has no derivative in ", code(variable), " at some of its values. Choose others in `at`.")
+    abort("nonfinite", "The model has no derivative in ", code(variable),
+          " at some of its values. Choose others in `at`.")
   }
   c(change, list(step = as.double(values + step) - as.double(values - step)))
 }
@@ -188,7 +191,9 @@ observed_effect <- function(inference, change) {
   object <- inference$object
   weights <- averaging_weights(object) / change$step
   effect <- function(coefficients) {
-    quantiles <- function(design) clamp(latent_quantiles(design$x, coefficients, design$offset), object$left, object$right)
+    quantiles <- function(design) {
+      clamp(latent_quantiles(design$x, coefficients, design$offset), object$left, object$right)
+    }
     c(crossprod(weights, quantiles(change$high) - quantiles(change$low)))
   }
   coefficients <- coefficient_matrix(object)
@@ -197,5 +202,6 @@ observed_effect <- function(inference, change) {
     sqrt(sum((effect(coefficients[, j] + root) - effect(coefficients[, j] - root))^2)) / 2
   }
   errors <- vapply(seq_along(object$tau), error, 0)
-  list(estimate = effect(coefficients), std.error = replace(errors, is.na(latent_effect(inference, change)$std.error), NA))
+  errors[is.na(latent_effect(inference, change)$std.error)] <- NA
+  list(estimate = effect(coefficients), std.error = errors)
 }

@@ -45,7 +45,8 @@ evaluate_deferred <- function(argument, name, variables, columns, caller, formul
     if (any(all.vars(expression) %in% columns)) eval(expression, variables[columns], caller) else argument$value()
   }
   failed <- function(error) {
-    abort("variable", "Could not evaluate ", code(paste(name, "=", deparse1(expression))), ": ", conditionMessage(error))
+    abort("variable", "Could not evaluate ", code(paste(name, "=", deparse1(expression))), ": ",
+          conditionMessage(error))
   }
   tryCatch(first(), error = function(error) {
     tryCatch(eval(expression, variables, environment(formula)), error = function(again) failed(error))
@@ -84,7 +85,8 @@ select_rows <- function(subset, frame) {
   if (is.character(subset)) {
     subset <- match(subset, row.names(frame), nomatch = n + 1)
   }
-  if (!(is.logical(subset) && length(subset) %in% c(1, n)) && !(is.numeric(subset) && all(abs(subset) <= n, na.rm = TRUE))) {
+  is_condition <- is.logical(subset) && length(subset) %in% c(1, n)
+  if (!is_condition && !(is.numeric(subset) && all(abs(subset) <= n, na.rm = TRUE))) {
     abort("argument", "`subset` must be a condition on, or the numbers of, the ", counted(n, "row"), " of the data.")
   }
   rows <- seq_len(n)[subset]
@@ -107,7 +109,8 @@ drop_missing <- function(frame, rows, na_action) {
     refuse()
   }
   if (nrow(frame) == 0) {
-    abort("rows", "No rows are left after dropping those with missing values in ", incomplete, ". Check those variables.")
+    abort("rows", "No rows are left after dropping those with missing values in ", incomplete,
+          ". Check those variables.")
   }
   rows <- frame[["(row)"]]
   frame[["(row)"]] <- NULL

@@ -12,7 +12,7 @@ find_intercept <- function(object) {
 }
 
 tested_slopes <- function(object, terms) {
-  chosen <- if (is.null(terms)) setdiff(match_terms(object, NULL), find_intercept(object)) else match_terms(object, terms, "terms")
+  chosen <- setdiff(match_terms(object, terms, "terms"), if (is.null(terms)) find_intercept(object))
   intersect(chosen, which(is_estimated(object)))
 }
 
@@ -78,7 +78,8 @@ state_hypotheses <- function(test, object, terms, joint, type) {
     return(stats::setNames(list(if (test == "symmetry") symmetry(object) else multiplicative(object)), test))
   }
   slopes <- tested_slopes(object, terms)
-  sets <- if (joint) list(slopes = slopes) else stats::setNames(as.list(slopes), paste("slopes:", names(is_estimated(object))[slopes]))
+  labels <- paste("slopes:", names(is_estimated(object))[slopes])
+  sets <- if (joint) list(slopes = slopes) else stats::setNames(as.list(slopes), labels)
   # Free coefficients do not change a minimum-distance statistic, so a test of some terms leaves them out.
   whole <- type == "gmm" || joint && is.null(terms)
   lapply(sets, function(equal) equal_slopes(object, equal, if (whole) which(is_estimated(object)) else equal))

@@ -184,7 +184,8 @@ infer_from_draws <- function(object, se, options, joint) {
   covariance <- if (joint) draw_covariance(draws, se)
   block <- function(j) split_blocks(draw_covariance(draws[, own(j), drop = FALSE], se), terms)[[1]]
   explain <- function(j) {
-    explain_unknown(object, j, known[own(j)], all(is.na(object$draws[, own(j)])), "most replicates do not determine it.")
+    too_thin <- all(is.na(object$draws[, own(j)]))
+    explain_unknown(object, j, known[own(j)], too_thin, "most replicates do not determine it.")
   }
   list(
     object = object, covariance = covariance, blocks = lapply(quantiles, block), draws = draws,

@@ -64,7 +64,8 @@ linearHypothesis.crq_fit <- function(model, hypothesis.matrix, rhs = NULL, vcov.
   arguments <- list(...)
   own <- intersect(names(arguments), se_options)
   stacked <- do.call(stacked_model, c(list(model, vcov., se), arguments[own]), quote = TRUE)
-  if (length(model$tau) > 1 && is.character(hypothesis.matrix) && !all(grepl("tau0.", hypothesis.matrix, fixed = TRUE))) {
+  lacks_tau <- is.character(hypothesis.matrix) && !all(grepl("tau0.", hypothesis.matrix, fixed = TRUE))
+  if (length(model$tau) > 1 && lacks_tau) {
     abort("tau", "The fit has several quantiles. Name coefficients as in vcov(), such as ",
           code(utils::tail(stacked_names(model), 1)), ", or take one quantile out with crq_select().")
   }

@@ -84,9 +84,9 @@ check_idle_limits <- function(y, limits, none_given, labels) {
   gaps <- c(left = ends[["left"]] - max(limits$left), right = min(limits$right) - ends[["right"]])
   for (limited in names(gaps)[is.finite(gaps)]) {
     if (heaps[[side]] > 0 || gaps[[limited]] > 5 * diff(ends)) {
-      warn("limit", "No row reaches ", labels[[limited]], ": ", labels$response, " runs from ", number(ends[[1]]), " to ",
-           number(ends[[2]]), ". A limit must be on the scale of the response, so take its log if the response is a log.",
-           if (heaps[[side]] > 0) paste0(" ", heap, "."))
+      warn("limit", "No row reaches ", labels[[limited]], ": ", labels$response, " runs from ", number(ends[[1]]),
+           " to ", number(ends[[2]]), ". A limit must be on the scale of the response, so take its log if the ",
+           "response is a log.", if (heaps[[side]] > 0) paste0(" ", heap, "."))
     }
   }
 }

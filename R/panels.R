@@ -29,12 +29,12 @@ draw_path <- function(tau, estimate, weak) {
   }
   # A weak estimate off the scale is marked at its edge.
   region <- graphics::par("usr")[3:4]
-  graphics::points(tau[weak], pmin(pmax(estimate[weak], region[1]), region[2]), pch = 4, lwd = 1.5, col = accent, xpd = NA)
+  graphics::points(tau[weak], clamp(estimate[weak], region[1], region[2]), pch = 4, lwd = 1.5, col = accent, xpd = NA)
 }
 
 path_range <- function(table) {
-  shown <- table[!table$weak | all(table$weak), intersect(c("estimate", "conf.low", "conf.high", "naive"), names(table))]
-  range(shown, finite = TRUE)
+  columns <- intersect(c("estimate", "conf.low", "conf.high", "naive"), names(table))
+  range(table[!table$weak | all(table$weak), columns], finite = TRUE)
 }
 
 draw_panel <- function(table, title, graphical) {
@@ -99,7 +99,8 @@ draw_panels <- function(tables, key, graphical) {
     graphics::par(old[c("cex", "mex", "mar")])
     grDevices::devAskNewPage(asked)
   })
-  outer <- utils::modifyList(list(xlab = expression(Quantile ~ tau)), graphical[intersect(c("main", "xlab", "ylab"), names(graphical))])
+  titles <- graphical[intersect(c("main", "xlab", "ylab"), names(graphical))]
+  outer <- utils::modifyList(list(xlab = expression(Quantile ~ tau)), titles)
   for (page in pages) {
     graphics::par(mfrow = layout)
     graphics::par(
@@ -117,7 +118,8 @@ draw_panels <- function(tables, key, graphical) {
 annotate_page <- function(outer, key) {
   for (side in which(c("xlab", "ylab", "main") %in% names(outer))) {
     text <- outer[[c("xlab", "ylab", "main")[side]]]
-    graphics::mtext(text, side, line = 0.2, outer = TRUE, cex = graphics::par("cex") * 1.1, font = 1 + (side == 3), las = 0)
+    graphics::mtext(text, side, line = 0.2, outer = TRUE, cex = graphics::par("cex") * 1.1,
+                    font = 1 + (side == 3), las = 0)
   }
   if (!is.null(key)) {
     place <- list(graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), xjust = 0.5, yjust = 0)

@@ -41,9 +41,10 @@ plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = F
   }
   options <- arguments[intersect(names(arguments), se_options)]
   table <- do.call(coefficient_paths, c(list(x, terms, level, uniform, naive, se), options), quote = TRUE)
+  band <- paste0(100 * level, "% ", if (uniform) "uniform band" else "interval")
   key <- list(
     list(legend = "estimate", col = ink, lty = 1, pch = 16, lwd = 1.5),
-    list(legend = paste0(100 * level, "% ", if (uniform) "uniform band" else "interval"), col = shade, lty = 1, pch = NA, lwd = 8),
+    list(legend = band, col = shade, lty = 1, pch = NA, lwd = 8),
     if (naive) list(legend = "censoring ignored", col = accent, lty = 2, pch = NA, lwd = 1.5),
     if (any(table$weak)) list(legend = "few informative rows", col = accent, lty = 0, pch = 4, lwd = 1.5)
   )

@@ -37,8 +37,8 @@ predict.crq_fit <- function(object, newdata = NULL, type = c("response", "latent
   design <- new_design(object, newdata)
   finish <- function(values) {
     if (type == "response") {
-      n <- nrow(values)
-      values <- clamp(values, new_limit(object, "left", left, newdata, n), new_limit(object, "right", right, newdata, n))
+      limit <- function(side, given) new_limit(object, side, given, newdata, nrow(values))
+      values <- clamp(values, limit("left", left), limit("right", right))
     }
     if (rearrange) {
       values[] <- matrix(values[order(row(values), values)], nrow(values), byrow = TRUE)
@@ -61,7 +61,10 @@ new_design <- function(object, newdata) {
   if (is.null(newdata)) {
     return(list(x = stats::model.matrix(object), offset = object[["offset"]]))
   }
-  if (is.null(object$terms)) list(x = new_design_matrix(object, newdata)) else frame_design(object, new_frame(object, newdata))
+  if (is.null(object$terms)) {
+    return(list(x = new_design_matrix(object, newdata)))
+  }
+  frame_design(object, new_frame(object, newdata))
 }
 
 frame_design <- function(object, frame) {
@@ -98,9 +101,10 @@ conform <- function(values, name, fitted) {
     }
     return(factor(as.character(values), levels(fitted), exclude = NULL))
   }
-  dates <- c("Date", "POSIXct")
-  if (is_text(values) || NCOL(values) != NCOL(fitted) || any(inherits(values, dates, TRUE) != inherits(fitted, dates, TRUE))) {
-    abort("type", code(name), " is ", class(values)[1], " in the new data but was ", class(fitted)[1], " in the fit. Convert it.")
+  shape <- function(column) c(NCOL(column), inherits(column, c("Date", "POSIXct"), which = TRUE) > 0)
+  if (is_text(values) || any(shape(values) != shape(fitted))) {
+    abort("type", code(name), " is ", class(values)[1], " in the new data but was ", class(fitted)[1],
+          " in the fit. Convert it.")
   }
   if (is.logical(values) != is.logical(fitted)) {
     storage.mode(values) <- if (is.logical(fitted)) "logical" else "double"
@@ -110,9 +114,11 @@ conform <- function(values, name, fitted) {
 
 new_design_matrix <- function(object, newdata) {
   terms <- colnames(object[["x"]])
-  x <- check_design_matrix(if (all(terms %in% colnames(newdata))) newdata[, terms, drop = FALSE] else newdata, "newdata")
+  named <- all(terms %in% colnames(newdata))
+  x <- check_design_matrix(if (named) newdata[, terms, drop = FALSE] else newdata, "newdata")
   if (ncol(x) != length(terms)) {
-    abort("length", "`newdata` has ", counted(ncol(x), "column"), " but the fit has ", length(terms), ". Give the same columns as `x`.")
+    abort("length", "`newdata` has ", counted(ncol(x), "column"), " but the fit has ", length(terms),
+          ". Give the same columns as `x`.")
   }
   x
 }

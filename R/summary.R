@@ -61,7 +61,8 @@ interval_table <- function(inference, level, type = NULL, uniform = FALSE) {
 print_summaries <- function(summaries, digits) {
   cat(summaries[[1]]$heading, paste("Standard errors:", summaries[[1]]$label), sep = "\n")
   for (x in summaries) {
-    cat("\n", at_tau(x$tau), ": ", counted(x$informative, "informative row"), " (", round(100 * x$informative / x$n), "%)",
+    cat("\n", at_tau(x$tau), ": ", counted(x$informative, "informative row"), " (",
+        round(100 * x$informative / x$n), "%)",
         if (x$thin) ", too few to trust", if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
     stats::printCoefmat(x$coefficients, digits = digits, signif.stars = FALSE, has.Pvalue = TRUE, P.values = TRUE)
     if (!is.na(x$reason)) {

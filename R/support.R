@@ -17,7 +17,8 @@ thin_remedy <- function(fit, thin) {
     minima <- fit$minima[[j]]
     row <- match(FALSE, minima$thin)
     if (!is.na(row)) {
-      paste0("The best well-supported minimum at ", at_tau(fit$tau[j]), " has objective ", number(minima$objective[row]),
+      paste0("The best well-supported minimum at ", at_tau(fit$tau[j]), " has objective ",
+             number(minima$objective[row]),
              " on ", counted(minima$informative[row], "row"), ": see row ", row, " of `$minima[[", j, "]]`.")
     }
   }

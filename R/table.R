@@ -18,7 +18,8 @@
 #' crq_table(fit)
 #' @export
 crq_table <- function(object, se = NULL, ..., terms = NULL, digits = 2,
-                      escape = isTRUE(getOption("knitr.in.progress")) && !identical(getOption("knitr.table.format"), "latex")) {
+                      escape = isTRUE(getOption("knitr.in.progress")) &&
+                        !identical(getOption("knitr.table.format"), "latex")) {
   check_fit(object)
   digits <- check_count(digits, "digits", most = 15)
   chosen <- match_terms(object, terms, "terms")
@@ -29,7 +30,8 @@ crq_table <- function(object, se = NULL, ..., terms = NULL, digits = 2,
   two_rows <- function(i) {
     sizes <- c(errors[i, ], if (all(is.na(errors[i, ]))) abs(estimates[i, ]) / 10)
     smallest <- min(sizes[is.finite(sizes) & sizes > 0], 10^(digits - 1))
-    fixed <- function(values) trimws(formatC(values, format = "f", digits = min(15, digits - 1 - floor(log10(smallest)))))
+    decimals <- min(15, digits - 1 - floor(log10(smallest)))
+    fixed <- function(values) trimws(formatC(values, format = "f", digits = decimals))
     rbind(c(rownames(estimates)[i], fixed(estimates[i, ])), c("", paste0("(", fixed(errors[i, ]), ")")))
   }
   cells <- rbind(

@@ -13,9 +13,10 @@
 #'     nearest fitted quantile) is zero.}
 #' }
 #'
-#' The GMM criterion is a step function. It is lowered by Newton steps from the minimum-distance
-#' estimate, with the informative rows held at those of the fit. It draws on `se` only for those
-#' steps, for the restricted standard errors, and for clusters or serial dependence.
+#' The GMM form holds the informative rows at those of the fit. Its moments are step functions, whose
+#' lowest criterion owes much to noise and rejects too seldom, so they are evaluated at the
+#' minimum-distance estimate and linearised there. `se` supplies their slope and any dependence
+#' between rows; with bootstrap draws, the slope comes from the kernel.
 #'
 #' @inheritParams vcov.crq_fit
 #' @param test Character vector of tests. By default all that the fit allows, with a message for
@@ -70,7 +71,8 @@ crq_tests <- function(object, test = c("slopes", "symmetry", "multiplicative"), 
   for (name in names(obstacles)) {
     inform("test", "The ", name, " test is left out: it ", obstacles[[name]])
   }
-  hypotheses <- do.call(c, lapply(setdiff(test, names(obstacles)), state_hypotheses, inference$object, terms, joint, type))
+  test <- setdiff(test, names(obstacles))
+  hypotheses <- do.call(c, lapply(test, state_hypotheses, inference$object, terms, joint, type))
   results <- lapply(hypotheses, test_hypothesis, inference, type)
   each <- function(field) vapply(results, `[[`, 0, field, USE.NAMES = FALSE)
   new_tests(
@@ -100,7 +102,7 @@ print.crq_tests <- function(x, digits = max(3, getOption("digits") - 3), ...) {
 test_covariance <- function(inference, positions, df) {
   covariance <- inference$covariance[positions, positions, drop = FALSE]
   if (anyNA(diag(covariance))) {
-    abort("test", "The test needs a standard error for ", enumerate(code(rownames(covariance)[is.na(diag(covariance))])),
+    abort("test", "The test needs a standard error for ", enumerate(code(names(which(is.na(diag(covariance)))))),
           ". Leave out that quantile with crq_select(), or test other terms with `terms`.")
   }
   if (is.null(inference$draws)) {

@@ -45,8 +45,11 @@ run_replicates <- function(estimates, request, from, to, cl, progress) {
     }
   })
   # A cluster that was interrupted earlier can still hold the answers to that call.
-  answers <- function(part, range) is.list(part) && length(part$draws) == (diff(range) + 1) * length(estimates$coefficients)
-  if (!all(mapply(answers, parts, ranges)) || !all(vapply(parts, function(part) identical(part$seed, request$seed), TRUE))) {
+  answers <- function(part, range) {
+    size <- (diff(range) + 1) * length(estimates$coefficients)
+    is.list(part) && length(part$draws) == size && identical(part$seed, request$seed)
+  }
+  if (!all(mapply(answers, parts, ranges))) {
     failed(simpleError("it answered an earlier call."))
   }
   parts

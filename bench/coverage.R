@@ -87,7 +87,8 @@ dependent_cell <- function(dependence) {
   hits <- simulate(count, function() {
     x <- cbind(one = 1, x = correlated())
     fit <- crq_fit_matrix(x, pmax(0, 0.75 + x[, "x"] + correlated()), left = 0, control = one_thread)
-    vapply(c(list(list(), list(se = "boot")), robust), function(options) do.call(covers, c(list(fit, c(x = 1)), options)), TRUE)
+    one <- function(options) do.call(covers, c(list(fit, c(x = 1)), options))
+    vapply(c(list(list(), list(se = "boot")), robust), one, TRUE)
   })
   as.list(setNames(round(colMeans(hits), 3), c("plain_kernel", "plain_bootstrap", "robust_kernel", "robust_bootstrap")))
 }

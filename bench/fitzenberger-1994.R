@@ -16,7 +16,8 @@ cell <- function(const, dgp) {
       if (all(abs(coef(exact)) < 2)) break
     }
     fits <- compare_on(data, methods)
-    c(converged = fits["converged", ], hit = reaches(fits["objective", ], exact$objective))
+    hit <- reaches(fits["objective", ], exact$objective)
+    c(converged = fits["converged", ], hit = c(hit, ilpa_converged = hit[["ilpa"]] && fits["converged", "ilpa"]))
   })
   as.list(setNames(round(200 * colMeans(run)), sub(".", "_", colnames(run), fixed = TRUE)))
 }

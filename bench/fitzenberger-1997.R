@@ -26,7 +26,7 @@ runs <- Map(function(const, dgp) simulate(samples(1000), function() one_sample(c
 
 # A statistic of one measure, with a row per cell and a column per method.
 measured <- function(measure, statistic, shown = methods[-1]) {
-  values <- t(vapply(runs, function(run) apply(run[, paste(measure, shown, sep = ".")], 2, statistic), 0 * seq_along(shown)))
+  values <- t(sapply(runs, function(run) apply(run[, paste(measure, shown, sep = ".")], 2, statistic)))
   cbind(cells, matrix(values, nrow(cells), dimnames = list(NULL, shown)))
 }
 per_thousand <- function(values) round(1000 * mean(values))

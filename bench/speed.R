@@ -63,16 +63,19 @@ fit_rows <- function() {
   small_formula <- quantreg::Curv(y, rep(0, 1e3)) ~ .
   cps <- function(tau) checked_fit(cps1988, cps_model, tau, -Inf, log(800))
   five <- c(0.1, 0.25, 0.5, 0.75, 0.9)
-  capped <- transform(cps1988, wage = pmin(wage, 800))
+  capped <- replace(cps1988, "wage", pmin(cps1988$wage, 800))
   rbind(
     row("fit, n = 1e6, k = 20", "lm()", 1, fit, function() lm(y ~ ., large)),
-    row("fit, n = 1e6, k = 20", "rq() pfn", 0.5, fit, function() quantreg::rq(y ~ ., data = large, method = "pfn"), times = 3),
+    row("fit, n = 1e6, k = 20", "rq() pfn", 0.5, fit,
+        function() quantreg::rq(y ~ ., data = large, method = "pfn"), times = 3),
     row("fit, n = 1e6, k = 20", "crossprod(), the floor", NA, fit, function() crossprod(x), times = 3),
     row("kernel summary, n = 1e6", "its own fit", 1, function(threads) summary(fitted[[threads]]), fit),
     row("fit, n = 1e5, k = 20", "lm() or conquer()", 1.5, checked_fit(medium), function() lm(y ~ ., medium),
         function() conquer::conquer(medium_x, medium$y)),
-    row("fit, n = 1e3, k = 5", "crq() Powell", 1 / 20, small_fit, function() quantreg::crq(small_formula, 0.5, small, method = "Powell")),
-    row("CPS, 5 quantiles", "rq() fn", 1 / 4, cps(five), function() quantreg::rq(cps_model, five, capped, method = "fn")),
+    row("fit, n = 1e3, k = 5", "crq() Powell", 1 / 20, small_fit,
+        function() quantreg::crq(small_formula, 0.5, small, method = "Powell")),
+    row("CPS, 5 quantiles", "rq() fn", 1 / 4, cps(five),
+        function() quantreg::rq(cps_model, five, capped, method = "fn")),
     row("CPS, 99 quantiles", "its own median", 25, cps(1:99 / 100), cps(0.5), times = 5)
   )
 }
@@ -108,9 +111,11 @@ cliff_rows <- function(n = 5e5, k = 10) {
   dummies <- function(values) replace(plain, 2:5, lapply(1:4, function(level) as.numeric(values == level)))
   designs <- list(
     `rows sorted by y` = plain[order(plain$y), ], `rows sorted by group` = dummies(group)[order(group), ],
-    `90% censored` = speed_data(n, k, shift = -2), `tied response` = transform(plain, y = round(y)),
-    `tied response and regressors` = round(plain), `one heap in the response` = transform(plain, y = round(y / 8 + 1)),
-    `Cauchy regressors` = speed_data(n, k, regressor = stats::rcauchy), `rare dummies` = dummies(sample(n / 20, n, TRUE))
+    `90% censored` = speed_data(n, k, shift = -2), `tied response` = replace(plain, "y", round(plain$y)),
+    `tied response and regressors` = round(plain),
+    `one heap in the response` = replace(plain, "y", round(plain$y / 8 + 1)),
+    `Cauchy regressors` = speed_data(n, k, regressor = stats::rcauchy),
+    `rare dummies` = dummies(sample(n / 20, n, TRUE))
   )
   fits <- c(lapply(designs, checked_fit), `tau = 0.02` = checked_fit(plain, tau = 0.02),
             `tau = 0.02, 6% censored` = checked_fit(speed_data(n, k, shift = 2.5), tau = 0.02))
@@ -124,7 +129,7 @@ measure <- function(n, call) {
     set.seed(1)
     data <- as.data.frame(replicate(9, rnorm(.(n)), simplify = FALSE), col.names = 1:9)
     data$y <- pmax(0, 0.5 + Reduce(`+`, data) / 3 + rt(.(n), 5))
-    memory <- function(field) as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
+    memory <- function(field) as.numeric(sub("kB", "", read.dcf("/proc/self/status", field))) / 1024
     invisible(gc())
     cat(5, file = "/proc/self/clear_refs")
     before <- memory("VmRSS")
@@ -140,12 +145,15 @@ scale_table <- function() {
   ours <- cbind(measure(1e6, fit), measure(1e7, fit))
   peer <- cbind(measure(1e6, quote(lm(y ~ ., data))), measure(1e7, quote(lm(y ~ ., data))))
   boot <- vapply(c(200, 2000), function(count) measure(1e5, call("crq_boot", fit, count))[2], 0)
-  table <- data.frame(
+  value <- c(ours[, 2], ours[2, ], boot[2])
+  base <- c(ours[, 1], peer[2, ], boot[1])
+  target <- c(12, 12, 1, 1, 1.1)
+  data.frame(
     measure = c("seconds, n = 1e7 over 1e6", "peak MB, n = 1e7 over 1e6", "peak MB over lm(), n = 1e6",
                 "peak MB over lm(), n = 1e7", "bootstrap peak MB, R = 2,000 over 200"),
-    value = c(ours[, 2], ours[2, ], boot[2]), base = c(ours[, 1], peer[2, ], boot[1]), target = c(12, 12, 1, 1, 1.1)
+    value = signif(value, 3), base = signif(base, 3), ratio = signif(value / base, 3), target,
+    met = value / base <= target
   )
-  transform(table, value = signif(value, 3), base = signif(base, 3), ratio = signif(value / base, 3), met = value / base <= target)
 }
 
 timings <- rbind(

@@ -28,7 +28,8 @@ cell <- function(test, null, design) {
     limit <- quantile(designs[[design]](runif(2000), rnorm(2000)), 0.3, names = FALSE)
     fit <- crq_fit_matrix(x, pmax(latent, limit), 1:3 / 4, left = limit, control = one_thread)
     vapply(forms, function(form) {
-      if (test == "multiplicative" && !is.null(form$type)) NA else do.call(crq_tests, c(list(fit, test), form))$p.value < 0.05
+      exists <- test != "multiplicative" || is.null(form$type)
+      if (exists) do.call(crq_tests, c(list(fit, test), form))$p.value < 0.05 else NA
     }, TRUE)
   })
   as.list(round(100 * colMeans(rejections), 1))

@@ -60,9 +60,10 @@ nearest fitted quantile) is zero.}
 }
 }
 \details{
-The GMM criterion is a step function. It is lowered by Newton steps from the minimum-distance
-estimate, with the informative rows held at those of the fit. It draws on \code{se} only for those
-steps, for the restricted standard errors, and for clusters or serial dependence.
+The GMM form holds the informative rows at those of the fit. Its moments are step functions, whose
+lowest criterion owes much to noise and rejects too seldom, so they are evaluated at the
+minimum-distance estimate and linearised there. \code{se} supplies their slope and any dependence
+between rows; with bootstrap draws, the slope comes from the kernel.
 }
 \examples{
 fit <- crq_fit(log(wage) ~ education + experience,

@@ -6,7 +6,8 @@ credit <- function(manifest) {
   lines <- readLines(manifest, encoding = "UTF-8", warn = FALSE)
   section <- lines[cumsum(startsWith(lines, "[")) == match("[package]", lines[startsWith(lines, "[")])]
   field <- function(name) {
-    entry <- section[cumsum(grepl("^[a-z-]+ = ", section)) == match(name, sub(" = .*", "", grep("^[a-z-]+ = ", section, value = TRUE)))]
+    starts <- grepl("^[a-z-]+ = ", section)
+    entry <- section[which(cumsum(starts) == match(name, sub(" = .*", "", section[starts])))]
     gsub("\"", "", unlist(regmatches(entry, gregexpr("\"[^\"]*\"", entry))))
   }
   if (length(field("license")) != 1) {

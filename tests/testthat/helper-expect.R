@@ -8,15 +8,14 @@ expect_refusal <- function(code, kind, ...) {
 }
 
 # Expects a warning of the package's class `kind` that holds `text`, and returns the value of `code`.
-expect_caution <- function(code, kind, text = "") {
+expect_caution <- function(code, kind, text) {
   messages <- character()
   note <- function(warning) {
     if (inherits(warning, paste0("cqrrs_warning_", kind))) messages <<- c(messages, conditionMessage(warning))
     invokeRestart("muffleWarning")
   }
   value <- withCallingHandlers(code, cqrrs_warning = note)
-  testthat::expect_match(paste(c(messages, "no such warning"), collapse = " "), paste0("\\Q", text, "\\E.+"), perl = TRUE)
-  testthat::expect_gt(length(messages), 0)
+  testthat::expect_match(paste(messages, collapse = " "), text, fixed = TRUE)
   invisible(value)
 }
 

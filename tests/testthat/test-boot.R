@@ -70,7 +70,8 @@ test_that("R = \"auto\" tops the draws up as Andrews and Buchinsky say", {
 
 test_that("replicates that lose rank are counted and reported", {
   data$rare <- seq_len(600) %in% which(data$y > 2)[1]
-  b <- expect_caution(withr::with_seed(1, crq_boot(crq_fit(y ~ x + rare, data = data, left = 0), 300)), "replicates", "`rareTRUE`")
+  b <- expect_caution(withr::with_seed(1, crq_boot(crq_fit(y ~ x + rare, data = data, left = 0), 300)),
+                      "replicates", "`rareTRUE`")
   expect_identical(b$boot$incomplete, sum(is.na(b$draws[, 3])))
   expect_equal(b$boot$incomplete / 300, exp(-1), tolerance = 0.2)
   expect_false(anyNA(b$draws[, 1:2]))

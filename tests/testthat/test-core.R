@@ -11,7 +11,9 @@ test_that("an interrupt ends every long call, and leaves no thread running", {
     threads <- function() length(dir("/proc/self/task"))
     fit <- crq_fit_matrix(x, y, left = 0)
     endless <- crq_control(max_iterations = 1e15, max_work = 1e300, first_stage = "kernel")
-    search <- function(method, tau = 1:999 / 1000) function() crq_fit_matrix(x[, 1:4], y, tau, 0, method = method, control = endless)
+    search <- function(method, tau = 1:999 / 1000) {
+      function() crq_fit_matrix(x[, 1:4], y, tau, 0, method = method, control = endless)
+    }
     calls <- c(
       lapply(c("global", "ipol", "vns", "ta", "twostep"), search, 0.5),
       lapply(c("powell", "brcens", "mbrcens", "ilpa", "nlrq", "mnlrq", "critical", "threestep", "efficient"), search),

@@ -20,7 +20,7 @@ test_that("returns to education are those of the reference for Buchinsky's Table
 
 test_that("an effect and its standard error are the linear combination worked by hand", {
   fit <- crq_fit(y ~ x * z + I(x^2) + log(w), data = data, weights = w, left = 0)
-  by_hand <- function(combination) c(sum(combination * coef(fit)), sqrt(sum(vcov(fit) * outer(combination, combination))))
+  by_hand <- function(a) c(sum(a * coef(fit)), sqrt(sum(vcov(fit) * outer(a, a))))
   effect <- function(...) unlist(crq_effects(fit, ...)[c("estimate", "std.error")])
   expect_values(effect("x", list(x = 2, z = 0.5)), by_hand(c(0, 1, 0, 4, 0, 0.5)))
   expect_values(effect("x", list(x = 2)), by_hand(c(0, 1, 0, 4, 0, weighted.mean(data$z, data$w))))
@@ -45,9 +45,11 @@ test_that("a factor gives contrasts with its first level", {
 
 test_that("on the observed scale, censored rows have no effect", {
   fit <- crq_fit(y ~ x + z, data = data, left = 0)
-  expect_equal(crq_effects(fit, "x", scale = "observed")$estimate, coef(fit)[["x"]] * fit$informative / 800, tolerance = 2e-3)
+  expect_equal(crq_effects(fit, "x", scale = "observed")$estimate, coef(fit)[["x"]] * fit$informative / 800,
+               tolerance = 2e-3)
   expect_equal(crq_effects(fit, "x", list(x = -4), scale = "observed")$estimate, 0)
-  expect_equal(as.matrix(crq_effects(fit, "x", list(x = 4), scale = "observed")), as.matrix(crq_effects(fit, "x", list(x = 4))))
+  expect_equal(as.matrix(crq_effects(fit, "x", list(x = 4), scale = "observed")),
+               as.matrix(crq_effects(fit, "x", list(x = 4))))
 })
 
 test_that("unknown variables and terms that depend on the whole sample are refused", {

@@ -35,7 +35,8 @@ test_that("limits and weights follow subset", {
   data$floor <- -data$z
   fit <- crq_fit(latent ~ x, data = data, subset = g != "a", weights = w, left = floor)
   kept <- data[data$g != "a", ]
-  expect_equal(coef(fit), coef(crq_fit_matrix(cbind(`(Intercept)` = 1, x = kept$x), kept$latent, 0.5, kept$floor, NULL, kept$w)))
+  expect_equal(coef(fit),
+               coef(crq_fit_matrix(cbind(`(Intercept)` = 1, x = kept$x), kept$latent, 0.5, kept$floor, NULL, kept$w)))
 })
 
 test_that("an offset moves the response and its limits", {

@@ -63,7 +63,8 @@ test_that("integer64 columns are numbers", {
   messy[c("y", "count", "w")] <- lapply(whole[c("y", "count", "w")], bit64::as.integer64)
   expect_clean(refit(messy), refit(whole))
   expect_equal(predict(clean, messy), fitted(clean))
-  expect_clean(crq_fit(y ~ log(count + 1), data = messy, left = bit64::as.integer64(0)), crq_fit(y ~ log(count + 1), data = whole, left = 0))
+  expect_clean(crq_fit(y ~ log(count + 1), data = messy, left = bit64::as.integer64(0)),
+               crq_fit(y ~ log(count + 1), data = whole, left = 0))
 })
 
 test_that("labelled columns of a Stata file are numbers", {
@@ -84,7 +85,8 @@ test_that("a missing response, regressor, weight or limit follows na.action", {
   fit <- function(...) crq_fit(y ~ x + g + count + flag, data = messy, weights = w, left = floor, ...)
   expect_clean(fit(), refit(data[-c(3, 50, 51, 200), ]))
   padded <- fit(na.action = na.exclude)
-  for (values in list(residuals(padded), fitted(padded), predict(padded), predict(padded, interval = "confidence")[, 2])) {
+  lower <- predict(padded, interval = "confidence")[, "lower"]
+  for (values in list(residuals(padded), fitted(padded), predict(padded), lower)) {
     expect_identical(unname(which(is.na(values))), c(3L, 50L, 51L, 200L))
   }
   expect_refusal(fit(na.action = na.fail), "missing", "`x`")

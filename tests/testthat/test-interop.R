@@ -13,7 +13,8 @@ test_that("coeftest() agrees with summary()", {
 test_that("linearHypothesis() spans quantiles, and asks which is meant", {
   skip_if_not_installed("car")
   expect_equal(car::linearHypothesis(one, "x = 1")$Chisq[2], ((coef(one) - 1) / errors_of(one))[["x"]]^2)
-  expect_equal(car::linearHypothesis(several, "tau0.50:x = tau0.75:x")$Chisq[2], crq_tests(several, terms = "x")$statistic)
+  expect_equal(car::linearHypothesis(several, "tau0.50:x = tau0.75:x")$Chisq[2],
+               crq_tests(several, terms = "x")$statistic)
   expect_refusal(car::linearHypothesis(several, "x = 1"), "tau", "crq_select()")
 })
 

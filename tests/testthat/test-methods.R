@@ -23,7 +23,8 @@ test_that("ILPA oscillates on Fitzenberger's first example, and says so", {
     fit <- tiny(rows, "right", method = method)
     expect_values(c(coef(fit), fit$objective), c(0.5, 0.25))
   }
-  fit <- expect_caution(crq_fit_matrix(cbind(rows[, 3]), rows[, 1], right = 1, method = "ilpa"), "convergence", "oscillating")
+  fit <- expect_caution(crq_fit_matrix(cbind(rows[, 3]), rows[, 1], right = 1, method = "ilpa"),
+                        "convergence", "oscillating")
   expect_identical(fit$status, "oscillating")
   expect_equal(fit$objective, 0.25)
 })

@@ -15,7 +15,8 @@ test_that("an interval is the linear combination worked by hand", {
   interval <- predict(one, data.frame(x = 2), interval = "confidence", level = 0.9)
   expected <- sum(coef(one) * 1:2) + c(0, -1, 1) * qnorm(0.95) * sqrt(sum(vcov(one) * outer(1:2, 1:2)))
   expect_equal(interval[1, ], setNames(expected, c("fit", "lower", "higher")))
-  expect_equal(predict(fit, data[1:3, ], interval = "confidence")[, , 2], predict(crq_select(fit, 0.6), data[1:3, ], interval = "confidence"))
+  expect_equal(predict(fit, data[1:3, ], interval = "confidence")[, , 2],
+               predict(crq_select(fit, 0.6), data[1:3, ], interval = "confidence"))
 })
 
 test_that("rearranging sorts crossing quantiles", {

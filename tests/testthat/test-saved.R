@@ -24,10 +24,8 @@ test_that("a saved fit and bootstrap work in a new process without the data", {
       crq_effects(object, "x")$estimate, predict(object, data.frame(x = 1, g = "b", z = 0.5)), crq_boot(object, 5)$draws
     )
   }))
-  run <- function(code) in_new_process(bquote({
-    .(code)
-    cat(format(unlist(.(use)), digits = 12), sep = "\n")
-  }))
+  show <- bquote(cat(format(unlist(.(use)), digits = 12), sep = "\n"))
+  run <- function(code) in_new_process(call("{", code, show))
   first <- run(bquote({
     data <- .(example_data(200))
     degree <- 2

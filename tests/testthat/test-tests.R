@@ -23,7 +23,8 @@ test_that("the linear tests equal Wald statistics worked by hand, under any cova
     expected <- vapply(list(slope_contrast, kronecker(t(c(1, -2, 1)), diag(3))), wald, 0, c(coef(fit)), covariance)
     expect_equal(do.call(crq_tests, options)$statistic[1:2], expected)
   }
-  by_term <- c(wald(slope_contrast[c(1, 3), ], c(coef(fit)), vcov(fit)), wald(slope_contrast[c(2, 4), ], c(coef(fit)), vcov(fit)))
+  by_term <- c(wald(slope_contrast[c(1, 3), ], c(coef(fit)), vcov(fit)),
+               wald(slope_contrast[c(2, 4), ], c(coef(fit)), vcov(fit)))
   expect_equal(crq_tests(fit, joint = FALSE)$statistic, by_term)
   expect_equal(crq_tests(fit, terms = "z")$statistic, by_term[2])
 })
@@ -63,7 +64,8 @@ test_that("anova() agrees with quantreg's, whose F is the statistic over its deg
   peer <- anova(quantreg::rq(latent ~ x + z, 1:3 / 4, data), se = "nid")$table
   expect_equal(anova(ours, se = "nid")$statistic, peer$Tn * peer$ndf, tolerance = 1e-5)
   median <- crq_select(ours, 0.5)
-  peer <- anova(quantreg::rq(latent ~ x + z + g, data = data), quantreg::rq(latent ~ x + z, data = data), se = "nid")$table
+  peer <- anova(quantreg::rq(latent ~ x + z + g, data = data), quantreg::rq(latent ~ x + z, data = data),
+                se = "nid")$table
   nested <- anova(median, update(median, . ~ . + g), se = "nid")
   expect_equal(c(nested$statistic, nested$df), c(peer$Tn * peer$ndf, peer$ndf), tolerance = 1e-5)
   expect_equal(anova(median, crq_select(ours, 0.25), crq_select(ours, 0.75))$statistic, anova(ours)$statistic)

@@ -26,7 +26,8 @@ test_that("without a limit, nid and the gaussian kernel are those of quantreg", 
     ours <- crq_fit(latent ~ x + z, tau, data)
     peer <- function(...) summary(quantreg::rq(latent ~ x + z, tau, data), ...)$coefficients
     expect_equal(coef(summary(ours, se = "nid")), peer(se = "nid"), tolerance = 1e-5)
-    expect_equal(coef(summary(ours, se = "nid", bandwidth = "bofinger")), peer(se = "nid", hs = FALSE), tolerance = 1e-5)
+    expect_equal(coef(summary(ours, se = "nid", bandwidth = "bofinger")), peer(se = "nid", hs = FALSE),
+                 tolerance = 1e-5)
     # Only the default differs: it is the Epanechnikov kernel, where quantreg has the gaussian one.
     expect_equal(coef(summary(ours, kernel = "gaussian")), peer(se = "ker"), tolerance = 1e-5)
   }
@@ -52,7 +53,8 @@ test_that("standard errors ignore the scale of weights, and follow that of the r
   for (se in kinds) {
     errors <- function(fit) withr::with_seed(1, unname(errors_of(fit, se = se)))
     expect_equal(errors(scaled), errors(fit), tolerance = 1e-6, info = se)
-    expect_equal(errors(mirrored)[c(4:6, 1:3)], 10 * errors(fit), tolerance = if (se == "sigma") 0.2 else 1e-6, info = se)
+    expect_equal(errors(mirrored)[c(4:6, 1:3)], 10 * errors(fit),
+                 tolerance = if (se == "sigma") 0.2 else 1e-6, info = se)
   }
 })
 
@@ -69,7 +71,8 @@ test_that("copies of each row gain no precision once they are clustered", {
   once <- update(fit, data = data)
   expect_equal(vcov(copies, cluster = ~id, bandwidth = 0.5), vcov(once, cluster = data$id, bandwidth = 0.5))
   expect_equal(errors_of(copies, bandwidth = 0.5), errors_of(once, bandwidth = 0.5) / 2)
-  expect_equal(errors_of(copies, se = "hac", lag = 30, bandwidth = 0.5), errors_of(once, bandwidth = 0.5), tolerance = 0.15)
+  expect_equal(errors_of(copies, se = "hac", lag = 30, bandwidth = 0.5), errors_of(once, bandwidth = 0.5),
+               tolerance = 0.15)
   expect_refusal(vcov(fit, cluster = rep(1, 800)), "cluster", "single cluster")
   expect_refusal(vcov(fit, cluster = ~plant), "cluster", "`plant`")
   expect_caution(vcov(fit, cluster = ~g), "cluster", "3 clusters")
@@ -91,7 +94,8 @@ test_that("a uniform band lies between the pointwise and the Bonferroni interval
   expect_true(all(width(several, uniform = TRUE) < width(several, level = 1 - 0.05 / 4)))
   draws <- withr::with_seed(1, crq_boot(several, 400))
   band <- confint(draws, "x", uniform = TRUE)
-  expect_equal(mean(colSums(t(draws$draws[, rownames(band)]) > band[, 2] | t(draws$draws[, rownames(band)]) < band[, 1]) == 0), 0.95, tolerance = 0.005)
+  paths <- t(draws$draws[, rownames(band)])
+  expect_equal(mean(colSums(paths > band[, 2] | paths < band[, 1]) == 0), 0.95, tolerance = 0.005)
 })
 
 test_that("kernel standard errors on heaped real data are near the design-matrix bootstrap's", {

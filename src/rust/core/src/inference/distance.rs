@@ -48,7 +48,7 @@ impl Metric {
     }
 
     /// Moves `point` by `step`, halved until the distance of `gap` falls. Returns whether it did.
-    pub fn improve(&self, point: &mut Vec<f64>, step: &[f64], gap: impl Fn(&[f64]) -> Vec<f64>) -> bool {
+    fn improve(&self, point: &mut Vec<f64>, step: &[f64], gap: impl Fn(&[f64]) -> Vec<f64>) -> bool {
         let bar = self.distance(&gap(point)) * (1.0 - 1e-12);
         let mut trials = (0..12).map(|halvings| moved(point, 0.5f64.powi(halvings), step));
         trials.find(|trial| self.distance(&gap(trial)) < bar).map(|better| *point = better).is_some()

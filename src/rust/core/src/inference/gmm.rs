@@ -2,14 +2,14 @@
 //! summed scores from zero under the restrictions.
 //!
 //! The informative rows stay those of the unrestricted fit; otherwise censoring every row would
-//! satisfy all moments. The criterion is a step function, so it is minimised by Newton steps
-//! with an estimated Jacobian, and the statistic is the lowest value met.
+//! satisfy all moments. The moments are step functions, whose lowest criterion owes much to noise
+//! and rejects too seldom. So they are linearised at the minimum-distance estimate.
 
 use super::distance::{Metric, matrix};
-use super::{Density, Dependence, Estimates, Restricted};
+use super::{Density, Dependence, Estimates, Quantile, Restricted};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::linalg::{apply, entries};
+use crate::linalg::{apply, entries, moved};
 use faer::Mat;
 
 /// The estimate under the linear model `coefficients = restriction * parameters`.
@@ -37,25 +37,17 @@ pub fn gmm(
         linearised.extend(apply(slope.as_ref(), &estimates.coefficients[position * k..][..k]));
     }
     let (covariance, closing) = metric.regression(jacobian.as_ref())?;
-    let moments = |parameters: &[f64]| -> Vec<f64> {
-        let coefficients = apply(restriction, parameters);
-        let each = quantiles.iter().zip(coefficients.chunks(k));
-        each.flat_map(|(quantile, own)| quantile.rows.z.combine(&quantile.scores(&coordinates.theta(own))))
-            .collect()
-    };
 
-    // The start is the minimum-distance estimate.
-    let mut estimate = apply(closing.as_ref(), &linearised);
-    for _ in 0..100 {
-        context.check()?;
-        let step = apply(closing.as_ref(), &moments(&estimate));
-        if !metric.improve(&mut estimate, &step, moments) {
-            break;
-        }
-    }
+    let start = apply(closing.as_ref(), &linearised);
+    let coefficients = apply(restriction, &start);
+    let sums = |(quantile, own): (&Quantile, &[f64])| {
+        quantile.rows.z.combine(&quantile.scores(&coordinates.theta(own)))
+    };
+    let moments: Vec<f64> = quantiles.iter().zip(coefficients.chunks(k)).flat_map(sums).collect();
+    let step = apply(closing.as_ref(), &moments);
     Ok(Restricted {
-        statistic: metric.distance(&moments(&estimate)),
-        estimate,
+        statistic: metric.distance(&moved(&moments, -1.0, &apply(jacobian.as_ref(), &step))),
+        estimate: moved(&start, 1.0, &step),
         covariance: entries(&covariance),
     })
 }
