@@ -46,11 +46,8 @@
 #' @param ... See "Options".
 #' @param parm Names or numbers of terms; by default all.
 #' @param level Number: the confidence level.
-#' @param type A string: `"normal"`, or with draws also `"percentile"`, `"basic"` or `"symmetric"`.
-#'   The last is the estimate plus and minus the `level` quantile of the draws' distances from it,
-#'   widened as a t interval would be for the number of informative rows, clusters or blocks. The
-#'   default with draws is the type that covers best in small samples: `"symmetric"` for `"bcy"` and
-#'   `"pwy"`, and `"percentile"` for the other bootstraps.
+#' @param type A string: `"normal"`, which covers best in small samples, or with bootstrap draws also
+#'   `"percentile"` or `"basic"`.
 #' @param uniform `TRUE` widens each term's normal intervals into a band that holds at all
 #'   quantiles of the fit at once.
 #' @return `vcov()` returns the joint covariance matrix, quantile by quantile. `confint()` returns a
@@ -80,7 +77,7 @@ vcov.crq_fit <- function(object, se = NULL, complete = TRUE, ...) {
 
 #' @rdname vcov.crq_fit
 #' @export
-confint.crq_fit <- function(object, parm = NULL, level = 0.95, se = NULL, type = NULL, uniform = FALSE, ...) {
+confint.crq_fit <- function(object, parm = NULL, level = 0.95, se = NULL, type = "normal", uniform = FALSE, ...) {
   level <- check_level(level)
   chosen <- match_terms(object, parm, "parm")
   intervals <- intervals(infer(object, se, ..., joint = check_flag(uniform, "uniform")), level, type, uniform)
@@ -112,13 +109,9 @@ match_terms <- function(object, chosen, name) {
 }
 
 # The intervals of all coefficients, quantile by quantile.
-intervals <- function(inference, level, type = NULL, uniform = FALSE) {
+intervals <- function(inference, level, type = "normal", uniform = FALSE) {
   draws <- inference$draws
-  if (is.null(type)) {
-    convex <- isTRUE(inference$object$boot$bsmethod %in% c("bcy", "pwy"))
-    type <- if (inference$se != "boot" || uniform) "normal" else if (convex) "symmetric" else "percentile"
-  }
-  type <- check_choice(type, "type", c("normal", "percentile", "basic", "symmetric"))
+  type <- check_choice(type, "type", c("normal", "percentile", "basic"))
   if (type != "normal" && (is.null(draws) || uniform)) {
     abort("argument", "type = ", quoted(type), " needs bootstrap draws and pointwise intervals. ",
           "Use crq_boot() without `uniform`, or type = \"normal\".")
@@ -129,22 +122,10 @@ intervals <- function(inference, level, type = NULL, uniform = FALSE) {
   ends <- switch(type,
     normal = estimate + outer(c(critical * standard_errors(inference)), c(-1, 1)),
     percentile = draw_quantiles(draws, shares),
-    basic = 2 * estimate - draw_quantiles(draws, rev(shares)),
-    symmetric = estimate + outer(symmetric_margins(inference, level), c(-1, 1))
+    basic = 2 * estimate - draw_quantiles(draws, rev(shares))
   )
   dimnames(ends) <- list(names(estimate), paste(format(100 * shares, trim = TRUE, digits = 4), "%"))
   ends
-}
-
-symmetric_margins <- function(inference, level) {
-  object <- inference$object
-  boot <- object$boot
-  groups <- if (!is.null(boot$cluster)) boot$units else if (!is.null(boot$block)) boot$units / boot$block else Inf
-  units <- pmin(object$informative, groups)
-  df <- pmax(1, pmin(object$informative - object$rank, groups - 1))
-  widening <- sqrt(units / df) * stats::qt((1 + level) / 2, df) / stats::qnorm((1 + level) / 2)
-  distances <- abs(sweep(inference$draws, 2, c(object$coefficients)))
-  c(draw_quantiles(distances, level)) * rep(widening, each = length(is_estimated(object)))
 }
 
 # Per term, the quantile of its largest absolute t statistic over tau: from the

@@ -18,7 +18,7 @@ schemes <- list(
 )
 
 bootstrap_cell <- function(errors, bsmethod) {
-  intervals <- grid(level = c(0.95, 0.9, 0.85), type = c("normal", "percentile", "symmetric"))
+  intervals <- grid(level = c(0.95, 0.9, 0.85), type = c("normal", "percentile"))
   hits <- simulate(count, function() {
     x <- cbind(one = 1, x1 = sample(c(-1, 1), 100, TRUE), x2 = rnorm(100))
     scale <- switch(errors, normal = 1, mixture = ifelse(runif(100) < 0.75, 1, 2), heteroskedastic = 1 + x[, "x2"])

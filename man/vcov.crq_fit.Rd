@@ -12,7 +12,7 @@
   parm = NULL,
   level = 0.95,
   se = NULL,
-  type = NULL,
+  type = "normal",
   uniform = FALSE,
   ...
 )
@@ -31,11 +31,8 @@ some, else \code{"ker"}.}
 
 \item{level}{Number: the confidence level.}
 
-\item{type}{A string: \code{"normal"}, or with draws also \code{"percentile"}, \code{"basic"} or \code{"symmetric"}.
-The last is the estimate plus and minus the \code{level} quantile of the draws' distances from it,
-widened as a t interval would be for the number of informative rows, clusters or blocks. The
-default with draws is the type that covers best in small samples: \code{"symmetric"} for \code{"bcy"} and
-\code{"pwy"}, and \code{"percentile"} for the other bootstraps.}
+\item{type}{A string: \code{"normal"}, which covers best in small samples, or with bootstrap draws also
+\code{"percentile"} or \code{"basic"}.}
 
 \item{uniform}{\code{TRUE} widens each term's normal intervals into a band that holds at all
 quantiles of the fit at once.}
