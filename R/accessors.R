@@ -6,6 +6,7 @@
 #' @param object,x,formula A fit from [crq_fit()].
 #' @param type A string: `"response"` for the fitted quantile clamped to the limits, or
 #'   `"latent"` for `x'b`. Residuals are the censored response less that, on either side.
+#' @param data A data frame for which to make the design; by default the rows of the fit.
 #' @param digits Whole number of significant digits.
 #' @param ... Not used.
 #' @return `fitted()` and `residuals()` return a numeric vector, or a matrix with a column per
@@ -75,8 +76,21 @@ model.frame.crq_fit <- function(formula, ...) {
 
 #' @rdname crq_accessors
 #' @export
-model.matrix.crq_fit <- function(object, ...) {
+model.matrix.crq_fit <- function(object, data = NULL, ...) {
+  if (!is.null(data)) {
+    return(new_design(object, data)$x)
+  }
   if (is.null(object$terms)) object[["x"]] else stats::model.matrix(object$terms, object$model, object$contrasts)
+}
+
+#' @export
+update.crq_fit <- function(object, ...) {
+  call <- match.call()
+  call[[1]] <- stats::update.default
+  call$object <- object
+  # The stored call says `tau`, whichever name it was given.
+  names(call)[names(call) == "taus"] <- "tau"
+  eval(call, parent.frame())
 }
 
 # The lines that open a printed fit or summary.

@@ -5,6 +5,13 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   is_fit <- vapply(arguments, inherits, TRUE, "crq_fit")
   fits <- c(list(object), unname(arguments[is_fit]))
   options <- c(list(se = se), arguments[!is_fit])
+  # quantreg's name for the only test here.
+  options$test <- if (!identical(options[["test"]], "Wald")) options[["test"]]
+  # A fit without draws is bootstrapped as the others were.
+  options_for <- function(fit) {
+    settings <- Find(Negate(is.null), lapply(fits, `[[`, "boot"))$arguments
+    if (inherits(fit, "crq_boot") || !is.null(se)) options else utils::modifyList(as.list(settings), options)
+  }
   same <- function(part) all(vapply(fits, function(fit) isTRUE(all.equal(part(fit), part(object))), TRUE))
   if (!same(function(fit) fit[c("y", "left", "right", "weights", "offset")])) {
     abort("test", "The fits must share their rows, response, limits, weights and offset. ",
@@ -13,13 +20,13 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   if (same(function(fit) names(is_estimated(fit)))) {
     tau <- unique(unlist(lapply(fits, `[[`, "tau")))
     joined <- if (length(tau) > length(object$tau)) refit(object, tau) else object
-    return(do.call(crq_tests, c(list(joined, "slopes"), options), quote = TRUE))
+    return(do.call(crq_tests, c(list(joined, "slopes"), options_for(joined)), quote = TRUE))
   }
   if (!same(function(fit) fit$tau)) {
     abort("test", "Nested fits must have the same `tau`. Refit them, or use crq_select().")
   }
   largest <- which.max(vapply(fits, `[[`, 0, "rank"))
-  inference <- do.call(infer, c(fits[largest], options, joint = TRUE), quote = TRUE)
+  inference <- do.call(infer, c(fits[largest], options_for(fits[[largest]]), joint = TRUE), quote = TRUE)
   table <- do.call(rbind, lapply(fits[-largest], wald_tests, inference))
   new_tests(table, "Wald tests against the largest model", inference$label)
 }

@@ -83,8 +83,10 @@ check_tau <- function(tau) {
       if (percent) paste0("For a percentage, write tau = ", number(outside[1] / 100), ".") else "The median is 0.5."
     )
   }
+  # Values that differ only by rounding, as 0.3 and 3 * 0.1 do, are repeats.
+  tau <- as.double(tau)[match(signif(tau, 13), signif(tau, 13))]
   check_size(length(unique(tau)), "quantiles", "Use a coarser grid of `tau`.")
-  as.double(tau)
+  tau
 }
 
 # quantreg's labels, with more digits where three would not tell them apart.

@@ -3,7 +3,8 @@
 cluster_values <- function(object, cluster) {
   label <- "`cluster`"
   if (inherits(cluster, "formula")) {
-    if (length(cluster) != 2 || is_call_to(cluster[[2]], "+") || is_call_to(cluster[[2]], ":")) {
+    combines <- is.call(cluster[[2]]) && deparse1(cluster[[2]][[1]]) %in% c("+", "-", "*", "/", ":", "^", "|", "(")
+    if (length(cluster) != 2 || combines) {
       abort("cluster", "`cluster` must name one variable, as in ~ firm. For cells of two, use ~ interaction(a, b).")
     }
     label <- code(deparse1(cluster[[2]]))

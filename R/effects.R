@@ -33,7 +33,8 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   scale <- check_choice(scale, "scale", c("latent", "observed"))
   covariates <- names(raw_covariates(object))
   if (missing(variable) || !is.character(variable) || length(variable) != 1 || !variable %in% covariates) {
-    abort("variable", "`variable` must be one of ", enumerate(quoted(covariates), "or"), ".")
+    abort("variable", "`variable` must name a regressor of the model, which has ",
+          if (length(covariates) == 0) "none" else enumerate(quoted(covariates)), ".")
   }
   grid <- check_at(at, covariates)
   inference <- infer(object, se, ...)
@@ -85,15 +86,9 @@ print.crq_effects <- function(x, digits = max(3, getOption("digits") - 3), ...) 
 
 # The untransformed variables on the right of the formula, for the rows of the fit.
 raw_covariates <- function(object) {
-  names <- intersect(all.vars(stats::delete.response(object$terms)), names(object$data))
-  covariates <- data.frame(row.names = seq_along(object$rows))
-  for (name in names) {
-    values <- object$data[[name]]
-    if (is.atomic(values) && NROW(values) == object$n_data) {
-      covariates[[name]] <- if (is.matrix(values)) values[object$rows, , drop = FALSE] else values[object$rows]
-    }
-  }
-  covariates
+  covariates <- stored_variables(object, all.vars(stats::delete.response(object$terms)))
+  structure(covariates, names = as.character(names(covariates)), class = "data.frame",
+            row.names = seq_along(object$rows))
 }
 
 check_at <- function(at, covariates) {
@@ -142,9 +137,12 @@ discrete_levels <- function(object, variable, values) {
   levels
 }
 
-# A change is a `high` and a `low` design, and the `step` in the variable between them.
+# A change is a `high` and a `low` design, each with its `data`, and the `step` in the variable between them.
 contrast <- function(object, data, variable, levels) {
-  at_level <- function(level) new_design(object, replace(data, variable, list(rep(level, nrow(data)))))
+  at_level <- function(level) {
+    data[[variable]] <- rep(level, nrow(data))
+    c(new_design(object, data), list(data = data))
+  }
   list(high = at_level(levels[2]), low = at_level(levels[1]), step = 1)
 }
 
@@ -161,7 +159,7 @@ derivative <- function(object, data, variable, sample) {
   at_values <- function(values) {
     data[[variable]] <- values
     frame <- suppressWarnings(new_frame(object, data, centre[steps]))
-    frame_design(object, frame)
+    c(frame_design(object, frame), list(data = data))
   }
   change <- list(high = at_values(values + step), low = at_values(values - step))
   if (!all(is.finite(change$high$x), is.finite(change$low$x))) {
@@ -182,7 +180,8 @@ latent_effect <- function(inference, change) {
   combination <- crossprod(weights, change$high$x - change$low$x)
   offset <- sum(weights * (change$high$offset - change$low$offset))
   estimate <- latent_quantiles(combination, coefficient_matrix(inference$object), offset)
-  list(estimate = c(estimate), std.error = c(combination_errors(inference, combination)))
+  known <- if (is_estimable(inference$object, combination)) 1 else NA
+  list(estimate = known * c(estimate), std.error = known * c(combination_errors(inference, combination)))
 }
 
 # The effect is not linear in the coefficients, so its variance comes from
@@ -190,11 +189,12 @@ latent_effect <- function(inference, change) {
 observed_effect <- function(inference, change) {
   object <- inference$object
   weights <- averaging_weights(object) / change$step
+  designs <- lapply(change[c("high", "low")], function(design) c(design, moved_limits(object, design$data)))
   effect <- function(coefficients) {
     quantiles <- function(design) {
-      clamp(latent_quantiles(design$x, coefficients, design$offset), object$left, object$right)
+      clamp(latent_quantiles(design$x, coefficients, design$offset), design$left, design$right)
     }
-    c(crossprod(weights, quantiles(change$high) - quantiles(change$low)))
+    c(crossprod(weights, quantiles(designs$high) - quantiles(designs$low)))
   }
   coefficients <- coefficient_matrix(object)
   error <- function(j) {
@@ -202,6 +202,18 @@ observed_effect <- function(inference, change) {
     sqrt(sum((effect(coefficients[, j] + root) - effect(coefficients[, j] - root))^2)) / 2
   }
   errors <- vapply(seq_along(object$tau), error, 0)
-  errors[is.na(latent_effect(inference, change)$std.error)] <- NA
-  list(estimate = effect(coefficients), std.error = errors)
+  latent <- latent_effect(inference, change)
+  list(
+    estimate = replace(effect(coefficients), is.na(latent$estimate), NA),
+    std.error = replace(errors, is.na(latent$std.error), NA)
+  )
+}
+
+# The limits of the fit's rows at the covariates `data`, with which a limit by year, say, moves.
+moved_limits <- function(object, data) {
+  lapply(c(left = "left", right = "right"), function(side) {
+    own <- stored_variables(object, all.vars(object$limit_expressions[[side]]))
+    moved <- utils::modifyList(own, as.list(data)[intersect(names(own), names(data))])
+    new_limit(object, side, NULL, if (!identical(moved, own)) moved, nrow(data))
+  })
 }

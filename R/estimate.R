@@ -64,12 +64,13 @@ check_data <- function(x, data, labels) {
   if (inherits(data$y, "Surv")) {
     abort_random_censoring("A Surv(time, event) response")
   }
-  y <- check_finite(check_length(as_numbers(data$y, response), nrow(x), response), response)
+  y <- check_length(as_numbers(data$y, response), nrow(x), response)
   used <- TRUE
   if (!is.null(data$weights)) {
     data$weights <- check_length(check_weights(data$weights, labels$weights), nrow(x), labels$weights)
     used <- data$weights > 0
   }
+  check_finite(if (all(used)) y else y[used], response)
   n <- if (is.null(data$weights)) nrow(x) else sum(used)
   check_has_rows(n)
   if (ncol(x) == 0) {

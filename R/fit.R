@@ -93,17 +93,23 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
     control$max_iterations <- check_count(aliases$maxit, "maxit")
   }
   formula <- check_formula(if (!missing(formula)) formula, parent.frame())
+  if (identical(call$formula, quote(X[[i]]))) {
+    call$formula <- formula
+  }
   tau <- check_tau(tau)
   method <- check_method(method, start)
 
+  written <- sys.call()
+  caller <- parent.frame()
+  defer <- function(expression, value) deferred(expression, value, written_in(expression, written, caller))
   arguments <- list(
-    subset = if (missing(subset)) deferred(NULL, NULL) else deferred(substitute(subset), subset),
-    weights = if (missing(weights)) deferred(NULL, NULL) else deferred(substitute(weights), weights),
-    left = deferred(substitute(left), left),
-    right = deferred(substitute(right), right)
+    subset = if (missing(subset)) defer(NULL, NULL) else defer(substitute(subset), subset),
+    weights = if (missing(weights)) defer(NULL, NULL) else defer(substitute(weights), weights),
+    left = defer(substitute(left), left),
+    right = defer(substitute(right), right)
   )
   na_action <- if (missing(na.action)) getOption("na.action", "na.omit") else na.action
-  model <- build_frame(formula, if (!missing(data)) data, arguments, na_action, parent.frame())
+  model <- build_frame(formula, if (!missing(data)) data, arguments, na_action)
   frame <- model$frame
   terms <- attr(frame, "terms")
   x <- stats::model.matrix(terms, frame, contrasts)
@@ -150,14 +156,6 @@ add_fields <- function(object, ...) {
   fields <- list(...)
   object[names(fields)] <- fields
   object
-}
-
-# The call under the function's own name, which lapply() and do.call() replace.
-own_call <- function(call, name) {
-  if (!is.call(call[[1]])) {
-    call[[1]] <- as.name(name)
-  }
-  call
 }
 
 check_formula <- function(formula, caller) {

@@ -13,12 +13,7 @@ collect_variables <- function(formula, data, used) {
   if (!is.null(data) && !is.list(data)) {
     abort("argument", "`data` must be a data frame, not ", describe(data), ".")
   }
-  variables <- as.list(data)
-  for (name in setdiff(all.vars(formula), c(names(variables), "."))) {
-    value <- tryCatch(get0(name, environment(formula)), error = function(error) NULL)
-    variables[[name]] <- if (!is.function(value)) value
-  }
-  make_plain(variables, formula, used)
+  make_plain(add_variables(as.list(data), formula, environment(formula)), formula, used)
 }
 
 make_plain <- function(variables, formula, used = all.vars(formula)) {
@@ -30,27 +25,6 @@ make_plain <- function(variables, formula, used = all.vars(formula)) {
     }
   }
   variables
-}
-
-# An argument such as `weights`: its expression, and a way to its ordinary value.
-deferred <- function(expression, value) {
-  list(expression = expression, value = function() value)
-}
-
-# Evaluates a deferred argument among the `columns` of the data, then where it
-# was written, then in the environment of the formula.
-evaluate_deferred <- function(argument, name, variables, columns, caller, formula) {
-  expression <- argument$expression
-  first <- function() {
-    if (any(all.vars(expression) %in% columns)) eval(expression, variables[columns], caller) else argument$value()
-  }
-  failed <- function(error) {
-    abort("variable", "Could not evaluate ", code(paste(name, "=", deparse1(expression))), ": ",
-          conditionMessage(error))
-  }
-  tryCatch(first(), error = function(error) {
-    tryCatch(eval(expression, variables, environment(formula)), error = function(again) failed(error))
-  })
 }
 
 # model.frame() over all rows, with its failures traced to their cause.
@@ -132,9 +106,13 @@ count_columns <- function(terms, frame) {
 
 prepare_regressors <- function(frame) {
   terms <- attr(frame, "terms")
+  pattern <- attr(terms, "factors")
   for (j in seq_len(length(attr(terms, "variables")) - 1)[-1]) {
     if (is_text(frame[[j]])) {
-      frame[[j]] <- as_regressor_factor(frame[[j]], names(frame)[j])
+      # A call such as factor(x) asks for dummies, and a variable that the formula takes out again makes none.
+      unasked <- !grepl("(factor|interaction|paste0?)[(]", names(frame)[j]) &&
+        length(pattern) > 0 && any(pattern[j, ] > 0)
+      frame[[j]] <- as_regressor_factor(frame[[j]], names(frame)[j], unasked)
     }
   }
   levels <- vapply(frame, nlevels, 0)
@@ -150,7 +128,8 @@ read_formula <- function(formula, data, variables, arguments) {
     if (!is.null(arguments[[parts$side]]$expression)) {
       abort("limit", "The ", parts$side, " limit is given twice, in Curv() and as `", parts$side, "`. Remove one.")
     }
-    arguments[[parts$side]] <- deferred(parts$limit, eval(parts$limit, variables, environment(formula)))
+    home <- environment(formula)
+    arguments[[parts$side]] <- deferred(parts$limit, eval(parts$limit, variables, home), home)
   }
   if ("." %in% all.vars(formula[[3]])) {
     if (is.null(data)) {
@@ -169,14 +148,13 @@ column_names <- function(data) {
 # Returns the model `frame`, its `rows` among the `size` of the `variables` it was
 # made from, the limits that are single numbers (`constants`), and the `expressions` of
 # weights and limits. `arguments` holds subset, weights, left and right, deferred.
-build_frame <- function(formula, data, arguments, na_action, caller) {
+build_frame <- function(formula, data, arguments, na_action) {
   columns <- column_names(data)
   used <- c(all.vars(formula), unlist(lapply(arguments, function(argument) all.vars(argument$expression))))
   variables <- collect_variables(formula, data, if ("." %in% used) c(used, columns) else used)
   model <- read_formula(formula, data, variables, arguments)
   columns <- intersect(columns, names(variables))
-  values <- Map(evaluate_deferred, model$arguments, names(arguments),
-                MoreArgs = list(variables, columns, caller, formula))
+  values <- Map(evaluate_deferred, model$arguments, names(arguments), MoreArgs = list(variables, columns, formula))
   expressions <- lapply(model$arguments[c("weights", "left", "right")], `[[`, "expression")
 
   frame <- evaluate_frame(model$terms, variables)
@@ -191,6 +169,10 @@ build_frame <- function(formula, data, arguments, na_action, caller) {
       constants[[name]] <- value
     } else {
       frame[[paste0("(", name, ")")]] <- check_length(value, nrow(frame), label)
+      if (name != "weights") {
+        # predict() evaluates the limit again.
+        variables <- add_variables(variables, expressions[[name]], model$arguments[[name]]$environment)
+      }
     }
   }
   size <- nrow(frame)

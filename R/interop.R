@@ -9,7 +9,9 @@
 #'   \item{`lmtest::coeftest()`, `lmtest::coefci()`, `car::linearHypothesis()`}{work on the
 #'     coefficients of all quantiles, named as in [vcov()], so a hypothesis can span quantiles.}
 #'   \item{`sandwich::estfun()`, `sandwich::bread()`}{give the scores and the kernel bread of all
-#'     quantiles. `vcovCL()` then equals `vcov(fit, cluster = )`; both have the factor `G / (G - 1)`.}
+#'     quantiles. `vcovCL()` then equals `vcov(fit, cluster = )`; both have the factor `G / (G - 1)`.
+#'     sandwich looks a cluster formula up in today's data, not in the fit; if those are changed or gone,
+#'     or the response is a `Curv()`, give it a vector.}
 #'   \item{`emmeans::emmeans()`}{works on the latent scale. With several quantiles, `tau` is a factor
 #'     of the grid, with the covariance across quantiles; name it in `specs` or `by`.}
 #' }
@@ -41,9 +43,11 @@ stacked_model <- function(object, given, se, ...) {
     object <- inference$object
     given <- inference$covariance
   }
+  if (is.function(given)) {
+    given <- if (is.null(se)) given(object, ...) else given(object, se = se, ...)
+  }
   list(
-    coefficients = stacked_coefficients(object), covariance = if (is.function(given)) given(object, ...) else given,
-    df.residual = object$df.residual, nobs = object$n
+    coefficients = stacked_coefficients(object), covariance = given, df.residual = object$df.residual, nobs = object$n
   )
 }
 
@@ -71,10 +75,20 @@ linearHypothesis.crq_fit <- function(model, hypothesis.matrix, rhs = NULL, vcov.
   }
   estimated <- names(stats::na.omit(stacked$coefficients))
   covariance <- stacked$covariance
+  if (is.character(hypothesis.matrix)) {
+    # A term without a standard error must not spoil a hypothesis about others.
+    estimated <- setdiff(estimated, names(which(is.na(diag(covariance)))))
+  }
   covariance <- if (nrow(covariance) > length(estimated)) covariance[estimated, estimated, drop = FALSE] else covariance
   arguments[own] <- NULL
   fixed <- list(model, hypothesis.matrix, rhs, vcov. = covariance, coef. = stacked$coefficients[estimated])
   do.call(car::linearHypothesis.default, c(fixed, arguments), quote = TRUE)
+}
+
+#' @exportS3Method car::Anova
+Anova.crq_fit <- function(mod, ...) {
+  refuse_several(mod, "car")
+  NextMethod()
 }
 
 # The pieces of the sandwich always come from a density, never from draws.

@@ -8,8 +8,7 @@ censor_response <- function(y, left, right, labels, used) {
     if (anyNA(limits[[side]])) {
       abort("limit", labels[[side]], " is missing. For no limit, leave it out or use an infinite value.")
     }
-    # Either infinity means that the row has no limit on this side.
-    limits[[side]][is.infinite(limits[[side]])] <- if (side == "left") -Inf else Inf
+    limits[[side]] <- as_limit(limits[[side]], side)
   }
   crossed <- which(limits$left >= limits$right)
   if (length(crossed) > 0) {
@@ -20,15 +19,22 @@ censor_response <- function(y, left, right, labels, used) {
   below <- censor_side(y, limits$left, -1, used)
   above <- censor_side(below$y, limits$right, 1, used)
   counts <- c(left = below$censored, right = above$censored, beyond = below$beyond + above$beyond)
-  if (counts[["left"]] + counts[["right"]] == 0) {
-    check_idle_limits(y[used], limits, is.null(left) && is.null(right), labels)
-  } else if (max(counts[1:2]) == length(y) - sum(!used)) {
+  idle <- Filter(function(side) counts[[side]] == 0 && any(is.finite(limits[[side]])), names(limits))
+  if (length(idle) > 0 || is.null(left) && is.null(right)) {
+    check_idle_limits(y[used], limits[idle], counts[1:2] > 0, labels)
+  }
+  if (max(counts[1:2]) == length(y) - sum(!used)) {
     side <- names(which.max(counts[1:2]))
     warn("limit", "Every row of ", labels$response, ", which runs from ", number(min(y)), " to ", number(max(y)),
          ", is censored by ", labels[[side]], ". Check the side (`left` is a floor, `right` a top code) ",
          "and that the limit is on the scale of the response.")
   }
   c(list(y = above$y, censored = counts), limits)
+}
+
+# Either infinity means that the row has no limit on this side.
+as_limit <- function(values, side) {
+  replace(values, is.infinite(values), if (side == "left") -Inf else Inf)
 }
 
 # Clamps `y` to an upper (`sign` 1) or lower (-1) limit, and counts the `used` rows that are
@@ -70,20 +76,19 @@ heap_at_top <- function(y) {
   if (heaped) count else 0
 }
 
-# With no row censored: is the response heaped at an extreme, or a limit far from it?
-check_idle_limits <- function(y, limits, none_given, labels) {
+# Is the response heaped at an extreme that is not `censored`, or far from the `idle` limits, which no row reaches?
+check_idle_limits <- function(y, idle, censored, labels) {
   ends <- c(left = min(y), right = max(y))
-  heaps <- c(left = heap_at_top(-y), right = heap_at_top(y))
+  heaps <- c(left = heap_at_top(-y), right = heap_at_top(y)) * !censored
   side <- names(which.max(heaps))
   heap <- paste0(counted(heaps[[side]], "row"), " of ", labels$response, " sit at its ",
                  if (side == "left") "minimum" else "maximum", ". If they are censored, use `", side, " = ",
                  format(ends[[side]], digits = 8), "`")
-  if (none_given && heaps[[side]] > 0) {
+  if (length(idle) == 0 && heaps[[side]] > 0) {
     inform("heap", heap, "; if not, `", side, " = ", if (side == "left") "-", "Inf` silences this message.")
   }
-  gaps <- c(left = ends[["left"]] - max(limits$left), right = min(limits$right) - ends[["right"]])
-  for (limited in names(gaps)[is.finite(gaps)]) {
-    if (heaps[[side]] > 0 || gaps[[limited]] > 5 * diff(ends)) {
+  for (limited in names(idle)) {
+    if (heaps[[side]] > 0 || min(abs(idle[[limited]] - ends[[limited]])) > 5 * diff(ends)) {
       warn("limit", "No row reaches ", labels[[limited]], ": ", labels$response, " runs from ", number(ends[[1]]),
            " to ", number(ends[[2]]), ". A limit must be on the scale of the response, so take its log if the ",
            "response is a log.", if (heaps[[side]] > 0) paste0(" ", heap, "."))

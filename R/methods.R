@@ -39,7 +39,8 @@
 #'     and each gets five iterations.}
 #'   \item{`"critical"`}{Moves to the best point at which a change of one coefficient interpolates a row
 #'     (Stengos and Wang 2007). It can stop where a slanted direction still descends. `$details` holds
-#'     `points_checked`.}
+#'     `points_checked`, and the objective of the `nearby_minimum` below its result; a gap over 1% is a
+#'     warning, here and for `"vns"`.}
 #'   \item{`"vns"`}{Variable neighbourhood search from a random point, with Nelder-Mead as its local
 #'     search (Rajab et al. 2011). It minimises their equation (2), since their Algorithm 2 uses the true
 #'     errors. The default box lies around the three-step estimate. Without `time_limit` or

@@ -11,7 +11,7 @@
 #'     quantiles, dotted where they are censored.}
 #' }
 #'
-#' @param x A fit from [crq_fit()] or [crq_boot()], or effects from [crq_effects()].
+#' @param x A fit from [crq_fit()] or [crq_boot()], its [summary()], or effects from [crq_effects()].
 #' @param type A string; see Details. By default `"data"` for one quantile and one numeric
 #'   regressor, else `"coefficients"`.
 #' @param terms Names or numbers of the coefficients to show; by default all.
@@ -35,17 +35,46 @@ plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = F
   }
   type <- check_choice(type, "type", c("coefficients", "informative", "data"))
   arguments <- list(...)
+  if ("parm" %in% names(arguments)) {
+    abort("argument", "Choose the coefficients to plot with `terms`, not `parm`.")
+  }
   graphical <- arguments[setdiff(names(arguments), se_options)]
   if (type != "coefficients") {
     return(invisible(if (type == "data") plot_data(x, graphical) else plot_informative(x, graphical)))
   }
   options <- arguments[intersect(names(arguments), se_options)]
   table <- do.call(coefficient_paths, c(list(x, terms, level, uniform, naive, se), options), quote = TRUE)
+  plot_paths(table, level, uniform, graphical)
+}
+
+#' @rdname plot.crq_fit
+#' @export
+plot.summary.crq_fits <- function(x, terms = NULL, level = 0.95, ...) {
+  critical <- stats::qnorm((1 + check_level(level)) / 2)
+  chosen <- match_terms(list(coefficients = x[[1]]$coefficients[, 1, drop = FALSE], tau = 0.5), terms, "terms")
+  one <- function(summary) {
+    values <- summary$coefficients[chosen, , drop = FALSE]
+    data.frame(
+      term = rownames(values), tau = summary$tau, estimate = values[, 1],
+      conf.low = values[, 1] - critical * values[, 2], conf.high = values[, 1] + critical * values[, 2],
+      weak = summary$thin | is.na(values[, 2])
+    )
+  }
+  table <- do.call(rbind, c(lapply(x, one), make.row.names = FALSE))
+  plot_paths(table[!is.na(table$estimate), ], level, FALSE, list(...))
+}
+
+#' @export
+plot.summary.crq_fit <- function(x, ...) {
+  plot.summary.crq_fits(list(x), ...)
+}
+
+plot_paths <- function(table, level, uniform, graphical) {
   band <- paste0(100 * level, "% ", if (uniform) "uniform band" else "interval")
   key <- list(
     list(legend = "estimate", col = ink, lty = 1, pch = 16, lwd = 1.5),
     list(legend = band, col = shade, lty = 1, pch = NA, lwd = 8),
-    if (naive) list(legend = "censoring ignored", col = accent, lty = 2, pch = NA, lwd = 1.5),
+    if (!is.null(table$naive)) list(legend = "censoring ignored", col = accent, lty = 2, pch = NA, lwd = 1.5),
     if (any(table$weak)) list(legend = "few informative rows", col = accent, lty = 0, pch = 4, lwd = 1.5)
   )
   draw_panels(split(table, factor(table$term, unique(table$term))), do.call(Map, c(c, Filter(length, key))), graphical)

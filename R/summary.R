@@ -53,8 +53,8 @@ coefficient_table <- function(inference) {
 }
 
 # The same with the intervals.
-interval_table <- function(inference, level, uniform = FALSE) {
-  ends <- unname(intervals(inference, level, uniform = uniform))
+interval_table <- function(inference, level, type = "normal", uniform = FALSE) {
+  ends <- unname(intervals(inference, level, type, uniform))
   cbind(coefficient_table(inference), conf.low = ends[, 1], conf.high = ends[, 2])
 }
 

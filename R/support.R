@@ -43,6 +43,12 @@ warn_about_support <- function(fit) {
          "determine ", enumerate(code(terms)), ", as when a whole group is censored: the value shown is one of many ",
          "that fit as well. Merge or drop the group, or try ", better_tau(fit), ".")
   }
+  nearby <- vapply(fit$details, function(details) c(details$nearby_minimum, NA)[1], 0)
+  stalled <- which(fit$objective > 1.01 * nearby)
+  if (length(stalled) > 0) {
+    warn("convergence", "At ", at_tau(fit$tau[stalled]), " method ", quoted(fit$method), " stopped over 1% above a ",
+         "nearby minimum, as it does on nearly collinear columns. Centre regressors such as dates, or use the default.")
+  }
   stopped <- fit$status %in% c("iteration limit", "oscillating")
   if (any(stopped)) {
     warn("convergence", "At ", at_tau(fit$tau[stopped]), " method ", quoted(fit$method), " did not converge (",

@@ -12,7 +12,8 @@
 #' @param conf.int `TRUE` adds the intervals of [confint.crq_fit()].
 #' @param conf.level Number: their level.
 #' @param exponentiate `TRUE` exponentiates estimates and intervals, as for a log response.
-#' @param se A string; see [vcov.crq_fit()].
+#' @param se,type Strings: the standard errors and the kind of interval; see [vcov.crq_fit()].
+#' @param se.type broom's name for `se` in quantreg's fits.
 #' @param data A data frame with the rows of the fit or of its original data; by default the model
 #'   frame.
 #' @param newdata A data frame to predict for, in place of `data`.
@@ -44,12 +45,13 @@ infer_leniently <- function(object, se, arguments) {
 
 #' @rdname crq_tidiers
 #' @exportS3Method generics::tidy
-tidy.crq_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, se = NULL, ...) {
+tidy.crq_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, se = se.type, ...,
+                         type = "normal", se.type = NULL) {
   # mice pools by term alone.
   refuse_several(x, "mice")
   inference <- infer_leniently(x, se, list(...))
   table <- if (check_flag(conf.int, "conf.int")) {
-    interval_table(inference, check_level(conf.level, "conf.level"))
+    interval_table(inference, check_level(conf.level, "conf.level"), type)
   } else {
     coefficient_table(inference)
   }

@@ -77,8 +77,9 @@ check_weights <- function(weights, label) {
   weights
 }
 
-# A text or factor regressor as a factor with only the levels that occur.
-as_regressor_factor <- function(values, name) {
+# A text or factor regressor as a factor with only the levels that occur. If its dummies are
+# `unasked`, levels that look like numbers are refused.
+as_regressor_factor <- function(values, name, unasked) {
   was_text <- is.character(values)
   if (was_text || any(tabulate(values, nlevels(values)) == 0)) {
     values <- factor(values, exclude = if (anyNA(levels(values))) NULL else NA)
@@ -88,7 +89,7 @@ as_regressor_factor <- function(values, name) {
     abort("level", "The regressor ", code(name), " has the single value ", quoted(levels),
           " in the rows used. Remove it from the formula.")
   }
-  if (length(levels) > most_numeric_levels && !grepl("factor(", name, fixed = TRUE)) {
+  if (length(levels) > most_numeric_levels && unasked) {
     numbers <- as_number(gsub("^[<>$ ]+|[% ]+$", "", chartr(",", ".", levels)))
     if (mean(!is.na(numbers)) > 0.8 && (was_text || any(numbers != round(numbers), na.rm = TRUE))) {
       abort("type", "The regressor ", code(name), " would become ", big(length(levels) - 1), " dummies because it ",

@@ -31,8 +31,9 @@
 #'   \item{`bandwidth`}{`"hall-sheather"` (the default), `"bofinger"`, `"cv"` (least-squares
 #'     cross-validation, within a factor of four of the default) or a number: in units of the
 #'     response for a kernel, and of `tau` for `"nid"`.}
-#'   \item{`cluster`}{A formula such as `~ firm`, or a vector; for `"ker"`, `"nid"` and the
-#'     bootstrap. The sandwich has the factor `G / (G - 1)` for `G` clusters. If `na.action` drops
+#'   \item{`cluster`}{A formula such as `~ firm`, or a vector in the order of the data; for `"ker"`,
+#'     `"nid"` and the bootstrap.
+#'     The sandwich has the factor `G / (G - 1)` for `G` clusters. If `na.action` drops
 #'     rows whose cluster is missing, the model is refitted without them, with a warning.}
 #'   \item{`lag`}{Whole number, for `"hac"`; by default twice the lag of Andrews (1991),
 #'     whose own choice leaves intervals too short.}
@@ -79,9 +80,10 @@ vcov.crq_fit <- function(object, se = NULL, complete = TRUE, ...) {
 #' @export
 confint.crq_fit <- function(object, parm = NULL, level = 0.95, se = NULL, type = "normal", uniform = FALSE, ...) {
   level <- check_level(level)
-  chosen <- match_terms(object, parm, "parm")
-  intervals <- intervals(infer(object, se, ..., joint = check_flag(uniform, "uniform")), level, type, uniform)
-  intervals[c(matrix(seq_len(nrow(intervals)), ncol = length(object$tau))[chosen, ]), , drop = FALSE]
+  stacked <- is.character(parm) && all(parm %in% stacked_names(object))
+  rows <- if (stacked) parm else stacked_positions(object, match_terms(object, parm, "parm"))
+  inference <- infer(object, se, ..., joint = check_flag(uniform, "uniform"))
+  intervals(inference, level, type, uniform)[rows, , drop = FALSE]
 }
 
 # The positions of the coefficients that `chosen` names, by their own names, by

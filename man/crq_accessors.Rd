@@ -21,7 +21,7 @@
 
 \method{model.frame}{crq_fit}(formula, ...)
 
-\method{model.matrix}{crq_fit}(object, ...)
+\method{model.matrix}{crq_fit}(object, data = NULL, ...)
 
 \method{print}{crq_fit}(x, digits = max(3, getOption("digits") - 3), ...)
 }
@@ -32,6 +32,8 @@
 \code{"latent"} for \verb{x'b}. Residuals are the censored response less that, on either side.}
 
 \item{...}{Not used.}
+
+\item{data}{A data frame for which to make the design; by default the rows of the fit.}
 
 \item{digits}{Whole number of significant digits.}
 }

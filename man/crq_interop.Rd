@@ -12,7 +12,9 @@ Methods for these packages are registered when they are loaded. Each takes \code
 \item{\code{lmtest::coeftest()}, \code{lmtest::coefci()}, \code{car::linearHypothesis()}}{work on the
 coefficients of all quantiles, named as in \code{\link[=vcov]{vcov()}}, so a hypothesis can span quantiles.}
 \item{\code{sandwich::estfun()}, \code{sandwich::bread()}}{give the scores and the kernel bread of all
-quantiles. \code{vcovCL()} then equals \code{vcov(fit, cluster = )}; both have the factor \code{G / (G - 1)}.}
+quantiles. \code{vcovCL()} then equals \code{vcov(fit, cluster = )}; both have the factor \code{G / (G - 1)}.
+sandwich looks a cluster formula up in today's data, not in the fit; if those are changed or gone,
+or the response is a \code{Curv()}, give it a vector.}
 \item{\code{emmeans::emmeans()}}{works on the latent scale. With several quantiles, \code{tau} is a factor
 of the grid, with the covariance across quantiles; name it in \code{specs} or \code{by}.}
 }

@@ -46,7 +46,8 @@ the best iterate is returned. Where no row is left, which the papers leave open,
 and each gets five iterations.}
 \item{\code{"critical"}}{Moves to the best point at which a change of one coefficient interpolates a row
 (Stengos and Wang 2007). It can stop where a slanted direction still descends. \verb{$details} holds
-\code{points_checked}.}
+\code{points_checked}, and the objective of the \code{nearby_minimum} below its result; a gap over 1\% is a
+warning, here and for \code{"vns"}.}
 \item{\code{"vns"}}{Variable neighbourhood search from a random point, with Nelder-Mead as its local
 search (Rajab et al. 2011). It minimises their equation (2), since their Algorithm 2 uses the true
 errors. The default box lies around the three-step estimate. Without \code{time_limit} or

@@ -13,8 +13,10 @@ tidy.crq_fit(
   conf.int = FALSE,
   conf.level = 0.95,
   exponentiate = FALSE,
-  se = NULL,
-  ...
+  se = se.type,
+  ...,
+  type = "normal",
+  se.type = NULL
 )
 
 glance.crq_fit(x, ...)
@@ -32,10 +34,12 @@ autoplot.crq_fit(object, ...)
 
 \item{exponentiate}{\code{TRUE} exponentiates estimates and intervals, as for a log response.}
 
-\item{se}{A string; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}.}
+\item{se, type}{Strings: the standard errors and the kind of interval; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}.}
 
 \item{...}{Options of the standard errors; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}. As is usual for tidiers, others
 are ignored. \code{autoplot()} also takes \code{terms}, \code{level}, \code{uniform} and \code{naive} of \code{\link[=plot.crq_fit]{plot.crq_fit()}}.}
+
+\item{se.type}{broom's name for \code{se} in quantreg's fits.}
 
 \item{data}{A data frame with the rows of the fit or of its original data; by default the model
 frame.}

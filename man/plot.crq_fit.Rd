@@ -2,6 +2,7 @@
 % Please edit documentation in R/plot.R
 \name{plot.crq_fit}
 \alias{plot.crq_fit}
+\alias{plot.summary.crq_fits}
 \alias{plot.crq_effects}
 \title{Plots of a censored quantile regression}
 \usage{
@@ -16,10 +17,12 @@
   ...
 )
 
+\method{plot}{summary.crq_fits}(x, terms = NULL, level = 0.95, ...)
+
 \method{plot}{crq_effects}(x, ...)
 }
 \arguments{
-\item{x}{A fit from \code{\link[=crq_fit]{crq_fit()}} or \code{\link[=crq_boot]{crq_boot()}}, or effects from \code{\link[=crq_effects]{crq_effects()}}.}
+\item{x}{A fit from \code{\link[=crq_fit]{crq_fit()}} or \code{\link[=crq_boot]{crq_boot()}}, its \code{\link[=summary]{summary()}}, or effects from \code{\link[=crq_effects]{crq_effects()}}.}
 
 \item{type}{A string; see Details. By default \code{"data"} for one quantile and one numeric
 regressor, else \code{"coefficients"}.}

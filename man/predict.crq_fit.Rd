@@ -38,7 +38,8 @@ cross (Chernozhukov, Fernandez-Val and Galichon 2010). The ends of intervals are
 \item{se, ...}{The standard errors for an interval; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}.}
 }
 \value{
-A numeric vector, or a matrix with a column per quantile. With an interval, a matrix
+A numeric vector, or a matrix with a column per quantile; \code{NA}, with a warning, for a row that
+depends on a collinear term or falls in an empty cell. With an interval, a matrix
 with columns \code{fit}, \code{lower} and \code{higher} as in quantreg, or for several quantiles an array
 with those columns and the quantile as its third index.
 }

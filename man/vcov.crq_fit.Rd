@@ -77,8 +77,9 @@ the half-width of the first two and the standard deviation of the last. Without 
 \item{\code{bandwidth}}{\code{"hall-sheather"} (the default), \code{"bofinger"}, \code{"cv"} (least-squares
 cross-validation, within a factor of four of the default) or a number: in units of the
 response for a kernel, and of \code{tau} for \code{"nid"}.}
-\item{\code{cluster}}{A formula such as \code{~ firm}, or a vector; for \code{"ker"}, \code{"nid"} and the
-bootstrap. The sandwich has the factor \code{G / (G - 1)} for \code{G} clusters. If \code{na.action} drops
+\item{\code{cluster}}{A formula such as \code{~ firm}, or a vector in the order of the data; for \code{"ker"},
+\code{"nid"} and the bootstrap.
+The sandwich has the factor \code{G / (G - 1)} for \code{G} clusters. If \code{na.action} drops
 rows whose cluster is missing, the model is refitted without them, with a warning.}
 \item{\code{lag}}{Whole number, for \code{"hac"}; by default twice the lag of Andrews (1991),
 whose own choice leaves intervals too short.}

@@ -54,7 +54,13 @@ test_that("on the observed scale, censored rows have no effect", {
 
 test_that("unknown variables and terms that depend on the whole sample are refused", {
   fit <- crq_fit(y ~ I(x - mean(x)) + z, data = data, left = 0)
-  expect_refusal(crq_effects(fit, "age"), "variable", "\"x\" or \"z\"")
+  expect_refusal(crq_effects(fit, "age"), "variable", "\"x\" and \"z\"")
   expect_refusal(crq_effects(fit, "z", list(age = 1)), "variable", "`age`")
   expect_refusal(crq_effects(fit, "x"), "variable", "whole sample")
+})
+
+test_that("on the observed scale, a limit moves with the covariates that it depends on", {
+  data$top <- rep(1:2, 400)
+  fit <- crq_fit(latent ~ x + top, data = data, right = top)
+  expect_equal(crq_effects(fit, "x", list(x = 1, top = 1:2), scale = "observed")$estimate, c(0, coef(fit)[["x"]]))
 })

@@ -106,7 +106,7 @@ test_that("the default leaves R's random state alone", {
 
 test_that("a quantile's estimate does not depend on the other quantiles", {
   data <- example_data()
-  several <- crq_fit(y ~ x + g, c(0.75, 0.4, 0.5, 0.4), data, left = 0)
+  several <- crq_fit(y ~ x + g, c(0.75, 0.4, 0.5, 0.4, 0.7 - 0.2), data, left = 0)
   expect_identical(colnames(coef(several)), c("tau= 0.40", "tau= 0.50", "tau= 0.75"))
   expect_identical(coef(several)[, 3], coef(crq_fit(y ~ x + g, 0.75, data, left = 0)))
 })

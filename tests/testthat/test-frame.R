@@ -36,6 +36,22 @@ test_that("variables may live in the calling environment, in a function or in la
   expect_clean(do.call(crq_fit, list(model, data = data, weights = data$w, left = 0)))
 })
 
+test_that("an argument that comes through `...` sees the variables of the place where it was written", {
+  k <- -9
+  pass <- function(...) lapply(list(y ~ x), function(formula) crq_fit(formula, data = data, ...))[[1]]
+  expected <- crq_fit(y ~ x, data = data[data$z > 0.5, ], left = z - 0.5)
+  fits <- list(
+    (function(k) lapply(list(y ~ x), crq_fit, data = data, subset = z > k, left = z - k)[[1]])(0.5),
+    (function(k) pass(subset = z > k, left = z - k))(0.5)
+  )
+  for (fit in fits) {
+    expect_equal(coef(fit), coef(expected))
+    expect_equal(predict(fit, data), predict(expected, data))
+  }
+  applied <- lapply(list(y ~ x), crq_fit, data = data, left = 0)[[1]]
+  expect_equal(coef(update(applied, taus = 0.7)), coef(crq_fit(y ~ x, 0.7, data, left = 0)))
+})
+
 test_that("a dot, and names with spaces, accents or %s, are fine", {
   skip_if_not(l10n_info()[["UTF-8"]])
   odd <- setNames(data[c("y", "x", "g", "count", "flag")], c("my y", "ann\u00e9es", "g %s", "100%d", "%n %s"))
@@ -106,6 +122,7 @@ test_that("zero weights equal dropped rows", {
   zeroed <- refit(transform(data, w = replace(w, 1:50, 0)))
   expect_clean(zeroed, refit(data[-(1:50), ]))
   expect_identical(nobs(zeroed), 350L)
+  expect_clean(crq_fit(log(y) ~ x, data = data, weights = y > 0), crq_fit(log(y) ~ x, data = data, subset = y > 0))
   expect_equal(vcov(zeroed, cluster = ~firm), vcov(refit(data[-(1:50), ]), cluster = ~firm))
 })
 
@@ -118,6 +135,9 @@ test_that("text where numbers belong is refused with an example", {
   expect_refusal(crq_fit(y ~ x, data = data, left = "0,5"), "type", "left", "0,5")
   expect_refusal(crq_fit(y ~ x, data = data, left = g), "type", "left = g")
   expect_refusal(refit(transform(data, x = format(x))), "type", "`x`", "dummies", "factor(x)")
+  data$id <- as.character(1:400)
+  expect_clean(crq_fit(y ~ . - id, data = data[c("y", "x", "id")], left = 0), crq_fit(y ~ x, data = data, left = 0))
+  expect_length(coef(crq_fit(latent ~ interaction(firm, flag), data = example_data(3000) |> transform(flag = 0:1))), 80)
 })
 
 test_that("infinite values are traced to their variable", {

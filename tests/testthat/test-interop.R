@@ -7,6 +7,7 @@ test_that("coeftest() agrees with summary()", {
   expect_values(lmtest::coeftest(one), coef(summary(one)))
   expect_values(lmtest::coeftest(several, se = "nid"), do.call(rbind, coef(summary(several, se = "nid"))))
   expect_values(lmtest::coeftest(one, 4 * vcov(one))[, 2], 2 * errors_of(one))
+  expect_values(lmtest::coeftest(one, vcov, se = "iid")[, 2], errors_of(one, se = "iid"))
   expect_equal(lmtest::coefci(several, df = Inf), confint(several))
 })
 
@@ -16,6 +17,10 @@ test_that("linearHypothesis() spans quantiles, and asks which is meant", {
   expect_equal(car::linearHypothesis(several, "tau0.50:x = tau0.75:x")$Chisq[2],
                crq_tests(several, terms = "x")$statistic)
   expect_refusal(car::linearHypothesis(several, "x = 1"), "tau", "crq_select()")
+  expect_equal(car::Anova(one)["g", "Chisq"], anova(one, update(one, . ~ x))$statistic)
+  expect_refusal(car::Anova(several), "tau", "crq_select(")
+  open <- quietly(crq_fit(I(y * (g != "c")) ~ x + g, data = data, left = 0))
+  expect_equal(quietly(car::linearHypothesis(open, "x")$Chisq[2]), quietly(coef(summary(open))["x", 3]^2))
 })
 
 test_that("sandwich reproduces the package's clustered and serial covariances", {

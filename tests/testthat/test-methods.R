@@ -118,6 +118,12 @@ test_that("no change of one coefficient improves on the critical-point search", 
   expect_equal(fit$details[[1]]$points_checked, fit$iterations * 50 * 3)
 })
 
+test_that("a search that stops far from a minimum says so", {
+  data <- transform(example_data(120), year = 2020 + x)
+  expect_caution(crq_fit(y ~ year, data = data, left = 0, method = "critical"), "convergence", "Centre")
+  expect_silent(crq_fit(y ~ x, data = data, left = 0, method = "critical"))
+})
+
 test_that("the two-step estimate follows its definition", {
   data <- example_data(150)
   chance <- fitted(glm(y > 0 ~ x, binomial("probit"), data))

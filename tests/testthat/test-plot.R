@@ -22,6 +22,11 @@ test_that("the coefficient plot returns the estimates, their bands and the fit t
   expect_identical(unique(drawn(plot(fit, terms = "g", main = "Groups", se = "nid"))$term), c("gb", "gc"))
 })
 
+test_that("a summary plots as its fit does", {
+  expect_equal(drawn(plot(summary(fit, se = "iid"), "x")), drawn(plot(fit, terms = "x", se = "iid")))
+  expect_values(drawn(plot(summary(crq_select(fit, 0.5))))$estimate, coef(fit)[, 2])
+})
+
 test_that("poorly supported quantiles are marked", {
   weak <- quietly(crq_fit(y ~ g, c(0.05, 0.6, 0.7), data, left = 0))
   expect_identical(quietly(drawn(plot(weak)))$weak, rep(c(TRUE, FALSE, FALSE), each = 3))

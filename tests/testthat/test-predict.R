@@ -31,3 +31,26 @@ test_that("bad new data are refused, and missing values give NA", {
   expect_refusal(predict(fit, data.frame(x = 1, cap = 1)), "variable", "`g`")
   expect_identical(unname(is.na(predict(fit, data.frame(x = 0, g = c("a", NA), cap = 1))[, 1])), c(FALSE, TRUE))
 })
+
+test_that("a limit that depends on the whole sample is not guessed for new rows", {
+  top <- crq_fit(pmin(latent, 1 + (g == "a")) ~ x, data = data, right = ave(pmin(latent, 1 + (g == "a")), g, FUN = max))
+  expect_refusal(predict(top, data[1:3, ]), "limit", "row by row")
+})
+
+test_that("an empty cell gives NA and a warning", {
+  data$h <- factor(data$g != "c" & data$z > 0.5)
+  cells <- crq_fit(latent ~ g * h, data = data)
+  predicted <- expect_caution(predict(cells, data.frame(g = c("b", "c"), h = "TRUE")), "undetermined", "`gc:hTRUE`")
+  expect_identical(unname(is.na(predicted)), c(FALSE, TRUE))
+  effects <- expect_caution(crq_effects(cells, "h", list(g = c("b", "c"))), "undetermined", "empty cells")
+  expect_identical(is.na(effects$estimate), c(FALSE, TRUE))
+})
+
+test_that("new data are matched by level and by column name", {
+  coded <- crq_fit(latent ~ as.numeric(g) + relevel(g, "b"):x, data = data)
+  row <- which(data$g == "c")[1]
+  expect_values(predict(coded, data.frame(g = "c", x = data$x[row])), fitted(coded)[row])
+  by_matrix <- crq_fit_matrix(cbind(1, x = data$x, z = data$z), data$latent)
+  expect_values(predict(by_matrix, cbind(1, z = 2, x = 0)), sum(coef(by_matrix) * c(1, 0, 2)))
+  expect_equal(model.matrix(fit, data[1:2, ])[, ], model.matrix(fit)[1:2, ])
+})

@@ -83,3 +83,9 @@ test_that("a test that cannot run is left out with the reason, or refused if ask
   expect_refusal(anova(update(fit, . ~ x), update(fit, . ~ z + g)) |> quietly(), "test", "not nested")
   expect_refusal(anova(fit, update(fit, . ~ x, data = data[-1, ])), "test", "share their rows")
 })
+
+test_that("anova() keeps the bootstrap of the fits that it is given", {
+  b <- crq_boot(crq_select(fit, 0.5), 50, cluster = ~firm)
+  expect_output(print(anova(b, update(b, . ~ . + g), test = "Wald")), "50 replicates, 40 clusters")
+  expect_output(print(anova(b, crq_select(fit, 0.75))), "50 replicates, 40 clusters")
+})

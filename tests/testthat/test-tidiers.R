@@ -9,6 +9,9 @@ test_that("tidy() agrees with summary(), in one shape for every model", {
   expect_named(table, c(columns, "conf.low", "conf.high"))
   expect_values(as.matrix(table[2:5]), do.call(rbind, coef(summary(several, se = "nid"))))
   expect_values(as.matrix(table[7:8]), confint(several, se = "nid"))
+  b <- crq_boot(several, 40)
+  expect_values(broom::tidy(b, conf.int = TRUE, type = "basic")$conf.low, confint(b, type = "basic")[, 1])
+  expect_identical(broom::tidy(several, se.type = "iid"), broom::tidy(several, se = "iid"))
   expect_identical(table$tau, rep(c(0.5, 0.75), each = 4))
   for (tau in list(0.5, c(0.5, 0.75))) {
     table <- generics::tidy(crq_fit(y ~ 1, tau, data, left = 0))

@@ -74,6 +74,7 @@ test_that("copies of each row gain no precision once they are clustered", {
   expect_equal(errors_of(copies, se = "hac", lag = 30, bandwidth = 0.5), errors_of(once, bandwidth = 0.5),
                tolerance = 0.15)
   expect_refusal(vcov(fit, cluster = rep(1, 800)), "cluster", "single cluster")
+  expect_refusal(vcov(fit, cluster = ~ firm * z), "cluster", "interaction")
   expect_refusal(vcov(fit, cluster = ~plant), "cluster", "`plant`")
   expect_caution(vcov(fit, cluster = ~g), "cluster", "3 clusters")
 })
@@ -84,6 +85,7 @@ test_that("summary(), confint() and vcov() agree", {
   expect_values(tables[, 2], errors_of(fit))
   expect_values(confint(fit, level = 0.9), c(coef(fit)) + outer(errors_of(fit), qnorm(c(0.05, 0.95))))
   expect_identical(rownames(confint(fit, "z")), c("tau0.4:z", "tau0.7:z"))
+  expect_identical(confint(fit, "tau0.7:z"), confint(fit)[6, , drop = FALSE])
   expect_output(print(summary(fit)), "tau = 0.7: .* informative rows")
 })
 

@@ -47,7 +47,7 @@ fn tied_kinks(rows: &Rows, fitted: &[f64], tolerance: f64) -> Vec<(usize, usize)
 }
 
 impl Cone {
-    pub fn at(rows: &Rows, theta: &[f64]) -> Result<Self> {
+    pub fn at(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result<Self> {
         let (mut values, tolerance) = (rows.z.product(theta), rows.tolerance(theta));
         let tied = tied_kinks(rows, &values, tolerance);
         for (i, value) in values.iter_mut().enumerate() {
@@ -56,8 +56,9 @@ impl Cone {
         let mut gradient = rows.z.combine(&values);
         add_scaled(&mut gradient, 1.0, &rows.tilt);
 
-        let (mut index, mut jumps, mut seen) = (Vec::new(), Vec::new(), HashMap::new());
+        let (mut index, mut jumps, mut seen) = (Vec::new(), Vec::new(), HashMap::with_capacity(tied.len()));
         for &(i, position) in &tied {
+            context.check()?;
             let mut hasher = DefaultHasher::new();
             rows.z.row(i).for_each(|value| hasher.write_u64(value.to_bits()));
             let mut entry = *seen.entry(hasher.finish()).or_insert(index.len());
@@ -171,9 +172,9 @@ pub(crate) fn settle(rows: &Rows, mut here: Vertex, context: Context<'_>) -> Res
         if tied.iter().all(|tie| tie.1 == 1) {
             return Ok(here);
         }
-        let cone = Cone::at(rows, &here.theta)?;
+        let cone = Cone::at(rows, &here.theta, context)?;
         let Some(direction) = cone.descent(context)? else { return Ok(here) };
-        let line = Line::new(rows, &here.theta, &direction);
+        let line = Line::new(rows, &here.theta, &direction, context)?;
         let Some(stop) = line.first_minimum(cone.flat) else { return Ok(here) };
         let start = Vertex { pivots: here.pivots + 1, ..Vertex::at(line.point(stop.step)) };
         let end = descend(rows, &start, band_size(rows, 0.5), context)?;

@@ -1,5 +1,7 @@
 //! The true objective along a whole line: all its kinks, in order.
 
+use crate::context::Context;
+use crate::error::Result;
 use crate::linalg::{dot, moved, norm, scaled};
 use crate::problem::Rows;
 
@@ -34,8 +36,20 @@ pub(crate) struct Line {
     noise: f64,
 }
 
+/// Sorts by step, in parts that are short enough to answer an interrupt between them.
+fn sort(kinks: &mut [Kink], context: Context<'_>) -> Result<()> {
+    let order = |a: &Kink, b: &Kink| a.step.total_cmp(&b.step);
+    context.check()?;
+    if kinks.len() <= 1 << 20 {
+        kinks.sort_unstable_by(order);
+        return Ok(());
+    }
+    let (before, _, after) = kinks.select_nth_unstable_by(kinks.len() / 2, order);
+    sort(before, context).and_then(|()| sort(after, context))
+}
+
 impl Line {
-    pub fn new(rows: &Rows, origin: &[f64], direction: &[f64]) -> Self {
+    pub fn new(rows: &Rows, origin: &[f64], direction: &[f64], context: Context<'_>) -> Result<Self> {
         let direction = scaled(norm(direction).recip(), direction);
         let (fitted, speeds) = (rows.z.product(origin), rows.z.product(&direction));
         let tolerance = rows.tolerance(origin);
@@ -59,11 +73,11 @@ impl Line {
             slope += slopes[piece] * speed;
             size += rows.weight[row] * speed.abs();
         }
-        kinks.sort_unstable_by(|a, b| a.step.total_cmp(&b.step));
+        sort(&mut kinks, context)?;
         let ahead = kinks.partition_point(|kink| kink.step <= 0.0);
         let objective =
             dot(&rows.tilt, origin) + (0..rows.len()).map(|i| rows.loss(i, fitted[i])).sum::<f64>();
-        Self { origin: origin.to_vec(), objective, direction, kinks, ahead, slope, noise: 1e-14 * size }
+        Ok(Self { origin: origin.to_vec(), objective, direction, kinks, ahead, slope, noise: 1e-14 * size })
     }
 
     pub fn point(&self, step: f64) -> Vec<f64> {

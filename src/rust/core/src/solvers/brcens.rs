@@ -26,34 +26,37 @@ fn brcens(task: &Task<'_>, mut theta: Vec<f64>) -> Result<Solution> {
         if let Some(status) = task.stop(iterations, 1000 + 200 * k)? {
             break status;
         }
-        let cone = Cone::at(rows, &theta)?;
+        let cone = Cone::at(rows, &theta, task.context)?;
         // The first stage exchanges coefficients for rows, the second rows for rows.
         let first_stage = !basis.is_complete();
         let slots = (0..k).filter(|&slot| !first_stage || basis.slots[slot].is_none());
-        let Some((slot, edge)) = cheapest(&cone, &basis, slots) else { break Status::Converged };
-        let stop_along = |direction: &[f64]| {
-            let line = Line::new(rows, &theta, direction);
-            line.first_minimum(cone.flat).map(|stop| (line.point(stop.step), stop.row))
+        let best = cheapest(&cone, &basis, slots.take_while(|_| task.context.check().is_ok()));
+        task.context.check()?;
+        let Some((slot, edge)) = best else { break Status::Converged };
+        let stop_along = |direction: &[f64]| -> Result<_> {
+            let line = Line::new(rows, &theta, direction, task.context)?;
+            Ok(line.first_minimum(cone.flat).map(|stop| (line.point(stop.step), stop.row)))
         };
         if cone.descends(&edge) || first_stage {
             let unit = basis.direction(slot, 1.0);
             let tied = cone.interpolated.iter().find(|&&i| rows.moves(i, 1e-3 * rows.z.row_dot(i, &unit)));
-            let stay = tied.filter(|_| !cone.descends(&edge)).map(|&i| (theta.clone(), i));
-            let Some((point, row)) =
-                stay.or_else(|| stop_along(&edge)).or_else(|| stop_along(&scaled(-1.0, &edge)))
-            else {
-                break Status::IterationLimit;
-            };
+            let mut next = tied.filter(|_| !cone.descends(&edge)).map(|&i| (theta.clone(), i));
+            for sign in [1.0, -1.0] {
+                if next.is_none() {
+                    next = stop_along(&scaled(sign, &edge))?;
+                }
+            }
+            let Some((point, row)) = next else { break Status::IterationLimit };
             theta = point;
             basis.pivot(rows, slot, row);
             basis.interpolate(rows, &mut theta, |i| rows.y[i]);
         } else {
             // No edge of this basis descends, but one of another basis of the tied rows may.
-            let escape = cone.descent(task.context)?.and_then(|direction| stop_along(&direction));
-            let Some((point, _)) = escape else { break Status::Converged };
+            let escape = cone.descent(task.context)?.map(|direction| stop_along(&direction));
+            let Some((point, _)) = escape.transpose()?.flatten() else { break Status::Converged };
             theta = point;
             basis = coefficients();
-            Cone::at(rows, &theta)?.interpolated.iter().for_each(|&i| basis.admit(rows, i));
+            Cone::at(rows, &theta, task.context)?.interpolated.iter().for_each(|&i| basis.admit(rows, i));
         }
         iterations += 1;
     };

@@ -89,8 +89,7 @@ impl<'a> Chain<'a> {
                 (Basis::of(rows, here.basis.iter().copied()), rows.objective(&here.theta));
             let mut lower = None;
             for slot in (0..rows.columns()).take_while(|_| !self.task.out_of_time()) {
-                self.task.context.check()?;
-                let line = Line::new(rows, &here.theta, basis.edge(slot));
+                let line = Line::new(rows, &here.theta, basis.edge(slot), self.task.context)?;
                 if let Some(stop) = line.lowest().filter(|stop| improves(objective + stop.change, objective))
                 {
                     let end = self.descend(rows, &Vertex::at(line.point(stop.step)))?;

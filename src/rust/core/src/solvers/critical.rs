@@ -17,8 +17,8 @@ pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
         }
         sweeps += 1;
         let context = task.context.at_most(1 + rows.len() / 1000);
-        let scans = context.map(0..rows.columns(), |j, _| {
-            let line = Line::new(rows, &here.theta, axes.col_as_slice(j));
+        let scans = context.map(0..rows.columns(), |j, context| {
+            let line = Line::new(rows, &here.theta, axes.col_as_slice(j), context)?;
             Ok((line.stops().count(), line.lowest().map(|stop| (stop.change, line.point(stop.step)))))
         })?;
         checked += scans.iter().map(|scan| scan.0).sum::<usize>();

@@ -21,12 +21,12 @@ pub(super) fn enumerate(task: &Task<'_>) -> Result<(Minima, usize)> {
     let parts = task.context.map(0..if depth == 0 { 1 } else { rows.len() }, |first, context| {
         let (mut lowest, mut lines) = (Minima::default(), 0);
         let mut scan = |flat: &Flat| {
-            let line = Line::new(rows, &flat.point, &flat.directions[0]);
+            let line = Line::new(rows, &flat.point, &flat.directions[0], context)?;
             if let Some(stop) = line.lowest().filter(|stop| lowest.admits(line.objective + stop.change)) {
                 lowest.insert(rows, line.point(stop.step));
             }
             lines += 1;
-            context.check()
+            Ok(())
         };
         if depth == 0 {
             scan(&whole)?;

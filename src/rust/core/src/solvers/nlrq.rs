@@ -75,7 +75,7 @@ fn iterate(task: &Task<'_>, here: &Iterate, fitted: &[f64], moving: &[bool]) -> 
 
     let (mut point, length) = (here.point.clone(), norm(&direction));
     if length > 0.0 && length.is_finite() {
-        let line = Line::new(rows, &here.point.theta, &direction);
+        let line = Line::new(rows, &here.point.theta, &direction, task.context)?;
         let kinks = line.stops().filter(|stop| stop.step > 0.0 && stop.step < length);
         let lowest = kinks.min_by(|a, b| a.change.total_cmp(&b.change)).map(|stop| stop.step);
         for step in lowest.into_iter().chain([length]) {

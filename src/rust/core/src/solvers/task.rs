@@ -6,7 +6,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::problem::{Problem, Rows};
 use crate::random::{Generator, stream};
-use crate::simplex::{Basis, Ending, Vertex};
+use crate::simplex::{Basis, Ending, Vertex, band_size, descend};
 use rand::RngExt;
 use std::time::{Duration, Instant};
 
@@ -85,6 +85,17 @@ impl Task<'_> {
         let (basis, mut theta) = (Basis::of(&self.rows, order), vec![0.0; self.rows.columns()]);
         basis.interpolate(&self.rows, &mut theta, |i| self.rows.y[i]);
         (basis, theta)
+    }
+
+    /// Adds the objective of the local minimum below `solution`, for a method that can stop short of one.
+    pub fn with_nearby_minimum(&self, solution: Solution) -> Result<Solution> {
+        let rows = &self.rows;
+        let below = descend(rows, &Vertex::at(solution.theta.clone()), band_size(rows, 1.0), self.context)?;
+        // An exact fit leaves only rounding to compare.
+        let gain = rows.objective(&solution.theta) - rows.objective(&below.theta);
+        let lowest = if gain > rows.tie * rows.len() as f64 { &below.theta } else { &solution.theta };
+        let objective = self.problem.objective(rows, lowest);
+        Ok(solution.with("nearby_minimum", vec![objective]))
     }
 
     /// A plane through random rows.

@@ -1,0 +1,159 @@
+# The design and the limits of a fit at other values of its variables.
+
+# The design matrix `x` and the `offset` of `newdata`, or of the fit's own rows.
+# Rows with missing values give NA.
+new_design <- function(object, newdata) {
+  if (is.null(newdata)) {
+    return(list(x = stats::model.matrix(object), offset = object[["offset"]]))
+  }
+  if (is.null(object$terms)) {
+    return(list(x = new_design_matrix(object, newdata)))
+  }
+  frame_design(object, new_frame(object, newdata))
+}
+
+frame_design <- function(object, frame) {
+  list(x = stats::model.matrix(attr(frame, "terms"), frame, object$contrasts), offset = stats::model.offset(frame))
+}
+
+# The model frame of `newdata`, with the columns of `held` in place of their new values.
+new_frame <- function(object, newdata, held = NULL) {
+  if (!is.list(newdata)) {
+    abort("argument", "`newdata` must be a data frame, not ", describe(newdata), ".")
+  }
+  terms <- stats::delete.response(object$terms)
+  # Constants such as knots come from the fit; variables with a value per row must not.
+  absent <- object$data[setdiff(intersect(all.vars(terms), names(object$data)), names(newdata))]
+  lacking <- names(Filter(function(values) NROW(values) == object$n_data, absent))
+  if (length(lacking) > 0) {
+    abort("variable", "`newdata` lacks ", enumerate(code(lacking)), ". Add every regressor of the model.")
+  }
+  environment(terms) <- list2env(as.list(absent), parent = environment(terms))
+  newdata <- make_plain(if (is.data.frame(newdata)) as.data.frame(newdata) else newdata, terms)
+  frame <- evaluate_frame(terms, restore_levels(object, newdata))
+  for (name in names(frame)) {
+    frame[[name]] <- if (name %in% names(held)) held[[name]] else conform(frame[[name]], name, object$model[[name]])
+  }
+  frame
+}
+
+# Gives factors their levels in the fit's data, on which calls such as relevel() and as.numeric() depend.
+restore_levels <- function(object, newdata) {
+  for (name in intersect(names(newdata), names(Filter(is.factor, object$data)))) {
+    values <- newdata[[name]]
+    known <- levels(object$data[[name]])
+    if (is_text(values) && !identical(levels(values), known)) {
+      levels <- union(known, stats::na.omit(as.character(values)))
+      newdata[[name]] <- factor(values, levels, ordered = is.ordered(object$data[[name]]))
+    }
+  }
+  newdata
+}
+
+# A variable of new data, in the type and with the levels that it had in the fit.
+conform <- function(values, name, fitted) {
+  if (is.factor(fitted)) {
+    unknown <- setdiff(as.character(values), c(levels(fitted), NA))
+    if (length(unknown) > 0) {
+      abort("level", code(name), " has the new level ", enumerate(quoted(unknown)), ". The fit knows only ",
+            enumerate(quoted(levels(fitted))), ": recode or drop those rows.")
+    }
+    return(factor(as.character(values), levels(fitted), exclude = NULL))
+  }
+  shape <- function(column) c(NCOL(column), inherits(column, c("Date", "POSIXct"), which = TRUE) > 0)
+  if (is_text(values) || any(shape(values) != shape(fitted)) || is.logical(fitted) && !all(values %in% c(0, 1, NA))) {
+    abort("type", code(name), " is ", class(values)[1], " in the new data but was ", class(fitted)[1],
+          " in the fit. Convert it.")
+  }
+  if (is.logical(values) != is.logical(fitted)) {
+    storage.mode(values) <- if (is.logical(fitted)) "logical" else "double"
+  }
+  values
+}
+
+new_design_matrix <- function(object, newdata) {
+  terms <- colnames(object[["x"]])
+  # Columns without a name, such as that of ones, stand for the terms that no other names.
+  blank <- colnames(newdata) == ""
+  if (sum(blank) == length(setdiff(terms, colnames(newdata))) && any(blank)) {
+    colnames(newdata)[blank] <- setdiff(terms, colnames(newdata))
+  }
+  named <- all(terms %in% colnames(newdata))
+  x <- check_design_matrix(if (named) newdata[, terms, drop = FALSE] else newdata, "newdata")
+  if (ncol(x) != length(terms)) {
+    abort("length", "`newdata` has ", counted(ncol(x), "column"), " but the fit has ", length(terms),
+          ". Give the same columns as `x`.")
+  }
+  x
+}
+
+# Whether the fit's data determine each combination of coefficients in the rows of `x`. Only
+# collinear columns or empty cells leave any open.
+is_estimable <- function(object, x) {
+  kept <- is_estimated(object)
+  if (all(kept)) {
+    return(rep(TRUE, nrow(x)))
+  }
+  own <- stats::model.matrix(object)[used_rows(object), , drop = FALSE]
+  aliases <- qr.coef(qr(own[, kept, drop = FALSE], LAPACK = TRUE), own[, !kept, drop = FALSE])
+  gaps <- abs(x[, !kept, drop = FALSE] - x[, kept, drop = FALSE] %*% aliases)
+  sizes <- outer(apply(t(abs(x[, kept, drop = FALSE])) / column_sizes(own)[kept], 2, max), column_sizes(own)[!kept])
+  estimable <- rowSums(gaps > 1e-5 * sizes, na.rm = TRUE) == 0
+  if (!all(estimable)) {
+    warn("undetermined", "Some results are NA because they depend on ", enumerate(code(names(which(!kept)))),
+         ", which the data cannot tell from other terms. Drop collinear terms, or avoid empty cells.")
+  }
+  estimable
+}
+
+column_sizes <- function(x) {
+  apply(abs(x), 2, max)
+}
+
+# The stored variables among `names`: those with a value per row, at the rows of the fit, or the `constants`.
+stored_variables <- function(object, names, constants = FALSE) {
+  variables <- as.list(object$data)[intersect(names, names(object$data))]
+  by_row <- vapply(variables, function(values) is.atomic(values) && NROW(values) == object$n_data, TRUE)
+  at_rows <- function(values) if (is.matrix(values)) values[object$rows, , drop = FALSE] else values[object$rows]
+  if (constants) variables[!by_row] else lapply(variables[by_row], at_rows)
+}
+
+# The limit on one `side` as its expression gives it for `newdata`. NULL if that lacks a variable, or if
+# the expression depends on the whole sample, which shows in single rows of the fit.
+evaluate_limit <- function(object, side, newdata) {
+  expression <- object$limit_expressions[[side]]
+  by_row <- stored_variables(object, all.vars(expression))
+  if (length(by_row) == 0 || !all(names(by_row) %in% names(newdata)) || "$" %in% all.names(expression)) {
+    return(NULL)
+  }
+  constants <- stored_variables(object, all.vars(expression), constants = TRUE)
+  evaluate <- function(variables) {
+    values <- eval(expression, make_plain(c(variables, constants), expression), environment(object$terms))
+    as_limit(as_numbers(values, code(side)), side)
+  }
+  repeats <- function(i) identical(suppressWarnings(evaluate(lapply(by_row, `[`, i))), object[[side]][i])
+  row_wise <- tryCatch(all(vapply(seq_len(min(10, length(object$y))), repeats, TRUE)), error = function(error) FALSE)
+  if (row_wise) evaluate(restore_levels(object, as.list(newdata)[names(by_row)]))
+}
+
+# The limit on one `side` for `n` rows to predict: as `given`, from `newdata`, or the fit's own.
+new_limit <- function(object, side, given, newdata, n) {
+  own <- object[[side]]
+  if (is.null(given) && length(own) > 1) {
+    given <- evaluate_limit(object, side, newdata)
+  }
+  if (!is.null(given)) {
+    given <- as_limit(as_numbers(given, code(side)), side)
+    return(if (length(given) == 1) given else check_length(given, n, code(side)))
+  }
+  if (is.null(newdata)) {
+    return(own)
+  }
+  if (any(own != own[1])) {
+    expression <- object$limit_expressions[[side]]
+    abort("limit", "The ", side, " limit", if (!is.null(expression)) paste0(" (", expression_label(expression), ")"),
+          " differs by row, and cannot be found row by row in the new data. Add its column, give `", side,
+          " = ` to predict(), or use the latent scale.")
+  }
+  own[1]
+}
