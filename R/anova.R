@@ -28,7 +28,7 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   largest <- which.max(vapply(fits, `[[`, 0, "rank"))
   inference <- do.call(infer, c(fits[largest], options_for(fits[[largest]]), joint = TRUE), quote = TRUE)
   table <- do.call(rbind, lapply(fits[-largest], wald_tests, inference))
-  new_tests(table, "Wald tests against the largest model", inference$label)
+  new_tests(table, "Wald tests against the largest model", inference)
 }
 
 # At each quantile, tests the restrictions under which the design of the

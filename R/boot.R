@@ -22,9 +22,9 @@
 #' `beyond = 0` gives the published methods, and `vignette("methods")` the coverage of both.
 #'
 #' A refit descends from the estimate to a local minimum of Powell's objective, whichever method
-#' made the fit; with under 100 informative rows per coefficient it also tries four shakes. For
-#' `"threestep"` and `"twostep"` fits the draws are then centred on the estimate; `"efficient"` fits
-#' keep their density weights.
+#' made the fit; with under 100 informative rows per coefficient it also tries four shakes. Where
+#' the fit's method can end elsewhere than in such a minimum, the draws are then centred on its
+#' estimate. `"efficient"` fits keep their density weights.
 #'
 #' A replicate that fails, or whose informative rows lose rank, holds `NA` for the coefficients
 #' concerned. Such replicates are counted and reported, and the other coefficients still use them.
@@ -128,7 +128,7 @@ as_draws <- function(result, object, request) {
   estimate <- stacked_coefficients(object)
   estimated <- !is.na(estimate)
   values <- matrix(result$draws, sum(estimated))
-  recentred <- object$method %in% c("threestep", "twostep")
+  recentred <- !object$method %in% c("powell", "global", "ipol", "brcens", "mbrcens", "efficient")
   if (recentred || request$mofn < request$units) {
     centre <- if (recentred) result$centre else estimate[estimated]
     values <- estimate[estimated] + sqrt(request$mofn / request$units) * (values - centre)

@@ -30,8 +30,8 @@
 #'     `level`, `rows`, `weights`, `limit`, `survival` and `cluster` for the data; `test`, `draws`
 #'     and `singular` for a test; `worker`, `memory` and `internal`.}
 #'   \item{Warnings}{`thin`, `censored` and `undetermined` for too few informative rows;
-#'     `convergence`; `limit` for a limit that looks wrong; `se`, `replicates`, `draws`, `cluster` and
-#'     `missing` for inference.}
+#'     `convergence`; `limit` for a limit that looks wrong; `se`, `sparse`, `ties`, `replicates`, `draws`,
+#'     `cluster` and `missing` for inference.}
 #'   \item{Messages}{`heap` for a response that looks censored where no limit is given, and `test`
 #'     for a test that is left out.}
 #' }

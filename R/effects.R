@@ -4,8 +4,9 @@
 #' interactions, [poly()], [log()] or splines in which it appears. For a factor, a logical or a
 #' number that enters only as one, it is the contrast of each level with the first.
 #'
-#' Derivatives are central differences of the design matrix. Steps such as `I(x > 12)` beside a
-#' smooth term are held fixed. On the observed scale the effect is zero where the quantile is
+#' Derivatives are central differences of the design matrix. Steps such as `I(x > 12)` or
+#' `ifelse(x > 12, 1, 0)` beside a smooth term are held fixed.
+#' On the observed scale the effect is zero where the quantile is
 #' censored, and the standard error allows for rows that move across the limit.
 #'
 #' @inheritParams vcov.crq_fit
@@ -113,60 +114,6 @@ check_row_wise <- function(object, sample) {
             "values. Use scale() or poly(), or put the constant itself in the formula.")
     }
   }
-}
-
-is_discrete <- function(values) {
-  is.factor(values) || is.logical(values)
-}
-
-# The levels to contrast, or NULL if the variable has a derivative.
-discrete_levels <- function(object, variable, values) {
-  expressions <- as.list(attr(object$terms, "variables"))[-1]
-  involved <- setdiff(which(vapply(expressions, function(term) variable %in% all.vars(term), TRUE)), 1)
-  if (is.matrix(values)) {
-    abort("variable", code(variable), " is a matrix. Put its columns in the data as separate variables.")
-  }
-  if (!is_text(values) && !is.logical(values) && !all(vapply(object$model[involved], is_discrete, TRUE))) {
-    return(NULL)
-  }
-  levels <- sort(unique(values))
-  if (!is_text(values) && length(levels) > most_numeric_levels) {
-    abort("variable", code(variable), " enters only through steps, so it has no derivative. ",
-          "Put the grouped variable in the data, and ask for its effect.")
-  }
-  levels
-}
-
-# A change is a `high` and a `low` design, each with its `data`, and the `step` in the variable between them.
-contrast <- function(object, data, variable, levels) {
-  at_level <- function(level) {
-    data[[variable]] <- rep(level, nrow(data))
-    c(new_design(object, data), list(data = data))
-  }
-  list(high = at_level(levels[2]), low = at_level(levels[1]), step = 1)
-}
-
-derivative <- function(object, data, variable, sample) {
-  values <- data[[variable]]
-  if (is_text(values)) {
-    abort("type", "`at` gives text for the numeric variable ", code(variable), ". Give numbers.")
-  }
-  size <- max(stats::sd(as.double(sample)), 1e-4 * abs(as.double(sample)), 1e-100)
-  # A step of a positive variable stays positive, for the sake of logs and roots.
-  step <- 1e-5 * if (all(sample > 0) && all(values > 0)) pmin(size, as.double(values)) else size
-  centre <- new_frame(object, data)
-  steps <- vapply(centre, is_discrete, TRUE)
-  at_values <- function(values) {
-    data[[variable]] <- values
-    frame <- suppressWarnings(new_frame(object, data, centre[steps]))
-    c(frame_design(object, frame), list(data = data))
-  }
-  change <- list(high = at_values(values + step), low = at_values(values - step))
-  if (!all(is.finite(change$high$x), is.finite(change$low$x))) {
-    abort("nonfinite", "The model has no derivative in ", code(variable),
-          " at some of its values. Choose others in `at`.")
-  }
-  c(change, list(step = as.double(values + step) - as.double(values - step)))
 }
 
 # Weights that average over the rows of the fit.

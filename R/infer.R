@@ -80,6 +80,7 @@ infer <- function(object, se = NULL, ..., joint = FALSE, scores = FALSE) {
   for (reason in setdiff(inference$reasons, NA)) {
     warn("se", "At ", at_tau(object$tau[inference$reasons %in% reason]), " ", reason)
   }
+  warn_about_ties(inference$object)
   c(inference, se = se)
 }
 
@@ -154,13 +155,17 @@ infer_from_density <- function(object, se, options, joint, scores) {
     values <- matrix(result$matrix, ncol = length(quantiles))
     lapply(quantiles, function(j) spread_matrix(values[, j], estimated, known[[j]], terms))
   }
+  carriers <- coefficient_matrix(object)
+  carriers[estimated, ] <- unlist(lapply(result$blocks, `[[`, "carriers"))
+  carriers[!unlist(known)] <- NA
   no_density <- "the residuals near zero give no density, as with a heavily tied response. Try se = \"boot\"."
   explain <- function(j) explain_unknown(object, j, known[[j]], result$blocks[[j]]$too_thin, no_density)
   list(
     object = object, covariance = covariance, blocks = blocks, reasons = vapply(quantiles, explain, ""),
     label = paste0(se_kinds[[se]]$label, cluster_label(clusters$codes), if (se == "hac") paste(", lag", result$lag)),
     independent = se %in% c("iid", "order", "sigma"), bandwidth = vapply(result$blocks, `[[`, 0, "bandwidth"),
-    lag = result$lag, request = request, estimates = estimates, parts = result$blocks, known = known
+    lag = result$lag, request = request, estimates = estimates, parts = result$blocks, known = known,
+    carriers = carriers, clusters = if (!is.null(clusters$codes)) max(clusters$codes)
   )
 }
 
@@ -190,7 +195,7 @@ infer_from_draws <- function(object, se, options, joint) {
   list(
     object = object, covariance = covariance, blocks = lapply(quantiles, block), draws = draws,
     reasons = vapply(quantiles, explain, ""), label = paste0(se_kinds[[se]]$label, " ", boot_label(object$boot)),
-    independent = object$boot$bsmethod == "error"
+    independent = object$boot$bsmethod == "error", clusters = if (!is.null(object$boot$cluster)) object$boot$units
   )
 }
 

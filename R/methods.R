@@ -53,14 +53,16 @@
 #' @section Other estimators:
 #' These do not minimise Powell's objective, which `objective` still reports. Their standard errors
 #' are those of Powell's estimator at their coefficients, with the density weights for `"efficient"`.
+#' They leave out the noise of selecting rows, so with a few thousand rows or fewer they can be too small.
 #' \describe{
 #'   \item{`"threestep"`}{Chernozhukov and Hong (2002): a probit, then two quantile regressions on rows
 #'     safely inside their limits. As in Stata's cqiv, the one with the lower Powell objective is kept.
 #'     `$details` holds the shares of rows `selected`. A step keeps at least `2 * k` rows, and all rows
 #'     settle any coefficient that the selected ones leave open.}
 #'   \item{`"twostep"`}{Buchinsky and Hahn (1998): a probit or kernel estimate of the chance of censoring,
-#'     then a quantile regression on uncensored rows, each at its own level. The kernel's time grows with
-#'     the square of the rows.}
+#'     then a quantile regression on uncensored rows, each at its own level. It is biased unless the probit is
+#'     right, which needs normal errors of constant variance. The kernel has no such need, but its time
+#'     grows with the square of the rows.}
 #'   \item{`"efficient"`}{Newey and Powell (1990): Powell's objective weighted by each row's density. That is
 #'     estimated from fits at two neighbouring quantiles, and held within a factor of five of its median.}
 #' }

@@ -10,8 +10,8 @@
 #' @return For one quantile, a list of class `summary.crq_fit`. Its `coefficients` have the columns
 #'   `Value`, `Std. Error`, `t value` and `Pr(>|t|)`, with `rdf` degrees of freedom. It also holds
 #'   `tau`, `cov`, `informative`, `objective`, `status`, `se`, the `bandwidth` if there is one, and
-#'   the `reason` for any missing standard error. For several quantiles, a list of those, of class
-#'   `summary.crq_fits`.
+#'   the `reason` for any missing standard error or `caution` about a doubtful one. For several quantiles,
+#'   a list of those, of class `summary.crq_fits`.
 #' @examples
 #' fit <- crq_fit(affairs ~ rate_marriage + age + religious, tau = 0.8, data = redbook, left = 0)
 #' summary(fit)
@@ -31,6 +31,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE) {
       call = object$call, heading = heading, coefficients = coefficients, cov = inference$blocks[[j]],
       rdf = object$df.residual, n = object$n, se = inference$se, label = inference$label,
       bandwidth = inference$bandwidth[j], reason = inference$reasons[j],
+      caution = explain_sparse(inference, j, few_carriers),
       incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j]
     )
     own <- lapply(object[c("tau", "informative", "thin", "objective", "status")], `[`, j)
@@ -45,6 +46,9 @@ coefficient_table <- function(inference) {
   object <- inference$object
   estimate <- coefficient_matrix(object)
   errors <- c(standard_errors(inference))
+  for (j in seq_along(object$tau)) {
+    for (caution in explain_sparse(inference, j, 2)) warn("sparse", "At ", at_tau(object$tau[j]), " ", caution)
+  }
   statistic <- c(estimate) / errors
   data.frame(
     term = rownames(estimate), estimate = c(estimate), std.error = errors, statistic = statistic,
@@ -65,8 +69,8 @@ print_summaries <- function(summaries, digits) {
         round(100 * x$informative / x$n), "%)",
         if (x$thin) ", too few to trust", if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
     stats::printCoefmat(x$coefficients, digits = digits, signif.stars = FALSE, has.Pvalue = TRUE, P.values = TRUE)
-    if (!is.na(x$reason)) {
-      cat(strwrap(paste("Note:", x$reason)), sep = "\n")
+    for (note in setdiff(c(x$reason, x$caution), NA)) {
+      cat(strwrap(paste("Note:", note)), sep = "\n")
     }
     if (isTRUE(x$incomplete > 0)) {
       cat(counted(x$incomplete, "replicate"), "failed or lost rank\n")

@@ -13,6 +13,10 @@
 #'     nearest fitted quantile) is zero.}
 #' }
 #'
+#' With `G` clusters, the p-value refers `statistic * (G - df) / (df * (G - 1))` to the F distribution
+#' with `df` and `G - df` degrees of freedom. Tests of dozens of coefficients need thousands of rows;
+#' with fewer they reject too often.
+#'
 #' The GMM form holds the informative rows at those of the fit. Its moments are step functions, whose
 #' lowest criterion owes much to noise and rejects too seldom, so they are evaluated at the
 #' minimum-distance estimate and linearised there. `se` supplies their slope and any dependence
@@ -77,14 +81,22 @@ crq_tests <- function(object, test = c("slopes", "symmetry", "multiplicative"), 
   each <- function(field) vapply(results, `[[`, 0, field, USE.NAMES = FALSE)
   new_tests(
     data.frame(test = names(results), statistic = each("statistic"), df = each("df")),
-    paste(if (type == "md") "Minimum-distance" else "GMM", "tests across", at_tau(object$tau)), inference$label,
+    paste(if (type == "md") "Minimum-distance" else "GMM", "tests across", at_tau(object$tau)), inference,
     restricted = lapply(results, `[[`, "restricted")
   )
 }
 
-new_tests <- function(table, title, label, ...) {
-  table$p.value <- stats::pchisq(table$statistic, table$df, lower.tail = FALSE)
-  structure(table, class = c("crq_tests", "data.frame"), heading = c(title, paste("Covariance:", label)), ...)
+new_tests <- function(table, title, inference, ...) {
+  clusters <- inference$clusters
+  table$p.value <- if (is.null(clusters)) {
+    stats::pchisq(table$statistic, table$df, lower.tail = FALSE)
+  } else {
+    # Hotelling's distribution, since the covariance rests on so many clusters.
+    rest <- pmax(clusters - table$df, 1)
+    stats::pf(table$statistic * rest / (table$df * (clusters - 1)), table$df, rest, lower.tail = FALSE)
+  }
+  heading <- c(title, paste("Covariance:", inference$label))
+  structure(table, class = c("crq_tests", "data.frame"), heading = heading, ...)
 }
 
 #' @export
@@ -104,6 +116,10 @@ test_covariance <- function(inference, positions, df) {
   if (anyNA(diag(covariance))) {
     abort("test", "The test needs a standard error for ", enumerate(code(names(which(is.na(diag(covariance)))))),
           ". Leave out that quantile with crq_select(), or test other terms with `terms`.")
+  }
+  if (sum(inference$carriers[positions] < few_carriers, na.rm = TRUE) > length(positions) / 4) {
+    warn("sparse", "Many of the tested coefficients rest on a few rows near the quantile, as those of small groups ",
+         "do, so the test rejects too often. Use se = \"boot\".")
   }
   if (is.null(inference$draws)) {
     return(covariance)
@@ -157,6 +173,7 @@ moment_inference <- function(inference) {
   options <- if (is.null(boot$block)) list() else list(lag = boot$block - 1)
   moments <- infer_from_density(inference$object, if (is.null(boot$block)) "ker" else "hac", options, TRUE, FALSE)
   moments$request$cluster <- boot$cluster
+  moments$clusters <- inference$clusters
   moments$label <- paste0(moments$label, cluster_label(boot$cluster))
   moments
 }

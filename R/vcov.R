@@ -22,6 +22,11 @@
 #' A standard error is `NA`, with a warning that says why, where the informative rows do not
 #' determine the coefficient or number fewer than `k + max(k, 4)` for `k` coefficients.
 #'
+#' The density of a small group comes from its few rows near the quantile, and its standard error is
+#' then too small: `summary()` notes terms that rest on under five such rows, and warns under two. Use
+#' the bootstrap for those. The kernel is too wide in the short tail of skewed errors, where `"nid"` does
+#' better. A discrete response has no density at all, and gets a warning.
+#'
 #' @section Options:
 #' These go through `...`. One that the chosen `se` does not read is an error.
 #' \describe{

@@ -41,8 +41,8 @@ messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can 
 \code{level}, \code{rows}, \code{weights}, \code{limit}, \code{survival} and \code{cluster} for the data; \code{test}, \code{draws}
 and \code{singular} for a test; \code{worker}, \code{memory} and \code{internal}.}
 \item{Warnings}{\code{thin}, \code{censored} and \code{undetermined} for too few informative rows;
-\code{convergence}; \code{limit} for a limit that looks wrong; \code{se}, \code{replicates}, \code{draws}, \code{cluster} and
-\code{missing} for inference.}
+\code{convergence}; \code{limit} for a limit that looks wrong; \code{se}, \code{sparse}, \code{ties}, \code{replicates}, \code{draws},
+\code{cluster} and \code{missing} for inference.}
 \item{Messages}{\code{heap} for a response that looks censored where no limit is given, and \code{test}
 for a test that is left out.}
 }

@@ -78,9 +78,9 @@ a little \code{beyond} the limit, where the latent ones lie; that leaves the est
 \code{beyond = 0} gives the published methods, and \code{vignette("methods")} the coverage of both.
 
 A refit descends from the estimate to a local minimum of Powell's objective, whichever method
-made the fit; with under 100 informative rows per coefficient it also tries four shakes. For
-\code{"threestep"} and \code{"twostep"} fits the draws are then centred on the estimate; \code{"efficient"} fits
-keep their density weights.
+made the fit; with under 100 informative rows per coefficient it also tries four shakes. Where
+the fit's method can end elsewhere than in such a minimum, the draws are then centred on its
+estimate. \code{"efficient"} fits keep their density weights.
 
 A replicate that fails, or whose informative rows lose rank, holds \code{NA} for the coefficients
 concerned. Such replicates are counted and reported, and the other coefficients still use them.

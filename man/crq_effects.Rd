@@ -43,8 +43,9 @@ interactions, \code{\link[=poly]{poly()}}, \code{\link[=log]{log()}} or splines 
 number that enters only as one, it is the contrast of each level with the first.
 }
 \details{
-Derivatives are central differences of the design matrix. Steps such as \code{I(x > 12)} beside a
-smooth term are held fixed. On the observed scale the effect is zero where the quantile is
+Derivatives are central differences of the design matrix. Steps such as \code{I(x > 12)} or
+\code{ifelse(x > 12, 1, 0)} beside a smooth term are held fixed.
+On the observed scale the effect is zero where the quantile is
 censored, and the standard error allows for rows that move across the limit.
 }
 \examples{

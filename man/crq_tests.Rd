@@ -60,6 +60,10 @@ nearest fitted quantile) is zero.}
 }
 }
 \details{
+With \code{G} clusters, the p-value refers \code{statistic * (G - df) / (df * (G - 1))} to the F distribution
+with \code{df} and \code{G - df} degrees of freedom. Tests of dozens of coefficients need thousands of rows;
+with fewer they reject too often.
+
 The GMM form holds the informative rows at those of the fit. Its moments are step functions, whose
 lowest criterion owes much to noise and rejects too seldom, so they are evaluated at the
 minimum-distance estimate and linearised there. \code{se} supplies their slope and any dependence

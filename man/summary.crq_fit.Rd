@@ -33,8 +33,8 @@ some, else \code{"ker"}.}
 For one quantile, a list of class \code{summary.crq_fit}. Its \code{coefficients} have the columns
 \code{Value}, \verb{Std. Error}, \verb{t value} and \verb{Pr(>|t|)}, with \code{rdf} degrees of freedom. It also holds
 \code{tau}, \code{cov}, \code{informative}, \code{objective}, \code{status}, \code{se}, the \code{bandwidth} if there is one, and
-the \code{reason} for any missing standard error. For several quantiles, a list of those, of class
-\code{summary.crq_fits}.
+the \code{reason} for any missing standard error or \code{caution} about a doubtful one. For several quantiles,
+a list of those, of class \code{summary.crq_fits}.
 }
 \description{
 Estimates with standard errors, in the layout of quantreg.

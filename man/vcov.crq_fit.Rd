@@ -65,6 +65,11 @@ two use a Kaplan-Meier estimate where limits cut residuals off.}
 }
 A standard error is \code{NA}, with a warning that says why, where the informative rows do not
 determine the coefficient or number fewer than \code{k + max(k, 4)} for \code{k} coefficients.
+
+The density of a small group comes from its few rows near the quantile, and its standard error is
+then too small: \code{summary()} notes terms that rest on under five such rows, and warns under two. Use
+the bootstrap for those. The kernel is too wide in the short tail of skewed errors, where \code{"nid"} does
+better. A discrete response has no density at all, and gets a warning.
 }
 
 \section{Options}{

@@ -64,3 +64,11 @@ test_that("on the observed scale, a limit moves with the covariates that it depe
   fit <- crq_fit(latent ~ x + top, data = data, right = top)
   expect_equal(crq_effects(fit, "x", list(x = 1, top = 1:2), scale = "observed")$estimate, c(0, coef(fit)[["x"]]))
 })
+
+test_that("a step is held fixed however it is written", {
+  data$years <- round(4 * data$x)
+  effect <- function(formula) crq_effects(crq_fit(formula, data = data), "years")$estimate
+  expect_equal(effect(latent ~ years + ifelse(years >= 2, 1, 0)), effect(latent ~ years + I(years >= 2)))
+  expect_equal(effect(latent ~ years + as.numeric(years == 2)), effect(latent ~ years + I(years == 2)))
+  expect_equal(effect(latent ~ years + I(years * (years > 2))), effect(latent ~ years + years:I(years > 2)))
+})

@@ -89,3 +89,12 @@ test_that("anova() keeps the bootstrap of the fits that it is given", {
   expect_output(print(anova(b, update(b, . ~ . + g), test = "Wald")), "50 replicates, 40 clusters")
   expect_output(print(anova(b, crq_select(fit, 0.75))), "50 replicates, 40 clusters")
 })
+
+test_that("a test on few clusters holds its size", {
+  rejects <- function(seed) {
+    x <- withr::with_seed(seed, cbind(1, matrix(rnorm(5 * 1000), 1000)))
+    model <- crq_fit_matrix(x[, -6], x[, 6], 1:3 / 4, control = crq_control(1))
+    crq_tests(model, "slopes", cluster = rep(1:20, 50))$p.value < 0.05
+  }
+  expect_lt(mean(vapply(1:100, rejects, TRUE)), 0.13)
+})

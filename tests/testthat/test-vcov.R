@@ -120,3 +120,18 @@ test_that("a quantile with too few informative rows gets NA and the reason", {
   }
   expect_output(print(tables), "too few informative rows")
 })
+
+test_that("a standard error that rests on a few rows, or on a discrete response, says so", {
+  data$lone <- seq_len(800) == 1
+  data$small <- factor(pmin(seq_len(800) %/% 6, 8))
+  expect_output(print(expect_caution(summary(crq_fit(latent ~ x + lone, data = data)), "sparse", "`loneTRUE`")), "Note")
+  expect_caution(anova(crq_fit(latent ~ x, data = data), crq_fit(latent ~ x + small, data = data)), "sparse", "boot")
+  expect_caution(vcov(crq_fit(round(y) ~ g, 0.7, data, left = 0)), "ties", "discrete")
+  expect_null(expect_silent(summary(crq_fit(y ~ x + g, data = data, left = 0)))$caution)
+})
+
+test_that("the bandwidth follows the rows that carry the weight", {
+  heavy <- seq_len(800) <= 300
+  model <- crq_fit(I(ifelse(heavy, 1, 20) * latent) ~ 1, data = data, weights = ifelse(heavy, 1e4, 1))
+  expect_equal(errors_of(model), errors_of(crq_fit(latent ~ 1, data = data[heavy, ])), tolerance = 0.05)
+})

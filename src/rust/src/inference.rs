@@ -59,10 +59,11 @@ pub fn covariance(data: &Robj, request: &Robj) -> Result<Robj> {
         inference::covariance(&estimates, density, dependence, joint, scores, context)
     })?;
     let describe = |block: Block| {
-        let Block { too_thin, undetermined, bandwidth, bread, scores } = block;
+        let Block { too_thin, undetermined, carriers, bandwidth, bread, scores } = block;
         list!(
             too_thin = too_thin,
             undetermined = positions(&undetermined),
+            carriers = carriers,
             bandwidth = bandwidth,
             bread = bread,
             scores = scores

@@ -3,8 +3,8 @@
 use super::{Density, Dependence, Estimates, Quantile};
 use crate::context::Context;
 use crate::error::Result;
-use crate::linalg::{Spectrum, entries};
-use crate::problem::Problem;
+use crate::linalg::{Spectrum, dot, entries};
+use crate::problem::{Problem, Rows};
 use faer::Mat;
 
 /// What is known about the variability of one quantile.
@@ -14,6 +14,8 @@ pub struct Block {
     pub too_thin: bool,
     /// The columns without a standard error. Their entries in every matrix mean nothing.
     pub undetermined: Vec<usize>,
+    /// Per column, the number of equal rows that its density is worth (Kish). Infinite where all rows share one density.
+    pub carriers: Vec<f64>,
     /// The bandwidth; NaN where there is none.
     pub bandwidth: f64,
     /// The inverse of the density-weighted cross-product of the design.
@@ -33,6 +35,18 @@ pub struct Covariance {
     pub lag: Option<usize>,
 }
 
+/// The Kish count of the rows' shares in each coefficient's bread, given their densities as weights.
+fn carriers(rows: &Rows, influence: &Mat<f64>, context: Context<'_>) -> Result<Vec<f64>> {
+    let near = rows.gather(&rows.active().collect::<Vec<_>>())?;
+    context.at_most(1 + near.len() / 10_000).map(0..influence.nrows(), |j, _| {
+        let unit: Vec<f64> =
+            influence.row(j).iter().map(|value| value / influence.row(j).norm_l2()).collect();
+        let mut shares = near.z.product(&unit);
+        shares.iter_mut().zip(near.weight.iter()).for_each(|(share, weight)| *share *= *share * weight);
+        Ok(shares.iter().sum::<f64>().powi(2) / dot(&shares, &shares))
+    })
+}
+
 /// The block of `quantile`, and the map from its summed scores to its coefficients.
 fn bread(
     problem: &Problem,
@@ -43,8 +57,8 @@ fn bread(
     let (coordinates, k, too_thin) = (&problem.coordinates, quantile.rows.columns(), quantile.is_too_thin());
     let weights =
         if too_thin { None } else { density.weights(quantile, coordinates.response_unit, context)? };
-    let (slope, bandwidth) = match weights {
-        Some((weights, bandwidth)) => (quantile.rows.z.gram(&weights, context)?, bandwidth),
+    let (slope, bandwidth) = match &weights {
+        Some((weights, bandwidth)) => (quantile.rows.z.gram(weights, context)?, *bandwidth),
         None => (Mat::zeros(k, k), f64::NAN),
     };
     let spectrum = Spectrum::of(&slope)?;
@@ -52,7 +66,16 @@ fn bread(
     let bread = &influence * coordinates.to_coefficients.transpose()
         / (coordinates.response_unit * problem.weight_unit);
     let undetermined = problem.undetermined(&spectrum.null);
-    Ok((Block { too_thin, undetermined, bandwidth, bread: entries(&bread), scores: Vec::new() }, influence))
+    let carriers = match (weights, density) {
+        (Some((weights, _)), Density::General(..) | Density::Quotient(_)) => {
+            carriers(&quantile.rows.with_weights(weights), &influence, context)?
+        }
+        _ => vec![f64::INFINITY; k],
+    };
+    Ok((
+        Block { too_thin, undetermined, carriers, bandwidth, bread: entries(&bread), scores: Vec::new() },
+        influence,
+    ))
 }
 
 /// The covariance of `estimates`: across all quantiles if `joint`, else within each.

@@ -2,8 +2,9 @@
 
 use super::Quantile;
 use super::law::ResidualLaw;
+use crate::linalg::dot;
 use crate::solvers::sparsity::{bofinger, hall_sheather};
-use crate::stats::{normal_cdf, normal_density, normal_quantile, order_statistic};
+use crate::stats::{normal_cdf, normal_density, normal_quantile, order_statistic, weighted_quantile};
 
 /// The shape of a kernel.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -50,14 +51,26 @@ impl Kernel {
 }
 
 /// The smaller of the standard deviation and the interquartile range over 1.34 of the
-/// informative residuals. A range that ties have collapsed is left out.
+/// weighted informative residuals. A range that ties have collapsed is left out.
 fn residual_scale(quantile: &Quantile) -> f64 {
     let rows = &quantile.informative;
     let mut residuals: Vec<f64> = rows.active().map(|i| rows.y[i] - quantile.fitted[i]).collect();
-    let n = residuals.len() as f64;
-    let mean = residuals.iter().sum::<f64>() / n;
-    let deviation = (residuals.iter().map(|r| (r - mean).powi(2)).sum::<f64>() / (n - 1.0)).sqrt();
+    let weights: Vec<f64> = rows.active().map(|i| rows.weight[i]).collect();
+    let (n, total) = (residuals.len() as f64, weights.iter().sum::<f64>());
+    let mean = dot(&residuals, &weights) / total;
+    let squares: f64 = residuals.iter().zip(&weights).map(|(r, weight)| weight * (r - mean).powi(2)).sum();
+    let deviation = (squares / total * n / (n - 1.0)).sqrt();
+    let equal = weights.iter().all(|&weight| weight == weights[0]);
     let mut quartile = |share: f64| {
+        if !equal {
+            // Symmetric in the sign of the response, as the interpolation below is.
+            let side = |sign: f64| {
+                residuals.iter().map(|r| sign * r).zip(weights.iter().copied()).collect::<Vec<_>>()
+            };
+            return 0.5
+                * (weighted_quantile(&mut side(1.0), share)
+                    - weighted_quantile(&mut side(-1.0), 1.0 - share));
+        }
         let position = share * (n - 1.0);
         let low = order_statistic(&mut residuals, position as usize);
         let high = residuals[position as usize + 1..].iter().fold(f64::INFINITY, |a, &b| a.min(b));
@@ -117,8 +130,8 @@ fn cross_validate(quantile: &Quantile, kernel: Kernel, rule: f64) -> f64 {
         for (j, &mass) in masses.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
             crate::linalg::add_scaled(&mut density[j..], mass, &shape);
         }
-        let left_out = crate::linalg::dot(&masses, &density[reach..][..BINS]) - own * shape[reach];
-        bin * crate::linalg::dot(&density, &density) - 2.0 * left_out
+        let left_out = dot(&masses, &density[reach..][..BINS]) - own * shape[reach];
+        bin * dot(&density, &density) - 2.0 * left_out
     };
     let candidates =
         (-8..=8).map(|step| rule * (f64::from(step) / 4.0).exp2()).map(|width| (error(width), width));
