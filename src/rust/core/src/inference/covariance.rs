@@ -42,7 +42,7 @@ fn carriers(rows: &Rows, influence: &Mat<f64>, context: Context<'_>) -> Result<V
         let unit: Vec<f64> =
             influence.row(j).iter().map(|value| value / influence.row(j).norm_l2()).collect();
         let mut shares = near.z.product(&unit);
-        shares.iter_mut().zip(near.weight.iter()).for_each(|(share, weight)| *share *= *share * weight);
+        shares.iter_mut().zip(near.weight.iter()).for_each(|(share, weight)| *share = share.powi(2) * weight);
         Ok(shares.iter().sum::<f64>().powi(2) / dot(&shares, &shares))
     })
 }
