@@ -22,7 +22,10 @@ test_that("an interrupt ends every long call, and leaves no thread running", {
     before <- threads()
     for (call in calls) {
       system(paste("sleep 0.3 && kill -INT", Sys.getpid()), wait = FALSE)
-      cat(tryCatch(class(call()), interrupt = function(condition) "interrupted"), threads() - before, "\n")
+      ending <- tryCatch(class(call()), interrupt = function(condition) "interrupted")
+      # Linux lists a thread for a moment after it has been joined.
+      for (pause in rep(0.01, 50)) if (threads() > before) Sys.sleep(pause)
+      cat(ending, threads() - before, "\n")
     }
     cat(identical(coef(crq_fit_matrix(x, y, left = 0)), coef(fit)), "\n")
   }))
