@@ -3,7 +3,7 @@
 use super::Quantile;
 use crate::context::{BLOCK, Context};
 use crate::error::{Result, require};
-use crate::linalg::{Tiles, add_lower_product, symmetric_sum};
+use crate::linalg::{Design, add_lower_product, symmetric_sum};
 use faer::Mat;
 
 /// How rows depend on each other.
@@ -20,7 +20,7 @@ pub enum Dependence<'a> {
 
 /// The stacked scores of all quantiles, and a sum of their outer products.
 struct Scores<'a> {
-    z: &'a Tiles,
+    z: &'a Design,
     factors: Vec<Vec<f64>>,
     sum: Mat<f64>,
     waiting: Mat<f64>,

@@ -1,8 +1,11 @@
 //! Linear algebra: a tall matrix laid out for vector passes, and small helpers around faer.
 
+mod design;
+mod sparse;
 mod tiles;
 
-pub(crate) use tiles::{LANES, Lanes, Tiles, tile_product};
+pub(crate) use design::{Design, SPARSE_COST};
+pub(crate) use tiles::{LANES, Lanes};
 
 use crate::error::{Error, Result};
 use faer::linalg::matmul::triangular::{self, BlockStructure};

@@ -16,7 +16,7 @@ pub(crate) const LANES: usize = 16;
 pub(crate) type Lanes = [f64; LANES];
 
 /// The matrix. The last tile is padded with zero rows.
-pub(crate) struct Tiles {
+pub(super) struct Tiles {
     rows: usize,
     columns: usize,
     /// The part of `values` in use, which starts on a cache line.
@@ -26,7 +26,7 @@ pub(crate) struct Tiles {
 
 /// The product of one tile and a vector.
 #[inline(always)]
-pub(crate) fn tile_product(tile: &[Lanes], vector: &[f64]) -> Lanes {
+pub(super) fn tile_product(tile: &[Lanes], vector: &[f64]) -> Lanes {
     let mut sum = [0.0; LANES];
     for (column, &factor) in tile.iter().zip(vector) {
         add_scaled(&mut sum, factor, column);
@@ -79,6 +79,10 @@ impl Tiles {
         Ok(gathered)
     }
 
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
     pub fn columns(&self) -> usize {
         self.columns
     }
@@ -89,50 +93,21 @@ impl Tiles {
 
     /// The tiles from row `first` on, which must start a tile.
     #[inline(always)]
-    pub fn tiles(&self, first: usize) -> std::slice::ChunksExact<'_, Lanes> {
+    fn tiles(&self, first: usize) -> std::slice::ChunksExact<'_, Lanes> {
         let lanes: &[Lanes] = bytemuck::cast_slice(&self.values[self.used.clone()]);
         lanes[first / LANES * self.columns..].chunks_exact(self.columns)
     }
 
+    /// The tile that holds row `i`.
+    #[inline(always)]
+    pub fn tile(&self, i: usize) -> &[Lanes] {
+        let first = self.used.start + i / LANES * LANES * self.columns;
+        bytemuck::cast_slice(&self.values[first..first + LANES * self.columns])
+    }
+
     #[inline(always)]
     pub fn row(&self, i: usize) -> impl Iterator<Item = f64> {
-        let first = self.used.start + i / LANES * LANES * self.columns;
-        self.values[first..first + LANES * self.columns]
-            .chunks_exact(LANES)
-            .map(move |column| column[i % LANES])
-    }
-
-    #[inline(always)]
-    pub fn row_dot(&self, i: usize, vector: &[f64]) -> f64 {
-        self.row(i).zip(vector).map(|(a, b)| a * b).sum()
-    }
-
-    /// `target += factor * row i`.
-    #[inline(always)]
-    pub fn add_row(&self, target: &mut [f64], factor: f64, i: usize) {
-        target.iter_mut().zip(self.row(i)).for_each(|(target, value)| *target += factor * value);
-    }
-
-    /// Writes the products of `vector` with the rows from `first` on.
-    #[inline(always)]
-    pub fn product_into(&self, first: usize, vector: &[f64], products: &mut [f64]) {
-        for (tile, products) in self.tiles(first).zip(products.chunks_mut(LANES)) {
-            let lanes = tile_product(tile, vector);
-            match <&mut Lanes>::try_from(&mut *products) {
-                Ok(whole) => *whole = lanes,
-                Err(_) => products.copy_from_slice(&lanes[..products.len()]),
-            }
-        }
-    }
-
-    /// The matrix times `vector`.
-    pub fn product(&self, vector: &[f64]) -> Vec<f64> {
-        let mut products = vec![0.0; self.rows];
-        vectorised(
-            #[inline(always)]
-            || self.product_into(0, vector, &mut products),
-        );
-        products
+        self.tile(i).iter().map(move |column| column[i % LANES])
     }
 
     /// Adds to `sum` the rows from `first` on, each times its factor.
@@ -148,16 +123,6 @@ impl Tiles {
                 });
             }
         }
-    }
-
-    /// The transpose times `factors`.
-    pub fn combine(&self, factors: &[f64]) -> Vec<f64> {
-        let mut sum = vec![[0.0; 4]; self.columns];
-        vectorised(
-            #[inline(always)]
-            || self.add_rows(&mut sum, 0, factors),
-        );
-        sum.iter().map(|lanes| lanes.iter().sum()).collect()
     }
 
     /// The Euclidean length of each row.
@@ -179,54 +144,63 @@ impl Tiles {
         norms
     }
 
-    /// Copies the rows from `first` on into `block`, whose height is a whole number of tiles.
-    #[inline(always)]
-    pub fn copy_block(&self, first: usize, block: &mut Mat<f64>) {
-        for j in 0..self.columns {
-            let target: &mut [Lanes] = bytemuck::cast_slice_mut(block.col_as_slice_mut(j));
-            target.iter_mut().zip(self.tiles(first)).for_each(|(to, tile)| *to = tile[j]);
-        }
-    }
-
     /// The sum of `weights[i]` times the outer product of row `i`.
     pub fn gram(&self, weights: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
-        let k = self.columns;
-        let parts = context.map(
-            pieces(0..self.rows, span(k).max(self.rows.div_ceil(16 * BLOCK) * BLOCK)),
-            |range, context| {
-                let (mut sum, mut block, mut weighted) =
-                    (Mat::zeros(k, k), Mat::zeros(BLOCK, k), Mat::zeros(BLOCK, k));
-                for range in pieces(range, BLOCK) {
-                    context.check()?;
-                    let weights = &weights[range.clone()];
-                    if weights.iter().all(|&weight| weight == 0.0) {
-                        continue;
-                    }
-                    vectorised(
-                        #[inline(always)]
-                        || {
-                            self.copy_block(range.start, &mut block);
-                            for j in 0..k {
-                                let terms = block.col_as_slice(j).iter().zip(weights);
-                                weighted
-                                    .col_as_slice_mut(j)
-                                    .iter_mut()
-                                    .zip(terms)
-                                    .for_each(|(to, (z, w))| *to = z * w);
-                            }
-                        },
-                    );
-                    let (left, right) = (block.subrows(0, range.len()), weighted.subrows(0, range.len()));
-                    if k < 32 {
-                        // Skipping half of so small a product costs more than it saves.
-                        matmul(&mut sum, Accum::Add, left.transpose(), right, 1.0, Par::Seq);
-                    } else {
-                        add_lower_product(&mut sum, left, right);
-                    }
+        blockwise_gram(
+            self.columns,
+            weights,
+            context,
+            #[inline(always)]
+            |range, block| {
+                for j in 0..self.columns {
+                    let target: &mut [Lanes] = bytemuck::cast_slice_mut(block.col_as_slice_mut(j));
+                    target.iter_mut().zip(self.tiles(range.start)).for_each(|(to, tile)| *to = tile[j]);
                 }
-                Ok(sum)
             },
-        )?;
-        Ok(symmetric_sum(&parts, k))
+        )
     }
+}
+
+/// The weighted cross-product of a matrix with `k` columns; `fill` writes the given rows.
+pub(super) fn blockwise_gram(
+    k: usize,
+    weights: &[f64],
+    context: Context<'_>,
+    fill: impl Fn(Range<usize>, &mut Mat<f64>) + Sync,
+) -> Result<Mat<f64>> {
+    let spans = pieces(0..weights.len(), span(k).max(weights.len().div_ceil(16 * BLOCK) * BLOCK));
+    let parts = context.map(spans, |range, context| {
+        let (mut sum, mut block, mut weighted) =
+            (Mat::zeros(k, k), Mat::zeros(BLOCK, k), Mat::zeros(BLOCK, k));
+        for range in pieces(range, BLOCK) {
+            context.check()?;
+            let weights = &weights[range.clone()];
+            if weights.iter().all(|&weight| weight == 0.0) {
+                continue;
+            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    fill(range.clone(), &mut block);
+                    for j in 0..k {
+                        let terms = block.col_as_slice(j).iter().zip(weights);
+                        weighted
+                            .col_as_slice_mut(j)
+                            .iter_mut()
+                            .zip(terms)
+                            .for_each(|(to, (z, w))| *to = z * w);
+                    }
+                },
+            );
+            let (left, right) = (block.subrows(0, range.len()), weighted.subrows(0, range.len()));
+            if k < 32 {
+                // Skipping half of so small a product costs more than it saves.
+                matmul(&mut sum, Accum::Add, left.transpose(), right, 1.0, Par::Seq);
+            } else {
+                add_lower_product(&mut sum, left, right);
+            }
+        }
+        Ok(sum)
+    })?;
+    Ok(symmetric_sum(&parts, k))
 }

@@ -1,20 +1,21 @@
 //! Working coordinates `theta`, in which the columns of the design are orthogonal with mean
 //! square one and the response is of order one, and the way back to the coefficients.
 
+use super::standardised::{Column, Standardised};
 use super::{Data, Layout};
-use crate::context::{BLOCK, Context, pieces, span};
-use crate::error::{Error, Result, require};
-use crate::linalg::{Tiles, add_scaled, apply, dot, norm, symmetric_sum, vectorised};
+use crate::context::Context;
+use crate::error::{Result, require};
+use crate::linalg::{Design, add_scaled, apply, dot, norm};
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_inverse::invert_upper_triangular;
-use faer::{Accum, Mat, MatMut, Par, Side};
-use std::ops::Range;
+use faer::{Accum, Mat, Par};
 
 /// A column is aliased when less than this share of its length is new, as in R's `lm`.
 const ALIASED: f64 = 1e-7;
 
-/// Below this share of new length, a Cholesky factor has too few digits to decide that.
-const TRUSTED: f64 = 1e-4;
+/// A sparse design is whitened anew in every pass. Where collinear columns would magnify the rounding
+/// error of that by more than this (the root of a variance inflation factor), it is stored dense.
+const MAGNIFICATION: f64 = 1e3;
 
 pub(crate) struct Coordinates {
     /// The columns of the design that are not combinations of earlier ones.
@@ -30,109 +31,6 @@ pub(crate) struct Coordinates {
     origin: Vec<f64>,
     /// Per column of the design.
     columns: Vec<Column>,
-}
-
-/// A column enters as `(x - centre) * factor`.
-#[derive(Clone, Copy)]
-struct Column {
-    centre: f64,
-    factor: f64,
-    largest: f64,
-}
-
-/// The smallest, mean and largest value; the mean is not finite if any value is not.
-fn extent(values: &[f64]) -> (f64, f64, f64) {
-    let share = 1.0 / values.len() as f64;
-    let (mut low, mut sum, mut high) = ([values[0]; 8], [0.0; 8], [values[0]; 8]);
-    vectorised(
-        #[inline(always)]
-        || {
-            let mut add = |chunk: &[f64]| {
-                for (lane, &value) in chunk.iter().enumerate() {
-                    low[lane] = if value < low[lane] { value } else { low[lane] };
-                    high[lane] = if value > high[lane] { value } else { high[lane] };
-                    sum[lane] += value * share;
-                }
-            };
-            let chunks = values.chunks_exact(8);
-            add(chunks.remainder());
-            chunks.for_each(add);
-        },
-    );
-    (low.into_iter().fold(values[0], f64::min), sum.iter().sum(), high.into_iter().fold(values[0], f64::max))
-}
-
-/// The centred and scaled design, read a block at a time.
-struct Standardised<'a> {
-    data: &'a Data<'a>,
-    layout: &'a Layout,
-    columns: &'a [Column],
-}
-
-impl Standardised<'_> {
-    fn fill(&self, which: &[usize], rows: Range<usize>, mut block: MatMut<'_, f64>) {
-        for (position, &j) in which.iter().enumerate() {
-            let (x, Column { centre, factor, .. }) = (self.data.column(j), self.columns[j]);
-            let target = block
-                .as_mut()
-                .col_mut(position)
-                .try_as_col_major_mut()
-                .expect("owned blocks are column-major")
-                .as_slice_mut();
-            match self.layout.sources() {
-                Some(source) => target
-                    .iter_mut()
-                    .zip(&source[rows.clone()])
-                    .for_each(|(to, &i)| *to = (x[i] - centre) * factor),
-                None => vectorised(
-                    #[inline(always)]
-                    || {
-                        target
-                            .iter_mut()
-                            .zip(&x[rows.clone()])
-                            .for_each(|(to, x)| *to = (x - centre) * factor)
-                    },
-                ),
-            }
-        }
-    }
-
-    /// A square matrix with the same column lengths and angles as the design.
-    fn factor(&self, context: Context<'_>) -> Result<Mat<f64>> {
-        let (n, k) = (self.layout.len(), self.columns.len());
-        let all: Vec<usize> = (0..k).collect();
-        let spans = || pieces(0..n, span(k).max(n.div_ceil(16)));
-        let grams = context.map(spans(), |range, context| {
-            let (mut sum, mut block) = (Mat::zeros(k, k), Mat::zeros(BLOCK, k));
-            for range in pieces(range, BLOCK) {
-                context.check()?;
-                self.fill(&all, range.clone(), block.as_mut().subrows_mut(0, range.len()));
-                let block = block.subrows(0, range.len());
-                matmul(&mut sum, Accum::Add, block.transpose(), block, 1.0, Par::Seq);
-            }
-            Ok(sum)
-        })?;
-        let gram = symmetric_sum(&grams, k);
-        if let Ok(cholesky) = gram.llt(Side::Lower) {
-            if (0..k).all(|j| cholesky.L()[(j, j)] > TRUSTED * gram[(j, j)].sqrt()) {
-                return Ok(cholesky.L().transpose().to_owned());
-            }
-        }
-        let absorb = |factor: &Mat<f64>, rows: usize, fill: &dyn Fn(MatMut<'_, f64>)| {
-            let mut stacked = Mat::zeros(k + rows, k);
-            stacked.as_mut().subrows_mut(0, k).copy_from(factor);
-            fill(stacked.as_mut().subrows_mut(k, rows));
-            context.check().map(|()| stacked.qr().thin_R().to_owned())
-        };
-        let factors = context.map(spans(), |range, _| {
-            pieces(range, 4 * BLOCK).try_fold(Mat::zeros(k, k), |factor, range| {
-                absorb(&factor, range.len(), &|block| self.fill(&all, range.clone(), block))
-            })
-        })?;
-        factors
-            .iter()
-            .try_fold(Mat::zeros(k, k), |factor, part| absorb(&factor, k, &|mut block| block.copy_from(part)))
-    }
 }
 
 /// Gram-Schmidt on the columns of `factor` in order, leaving out those whose new part is
@@ -175,51 +73,28 @@ impl Coordinates {
         centre: f64,
         spread: f64,
         context: Context<'_>,
-    ) -> Result<(Self, Tiles)> {
-        let n = layout.len();
-        let few = data.rows() <= span(data.columns());
-        let extents =
-            context.at_most(if few { 1 } else { usize::MAX }).map(0..data.columns(), |column, _| {
-                Some(extent(data.column(column)))
-                    .filter(|extent| extent.1.is_finite())
-                    .ok_or(Error::NotFinite { column })
-            })?;
-        // Columns after an intercept are centred, so that a large shift costs no digits.
-        let intercept = extents.iter().position(|&(low, _, high)| low == high && low != 0.0);
-        let columns: Vec<Column> = extents
-            .iter()
-            .enumerate()
-            .map(|(j, &(low, mean, high))| {
-                let centre = if intercept.is_some_and(|intercept| j > intercept) {
-                    mean.clamp(low, high)
-                } else {
-                    0.0
-                };
-                let reach = (high - centre).max(centre - low);
-                let sign = layout.column_signs[j] * layout.response_sign;
-                Column {
-                    centre,
-                    factor: if reach > 1e-300 { sign / reach } else { 0.0 },
-                    largest: high.max(-low),
-                }
-            })
-            .collect();
-
-        let design = Standardised { data, layout, columns: &columns };
+    ) -> Result<(Self, Design)> {
+        let design = Standardised::new(data, layout, context)?;
+        let (n, columns, compressed) = (layout.len(), design.columns.clone(), design.compressed(context)?);
         let root_n = (n as f64).sqrt();
         let noise: Vec<f64> =
             columns.iter().map(|column| 1e-15 * root_n * (column.centre * column.factor).abs()).collect();
-        let (kept, upper) = independent_columns(&design.factor(context)?, &noise, context)?;
+        let (kept, upper) =
+            independent_columns(&design.factor(compressed.as_ref(), context)?, &noise, context)?;
         let k = kept.len();
         require(k > 0, || "Every column of the design is zero. Add an intercept or a regressor.".into())?;
         let upper = upper / root_n;
         let mut whitening = Mat::zeros(k, k);
         invert_upper_triangular(whitening.as_mut(), upper.as_ref(), Par::Seq);
-        let z = Tiles::from_blocks(n, k, context, |rows, target| {
-            let mut block = Mat::zeros(rows.len(), k);
-            design.fill(&kept, rows, block.as_mut());
-            matmul(target, Accum::Replace, &block, &whitening, 1.0, Par::Seq);
-        })?;
+        let mild = |j: usize| upper.col(j).norm_l2() * whitening.row(j).norm_l2() <= MAGNIFICATION;
+        let z = match compressed.filter(|_| (0..k).all(mild)) {
+            Some(compressed) => compressed.times(&kept, &whitening),
+            None => Design::dense(n, k, context, |rows, target| {
+                let mut block = Mat::zeros(rows.len(), k);
+                design.fill(&kept, rows, block.as_mut());
+                matmul(target, Accum::Replace, &block, &whitening, 1.0, Par::Seq);
+            })?,
+        };
 
         // A power of two, so that scaling rounds nothing.
         let unit = spread.log2().round().clamp(-1000.0, 1000.0).exp2();
@@ -228,8 +103,8 @@ impl Coordinates {
         let mut to_theta = Mat::from_fn(k, k, |i, j| upper[(i, j)] / columns[kept[j]].factor / unit);
         let mut origin = vec![0.0; k];
         let mut response_centre = 0.0;
-        if let Some(first) = kept.iter().position(|&j| Some(j) == intercept) {
-            let height = extents[kept[first]].0;
+        if let Some(first) = kept.iter().position(|&j| Some(j) == design.intercept) {
+            let height = data.column(kept[first])[0];
             let shifts: Vec<f64> = kept.iter().map(|&j| columns[j].centre / height).collect();
             for j in 0..k {
                 let shift = dot(&shifts, to_coefficients.col_as_slice(j));

@@ -5,6 +5,7 @@ mod canonical;
 mod coordinates;
 mod data;
 mod rows;
+mod standardised;
 mod support;
 
 pub use data::Data;
@@ -68,7 +69,7 @@ impl Problem {
             upper: working(&|i| data.upper(i)),
             weight: Arc::new(weight),
             jitter: Arc::default(),
-            norm: Arc::new(z.row_norms()),
+            norm: Arc::new(z.row_norms(context)?),
             tilt: vec![0.0; z.columns()],
             z: Arc::new(z),
             tau: 0.5,

@@ -6,14 +6,14 @@
 
 use crate::context::{BLOCK, pieces};
 use crate::error::Result;
-use crate::linalg::{Tiles, dot, norm, scaled, vectorised};
+use crate::linalg::{Design, dot, norm, scaled, vectorised};
 use std::sync::Arc;
 
 /// The rows of a problem at one quantile. Copies share their columns, so a variant with other
 /// weights or limits is cheap.
 #[derive(Clone)]
 pub(crate) struct Rows {
-    pub z: Arc<Tiles>,
+    pub z: Arc<Design>,
     /// The response, within its limits.
     pub y: Arc<Vec<f64>>,
     pub lower: Arc<Vec<f64>>,
@@ -102,8 +102,9 @@ impl Rows {
             #[inline(always)]
             || {
                 let (mut fitted, mut sum) = ([0.0; BLOCK], dot(&self.tilt, theta));
+                let theta = self.z.multiplier(theta);
                 for range in pieces(0..self.len(), BLOCK) {
-                    self.z.product_into(range.start, theta, &mut fitted[..range.len()]);
+                    self.z.product_into(range.start, &theta, &mut fitted[..range.len()]);
                     sum += self.block_loss(range.start, &fitted[..range.len()]);
                 }
                 sum

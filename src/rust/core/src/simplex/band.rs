@@ -49,11 +49,11 @@ fn survey_block(rows: &Rows, first: usize, fitted: &mut [f64], slopes: &mut [f64
 
 impl Survey {
     pub fn of(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result<Self> {
-        let (n, size) = (rows.len(), 2 * span(rows.columns()));
+        let (n, size, multiplier) = (rows.len(), 2 * span(rows.z.width()), rows.z.multiplier(theta));
         let (mut slopes, mut distances) = (vec![0.0; n], vec![0.0; n]);
         let spans = slopes.chunks_mut(size).zip(distances.chunks_mut(size)).zip(pieces(0..n, size));
         let parts = context.map(spans, |((slopes, distances), range), _| {
-            let (mut gradient, mut objective) = (vec![[0.0; 4]; theta.len()], 0.0);
+            let (mut gradient, mut objective) = (rows.z.empty_sum(), 0.0);
             let mut fitted = [0.0; BLOCK];
             vectorised(
                 #[inline(always)]
@@ -62,7 +62,7 @@ impl Survey {
                         slopes.chunks_mut(BLOCK).zip(distances.chunks_mut(BLOCK)).zip(pieces(range, BLOCK))
                     {
                         let fitted = &mut fitted[..range.len()];
-                        rows.z.product_into(range.start, theta, fitted);
+                        rows.z.product_into(range.start, &multiplier, fitted);
                         survey_block(rows, range.start, fitted, slopes, distances);
                         rows.z.add_rows(&mut gradient, range.start, slopes);
                         objective += rows.block_loss(range.start, fitted);
@@ -72,8 +72,8 @@ impl Survey {
             Ok((gradient, objective))
         })?;
         let (mut gradient, mut objective) = (rows.tilt.clone(), dot(&rows.tilt, theta));
-        for (lanes, loss) in parts {
-            gradient.iter_mut().zip(lanes).for_each(|(sum, lanes)| *sum += lanes.iter().sum::<f64>());
+        for (sum, loss) in parts {
+            add_scaled(&mut gradient, 1.0, &rows.z.total(&sum));
             objective += loss;
         }
         Ok(Self { slopes, distances, gradient, objective })

@@ -36,7 +36,7 @@ impl Basis {
 
     /// Puts row `i` into the free slot that moves it most, unless none does.
     pub fn admit(&mut self, rows: &Rows, i: usize) {
-        let row: Vec<f64> = rows.z.row(i).collect();
+        let row = rows.z.row(i);
         let speeds =
             self.free_slots().map(|slot| (slot, dot(&row, self.edge(slot)).abs() / self.lengths[slot]));
         let best = speeds.reduce(|best, next| if next.1 > best.1 * (1.0 + 1e-9) { next } else { best });
@@ -69,7 +69,7 @@ impl Basis {
 
     /// Puts row `i` into `slot`.
     pub fn pivot(&mut self, rows: &Rows, slot: usize, i: usize) {
-        let row: Vec<f64> = rows.z.row(i).collect();
+        let row = rows.z.row(i);
         let edge = crate::linalg::scaled(dot(&row, self.edge(slot)).recip(), self.edge(slot));
         vectorised(
             #[inline(always)]

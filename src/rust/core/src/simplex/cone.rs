@@ -60,9 +60,9 @@ impl Cone {
         for &(i, position) in &tied {
             context.check()?;
             let mut hasher = DefaultHasher::new();
-            rows.z.row(i).for_each(|value| hasher.write_u64(value.to_bits()));
+            rows.z.stored(i).for_each(|(j, value)| hasher.write_u64(value.to_bits() ^ j as u64));
             let mut entry = *seen.entry(hasher.finish()).or_insert(index.len());
-            if index.get(entry).is_none_or(|&other| !rows.z.row(other).eq(rows.z.row(i))) {
+            if index.get(entry).is_none_or(|&other| !rows.z.stored(other).eq(rows.z.stored(i))) {
                 entry = index.len();
                 index.push(i);
                 jumps.push(0.0);

@@ -25,7 +25,7 @@ impl Flat {
     /// The part that passes through the response of row `i`, if the row is independent of those
     /// that made this set.
     pub fn through(&self, rows: &Rows, i: usize) -> Option<Self> {
-        let row: Vec<f64> = rows.z.row(i).collect();
+        let row = rows.z.row(i);
         let speeds: Vec<f64> = self.directions.iter().map(|direction| dot(&row, direction)).collect();
         let pivot = (0..speeds.len()).max_by(|&a, &b| speeds[a].abs().total_cmp(&speeds[b].abs()))?;
         let (along, speed) = (&self.directions[pivot], speeds[pivot]);

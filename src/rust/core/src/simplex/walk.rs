@@ -7,7 +7,7 @@
 use super::Basis;
 use crate::context::{Context, span};
 use crate::error::Result;
-use crate::linalg::{LANES, Lanes, add_scaled, dot, tile_product, vectorised};
+use crate::linalg::{LANES, Lanes, add_scaled, dot, vectorised};
 use crate::problem::Rows;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
@@ -188,16 +188,15 @@ impl<'a> Walk<'a> {
     /// along `direction`. Returns the highest urgency and the position of each tile.
     fn aim(&mut self, direction: &[f64], context: Context<'_>) -> Result<Vec<(u64, usize)>> {
         let (z, pending) = (&self.rows.z, std::mem::take(&mut self.pending));
-        let mut queue = std::mem::take(&mut self.queue);
+        let (direction, mut queue) = (z.multiplier(direction), std::mem::take(&mut self.queue));
         queue.resize(self.state.len(), (0, 0));
         let pass = |first: usize, state: &mut [Tile], queue: &mut [(u64, usize)]| {
             vectorised(
                 #[inline(always)]
                 || {
-                    let tiles = state.iter_mut().zip(z.tiles(first * LANES)).zip(queue);
-                    for (offset, ((tile, z), entry)) in tiles.enumerate() {
+                    for (offset, (tile, entry)) in state.iter_mut().zip(queue).enumerate() {
                         add_scaled(&mut tile.fitted, pending, &tile.speed);
-                        tile.speed = tile_product(z, direction);
+                        tile.speed = z.tile_product((first + offset) * LANES, &direction);
                         for lane in 0..LANES {
                             tile.update_urgency(lane);
                         }
@@ -206,7 +205,7 @@ impl<'a> Walk<'a> {
                 },
             );
         };
-        let size = span(z.columns()) / LANES;
+        let size = span(z.width()) / LANES;
         if self.state.len() < 2 * size {
             pass(0, &mut self.state, &mut queue);
         } else {

@@ -2,7 +2,7 @@
 
 use crate::context::{Context, pieces};
 use crate::error::Result;
-use crate::linalg::{Spectrum, Tiles, add_scaled, dot, moved, norm, scaled};
+use crate::linalg::{Design, Spectrum, add_scaled, dot, moved, norm, scaled};
 use crate::problem::Rows;
 use crate::stats::{normal_cdf, normal_density};
 use std::sync::Arc;
@@ -19,7 +19,7 @@ pub(super) struct Censoring {
 /// The binary outcome of censoring on one side.
 pub(super) struct Outcome {
     /// The design, with a constant and the limit added where it lacks them.
-    pub z: Arc<Tiles>,
+    pub z: Arc<Design>,
     pub censored: Vec<bool>,
     /// Zero for rows without a limit on this side.
     pub weight: Vec<f64>,
@@ -58,9 +58,8 @@ impl Censoring {
     }
 }
 
-fn regressors(rows: &Rows, limits: &[f64], context: Context<'_>) -> Result<Arc<Tiles>> {
-    let (n, k) = (rows.len(), rows.columns());
-    let mut extra = Vec::new();
+fn regressors(rows: &Rows, limits: &[f64], context: Context<'_>) -> Result<Arc<Design>> {
+    let (n, mut extra) = (rows.len(), Vec::new());
     let ones = vec![1.0; n];
     if rows.z.product(&rows.projection(&ones)).iter().any(|fitted| (fitted - 1.0).abs() > 0.5) {
         extra.push(ones);
@@ -75,13 +74,7 @@ fn regressors(rows: &Rows, limits: &[f64], context: Context<'_>) -> Result<Arc<T
     if extra.is_empty() {
         return Ok(rows.z.clone());
     }
-    let tiles = Tiles::from_blocks(n, k + extra.len(), context, |range, mut block| {
-        for (position, i) in range.enumerate() {
-            let values = rows.z.row(i).chain(extra.iter().map(|column| column[i]));
-            values.enumerate().for_each(|(j, value)| block[(position, j)] = value);
-        }
-    });
-    tiles.map(Arc::new)
+    rows.z.with_columns(&extra, context).map(Arc::new)
 }
 
 /// The penalised log-likelihood, with its first and negated second derivative in each index.
@@ -121,7 +114,7 @@ fn probit(outcome: &Outcome, context: Context<'_>) -> Result<Vec<f64>> {
     for _ in 0..50 {
         let mut gradient = outcome.z.combine(&here.1);
         add_scaled(&mut gradient, -penalty, &gamma);
-        let mut information = outcome.z.gram(&here.2, context)?;
+        let mut information = outcome.z.rough_gram(&here.2, context)?;
         (0..gamma.len()).for_each(|j| information[(j, j)] += penalty);
         let mut step = Spectrum::of(&information)?.solve(&gradient);
         if dot(&step, &gradient) < 1e-5 * total {

@@ -20,7 +20,7 @@ struct Smoother<'a> {
 impl Smoother<'_> {
     /// Half the squared distance of each row from row `i`.
     fn distances(&self, i: usize) -> Vec<f64> {
-        let mut values = self.outcome.z.product(&self.outcome.z.row(i).collect::<Vec<_>>());
+        let mut values = self.outcome.z.product(&self.outcome.z.row(i));
         values
             .iter_mut()
             .zip(&self.squares)
@@ -45,7 +45,7 @@ impl Smoother<'_> {
 fn smooth(outcome: &Outcome, context: Context<'_>) -> Result<Vec<f64>> {
     let n = outcome.weight.len();
     let smoother =
-        Smoother { outcome, squares: outcome.z.row_norms().iter().map(|norm| norm * norm).collect() };
+        Smoother { outcome, squares: outcome.z.row_norms(context)?.iter().map(|norm| norm * norm).collect() };
     let rate = (n as f64).powf(-1.0 / (3 + outcome.z.columns()) as f64);
     let bandwidths: Vec<f64> = (-4..=5).map(|step| rate * (f64::from(step) / 2.0).exp2()).collect();
     let held_out: Vec<usize> = sample(n).collect();

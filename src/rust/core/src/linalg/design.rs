@@ -1,0 +1,309 @@
+//! The design in working coordinates.
+//!
+//! Making columns orthogonal fills in their zeros. A design of many dummies is therefore stored as
+//! it came, beside a small matrix that maps it to working coordinates, and a pass applies that map
+//! to its vector instead of to every row.
+
+use super::sparse::Sparse;
+use super::tiles::{Tiles, blockwise_gram, tile_product};
+use super::{LANES, Lanes, add_scaled, dot, norm, symmetric_sum, vectorised};
+use crate::context::{Context, pieces, span};
+use crate::error::Result;
+use faer::{Mat, MatMut, Side};
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// How many dense entries a pass handles in the time of one sparse entry.
+pub(crate) const SPARSE_COST: usize = 6;
+
+/// A mapped cross-product is trusted if no eigenvalue is below this share of their mean.
+const WELL_DETERMINED: f64 = 1e-6;
+
+pub(crate) struct Design {
+    dense: Tiles,
+    mapped: Option<Mapped>,
+}
+
+struct Mapped {
+    /// The stored columns that follow the dense ones.
+    sparse: Sparse,
+    /// Column `j` is the working row that a one in stored column `j` stands for.
+    map: Arc<Mat<f64>>,
+}
+
+/// A vector of working coordinates, made ready to multiply the stored columns.
+pub(crate) struct Multiplier<'a>(Cow<'a, [f64]>);
+
+/// A running sum of multiples of rows.
+pub(crate) struct RowSum(Vec<[f64; 4]>);
+
+impl Design {
+    /// A design that is stored as it is; `fill` writes the given rows.
+    pub fn dense(
+        rows: usize,
+        columns: usize,
+        context: Context<'_>,
+        fill: impl Fn(Range<usize>, MatMut<'_, f64>) + Sync,
+    ) -> Result<Self> {
+        Ok(Self { dense: Tiles::from_blocks(rows, columns, context, fill)?, mapped: None })
+    }
+
+    /// A design stored as the columns `dense`, at least one, and then the mostly zero columns
+    /// `sparse`; `fill` writes the given columns and rows.
+    pub fn sparse(
+        rows: usize,
+        [dense, sparse]: [&[usize]; 2],
+        context: Context<'_>,
+        fill: impl Fn(&[usize], Range<usize>, MatMut<'_, f64>) + Sync,
+    ) -> Result<Self> {
+        let order = [dense, sparse].concat();
+        let map = Arc::new(Mat::from_fn(order.len(), order.len(), |i, j| f64::from(order[j] == i)));
+        let sparse = Sparse::from_blocks(rows, sparse.len(), context, |rows, to| fill(sparse, rows, to))?;
+        let dense = Tiles::from_blocks(rows, dense.len(), context, |rows, to| fill(dense, rows, to))?;
+        Ok(Self { dense, mapped: Some(Mapped { sparse, map }) })
+    }
+
+    /// The columns `kept` of a design made by `sparse`, times `matrix`.
+    pub fn times(mut self, kept: &[usize], matrix: &Mat<f64>) -> Self {
+        let Mapped { map, .. } = self.mapped.as_mut().expect("only a sparse design has a map");
+        *map = Arc::new(matrix.transpose() * Mat::from_fn(kept.len(), map.ncols(), |i, j| map[(kept[i], j)]));
+        self
+    }
+
+    /// The design with the columns `extra` after its own.
+    pub fn with_columns(&self, extra: &[Vec<f64>], context: Context<'_>) -> Result<Self> {
+        let (k, first, added) = (self.columns(), self.dense.columns(), extra.len());
+        let dense = Tiles::from_blocks(self.dense.rows(), first + added, context, |range, mut block| {
+            for (position, i) in range.enumerate() {
+                let values = self.dense.row(i).chain(extra.iter().map(|column| column[i]));
+                values.enumerate().for_each(|(j, value)| block[(position, j)] = value);
+            }
+        })?;
+        let mapped = self.mapped.as_ref().map(|Mapped { sparse, map: old }| {
+            let (mut map, rest) = (Mat::zeros(k + added, old.ncols() + added), old.ncols() - first);
+            map.submatrix_mut(0, 0, k, first).copy_from(old.subcols(0, first));
+            map.submatrix_mut(k, first, added, added).diagonal_mut().fill(1.0);
+            map.submatrix_mut(0, first + added, k, rest).copy_from(old.subcols(first, rest));
+            Mapped { sparse: sparse.clone(), map: Arc::new(map) }
+        });
+        Ok(Self { dense, mapped })
+    }
+
+    /// The rows `index`, in that order.
+    pub fn gather(&self, index: &[usize]) -> Result<Self> {
+        let gather =
+            |Mapped { sparse, map }: &Mapped| Mapped { sparse: sparse.gather(index), map: map.clone() };
+        Ok(Self { dense: self.dense.gather(index)?, mapped: self.mapped.as_ref().map(gather) })
+    }
+
+    pub fn columns(&self) -> usize {
+        self.mapped.as_ref().map_or(self.dense.columns(), |mapped| mapped.map.nrows())
+    }
+
+    /// The dense columns that would cost a pass as much.
+    pub fn width(&self) -> usize {
+        self.dense.columns() + self.mapped.as_ref().map_or(0, |mapped| SPARSE_COST * mapped.sparse.width())
+    }
+
+    /// The stored columns and values of row `i`, which are equal for equal rows.
+    #[inline(always)]
+    pub fn stored(&self, i: usize) -> impl Iterator<Item = (usize, f64)> {
+        let sparse = self.mapped.iter().flat_map(move |mapped| mapped.sparse.row(i));
+        self.dense.row(i).enumerate().chain(sparse.map(|(j, value)| (self.dense.columns() + j, value)))
+    }
+
+    pub fn row(&self, i: usize) -> Vec<f64> {
+        let mut row = vec![0.0; self.columns()];
+        self.add_row(&mut row, 1.0, i);
+        row
+    }
+
+    pub fn row_dot(&self, i: usize, vector: &[f64]) -> f64 {
+        match &self.mapped {
+            None => self.dense.row(i).zip(vector).map(|(a, b)| a * b).sum(),
+            Some(_) => dot(&self.row(i), vector),
+        }
+    }
+
+    /// `target += factor * row i`.
+    #[inline(always)]
+    pub fn add_row(&self, target: &mut [f64], factor: f64, i: usize) {
+        let Some(Mapped { map, .. }) = &self.mapped else {
+            return target.iter_mut().zip(self.dense.row(i)).for_each(|(to, value)| *to += factor * value);
+        };
+        for (j, value) in self.stored(i) {
+            add_scaled(target, factor * value, map.col_as_slice(j));
+        }
+    }
+
+    /// The Euclidean length of each row.
+    pub fn row_norms(&self, context: Context<'_>) -> Result<Vec<f64>> {
+        if self.mapped.is_none() {
+            return Ok(self.dense.row_norms());
+        }
+        let norms = |range: Range<usize>, _| Ok(range.map(|i| norm(&self.row(i))).collect::<Vec<_>>());
+        Ok(context.map(pieces(0..self.dense.rows(), span(self.columns())), norms)?.concat())
+    }
+
+    #[inline(always)]
+    pub fn multiplier<'a>(&self, vector: &'a [f64]) -> Multiplier<'a> {
+        let Some(Mapped { map, .. }) = &self.mapped else { return Multiplier(Cow::Borrowed(vector)) };
+        let mut stored = vec![0.0; map.ncols()];
+        for (j, value) in stored.iter_mut().enumerate() {
+            *value = dot(map.col_as_slice(j), vector);
+        }
+        Multiplier(Cow::Owned(stored))
+    }
+
+    /// The products of a vector with the rows of the tile that starts at row `first`.
+    #[inline(always)]
+    pub fn tile_product(&self, first: usize, Multiplier(vector): &Multiplier<'_>) -> Lanes {
+        let mut products = tile_product(self.dense.tile(first), vector);
+        if let Some(mapped) = &self.mapped {
+            let mut others = [0.0; LANES];
+            mapped.sparse.add_products(first, &vector[self.dense.columns()..], &mut others);
+            add_scaled(&mut products, 1.0, &others);
+        }
+        products
+    }
+
+    /// Writes the products of a vector with the rows from `first` on, which must start a tile.
+    #[inline(always)]
+    pub fn product_into(&self, first: usize, vector: &Multiplier<'_>, products: &mut [f64]) {
+        for (number, products) in products.chunks_mut(LANES).enumerate() {
+            let lanes = self.tile_product(first + number * LANES, vector);
+            match <&mut Lanes>::try_from(&mut *products) {
+                Ok(whole) => *whole = lanes,
+                Err(_) => products.copy_from_slice(&lanes[..products.len()]),
+            }
+        }
+    }
+
+    /// The matrix times `vector`.
+    pub fn product(&self, vector: &[f64]) -> Vec<f64> {
+        let mut products = vec![0.0; self.dense.rows()];
+        vectorised(
+            #[inline(always)]
+            || self.product_into(0, &self.multiplier(vector), &mut products),
+        );
+        products
+    }
+
+    pub fn empty_sum(&self) -> RowSum {
+        let stored = self.mapped.as_ref().map_or(self.dense.columns(), |mapped| mapped.map.ncols());
+        RowSum(vec![[0.0; 4]; stored])
+    }
+
+    /// Adds to `sum` the rows from `first` on, which must start a block, each times its factor.
+    #[inline(always)]
+    pub fn add_rows(&self, RowSum(sum): &mut RowSum, first: usize, factors: &[f64]) {
+        let (dense, sparse) = sum.split_at_mut(self.dense.columns());
+        self.dense.add_rows(dense, first, factors);
+        if let Some(mapped) = &self.mapped {
+            mapped.sparse.add_rows(sparse, first, factors);
+        }
+    }
+
+    /// `sum` in working coordinates.
+    pub fn total(&self, RowSum(sum): &RowSum) -> Vec<f64> {
+        let stored = sum.iter().map(|lanes| lanes.iter().sum::<f64>());
+        let Some(Mapped { map, .. }) = &self.mapped else { return stored.collect() };
+        let mut total = vec![0.0; map.nrows()];
+        stored.enumerate().for_each(|(j, value)| add_scaled(&mut total, value, map.col_as_slice(j)));
+        total
+    }
+
+    /// The transpose times `factors`.
+    pub fn combine(&self, factors: &[f64]) -> Vec<f64> {
+        let mut sum = self.empty_sum();
+        vectorised(
+            #[inline(always)]
+            || self.add_rows(&mut sum, 0, factors),
+        );
+        self.total(&sum)
+    }
+
+    /// As `gram`, but a map may magnify the rounding error, so that it does not show the rank.
+    pub fn rough_gram(&self, weights: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
+        let corner = self.dense.gram(weights, context)?;
+        let Some(Mapped { sparse, map }) = &self.mapped else { return Ok(corner) };
+        let (first, mut lower) = (corner.ncols(), Mat::zeros(map.ncols(), map.ncols()));
+        lower.submatrix_mut(0, 0, first, first).copy_from(corner);
+        for (i, &weight) in weights.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
+            context.check()?;
+            for (a, value) in sparse.row(i) {
+                let earlier = self.stored(i).take_while(|entry| entry.0 <= first + a);
+                earlier.for_each(|(b, other)| lower[(first + a, b)] += weight * value * other);
+            }
+        }
+        let half = &**map * symmetric_sum(&[lower], map.ncols());
+        context.check()?;
+        Ok(symmetric_sum(&[half * map.transpose()], map.nrows()))
+    }
+
+    /// The sum of `weights[i]` times the outer product of row `i`.
+    pub fn gram(&self, weights: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
+        let (rough, k) = (self.rough_gram(weights, context)?, self.columns());
+        let floor = WELL_DETERMINED * rough.diagonal().column_vector().sum() / k as f64;
+        if self.mapped.is_none() || (&rough - Mat::<f64>::identity(k, k) * floor).llt(Side::Lower).is_ok() {
+            return Ok(rough);
+        }
+        blockwise_gram(k, weights, context, |range, block| {
+            for (position, i) in range.enumerate() {
+                self.row(i).into_iter().enumerate().for_each(|(j, value)| block[(position, j)] = value);
+            }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::context::Signals;
+    use crate::linalg::{Spectrum, apply};
+    use crate::random::scatter;
+
+    /// A constant, nine dummies of a factor, a regressor and a rare one.
+    fn entry(i: usize, j: usize) -> f64 {
+        match j {
+            0 => 1.0,
+            10 => scatter(1, i),
+            11 => (scatter(2, i) - 0.9).max(0.0),
+            _ => f64::from((10.0 * scatter(3, i)) as usize == j),
+        }
+    }
+
+    #[test]
+    fn a_sparse_design_acts_as_the_matrix_that_it_stands_for() {
+        let signals = Signals::default();
+        let (context, n, kept) = (Context::new(2, &signals), 1001, [0, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11]);
+        let fill = |which: &[usize], rows: Range<usize>, mut to: MatMut<'_, f64>| {
+            to.copy_from(Mat::from_fn(rows.len(), which.len(), |i, j| entry(rows.start + i, which[j])));
+        };
+        let matrix = Mat::from_fn(11, 11, |i, j| f64::from(i == j) + 0.3 * scatter(4, 11 * i + j));
+        let stored = Design::sparse(n, [&[0, 10], &[1, 2, 3, 4, 5, 6, 7, 8, 9, 11]], context, fill).unwrap();
+        let (index, extra): (Vec<usize>, Vec<f64>) = (0..700).map(|i| (i * 7 % n, scatter(5, i))).unzip();
+        let design = stored.times(&kept, &matrix).gather(&index).unwrap();
+        let design = design.with_columns(std::slice::from_ref(&extra), context).unwrap();
+        let own = Mat::from_fn(700, 11, |i, j| entry(index[i], kept[j])) * matrix;
+        let whole = Mat::from_fn(700, 12, |i, j| if j < 11 { own[(i, j)] } else { extra[i] });
+
+        let close =
+            |a: &[f64], b: &[f64]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-10);
+        assert!(close(&design.product(&extra[..12]), &apply(whole.as_ref(), &extra[..12])));
+        assert!(close(&design.combine(&extra), &apply(whole.transpose(), &extra)));
+        assert!(close(
+            &design.row_norms(context).unwrap(),
+            &whole.row_iter().map(|row| row.norm_l2()).collect::<Vec<_>>()
+        ));
+        for absent in [None, Some(3)] {
+            let weights: Vec<f64> =
+                index.iter().map(|&i| 1.0 - absent.map_or(0.0, |j| entry(i, j))).collect();
+            let gram = design.gram(&weights, context).unwrap();
+            let weighted = Mat::from_fn(700, 12, |i, j| weights[i] * whole[(i, j)]);
+            assert!((&gram - whole.transpose() * weighted).norm_max() < 1e-9);
+            assert_eq!(Spectrum::of(&gram).unwrap().null.ncols(), usize::from(absent.is_some()));
+        }
+    }
+}
