@@ -120,11 +120,14 @@ impl Survey {
 }
 
 /// Walks `band`, the rows `index` of a larger set, with the basis numbered as in that set.
-fn walk_within(band: &Rows, index: &[usize], start: &Vertex, context: Context<'_>) -> Result<Vertex> {
+pub(crate) fn walk_within(
+    band: &Rows,
+    index: &[usize],
+    start: &Vertex,
+    context: Context<'_>,
+) -> Result<Vertex> {
     let basis = start.basis.iter().filter_map(|i| index.binary_search(i).ok()).collect();
-    let mut end = walk(band, &Vertex { basis, ..start.clone() }, context)?;
-    end.basis.iter_mut().for_each(|i| *i = index[*i]);
-    Ok(end)
+    Ok(walk(band, &Vertex { basis, ..start.clone() }, context)?.lifted(index))
 }
 
 /// Descends from `start` to a local minimum of the jittered `rows`, with a band of `size` rows

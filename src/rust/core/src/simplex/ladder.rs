@@ -10,16 +10,16 @@ use std::sync::Arc;
 /// How many times smaller each rung of the ladder is than the one above.
 pub(crate) const THINNING: f64 = 6.0;
 
-/// A weighted sample that stands for `rows`. Rows of high leverage, such as those of rare
-/// groups, are kept more often, so that the sample determines every coefficient.
-pub(crate) fn thin(rows: &Rows) -> Result<Rows> {
+/// A weighted sample that stands for `rows`, and its indices. Rows of high leverage, such as those
+/// of rare groups, are kept more often, so that the sample determines every coefficient.
+pub(crate) fn thin(rows: &Rows) -> Result<(Rows, Vec<usize>)> {
     let (count, sum) = rows.active().fold((0.0, 0.0), |(count, sum), i| (count + 1.0, sum + rows.norm[i]));
     let scale = count / sum / THINNING;
     let chance = |i: usize| (scale * rows.norm[i]).min(1.0);
     let salt = 3 + rows.len() as u64 % 1021;
     let index: Vec<usize> = rows.active().filter(|&i| scatter(salt, i) < chance(i)).collect();
     let weight = Arc::new(index.iter().map(|&i| rows.weight[i] / chance(i)).collect());
-    Ok(Rows { weight, ..rows.gather(&index)? })
+    Ok((Rows { weight, ..rows.gather(&index)? }, index))
 }
 
 /// A local minimum, which for convex rows is the minimum, from a start that may be far off.
@@ -28,6 +28,7 @@ pub(crate) fn solve(rows: &Rows, start: &Vertex, context: Context<'_>) -> Result
     if 2 * size >= rows.count_active() {
         return descend(rows, start, size, context);
     }
-    let rough = solve(&thin(rows)?, &start.clone().without_basis(), context)?.without_basis();
+    let (sample, index) = thin(rows)?;
+    let rough = solve(&sample, &start.clone().without_basis(), context)?.lifted(&index);
     descend(rows, if rough.ending == Ending::Minimum { &rough } else { start }, size, context)
 }

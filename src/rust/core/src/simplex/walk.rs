@@ -43,6 +43,12 @@ impl Vertex {
         Self { jittered: theta.clone(), theta, basis: Vec::new(), ending: Ending::Minimum, pivots: 0 }
     }
 
+    /// The same vertex, from the rows `index` of a larger set to that set. It keeps its basis, or else
+    /// rounding would decide on which side of their kinks those rows start.
+    pub fn lifted(self, index: &[usize]) -> Self {
+        Self { basis: self.basis.iter().map(|&i| index[i]).collect(), ..self }
+    }
+
     /// The same point, as a start for another set of rows.
     pub fn without_basis(self) -> Self {
         Self { basis: Vec::new(), ..self }

@@ -21,6 +21,8 @@ pub(super) struct Pilot<'a> {
 /// All rows, or a weighted sample of them.
 pub(super) struct Rung {
     rows: Rows,
+    /// Those of its rows that make the next thinner rung.
+    pub sampled: Vec<usize>,
     censoring: OnceLock<Result<Censoring>>,
 }
 
@@ -39,11 +41,11 @@ impl<'a> Pilot<'a> {
         let build = || {
             let (mut rungs, mut rows) = (Vec::new(), self.rows.clone());
             while rows.len() > ROWS.max(ROWS_PER_COLUMN * rows.columns()) {
-                let thinner = thin(&rows)?;
-                rungs.push(Rung { rows, censoring: OnceLock::new() });
+                let (thinner, sampled) = thin(&rows)?;
+                rungs.push(Rung { rows, sampled, censoring: OnceLock::new() });
                 rows = thinner;
             }
-            rungs.push(Rung { rows, censoring: OnceLock::new() });
+            rungs.push(Rung { rows, sampled: Vec::new(), censoring: OnceLock::new() });
             Ok(rungs)
         };
         self.rungs.get_or_init(build).as_deref().map_err(Error::clone)

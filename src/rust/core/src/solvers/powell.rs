@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::linalg::moved;
 use crate::problem::{Rows, improves};
 use crate::random::stream;
-use crate::simplex::{self, Ending, Survey, THINNING, Vertex, band_size, descend, settle, walk};
+use crate::simplex::{self, Ending, Survey, THINNING, Vertex, band_size, descend, settle, walk_within};
 
 /// Informative rows per coefficient. Below `SCARCE`, a lower objective says nothing about the
 /// quality of an estimate; from `SOUND` on it does; beyond `AMPLE`, neighbouring minima differ
@@ -106,9 +106,10 @@ fn first_minimum(task: &Task<'_>) -> Result<Minimum> {
         let (start, _) = threestep::estimate(task, &rungs[level], tau)?;
         let Minimum { mut vertex, information, .. } = Minimum::below(task, &rungs[level].at(tau), &start)?;
         if information >= SOUND {
-            for rows in rungs[..level].iter().rev().map(|rung| rung.at(tau)) {
+            for rung in rungs[..level].iter().rev() {
+                let rows = rung.at(tau);
                 let size = band_size(&rows, (THINNING - 1.0).sqrt());
-                vertex = descend(&rows, &vertex.without_basis(), size, task.context)?;
+                vertex = descend(&rows, &vertex.lifted(&rung.sampled), size, task.context)?;
             }
             return Ok(Minimum::new(&task.rows, vertex));
         }
@@ -121,10 +122,10 @@ fn first_minimum(task: &Task<'_>) -> Result<Minimum> {
 fn shake(task: &Task<'_>, first: &Minimum, mut best: Vertex, count: usize, errors: f64) -> Result<Vertex> {
     let (rows, centre, context) = (&task.rows, &first.vertex.theta, task.context);
     let size = band_size(&first.informative, 1.5 * errors);
-    let band = if 2 * size < rows.len() {
-        Survey::of(rows, &best.jittered, context)?.band(rows, size, &[])?.0
+    let (band, index) = if 2 * size < rows.len() {
+        Survey::of(rows, &best.jittered, context)?.band(rows, size, &[])?
     } else {
-        rows.clone()
+        (rows.clone(), (0..rows.len()).collect())
     };
     if band.is_convex() {
         return Ok(best);
@@ -142,10 +143,10 @@ fn shake(task: &Task<'_>, first: &Minimum, mut best: Vertex, count: usize, error
             pivots: best.pivots,
             ..Vertex::at(moved(&best.theta, step, &precision.draw(&mut generator)))
         };
-        let found = walk(&band, &start, context)?;
+        let found = walk_within(&band, &index, &start, context)?;
         best.pivots = found.pivots;
         if near(&found) && improves(band.objective(&found.theta), lowest_in_band) {
-            let found = Minimum::new(rows, descend(rows, &found.without_basis(), size / 4, context)?);
+            let found = Minimum::new(rows, descend(rows, &found, size / 4, context)?);
             let supported = first.information >= 2.0 * SOUND || found.support >= KEPT_SUPPORT * first.support;
             let objective = rows.objective(&found.vertex.theta);
             if near(&found.vertex) && supported && improves(objective, lowest) {
