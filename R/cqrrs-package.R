@@ -15,8 +15,9 @@
 #' | bootstrap replicates | 1,000,000 |
 #' | replicates times coefficients times quantiles | 200,000,000 |
 #'
-#' Rows are limited only by memory. The design is dense, and a fit holds two copies of it while it
-#' runs. Where memory is refused, the call stops with an error and R lives on.
+#' Rows are limited only by memory. The model matrix is dense, as in [lm()], and a fit holds a second
+#' copy while it runs; of many dummies it copies only the ones, which keeps fixed effects fast.
+#' Where memory is refused, the call stops with an error and R lives on.
 #'
 #' @section Threads:
 #' A call uses two threads unless `options(cqrrs.threads = )` or [crq_control()] says otherwise. No

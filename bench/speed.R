@@ -83,7 +83,7 @@ fit_rows <- function() {
 dummy_rows <- function() {
   data <- transform(speed_data(1e5, 2), g = factor(sample(201, 1e5, TRUE)))
   row("fit, n = 1e5, 200 dummies", "rq() fn", 1 / 3, checked_fit(data),
-      function() quantreg::rq(y ~ ., data = data, method = "fn"), times = 1)
+      function() quantreg::rq(y ~ ., data = data, method = "fn"), times = 3)
 }
 
 boot_rows <- function(name, fit) {

@@ -22,8 +22,9 @@ A call past one of these is refused before any work.\tabular{ll}{
 }
 
 
-Rows are limited only by memory. The design is dense, and a fit holds two copies of it while it
-runs. Where memory is refused, the call stops with an error and R lives on.
+Rows are limited only by memory. The model matrix is dense, as in \code{\link[=lm]{lm()}}, and a fit holds a second
+copy while it runs; of many dummies it copies only the ones, which keeps fixed effects fast.
+Where memory is refused, the call stops with an error and R lives on.
 }
 
 \section{Threads}{
