@@ -2,8 +2,8 @@
 
 #' Fits in lmtest, car, sandwich and emmeans
 #'
-#' Methods for these packages are registered when they are loaded. Each takes `se` and its options
-#' (see [vcov.crq_fit()]) and handles several quantiles without mixing them.
+#' Methods for these packages are registered when they are loaded. Most take `se` and its options
+#' (see [vcov.crq_fit()]), and none mixes quantiles.
 #'
 #' \describe{
 #'   \item{`lmtest::coeftest()`, `lmtest::coefci()`, `car::linearHypothesis()`}{work on the
@@ -12,6 +12,9 @@
 #'     quantiles. `vcovCL()` then equals `vcov(fit, cluster = )`; both have the factor `G / (G - 1)`.
 #'     sandwich looks a cluster formula up in today's data, not in the fit; if those are changed or gone,
 #'     or the response is a `Curv()`, give it a vector.}
+#'   \item{`lmtest::waldtest()`, `car::Anova()`, `car::deltaMethod()`, `car::vif()`, `sandwich::vcovHC()`}{take
+#'     one quantile, from [crq_select()], and their own arguments in place of `se`. `vcovHC()` has the types
+#'     `"HC0"` and `"HC1"`.}
 #'   \item{`emmeans::emmeans()`}{works on the latent scale. With several quantiles, `tau` is a factor
 #'     of the grid, with the covariance across quantiles; name it in `specs` or `by`.}
 #' }
@@ -27,12 +30,18 @@
 #' @name crq_interop
 NULL
 
-# Stops if `package` is among the callers and would mix the quantiles of `object`.
+check_one_tau <- function(object, tool) {
+  if (length(object$tau) > 1) {
+    abort("tau", tool, " would mix the quantiles of this fit. Fit one `tau` at a time, or take one out with ",
+          "crq_select(fit, tau).")
+  }
+}
+
+# The same, only if `package` is among the callers.
 refuse_several <- function(object, package) {
   is_caller <- function(frame) identical(environmentName(topenv(frame)), package)
-  if (length(object$tau) > 1 && any(vapply(sys.frames(), is_caller, TRUE))) {
-    abort("tau", package, " would mix the quantiles of this fit. Fit one `tau` at a time, or take one out with ",
-          "crq_select(fit, tau).")
+  if (any(vapply(sys.frames(), is_caller, TRUE))) {
+    check_one_tau(object, package)
   }
 }
 
@@ -87,8 +96,34 @@ linearHypothesis.crq_fit <- function(model, hypothesis.matrix, rhs = NULL, vcov.
 
 #' @exportS3Method car::Anova
 Anova.crq_fit <- function(mod, ...) {
-  refuse_several(mod, "car")
+  check_one_tau(mod, "Anova()")
   NextMethod()
+}
+
+#' @exportS3Method car::vif
+vif.crq_fit <- function(mod, ...) {
+  check_one_tau(mod, "vif()")
+  NextMethod()
+}
+
+#' @exportS3Method car::deltaMethod
+deltaMethod.crq_fit <- function(object, g., ..., envir = parent.frame()) {
+  check_one_tau(object, "deltaMethod()")
+  NextMethod(envir = envir)
+}
+
+#' @exportS3Method lmtest::waldtest
+waldtest.crq_fit <- function(object, ...) {
+  check_one_tau(object, "waldtest()")
+  # Called as lmtest calls it for lm(), since it counts frames to find the data.
+  lmtest::waldtest.default(object, ...)
+}
+
+#' @exportS3Method sandwich::vcovHC
+vcovHC.crq_fit <- function(x, type = "HC0", ...) {
+  check_one_tau(x, "vcovHC()")
+  # The other types need the leverages or the residuals of least squares.
+  sandwich::vcovHC.default(x, check_choice(type, "type", c("HC0", "HC1")), ...)
 }
 
 # The pieces of the sandwich always come from a density, never from draws.
@@ -117,7 +152,8 @@ bread.crq_fit <- function(x, se = "ker", ...) {
   bread <- matrix(0, length(names), length(names), dimnames = list(names, names))
   quantile <- rep(seq_along(x$tau), each = x$rank)
   bread[outer(quantile, quantile, "==")] <- length(x$y) * unlist(lapply(inference$parts, `[[`, "bread"))
-  bread[!unlist(inference$known)[!is.na(c(x$coefficients))], ] <- NA
+  # An NA on the diagonal spoils only its own row and column of the sandwich.
+  diag(bread)[!unlist(inference$known)[!is.na(c(x$coefficients))]] <- NA
   bread
 }
 

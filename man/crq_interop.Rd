@@ -4,8 +4,8 @@
 \alias{crq_interop}
 \title{Fits in lmtest, car, sandwich and emmeans}
 \description{
-Methods for these packages are registered when they are loaded. Each takes \code{se} and its options
-(see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}) and handles several quantiles without mixing them.
+Methods for these packages are registered when they are loaded. Most take \code{se} and its options
+(see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}), and none mixes quantiles.
 }
 \details{
 \describe{
@@ -15,6 +15,9 @@ coefficients of all quantiles, named as in \code{\link[=vcov]{vcov()}}, so a hyp
 quantiles. \code{vcovCL()} then equals \code{vcov(fit, cluster = )}; both have the factor \code{G / (G - 1)}.
 sandwich looks a cluster formula up in today's data, not in the fit; if those are changed or gone,
 or the response is a \code{Curv()}, give it a vector.}
+\item{\code{lmtest::waldtest()}, \code{car::Anova()}, \code{car::deltaMethod()}, \code{car::vif()}, \code{sandwich::vcovHC()}}{take
+one quantile, from \code{\link[=crq_select]{crq_select()}}, and their own arguments in place of \code{se}. \code{vcovHC()} has the types
+\code{"HC0"} and \code{"HC1"}.}
 \item{\code{emmeans::emmeans()}}{works on the latent scale. With several quantiles, \code{tau} is a factor
 of the grid, with the covariance across quantiles; name it in \code{specs} or \code{by}.}
 }

@@ -37,6 +37,28 @@ test_that("sandwich reproduces the package's clustered and serial covariances", 
   }
 })
 
+test_that("a coefficient without a standard error leaves sandwich the others", {
+  skip_if_not_installed("sandwich")
+  open <- quietly(crq_fit(I(y * (g != "c")) ~ x + g, data = data, left = 0))
+  covariance <- quietly(sandwich::vcovCL(open, data$firm))
+  expect_equal(names(which(is.na(diag(covariance)))), "gc")
+  expect_equal(covariance, quietly(vcov(open, cluster = ~firm)))
+})
+
+test_that("tools for one coefficient vector take one quantile, and refuse several", {
+  for (package in c("car", "lmtest", "sandwich")) skip_if_not_installed(package)
+  expect_equal(lmtest::waldtest(one, . ~ x)$Chisq[2], anova(one, update(one, . ~ x))$statistic)
+  factor <- 3
+  expect_equal(car::deltaMethod(one, "factor * x")$SE, 3 * errors_of(one)[["x"]])
+  expect_equal(car::vif(one)["x", "GVIF"], solve(cov2cor(vcov(one)[-1, -1]))["x", "x"])
+  expect_equal(sandwich::vcovHC(one), sandwich::sandwich(one))
+  expect_refusal(sandwich::vcovHC(one, "HC3"), "argument", "HC0")
+  expect_refusal(lmtest::waldtest(several, . ~ x), "tau", "crq_select(")
+  expect_refusal(car::deltaMethod(several, "x"), "tau", "crq_select(")
+  expect_refusal(car::vif(several), "tau", "crq_select(")
+  expect_refusal(sandwich::vcovHC(several), "tau", "crq_select(")
+})
+
 test_that("emmeans has tau as a factor, with the covariance across quantiles", {
   skip_if_not_installed("emmeans")
   means <- emmeans::emmeans(several, ~ g | tau, at = list(x = 1))
