@@ -33,7 +33,8 @@ own_child <- function() {
 timed_quantreg <- function(data) {
   began <- Sys.time()
   limit <- rep_len(c(data$left, data$right), length(data$y))
-  fit <- try(suppressWarnings(quantreg::crq.fit.pow(data$x, data$y, limit, left = !is.null(data$left))), TRUE)
+  tau <- c(data$tau, 0.5)[1]
+  fit <- try(suppressWarnings(quantreg::crq.fit.pow(data$x, data$y, limit, tau, left = !is.null(data$left))), TRUE)
   if (is.list(fit)) list(coefficients = c(fit$coefficients), seconds = as.numeric(Sys.time() - began, units = "secs"))
 }
 
@@ -50,9 +51,9 @@ quantreg_fit <- function(data, time_limit = 1) {
   if (is.null(fit)) list(coefficients = rep(NA, ncol(data$x)), seconds = NA) else fit
 }
 
-median_objective <- function(data, coefficients) {
+objective_at <- function(data, coefficients, tau = 0.5) {
   fitted <- pmin(pmax(data$x %*% coefficients, c(data$left, -Inf)[1]), if (is.null(data$right)) Inf else data$right)
-  sum(abs(data$y - fitted)) / 2
+  sum((data$y - fitted) * (tau - (data$y < fitted)))
 }
 
 # Methods that are studied under other settings than their defaults.
@@ -66,7 +67,7 @@ compare_on <- function(data, methods, ...) {
   one <- function(method) {
     if (method == "quantreg") {
       fit <- quantreg_fit(data, ...)
-      return(c(fit$coefficients, median_objective(data, fit$coefficients), !anyNA(fit$coefficients), fit$seconds))
+      return(c(fit$coefficients, objective_at(data, fit$coefficients), !anyNA(fit$coefficients), fit$seconds))
     }
     began <- Sys.time()
     fit <- do.call(fit_sample, c(list(data), if (method %in% names(variants)) variants[[method]] else method))
