@@ -89,7 +89,9 @@
 #'   Stengos, T. and Wang, D. (2007). An algorithm for censored quantile regressions.
 #' @examples
 #' set.seed(1)
-#' fit <- crq_fit(affairs ~ rate_marriage + religious, tau = 0.7, data = redbook, left = 0, method = "global")
+#' fit <- crq_fit(affairs ~ rate_marriage + religious, tau = 0.7, data = redbook, left = 0,
+#'   method = "global"
+#' )
 #' fit$certified
 #' head(fit$minima[[1]], 3)
 #' crq_compare(fit, methods = c("powell", "brcens", "ilpa", "critical", "threestep"))

@@ -79,7 +79,9 @@ estimated from fits at two neighbouring quantiles, and held within a factor of f
 
 \examples{
 set.seed(1)
-fit <- crq_fit(affairs ~ rate_marriage + religious, tau = 0.7, data = redbook, left = 0, method = "global")
+fit <- crq_fit(affairs ~ rate_marriage + religious, tau = 0.7, data = redbook, left = 0,
+  method = "global"
+)
 fit$certified
 head(fit$minima[[1]], 3)
 crq_compare(fit, methods = c("powell", "brcens", "ilpa", "critical", "threestep"))

@@ -9,6 +9,8 @@ export LC_ALL=C.UTF-8
 
 sh "$root/tools/stage.sh" cqrrs
 R CMD build cqrrs
+# .Rbuildignore must let the index of the vignettes through.
+tar -tzf cqrrs_*.tar.gz cqrrs/build/vignette.rds
 status=0
 # The build has just run the vignettes.
 NOT_CRAN=true R CMD check --no-manual --no-vignettes cqrrs_*.tar.gz || status=$?
