@@ -40,7 +40,7 @@ check_one_tau <- function(object, tool) {
 # The same, only if `package` is among the callers.
 refuse_several <- function(object, package) {
   is_caller <- function(frame) identical(environmentName(topenv(frame)), package)
-  if (any(vapply(sys.frames(), is_caller, TRUE))) {
+  if (length(object$tau) > 1 && any(vapply(sys.frames(), is_caller, TRUE))) {
     check_one_tau(object, package)
   }
 }
