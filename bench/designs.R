@@ -30,20 +30,19 @@ own_child <- function() {
   children[[key]]
 }
 
-timed_quantreg <- function(data) {
+timed_quantreg <- function(data, tau) {
   began <- Sys.time()
   limit <- rep_len(c(data$left, data$right), length(data$y))
-  tau <- c(data$tau, 0.5)[1]
   fit <- try(suppressWarnings(quantreg::crq.fit.pow(data$x, data$y, limit, tau, left = !is.null(data$left))), TRUE)
   if (is.list(fit)) list(coefficients = c(fit$coefficients), seconds = as.numeric(Sys.time() - began, units = "secs"))
 }
 
 # The coefficients and seconds of quantreg's Powell solver; NA where it stops or gives no
 # answer in `time_limit` whole seconds. It runs in a child process, since it cannot be interrupted.
-quantreg_fit <- function(data, time_limit = 1) {
+quantreg_fit <- function(data, time_limit = 1, tau = 0.5) {
   child <- own_child()
   socketTimeout(child$cl[[1]]$con, time_limit)
-  fit <- tryCatch(parallel::clusterCall(child$cl, timed_quantreg, data)[[1]], error = function(error) {
+  fit <- tryCatch(parallel::clusterCall(child$cl, timed_quantreg, data, tau)[[1]], error = function(error) {
     tools::pskill(child$pid, tools::SIGKILL)
     close(child$cl[[1]]$con)
     children[[child$key]] <- NULL

@@ -28,12 +28,12 @@ real_case <- function(data, j) {
   set.seed(1)
   seconds <- system.time(global <- fit(method = "global"))[["elapsed"]]
   timed <- if (data == "redbook" && j <= 2) fit(method = "global", control = crq_control(time_limit = 60))
-  sample <- c(list(x = model.matrix(global)), global[c("y", "tau")], Filter(is.finite, global[c("left", "right")]))
+  problem <- c(list(x = model.matrix(global), y = global$y), Filter(is.finite, global[c("left", "right")]))
+  peer <- quantreg_fit(problem, 60, global$tau)
   list(
     tau = global$tau, default = round(fit()$objective, 4), global = round(global$objective, 4),
     informative = global$informative, seconds = round(seconds, 1), in_a_minute = round(c(timed$objective, NA)[1], 4),
-    lowest_known = model$lowest[j],
-    quantreg = round(objective_at(sample, quantreg_fit(sample, 60)$coefficients, global$tau), 4)
+    lowest_known = model$lowest[j], quantreg = round(objective_at(problem, peer$coefficients, global$tau), 4)
   )
 }
 
