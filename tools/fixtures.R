@@ -1,4 +1,4 @@
-# Saves small objects in the installed package's format, for tests/testthat/test-saved.R.
+# Saves small objects in the installed package's format, for tests/testthat/test-fit-saved.R.
 
 library(cqrrs)
 set.seed(1)
