@@ -32,6 +32,7 @@ lint: install
 	cargo fmt --manifest-path src/rust/Cargo.toml --all --check
 	cargo check $(CARGO_FLAGS) --workspace
 	cargo clippy $(CARGO_FLAGS) --workspace --all-targets -- -D warnings
+	Rscript tools/layers.R
 	$(WITH_LIBRARY) Rscript tools/lint.R
 
 # Builds the vignettes, then runs the examples and testthat inside R CMD check.

@@ -95,3 +95,18 @@ tau_labels <- function(tau) {
   digits <- Find(distinct, 3:15, nomatch = 16)
   paste("tau=", format(round(tau, digits), digits = 15, scientific = FALSE, decimal.mark = "."))
 }
+
+check_finite <- function(values, label) {
+  # A finite sum settles it without a copy.
+  if (!is.finite(sum(values)) && !all(is.finite(values))) {
+    bad <- values[!is.finite(values)]
+    remedy <- if (anyNA(bad)) {
+      "Drop those rows, for instance with na.action = na.omit."
+    } else {
+      "log(0) and division by zero give such values: recode those rows or drop them with `subset`."
+    }
+    abort("nonfinite", label, " is ", enumerate(unique(as.character(bad)), "or"), " in ",
+          counted(length(bad), "row"), ". ", remedy)
+  }
+  values
+}

@@ -19,13 +19,6 @@
 #' @name crq_accessors
 NULL
 
-# The coefficients as a matrix with a column per quantile.
-coefficient_matrix <- function(object) {
-  coefficients <- as.matrix(object$coefficients)
-  colnames(coefficients) <- tau_labels(object$tau)
-  coefficients
-}
-
 fitted_values <- function(object, type) {
   if (check_choice(type, "type", c("response", "latent")) == "response") {
     return(object$fitted.values)
@@ -91,44 +84,4 @@ update.crq_fit <- function(object, ...) {
   # The stored call says `tau`, whichever name it was given.
   names(call)[names(call) == "taus"] <- "tau"
   eval(call, parent.frame())
-}
-
-# The lines that open a printed fit or summary.
-heading <- function(x) {
-  call <- deparse(x$call, nlines = 7)
-  side <- function(name, word) {
-    limits <- unique(x[[name]][is.finite(x[[name]])])
-    where <- if (length(limits) == 1) format(limits, digits = 4) else "limits that vary by row"
-    share <- round(100 * x$censored[[name]] / x$n, 1)
-    if (length(limits) > 0) paste0(big(x$censored[[name]]), " (", share, "%) censored from ", word, " at ", where)
-  }
-  sides <- c(side("left", "below"), side("right", "above"))
-  beyond <- x$censored[["beyond"]]
-  c(
-    paste("Censored quantile regression, method", quoted(x$method)),
-    paste("Call:", call[1]), utils::head(call[-1], 5), if (length(call) > 6) "    ...",
-    paste(c(counted(x$n, "row"), if (is.null(sides)) "no limit" else sides), collapse = ", "),
-    if (beyond > 0) paste(counted(beyond, "response"), "beyond the limit, censored at it"),
-    if (!is.null(x$na.action)) stats::naprint(x$na.action)
-  )
-}
-
-#' @rdname crq_accessors
-#' @export
-print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
-  cat(heading(x), sep = "\n")
-  coefficients <- coefficient_matrix(x)
-  table <- rbind(
-    matrix(t(apply(coefficients, 1, format, digits = digits, scientific = 2)), nrow(coefficients)),
-    "", big(x$informative), format(x$objective, digits = digits + 3), ifelse(x$certified, "global minimum", x$status)
-  )
-  rownames(table) <- c(rownames(coefficients), "", "Informative rows", "Objective", "Status")
-  colnames(table) <- colnames(coefficients)
-  cat("\n")
-  print(table, quote = FALSE, right = TRUE)
-  weak <- is_poorly_supported(x)
-  if (any(weak)) {
-    cat("\nToo few informative rows to trust every coefficient at ", at_tau(x$tau[weak]), ".\n", sep = "")
-  }
-  invisible(x)
 }

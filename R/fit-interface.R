@@ -157,34 +157,3 @@ add_fields <- function(object, ...) {
   object[names(fields)] <- fields
   object
 }
-
-check_formula <- function(formula, caller) {
-  if (is.character(formula) && length(formula) == 1 && grepl("~", formula, fixed = TRUE)) {
-    formula <- stats::as.formula(formula, caller)
-  }
-  if (!inherits(formula, "formula") || length(formula) != 3) {
-    abort("argument", "`formula` must be a formula with a response, such as y ~ x, not ", describe(formula),
-          ". For a design matrix, use crq_fit_matrix().")
-  }
-  stats::formula(formula)
-}
-
-# `x` as a double matrix with a distinct name for every column.
-check_design_matrix <- function(x, name) {
-  if (is.data.frame(x)) {
-    x[] <- Map(as_numbers, x, paste("The column", code(names(x)), "of", code(name)))
-  }
-  x <- if (!is.null(x) && !is.function(x)) as.matrix(plain(x))
-  if (!is.numeric(x) && !is.logical(x)) {
-    abort("type", code(name), " must be a numeric matrix. For factors and text, use a formula with crq_fit().")
-  }
-  if (!is.double(x)) {
-    storage.mode(x) <- "double"
-  }
-  names <- c(colnames(x), character(ncol(x)))[seq_len(ncol(x))]
-  names <- make.unique(ifelse(is.na(names) | names == "", paste0("x", seq_along(names)), names))
-  if (!identical(names, colnames(x))) {
-    colnames(x) <- names
-  }
-  x
-}

@@ -157,3 +157,10 @@ new_limit <- function(object, side, given, newdata, n) {
   }
   own[1]
 }
+
+# The untransformed variables on the right of the formula, for the rows of the fit.
+raw_covariates <- function(object) {
+  covariates <- stored_variables(object, all.vars(stats::delete.response(object$terms)))
+  structure(covariates, names = as.character(names(covariates)), class = "data.frame",
+            row.names = seq_along(object$rows))
+}

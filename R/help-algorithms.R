@@ -97,17 +97,3 @@
 #' crq_compare(fit, methods = c("powell", "brcens", "ilpa", "critical", "threestep"))
 #' @name crq_methods
 NULL
-
-fit_methods <- c(
-  "powell", "global", "ipol", "brcens", "mbrcens", "ilpa", "milpa", "nlrq", "mnlrq", "critical", "vns", "ta",
-  "threestep", "twostep", "efficient"
-)
-random_methods <- c("global", "vns", "ta")
-
-check_method <- function(method, start) {
-  if (is.character(method) && length(method) == 1 && grepl("^(Por|Pen)", method, ignore.case = TRUE)) {
-    abort_random_censoring(paste("method =", quoted(method)))
-  }
-  method <- check_choice(if (is.character(method)) tolower(method) else method, "method", fit_methods)
-  if (identical(start, "global") && method == "powell") "global" else method
-}

@@ -139,13 +139,6 @@ as_draws <- function(result, object, request) {
   draws
 }
 
-# Whether the fit itself determines each coefficient, with a column per quantile.
-is_determined <- function(object) {
-  estimated <- is_estimated(object)
-  determined <- function(open) estimated & !names(estimated) %in% open
-  matrix(vapply(object$undetermined, determined, estimated), length(estimated))
-}
-
 count_incomplete <- function(object, draws) {
   determined <- is_determined(object)
   one <- function(j) {
@@ -179,16 +172,4 @@ boot_label <- function(boot) {
     if (!is.null(boot$block)) paste(", blocks of", boot$block),
     if (boot$mofn < boot$units) paste(",", big(boot$mofn), "of", big(boot$units), "drawn"), ")"
   )
-}
-
-#' @export
-print.crq_boot <- function(x, ...) {
-  NextMethod()
-  cat("\nWith bootstrap draws ", boot_label(x$boot), "\n", sep = "")
-  affected <- x$boot$incomplete > 0
-  if (any(affected)) {
-    cat(enumerate(big(x$boot$incomplete[affected])), " failed or lost rank at ", at_tau(x$tau[affected]),
-        "\n", sep = "")
-  }
-  invisible(x)
 }

@@ -56,3 +56,7 @@ resolve_cluster <- function(object, cluster) {
   }
   list(object = object, codes = codes)
 }
+
+cluster_label <- function(codes) {
+  if (!is.null(codes)) paste0(", ", big(max(codes)), " clusters")
+}

@@ -2,15 +2,6 @@
 # coefficients that it concerns, the names of its free `parameters`, and, if it
 # is linear, the `restriction` matrix that maps those to the coefficients.
 
-# The position of the constant column, if there is one.
-find_intercept <- function(object) {
-  if (!is.null(object$terms)) {
-    return(which(object$assign == 0))
-  }
-  constant <- apply(object[["x"]], 2, function(column) all(column == column[1]))
-  unname(which(constant & is_estimated(object)))
-}
-
 tested_slopes <- function(object, terms) {
   chosen <- setdiff(match_terms(object, terms, "terms"), if (is.null(terms)) find_intercept(object))
   intersect(chosen, which(is_estimated(object)))
@@ -35,11 +26,6 @@ find_obstacle <- function(test, inference, type, terms) {
     return(paste0("needs an intercept. Add one", if (test == "slopes") ", or name the slopes in `terms`", "."))
   }
   if (length(tested_slopes(object, terms)) == 0) "needs a slope. Add a regressor."
-}
-
-# The stacked positions of the coefficients `columns` at all quantiles.
-stacked_positions <- function(object, columns) {
-  c(matrix(seq_along(object$coefficients), ncol = length(object$tau))[columns, ])
 }
 
 # The `equal` coefficients are shared by all quantiles, and the other `columns` are free.

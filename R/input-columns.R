@@ -53,21 +53,6 @@ as_numbers <- function(values, label) {
   as.double(unclass(values))
 }
 
-check_finite <- function(values, label) {
-  # A finite sum settles it without a copy.
-  if (!is.finite(sum(values)) && !all(is.finite(values))) {
-    bad <- values[!is.finite(values)]
-    remedy <- if (anyNA(bad)) {
-      "Drop those rows, for instance with na.action = na.omit."
-    } else {
-      "log(0) and division by zero give such values: recode those rows or drop them with `subset`."
-    }
-    abort("nonfinite", label, " is ", enumerate(unique(as.character(bad)), "or"), " in ",
-          counted(length(bad), "row"), ". ", remedy)
-  }
-  values
-}
-
 check_weights <- function(weights, label) {
   weights <- check_finite(as_numbers(weights, label), label)
   if (any(weights < 0)) {

@@ -199,3 +199,14 @@ check_has_rows <- function(n) {
     abort("rows", "There are no rows to fit. Check `data`, `subset` and `weights`.")
   }
 }
+
+check_formula <- function(formula, caller) {
+  if (is.character(formula) && length(formula) == 1 && grepl("~", formula, fixed = TRUE)) {
+    formula <- stats::as.formula(formula, caller)
+  }
+  if (!inherits(formula, "formula") || length(formula) != 3) {
+    abort("argument", "`formula` must be a formula with a response, such as y ~ x, not ", describe(formula),
+          ". For a design matrix, use crq_fit_matrix().")
+  }
+  stats::formula(formula)
+}

@@ -85,13 +85,6 @@ print.crq_effects <- function(x, digits = max(3, getOption("digits") - 3), ...) 
   invisible(x)
 }
 
-# The untransformed variables on the right of the formula, for the rows of the fit.
-raw_covariates <- function(object) {
-  covariates <- stored_variables(object, all.vars(stats::delete.response(object$terms)))
-  structure(covariates, names = as.character(names(covariates)), class = "data.frame",
-            row.names = seq_along(object$rows))
-}
-
 check_at <- function(at, covariates) {
   if (length(at) == 0) {
     return(data.frame(row.names = 1))

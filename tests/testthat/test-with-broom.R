@@ -41,10 +41,3 @@ test_that("mice pools one quantile by Rubin's rules, and refuses to mix several"
   expect_values(pooled$std.error^2, rowMeans(sapply(fits$analyses, errors_of)^2) + 4 / 3 * apply(estimates, 1, var))
   expect_error(mice::pool(with(imputed, crq_fit(y ~ x, c(0.5, 0.75), left = 0))), "crq_select")
 })
-
-test_that("autoplot() draws the estimates and their band", {
-  skip_if_not_installed("ggplot2")
-  layers <- ggplot2::ggplot_build(ggplot2::autoplot(several, terms = "x"))$data
-  expect_values(layers[[1]]$ymin, confint(several, "x")[, 1])
-  expect_values(layers[[2]]$y, coef(several)["x", ])
-})

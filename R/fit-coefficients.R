@@ -1,0 +1,87 @@
+# The coefficients of a fit: their names, their positions, and which of them the data determine.
+
+# The coefficients as a matrix with a column per quantile.
+coefficient_matrix <- function(object) {
+  coefficients <- as.matrix(object$coefficients)
+  colnames(coefficients) <- tau_labels(object$tau)
+  coefficients
+}
+
+# The names of the coefficients of all quantiles in turn. They hold no space or
+# "=", so that they can be written in hypotheses.
+stacked_names <- function(object) {
+  terms <- rownames(coefficient_matrix(object))
+  if (length(object$tau) == 1) {
+    return(terms)
+  }
+  paste0(rep(sub("= ", "", tau_labels(object$tau)), each = length(terms)), ":", terms)
+}
+
+stacked_coefficients <- function(object) {
+  stats::setNames(c(object$coefficients), stacked_names(object))
+}
+
+# The stacked positions of the coefficients `columns` at all quantiles.
+stacked_positions <- function(object, columns) {
+  c(matrix(seq_along(object$coefficients), ncol = length(object$tau))[columns, ])
+}
+
+# Whether each term has a coefficient, that is, is not collinear with earlier ones.
+is_estimated <- function(object) {
+  !is.na(drop_tau(coefficient_matrix(object)[, 1, drop = FALSE]))
+}
+
+# Whether the fit itself determines each coefficient, with a column per quantile.
+is_determined <- function(object) {
+  estimated <- is_estimated(object)
+  determined <- function(open) estimated & !names(estimated) %in% open
+  matrix(vapply(object$undetermined, determined, estimated), length(estimated))
+}
+
+# The position of the constant column, if there is one.
+find_intercept <- function(object) {
+  if (!is.null(object$terms)) {
+    return(which(object$assign == 0))
+  }
+  constant <- apply(object[["x"]], 2, function(column) all(column == column[1]))
+  unname(which(constant & is_estimated(object)))
+}
+
+# The positions of the coefficients that `chosen` names, by their own names, by
+# the terms of the formula or by number. NULL chooses all.
+match_terms <- function(object, chosen, name) {
+  terms <- rownames(coefficient_matrix(object))
+  if (is.null(chosen)) {
+    return(seq_along(terms))
+  }
+  labels <- c("(Intercept)", attr(object$terms, "term.labels"))[object$assign + 1]
+  locate <- function(one) {
+    if (is.numeric(one)) {
+      return(intersect(one, seq_along(terms)))
+    }
+    bare <- function(names) which(gsub("`", "", names) == gsub("`", "", one))
+    if (length(bare(terms)) > 0) bare(terms) else bare(labels)
+  }
+  positions <- if (is.character(chosen) || is.numeric(chosen)) lapply(chosen, locate)
+  if (length(positions) == 0 || any(lengths(positions) == 0)) {
+    lacking <- if (length(positions) > 0) chosen[lengths(positions) == 0] else chosen
+    abort("argument", code(name), " holds ", describe(lacking), ", which is no term of the model. It has ",
+          enumerate(code(terms)), ".")
+  }
+  unique(unlist(positions))
+}
+
+check_one_tau <- function(object, tool) {
+  if (length(object$tau) > 1) {
+    abort("tau", tool, " would mix the quantiles of this fit. Fit one `tau` at a time, or take one out with ",
+          "crq_select(fit, tau).")
+  }
+}
+
+# The same, only if `package` is among the callers.
+refuse_several <- function(object, package) {
+  is_caller <- function(frame) identical(environmentName(topenv(frame)), package)
+  if (length(object$tau) > 1 && any(vapply(sys.frames(), is_caller, TRUE))) {
+    check_one_tau(object, package)
+  }
+}

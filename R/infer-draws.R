@@ -1,0 +1,43 @@
+# Covariances from bootstrap draws.
+
+infer_from_draws <- function(object, se, options, joint) {
+  if (!inherits(object, "crq_boot") || length(options) > 0) {
+    # New options for an existing bootstrap replace only what they name.
+    settings <- if (is.null(options$bsmethod)) object$boot$arguments else object$boot$arguments[c("R", "cluster")]
+    settings[names(options)] <- options
+    object <- do.call(crq_boot, c(list(without_draws(object)), Filter(Negate(is.null), settings)), quote = TRUE)
+  }
+  draws <- object$draws
+  terms <- names(is_estimated(object))
+  quantiles <- seq_along(object$tau)
+  own <- function(j) (j - 1) * length(terms) + seq_along(terms)
+  known <- colMeans(is.na(draws)) < 0.5 & colSums(!is.na(draws)) > 1
+  draws[, !known] <- NA
+  covariance <- if (joint) draw_covariance(draws, se)
+  block <- function(j) split_blocks(draw_covariance(draws[, own(j), drop = FALSE], se), terms)[[1]]
+  explain <- function(j) {
+    too_thin <- all(is.na(object$draws[, own(j)]))
+    explain_unknown(object, j, known[own(j)], too_thin, "most replicates do not determine it.")
+  }
+  list(
+    object = object, covariance = covariance, blocks = lapply(quantiles, block), draws = draws,
+    reasons = vapply(quantiles, explain, ""), label = paste0(se_kinds[[se]]$label, " ", boot_label(object$boot)),
+    independent = object$boot$bsmethod == "error", clusters = if (!is.null(object$boot$cluster)) object$boot$units
+  )
+}
+
+# The covariance of the draws; for "percentile", rescaled so that each standard
+# error matches the length of the 95% percentile interval.
+draw_covariance <- function(draws, se) {
+  covariance <- stats::cov(draws, use = if (anyNA(draws)) "pairwise.complete.obs" else "everything")
+  if (se == "percentile") {
+    ends <- draw_quantiles(draws, c(0.025, 0.975))
+    factor <- (ends[, 2] - ends[, 1]) / (2 * stats::qnorm(0.975)) / pmax(sqrt(diag(covariance)), .Machine$double.xmin)
+    covariance <- covariance * outer(factor, factor)
+  }
+  covariance
+}
+
+draw_quantiles <- function(draws, shares) {
+  t(apply(draws, 2, stats::quantile, shares, na.rm = TRUE, names = FALSE))
+}

@@ -1,0 +1,65 @@
+# Covariances from an estimate of the density, which the core computes.
+
+density_request <- function(object, se, options, codes) {
+  defaults <- list(kernel = "epanechnikov", bandwidth = "hall-sheather", R = 500)
+  options <- c(options, defaults)
+  bandwidth <- options$bandwidth
+  bandwidth <- if (is.numeric(bandwidth)) {
+    check_positive(bandwidth, "bandwidth")
+  } else {
+    check_choice(sub("^hs$", "hall-sheather", tolower(bandwidth)), "bandwidth", c("hall-sheather", "bofinger", "cv"))
+  }
+  if (se == "nid" && (bandwidth == "cv" || is.numeric(bandwidth) && bandwidth >= min(object$tau, 1 - object$tau))) {
+    abort("argument", "For se = \"nid\", `bandwidth` must be \"hall-sheather\", \"bofinger\" or a step in tau ",
+          "that stays between 0 and 1, not ", describe(bandwidth), ".")
+  }
+  list(
+    se = se, kernel = check_choice(options$kernel, "kernel", c("epanechnikov", "gaussian", "uniform")),
+    bandwidth = bandwidth, lag = if (!is.null(options$lag)) check_count(options$lag, "lag", 0, object$n - 1),
+    R = check_replicates(options$R), seed = if (se == "sigma") draw_seed() else 0,
+    cluster = codes, threads = object$control$threads
+  )
+}
+
+infer_from_density <- function(object, se, options, joint, scores) {
+  clusters <- resolve_cluster(object, options$cluster)
+  object <- clusters$object
+  request <- density_request(object, se, options, clusters$codes)
+  estimates <- core_estimates(object)
+  result <- call_core(rust_covariance, estimates, c(request, joint = joint, scores = scores))
+
+  estimated <- is_estimated(object)
+  terms <- names(estimated)
+  quantiles <- seq_along(object$tau)
+  known <- lapply(result$blocks, function(block) replace(estimated, which(estimated)[block$undetermined], FALSE))
+  covariance <- if (joint) {
+    spread_matrix(result$matrix, rep(estimated, length(quantiles)), unlist(known), stacked_names(object))
+  }
+  blocks <- if (joint) {
+    split_blocks(covariance, terms)
+  } else {
+    values <- matrix(result$matrix, ncol = length(quantiles))
+    lapply(quantiles, function(j) spread_matrix(values[, j], estimated, known[[j]], terms))
+  }
+  carriers <- coefficient_matrix(object)
+  carriers[estimated, ] <- unlist(lapply(result$blocks, `[[`, "carriers"))
+  carriers[!unlist(known)] <- NA
+  no_density <- "the residuals near zero give no density, as with a heavily tied response. Try se = \"boot\"."
+  explain <- function(j) explain_unknown(object, j, known[[j]], result$blocks[[j]]$too_thin, no_density)
+  list(
+    object = object, covariance = covariance, blocks = blocks, reasons = vapply(quantiles, explain, ""),
+    label = paste0(se_kinds[[se]]$label, cluster_label(clusters$codes), if (se == "hac") paste(", lag", result$lag)),
+    independent = se %in% c("iid", "order", "sigma"), bandwidth = vapply(result$blocks, `[[`, 0, "bandwidth"),
+    lag = result$lag, request = request, estimates = estimates, parts = result$blocks, known = known,
+    carriers = carriers, clusters = if (!is.null(clusters$codes)) max(clusters$codes)
+  )
+}
+
+# A matrix over the estimated terms as one over all terms, with NA where `known` fails.
+spread_matrix <- function(values, estimated, known, names) {
+  full <- matrix(NA_real_, length(names), length(names), dimnames = list(names, names))
+  full[estimated, estimated] <- values
+  full[!known, ] <- NA
+  full[, !known] <- NA
+  full
+}

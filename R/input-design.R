@@ -1,0 +1,63 @@
+# The design matrix, and the response, weights and starting values that go with it.
+
+# Checks y, the limits and the weights in `data` against the design `x`.
+check_data <- function(x, data, labels) {
+  response <- paste("The response", labels$response)
+  if (inherits(data$y, "Surv")) {
+    abort_random_censoring("A Surv(time, event) response")
+  }
+  y <- check_length(as_numbers(data$y, response), nrow(x), response)
+  used <- TRUE
+  if (!is.null(data$weights)) {
+    data$weights <- check_length(check_weights(data$weights, labels$weights), nrow(x), labels$weights)
+    used <- data$weights > 0
+  }
+  check_finite(if (all(used)) y else y[used], response)
+  n <- if (is.null(data$weights)) nrow(x) else sum(used)
+  check_has_rows(n)
+  if (ncol(x) == 0) {
+    abort("argument", "The model has no coefficients. Add an intercept or a regressor.")
+  }
+  if (n < ncol(x)) {
+    abort("rows", "There are only ", counted(n, "usable row"), " for ", counted(ncol(x), "coefficient"),
+          ". Drop terms, or check `subset`, `weights` and missing values.")
+  }
+  offset <- if (!is.null(data$offset)) check_finite(as_numbers(data$offset, "The offset"), "The offset")
+  c(censor_response(y, data$left, data$right, labels, used), list(weights = data$weights, offset = offset, n = n))
+}
+
+# The starting values as a matrix with a column per distinct quantile, in increasing order.
+check_start <- function(start, terms, tau) {
+  if (is.null(start) || identical(start, "global")) {
+    return(NULL)
+  }
+  k <- length(terms)
+  if (!is.numeric(start) || NROW(start) != k || !NCOL(start) %in% c(1, length(tau)) || any(is.infinite(start))) {
+    abort("argument", "`start` must be ", counted(k, "finite number"), " (for ", enumerate(code(terms)),
+          "), or a matrix with such a column per quantile, not ", describe(start), ".")
+  }
+  start <- as.matrix(start)
+  order <- if (setequal(rownames(start), terms) && !anyDuplicated(terms)) match(terms, rownames(start)) else seq_len(k)
+  start <- matrix(as.double(start[order, ]), k, length(tau))[, match(sort(unique(tau)), tau), drop = FALSE]
+  replace(start, is.na(start), 0)
+}
+
+# `x` as a double matrix with a distinct name for every column.
+check_design_matrix <- function(x, name) {
+  if (is.data.frame(x)) {
+    x[] <- Map(as_numbers, x, paste("The column", code(names(x)), "of", code(name)))
+  }
+  x <- if (!is.null(x) && !is.function(x)) as.matrix(plain(x))
+  if (!is.numeric(x) && !is.logical(x)) {
+    abort("type", code(name), " must be a numeric matrix. For factors and text, use a formula with crq_fit().")
+  }
+  if (!is.double(x)) {
+    storage.mode(x) <- "double"
+  }
+  names <- c(colnames(x), character(ncol(x)))[seq_len(ncol(x))]
+  names <- make.unique(ifelse(is.na(names) | names == "", paste0("x", seq_along(names)), names))
+  if (!identical(names, colnames(x))) {
+    colnames(x) <- names
+  }
+  x
+}

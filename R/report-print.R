@@ -1,0 +1,53 @@
+# Printing a fit or a bootstrap.
+
+# The lines that open a printed fit or summary.
+heading <- function(x) {
+  call <- deparse(x$call, nlines = 7)
+  side <- function(name, word) {
+    limits <- unique(x[[name]][is.finite(x[[name]])])
+    where <- if (length(limits) == 1) format(limits, digits = 4) else "limits that vary by row"
+    share <- round(100 * x$censored[[name]] / x$n, 1)
+    if (length(limits) > 0) paste0(big(x$censored[[name]]), " (", share, "%) censored from ", word, " at ", where)
+  }
+  sides <- c(side("left", "below"), side("right", "above"))
+  beyond <- x$censored[["beyond"]]
+  c(
+    paste("Censored quantile regression, method", quoted(x$method)),
+    paste("Call:", call[1]), utils::head(call[-1], 5), if (length(call) > 6) "    ...",
+    paste(c(counted(x$n, "row"), if (is.null(sides)) "no limit" else sides), collapse = ", "),
+    if (beyond > 0) paste(counted(beyond, "response"), "beyond the limit, censored at it"),
+    if (!is.null(x$na.action)) stats::naprint(x$na.action)
+  )
+}
+
+#' @rdname crq_accessors
+#' @export
+print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  cat(heading(x), sep = "\n")
+  coefficients <- coefficient_matrix(x)
+  table <- rbind(
+    matrix(t(apply(coefficients, 1, format, digits = digits, scientific = 2)), nrow(coefficients)),
+    "", big(x$informative), format(x$objective, digits = digits + 3), ifelse(x$certified, "global minimum", x$status)
+  )
+  rownames(table) <- c(rownames(coefficients), "", "Informative rows", "Objective", "Status")
+  colnames(table) <- colnames(coefficients)
+  cat("\n")
+  print(table, quote = FALSE, right = TRUE)
+  weak <- is_poorly_supported(x)
+  if (any(weak)) {
+    cat("\nToo few informative rows to trust every coefficient at ", at_tau(x$tau[weak]), ".\n", sep = "")
+  }
+  invisible(x)
+}
+
+#' @export
+print.crq_boot <- function(x, ...) {
+  NextMethod()
+  cat("\nWith bootstrap draws ", boot_label(x$boot), "\n", sep = "")
+  affected <- x$boot$incomplete > 0
+  if (any(affected)) {
+    cat(enumerate(big(x$boot$incomplete[affected])), " failed or lost rank at ", at_tau(x$tau[affected]),
+        "\n", sep = "")
+  }
+  invisible(x)
+}

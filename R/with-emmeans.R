@@ -1,0 +1,38 @@
+# nolint start: object_name_linter.
+
+#' @exportS3Method emmeans::recover_data
+recover_data.crq_fit <- function(object, data = NULL, ...) {
+  check_has_formula(object, "emmeans")
+  call <- call("crq_fit", formula = stats::formula(object$terms))
+  if (is.null(data)) {
+    data <- raw_covariates(object)
+    data[["(weights)"]] <- object[["weights"]]
+  }
+  emmeans::recover_data(call, stats::delete.response(object$terms), NULL, data = data, ...)
+}
+
+#' @exportS3Method emmeans::emm_basis
+emm_basis.crq_fit <- function(object, trms, xlev, grid, vcov. = NULL, se = NULL, ...) {
+  options <- list(...)[intersect(...names(), se_options)]
+  model <- do.call(stacked_model, c(list(object, vcov., se), options), quote = TRUE)
+  count <- length(object$tau)
+  estimate <- model$coefficients
+  covariance <- model$covariance
+  if (nrow(covariance) < length(estimate)) {
+    covariance <- spread_matrix(covariance, !is.na(estimate), !is.na(estimate), names(estimate))
+  }
+  # Collinear terms, and terms without a standard error, make a combination non-estimable.
+  open <- diag(length(estimate))[, !is.na(estimate) & is.na(diag(covariance)), drop = FALSE]
+  if (anyNA(estimate)) {
+    open <- cbind(open, kronecker(diag(count), estimability::nonest.basis(stats::model.matrix(object))))
+  }
+  known <- !is.na(diag(covariance))
+  list(
+    X = kronecker(diag(count), new_design(object, grid)$x), bhat = unname(replace(estimate, !known, NA)),
+    nbasis = if (ncol(open) > 0) open else matrix(NA), V = covariance[known, known, drop = FALSE],
+    dffun = function(k, dfargs) dfargs$df, dfargs = list(df = object$df.residual),
+    misc = if (count > 1) list(ylevs = list(tau = object$tau)) else list()
+  )
+}
+
+# nolint end

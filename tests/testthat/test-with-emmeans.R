@@ -1,0 +1,20 @@
+data <- example_data(600)
+several <- crq_fit(y ~ x + g, c(0.5, 0.75), data, weights = w, left = 0)
+one <- crq_select(several, 0.5)
+
+test_that("emmeans has tau as a factor, with the covariance across quantiles", {
+  skip_if_not_installed("emmeans")
+  means <- emmeans::emmeans(several, ~ g | tau, at = list(x = 1))
+  new <- data.frame(x = 1, g = c("a", "b", "c"))
+  expect_values(summary(means)$emmean, predict(several, new, type = "latent"))
+  change <- summary(pairs(means, by = "g"))
+  expect_equal(change$SE[1], sqrt(sum(vcov(several) * tcrossprod(c(1, 1, 0, 0, -1, -1, 0, 0)))))
+  expect_output(print(emmeans::emmeans(several, ~g)), "averaged over the levels of: tau")
+  expect_equal(summary(emmeans::emtrends(one, ~1, "x", se = "nid"))$SE, errors_of(one, se = "nid")[["x"]])
+})
+
+test_that("emmeans transforms a log response back", {
+  skip_if_not_installed("emmeans")
+  fit <- crq_fit(log(wage) ~ smsa, data = cps1988, right = log(985))
+  expect_values(summary(emmeans::emmeans(fit, ~smsa), type = "response")$response, exp(cumsum(coef(fit))))
+})

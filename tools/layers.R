@@ -1,0 +1,25 @@
+# Fails if a file in R/ uses a definition from a later family than its own.
+
+families <- c("help", "extendr", "base", "input", "fit", "infer", "report", "with")
+
+files <- list.files("R", full.names = TRUE)
+ranks <- match(sub("-.*", "", basename(files)), families)
+definitions <- lapply(files, function(file) {
+  defined <- new.env()
+  for (line in Filter(is.call, parse(file))) {
+    assign(as.character(line[[2]]), line[[3]], defined)
+  }
+  as.list(defined)
+})
+homes <- stats::setNames(rep(seq_along(files), lengths(definitions)), unlist(lapply(definitions, names)))
+
+upward_calls <- function(i) {
+  globals <- function(value) codetools::findGlobals(as.function(list(value)))
+  used <- intersect(unlist(lapply(definitions[[i]], globals)), names(homes))
+  later <- used[which(ranks[homes[used]] > ranks[i])]
+  sprintf("%s uses %s from %s", files[i], later, files[homes[later]])
+}
+
+findings <- c(sprintf("%s belongs to no family", files[is.na(ranks)]), unlist(lapply(seq_along(files), upward_calls)))
+writeLines(findings)
+quit(status = length(findings) > 0)
