@@ -6,7 +6,7 @@ export CARGO_TARGET_DIR ?= $(CURDIR)/src/rust/target
 CARGO_FLAGS = --manifest-path src/rust/Cargo.toml --locked -j 2
 LIBRARY = $(CURDIR)/build/library
 WITH_LIBRARY = R_LIBS="$(LIBRARY):$(R_LIBS)"
-STUDIES = stability coverage tests fitzenberger-1997 fitzenberger-1994 stengos-wang rajab global stress speed
+STUDIES = $(filter-out %-designs.R,$(wildcard bench/studies/*.R bench/papers/*.R bench/performance/*.R))
 
 .PHONY: demo test install lint check document release bench
 
@@ -49,4 +49,4 @@ release:
 bench:
 	sh tools/setup.sh bench
 	$(MAKE) install
-	for study in $(STUDIES); do $(WITH_LIBRARY) Rscript bench/$$study.R || exit 1; done
+	for study in $(STUDIES); do $(WITH_LIBRARY) Rscript $$study || exit 1; done

@@ -1,4 +1,4 @@
-# Shared by the scripts in this folder. Run them from the package root.
+# Shared by the scripts in the folders below. Run them from the package root.
 
 suppressPackageStartupMessages(library(cqrrs))
 
@@ -36,7 +36,7 @@ grid <- function(...) {
 
 # Adds the paper's figures, if there are any of that name, to the rows that they match.
 beside_published <- function(table, name) {
-  file <- file.path("bench", "published", paste0(name, ".csv"))
+  file <- file.path("bench", "papers", "published", paste0(name, ".csv"))
   if (!file.exists(file)) {
     return(table)
   }

@@ -1,4 +1,4 @@
-# Small hostile problems, shared with bench/stress.R.
+# Small hostile problems, shared with bench/studies/stress.R.
 
 # Ties, near-collinearity, extreme scales and quantiles, and 0% to 100% censoring.
 hostile_problem <- function(seed) {

@@ -9,7 +9,7 @@ use crate::linalg::{moved, scaled};
 use crate::problem::{Problem, Rows, improves};
 use crate::random::stream;
 use crate::simplex::{Ending, Vertex, band_size, descend};
-use crate::solvers::precision::Precision;
+use crate::solvers::shared::precision::Precision;
 use std::ops::Range;
 use std::sync::Arc;
 

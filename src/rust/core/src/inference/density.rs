@@ -6,7 +6,7 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::linalg::scaled;
 use crate::random::stream;
-use crate::solvers::sparsity::{spreads, within_unit};
+use crate::solvers::shared::sparsity::{spreads, within_unit};
 use crate::stats::normal_quantile;
 use rand::RngExt;
 use rand_distr::Beta;

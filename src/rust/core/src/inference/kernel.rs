@@ -3,7 +3,7 @@
 use super::Quantile;
 use super::law::ResidualLaw;
 use crate::linalg::dot;
-use crate::solvers::sparsity::{bofinger, hall_sheather};
+use crate::solvers::shared::sparsity::{bofinger, hall_sheather};
 use crate::stats::{normal_cdf, normal_density, normal_quantile, order_statistic, weighted_quantile};
 
 /// The shape of a kernel.

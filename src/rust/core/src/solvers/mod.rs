@@ -1,34 +1,21 @@
-//! The solvers, one file each, and the driver that runs one of them at several quantiles.
+//! The solvers, and the driver that runs one of them at several quantiles.
 
-mod brcens;
-mod chain;
-mod critical;
-mod efficient;
+mod default;
 mod global;
-mod ilpa;
-mod ipol;
-mod minima;
-mod nelder_mead;
-mod nlrq;
-mod pilot;
-mod powell;
-pub(crate) mod precision;
-mod probit;
+mod multistep;
+mod published;
 mod settings;
-pub(crate) mod sparsity;
-mod task;
-mod threestep;
-mod threshold;
-mod twostep;
-mod vns;
+pub(crate) mod shared;
 
 pub use settings::{Method, Settings};
 
 use crate::context::Context;
 use crate::error::{Result, require};
 use crate::problem::{Data, Problem};
-use pilot::Pilot;
-use task::{Solution, Task};
+use multistep::{efficient, threestep, twostep};
+use published::{brcens, critical, ilpa, ipol, nlrq, threshold, vns};
+use shared::pilot::Pilot;
+use shared::task::{Solution, Task};
 
 /// How a solver ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -69,7 +56,7 @@ pub struct Fit {
 impl Task<'_> {
     fn solve(&self, method: Method) -> Result<Solution> {
         match method {
-            Method::Powell => powell::solve(self),
+            Method::Powell => default::solve(self),
             Method::Global => global::solve(self),
             Method::Ipol => ipol::solve(self),
             Method::Brcens => brcens::solve(self),

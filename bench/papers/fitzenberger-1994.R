@@ -4,7 +4,8 @@
 # harder mark, and a sample whose optimum lies outside that square is redrawn.
 
 source("bench/common.R")
-source("bench/designs.R")
+source("bench/solvers.R")
+source("bench/papers/fitzenberger-designs.R")
 
 methods <- c("ilpa", "milpa", "brcens", "quantreg")
 

@@ -1,19 +1,19 @@
 //! The efficient estimator (Newey and Powell 1990; Buchinsky 1998, III.A.2): Powell's objective
 //! with each row weighted by the density at its quantile.
 
-use super::sparsity::{bofinger, spreads};
-use super::{Solution, Task, powell};
 use crate::error::Result;
 use crate::simplex::{band_size, descend, settle};
+use crate::solvers::shared::sparsity::{bofinger, spreads};
+use crate::solvers::{Solution, Task, default};
 use crate::stats::weighted_quantile;
 
 /// Estimated densities are held within this factor of their median, since the difference of two
 /// fits can be near zero or negative.
 const MOST_UNEQUAL: f64 = 5.0;
 
-pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
+pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     let (rows, context) = (&task.rows, task.context);
-    let first = powell::minimum(task)?;
+    let first = default::minimum(task)?;
     let informative = rows.informative(&first.theta);
     let width = bofinger(rows.tau, informative.count_active().max(1) as f64);
     let spreads = spreads(rows, &first.theta, width, context)?;

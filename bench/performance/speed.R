@@ -1,5 +1,5 @@
 # Speed and memory, as ratios to a peer in the same run. Each time is a median.
-# Arguments pick parts, as in `Rscript bench/speed.R fit boot`; none runs and stores all.
+# Arguments pick parts, as in `Rscript bench/performance/speed.R fit boot`; none runs and stores all.
 
 source("bench/common.R")
 parts <- commandArgs(trailingOnly = TRUE)

@@ -6,14 +6,14 @@ use crate::problem::Rows;
 const KEPT: usize = 20;
 
 #[derive(Clone)]
-pub(super) struct Point {
+pub(crate) struct Point {
     pub objective: f64,
     pub theta: Vec<f64>,
 }
 
 /// In order of their objective.
 #[derive(Default, Clone)]
-pub(super) struct Minima(Vec<Point>);
+pub(crate) struct Minima(Vec<Point>);
 
 impl Point {
     pub fn new(rows: &Rows, theta: Vec<f64>) -> Self {

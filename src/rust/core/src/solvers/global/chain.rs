@@ -1,12 +1,12 @@
 //! One chain of the global search: disturb a local minimum, descend, and keep the lower one.
 
-use super::Task;
-use super::minima::{Minima, Point};
 use crate::error::Result;
 use crate::linalg::{moved, norm};
 use crate::problem::{Rows, improves};
 use crate::random::{Generator, normals, pick};
 use crate::simplex::{Basis, Line, Vertex, band_size, descend};
+use crate::solvers::Task;
+use crate::solvers::shared::minima::{Minima, Point};
 use crate::stats::cumulative;
 use rand::RngExt;
 use rand::seq::IteratorRandom;

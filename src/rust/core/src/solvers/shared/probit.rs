@@ -11,13 +11,13 @@ use std::sync::Arc;
 const RIDGE: f64 = 1e-8;
 
 /// The probability that each row is censored at its lower and at its upper limit.
-pub(super) struct Censoring {
+pub(crate) struct Censoring {
     pub below: Vec<f64>,
     pub above: Vec<f64>,
 }
 
 /// The binary outcome of censoring on one side.
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     /// The design, with a constant and the limit added where it lacks them.
     pub z: Arc<Design>,
     pub censored: Vec<bool>,

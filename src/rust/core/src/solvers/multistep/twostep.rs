@@ -2,14 +2,14 @@
 //! censored, then run a quantile regression on the uncensored rows, each at the level that the
 //! wanted quantile has among uncensored responses.
 
-use super::probit::{Censoring, Outcome};
 use super::threestep::{complete, safest};
-use super::{Solution, Task};
 use crate::context::{Context, pieces};
 use crate::error::Result;
 use crate::linalg::dot;
 use crate::problem::sample;
 use crate::simplex::{self, Vertex};
+use crate::solvers::shared::probit::{Censoring, Outcome};
+use crate::solvers::{Solution, Task};
 
 /// Sums of normal kernels around one row, over all rows.
 struct Smoother<'a> {
@@ -69,7 +69,7 @@ fn smooth(outcome: &Outcome, context: Context<'_>) -> Result<Vec<f64>> {
     Ok(chances.concat())
 }
 
-pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
+pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     let (rows, tau, context) = (&task.rows, task.rows.tau, task.context);
     let censoring = if task.settings.kernel_first_stage {
         task.pilot.smoothed(|| Censoring::by(rows, context, |outcome| smooth(outcome, context)))?

@@ -2,12 +2,12 @@
 //! affine-scaling steps in the dual of that linear problem, and search along the primal direction
 //! that they imply.
 
-use super::minima::Point;
-use super::{Solution, Status, Task};
 use crate::error::Result;
 use crate::linalg::{Spectrum, add_scaled, moved, norm};
 use crate::random::{normals, stream};
 use crate::simplex::Line;
+use crate::solvers::shared::minima::Point;
+use crate::solvers::{Solution, Status, Task};
 
 /// Dual steps per iteration, and the share of the way to the boundary that each goes.
 const DUAL_STEPS: usize = 2;
@@ -120,7 +120,7 @@ fn reassign(
     Ok(None)
 }
 
-pub(super) fn solve(task: &Task<'_>, modified: bool) -> Result<Solution> {
+pub(crate) fn solve(task: &Task<'_>, modified: bool) -> Result<Solution> {
     let rows = &task.rows;
     let mut here = Iterate { point: Point::new(rows, task.start_or_zero()), dual: vec![0.0; rows.len()] };
     let mut iterations = 0;

@@ -2,19 +2,19 @@
 //! coefficients, so try every such set. The sets that share all rows but one lie on a line, and
 //! one scan of that line evaluates them all.
 
-use super::minima::Minima;
-use super::{Solution, Status, Task};
 use crate::error::{Error, Result};
 use crate::problem::Rows;
 use crate::simplex::{Flat, Line, subsets};
+use crate::solvers::shared::minima::Minima;
+use crate::solvers::{Solution, Status, Task};
 
 /// Lines times rows.
-pub(super) fn work(rows: &Rows) -> f64 {
+pub(crate) fn work(rows: &Rows) -> f64 {
     subsets(rows.len(), rows.columns() - 1) * rows.len() as f64
 }
 
 /// The lowest point of each line, for the lines on which that is lowest; and the number of lines.
-pub(super) fn enumerate(task: &Task<'_>) -> Result<(Minima, usize)> {
+pub(crate) fn enumerate(task: &Task<'_>) -> Result<(Minima, usize)> {
     let rows = &task.rows;
     let (all, whole) = ((0..rows.len()).collect::<Vec<_>>(), Flat::whole(rows.columns()));
     let depth = rows.columns() - 1;
@@ -39,7 +39,7 @@ pub(super) fn enumerate(task: &Task<'_>) -> Result<(Minima, usize)> {
     Ok((parts.into_iter().map(|part| part.0).collect(), lines))
 }
 
-pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
+pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     let (needed, allowed) = (work(&task.rows), task.settings.max_work);
     if needed > allowed {
         return Err(Error::TooMuchWork { needed, allowed });

@@ -2,7 +2,7 @@
 # the global method on the real data. fitzenberger-1997.R has its hit rates for two.
 
 source("bench/common.R")
-source("bench/designs.R")
+source("bench/solvers.R")
 source("tests/testthat/helper-data.R")
 
 cell <- function(side, design) {

@@ -2,11 +2,11 @@
 //! directional derivative of Powell's objective. It works on the true data and prices edges per
 //! unit of a coefficient or residual, as the tableau does, so that it takes the published path.
 
-use super::minima::Point;
-use super::{Solution, Status, Task};
 use crate::error::Result;
 use crate::linalg::{add_scaled, scaled};
 use crate::simplex::{Basis, Cone, Line};
+use crate::solvers::shared::minima::Point;
+use crate::solvers::{Solution, Status, Task};
 use crate::stats::weighted_quantile;
 
 /// The slot and direction with the lowest marginal cost among `slots`.
@@ -63,7 +63,7 @@ fn brcens(task: &Task<'_>, mut theta: Vec<f64>) -> Result<Solution> {
     Ok(Solution::new(theta, status, iterations))
 }
 
-pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
+pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     brcens(task, task.start_or_zero())
 }
 
@@ -81,7 +81,7 @@ fn shifted(task: &Task<'_>, mut theta: Vec<f64>, share: f64) -> Vec<f64> {
     theta
 }
 
-pub(super) fn solve_modified(task: &Task<'_>) -> Result<Solution> {
+pub(crate) fn solve_modified(task: &Task<'_>) -> Result<Solution> {
     let [second_share, third_share, shrinkage] = task.settings.restarts;
     let first = solve(task)?;
     let second = brcens(task, shifted(task, first.theta.clone(), second_share))?;

@@ -3,7 +3,7 @@
 # the percentage by which an objective exceeds the default's.
 
 source("bench/common.R")
-source("bench/designs.R")
+source("bench/solvers.R")
 
 cell <- function(n, k) {
   run <- simulate(samples(5), function() {

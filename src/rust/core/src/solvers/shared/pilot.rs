@@ -12,14 +12,14 @@ use std::sync::OnceLock;
 const ROWS: usize = 1 << 16;
 const ROWS_PER_COLUMN: usize = 200;
 
-pub(super) struct Pilot<'a> {
+pub(crate) struct Pilot<'a> {
     rows: &'a Rows,
     rungs: OnceLock<Result<Vec<Rung>>>,
     smoothed: OnceLock<Result<Censoring>>,
 }
 
 /// All rows, or a weighted sample of them.
-pub(super) struct Rung {
+pub(crate) struct Rung {
     rows: Rows,
     /// Those of its rows that make the next thinner rung.
     pub sampled: Vec<usize>,

@@ -2,9 +2,11 @@
 //! best point within ever larger neighbourhoods, run Nelder-Mead, and return to the smallest
 //! neighbourhood after each gain. The search runs in a box, mapped here onto the unit cube.
 
-use super::{Solution, Status, Task, nelder_mead, threestep};
+use super::nelder_mead;
 use crate::error::{Result, require};
 use crate::random::Generator;
+use crate::solvers::multistep::threestep;
+use crate::solvers::{Solution, Status, Task};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_distr::Exp1;
@@ -80,7 +82,7 @@ fn bounds(task: &Task<'_>) -> Result<Vec<(f64, f64)>> {
     Ok(coordinates.kept.iter().enumerate().map(each).collect())
 }
 
-pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
+pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     let (settings, coordinates, bounds) = (task.settings, &task.problem.coordinates, bounds(task)?);
     let own_budget = settings.time_limit.is_some() || settings.max_iterations.is_some();
     let task = &if own_budget { task.clone() } else { task.limited_to(Some(TIME_LIMIT)) };

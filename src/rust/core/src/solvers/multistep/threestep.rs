@@ -1,12 +1,12 @@
 //! The three-step estimator (Chernozhukov and Hong 2002): ordinary quantile regressions on rows
 //! that first a probit, then the first regression, place safely inside their limits.
 
-use super::pilot::Rung;
-use super::{Solution, Task};
 use crate::context::Context;
 use crate::error::Result;
 use crate::problem::{Rows, improves};
 use crate::simplex::{self, Vertex, band_size, descend};
+use crate::solvers::shared::pilot::Rung;
+use crate::solvers::{Solution, Task};
 use crate::stats::{order_statistic, weighted_quantile};
 
 /// The fewest rows per coefficient that a step keeps, if there are so many.
@@ -14,7 +14,7 @@ const FEWEST_ROWS: usize = 2;
 
 /// The rows with a margin above `tolerance`, less the share `trim` of them with the smallest.
 /// If those are too few, the rows with the largest margins.
-pub(super) fn safest(rows: &Rows, margins: &[f64], trim: f64, tolerance: f64) -> Rows {
+pub(crate) fn safest(rows: &Rows, margins: &[f64], trim: f64, tolerance: f64) -> Rows {
     let mut inside: Vec<(f64, f64)> =
         (0..rows.len()).filter(|&i| margins[i] > tolerance).map(|i| (margins[i], rows.weight[i])).collect();
     let mut cut = weighted_quantile(&mut inside, trim);
@@ -27,7 +27,7 @@ pub(super) fn safest(rows: &Rows, margins: &[f64], trim: f64, tolerance: f64) ->
 
 /// Where the `selected` rows lack rank, lets all rows settle the directions left open, with
 /// weights too small to affect the others.
-pub(super) fn complete(all: &Rows, selected: &Rows, vertex: Vertex, context: Context<'_>) -> Result<Vertex> {
+pub(crate) fn complete(all: &Rows, selected: &Rows, vertex: Vertex, context: Context<'_>) -> Result<Vertex> {
     if vertex.basis.len() == all.columns() || selected.null_space(context)?.ncols() == 0 {
         return Ok(vertex);
     }
@@ -37,7 +37,7 @@ pub(super) fn complete(all: &Rows, selected: &Rows, vertex: Vertex, context: Con
 }
 
 /// The estimate on one rung, and the shares of the weight in the second and third step.
-pub(super) fn estimate(task: &Task<'_>, rung: &Rung, tau: f64) -> Result<(Vertex, Vec<f64>)> {
+pub(crate) fn estimate(task: &Task<'_>, rung: &Rung, tau: f64) -> Result<(Vertex, Vec<f64>)> {
     let (rows, context, [first_trim, second_trim]) = (rung.at(tau), task.context, task.settings.trim);
     let plain = rows.without_limits();
     let censoring = rung.censoring(context)?;
@@ -58,7 +58,7 @@ pub(super) fn estimate(task: &Task<'_>, rung: &Rung, tau: f64) -> Result<(Vertex
     Ok((if better { third } else { Vertex { pivots: third.pivots, ..second } }, shares))
 }
 
-pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
+pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     let (vertex, shares) = estimate(task, &task.pilot.rungs()?[0], task.rows.tau)?;
     Ok(Solution::from(vertex).with("selected", shares))
 }

@@ -1,18 +1,18 @@
 //! What a solver receives, what it returns, and the services that all solvers share.
 
 use super::pilot::Pilot;
-use super::{Settings, Status};
 use crate::context::Context;
 use crate::error::Result;
 use crate::problem::{Problem, Rows};
 use crate::random::{Generator, stream};
 use crate::simplex::{Basis, Ending, Vertex, band_size, descend};
+use crate::solvers::{Settings, Status};
 use rand::RngExt;
 use std::time::{Duration, Instant};
 
 /// One quantile of one problem.
 #[derive(Clone)]
-pub(super) struct Task<'a> {
+pub(crate) struct Task<'a> {
     pub problem: &'a Problem,
     pub pilot: &'a Pilot<'a>,
     pub rows: Rows,
@@ -22,7 +22,7 @@ pub(super) struct Task<'a> {
     pub deadline: Option<Instant>,
 }
 
-pub(super) struct Solution {
+pub(crate) struct Solution {
     pub theta: Vec<f64>,
     pub status: Status,
     pub certified: bool,

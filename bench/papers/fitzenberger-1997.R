@@ -2,7 +2,8 @@
 # search alone and quantreg as further columns. Counts are per 1,000 samples.
 
 source("bench/common.R")
-source("bench/designs.R")
+source("bench/solvers.R")
+source("bench/papers/fitzenberger-designs.R")
 
 methods <- c("ipol", "ilpa", "brcens", "mbrcens", "nlrq", "mnlrq", "powell", "global", "search", "quantreg")
 cells <- grid(const = c(1, 0.5, 0), dgp = LETTERS[1:8])

@@ -4,7 +4,7 @@
 # its published columns come from an objective that holds the true errors, and are left out.
 
 source("bench/common.R")
-source("bench/designs.R")
+source("bench/solvers.R")
 
 methods <- c("kernel", "twostep", "ilpa", "threestep", "powell", "vns", "quantreg")
 statistics <- list(

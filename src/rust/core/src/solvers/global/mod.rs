@@ -1,11 +1,14 @@
 //! The global minimum: by enumeration where that is cheap, otherwise by rounds of independent
 //! chains of descents. Rounds have a fixed size, so the result does not depend on the threads.
 
-use super::chain::Chain;
-use super::minima::{Minima, Point};
-use super::{Solution, Status, Task, ipol, powell};
+mod chain;
+
 use crate::error::Result;
 use crate::simplex::{Vertex, band_size, descend, settle};
+use crate::solvers::published::ipol;
+use crate::solvers::shared::minima::{Minima, Point};
+use crate::solvers::{Solution, Status, Task, default};
+use chain::Chain;
 
 /// The lines times rows up to which enumeration takes about a second.
 const CHEAP_ENUMERATION: f64 = 3e7;
@@ -67,7 +70,7 @@ fn search(task: &Task<'_>, first: &Point, found: &mut Found) -> Result<(Status, 
 
 pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
     let (rows, context) = (&task.rows, task.context);
-    let first = Point::new(rows, powell::minimum(&Task { deadline: None, ..task.clone() })?.theta);
+    let first = Point::new(rows, default::minimum(&Task { deadline: None, ..task.clone() })?.theta);
     let mut found = Found::default();
     found.add(task, first.clone());
     let (certified, (status, iterations)) = if rows.is_convex() {

@@ -2,13 +2,14 @@
 //! one nearby. Minima farther off are ignored on purpose, since under heavy censoring the
 //! lowest is often a steep plane through a few extreme rows.
 
-use super::precision::Precision;
-use super::{Solution, Status, Task, threestep};
 use crate::error::Result;
 use crate::linalg::moved;
 use crate::problem::{Rows, improves};
 use crate::random::stream;
 use crate::simplex::{self, Ending, Survey, THINNING, Vertex, band_size, descend, settle, walk_within};
+use crate::solvers::multistep::threestep;
+use crate::solvers::shared::precision::Precision;
+use crate::solvers::{Solution, Status, Task};
 
 /// Informative rows per coefficient. Below `SCARCE`, a lower objective says nothing about the
 /// quality of an estimate; from `SOUND` on it does; beyond `AMPLE`, neighbouring minima differ

@@ -2,12 +2,12 @@
 //! interpolates one row, move to the lowest, until none is lower. One sorted scan evaluates all
 //! the points of a coefficient.
 
-use super::minima::Point;
-use super::{Solution, Status, Task};
 use crate::error::Result;
 use crate::simplex::Line;
+use crate::solvers::shared::minima::Point;
+use crate::solvers::{Solution, Status, Task};
 
-pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
+pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     let (rows, axes) = (&task.rows, &task.problem.coordinates.to_theta);
     let mut here = Point::new(rows, task.start_or_zero());
     let (mut sweeps, mut checked) = (0, 0);

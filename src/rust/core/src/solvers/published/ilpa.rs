@@ -1,13 +1,13 @@
 //! ILPA (Buchinsky 1994) and MILPA (Fitzenberger 1994): run an ordinary quantile regression on the
 //! rows that the last one placed inside their limits, until those rows stay the same.
 
-use super::minima::Point;
-use super::{Solution, Status, Task};
 use crate::error::Result;
 use crate::simplex::{self, Vertex};
+use crate::solvers::shared::minima::Point;
+use crate::solvers::{Solution, Status, Task};
 
 /// MILPA differs from ILPA in keeping the rows that lie exactly on a limit.
-pub(super) fn solve(task: &Task<'_>, keep_rows_on_limit: bool) -> Result<Solution> {
+pub(crate) fn solve(task: &Task<'_>, keep_rows_on_limit: bool) -> Result<Solution> {
     let (rows, plain) = (&task.rows, task.rows.without_limits());
     let inside = |theta: &[f64]| -> Vec<bool> {
         let margin = rows.tolerance(theta) * if keep_rows_on_limit { -1.0 } else { 1.0 };

@@ -2,13 +2,13 @@
 //! rows that swaps one row at a time, and accepts a step unless it is worse by more than a
 //! threshold that falls to zero.
 
-use super::minima::Point;
-use super::{Solution, Status, Task};
 use crate::error::Result;
 use crate::linalg::moved;
 use crate::problem::Rows;
 use crate::random::Generator;
 use crate::simplex::Basis;
+use crate::solvers::shared::minima::Point;
+use crate::solvers::{Solution, Status, Task};
 use rand::RngExt;
 
 const STEPS: usize = 20_000;
@@ -49,7 +49,7 @@ impl Walker<'_> {
     }
 }
 
-pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
+pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     let (rows, generator) = (&task.rows, &mut task.generator(0));
     let (basis, theta) = match &task.start {
         Some(start) => {
