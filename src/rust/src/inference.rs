@@ -4,7 +4,9 @@ use crate::fit::positions;
 use crate::input::Fields;
 use crate::supervise::run;
 use cqrrs_core::Result;
-use cqrrs_core::inference::{self, Bandwidth, Block, Density, Dependence, Estimates, Kernel, Plan, Scheme};
+use cqrrs_core::inference::{
+    self, Bandwidth, Block, Clusters, Density, Dependence, Estimates, Kernel, Plan, Scheme,
+};
 use extendr_api::prelude::{List, Robj, list};
 
 fn estimates(data: &Fields) -> Result<Estimates<'_>> {
@@ -13,6 +15,7 @@ fn estimates(data: &Fields) -> Result<Estimates<'_>> {
         taus: data.numbers("tau")?,
         coefficients: data.numbers("coefficients")?,
         densities: data.numbers("densities")?,
+        limits: &[],
     })
 }
 
@@ -33,6 +36,7 @@ fn density(request: &Fields) -> Result<Density> {
     let sigma =
         Density::SigmaBootstrap { replicates: request.count("R")?, seed: request.number("seed")? as u64 };
     let densities = [
+        ("robust", Density::Robust { kernel, bandwidth, approximate: !request.flag("true_model")? }),
         ("ker", Density::General(kernel, bandwidth)),
         ("hac", Density::General(kernel, bandwidth)),
         ("iid", Density::Homoskedastic(kernel, bandwidth)),
@@ -43,30 +47,59 @@ fn density(request: &Fields) -> Result<Density> {
     request.choice("se", &densities)
 }
 
-fn dependence(request: &Fields) -> Result<Dependence<'_>> {
-    let serial = Dependence::Serial(request.optional("lag")?.map(|lag| lag as usize));
-    Ok(match request.numbers("cluster")? {
-        [] => request.choice("se", &[("hac", serial)]).unwrap_or(Dependence::Independent),
-        clusters => Dependence::Clustered(clusters),
-    })
+/// The codes of the two dimensions of clusters, either of which may be empty.
+struct Codes([Vec<usize>; 2]);
+
+impl Codes {
+    fn of(request: &Fields) -> Result<Self> {
+        Ok(Self([request.indices("cluster")?, request.indices("second_cluster")?]))
+    }
+
+    fn clusters(&self) -> Option<Clusters<'_>> {
+        let [first, second] = &self.0;
+        (!first.is_empty()).then_some(Clusters { first, second })
+    }
+
+    fn dependence(&self, request: &Fields) -> Result<Dependence<'_>> {
+        let serial = Dependence::Serial(request.optional("lag")?.map(|lag| lag as usize));
+        let otherwise = request.choice("se", &[("hac", serial)]).unwrap_or(Dependence::Independent);
+        Ok(self.clusters().map_or(otherwise, Dependence::Clustered))
+    }
 }
 
 pub fn covariance(data: &Robj, request: &Robj) -> Result<Robj> {
     let (data, request) = (Fields::of(data)?, Fields::of(request)?);
-    let (estimates, density, dependence) = (estimates(&data)?, density(&request)?, dependence(&request)?);
+    let (codes, sets) = (Codes::of(&request)?, data.lists("limits")?);
+    let limits: Vec<_> =
+        sets.iter().map(|set| Ok([set.numbers("left")?, set.numbers("right")?])).collect::<Result<_>>()?;
+    let estimates = Estimates { limits: &limits, ..estimates(&data)? };
+    let (density, dependence) = (density(&request)?, codes.dependence(&request)?);
     let (joint, scores) = (request.flag("joint")?, request.flag("scores")?);
     let result = run(&request, |context| {
         inference::covariance(&estimates, density, dependence, joint, scores, context)
     })?;
     let describe = |block: Block| {
-        let Block { too_thin, undetermined, carriers, bandwidth, bread, scores } = block;
+        let Block {
+            too_thin,
+            undetermined,
+            carriers,
+            bandwidth,
+            bread,
+            scores,
+            influential,
+            sources,
+            unseen,
+        } = block;
         list!(
             too_thin = too_thin,
             undetermined = positions(&undetermined),
             carriers = carriers,
             bandwidth = bandwidth,
             bread = bread,
-            scores = scores
+            scores = scores,
+            influential = influential,
+            sources = positions(&sources),
+            unseen = unseen
         )
     };
     let blocks = List::from_values(result.blocks.into_iter().map(describe));
@@ -83,11 +116,10 @@ pub fn bootstrap(data: &Robj, request: &Robj) -> Result<Robj> {
         ("error", Scheme::Error),
         ("block", Scheme::Blocks(request.optional("block")?.unwrap_or(1.0) as usize)),
     ];
-    let clusters: Vec<usize> =
-        request.numbers("cluster")?.iter().map(|&code| (code - 1.0) as usize).collect();
+    let codes = Codes::of(&request)?;
     let plan = Plan {
         scheme: request.choice("bsmethod", &schemes)?,
-        clusters: &clusters,
+        clusters: codes.clusters(),
         size: request.count("mofn")?,
         beyond: request.number("beyond")?,
         seed: request.number("seed")? as u64,
@@ -126,8 +158,9 @@ pub fn restricted(data: &Robj, request: &Robj) -> Result<Robj> {
             })
         }
         Criterion::Moments => {
+            let codes = Codes::of(&request)?;
             let (estimates, density, dependence) =
-                (estimates(&data)?, density(&request)?, dependence(&request)?);
+                (estimates(&data)?, density(&request)?, codes.dependence(&request)?);
             run(&request, |context| inference::gmm(&estimates, density, dependence, restriction, context))
         }
     }?;

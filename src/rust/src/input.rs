@@ -28,6 +28,17 @@ impl Fields {
         }
     }
 
+    /// Positions that R counts from one.
+    pub fn indices(&self, name: &str) -> Result<Vec<usize>> {
+        Ok(self.numbers(name)?.iter().map(|&position| (position - 1.0) as usize).collect())
+    }
+
+    /// A list of named lists; empty if the field is absent.
+    pub fn lists(&self, name: &str) -> Result<Vec<Self>> {
+        let list = self.get(name).and_then(Robj::as_list);
+        list.iter().flat_map(|list| list.values()).map(|entry| Self::of(&entry)).collect()
+    }
+
     pub fn optional(&self, name: &str) -> Result<Option<f64>> {
         Ok(self.numbers(name)?.first().copied())
     }

@@ -21,14 +21,19 @@ fn standard_errors_match_the_spread_over_samples() {
     let (sample, signals) = (Sample::new(1, 3000), Signals::default());
     let (coefficients, context) =
         (sample.fit(0.5, Method::Powell, 1).coefficients, Context::new(2, &signals));
-    let estimates =
-        Estimates { data: sample.data(), taus: &[0.5], coefficients: &coefficients, densities: &[] };
+    let estimates = Estimates {
+        data: sample.data(),
+        taus: &[0.5],
+        coefficients: &coefficients,
+        densities: &[],
+        limits: &[],
+    };
     let kernel = Density::General(Kernel::Epanechnikov, Bandwidth::HallSheather);
     let matrix =
         covariance(&estimates, kernel, Dependence::Independent, true, false, context).unwrap().matrix;
     assert!((matrix[3].sqrt() / spread - 1.0).abs() < 0.2);
 
-    let plan = Plan { scheme: Scheme::Pairs, clusters: &[], size: 3000, beyond: 0.0, seed: 5 };
+    let plan = Plan { scheme: Scheme::Pairs, clusters: None, size: 3000, beyond: 0.0, seed: 5 };
     let draws = bootstrap(&estimates, &plan, 0..300, context).unwrap().0;
     let slopes: Vec<f64> = draws.chunks(2).map(|draw| draw[1]).collect();
     assert!((deviation_from(coefficients[1], &slopes) / spread - 1.0).abs() < 0.35);

@@ -1,14 +1,15 @@
 //! The sandwich covariance of the coefficients, within and across quantiles.
 
-use super::{Density, Dependence, Estimates, Quantile};
+use super::leverage::Curvature;
+use super::{Density, Dependence, Estimates, Quantile, robust};
 use crate::context::Context;
 use crate::error::Result;
-use crate::linalg::{Spectrum, dot, entries};
-use crate::problem::{Problem, Rows};
+use crate::linalg::{Spectrum, entries};
+use crate::problem::Problem;
 use faer::Mat;
 
 /// What is known about the variability of one quantile.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Block {
     /// Whether there are too few informative rows for any standard error.
     pub too_thin: bool,
@@ -22,6 +23,13 @@ pub struct Block {
     pub bread: Vec<f64>,
     /// Each row's weight times its score, if asked for.
     pub scores: Vec<f64>,
+    /// For the robust density: one vector after another, whose outer products are the larger
+    /// contributions of single rows or clusters to `bread`.
+    pub influential: Vec<f64>,
+    /// The row or cluster of each of those vectors.
+    pub sources: Vec<usize>,
+    /// For the jackknife: per column, the share of its variance that leaving out clusters cannot show.
+    pub unseen: Vec<f64>,
 }
 
 /// The covariance of a fit.
@@ -35,47 +43,80 @@ pub struct Covariance {
     pub lag: Option<usize>,
 }
 
-/// The Kish count of the rows' shares in each coefficient's bread, given their densities as weights.
-fn carriers(rows: &Rows, influence: &Mat<f64>, context: Context<'_>) -> Result<Vec<f64>> {
-    let near = rows.gather(&rows.active().collect::<Vec<_>>())?;
-    context.at_most(1 + near.len() / 10_000).map(0..influence.nrows(), |j, _| {
-        let unit: Vec<f64> =
-            influence.row(j).iter().map(|value| value / influence.row(j).norm_l2()).collect();
-        let mut shares = near.z.product(&unit);
-        shares.iter_mut().zip(near.weight.iter()).for_each(|(share, weight)| *share = share.powi(2) * weight);
-        Ok(shares.iter().sum::<f64>().powi(2) / dot(&shares, &shares))
-    })
+/// The bread of one quantile.
+struct Bread {
+    block: Block,
+    /// The map from its summed scores to its coefficients.
+    influence: Mat<f64>,
+    /// Where clusters are to be jackknifed.
+    curvature: Option<Curvature>,
 }
 
-/// The block of `quantile`, and the map from its summed scores to its coefficients.
-fn bread(
-    problem: &Problem,
-    quantile: &Quantile,
-    density: Density,
-    context: Context<'_>,
-) -> Result<(Block, Mat<f64>)> {
-    let (coordinates, k, too_thin) = (&problem.coordinates, quantile.rows.columns(), quantile.is_too_thin());
-    let weights =
-        if too_thin { None } else { density.weights(quantile, coordinates.response_unit, context)? };
-    let (slope, bandwidth) = match &weights {
-        Some((weights, bandwidth)) => (quantile.rows.z.gram(weights, context)?, *bandwidth),
-        None => (Mat::zeros(k, k), f64::NAN),
-    };
-    let spectrum = Spectrum::of(&slope)?;
-    let influence = &coordinates.to_coefficients * spectrum.pseudo_inverse();
-    let bread = &influence * coordinates.to_coefficients.transpose()
-        / (coordinates.response_unit * problem.weight_unit);
-    let undetermined = problem.undetermined(&spectrum.null);
-    let carriers = match (weights, density) {
-        (Some((weights, _)), Density::General(..) | Density::Quotient(_)) => {
-            carriers(&quantile.rows.with_weights(weights), &influence, context)?
+impl Bread {
+    fn new(
+        problem: &Problem,
+        quantile: &Quantile,
+        density: Density,
+        dependence: Dependence<'_>,
+        context: Context<'_>,
+    ) -> Result<Self> {
+        let (z, too_thin) = (&quantile.rows.z, quantile.is_too_thin());
+        let (map, unit) = (&problem.coordinates.to_coefficients, problem.coordinates.response_unit);
+        let found = if too_thin { None } else { density.weights(quantile, unit, context)? };
+        let (weights, bandwidth) = found.unwrap_or((Vec::new(), f64::NAN));
+        let slope = z.gram_of_few(&weights, context)?;
+        let spectrum = Spectrum::of(&slope)?;
+        let mut influence = map * spectrum.pseudo_inverse();
+        let mut block = Block {
+            too_thin,
+            undetermined: problem.undetermined(&spectrum.null),
+            carriers: vec![f64::INFINITY; z.columns()],
+            bandwidth,
+            bread: entries(&(&influence * map.transpose() / (unit * problem.weight_unit))),
+            ..Block::default()
+        };
+        if !matches!(density, Density::General(..) | Density::Quotient(_) | Density::Robust { .. }) {
+            return Ok(Self { block, influence, curvature: None });
         }
-        _ => vec![f64::INFINITY; k],
-    };
-    Ok((
-        Block { too_thin, undetermined, carriers, bandwidth, bread: entries(&bread), scores: Vec::new() },
-        influence,
-    ))
+        let curvature = Curvature::new(z, &weights, &slope, spectrum.root.clone());
+        block.carriers = curvature.carriers(map);
+        let Density::Robust { kernel, approximate, .. } = density else {
+            return Ok(Self { block, influence, curvature: None });
+        };
+        block.add_leverages(&curvature, &(map / (unit * problem.weight_unit).sqrt()), dependence, context)?;
+        if approximate && !weights.is_empty() {
+            influence =
+                map * robust::inverse_hessian(quantile, &spectrum, kernel, bandwidth / unit, context)?;
+            if dependence == Dependence::Independent {
+                influence = &influence * robust::stretch(quantile, context)?;
+            }
+        }
+        Ok(Self { block, influence, curvature: Some(curvature) })
+    }
+}
+
+impl Block {
+    fn add_leverages(
+        &mut self,
+        curvature: &Curvature,
+        map: &Mat<f64>,
+        dependence: Dependence<'_>,
+        context: Context<'_>,
+    ) -> Result<()> {
+        let (influential, sources) = if let Dependence::Clustered(clusters) = dependence {
+            let first = curvature.leverages(|i| clusters.first[i], context)?;
+            self.unseen = first.unseen(map);
+            if !clusters.second.is_empty() {
+                let second = curvature.leverages(|i| clusters.second[i], context)?.unseen(map);
+                self.unseen.iter_mut().zip(second).for_each(|(share, other)| *share = share.max(other));
+            }
+            first.influential(map)
+        } else {
+            curvature.leverages(|i| i, context)?.influential(map)
+        };
+        (self.influential, self.sources) = (entries(&influential), sources);
+        Ok(())
+    }
 }
 
 /// The covariance of `estimates`: across all quantiles if `joint`, else within each.
@@ -91,31 +132,38 @@ pub fn covariance(
     let (p, k) = (estimates.taus.len(), problem.rows.columns());
     let together = if joint { p } else { 1 };
     crate::memory::ensure(p * k * (3 * k + 4 * together * k + problem.rows.len() * 4), context.threads())?;
+    if let Dependence::Clustered(clusters) = dependence {
+        clusters.validate(problem.rows.len())?;
+    }
     let parts = context.map(0..p, |position, context| {
         let quantile = estimates.quantile(&problem, position);
-        let (mut block, influence) = bread(&problem, &quantile, density, context)?;
+        let mut bread = Bread::new(&problem, &quantile, density, dependence, context)?;
         if with_scores {
-            block.scores = crate::linalg::scaled(problem.weight_unit, &quantile.scores(&quantile.theta));
+            bread.block.scores =
+                crate::linalg::scaled(problem.weight_unit, &quantile.scores(&quantile.theta));
         }
-        Ok((quantile, (block, influence)))
+        Ok((quantile, bread))
     })?;
-    let (quantiles, (blocks, influences)): (Vec<_>, (Vec<_>, Vec<_>)) = parts.into_iter().unzip();
+    let (quantiles, breads): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
     let dependence = dependence.resolved(&quantiles);
     let matrices = context.map(
-        quantiles.chunks(together).zip(influences.chunks(together)),
-        |(quantiles, influences), context| {
-            let mut matrix = dependence.meat(&quantiles.iter().collect::<Vec<_>>(), context)?;
+        quantiles.chunks(together).zip(breads.chunks(together)),
+        |(quantiles, breads), context| {
+            let curvatures: Vec<_> = breads.iter().flat_map(|bread| &bread.curvature).collect();
+            let mut matrix = dependence.meat(&quantiles.iter().collect::<Vec<_>>(), &curvatures, context)?;
             for a in 0..together {
                 context.check()?;
                 for b in 0..=a {
-                    let block =
-                        &influences[a] * matrix.submatrix(a * k, b * k, k, k) * influences[b].transpose();
+                    let block = &breads[a].influence
+                        * matrix.submatrix(a * k, b * k, k, k)
+                        * breads[b].influence.transpose();
                     matrix.submatrix_mut(a * k, b * k, k, k).copy_from(&block);
                 }
             }
             Ok(entries(&crate::linalg::symmetric_sum(&[matrix], together * k)))
         },
     )?;
+    let blocks = breads.into_iter().map(|bread| bread.block).collect();
     let lag = if let Dependence::Serial(lag) = dependence { lag } else { None };
     Ok(Covariance { matrix: matrices.concat(), blocks, lag })
 }

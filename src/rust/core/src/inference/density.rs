@@ -1,4 +1,4 @@
-//! Each row's density at its fitted quantile: all that the covariance estimators differ in.
+//! Each row's density at its fitted quantile, from which the bread of the sandwich is made.
 
 use super::law::ResidualLaw;
 use super::{Bandwidth, Kernel, Quantile};
@@ -16,7 +16,16 @@ use rand_distr::Beta;
 pub enum Density {
     /// Powell's (1986) kernel, row by row.
     General(Kernel, Bandwidth),
-    /// The same kernel, averaged over rows.
+    /// The same kernel without the bias from interpolated rows. Clusters are jackknifed.
+    Robust {
+        /// The kernel.
+        kernel: Kernel,
+        /// Its bandwidth.
+        bandwidth: Bandwidth,
+        /// Whether to allow for a linear model that is only an approximation.
+        approximate: bool,
+    },
+    /// Powell's kernel, averaged over rows.
     Homoskedastic(Kernel, Bandwidth),
     /// The difference quotient of Hendricks and Koenker (1992).
     Quotient(Bandwidth),
@@ -86,6 +95,11 @@ impl Density {
             Self::General(kernel, bandwidth) => {
                 let width = bandwidth.in_response(quantile, kernel, unit);
                 (width > tolerance).then(|| (kernel_weights(quantile, kernel, width), width * unit))
+            }
+            Self::Robust { kernel, bandwidth, .. } => {
+                let mut general = Self::General(kernel, bandwidth).weights(quantile, unit, context)?;
+                general.iter_mut().for_each(|(each, _)| super::robust::discount_interpolated(quantile, each));
+                general
             }
             Self::Homoskedastic(kernel, bandwidth) => {
                 Self::General(kernel, bandwidth).weights(quantile, unit, context)?.and_then(

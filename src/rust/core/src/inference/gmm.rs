@@ -25,7 +25,7 @@ pub fn gmm(
     let restriction = matrix(restriction, k * p)?;
     crate::memory::ensure(8 * (k * p).pow(2), context.threads())?;
     let quantiles: Vec<_> = (0..p).map(|position| estimates.quantile(&problem, position)).collect();
-    let meat = dependence.resolved(&quantiles).meat(&quantiles.iter().collect::<Vec<_>>(), context)?;
+    let meat = dependence.resolved(&quantiles).meat(&quantiles.iter().collect::<Vec<_>>(), &[], context)?;
     let metric = Metric::new(meat.as_ref())?;
 
     let (mut jacobian, mut linearised) = (Mat::zeros(k * p, restriction.ncols()), Vec::new());

@@ -1,8 +1,9 @@
 //! The joint variance of the scores of several quantiles: the middle of the sandwich.
 
-use super::Quantile;
+use super::leverage::Curvature;
+use super::{Clusters, Quantile};
 use crate::context::{BLOCK, Context};
-use crate::error::{Result, require};
+use crate::error::Result;
 use crate::linalg::{Design, add_lower_product, symmetric_sum};
 use faer::Mat;
 
@@ -11,15 +12,15 @@ use faer::Mat;
 pub enum Dependence<'a> {
     /// Not at all.
     Independent,
-    /// Freely within a cluster; one number per row names it.
-    Clustered(&'a [f64]),
+    /// Freely within a cluster.
+    Clustered(Clusters<'a>),
     /// Weakly along the order of the rows (Fitzenberger 1994, Theorem 1), estimated with
     /// Bartlett weights up to this lag, or up to one chosen from the data.
     Serial(Option<usize>),
 }
 
 /// The stacked scores of all quantiles, and a sum of their outer products.
-struct Scores<'a> {
+pub(super) struct Scores<'a> {
     z: &'a Design,
     factors: Vec<Vec<f64>>,
     sum: Mat<f64>,
@@ -28,7 +29,7 @@ struct Scores<'a> {
 }
 
 impl<'a> Scores<'a> {
-    fn new(quantiles: &[&'a Quantile]) -> Self {
+    pub fn new(quantiles: &[&'a Quantile]) -> Self {
         let size = quantiles.len() * quantiles[0].rows.columns();
         let factors = quantiles.iter().map(|quantile| quantile.scores(&quantile.theta)).collect();
         Self {
@@ -40,12 +41,16 @@ impl<'a> Scores<'a> {
         }
     }
 
-    fn add_row(&self, total: &mut [f64], sign: f64, i: usize) {
+    pub fn size(&self) -> usize {
+        self.sum.nrows()
+    }
+
+    pub fn add_row(&self, total: &mut [f64], sign: f64, i: usize) {
         let parts = total.chunks_mut(self.z.columns()).zip(&self.factors);
         parts.for_each(|(part, factors)| self.z.add_row(part, sign * factors[i], i));
     }
 
-    fn add_square(&mut self, total: &[f64]) {
+    pub fn add_square(&mut self, total: &[f64]) {
         self.waiting.col_as_slice_mut(self.filled).copy_from_slice(total);
         self.filled += 1;
         if self.filled == BLOCK {
@@ -58,7 +63,7 @@ impl<'a> Scores<'a> {
         add_lower_product(&mut self.sum, block, block);
     }
 
-    fn finish(mut self, factor: f64) -> Mat<f64> {
+    pub fn finish(mut self, factor: f64) -> Mat<f64> {
         self.flush();
         symmetric_sum(std::slice::from_ref(&self.sum), self.sum.nrows()) * factor
     }
@@ -78,27 +83,10 @@ fn independent(quantiles: &[&Quantile], context: Context<'_>) -> Result<Mat<f64>
     }))
 }
 
-fn clustered(quantiles: &[&Quantile], clusters: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
-    let n = quantiles[0].rows.len();
-    require(clusters.len() == n, || format!("There are {} cluster labels for {n} rows.", clusters.len()))?;
-    let mut order: Vec<usize> = (0..n).collect();
-    order.sort_by(|&a, &b| clusters[a].total_cmp(&clusters[b]));
-    let mut scores = Scores::new(quantiles);
-    let (mut total, mut count) = (vec![0.0; scores.sum.nrows()], 0.0);
-    for members in order.chunk_by(|&a, &b| clusters[a] == clusters[b]) {
-        context.check()?;
-        total.fill(0.0);
-        members.iter().for_each(|&i| scores.add_row(&mut total, 1.0, i));
-        scores.add_square(&total);
-        count += 1.0;
-    }
-    Ok(scores.finish(count / (count - 1.0)))
-}
-
 /// Bartlett's weights are those of the mean square of moving sums, which takes one pass.
 fn serial(quantiles: &[&Quantile], lag: usize, context: Context<'_>) -> Result<Mat<f64>> {
     let (n, mut scores) = (quantiles[0].rows.len(), Scores::new(quantiles));
-    let mut total = vec![0.0; scores.sum.nrows()];
+    let mut total = vec![0.0; scores.size()];
     for end in 0..n + lag {
         context.check()?;
         if end < n {
@@ -141,10 +129,16 @@ impl Dependence<'_> {
         Self::Serial(lag.map(|lag| lag.min(quantiles[0].rows.len() - 1)))
     }
 
-    pub(super) fn meat(self, quantiles: &[&Quantile], context: Context<'_>) -> Result<Mat<f64>> {
+    /// With the `curvatures` of the quantiles, clusters are jackknifed.
+    pub(super) fn meat(
+        self,
+        quantiles: &[&Quantile],
+        curvatures: &[&Curvature],
+        context: Context<'_>,
+    ) -> Result<Mat<f64>> {
         match self {
             Self::Independent => independent(quantiles, context),
-            Self::Clustered(clusters) => clustered(quantiles, clusters, context),
+            Self::Clustered(clusters) => clusters.meat(quantiles, curvatures, context),
             Self::Serial(lag) => serial(quantiles, lag.unwrap_or(0), context),
         }
     }

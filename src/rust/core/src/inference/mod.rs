@@ -2,16 +2,20 @@
 //! quantiles (Buchinsky 1998).
 
 mod bootstrap;
+mod clusters;
 mod covariance;
 mod density;
 mod distance;
 mod gmm;
 mod kernel;
 mod law;
+mod leverage;
 mod meat;
 mod resample;
+mod robust;
 
 pub use bootstrap::bootstrap;
+pub use clusters::Clusters;
 pub use covariance::{Block, Covariance, covariance};
 pub use density::Density;
 pub use distance::{Restricted, minimum_distance, multiplicative};
@@ -22,8 +26,9 @@ pub use resample::{Plan, Scheme};
 
 use crate::context::Context;
 use crate::error::{Error, Result, require};
-use crate::problem::{Data, Problem, Rows};
+use crate::problem::{Data, Problem, Rows, recycled};
 use crate::solvers::validate_quantiles;
+use std::sync::Arc;
 
 /// A fit, with the data that it came from. The design must have full rank.
 #[derive(Debug, Clone, Copy)]
@@ -36,6 +41,8 @@ pub struct Estimates<'a> {
     pub coefficients: &'a [f64],
     /// Empty, or for each quantile in turn the factors by which the fit multiplied the weights.
     pub densities: &'a [f64],
+    /// Empty, or for each quantile the lower and upper limits under which it was fitted, within those of the data.
+    pub limits: &'a [[&'a [f64]; 2]],
 }
 
 /// The fit at one quantile, in working coordinates.
@@ -54,7 +61,8 @@ impl Estimates<'_> {
         require(
             self.coefficients.len() == k * p
                 && self.coefficients.iter().all(|value| value.is_finite())
-                && (self.densities.is_empty() || self.densities.len() == n * p),
+                && (self.densities.is_empty() || self.densities.len() == n * p)
+                && self.limits.iter().flatten().all(|limits| limits.len() == 1 || limits.len() == n),
             || "The coefficients do not match the data of the fit. Refit the model.".into(),
         )?;
         crate::memory::ensure(self.data.working_values(context.threads()) + 4 * n * p, context.threads())?;
@@ -70,6 +78,12 @@ impl Estimates<'_> {
         rows.tie += problem.coordinates.rounding(coefficients);
         if let Some(densities) = self.densities.chunks(n).nth(position) {
             rows = rows.reweighted(densities);
+        }
+        if let Some(limits) = self.limits.get(position) {
+            [rows.lower, rows.upper] = limits.map(|limits| {
+                Arc::new((0..n).map(|i| problem.coordinates.working_response(recycled(limits, i))).collect())
+            });
+            rows.y = Arc::new((0..n).map(|i| rows.y[i].max(rows.lower[i]).min(rows.upper[i])).collect());
         }
         Quantile { informative: rows.informative(&theta), fitted: rows.z.product(&theta), rows, theta }
     }

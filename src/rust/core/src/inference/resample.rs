@@ -1,5 +1,6 @@
 //! The random part of one bootstrap replicate, which all quantiles share.
 
+use super::clusters::{Clusters, count};
 use crate::error::{Result, require};
 use crate::random::{Generator, stream};
 use rand::RngExt;
@@ -28,8 +29,9 @@ pub enum Scheme {
 pub struct Plan<'a> {
     /// The method.
     pub scheme: Scheme,
-    /// Empty, or each row's cluster, numbered from zero without gaps.
-    pub clusters: &'a [usize],
+    /// The clusters to draw in place of rows. Two dimensions are drawn apart, and their weights
+    /// multiplied (Owen 2007).
+    pub clusters: Option<Clusters<'a>>,
     /// The rows or clusters in a resample.
     pub size: usize,
     /// How far the two convex schemes move censored responses beyond their limit, in mean absolute
@@ -52,48 +54,58 @@ fn uniforms(generator: &mut Generator, len: usize) -> Vec<f64> {
     (0..len).map(|_| generator.random()).collect()
 }
 
+fn index(generator: &mut Generator, count: usize) -> usize {
+    generator.random_range(0..count as u32) as usize
+}
+
 impl Plan<'_> {
     /// The rows or clusters to draw from.
     pub(super) fn units(&self, rows: usize) -> Result<usize> {
-        let units = self.clusters.iter().max().map_or(rows, |last| last + 1);
+        self.clusters.map_or(Ok(()), |clusters| clusters.validate(rows))?;
+        let units = self.clusters.map_or(rows, |clusters| count(clusters.first));
         let block = if let Scheme::Blocks(length) = self.scheme { length } else { 1 };
-        let fits =
-            (self.clusters.is_empty() || self.clusters.len() == rows) && units <= rows.min(u32::MAX as usize);
+        let fits = units <= u32::MAX as usize;
         require(fits && (1..=units).contains(&self.size) && (1..=units).contains(&block), || {
             format!("Cannot draw {} of {units} units in blocks of {block}.", self.size)
         })?;
         Ok(units)
     }
 
+    /// The weights of `units`, of which `size` are drawn.
+    fn factors(&self, generator: &mut Generator, units: usize, size: usize) -> Vec<f64> {
+        let length = match self.scheme {
+            Scheme::Exponential => return (0..units).map(|_| generator.sample::<f64, _>(Exp1)).collect(),
+            Scheme::Blocks(length) => length,
+            _ => 1,
+        };
+        let mut counts = vec![0.0; units];
+        for block in crate::context::pieces(0..size, length) {
+            counts[index(generator, units - length + 1)..][..block.len()]
+                .iter_mut()
+                .for_each(|count| *count += 1.0);
+        }
+        counts
+    }
+
     pub(super) fn draw(&self, units: usize, replicate: usize) -> Resample {
         let generator = &mut stream(self.seed, replicate as u64);
-        let mut unit = |count: usize| generator.random_range(0..count as u32) as usize;
-        let factors = match self.scheme {
-            Scheme::Score => return Resample::Uniforms(uniforms(generator, units)),
+        match self.scheme {
+            Scheme::Score => Resample::Uniforms(uniforms(generator, units)),
             Scheme::Error => {
-                let rows = (0..self.size).map(|_| unit(units)).collect();
-                return Resample::Rows(rows, uniforms(generator, self.size));
+                let rows = (0..self.size).map(|_| index(generator, units)).collect();
+                Resample::Rows(rows, uniforms(generator, self.size))
             }
-            Scheme::Exponential => (0..units).map(|_| generator.sample::<f64, _>(Exp1)).collect(),
-            Scheme::Modified | Scheme::Pairs => {
-                let mut counts = vec![0.0; units];
-                (0..self.size).for_each(|_| counts[unit(units)] += 1.0);
-                counts
-            }
-            Scheme::Blocks(length) => {
-                let mut counts = vec![0.0; units];
-                for block in crate::context::pieces(0..self.size, length) {
-                    counts[unit(units - length + 1)..][..block.len()]
-                        .iter_mut()
-                        .for_each(|count| *count += 1.0);
-                }
-                counts
-            }
-        };
-        if self.clusters.is_empty() {
-            Resample::Weights(factors)
-        } else {
-            Resample::Weights(self.clusters.iter().map(|&cluster| factors[cluster]).collect())
+            _ => Resample::Weights(self.weights(generator, units)),
         }
+    }
+
+    /// A factor on each row's weight.
+    fn weights(&self, generator: &mut Generator, units: usize) -> Vec<f64> {
+        let factors = self.factors(generator, units, self.size);
+        let Some(Clusters { first, second }) = self.clusters else { return factors };
+        let others = self.factors(generator, count(second), count(second));
+        let mut weights: Vec<f64> = first.iter().map(|&cluster| factors[cluster]).collect();
+        weights.iter_mut().zip(second).for_each(|(weight, &cluster)| *weight *= others[cluster]);
+        weights
     }
 }

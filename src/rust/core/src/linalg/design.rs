@@ -242,6 +242,16 @@ impl Design {
         Ok(symmetric_sum(&[half * map.transpose()], map.nrows()))
     }
 
+    /// As `gram`, for weights of either sign of which most are zero.
+    pub fn gram_of_few(&self, weights: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
+        let (index, kept): (Vec<usize>, Vec<f64>) =
+            weights.iter().enumerate().filter(|entry| *entry.1 != 0.0).unzip();
+        if 2 * index.len() > weights.len() {
+            return self.gram(weights, context);
+        }
+        self.gather(&index)?.gram(&kept, context)
+    }
+
     /// The sum of `weights[i]` times the outer product of row `i`.
     pub fn gram(&self, weights: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
         let (rough, k) = (self.rough_gram(weights, context)?, self.columns());

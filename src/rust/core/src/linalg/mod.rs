@@ -109,6 +109,20 @@ impl Spectrum {
         &self.root * self.root.transpose()
     }
 
+    /// The pseudo-inverse with each of its axes rescaled. The axes are those in which `other` is
+    /// diagonal too, and `factor` gets the size of `other` along one, relative to this matrix.
+    pub fn rescaled_inverse(&self, other: &Mat<f64>, factor: impl Fn(f64) -> f64) -> Result<Mat<f64>> {
+        if self.root.ncols() == 0 {
+            return Ok(self.pseudo_inverse());
+        }
+        let eigen = (self.root.transpose() * other * &self.root)
+            .self_adjoint_eigen(Side::Lower)
+            .map_err(|_| Error::Singular("A cross-product of the design"))?;
+        let axes = &self.root * eigen.U();
+        Ok(Mat::from_fn(axes.nrows(), axes.ncols(), |i, j| axes[(i, j)] * factor(eigen.S()[j]))
+            * axes.transpose())
+    }
+
     /// The shortest solution of `matrix * x = right`.
     pub fn solve(&self, right: &[f64]) -> Vec<f64> {
         apply(self.root.as_ref(), &apply(self.root.transpose(), right))

@@ -18,7 +18,7 @@ pub struct Data<'a> {
 }
 
 #[inline(always)]
-fn recycled(values: &[f64], i: usize) -> f64 {
+pub(crate) fn recycled(values: &[f64], i: usize) -> f64 {
     values[i.min(values.len() - 1)]
 }
 

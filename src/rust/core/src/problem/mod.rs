@@ -9,6 +9,7 @@ mod standardised;
 mod support;
 
 pub use data::Data;
+pub(crate) use data::recycled;
 pub(crate) use rows::{Rows, improves};
 
 use crate::context::Context;

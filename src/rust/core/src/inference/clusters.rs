@@ -1,0 +1,95 @@
+//! Rows that depend on each other within clusters, in one dimension or two.
+
+use super::Quantile;
+use super::leverage::Curvature;
+use super::meat::Scores;
+use crate::context::Context;
+use crate::error::{Result, require};
+use crate::linalg::Spectrum;
+use faer::Mat;
+use std::collections::HashMap;
+
+/// Each row's cluster, numbered from zero without gaps.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Clusters<'a> {
+    /// The dimension with the fewest clusters.
+    pub first: &'a [usize],
+    /// Empty, or a second dimension.
+    pub second: &'a [usize],
+}
+
+/// The number of clusters in one dimension.
+pub(super) fn count(clusters: &[usize]) -> usize {
+    clusters.iter().max().map_or(0, |last| last + 1)
+}
+
+/// The sum of the outer products of the clusters' scores: those of the jackknife where `curvatures`
+/// has one entry per quantile, and the plain ones times `G / (G - 1)` where it is empty.
+fn one_way(
+    quantiles: &[&Quantile],
+    curvatures: &[&Curvature],
+    clusters: &[usize],
+    context: Context<'_>,
+) -> Result<Mat<f64>> {
+    let leverages =
+        context.map(curvatures.iter(), |curvature, context| curvature.leverages(|i| clusters[i], context))?;
+    let mut order: Vec<usize> = (0..clusters.len()).collect();
+    order.sort_by_key(|&i| clusters[i]);
+    let mut scores = Scores::new(quantiles);
+    let mut total = vec![0.0; scores.size()];
+    for members in order.chunk_by(|&a, &b| clusters[a] == clusters[b]) {
+        context.check()?;
+        total.fill(0.0);
+        members.iter().for_each(|&i| scores.add_row(&mut total, 1.0, i));
+        for (score, leverages) in total.chunks_mut(quantiles[0].rows.columns()).zip(&leverages) {
+            leverages.magnify(clusters[members[0]], score);
+        }
+        scores.add_square(&total);
+    }
+    let count = count(clusters) as f64;
+    Ok(scores.finish(if curvatures.is_empty() { count / (count - 1.0) } else { 1.0 }))
+}
+
+impl Clusters<'_> {
+    pub(super) fn validate(self, rows: usize) -> Result<()> {
+        let fits = |clusters: &[usize]| clusters.len() == rows && count(clusters) <= rows;
+        require(fits(self.first) && (self.second.is_empty() || fits(self.second)), || {
+            format!("There are {} cluster labels for {rows} rows.", self.first.len())
+        })
+    }
+
+    /// The cells that the two dimensions form.
+    fn cells(self) -> Vec<usize> {
+        let mut numbers = HashMap::new();
+        let number = |cell| {
+            let next = numbers.len();
+            *numbers.entry(cell).or_insert(next)
+        };
+        self.first.iter().zip(self.second).map(number).collect()
+    }
+
+    /// For two dimensions, the sum of their variances less that of their cells (Cameron, Gelbach and
+    /// Miller 2011). That difference can be negative. It is raised to zero, and for the jackknife to the
+    /// mean of the two dimensions, which bounds it wherever rows of a cluster are positively correlated.
+    pub(super) fn meat(
+        self,
+        quantiles: &[&Quantile],
+        curvatures: &[&Curvature],
+        context: Context<'_>,
+    ) -> Result<Mat<f64>> {
+        self.validate(quantiles[0].rows.len())?;
+        let by = |clusters: &[usize]| one_way(quantiles, curvatures, clusters, context);
+        if self.second.is_empty() {
+            return by(self.first);
+        }
+        let sum = by(self.first)? + by(self.second)?;
+        let mut meat = &sum - by(&self.cells())?;
+        let (k, floor) = (quantiles[0].rows.columns(), if curvatures.is_empty() { 0.0 } else { 0.5 });
+        for first in (0..sum.nrows()).step_by(k) {
+            let own = |matrix: &Mat<f64>| matrix.submatrix(first, first, k, k).to_owned();
+            let raised = Spectrum::of(&own(&sum))?.rescaled_inverse(&own(&meat), |size| size.max(floor))?;
+            meat.submatrix_mut(first, first, k, k).copy_from(own(&sum) * raised * own(&sum));
+        }
+        Ok(meat)
+    }
+}

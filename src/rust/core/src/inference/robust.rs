@@ -1,0 +1,61 @@
+//! What Powell's sandwich leaves out when the linear model is only an approximation, or when few
+//! rows lie near the quantile.
+//!
+//! Both corrections for an approximate model are noisy, so each only ever widens an interval.
+
+use super::{Kernel, Quantile};
+use crate::context::Context;
+use crate::error::Result;
+use crate::linalg::Spectrum;
+use faer::Mat;
+
+/// The weight in the density of a row that the fit passes through by construction. Such rows say
+/// nothing about the density, but a small group may have no others nearby.
+const INTERPOLATED: f64 = 0.25;
+
+/// The most of the curvature, in any direction, that rows crossing a limit may cancel.
+const MOST_CANCELLED: f64 = 0.6;
+
+/// Discounts the `densities` of as many rows on the fitted plane as there are coefficients.
+pub(super) fn discount_interpolated(quantile: &Quantile, densities: &mut [f64]) {
+    let (rows, tolerance) = (&quantile.rows, quantile.rows.tolerance(&quantile.theta));
+    let on_plane: Vec<usize> = (0..rows.len())
+        .filter(|&i| densities[i] > 0.0 && (rows.y[i] - quantile.fitted[i]).abs() <= tolerance)
+        .collect();
+    let share = (rows.columns() as f64 / on_plane.len() as f64).min(1.0);
+    on_plane.into_iter().for_each(|i| densities[i] *= 1.0 - (1.0 - INTERPOLATED) * share);
+}
+
+/// The inverse Hessian of the objective, given the `kernel_part` of it.
+///
+/// As the coefficients move, rows cross their limits and bring their scores with them. Those have
+/// mean zero only if the model is true; otherwise they add curvature, which is measured here
+/// within half of the bandwidth `width` of each limit.
+pub(super) fn inverse_hessian(
+    quantile: &Quantile,
+    kernel_part: &Spectrum,
+    kernel: Kernel,
+    width: f64,
+    context: Context<'_>,
+) -> Result<Mat<f64>> {
+    let (rows, scale) = (&quantile.rows, 2.0 / width);
+    let bend = |(i, fitted): (usize, &f64)| {
+        let side = |limit: f64, level: f64| {
+            kernel.density((fitted - limit) * scale) * (level - f64::from(rows.y[i] != limit))
+        };
+        rows.weight[i] * scale * (side(rows.upper[i], rows.tau) + side(rows.lower[i], 1.0 - rows.tau))
+    };
+    let bends: Vec<f64> = quantile.fitted.iter().enumerate().map(bend).collect();
+    let crossing = rows.z.gram_of_few(&bends, context)?;
+    kernel_part.rescaled_inverse(&crossing, |size| (1.0 + size.clamp(-MOST_CANCELLED, 0.0)).recip())
+}
+
+/// The map that stretches the scores where their observed variance exceeds the `tau (1 - tau)` of a
+/// true model (Angrist, Chernozhukov and Fernandez-Val 2006).
+pub(super) fn stretch(quantile: &Quantile, context: Context<'_>) -> Result<Mat<f64>> {
+    let rows = &quantile.informative;
+    let squares = |values: &[f64]| values.iter().map(|value| value * value).collect::<Vec<_>>();
+    let expected = rows.z.gram(&squares(&rows.weight), context)? * (rows.tau * (1.0 - rows.tau));
+    let observed = rows.z.rough_gram(&squares(&quantile.scores(&quantile.theta)), context)?;
+    Ok(&expected * Spectrum::of(&expected)?.rescaled_inverse(&observed, |size| size.max(1.0).sqrt())?)
+}
