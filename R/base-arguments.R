@@ -62,6 +62,12 @@ check_unused <- function(count, names, hint = "Check the spelling against the he
   }
 }
 
+# Stops on any of `count` arguments whose name is not `known`.
+check_options <- function(known, count, names, hint) {
+  names <- c(names, character(count))[seq_len(count)]
+  check_unused(sum(!names %in% known), names[!names %in% known], hint)
+}
+
 check_fit <- function(object) {
   if (!inherits(object, "crq_fit")) {
     abort("argument", "`object` must be a fit from crq_fit() or crq_boot(), not ", describe(object), ".")

@@ -50,11 +50,18 @@ find_intercept <- function(object) {
 # The positions of the coefficients that `chosen` names, by their own names, by
 # the terms of the formula or by number. NULL chooses all.
 match_terms <- function(object, chosen, name) {
-  terms <- rownames(coefficient_matrix(object))
+  match_names(rownames(coefficient_matrix(object)), formula_labels(object), chosen, name)
+}
+
+# The term of the formula that each coefficient belongs to.
+formula_labels <- function(object) {
+  c("(Intercept)", attr(object$terms, "term.labels"))[object$assign + 1]
+}
+
+match_names <- function(terms, labels, chosen, name) {
   if (is.null(chosen)) {
     return(seq_along(terms))
   }
-  labels <- c("(Intercept)", attr(object$terms, "term.labels"))[object$assign + 1]
   locate <- function(one) {
     if (is.numeric(one)) {
       return(intersect(one, seq_along(terms)))

@@ -29,7 +29,7 @@
 #' @param weights Numeric vector, or an expression in `data`: sampling weights, zero or more.
 #'   Whole numbers give the estimate of repeated rows. Their scale changes neither estimates nor
 #'   standard errors.
-#' @param na.action A function, as in [lm()], for rows with a missing variable, weight or limit.
+#' @param na.action A function, as in [lm()], for rows with a missing variable, weight, limit or cluster.
 #' @param left,right The lower and upper limit, on the scale of the response: a number, a
 #'   numeric vector or an expression in `data`. With neither, the fit is an ordinary quantile
 #'   regression.
@@ -39,6 +39,9 @@
 #' @param contrasts A list, as in [lm()].
 #' @param control A list from [crq_control()].
 #' @param ... Only `taus` and `maxit`; see "Coming from quantreg".
+#' @param cluster A formula such as `~ firm`, or `~ firm + year` for two dimensions, or a vector: groups
+#'   of rows that may depend on each other. All later standard errors, tests and bootstraps allow for
+#'   them, unless they are given `cluster = FALSE` or other clusters.
 #' @param x Numeric design matrix, with a column of ones if the model has an intercept.
 #' @param y Numeric vector: the response.
 #' @return A list of class `crq_fit` that `saveRDS()` keeps whole. It has the fields of an [lm()]
@@ -57,7 +60,7 @@
 #'   }
 #'   Further, `y` is the response clamped to `left` and `right`; `censored` counts the rows at
 #'   each limit and those that lay beyond one; `data` holds the columns of the data, as in
-#'   [glm()]; and `format_version` is the version of this layout.
+#'   [glm()]; `clusters` numbers each row's cluster; and `format_version` is the version of this layout.
 #' @references Powell, J. L. (1986). Censored regression quantiles. *Journal of Econometrics*
 #'   32, 143--155.
 #' @seealso [predict.crq_fit()], [crq_methods], and [cqrrs-package] for size limits and
@@ -75,10 +78,9 @@
 #' @export
 crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # nolint: object_name_linter.
                     left = NULL, right = NULL, method = "powell", start = NULL,
-                    contrasts = NULL, control = crq_control(), ...) {
+                    contrasts = NULL, control = crq_control(), ..., cluster = NULL) {
   call <- own_call(match.call(), "crq_fit")
-  others <- !c(...names(), character(...length()))[seq_len(...length())] %in% c("taus", "maxit")
-  check_unused(sum(others), ...names()[others], "See ?crq_fit, and ?crq_control for solver settings.")
+  check_options(c("taus", "maxit"), ...length(), ...names(), "See ?crq_fit, and ?crq_control for solver settings.")
   aliases <- list(...)
   control <- as_control(control)
   if (!is.null(aliases$taus)) {
@@ -106,7 +108,8 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
     subset = if (missing(subset)) defer(NULL, NULL) else defer(substitute(subset), subset),
     weights = if (missing(weights)) defer(NULL, NULL) else defer(substitute(weights), weights),
     left = defer(substitute(left), left),
-    right = defer(substitute(right), right)
+    right = defer(substitute(right), right),
+    cluster = defer(substitute(cluster), cluster)
   )
   na_action <- if (missing(na.action)) getOption("na.action", "na.omit") else na.action
   model <- build_frame(formula, if (!missing(data)) data, arguments, na_action)
@@ -128,14 +131,14 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
     fit, call = call, formula = formula, terms = terms, model = frame, assign = attr(x, "assign"),
     contrasts = attr(x, "contrasts"), xlevels = stats::.getXlevels(terms, frame), na.action = attr(frame, "na.action"),
     na_function = na_action, data = model$variables, rows = model$rows, n_data = model$size,
-    limit_expressions = model$expressions[c("left", "right")]
+    limit_expressions = model$expressions[c("left", "right")], clusters = model$clusters
   )
 }
 
 #' @rdname crq_fit
 #' @export
 crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights = NULL,
-                           method = "powell", start = NULL, control = crq_control()) {
+                           method = "powell", start = NULL, control = crq_control(), cluster = NULL) {
   x <- check_design_matrix(x, "x")
   check_size(ncol(x), "coefficients", "Drop columns of `x`.")
   limit <- function(values, label) {
@@ -148,8 +151,12 @@ crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights =
   labels <- list(response = "`y`", weights = "`weights`", left = "`left`", right = "`right`")
   observed <- list(y = y, weights = weights, left = limit(left, labels$left), right = limit(right, labels$right))
   tau <- check_tau(tau)
+  clusters <- read_clusters(cluster, NULL, nrow(x))
+  if (anyNA(clusters, recursive = TRUE)) {
+    abort("missing", "`cluster` has missing values. Drop those rows.")
+  }
   fit <- estimate(x, check_data(x, observed, labels), tau, check_method(method, start), start, as_control(control))
-  add_fields(fit, call = own_call(match.call(), "crq_fit_matrix"), x = x)
+  add_fields(fit, call = own_call(match.call(), "crq_fit_matrix"), x = x, clusters = clusters)
 }
 
 add_fields <- function(object, ...) {

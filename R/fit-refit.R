@@ -67,6 +67,9 @@ refit_without <- function(object, missing, exclude) {
       object[[field]] <- if (is.null(dim(values))) values[!missing] else values[!missing, , drop = FALSE]
     }
   }
+  if (!is.null(object[["clusters"]])) {
+    object$clusters <- lapply(object$clusters, `[`, !missing)
+  }
   used <- used_rows(object)
   object$n <- sum(used)
   object$censored[c("left", "right")] <- c(sum(object$y == object$left & used), sum(object$y == object$right & used))

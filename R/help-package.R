@@ -2,7 +2,7 @@
 #'
 #' Powell's estimator for a response that is top-coded, piled at zero or below a detection limit.
 #' Start with `vignette("cqrrs")`. [crq_fit()] fits a model, [crq_boot()] bootstraps it,
-#' [crq_tests()] compares its quantiles, and [crq_effects()] and [crq_table()] report it.
+#' [crq_check()] checks it, [crq_tests()] compares its quantiles, and [crq_effects()] and [crq_table()] report it.
 #'
 #' @section Size limits:
 #' A call past one of these is refused before any work.
@@ -32,7 +32,7 @@
 #'     and `singular` for a test; `worker`, `memory` and `internal`.}
 #'   \item{Warnings}{`thin`, `censored` and `undetermined` for too few informative rows;
 #'     `convergence`; `limit` for a limit that looks wrong; `se`, `sparse`, `ties`, `replicates`, `draws`,
-#'     `cluster` and `missing` for inference.}
+#'     `cluster`, `missing` and `check` for inference.}
 #'   \item{Messages}{`heap` for a response that looks censored where no limit is given, and `test`
 #'     for a test that is left out.}
 #' }

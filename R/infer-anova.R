@@ -7,7 +7,9 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   options <- c(list(se = se), arguments[!is_fit])
   # quantreg's name for the only test here.
   options$test <- if (!identical(options[["test"]], "Wald")) options[["test"]]
-  # A fit without draws is bootstrapped as the others were.
+  # A fit without clusters or draws gets those of the others.
+  clusters <- Find(Negate(is.null), lapply(fits, `[[`, "clusters"))
+  with_clusters <- function(fit) if (is.null(fit[["clusters"]])) add_fields(fit, clusters = clusters) else fit
   options_for <- function(fit) {
     settings <- Find(Negate(is.null), lapply(fits, `[[`, "boot"))$arguments
     if (inherits(fit, "crq_boot") || !is.null(se)) options else utils::modifyList(as.list(settings), options)
@@ -19,13 +21,14 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   }
   if (same(function(fit) names(is_estimated(fit)))) {
     tau <- unique(unlist(lapply(fits, `[[`, "tau")))
-    joined <- if (length(tau) > length(object$tau)) refit(object, tau) else object
+    joined <- with_clusters(if (length(tau) > length(object$tau)) refit(object, tau) else object)
     return(do.call(crq_tests, c(list(joined, "slopes"), options_for(joined)), quote = TRUE))
   }
   if (!same(function(fit) fit$tau)) {
     abort("test", "Nested fits must have the same `tau`. Refit them, or use crq_select().")
   }
   largest <- which.max(vapply(fits, `[[`, 0, "rank"))
+  fits[[largest]] <- with_clusters(fits[[largest]])
   inference <- do.call(infer, c(fits[largest], options_for(fits[[largest]]), joint = TRUE), quote = TRUE)
   table <- do.call(rbind, lapply(fits[-largest], wald_tests, inference))
   new_tests(table, "Wald tests against the largest model", inference)
@@ -53,11 +56,15 @@ wald_tests <- function(smaller, inference) {
   one <- function(j) {
     positions <- (j - 1) * length(is_estimated(larger)) + columns
     covariance <- test_covariance(inference, positions, df)
-    restrict(inference, list(coefficients = c(larger$coefficients)[positions], covariance = covariance), null)$statistic
+    data <- list(coefficients = c(larger$coefficients)[positions], covariance = covariance)
+    statistic <- restrict(inference, data, null)$statistic
+    contrasts <- null_contrasts(inference, positions, null$restriction)
+    c(statistic, wald_p_value(inference$reference, statistic, df, contrasts))
   }
   terms <- function(fit) if (is.null(fit$terms)) names(is_estimated(fit)) else attr(fit$terms, "term.labels")
+  results <- vapply(seq_along(larger$tau), one, numeric(2))
   data.frame(
     test = paste("without", enumerate(setdiff(terms(larger), terms(smaller)), most = 3)), tau = larger$tau,
-    statistic = vapply(seq_along(larger$tau), one, 0), df = df
+    statistic = results[1, ], df = df, p.value = results[2, ]
   )
 }

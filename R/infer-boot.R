@@ -6,16 +6,17 @@
 #'
 #' @section Methods:
 #' \describe{
+#'   \item{`"xy"`}{The default. Resamples rows and refits the censored model.}
+#'   \item{`"wxy"`}{Refits it with standard exponential weights, so no rare group drops out.}
 #'   \item{`"bcy"`}{Resamples rows, holds the informative ones fixed and solves an ordinary quantile
 #'     regression on them (Bilias, Chen and Ying 2000). The fastest.}
-#'   \item{`"xy"`}{Resamples rows and refits the censored model.}
-#'   \item{`"wxy"`}{Refits it with standard exponential weights, so no rare group drops out.}
 #'   \item{`"pwy"`}{Perturbs the score of the informative rows (Parzen, Wei and Ying 1994).}
 #'   \item{`"error"`}{Resamples rows and residuals apart, censors their sum and refits. It assumes
 #'     errors independent of the regressors.}
 #'   \item{`"block"`}{Resamples moving blocks of consecutive rows and refits, for time series.}
 #' }
-#' As published, `"bcy"` and `"pwy"` take the censored responses of informative rows at face value.
+#' `"bcy"` and `"pwy"` assume that the linear model is true, and on real data their intervals are often too short.
+#' As published, they also take the censored responses of informative rows at face value.
 #' Their heap at the limit then holds each replicate back, and where fitted quantiles cross the
 #' limit, standard errors are too small however large the sample. So here those responses are moved
 #' a little `beyond` the limit, where the latent ones lie; that leaves the estimate itself a solution.
@@ -32,9 +33,11 @@
 #' @param object A fit from [crq_fit()].
 #' @param R Whole number of replicates, or `"auto"` for as many as make the standard errors
 #'   accurate to `accuracy` (Andrews and Buchinsky 2000), up to 10,000.
-#' @param bsmethod A string; see "Methods".
-#' @param cluster A formula such as `~ firm`, or a vector: resample whole clusters. For `"bcy"`,
-#'   `"xy"` and `"wxy"`.
+#' @param bsmethod A string; see "Methods". `NULL` is `"xy"`, or `"bcy"` if `beyond` is given, or `"block"`
+#'   if `block` is.
+#' @param cluster A formula such as `~ firm`, or a vector: resample whole clusters. By default those of the
+#'   fit, which `FALSE` turns off. For `"xy"`, `"wxy"` and `"bcy"`. Two dimensions are resampled apart and
+#'   their weights multiplied, which overstates standard errors by up to 73% if rows are in fact independent.
 #' @param block Whole number: the length of a block. By default one more than the lag of `se = "hac"`.
 #' @param mofn Whole number of rows (or clusters) per resample, if fewer than all. The draws are
 #'   rescaled to the full sample. Not for `"wxy"` and `"pwy"`.
@@ -63,7 +66,7 @@
 #' b <- crq_boot(fit, R = 200)
 #' confint(b)
 #' @export
-crq_boot <- function(object, R = 500, bsmethod = "bcy", cluster = NULL, block = NULL, # nolint: object_name_linter.
+crq_boot <- function(object, R = 500, bsmethod = NULL, cluster = NULL, block = NULL, # nolint: object_name_linter.
                      mofn = NULL, cl = NULL, ..., beyond = NULL, accuracy = 10,
                      progress = interactive() && !isTRUE(getOption("knitr.in.progress"))) {
   check_fit(object)
@@ -76,6 +79,7 @@ crq_boot <- function(object, R = 500, bsmethod = "bcy", cluster = NULL, block = 
   clusters <- resolve_cluster(without_draws(object), cluster)
   object <- clusters$object
   request <- boot_request(object, arguments, clusters$codes)
+  warn_about_clusters(count_clusters(request)[1])
   estimates <- core_estimates(object)
 
   run <- function(from, to, cl) {
@@ -97,30 +101,49 @@ check_replicates <- function(count) {
   as.double(count)
 }
 
-boot_request <- function(object, arguments, codes) {
-  readers <- list(
-    cluster = c("bcy", "xy", "wxy"), block = "block", mofn = c("bcy", "xy", "error", "block"), beyond = c("bcy", "pwy")
-  )
-  bsmethod <- check_choice(arguments$bsmethod, "bsmethod", c("bcy", "xy", "wxy", "pwy", "error", "block"))
-  for (name in names(readers)) {
-    if (!is.null(arguments[[name]]) && !bsmethod %in% readers[[name]]) {
+# The methods that read each option. Without a `bsmethod`, the first that reads all given options is used.
+boot_readers <- list(
+  bsmethod = c("xy", "bcy", "wxy", "pwy", "error", "block"), cluster = c("xy", "bcy", "wxy"), block = "block",
+  mofn = c("xy", "bcy", "error", "block"), beyond = c("bcy", "pwy")
+)
+
+choose_bsmethod <- function(object, arguments) {
+  given <- names(Filter(function(value) !is.null(value) && !isFALSE(value), arguments[names(boot_readers)]))
+  fitting <- Reduce(intersect, boot_readers[given], boot_readers$bsmethod)
+  bsmethod <- if (is.null(arguments$bsmethod)) c(fitting, "xy")[1] else arguments$bsmethod
+  bsmethod <- check_choice(bsmethod, "bsmethod", boot_readers$bsmethod)
+  for (name in given) {
+    if (!bsmethod %in% boot_readers[[name]]) {
       abort("argument", code(name), " has no meaning for bsmethod = ", quoted(bsmethod), ". Use it with bsmethod = ",
-            enumerate(quoted(readers[[name]]), "or"), ".")
+            enumerate(quoted(boot_readers[[name]]), "or"), ".")
     }
   }
-  units <- if (is.null(codes)) object$n else max(codes)
+  if (!bsmethod %in% boot_readers$cluster) {
+    check_ignored_clusters(object, arguments$cluster, paste("bsmethod =", quoted(bsmethod)))
+  }
+  bsmethod
+}
+
+boot_request <- function(object, arguments, codes) {
+  bsmethod <- choose_bsmethod(object, arguments)
+  if (length(codes) > 1 && !is.null(arguments$mofn)) {
+    abort("argument", "`mofn` needs a single dimension of clusters. Leave it out.")
+  }
+  units <- if (is.null(codes)) object$n else max(codes[[1]])
   block <- arguments$block
   if (bsmethod == "block" && is.null(block)) {
-    block <- min(infer_from_density(object, "hac", list(), FALSE, FALSE)$lag + 1, ceiling(units / 2))
+    lag <- infer_from_density(object, "hac", list(cluster = FALSE), FALSE, FALSE)$lag
+    block <- min(lag + 1, ceiling(units / 2))
   }
   fewest <- if (is.null(codes)) min(object$rank + 1, units) else 2
-  list(
-    bsmethod = bsmethod, cluster = codes, units = units,
+  request <- list(
+    bsmethod = bsmethod, units = units,
     block = if (!is.null(block)) check_count(block, "block", most = ceiling(units / 2)),
     mofn = if (is.null(arguments$mofn)) units else check_count(arguments$mofn, "mofn", fewest, units),
     beyond = check_number(c(arguments$beyond, 0.25)[1], "beyond", "from 0 to 100", function(x) x >= 0 & x <= 100),
     threads = object$control$threads, seed = draw_seed()
   )
+  c(request, cluster_fields(codes))
 }
 
 # The core's result as a matrix with a column per coefficient of the fit.
@@ -168,7 +191,7 @@ largest_kurtosis <- function(draws) {
 
 boot_label <- function(boot) {
   paste0(
-    "(", quoted(boot$bsmethod), ", ", big(boot$R), " replicates", cluster_label(boot$cluster),
+    "(", quoted(boot$bsmethod), ", ", big(boot$R), " replicates", cluster_label(boot),
     if (!is.null(boot$block)) paste(", blocks of", boot$block),
     if (boot$mofn < boot$units) paste(",", big(boot$mofn), "of", big(boot$units), "drawn"), ")"
   )

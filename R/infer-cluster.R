@@ -1,62 +1,62 @@
-# The `cluster` argument: from a formula or vector to one code per row of the fit.
+# The clusters that inference uses: those of the `cluster` argument, or else those of the fit.
 
-cluster_values <- function(object, cluster) {
-  label <- "`cluster`"
-  if (inherits(cluster, "formula")) {
-    combines <- is.call(cluster[[2]]) && deparse1(cluster[[2]][[1]]) %in% c("+", "-", "*", "/", ":", "^", "|", "(")
-    if (length(cluster) != 2 || combines) {
-      abort("cluster", "`cluster` must name one variable, as in ~ firm. For cells of two, use ~ interaction(a, b).")
-    }
-    label <- code(deparse1(cluster[[2]]))
-    cluster <- tryCatch(eval(cluster[[2]], as.list(object$data), environment(cluster)), error = function(error) {
-      abort("cluster", "The cluster variable ", label, " is not in the data of the fit. Give it as a vector.")
-    })
+# The codes of each dimension at the rows of the fit.
+clusters_at_rows <- function(object, cluster) {
+  if (is.null(cluster)) {
+    return(object[["clusters"]])
   }
-  if (is.data.frame(cluster) && ncol(cluster) == 1) {
-    cluster <- cluster[[1]]
-  }
-  n <- length(object$y)
+  original <- c(object$n_data, length(object$y))[1]
+  dimensions <- read_clusters(cluster, object$data, c(original, length(object$y)))
   # A vector as long as the original data follows the subset and the dropped rows.
-  original <- c(object$n_data, n)[1]
-  if (!is.atomic(cluster) || !length(cluster) %in% c(n, original)) {
-    abort("cluster", label, " must have one value for each of the ", counted(original, "row"),
-          ", or be a formula such as ",
-          "~ firm, not ", describe(cluster), ".")
-  }
-  # As doubles, large 64-bit identifiers would run together.
-  values <- if (inherits(cluster, "integer64") && requireNamespace("bit64")) as.character(cluster) else plain(cluster)
-  list(values = if (length(values) == original && !is.null(object$rows)) values[object$rows] else values, label = label)
+  follows <- function(codes) if (length(codes) == original && !is.null(object$rows)) codes[object$rows] else codes
+  if (!is.null(dimensions)) lapply(dimensions, follows)
 }
 
-# Returns the `codes` 1, 2, ... of the rows with positive weight, and the fit,
-# which is refitted if `na.action` drops rows whose cluster is missing.
+# Returns the `codes` of the rows with positive weight, as a list with the dimension of fewest clusters
+# first, and the fit, which is refitted if `na.action` drops rows whose cluster is missing.
 resolve_cluster <- function(object, cluster) {
-  if (is.null(cluster)) {
+  dimensions <- clusters_at_rows(object, cluster)
+  if (is.null(dimensions)) {
     return(list(object = object))
   }
-  cluster <- cluster_values(object, cluster)
-  values <- cluster$values
-  missing <- is.na(values)
+  missing <- Reduce(`|`, lapply(dimensions, is.na))
   if (any(missing & used_rows(object))) {
     na_function <- if (is.null(object$terms)) stats::na.fail else object$na_function
-    frame <- stats::setNames(data.frame(values), gsub("`", "", cluster$label))
-    kept <- drop_missing(frame, seq_along(values), na_function)$frame
-    warn("missing", cluster$label, " is missing in ", counted(sum(missing), "row"), ". The model is refitted without ",
-         "them, so its coefficients change too; to keep them the same throughout, drop those rows in crq_fit().")
+    kept <- drop_missing(list2DF(dimensions), seq_along(missing), na_function)$frame
+    warn("missing", enumerate(code(names(Filter(anyNA, dimensions))), "or"), " is missing in ",
+         counted(sum(missing), "row"), ". The model is refitted without them, so its coefficients change too; ",
+         "to keep them the same throughout, give `cluster` to crq_fit().")
     object <- refit_without(object, missing, inherits(attr(kept, "na.action"), "exclude"))
-    values <- values[!missing]
+    dimensions <- lapply(dimensions, `[`, !missing)
   }
-  values <- values[used_rows(object)]
-  codes <- match(values, unique(values))
-  if (max(codes) < 2) {
-    abort("cluster", cluster$label, " puts all rows in a single cluster. Use a variable with many distinct values.")
-  }
-  if (max(codes) < 10) {
-    warn("cluster", cluster$label, " has only ", max(codes), " clusters, so the standard errors are unreliable.")
+  codes <- lapply(dimensions, function(codes) as_codes(codes[used_rows(object)]))
+  codes <- codes[order(vapply(codes, max, 0))]
+  if (max(codes[[1]]) < 2) {
+    abort("cluster", code(names(codes)[1]), " puts all rows in a single cluster. ",
+          "Use a variable with many distinct values.")
   }
   list(object = object, codes = codes)
 }
 
-cluster_label <- function(codes) {
-  if (!is.null(codes)) paste0(", ", big(max(codes)), " clusters")
+# The fields in which the core, and a bootstrap, hold the `codes`.
+cluster_fields <- function(codes) {
+  list(cluster = codes[[1]], second_cluster = if (length(codes) > 1) codes[[2]])
+}
+
+# The number of clusters in each dimension of those `fields`; NULL without clusters.
+count_clusters <- function(fields) {
+  unlist(lapply(Filter(length, fields[c("cluster", "second_cluster")]), max), use.names = FALSE)
+}
+
+cluster_label <- function(fields) {
+  counts <- count_clusters(fields)
+  if (!is.null(counts)) paste0(", ", paste(big(counts), collapse = " and "), " clusters")
+}
+
+# Stops where the fit has clusters that `choice`, such as se = "iid", would ignore.
+check_ignored_clusters <- function(object, cluster, choice) {
+  if (is.null(cluster) && !is.null(object[["clusters"]])) {
+    abort("cluster", "The fit is clustered by ", enumerate(code(names(object[["clusters"]]))), ", which ", choice,
+          " cannot allow for. Use the default, or add cluster = FALSE.")
+  }
 }

@@ -3,6 +3,7 @@
 # For each `se`: its name in print, and the options that it reads.
 boot_options <- c("R", "bsmethod", "cluster", "block", "mofn", "cl", "beyond")
 se_kinds <- list(
+  robust = list(label = "robust sandwich", options = c("kernel", "bandwidth", "cluster")),
   ker = list(label = "general kernel", options = c("kernel", "bandwidth", "cluster")),
   iid = list(label = "homoskedastic kernel", options = c("kernel", "bandwidth")),
   order = list(label = "order statistic", options = character()),
@@ -25,10 +26,11 @@ core_estimates <- function(object) {
   )
 }
 
-choose_se <- function(object, se, given) {
+choose_se <- function(object, se, options) {
+  given <- setdiff(names(options), if (isFALSE(options$cluster)) "cluster")
   if (is.null(se)) {
     resampled <- inherits(object, "crq_boot") || any(given %in% setdiff(boot_options, "cluster"))
-    se <- if (resampled) "boot" else "ker"
+    se <- if (resampled) "boot" else "robust"
   }
   se <- check_choice(se, "se", names(se_kinds))
   idle <- setdiff(given, se_kinds[[se]]$options)
@@ -37,19 +39,21 @@ choose_se <- function(object, se, given) {
     abort("argument", code(idle[1]), " has no meaning for se = ", quoted(se), ". Use it with se = ",
           enumerate(quoted(readers), "or"), ".")
   }
+  if (!"cluster" %in% se_kinds[[se]]$options) {
+    check_ignored_clusters(object, options$cluster, paste("se =", quoted(se)))
+  }
   se
 }
 
 # Returns the `object` (refitted or with draws where the options ask for that),
 # `se`, a `label`, the covariance matrix of each quantile in `blocks`, the joint
-# `covariance` if `joint`, the `draws` if any, and per quantile the `reasons`
-# for missing standard errors.
+# `covariance` if `joint`, the `draws` if any, the `reference` distribution, and per
+# quantile the `reasons` for missing standard errors. It warns of all that is doubtful about them.
 infer <- function(object, se = NULL, ..., joint = FALSE, scores = FALSE) {
   check_fit(object)
-  unknown <- !c(...names(), character(...length()))[seq_len(...length())] %in% se_options
-  check_unused(sum(unknown), ...names()[unknown], "See ?vcov.crq_fit for the options of standard errors.")
+  check_options(se_options, ...length(), ...names(), "See ?vcov.crq_fit for the options of standard errors.")
   options <- Filter(Negate(is.null), list(...))
-  se <- choose_se(object, se, names(options))
+  se <- choose_se(object, se, options)
   if (joint) {
     check_size(length(object$coefficients), "jointly estimated coefficients", "Take fewer quantiles with crq_select().")
   }
@@ -58,10 +62,7 @@ infer <- function(object, se = NULL, ..., joint = FALSE, scores = FALSE) {
   } else {
     infer_from_density(object, se, options, joint, scores)
   }
-  for (reason in setdiff(inference$reasons, NA)) {
-    warn("se", "At ", at_tau(object$tau[inference$reasons %in% reason]), " ", reason)
-  }
-  warn_about_ties(inference$object)
+  warn_about_errors(inference)
   c(inference, se = se)
 }
 
@@ -90,17 +91,30 @@ combination_errors <- function(inference, x) {
   matrix(unlist(lapply(inference$blocks, one), use.names = FALSE), nrow(x), length(inference$blocks))
 }
 
-# The stacked `coefficients` and their `covariance`, which `given` may supply as a matrix or function.
-stacked_model <- function(object, given, se, ...) {
-  if (is.null(given)) {
-    inference <- infer(object, se, ..., joint = TRUE)
-    object <- inference$object
-    given <- inference$covariance
+# infer() with those of `arguments` that it reads.
+infer_leniently <- function(object, se, arguments, ...) {
+  do.call(infer, c(list(object, se), arguments[intersect(names(arguments), se_options)], list(...)), quote = TRUE)
+}
+
+# The joint inference, unless another package's argument has `given` the covariance as a matrix or function.
+infer_unless_given <- function(object, given, se, ...) {
+  if (is.null(given) || identical(given, stats::vcov)) {
+    return(infer(object, se, ..., joint = TRUE))
   }
   if (is.function(given)) {
     given <- if (is.null(se)) given(object, ...) else given(object, se = se, ...)
+  } else if (!is.null(se) || any(...names() %in% se_options)) {
+    abort("argument", "Give either a covariance matrix, or `se` and its options, not both.")
   }
+  names <- stacked_names(object)
+  kept <- if (NROW(given) < length(names)) !is.na(c(object$coefficients)) else rep(TRUE, length(names))
+  if (!is.numeric(given) || !identical(dim(given), rep(sum(kept), 2))) {
+    abort("argument", "The covariance must be a matrix with the ", counted(length(names), "row"), " and columns of ",
+          "vcov(), not ", describe(given), ".")
+  }
+  covariance <- spread_matrix(given, kept, kept, names)
   list(
-    coefficients = stacked_coefficients(object), covariance = given, df.residual = object$df.residual, nobs = object$n
+    object = object, covariance = covariance, blocks = split_blocks(covariance, names(is_estimated(object))),
+    reference = new_reference(object), label = "as given", se = "given"
   )
 }

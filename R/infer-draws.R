@@ -5,7 +5,9 @@ infer_from_draws <- function(object, se, options, joint) {
     # New options for an existing bootstrap replace only what they name.
     settings <- if (is.null(options$bsmethod)) object$boot$arguments else object$boot$arguments[c("R", "cluster")]
     settings[names(options)] <- options
-    object <- do.call(crq_boot, c(list(without_draws(object)), Filter(Negate(is.null), settings)), quote = TRUE)
+    settings <- c(list(without_draws(object)), Filter(Negate(is.null), settings))
+    # infer() gives the warning on few clusters itself.
+    object <- suppressWarnings(do.call(crq_boot, settings, quote = TRUE), classes = "cqrrs_warning_cluster")
   }
   draws <- object$draws
   terms <- names(is_estimated(object))
@@ -22,7 +24,8 @@ infer_from_draws <- function(object, se, options, joint) {
   list(
     object = object, covariance = covariance, blocks = lapply(quantiles, block), draws = draws,
     reasons = vapply(quantiles, explain, ""), label = paste0(se_kinds[[se]]$label, " ", boot_label(object$boot)),
-    independent = object$boot$bsmethod == "error", clusters = if (!is.null(object$boot$cluster)) object$boot$units
+    independent = object$boot$bsmethod == "error",
+    reference = new_reference(object, count_clusters(object$boot), deviations = t(t(draws) - c(object$coefficients)))
   )
 }
 

@@ -1,28 +1,38 @@
 # Pointwise intervals and uniform bands.
 
 # The intervals of all coefficients, quantile by quantile.
-intervals <- function(inference, level, type = "normal", uniform = FALSE) {
+intervals <- function(inference, level, type = "t", uniform = FALSE) {
   draws <- inference$draws
-  type <- check_choice(type, "type", c("normal", "percentile", "basic"))
-  if (type != "normal" && (is.null(draws) || uniform)) {
+  type <- check_choice(type, "type", c("t", "normal", "percentile", "basic"))
+  if (type %in% c("percentile", "basic") && (is.null(draws) || uniform)) {
     abort("argument", "type = ", quoted(type), " needs bootstrap draws and pointwise intervals. ",
-          "Use crq_boot() without `uniform`, or type = \"normal\".")
+          "Use crq_boot() without `uniform`, or type = \"t\".")
   }
   estimate <- stacked_coefficients(inference$object)
   shares <- (1 + c(-level, level)) / 2
-  critical <- if (uniform) uniform_critical_values(inference, level) else stats::qnorm(shares[2])
+  df <- if (type == "t") coefficient_df(inference) else Inf
+  critical <- critical_value(level, df)
+  if (uniform) {
+    # A level that comes from draws allows for their shape already.
+    band_df <- if (type == "t" && !is.null(draws)) inference$reference$df else df
+    critical <- pmax(c(critical), critical_value(uniform_levels(inference, level), band_df))
+  }
   ends <- switch(type,
-    normal = estimate + outer(c(critical * standard_errors(inference)), c(-1, 1)),
     percentile = draw_quantiles(draws, shares),
-    basic = 2 * estimate - draw_quantiles(draws, rev(shares))
+    basic = 2 * estimate - draw_quantiles(draws, rev(shares)),
+    estimate + outer(c(critical * standard_errors(inference)), c(-1, 1))
   )
-  dimnames(ends) <- list(names(estimate), paste(format(100 * shares, trim = TRUE, digits = 4), "%"))
+  dimnames(ends) <- list(names(estimate), interval_labels(level))
   ends
 }
 
-# Per term, the quantile of its largest absolute t statistic over tau: from the
-# draws, or from the normal distribution with the joint covariance.
-uniform_critical_values <- function(inference, level) {
+interval_labels <- function(level) {
+  paste(format(100 * (1 + c(-level, level)) / 2, trim = TRUE, digits = 4), "%")
+}
+
+# Per term, the level of pointwise intervals that hold together at `level`. It comes from the largest
+# absolute deviation over tau: in the draws, or under the normal distribution with the joint covariance.
+uniform_levels <- function(inference, level) {
   errors <- standard_errors(inference)
   estimate <- coefficient_matrix(inference$object)
   pointwise <- stats::qnorm((1 + level) / 2)
@@ -40,14 +50,7 @@ uniform_critical_values <- function(inference, level) {
     largest <- do.call(pmax, c(asplit(abs(deviations) / errors[own], 1), na.rm = TRUE))
     max(pointwise, stats::quantile(largest, level, na.rm = TRUE))
   }
-  vapply(seq_len(nrow(errors)), one, 0)
-}
-
-# A matrix whose product with its transpose is `covariance`, whatever the scales of the terms.
-matrix_root <- function(covariance) {
-  scales <- pmax(sqrt(diag(covariance)), 1e-150)
-  spectrum <- eigen(covariance / outer(scales, scales), symmetric = TRUE)
-  scales * t(t(spectrum$vectors) * sqrt(pmax(spectrum$values, 0)))
+  1 - 2 * stats::pnorm(-vapply(seq_len(nrow(errors)), one, 0))
 }
 
 # The same normal draws every time; R's random state is left as it was.

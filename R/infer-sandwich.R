@@ -13,12 +13,13 @@ density_request <- function(object, se, options, codes) {
     abort("argument", "For se = \"nid\", `bandwidth` must be \"hall-sheather\", \"bofinger\" or a step in tau ",
           "that stays between 0 and 1, not ", describe(bandwidth), ".")
   }
-  list(
+  request <- list(
     se = se, kernel = check_choice(options$kernel, "kernel", c("epanechnikov", "gaussian", "uniform")),
     bandwidth = bandwidth, lag = if (!is.null(options$lag)) check_count(options$lag, "lag", 0, object$n - 1),
     R = check_replicates(options$R), seed = if (se == "sigma") draw_seed() else 0,
-    cluster = codes, threads = object$control$threads
+    threads = object$control$threads
   )
+  c(request, cluster_fields(codes))
 }
 
 infer_from_density <- function(object, se, options, joint, scores) {
@@ -41,17 +42,30 @@ infer_from_density <- function(object, se, options, joint, scores) {
     values <- matrix(result$matrix, ncol = length(quantiles))
     lapply(quantiles, function(j) spread_matrix(values[, j], estimated, known[[j]], terms))
   }
-  carriers <- coefficient_matrix(object)
-  carriers[estimated, ] <- unlist(lapply(result$blocks, `[[`, "carriers"))
-  carriers[!unlist(known)] <- NA
+  by_term <- function(field) {
+    values <- coefficient_matrix(object)
+    values[estimated, ] <- vapply(result$blocks, function(block) block[[field]][seq_len(object$rank)], numeric(object$rank))
+    replace(values, !unlist(known), NA)
+  }
+  sources <- if (se == "robust") lapply(result$blocks, density_sources, estimated)
   no_density <- "the residuals near zero give no density, as with a heavily tied response. Try se = \"boot\"."
   explain <- function(j) explain_unknown(object, j, known[[j]], result$blocks[[j]]$too_thin, no_density)
   list(
     object = object, covariance = covariance, blocks = blocks, reasons = vapply(quantiles, explain, ""),
-    label = paste0(se_kinds[[se]]$label, cluster_label(clusters$codes), if (se == "hac") paste(", lag", result$lag)),
+    label = paste0(se_kinds[[se]]$label, cluster_label(request), if (se == "hac") paste(", lag", result$lag)),
     independent = se %in% c("iid", "order", "sigma"), bandwidth = vapply(result$blocks, `[[`, 0, "bandwidth"),
     lag = result$lag, request = request, estimates = estimates, parts = result$blocks, known = known,
-    carriers = carriers, clusters = if (!is.null(clusters$codes)) max(clusters$codes)
+    carriers = by_term("carriers"), unseen = by_term("unseen"),
+    reference = new_reference(object, count_clusters(request), sources)
+  )
+}
+
+# What the degrees of freedom need from the core's `block`, with zeros for the terms that are not `estimated`.
+density_sources <- function(block, estimated) {
+  spread <- diag(length(estimated))[estimated, , drop = FALSE]
+  list(
+    bread = crossprod(spread, matrix(block$bread, sum(estimated)) %*% spread), sources = block$sources,
+    influential = crossprod(matrix(block$influential, sum(estimated)), spread)
   )
 }
 

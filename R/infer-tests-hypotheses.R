@@ -1,6 +1,7 @@
 # The null hypotheses of crq_tests(). Each gives the `positions` of the stacked
-# coefficients that it concerns, the names of its free `parameters`, and, if it
-# is linear, the `restriction` matrix that maps those to the coefficients.
+# coefficients that it concerns, the names of its free `parameters`, and the
+# `restriction` matrix that maps those to the coefficients. The multiplicative one is
+# not linear; its matrix is that of a nearby linear one, for the reference distribution.
 
 tested_slopes <- function(object, terms) {
   chosen <- setdiff(match_terms(object, terms, "terms"), if (is.null(terms)) find_intercept(object))
@@ -16,7 +17,8 @@ find_obstacle <- function(test, inference, type, terms) {
     if (length(wanted) > length(tau)) {
       return(paste0("needs the median and mirrored quantiles. Add ", at_tau(sort(setdiff(wanted, round(tau, 8)))), "."))
     }
-    return(if (inference$independent) "needs standard errors that do not assume independence. Use se = \"ker\".")
+    remedy <- "Use se = \"robust\" or \"ker\"."
+    return(if (inference$independent) paste("needs standard errors that do not assume independence.", remedy))
   }
   if (test == "multiplicative" && (length(tau) < 3 || type == "gmm")) {
     return(if (type == "gmm") "has no GMM form. Use type = \"md\"." else "needs three or more quantiles. Add one.")
@@ -55,7 +57,12 @@ multiplicative <- function(object) {
   terms <- names(is_estimated(object))[columns]
   centre <- which.min(abs(object$tau - 0.5))
   parameters <- c(paste0("location:", terms), paste0("scale:", terms[-1]), paste0("quantile:", object$tau[-centre]))
-  list(positions = stacked_positions(object, columns), parameters = parameters, centre = centre)
+  levels <- cbind(1, stats::qnorm(object$tau))
+  intercepts <- kronecker(diag(length(object$tau)), diag(length(columns))[, 1])
+  list(
+    positions = stacked_positions(object, columns), parameters = parameters, centre = centre,
+    restriction = cbind(intercepts, kronecker(levels, diag(length(columns))[, -1]))
+  )
 }
 
 # The named hypotheses of one test.

@@ -13,9 +13,10 @@
 #'     nearest fitted quantile) is zero.}
 #' }
 #'
-#' With `G` clusters, the p-value refers `statistic * (G - df) / (df * (G - 1))` to the F distribution
-#' with `df` and `G - df` degrees of freedom. Tests of dozens of coefficients need thousands of rows;
-#' with fewer they reject too often.
+#' The p-value refers `statistic / df` to an F distribution, which for one restriction is the t test of
+#' [summary.crq_fit()]. With `G` clusters it is Hotelling's: the ratio is multiplied by `(G - df) / (G - 1)`,
+#' and the denominator has at most `G - df` degrees of freedom. With `se = "ker"`, tests of many coefficients
+#' reject too often unless there are thousands of rows.
 #'
 #' The GMM form holds the informative rows at those of the fit. Its moments are step functions, whose
 #' lowest criterion owes much to noise and rejects too seldom, so they are evaluated at the
@@ -31,7 +32,7 @@
 #'   fits, and for one fit `terms` and `joint`.
 #' @param terms Names of the coefficients or formula terms whose slopes to test; by default all.
 #' @param joint `FALSE` tests the slopes one coefficient at a time.
-#' @return A data frame of class `crq_tests` with `test`, the chi-squared `statistic`, `df` and
+#' @return A data frame of class `crq_tests` with `test`, the Wald `statistic`, `df` and
 #'   `p.value`. Its attribute `"restricted"` is a list with a data frame per test: the `term`,
 #'   `estimate` and `std.error` under the null hypothesis.
 #'
@@ -80,21 +81,13 @@ crq_tests <- function(object, test = c("slopes", "symmetry", "multiplicative"), 
   results <- lapply(hypotheses, test_hypothesis, inference, type)
   each <- function(field) vapply(results, `[[`, 0, field, USE.NAMES = FALSE)
   new_tests(
-    data.frame(test = names(results), statistic = each("statistic"), df = each("df")),
+    data.frame(test = names(results), statistic = each("statistic"), df = each("df"), p.value = each("p.value")),
     paste(if (type == "md") "Minimum-distance" else "GMM", "tests across", at_tau(object$tau)), inference,
     restricted = lapply(results, `[[`, "restricted")
   )
 }
 
 new_tests <- function(table, title, inference, ...) {
-  clusters <- inference$clusters
-  table$p.value <- if (is.null(clusters)) {
-    stats::pchisq(table$statistic, table$df, lower.tail = FALSE)
-  } else {
-    # Hotelling's distribution, since the covariance rests on so many clusters.
-    rest <- pmax(clusters - table$df, 1)
-    stats::pf(table$statistic * rest / (table$df * (clusters - 1)), table$df, rest, lower.tail = FALSE)
-  }
   heading <- c(title, paste("Covariance:", inference$label))
   structure(table, class = c("crq_tests", "data.frame"), heading = heading, ...)
 }
@@ -117,7 +110,8 @@ test_covariance <- function(inference, positions, df) {
     abort("test", "The test needs a standard error for ", enumerate(code(names(which(is.na(diag(covariance)))))),
           ". Leave out that quantile with crq_select(), or test other terms with `terms`.")
   }
-  if (sum(inference$carriers[positions] < few_carriers, na.rm = TRUE) > length(positions) / 4) {
+  sparse <- sum(inference$carriers[positions] < few_carriers, na.rm = TRUE) > length(positions) / 4
+  if (sparse && is.null(inference$reference$quantiles)) {
     warn("sparse", "Many of the tested coefficients rest on a few rows near the quantile, as those of small groups ",
          "do, so the test rejects too often. Use se = \"boot\".")
   }
@@ -125,7 +119,7 @@ test_covariance <- function(inference, positions, df) {
     return(covariance)
   }
   draws <- stats::na.omit(inference$draws[, positions, drop = FALSE])
-  remedy <- paste0(" Run crq_boot() with R = ", big(10 * length(positions)), " or more, or use se = \"ker\".")
+  remedy <- paste0(" Run crq_boot() with R = ", big(10 * length(positions)), " or more, or use se = \"robust\".")
   if (nrow(draws) <= length(positions)) {
     abort("draws", "The covariance of ", counted(length(positions), "coefficient"), " needs more draws than that, but ",
           "there are ", nrow(draws), " complete ones.", remedy)
@@ -150,7 +144,7 @@ test_hypothesis <- function(hypothesis, inference, type) {
   object <- inference$object
   positions <- hypothesis$positions
   df <- length(positions) - length(hypothesis$parameters)
-  request <- list(criterion = if (is.null(hypothesis$restriction)) "multiplicative" else type)
+  request <- list(criterion = if (is.null(hypothesis$centre)) type else "multiplicative")
   request <- c(request, list(restriction = hypothesis$restriction, centre = hypothesis$centre))
   covariance <- test_covariance(inference, positions, df)
   if (type == "gmm") {
@@ -161,7 +155,9 @@ test_hypothesis <- function(hypothesis, inference, type) {
   }
   errors <- sqrt(diag(matrix(result$covariance, length(result$estimate))))
   restricted <- data.frame(term = hypothesis$parameters, estimate = result$estimate, std.error = errors)
-  list(statistic = result$statistic, df = df, restricted = restricted)
+  contrasts <- null_contrasts(inference, positions, hypothesis$restriction)
+  p_value <- wald_p_value(inference$reference, result$statistic, df, contrasts)
+  list(statistic = result$statistic, df = df, p.value = p_value, restricted = restricted)
 }
 
 # Draws give no moments, so a bootstrap lends GMM only its form of dependence.
@@ -170,10 +166,10 @@ moment_inference <- function(inference) {
     return(inference)
   }
   boot <- inference$object$boot
-  options <- if (is.null(boot$block)) list() else list(lag = boot$block - 1)
+  options <- c(list(cluster = FALSE), if (!is.null(boot$block)) list(lag = boot$block - 1))
   moments <- infer_from_density(inference$object, if (is.null(boot$block)) "ker" else "hac", options, TRUE, FALSE)
-  moments$request$cluster <- boot$cluster
-  moments$clusters <- inference$clusters
-  moments$label <- paste0(moments$label, cluster_label(boot$cluster))
+  moments$request[c("cluster", "second_cluster")] <- boot[c("cluster", "second_cluster")]
+  moments$reference <- inference$reference
+  moments$label <- paste0(moments$label, cluster_label(boot))
   moments
 }

@@ -5,9 +5,15 @@
 #' allows for censoring and weights, and gives the covariance across quantiles.
 #'
 #' @section Standard errors:
+#' A standard error of a quantile depends on the density of the response there, which is estimated from the
+#' rows that lie near the fitted quantile.
 #' \describe{
-#'   \item{`"ker"`}{Powell's (1986) kernel sandwich; the default, valid under heteroskedasticity.
-#'     Each kernel is scaled up for the part that a row's limit cuts off.}
+#'   \item{`"robust"`}{The default. A kernel sandwich that stays valid when the linear model is only an
+#'     approximation, when clusters are few or unequal, and when few rows lie near the quantile. See
+#'     "The robust sandwich".}
+#'   \item{`"ker"`}{Powell's (1986) kernel sandwich. It allows for heteroskedasticity but assumes that the
+#'     model is true, and on real data it is often too small. Each kernel is scaled up for the part that a
+#'     row's limit cuts off.}
 #'   \item{`"nid"`}{The sandwich of Hendricks and Koenker (1992), from refits at two neighbouring
 #'     quantiles.}
 #'   \item{`"hac"`}{The kernel sandwich for rows that depend on their neighbours (Fitzenberger
@@ -22,24 +28,44 @@
 #' A standard error is `NA`, with a warning that says why, where the informative rows do not
 #' determine the coefficient or number fewer than `k + max(k, 4)` for `k` coefficients.
 #'
-#' The density of a small group comes from its few rows near the quantile, and its standard error is
-#' then too small: `summary()` notes terms that rest on under five such rows, and warns under two. Use
-#' the bootstrap for those. The kernel is too wide in the short tail of skewed errors, where `"nid"` does
-#' better. A discrete response has no density at all, and gets a warning.
+#' There is a warning where a term rests on fewer than two rows near the quantile or on a single cluster,
+#' where there are fewer than ten clusters, and where the response is so discrete that it has no density.
+#' Except with `"robust"` and the bootstrap, `summary()` also notes terms that rest on under five rows.
+#' Kernels are too wide in the short tail of skewed errors, where `"nid"` does better.
+#'
+#' @section The robust sandwich:
+#' It changes `"ker"` in four ways.
+#' - As the coefficients move, rows cross their limit. Unless the model is true, that flattens the objective.
+#'   The effect is estimated within half a bandwidth of each limit, and may take up to 60% of the curvature
+#'   in any direction. It never adds curvature.
+#' - The variance of the scores is raised to the observed one in any direction where that is larger.
+#' - The fit passes through as many rows as it has coefficients. These count a quarter in the density.
+#' - With clusters it is the jackknife that leaves out one cluster at a time, worked out without refitting.
+#'
+#' @section Intervals and p-values:
+#' Every function refers a coefficient, or a combination such as a prediction, to the same t distribution.
+#' `summary(fit)$df` shows its degrees of freedom. They are at most the residual ones, or `G - 1` with `G`
+#' clusters. For `"robust"` they are also at most twice the effective number of rows (or clusters) from which
+#' the density comes. For draws they are lowered until the 95% interval holds the middle 95% of the draws, which
+#' matters where those are lopsided. Joint tests use the matching F distribution; see [crq_tests()].
 #'
 #' @section Options:
 #' These go through `...`. One that the chosen `se` does not read is an error.
 #' \describe{
 #'   \item{`kernel`}{`"epanechnikov"` (the default), `"uniform"` or `"gaussian"`. The bandwidth is
 #'     the half-width of the first two and the standard deviation of the last. Without a limit,
-#'     `"gaussian"` gives quantreg's `se = "ker"`.}
+#'     `se = "ker"` with `"gaussian"` is quantreg's.}
 #'   \item{`bandwidth`}{`"hall-sheather"` (the default), `"bofinger"`, `"cv"` (least-squares
 #'     cross-validation, within a factor of four of the default) or a number: in units of the
 #'     response for a kernel, and of `tau` for `"nid"`.}
-#'   \item{`cluster`}{A formula such as `~ firm`, or a vector in the order of the data; for `"ker"`,
-#'     `"nid"` and the bootstrap.
-#'     The sandwich has the factor `G / (G - 1)` for `G` clusters. If `na.action` drops
-#'     rows whose cluster is missing, the model is refitted without them, with a warning.}
+#'   \item{`cluster`}{A formula such as `~ firm`, or a vector in the order of the data; for `"robust"`,
+#'     `"ker"`, `"nid"` and the bootstrap. By default the clusters of the fit, which `FALSE` turns off.
+#'     `"ker"` and `"nid"` have the factor `G / (G - 1)`. If `na.action` drops rows whose cluster is
+#'     missing, the model is refitted without them, with a warning.
+#'
+#'     `~ firm + year`, or a data frame of two columns, clusters two ways (Cameron, Gelbach and Miller 2011),
+#'     and `G` is the smaller count. Negative variances are raised to zero; for `"robust"`, all are at least the
+#'     mean of the two one-way variances.}
 #'   \item{`lag`}{Whole number, for `"hac"`; by default twice the lag of Andrews (1991),
 #'     whose own choice leaves intervals too short.}
 #'   \item{`R`, `bsmethod`, `block`, `mofn`, `cl`, `beyond`}{As in [crq_boot()]; `R` also for `"sigma"`.}
@@ -47,14 +73,15 @@
 #'
 #' @param object A fit from [crq_fit()] or [crq_boot()].
 #' @param se A string; see "Standard errors". `NULL` takes the bootstrap draws where there are
-#'   some, else `"ker"`.
+#'   some, else `"robust"`.
 #' @param complete `FALSE` leaves out collinear terms, as for [lm()].
 #' @param ... See "Options".
 #' @param parm Names or numbers of terms; by default all.
 #' @param level Number: the confidence level.
-#' @param type A string: `"normal"`, which covers best in small samples, or with bootstrap draws also
-#'   `"percentile"` or `"basic"`.
-#' @param uniform `TRUE` widens each term's normal intervals into a band that holds at all
+#' @param type A string: `"t"` for the estimate plus and minus a multiple of its standard error (see "Intervals
+#'   and p-values"), `"normal"` for the same with normal critical values, or with bootstrap draws `"percentile"`
+#'   or `"basic"`.
+#' @param uniform `TRUE` widens each term's intervals into a band that holds at all
 #'   quantiles of the fit at once.
 #' @return `vcov()` returns the joint covariance matrix, quantile by quantile. `confint()` returns a
 #'   matrix with two columns and the same rows. With several quantiles, their names have the form
@@ -63,6 +90,9 @@
 #'
 #'   Buchinsky, M. (1998). Recent advances in quantile regression models. *Journal of Human
 #'   Resources* 33, 88--126.
+#'
+#'   Cameron, A. C., Gelbach, J. B. and Miller, D. L. (2011). Robust inference with multiway clustering.
+#'   *Journal of Business and Economic Statistics* 29, 238--249.
 #'
 #'   Fitzenberger, B. (1994). A note on estimating censored quantile regressions. Discussion paper,
 #'   University of Konstanz.
@@ -83,7 +113,7 @@ vcov.crq_fit <- function(object, se = NULL, complete = TRUE, ...) {
 
 #' @rdname vcov.crq_fit
 #' @export
-confint.crq_fit <- function(object, parm = NULL, level = 0.95, se = NULL, type = "normal", uniform = FALSE, ...) {
+confint.crq_fit <- function(object, parm = NULL, level = 0.95, se = NULL, type = "t", uniform = FALSE, ...) {
   level <- check_level(level)
   stacked <- is.character(parm) && all(parm %in% stacked_names(object))
   rows <- if (stacked) parm else stacked_positions(object, match_terms(object, parm, "parm"))

@@ -1,5 +1,33 @@
 # Why a standard error is missing or doubtful.
 
+warn_about_errors <- function(inference) {
+  tau <- inference$object$tau
+  each <- function(kind, texts) {
+    for (text in setdiff(texts, NA)) warn(kind, "At ", at_tau(tau[texts %in% text]), " ", text)
+  }
+  each("se", inference$reasons)
+  each("sparse", vapply(seq_along(tau), function(j) c(explain_sparse(inference, j, 2), NA_character_)[1], ""))
+  each("cluster", vapply(seq_along(tau), explain_unseen, "", inference))
+  warn_about_clusters(inference$reference$clusters)
+  warn_about_ties(inference$object)
+}
+
+warn_about_clusters <- function(count) {
+  if (isTRUE(count < 10)) {
+    warn("cluster", "There are only ", count, " clusters, so the standard errors are unreliable.")
+  }
+}
+
+# Names the terms at quantile `j` for which a cluster has no other to be compared with; NA if there are none.
+explain_unseen <- function(j, inference) {
+  terms <- rownames(inference$unseen)[which(inference$unseen[, j] > 0.1)]
+  if (length(terms) == 0) {
+    return(NA_character_)
+  }
+  paste0("the standard error of ", enumerate(code(terms)), " is too small: it depends on a single cluster, as a ",
+         "dummy for one cluster does. The other standard errors hold.")
+}
+
 # Every standard error assumes a density at the quantile, which a heap on the fitted plane denies.
 warn_about_ties <- function(fit) {
   residuals <- as.matrix(fit$residuals)
@@ -18,11 +46,13 @@ warn_about_ties <- function(fit) {
   }
 }
 
-# A density that rests on fewer rows than this gives standard errors that are too small.
+# A density that rests on fewer rows than this gives standard errors that are too small, unless they
+# are robust, whose degrees of freedom allow for that down to two rows.
 few_carriers <- 5
 
 # Names the terms whose density at quantile `j` rests on fewer than `fewest` rows; NULL if there are none.
 explain_sparse <- function(inference, j, fewest) {
+  fewest <- if (is.null(inference$reference$quantiles)) fewest else 2
   terms <- rownames(inference$carriers)[which(inference$carriers[, j] < fewest)]
   if (length(terms) > 0) {
     paste0("the standard error of ", enumerate(code(terms)), " rests on fewer than ", fewest, " rows near the ",

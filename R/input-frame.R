@@ -146,11 +146,12 @@ column_names <- function(data) {
 }
 
 # Returns the model `frame`, its `rows` among the `size` of the `variables` it was
-# made from, the limits that are single numbers (`constants`), and the `expressions` of
-# weights and limits. `arguments` holds subset, weights, left and right, deferred.
+# made from, the limits that are single numbers (`constants`), the `expressions` of weights and
+# limits, and the `clusters`. `arguments` holds subset, weights, left, right and cluster, deferred.
 build_frame <- function(formula, data, arguments, na_action) {
   columns <- column_names(data)
-  used <- c(all.vars(formula), unlist(lapply(arguments, function(argument) all.vars(argument$expression))))
+  numeric <- arguments[names(arguments) != "cluster"]
+  used <- c(all.vars(formula), unlist(lapply(numeric, function(argument) all.vars(argument$expression))))
   variables <- collect_variables(formula, data, if ("." %in% used) c(used, columns) else used)
   model <- read_formula(formula, data, variables, arguments)
   columns <- intersect(columns, names(variables))
@@ -176,6 +177,9 @@ build_frame <- function(formula, data, arguments, na_action) {
     }
   }
   size <- nrow(frame)
+  clusters <- read_clusters(values$cluster, variables, size)
+  cluster_columns <- sprintf("(cluster %s)", names(clusters))
+  frame[cluster_columns] <- clusters
   rows <- seq_len(size)
   if (!is.null(values$subset)) {
     rows <- select_rows(values$subset, frame)
@@ -184,7 +188,8 @@ build_frame <- function(formula, data, arguments, na_action) {
   check_has_rows(nrow(frame))
   model <- drop_missing(frame, rows, na_action)
   list(frame = prepare_regressors(model$frame), rows = model$rows, size = size, variables = variables,
-       constants = constants, expressions = expressions)
+       constants = constants, expressions = expressions,
+       clusters = if (!is.null(clusters)) stats::setNames(as.list(model$frame[cluster_columns]), names(clusters)))
 }
 
 check_length <- function(values, n, label) {

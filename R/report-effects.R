@@ -18,7 +18,7 @@
 #' @param scale A string: `"latent"` for the uncensored response, or `"observed"` for the response
 #'   clamped to its limits.
 #' @return A data frame of class `crq_effects` with `tau`, the columns of `at`, `contrast` for a
-#'   factor, `estimate`, `std.error`, and the normal interval `conf.low` to `conf.high`.
+#'   factor, `estimate`, `std.error`, and the interval `conf.low` to `conf.high`.
 #' @seealso [plot.crq_effects()]
 #' @examples
 #' fit <- crq_fit(log(wage) ~ poly(education, 2) + education:experience + experience + smsa,
@@ -62,7 +62,8 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   }
   cases <- expand.grid(level = if (is.null(levels)) 1 else seq_along(levels)[-1], row = seq_len(nrow(grid)))
   table <- do.call(rbind, Map(one, cases$row, cases$level))
-  margin <- stats::qnorm((1 + level) / 2) * table$std.error
+  margin <- critical_value(level, table$.df) * table$std.error
+  table$.df <- NULL
   structure(
     cbind(table, conf.low = table$estimate - margin, conf.high = table$estimate + margin),
     class = c("crq_effects", "data.frame"), variable = variable, scale = scale, label = inference$label,
@@ -121,7 +122,10 @@ latent_effect <- function(inference, change) {
   offset <- sum(weights * (change$high$offset - change$low$offset))
   estimate <- latent_quantiles(combination, coefficient_matrix(inference$object), offset)
   known <- if (is_estimable(inference$object, combination)) 1 else NA
-  list(estimate = known * c(estimate), std.error = known * c(combination_errors(inference, combination)))
+  list(
+    estimate = known * c(estimate), std.error = known * c(combination_errors(inference, combination)),
+    .df = c(combination_df(inference, combination))
+  )
 }
 
 # The effect is not linear in the coefficients, so its variance comes from
@@ -145,7 +149,7 @@ observed_effect <- function(inference, change) {
   latent <- latent_effect(inference, change)
   list(
     estimate = replace(effect(coefficients), is.na(latent$estimate), NA),
-    std.error = replace(errors, is.na(latent$std.error), NA)
+    std.error = replace(errors, is.na(latent$std.error), NA), .df = latent$.df
   )
 }
 

@@ -37,21 +37,35 @@ path_range <- function(table) {
   range(table[!table$weak | all(table$weak), columns], finite = TRUE)
 }
 
+# The arguments of legend() for a path, its `band`, and perhaps a `dashed` line and `weak` points.
+path_key <- function(band, dashed = NULL, weak = FALSE) {
+  key <- list(
+    list(legend = "estimate", col = ink, lty = 1, pch = 16, lwd = 1.5),
+    list(legend = band, col = shade, lty = 1, pch = NA, lwd = 8),
+    if (!is.null(dashed)) list(legend = dashed, col = accent, lty = 2, pch = NA, lwd = 1.5),
+    if (weak) list(legend = "few informative rows", col = accent, lty = 0, pch = 4, lwd = 1.5)
+  )
+  do.call(Map, c(c, Filter(length, key)))
+}
+
+# Draws the estimates of `table` against its column `along`, or else against tau.
 draw_panel <- function(table, title, graphical) {
-  table <- table[order(table$tau), ]
-  tau <- table$tau
-  defaults <- list(xlab = "", ylab = "", ylim = path_range(table), xlim = if (length(tau) == 1) c(0, 1) else range(tau))
-  open_panel(tau, table$estimate, defaults, graphical)
+  table$along <- if (is.null(table$along)) table$tau else table$along
+  table <- table[order(table$along), ]
+  along <- table$along
+  xlim <- range(along, if (identical(along, table$tau[1])) 0:1)
+  defaults <- list(xlab = "", ylab = "", ylim = path_range(table), xlim = xlim)
+  open_panel(along, table$estimate, defaults, graphical)
   banded <- !table$weak & is.finite(table$conf.low)
   for (run in split(table[banded, ], cumsum(!banded)[banded])) {
-    graphics::polygon(c(run$tau, rev(run$tau)), c(run$conf.low, rev(run$conf.high)), col = shade, border = shade,
-                      lwd = if (nrow(run) == 1) 8 else 1)
+    graphics::polygon(c(run$along, rev(run$along)), c(run$conf.low, rev(run$conf.high)), col = shade,
+                      border = shade, lwd = if (nrow(run) == 1) 8 else 1)
   }
   graphics::abline(h = 0, col = "grey55", lwd = 0.7)
   if (!is.null(table$naive)) {
-    graphics::lines(tau, table$naive, type = if (length(tau) == 1) "p" else "l", col = accent, lty = 2, lwd = 1.5)
+    graphics::lines(along, table$naive, type = if (nrow(table) == 1) "p" else "l", col = accent, lty = 2, lwd = 1.5)
   }
-  draw_path(tau, table$estimate, table$weak)
+  draw_path(along, table$estimate, table$weak)
   draw_title(title)
 }
 

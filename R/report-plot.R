@@ -50,10 +50,11 @@ plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = F
 #' @rdname plot.crq_fit
 #' @export
 plot.summary.crq_fits <- function(x, terms = NULL, level = 0.95, ...) {
-  critical <- stats::qnorm((1 + check_level(level)) / 2)
-  chosen <- match_terms(list(coefficients = x[[1]]$coefficients[, 1, drop = FALSE], tau = 0.5), terms, "terms")
+  level <- check_level(level)
+  chosen <- match_names(rownames(x[[1]]$coefficients), NULL, terms, "terms")
   one <- function(summary) {
     values <- summary$coefficients[chosen, , drop = FALSE]
+    critical <- critical_value(level, if (is.null(summary[["df"]])) summary$rdf else summary$df[chosen])
     data.frame(
       term = rownames(values), tau = summary$tau, estimate = values[, 1],
       conf.low = values[, 1] - critical * values[, 2], conf.high = values[, 1] + critical * values[, 2],
@@ -71,13 +72,8 @@ plot.summary.crq_fit <- function(x, ...) {
 
 plot_paths <- function(table, level, uniform, graphical) {
   band <- paste0(100 * level, "% ", if (uniform) "uniform band" else "interval")
-  key <- list(
-    list(legend = "estimate", col = ink, lty = 1, pch = 16, lwd = 1.5),
-    list(legend = band, col = shade, lty = 1, pch = NA, lwd = 8),
-    if (!is.null(table$naive)) list(legend = "censoring ignored", col = accent, lty = 2, pch = NA, lwd = 1.5),
-    if (any(table$weak)) list(legend = "few informative rows", col = accent, lty = 0, pch = 4, lwd = 1.5)
-  )
-  draw_panels(split(table, factor(table$term, unique(table$term))), do.call(Map, c(c, Filter(length, key))), graphical)
+  key <- path_key(band, if (!is.null(table$naive)) "censoring ignored", any(table$weak))
+  draw_panels(split(table, factor(table$term, unique(table$term))), key, graphical)
   invisible(table)
 }
 

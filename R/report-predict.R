@@ -6,7 +6,7 @@
 #' @param newdata A data frame, or a numeric matrix for a fit from [crq_fit_matrix()]. By
 #'   default, the rows of the fit. Limits that differ by row are looked up in it.
 #' @param type A string: `"response"` clamps to the limits, `"latent"` gives `x'b`.
-#' @param interval A string: `"none"`, or `"confidence"` for a pointwise normal interval of the
+#' @param interval A string: `"none"`, or `"confidence"` for a pointwise interval of the
 #'   quantile.
 #' @param level Number: the confidence level.
 #' @param rearrange `TRUE` sorts each row's predictions across quantiles, so that they do not
@@ -54,7 +54,7 @@ predict.crq_fit <- function(object, newdata = NULL, type = c("response", "latent
   if (interval == "none") {
     return(drop_tau(finish(latent)))
   }
-  margin <- stats::qnorm((1 + level) / 2) * combination_errors(inference, design$x)
+  margin <- critical_value(level, combination_df(inference, design$x)) * combination_errors(inference, design$x)
   parts <- lapply(list(fit = latent, lower = latent - margin, higher = latent + margin), finish)
   table <- aperm(array(unlist(parts), c(dim(parts$fit), 3), c(dimnames(parts$fit), list(names(parts)))), c(1, 3, 2))
   if (ncol(latent) > 1) table else array(table, dim(table)[1:2], dimnames(table)[1:2])

@@ -8,8 +8,8 @@
 #' @param x A summary.
 #' @param digits Whole number of significant digits.
 #' @return For one quantile, a list of class `summary.crq_fit`. Its `coefficients` have the columns
-#'   `Value`, `Std. Error`, `t value` and `Pr(>|t|)`, with `rdf` degrees of freedom. It also holds
-#'   `tau`, `cov`, `informative`, `objective`, `status`, `se`, the `bandwidth` if there is one, and
+#'   `Value`, `Std. Error`, `t value` and `Pr(>|t|)`, and `df` has the degrees of freedom of each. It
+#'   also holds the residual ones, `rdf`, and `tau`, `cov`, `informative`, `objective`, `status`, `se`, the `bandwidth` if there is one, and
 #'   the `reason` for any missing standard error or `caution` about a doubtful one. For several quantiles,
 #'   a list of those, of class `summary.crq_fits`.
 #' @examples
@@ -24,13 +24,14 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE) {
   heading <- heading(object)
   table <- coefficient_table(inference)
   terms <- names(is_estimated(object))
+  df <- coefficient_df(inference)
   one <- function(j) {
     coefficients <- as.matrix(table[table$tau == object$tau[j], c("estimate", "std.error", "statistic", "p.value")])
     dimnames(coefficients) <- list(terms, c("Value", "Std. Error", "t value", "Pr(>|t|)"))
     fields <- list(
       call = object$call, heading = heading, coefficients = coefficients, cov = inference$blocks[[j]],
-      rdf = object$df.residual, n = object$n, se = inference$se, label = inference$label,
-      bandwidth = inference$bandwidth[j], reason = inference$reasons[j],
+      rdf = object$df.residual, df = stats::setNames(df[, j], terms), n = object$n, se = inference$se,
+      label = inference$label, bandwidth = inference$bandwidth[j], reason = inference$reasons[j],
       caution = explain_sparse(inference, j, few_carriers),
       incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j]
     )
@@ -46,18 +47,15 @@ coefficient_table <- function(inference) {
   object <- inference$object
   estimate <- coefficient_matrix(object)
   errors <- c(standard_errors(inference))
-  for (j in seq_along(object$tau)) {
-    for (caution in explain_sparse(inference, j, 2)) warn("sparse", "At ", at_tau(object$tau[j]), " ", caution)
-  }
   statistic <- c(estimate) / errors
   data.frame(
     term = rownames(estimate), estimate = c(estimate), std.error = errors, statistic = statistic,
-    p.value = 2 * stats::pt(-abs(statistic), max(1, object$df.residual)), tau = object$tau[col(estimate)]
+    p.value = 2 * stats::pt(-abs(statistic), c(coefficient_df(inference))), tau = object$tau[col(estimate)]
   )
 }
 
 # The same with the intervals.
-interval_table <- function(inference, level, type = "normal", uniform = FALSE) {
+interval_table <- function(inference, level, type = "t", uniform = FALSE) {
   ends <- unname(intervals(inference, level, type, uniform))
   cbind(coefficient_table(inference), conf.low = ends[, 1], conf.high = ends[, 2])
 }
@@ -69,6 +67,10 @@ print_summaries <- function(summaries, digits) {
         round(100 * x$informative / x$n), "%)",
         if (x$thin) ", too few to trust", if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
     stats::printCoefmat(x$coefficients, digits = digits, signif.stars = FALSE, has.Pvalue = TRUE, P.values = TRUE)
+    df <- round(x$df[!is.na(x$coefficients[, 2])])
+    if (any(df < 30)) {
+      cat("The t distribution has", paste(big(unique(range(df))), collapse = " to "), "degrees of freedom.\n")
+    }
     for (note in setdiff(c(x$reason, x$caution), NA)) {
       cat(strwrap(paste("Note:", note)), sep = "\n")
     }

@@ -38,15 +38,10 @@ as_tidy <- function(table) {
   if (requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(table) else table
 }
 
-# infer() with those of `arguments` that it reads.
-infer_leniently <- function(object, se, arguments) {
-  do.call(infer, c(list(object, se), arguments[intersect(names(arguments), se_options)]), quote = TRUE)
-}
-
 #' @rdname crq_tidiers
 #' @exportS3Method generics::tidy
 tidy.crq_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, se = se.type, ...,
-                         type = "normal", se.type = NULL) {
+                         type = "t", se.type = NULL) {
   # mice pools by term alone.
   refuse_several(x, "mice")
   inference <- infer_leniently(x, se, list(...))

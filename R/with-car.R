@@ -1,31 +1,45 @@
 # nolint start: object_name_linter.
 
+# The inference that the `arguments` of a car function ask for, and the `others` among them.
+infer_for_car <- function(object, given, se, arguments) {
+  own <- names(arguments) %in% se_options
+  inference <- do.call(infer_unless_given, c(list(object, given, se), arguments[own]), quote = TRUE)
+  c(inference, list(others = if (any(own)) arguments[!own] else arguments))
+}
+
 #' @exportS3Method car::linearHypothesis
-linearHypothesis.crq_fit <- function(model, hypothesis.matrix, rhs = NULL, vcov. = NULL, ..., se = NULL) {
-  arguments <- list(...)
-  own <- intersect(names(arguments), se_options)
-  stacked <- do.call(stacked_model, c(list(model, vcov., se), arguments[own]), quote = TRUE)
-  lacks_tau <- is.character(hypothesis.matrix) && !all(grepl("tau0.", hypothesis.matrix, fixed = TRUE))
-  if (length(model$tau) > 1 && lacks_tau) {
+linearHypothesis.crq_fit <- function(model, hypothesis.matrix, rhs = NULL, vcov. = NULL, coef. = NULL, ...,
+                                     se = NULL) {
+  inference <- infer_for_car(model, vcov., se, list(...))
+  written <- is.character(hypothesis.matrix)
+  if (length(model$tau) > 1 && written && !all(grepl("tau0.", hypothesis.matrix, fixed = TRUE))) {
     abort("tau", "The fit has several quantiles. Name coefficients as in vcov(), such as ",
           code(utils::tail(stacked_names(model), 1)), ", or take one quantile out with crq_select().")
   }
-  estimated <- names(stats::na.omit(stacked$coefficients))
-  covariance <- stacked$covariance
-  if (is.character(hypothesis.matrix)) {
-    # A term without a standard error must not spoil a hypothesis about others.
-    estimated <- setdiff(estimated, names(which(is.na(diag(covariance)))))
-  }
-  covariance <- if (nrow(covariance) > length(estimated)) covariance[estimated, estimated, drop = FALSE] else covariance
-  arguments[own] <- NULL
-  fixed <- list(model, hypothesis.matrix, rhs, vcov. = covariance, coef. = stacked$coefficients[estimated])
-  do.call(car::linearHypothesis.default, c(fixed, arguments), quote = TRUE)
+  estimate <- stacked_coefficients(inference$object)
+  # A term without a standard error must not spoil a hypothesis about others.
+  kept <- !is.na(estimate) & !(written & is.na(diag(inference$covariance)))
+  fixed <- list(
+    model, hypothesis.matrix, rhs,
+    vcov. = inference$covariance[kept, kept, drop = FALSE], coef. = if (is.null(coef.)) estimate[kept] else coef.
+  )
+  table <- do.call(car::linearHypothesis.default, c(fixed, inference$others), quote = TRUE)
+  contrasts <- rbind(if (written) car::makeHypothesis(names(which(kept)), hypothesis.matrix, rhs) else hypothesis.matrix)
+  with_p_value(table, 2, inference, contrasts[, seq_len(sum(kept)), drop = FALSE] %*% null_contrasts(inference, kept))
 }
 
 #' @exportS3Method car::Anova
-Anova.crq_fit <- function(mod, ...) {
+Anova.crq_fit <- function(mod, ..., vcov. = NULL, se = NULL) {
   check_one_tau(mod, "Anova()")
-  NextMethod()
+  inference <- infer_for_car(mod, vcov., se, list(...))
+  kept <- is_estimated(mod)
+  fixed <- list(inference$object, vcov. = inference$covariance[kept, kept, drop = FALSE])
+  table <- do.call(utils::getS3method("Anova", "default", envir = asNamespace("car")), c(fixed, inference$others))
+  terms <- formula_labels(mod)
+  for (row in which(rownames(table) %in% terms)) {
+    table <- with_p_value(table, row, inference, null_contrasts(inference, kept & terms == rownames(table)[row]))
+  }
+  table
 }
 
 #' @exportS3Method car::vif
@@ -35,9 +49,26 @@ vif.crq_fit <- function(mod, ...) {
 }
 
 #' @exportS3Method car::deltaMethod
-deltaMethod.crq_fit <- function(object, g., ..., envir = parent.frame()) {
+deltaMethod.crq_fit <- function(object, g., vcov. = NULL, parameterNames = NULL, ..., level = 0.95,
+                                envir = parent.frame(), se = NULL) {
   check_one_tau(object, "deltaMethod()")
-  NextMethod(envir = envir)
+  inference <- infer_for_car(object, vcov., se, list(...))
+  estimate <- stats::coef(inference$object)
+  names(estimate) <- if (is.null(parameterNames)) names(estimate) else parameterNames
+  kept <- !is.na(diag(inference$covariance))
+  delta <- function(values) {
+    fixed <- list(values[kept], g., inference$covariance[kept, kept, drop = FALSE], level = level, envir = envir)
+    do.call(car::deltaMethod, c(fixed, inference$others), quote = TRUE)
+  }
+  table <- delta(estimate)
+  steps <- 1e-6 * sqrt(diag(inference$covariance))
+  slope <- function(j) (delta(estimate + steps[j] * (seq_along(steps) == j))$Estimate - table$Estimate) / steps[j]
+  df <- c(combination_df(inference, rbind(replace(numeric(length(kept)), kept, vapply(which(kept), slope, 0)))))
+  table[3:4] <- table$Estimate + c(-1, 1) * critical_value(level, df) * table$SE
+  if (!is.null(table[["z value"]])) {
+    table[["Pr(>|z|)"]] <- 2 * stats::pt(-abs(table[["z value"]]), df)
+  }
+  table
 }
 
 # nolint end

@@ -14,13 +14,10 @@ recover_data.crq_fit <- function(object, data = NULL, ...) {
 #' @exportS3Method emmeans::emm_basis
 emm_basis.crq_fit <- function(object, trms, xlev, grid, vcov. = NULL, se = NULL, ...) {
   options <- list(...)[intersect(...names(), se_options)]
-  model <- do.call(stacked_model, c(list(object, vcov., se), options), quote = TRUE)
+  inference <- do.call(infer_unless_given, c(list(object, vcov., se), options), quote = TRUE)
   count <- length(object$tau)
-  estimate <- model$coefficients
-  covariance <- model$covariance
-  if (nrow(covariance) < length(estimate)) {
-    covariance <- spread_matrix(covariance, !is.na(estimate), !is.na(estimate), names(estimate))
-  }
+  estimate <- stacked_coefficients(inference$object)
+  covariance <- inference$covariance
   # Collinear terms, and terms without a standard error, make a combination non-estimable.
   open <- diag(length(estimate))[, !is.na(estimate) & is.na(diag(covariance)), drop = FALSE]
   if (anyNA(estimate)) {
@@ -30,7 +27,8 @@ emm_basis.crq_fit <- function(object, trms, xlev, grid, vcov. = NULL, se = NULL,
   list(
     X = kronecker(diag(count), new_design(object, grid)$x), bhat = unname(replace(estimate, !known, NA)),
     nbasis = if (ncol(open) > 0) open else matrix(NA), V = covariance[known, known, drop = FALSE],
-    dffun = function(k, dfargs) dfargs$df, dfargs = list(df = object$df.residual),
+    dffun = function(k, dfargs) dfargs$df(dfargs$reference, k %*% dfargs$spread),
+    dfargs = list(df = joint_df, reference = inference$reference, spread = diag(length(known))[known, , drop = FALSE]),
     misc = if (count > 1) list(ylevs = list(tau = object$tau)) else list()
   )
 }

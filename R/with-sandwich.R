@@ -4,7 +4,7 @@
 sandwich_parts <- function(object, se, arguments) {
   se <- check_choice(se, "se", c("ker", "iid", "nid", "order"))
   options <- arguments[intersect(names(arguments), c("kernel", "bandwidth"))]
-  do.call(infer, c(list(object, se, scores = TRUE), options), quote = TRUE)
+  do.call(infer, c(list(object, se, cluster = FALSE, scores = TRUE), options), quote = TRUE)
 }
 
 estimated_names <- function(object) {

@@ -9,11 +9,11 @@ test_that("standard errors and bootstraps of hostile problems are finite or NA, 
     list(se = "ker"), list(se = "iid"), list(se = "order"), list(se = "nid"), list(se = "hac"),
     list(se = "sigma", R = 10), list(bandwidth = "cv"), list(bsmethod = "bcy", R = 10), list(bsmethod = "xy", R = 10),
     list(bsmethod = "wxy", R = 10), list(bsmethod = "pwy", R = 10), list(bsmethod = "error", R = 10),
-    list(bsmethod = "block", R = 10)
+    list(bsmethod = "block", R = 10), list(se = "robust"), list(se = "robust", kernel = "gaussian")
   )
   set.seed(1)
-  for (seed in 1:520) {
-    covariance <- quietly(do.call(vcov, c(list(fit_problem(hostile_problem(seed))), kinds[[1 + seed %% 13]])))
+  for (seed in 1:600) {
+    covariance <- quietly(do.call(vcov, c(list(fit_problem(hostile_problem(seed))), kinds[[1 + seed %% 15]])))
     expect_false(any(is.infinite(covariance) | is.nan(covariance)), info = seed)
   }
 })

@@ -3,7 +3,8 @@ test_that("objects of format version 1 give the results that they gave when save
   for (name in names(saved$objects)) {
     object <- saved$objects[[name]]
     expect_identical(object$format_version, 1L)
-    expect_equal(list(coef = coef(object), vcov = vcov(object), fitted = predict(object)), saved$results[[name]])
+    covariance <- quietly(vcov(object, se = if (name != "boot") "ker"))
+    expect_equal(list(coef = coef(object), vcov = covariance, fitted = predict(object)), saved$results[[name]])
     expect_output(print(summary(object)), "informative rows")
     expect_identical(nrow(quietly(crq_boot(object, 10))$draws), 10L)
   }

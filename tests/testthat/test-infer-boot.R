@@ -4,7 +4,7 @@ schemes <- c("bcy", "xy", "wxy", "pwy", "error", "block")
 draws_of <- function(object = fit, ...) withr::with_seed(7, crq_boot(object, ...)$draws)
 
 # How far the spread of `draws` is from the kernel standard errors, on average and as a log ratio.
-spread_gap <- function(draws) abs(mean(log(apply(draws, 2, sd) / errors_of(fit))))
+spread_gap <- function(draws) abs(mean(log(apply(draws, 2, sd) / errors_of(fit, "ker"))))
 
 test_that("every scheme scatters around the estimate as the kernel says it should", {
   for (bsmethod in schemes) {
@@ -25,7 +25,7 @@ test_that("a modified replicate never uses a row that the fit found uninformativ
   one <- crq_select(fit, 0.5)
   moved <- one
   moved$y[fitted(one) == 0] <- 5
-  expect_equal(draws_of(moved, R = 20), draws_of(one, R = 20))
+  expect_equal(draws_of(moved, R = 20, bsmethod = "bcy"), draws_of(one, R = 20, bsmethod = "bcy"))
 })
 
 test_that("the convex schemes have the asymptotic spread where fitted quantiles cross the limit", {
@@ -51,13 +51,23 @@ test_that("every method uses the draws", {
   b <- withr::with_seed(7, crq_boot(fit, 200, "xy"))
   expect_s3_class(b, c("crq_boot", "crq_fit"), exact = TRUE)
   expect_equal(vcov(b), cov(b$draws))
-  expect_equal(vcov(b, se = "ker"), vcov(fit))
+  expect_equal(vcov(b, se = "ker"), vcov(fit, se = "ker"))
   expect_equal(withr::with_seed(7, coef(summary(fit, se = "boot", R = 200, bsmethod = "xy"))), coef(summary(b)))
   ends <- t(apply(b$draws, 2, quantile, c(0.025, 0.975)))
   expect_values(confint(b, type = "percentile"), ends)
   expect_values(confint(b, type = "basic"), 2 * c(coef(b)) - ends[, 2:1])
   expect_values(confint(b, type = "normal"), c(coef(b)) + outer(errors_of(b), qnorm(c(0.025, 0.975))))
+  # The default is the shortest interval around the estimate that holds both of those.
+  reach <- pmax(ends[, 2] - c(coef(b)), c(coef(b)) - ends[, 1], qnorm(0.975) * errors_of(b))
+  expect_values(confint(b), c(coef(b)) + outer(reach, c(-1, 1)), tolerance = 1e-3)
   expect_values(errors_of(b, se = "percentile"), (ends[, 2] - ends[, 1]) / (2 * qnorm(0.975)))
+})
+
+test_that("without a method, the bootstrap is the first that reads the options given", {
+  method <- function(...) crq_boot(fit, 5, ...)$boot$bsmethod
+  expect_identical(c(method(), method(mofn = 300), method(beyond = 0), method(block = 4)),
+                   c("xy", "xy", "bcy", "block"))
+  expect_refusal(method(beyond = 0, block = 4), "argument", "`block`")
 })
 
 test_that("R = \"auto\" tops the draws up as Andrews and Buchinsky say", {

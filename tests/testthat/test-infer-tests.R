@@ -13,7 +13,8 @@ test_that("degrees of freedom are those of Buchinsky's tables", {
   tests <- crq_tests(wide)
   expect_identical(tests$test, c("slopes", "symmetry", "multiplicative"))
   expect_equal(tests$df, c(84, 44, 63))
-  expect_equal(tests$p.value, pchisq(tests$statistic, tests$df, lower.tail = FALSE))
+  kernel <- crq_tests(wide, se = "ker")
+  expect_equal(kernel$p.value, pf(kernel$statistic / kernel$df, kernel$df, 3000 - 22, lower.tail = FALSE))
 })
 
 test_that("the linear tests equal Wald statistics worked by hand, under any covariance", {

@@ -1,6 +1,6 @@
 data <- example_data(800)
 fit <- crq_fit(y ~ x + z, c(0.4, 0.7), data, weights = w, left = 0, right = 2.5)
-kinds <- c("ker", "iid", "order", "nid", "hac", "sigma", "boot", "percentile")
+kinds <- c("robust", "ker", "iid", "order", "nid", "hac", "sigma", "boot", "percentile")
 
 test_that("the joint kernel covariance equals the sandwich worked by hand", {
   x <- model.matrix(fit)
@@ -17,7 +17,7 @@ test_that("the joint kernel covariance equals the sandwich worked by hand", {
     bread(i) %*% meat %*% bread(j)
   }
   expected <- rbind(cbind(block(1, 1), block(1, 2)), cbind(block(2, 1), block(2, 2)))
-  expect_values(vcov(fit, kernel = "uniform", bandwidth = 0.4), expected)
+  expect_values(vcov(fit, "ker", kernel = "uniform", bandwidth = 0.4), expected)
 })
 
 test_that("without a limit, nid and the gaussian kernel are those of quantreg", {
@@ -28,8 +28,7 @@ test_that("without a limit, nid and the gaussian kernel are those of quantreg", 
     expect_equal(coef(summary(ours, se = "nid")), peer(se = "nid"), tolerance = 1e-5)
     expect_equal(coef(summary(ours, se = "nid", bandwidth = "bofinger")), peer(se = "nid", hs = FALSE),
                  tolerance = 1e-5)
-    # Only the default differs: it is the Epanechnikov kernel, where quantreg has the gaussian one.
-    expect_equal(coef(summary(ours, kernel = "gaussian")), peer(se = "ker"), tolerance = 1e-5)
+    expect_equal(coef(summary(ours, "ker", kernel = "gaussian")), peer(se = "ker"), tolerance = 1e-5)
   }
 })
 
@@ -69,9 +68,10 @@ test_that("copies of each row gain no precision once they are clustered", {
   data$id <- seq_len(800)
   copies <- update(fit, data = data[rep(1:800, each = 4), ])
   once <- update(fit, data = data)
-  expect_equal(vcov(copies, cluster = ~id, bandwidth = 0.5), vcov(once, cluster = data$id, bandwidth = 0.5))
-  expect_equal(errors_of(copies, bandwidth = 0.5), errors_of(once, bandwidth = 0.5) / 2)
-  expect_equal(errors_of(copies, se = "hac", lag = 30, bandwidth = 0.5), errors_of(once, bandwidth = 0.5),
+  expect_equal(vcov(copies, "ker", cluster = ~id, bandwidth = 0.5),
+               vcov(once, "ker", cluster = data$id, bandwidth = 0.5))
+  expect_equal(errors_of(copies, "ker", bandwidth = 0.5), errors_of(once, "ker", bandwidth = 0.5) / 2)
+  expect_equal(errors_of(copies, se = "hac", lag = 30, bandwidth = 0.5), errors_of(once, "ker", bandwidth = 0.5),
                tolerance = 0.15)
   expect_refusal(vcov(fit, cluster = rep(1, 800)), "cluster", "single cluster")
   expect_refusal(vcov(fit, cluster = ~ firm * z), "cluster", "interaction")
@@ -83,7 +83,8 @@ test_that("summary(), confint() and vcov() agree", {
   tables <- do.call(rbind, coef(summary(fit)))
   expect_identical(colnames(tables), c("Value", "Std. Error", "t value", "Pr(>|t|)"))
   expect_values(tables[, 2], errors_of(fit))
-  expect_values(confint(fit, level = 0.9), c(coef(fit)) + outer(errors_of(fit), qnorm(c(0.05, 0.95))))
+  expect_values(confint(fit, level = 0.9, se = "ker"),
+                c(coef(fit)) + outer(errors_of(fit, "ker"), qt(c(0.05, 0.95), 797)))
   expect_identical(rownames(confint(fit, "z")), c("tau0.4:z", "tau0.7:z"))
   expect_identical(confint(fit, "tau0.7:z"), confint(fit)[6, , drop = FALSE])
   expect_output(print(summary(fit)), "tau = 0.7: .* informative rows")
@@ -106,7 +107,7 @@ test_that("kernel standard errors on heaped real data are near the design-matrix
   cps <- crq_fit(cps_model, c(0.25, 0.5, 0.75), cps1988, right = log(800))
   affairs <- crq_fit(affairs ~ ., 6:9 / 10, redbook, left = 0)
   for (model in list(cps, affairs)) {
-    ratio <- errors_of(model) / errors_of(model, bsmethod = "xy", R = 300)
+    ratio <- errors_of(model, "ker") / errors_of(model, bsmethod = "xy", R = 300)
     expect_true(all(is.finite(ratio)))
     expect_gt(mean(abs(ratio - 1) < 0.25), 0.5)
   }
@@ -125,7 +126,8 @@ test_that("a standard error that rests on a few rows, or on a discrete response,
   data$lone <- seq_len(800) == 1
   data$small <- factor(pmin(seq_len(800) %/% 6, 8))
   expect_output(print(expect_caution(summary(crq_fit(latent ~ x + lone, data = data)), "sparse", "`loneTRUE`")), "Note")
-  expect_caution(anova(crq_fit(latent ~ x, data = data), crq_fit(latent ~ x + small, data = data)), "sparse", "boot")
+  expect_caution(anova(crq_fit(latent ~ x, data = data), crq_fit(latent ~ x + small, data = data), se = "ker"),
+                 "sparse", "rejects too often")
   expect_caution(vcov(crq_fit(round(y) ~ g, 0.7, data, left = 0)), "ties", "discrete")
   expect_null(expect_silent(summary(crq_fit(y ~ x + g, data = data, left = 0)))$caution)
 })

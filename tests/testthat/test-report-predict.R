@@ -12,8 +12,9 @@ test_that("limits that differ by row are looked up in newdata", {
 
 test_that("an interval is the linear combination worked by hand", {
   one <- crq_fit(y ~ x, data = data, left = 0)
-  interval <- predict(one, data.frame(x = 2), interval = "confidence", level = 0.9)
-  expected <- sum(coef(one) * 1:2) + c(0, -1, 1) * qnorm(0.95) * sqrt(sum(vcov(one) * outer(1:2, 1:2)))
+  interval <- predict(one, data.frame(x = 2), interval = "confidence", level = 0.9, se = "ker")
+  margin <- qt(0.95, nobs(one) - 2) * sqrt(sum(vcov(one, "ker") * outer(1:2, 1:2)))
+  expected <- sum(coef(one) * 1:2) + c(0, -1, 1) * margin
   expect_equal(interval[1, ], setNames(expected, c("fit", "lower", "higher")))
   expect_equal(predict(fit, data[1:3, ], interval = "confidence")[, , 2],
                predict(crq_select(fit, 0.6), data[1:3, ], interval = "confidence"))

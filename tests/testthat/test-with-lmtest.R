@@ -8,7 +8,7 @@ test_that("coeftest() agrees with summary()", {
   expect_values(lmtest::coeftest(several, se = "nid"), do.call(rbind, coef(summary(several, se = "nid"))))
   expect_values(lmtest::coeftest(one, 4 * vcov(one))[, 2], 2 * errors_of(one))
   expect_values(lmtest::coeftest(one, vcov, se = "iid")[, 2], errors_of(one, se = "iid"))
-  expect_equal(lmtest::coefci(several, df = Inf), confint(several))
+  expect_equal(lmtest::coefci(several), confint(several))
 })
 
 test_that("waldtest() takes one quantile, and refuses several", {
