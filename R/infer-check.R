@@ -1,0 +1,140 @@
+#' Check whether the estimates depend on the limit
+#'
+#' If the model is right, a tighter limit costs precision but moves no estimate. `crq_check()` censors the
+#' response further, refits, and tests whether the coefficients moved by more than chance. If they did, the
+#' actual limit probably distorts them too.
+#'
+#' The limit moves inwards until the share `keep` of the informative rows is left, that is, of the rows whose
+#' fitted quantile lies inside their limits. With two limits, or limits that differ by row, all move by the
+#' same distance. Rows without a limit stay as they are, and do not count towards the share.
+#'
+#' The statistic is Hausman's. The covariance of the difference between the two fits comes from the
+#' difference of their influence functions. Only combinations of coefficients on which the tighter limit
+#' has a real effect are tested, so `df` is usually below the number of coefficients.
+#'
+#' The test sees only the part of the response that is observed. A model that passes can still be wrong beyond
+#' the limit, and in a large sample a change too small to matter can be significant. So look at the plot.
+#'
+#' @param object A fit from [crq_fit()] with a limit.
+#' @param keep Numeric vector of shares, strictly between 0 and 1.
+#' @param ... `cluster`, `kernel` and `bandwidth`; see [vcov.crq_fit()].
+#' @return A data frame of class `crq_check` with a row per quantile and share: `tau`, `keep`, the Wald
+#'   `statistic`, `df` and `p.value`. Its attribute `"path"` has the coefficients and their standard errors
+#'   as the limit tightens, which [plot.crq_check()] draws.
+#' @references Buchinsky, M. (1998). Recent advances in quantile regression models. *Journal of Human
+#'   Resources* 33, 88--126, compares fits under a real and an imposed limit.
+#' @examples
+#' fit <- crq_fit(log(wage) ~ education + experience + I(experience^2),
+#'   tau = c(0.5, 0.75), data = cps1988, right = log(985)
+#' )
+#' check <- crq_check(fit)
+#' check
+#' plot(check, terms = "education")
+#' @export
+crq_check <- function(object, keep = 0.7, ...) {
+  check_fit(object)
+  keep <- check_number(keep, "keep", "shares between 0 and 1, such as 0.7", function(x) x > 0 & x < 1,
+                       size = max(1, length(keep)))
+  check_options(se_kinds$robust$options, ...length(), ...names(), "See ?crq_check.")
+  if (!any(is.finite(c(object$left, object$right)))) {
+    abort("limit", "The fit has no limit to tighten. Give `left` or `right` to crq_fit().")
+  }
+  options <- Filter(Negate(is.null), list(...))
+  clusters <- resolve_cluster(without_draws(object), options$cluster)
+  object <- clusters$object
+  request <- c(density_request(object, "robust", options, clusters$codes), true_model = TRUE, joint = TRUE)
+  reference <- new_reference(object, count_clusters(request))
+  warn_about_clusters(reference$clusters)
+  warn_about_ties(object)
+
+  shares <- sort(unique(round(c(keep, seq(min(keep), 1, length.out = 4)), 10)), decreasing = TRUE)
+  results <- lapply(object$tau, function(tau) check_quantile(crq_select(object, tau), shares, request, reference))
+  table <- do.call(rbind, lapply(results, function(result) result$tests[match(round(unique(keep), 10), shares), ]))
+  if (anyNA(table$p.value)) {
+    warn("check", "At ", at_tau(unique(table$tau[is.na(table$p.value)])), " there is nothing to test: the tighter ",
+         "limit leaves too few rows, or removes only whole groups with coefficients of their own. Try another `keep`.")
+  }
+  structure(
+    table, row.names = seq_len(nrow(table)), class = c("crq_check", "data.frame"), label = cluster_label(request),
+    path = do.call(rbind, lapply(results, `[[`, "path"))
+  )
+}
+
+# How far the limits of a fit of one quantile must move in to leave each of the `shares` of its informative rows.
+tightening <- function(fit, shares) {
+  latent <- stats::fitted(add_fields(fit, na.action = NULL), "latent")
+  margins <- pmin(latent - fit$left, fit$right - latent)
+  margins <- margins[used_rows(fit) & is.finite(margins)]
+  margins <- sort(margins[margins > 1e-9 * max(abs(margins))])
+  # A limit goes midway between two distinct fitted values, so that no row lies on it.
+  gaps <- which(diff(margins) > 1e-9 * max(margins, 0))
+  distance <- function(share) mean(margins[gaps[which.min(abs(1 - gaps / length(margins) - share))] + 0:1])
+  vapply(shares, function(share) if (share == 1 || length(gaps) == 0) 0 else distance(share), 0)
+}
+
+tighten <- function(fit, distance) {
+  if (distance == 0) {
+    return(fit)
+  }
+  distance <- pmin(distance, 0.499 * (fit$right - fit$left))
+  fit[c("left", "right")] <- list(fit$left + distance, fit$right - distance)
+  fit$y <- clamp(fit$y, fit$left, fit$right)
+  without_fit_warnings(refit(fit))
+}
+
+# The `tests` of one quantile at each of the `shares`, of which the first is one, and the `path` of its coefficients.
+check_quantile <- function(fit, shares, request, reference) {
+  distances <- tightening(fit, shares)
+  fits <- lapply(distances, tighten, fit = fit)
+  estimates <- core_estimates(fit)
+  estimates$tau <- rep(fit$tau, length(fits))
+  estimates$coefficients <- do.call(cbind, lapply(fits, function(one) one$coefficients[is_estimated(fit)]))
+  estimates$densities <- unlist(lapply(fits, function(one) one$details[[1]]$density))
+  estimates$limits <- lapply(fits, function(one) core_design(NULL, one)[c("left", "right")])
+  result <- call_core(rust_covariance, estimates, request)
+  as_matrix <- function(result) matrix(result$matrix, length(estimates$coefficients))
+  covariance <- as_matrix(result)
+  unclustered <- covariance
+  if (!is.null(reference$clusters)) {
+    unclustered <- as_matrix(call_core(rust_covariance, estimates, request[!grepl("cluster", names(request))]))
+  }
+
+  k <- fit$rank
+  known <- matrix(vapply(result$blocks, function(block) !seq_len(k) %in% block$undetermined, logical(k)), k)
+  test <- function(j) {
+    both <- which(known[, 1] & known[, j])
+    hausman(c(estimates$coefficients), covariance, unclustered, both, (j - 1) * k + both, reference)
+  }
+  limit <- unique(c(fit$left, fit$right)[is.finite(c(fit$left, fit$right))])
+  path <- data.frame(
+    term = names(which(is_estimated(fit))), tau = fit$tau, keep = shares[col(known)], distance = distances[col(known)],
+    estimate = replace(c(estimates$coefficients), !known, NA), std.error = replace(sqrt(diag(covariance)), !known, NA)
+  )
+  path$limit <- if (length(limit) == 1) limit + path$distance * if (any(is.finite(fit$left))) 1 else -1 else NA
+  path$df <- reference$df
+  list(tests = data.frame(tau = fit$tau, keep = shares, t(vapply(seq_along(fits), test, numeric(3)))), path = path)
+}
+
+# Tests the coefficients at the positions `tight` against those at `full`.
+hausman <- function(coefficients, covariance, unclustered, full, tight, reference) {
+  untested <- c(statistic = NA, df = 0, p.value = NA)
+  if (length(full) == 0) {
+    return(untested)
+  }
+  identity <- diag(length(coefficients))
+  differences <- crossprod(inverse_root(unclustered[tight, tight, drop = FALSE]),
+                           identity[tight, , drop = FALSE] - identity[full, , drop = FALSE])
+  # Each eigenvalue is the share of a combination's variance that the tighter limit adds. Where that is
+  # small, the difference is mostly the roughness of a quantile fit, which no covariance describes.
+  added <- eigen(differences %*% tcrossprod(unclustered, differences), symmetric = TRUE)
+  tested <- added$values > max(0.1, added$values[1] / 4)
+  if (!any(tested)) {
+    return(untested)
+  }
+  contrasts <- crossprod(added$vectors[, tested, drop = FALSE], differences)
+  scores <- crossprod(inverse_root(contrasts %*% tcrossprod(covariance, contrasts)), contrasts %*% coefficients)
+  if (all(abs(scores) < 1e-7)) {
+    return(untested)
+  }
+  c(statistic = sum(scores^2), df = length(scores), p.value = wald_p_value(reference, sum(scores^2), length(scores)))
+}

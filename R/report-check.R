@@ -1,0 +1,55 @@
+#' @export
+print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  heading <- paste0("Test of whether the estimates move under a tighter limit", attr(x, "label"))
+  print.crq_tests(structure(x, heading = heading), digits)
+  rejected <- unique(x$tau[which(x$p.value < 0.05)])
+  verdict <- if (length(rejected) > 0) {
+    paste0(
+      "At ", at_tau(rejected), " the estimates depend on where the limit is (p < 0.05). The model does not fit ",
+      "the rows near the limit as it fits the others, so the estimates may differ from those of uncensored data, ",
+      "however narrow their intervals. Try a more flexible model: splines, interactions or further regressors. ",
+      "Or use a quantile further from the limit. plot() shows which coefficients move, and how far."
+    )
+  } else if (!all(is.na(x$p.value))) {
+    "No sign that the estimates depend on where the limit is. The check cannot see what lies beyond the limit."
+  }
+  writeLines(c("", strwrap(verdict)))
+  invisible(x)
+}
+
+#' Plot the check of the limit
+#'
+#' Draws each coefficient against the limit under which it was estimated, with a panel per term and quantile.
+#' The dashed line is the estimate under the actual limit. If the model is right, the path stays near it.
+#'
+#' With two limits, or limits that differ by row, the horizontal axis is the distance by which they have moved.
+#'
+#' @param x The result of [crq_check()].
+#' @param terms Names or numbers of the coefficients to show; by default all.
+#' @param level Number: the level of the pointwise intervals, which assume that the model is right.
+#' @param ... Arguments of [plot.default()].
+#' @return The plotted data as a data frame, invisibly.
+#' @examples
+#' fit <- crq_fit(log(wage) ~ education + experience, tau = 0.75, data = cps1988, right = log(985))
+#' plot(crq_check(fit))
+#' @export
+plot.crq_check <- function(x, terms = NULL, level = 0.95, ...) {
+  table <- attr(x, "path")
+  names <- unique(table$term)
+  chosen <- names[match_names(names, names, terms, "terms")]
+  table <- table[table$term %in% chosen & table$tau %in% x$tau & !is.na(table$estimate), ]
+  if (nrow(table) == 0) {
+    abort("argument", "The data determine none of these coefficients, so there is nothing to plot.")
+  }
+  table <- table[order(match(table$term, chosen), table$tau), ]
+  margin <- critical_value(check_level(level), table$df) * table$std.error
+  table <- cbind(table, conf.low = table$estimate - margin, conf.high = table$estimate + margin)
+  common <- !anyNA(table$limit)
+  titles <- if (length(unique(table$tau)) > 1) paste0(table$term, ", tau = ", number(table$tau)) else table$term
+  drawn <- cbind(table, along = if (common) table$limit else table$distance, weak = FALSE,
+                 naive = stats::ave(table$estimate, titles, FUN = function(path) path[1]))
+  defaults <- list(xlab = if (common) "Limit" else "Distance by which the limits were moved in")
+  key <- path_key(paste0(100 * level, "% interval"), "under the actual limit")
+  draw_panels(split(drawn, factor(titles, unique(titles))), key, utils::modifyList(defaults, list(...)))
+  invisible(table)
+}
