@@ -12,13 +12,14 @@ covers <- function(fit, truth, ...) {
 
 # Bootstraps ------------------------------------------------------------------
 
-# The three of the paper, and the package's default.
+# The three of the paper, of which "xy" is the default, and "bcy" as this package has it.
 schemes <- list(
-  xy = list(bsmethod = "xy"), pwy = list(bsmethod = "pwy", beyond = 0), bcy = list(beyond = 0), default = list()
+  xy = list(bsmethod = "xy"), pwy = list(bsmethod = "pwy", beyond = 0), bcy = list(beyond = 0),
+  `bcy, moved` = list(bsmethod = "bcy")
 )
 
 bootstrap_cell <- function(errors, bsmethod) {
-  intervals <- grid(level = c(0.95, 0.9, 0.85), type = c("normal", "percentile"))
+  intervals <- grid(level = c(0.95, 0.9, 0.85), type = c("t", "normal", "percentile"))
   hits <- simulate(count, function() {
     x <- cbind(one = 1, x1 = sample(c(-1, 1), 100, TRUE), x2 = rnorm(100))
     scale <- switch(errors, normal = 1, mixture = ifelse(runif(100) < 0.75, 1, 2), heteroskedastic = 1 + x[, "x2"])
@@ -49,10 +50,10 @@ report(over(grid(bsmethod = names(schemes)), large_cell), "coverage-large")
 
 # Kernels ---------------------------------------------------------------------
 
-kernels <- list(
+kernels <- c(list(default = list()), lapply(list(
   epanechnikov = list(), uniform = list(kernel = "uniform"), gaussian = list(kernel = "gaussian"),
-  bofinger = list(bandwidth = "bofinger"), cv = list(bandwidth = "cv"), nid = list(se = "nid")
-)
+  bofinger = list(bandwidth = "bofinger"), cv = list(bandwidth = "cv")
+), c, se = "ker"), list(nid = list(se = "nid")))
 
 kernel_cell <- function(limits, design, tau) {
   spread <- if (design == "plain") 0 else 1
@@ -64,9 +65,12 @@ kernel_cell <- function(limits, design, tau) {
       x, y, tau, left = if (limits != "right") -0.5, right = if (limits != "left") 1.75,
       weights = if (design == "weighted") runif(1000, 0.25, 2), control = one_thread
     )
-    c(vapply(kernels, function(options) do.call(covers, c(list(fit, truth), options)), logical(2)))
+    width <- function(...) drop(confint(fit, names(truth), ...) %*% c(-1, 1))
+    c(vapply(kernels, function(options) do.call(covers, c(list(fit, truth), options)), logical(2)),
+      width() / width(se = "ker"))
   })
-  cbind(term = names(truth), as.data.frame(matrix(round(colMeans(hits), 3), 2, dimnames = list(NULL, names(kernels)))))
+  shares <- matrix(round(colMeans(hits), 3)[seq_len(2 * length(kernels))], 2, dimnames = list(NULL, names(kernels)))
+  data.frame(term = names(truth), shares, width_ratio = round(apply(hits[, ncol(hits) - 1:0], 2, median), 3))
 }
 
 designs <- grid(limits = c("left", "right", "both"), design = c("plain", "heteroskedastic", "weighted"), tau = 1:3 / 4)

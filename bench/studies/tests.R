@@ -18,11 +18,12 @@ cases <- data.frame(
   design = c("location", "scale", "scale", "skewed", "scale", "twisted")
 )
 forms <- list(
-  kernel = list(), nid = list(se = "nid"), bootstrap = list(se = "boot", R = 300), gmm = list(type = "gmm")
+  default = list(), ker = list(se = "ker"), nid = list(se = "nid"), bootstrap = list(se = "boot", R = 300),
+  gmm = list(type = "gmm")
 )
 
 cell <- function(test, null, design) {
-  rejections <- simulate(samples(if (null) 4000 else 300), function() {
+  rejections <- simulate(samples(if (null) 1000 else 200), function() {
     x <- cbind(one = 1, x1 = runif(2000), x2 = rnorm(2000))
     latent <- designs[[design]](x[, "x1"], x[, "x2"])
     limit <- quantile(designs[[design]](runif(2000), rnorm(2000)), 0.3, names = FALSE)
