@@ -44,7 +44,8 @@ crq_compare <- function(object, ..., methods = c("powell", "global", "brcens", "
 }
 
 without_fit_warnings <- function(expression) {
-  suppressWarnings(expression, classes = paste0("cqrrs_warning_", c("censored", "thin", "undetermined", "convergence")))
+  kinds <- c("censored", "thin", "undetermined", "convergence", "far")
+  suppressWarnings(expression, classes = paste0("cqrrs_warning_", kinds))
 }
 
 time_method <- function(method, object, tau, control) {

@@ -75,6 +75,7 @@ fit_methods <- c(
   "threestep", "twostep", "efficient"
 )
 random_methods <- c("global", "vns", "ta")
+startless_methods <- c("ipol", "threestep", "twostep")
 
 check_method <- function(method, start) {
   if (is.character(method) && length(method) == 1 && grepl("^(Por|Pen)", method, ignore.case = TRUE)) {

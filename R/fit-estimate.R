@@ -43,11 +43,13 @@ drop_tau <- function(values) {
 }
 
 # The distinct minima of a global search, lowest first.
-tabulate_minima <- function(values, terms) {
+tabulate_minima <- function(result, tau, terms, data) {
+  values <- result$details$minima
   values <- matrix(replace(values, is.nan(values), NA), ncol = length(terms) + 3, byrow = TRUE)
   values <- values[!duplicated(signif(values[, 1:2, drop = FALSE], 11)), , drop = FALSE]
   values <- values[c(1, 1 + order(values[-1, 1])), , drop = FALSE]
-  minima <- data.frame(objective = values[, 1], informative = as.integer(values[, 2]), thin = values[, 3] == 1)
+  thin <- values[, 3] == 1 | is_useless(values[, 1], data, tau)
+  minima <- data.frame(objective = values[, 1], informative = as.integer(values[, 2]), thin = thin)
   minima$coefficients <- matrix(values[, -(1:3)], nrow(values), dimnames = list(NULL, terms))
   minima
 }
@@ -55,6 +57,9 @@ tabulate_minima <- function(values, terms) {
 # The fields of a fit that do not depend on a formula. `data` comes from check_data().
 estimate <- function(x, data, tau, method, start, control) {
   start <- check_start(start, colnames(x), tau)
+  if (!is.null(start) && method %in% startless_methods) {
+    warn("argument", "Method ", quoted(method), " has no use for `start`, and ignores it.")
+  }
   tau <- sort(unique(tau))
   seed <- if (method %in% random_methods) draw_seed() else 0
   request <- c(list(tau = tau, start = start, method = method, seed = seed), unclass(control))
@@ -69,13 +74,15 @@ estimate <- function(x, data, tau, method, start, control) {
     coefficients = drop_tau(coefficients), fitted.values = fitted, residuals = data$y - fitted,
     tau = tau, method = method, control = control, rank = rank, df.residual = data$n - rank,
     objective = each("objective", 0), informative = each("informative", 0L), status = each("status", ""),
-    certified = each("certified", TRUE), iterations = each("iterations", 0), thin = each("thin", TRUE),
+    certified = each("certified", TRUE), iterations = each("iterations", 0),
+    thin = each("thin", TRUE) | is_useless(each("objective", 0), data, tau),
     undetermined = lapply(fits, function(fit) colnames(x)[fit$undetermined]),
-    minima = if (method == "global") lapply(fits, function(fit) tabulate_minima(fit$details$minima, colnames(x))),
+    minima = if (method == "global") Map(tabulate_minima, fits, tau, list(colnames(x)), list(data)),
     details = lapply(fits, function(fit) fit$details[names(fit$details) != "minima"]),
     format_version = format_version
   )
   fit <- structure(c(fit, data), class = "crq_fit")
   warn_about_support(fit)
+  warn_about_convergence(fit)
   fit
 }

@@ -5,6 +5,13 @@ is_poorly_supported <- function(object) {
   object$thin | lengths(object$undetermined) > 0
 }
 
+# Whether each `objective` is above that of a fit that puts every row at the same one of its limits.
+is_useless <- function(objective, data, tau = data$tau) {
+  total <- function(gaps) sum(if (is.null(data$weights)) gaps else (data$weights * gaps)[data$weights > 0])
+  side <- function(name, level) if (data$censored[[name]] > 0) level * abs(total(data$y - data[[name]])) else Inf
+  objective > (1 + 1e-9) * pmin(side("left", tau), side("right", 1 - tau))
+}
+
 # Which way to move tau for more informative rows.
 better_tau <- function(object) {
   censored <- object$censored[c("left", "right")] > 0
@@ -32,7 +39,12 @@ warn_about_support <- function(fit) {
     warn("censored", "At ", at_tau(fit$tau[empty]), " every fitted quantile is censored, so the data do not ",
          "determine the coefficients. Try ", better_tau(fit), ".")
   }
-  thin <- !empty & fit$thin
+  useless <- !empty & is_useless(fit$objective, fit)
+  if (any(useless)) {
+    warn("thin", "At ", at_tau(fit$tau[useless]), " the fit is worse than putting every row at its limit, so it ",
+         "says nothing about the quantile. Try ", better_tau(fit), " or fewer terms.")
+  }
+  thin <- !empty & !useless & fit$thin
   if (any(thin)) {
     warn("thin", "At ", at_tau(fit$tau[thin]), " the fit rests on only ", enumerate(big(fit$informative[thin])), " of ",
          counted(fit$n, "row"), " for ", counted(fit$rank, "coefficient"), ". ", thin_remedy(fit, thin))
@@ -43,8 +55,18 @@ warn_about_support <- function(fit) {
          "determine ", enumerate(code(terms)), ", as when a whole group is censored: the value shown is one of many ",
          "that fit as well. Merge or drop the group, or try ", better_tau(fit), ".")
   }
-  nearby <- vapply(fit$details, function(details) c(details$nearby_minimum, NA)[1], 0)
-  stalled <- which(fit$objective > 1.01 * nearby)
+}
+
+warn_about_convergence <- function(fit) {
+  detail <- function(name) vapply(fit$details, function(details) c(details[[name]], NA)[1], 0)
+  distance <- detail("far_from_start")
+  far <- which(!is.na(distance) & !fit$thin)
+  if (length(far) > 0) {
+    warn("far", "At ", at_tau(fit$tau[far]), " the minimum lies ", enumerate(big(round(distance[far]))), " standard ",
+         "errors from the three-step estimate at which the search began, and may be a steep plane through a few ",
+         "extreme rows. Compare it with method = \"threestep\", which is more stable in small samples.")
+  }
+  stalled <- which(fit$objective > 1.01 * detail("nearby_minimum"))
   if (length(stalled) > 0) {
     warn("convergence", "At ", at_tau(fit$tau[stalled]), " method ", quoted(fit$method), " stopped over 1% above a ",
          "nearby minimum, as it does on nearly collinear columns. Centre regressors such as dates, or use the default.")

@@ -6,12 +6,14 @@
 #'
 #' @section For applied work:
 #' \describe{
-#'   \item{`"powell"`}{The default. A simplex descends from the three-step estimate to a local
-#'     minimum, and shakes of about a standard error look for a lower one nearby. They shrink with the
-#'     informative rows per coefficient, and stop below 10 and above 2,500. Below 25 it tries other
-#'     starts too, and prefers a minimum that rests on clearly more rows. It is deterministic.
-#'     `iterations` counts pivots. Where censored rows tie with the plane, every way out is checked if
-#'     that takes under 2e8 operations; otherwise up to 16 trial descents stand in.}
+#'   \item{`"powell"`}{The default. A simplex descends from the three-step estimate to a local minimum. It
+#'     then restarts from a few points about a standard error away and keeps the lowest result. It skips
+#'     this when the data are too few to tell good minima from bad (under 10 informative rows per
+#'     coefficient), or so many that the minima hardly differ (over 2,500).
+#'     With under 25 such rows, or if the descent ends far from where it began, it also tries other starts,
+#'     and prefers a minimum that is 2% lower or rests on a tenth more rows. If the result is still
+#'     far from the three-step estimate, it warns, and `$details` holds the distance in standard errors.
+#'     It uses no random numbers from R, and the order of the rows does not matter. `iterations` counts pivots.}
 #'   \item{`"global"`}{The lowest objective that it can find, never above the default's. It enumerates
 #'     where that takes about a second, and then `certified` is `TRUE`. Otherwise it runs chains of
 #'     descents from random and extreme rows, with scans of whole lines; the budget counts descents, so
@@ -27,7 +29,9 @@
 #'     scan evaluates all planes that share `k - 1` rows. It refuses at once where lines times rows
 #'     exceed `max_work`. `$details` says whether the minimum is `unique`.}
 #'   \item{`"brcens"`}{The Barrodale-Roberts simplex with Powell's directional derivative (Fitzenberger
-#'     1994), and the check of all bases of tied rows that he added in 1997.}
+#'     1994), and the check of all bases of tied rows that he added in 1997. Departure: where that check
+#'     would take over 2e8 operations, up to 16 descents from random points stand in for it. The default
+#'     method does the same.}
 #'   \item{`"mbrcens"`}{The best of three runs of it, restarted with a moved intercept and shrunk slopes.
 #'     A model without an intercept is moved along its least-squares fit to a constant.}
 #'   \item{`"ilpa"`, `"milpa"`}{Quantile regression on the rows that the last fit placed inside their limits
@@ -35,25 +39,31 @@
 #'     the best iterate is returned. Where no row is left, which the papers leave open, it takes all.}
 #'   \item{`"nlrq"`}{The interior point method of Koenker and Park (1996), with an exact line search.}
 #'   \item{`"mnlrq"`}{The same; when it stalls, it tries the rows on their limit on either side of it
-#'     (Fitzenberger 1997). At most 256 assignments are tried at a point, at random beyond eight rows,
-#'     and each gets five iterations.}
+#'     (Fitzenberger 1997). Departures: the paper tries all assignments of rows to sides. Here they are drawn
+#'     at random beyond eight rows, and capped at 256, or at `4 * k` where more rows than that are tied. Each
+#'     gets five iterations, and so does a stall with no row on a limit, which alone makes `"mnlrq"` reach
+#'     the minimum far more often than `"nlrq"` or than the paper's version.}
 #'   \item{`"critical"`}{Moves to the best point at which a change of one coefficient interpolates a row
 #'     (Stengos and Wang 2007). It can stop where a slanted direction still descends. `$details` holds
 #'     `points_checked`, and the objective of the `nearby_minimum` below its result; a gap over 1% is a
 #'     warning, here and for `"vns"`.}
 #'   \item{`"vns"`}{Variable neighbourhood search from a random point, with Nelder-Mead as its local
 #'     search (Rajab et al. 2011). It minimises their equation (2), since their Algorithm 2 uses the true
-#'     errors. The default box lies around the three-step estimate. Without `time_limit` or
-#'     `max_iterations` it stops after their five seconds, or after five passes without a gain.}
+#'     errors. Departures: the default box lies around the three-step estimate. For the paper's "special"
+#'     law of directions, which it does not define, each coordinate takes a uniform share of what the others
+#'     have left. The paper stops only after five seconds; without `time_limit` or `max_iterations` this also
+#'     stops after five passes through all neighbourhoods without a gain.}
 #'   \item{`"ta"`}{Threshold accepting over sets of interpolated rows, from a random one (Fitzenberger and
-#'     Winker 2007). The thresholds fall to zero from the 20% quantile of the changes in 500 trial swaps;
-#'     that schedule and the 20,000 steps are this package's choice.}
+#'     Winker 2007). Departures: the thresholds fall to zero from the 20% quantile of the changes in 500 trial
+#'     swaps, and those trials already accept every swap that lowers the objective. That schedule and the
+#'     20,000 steps are this package's choice.}
 #' }
 #'
 #' @section Other estimators:
 #' These do not minimise Powell's objective, which `objective` still reports. Their standard errors
 #' are those of Powell's estimator at their coefficients, with the density weights for `"efficient"`.
-#' They leave out the noise of selecting rows, so with a few thousand rows or fewer they can be too small.
+#' `"threestep"` and `"twostep"` ignore `start`, with a warning, as `"ipol"` does.
+#' The standard errors leave out the noise of selecting rows, so with a few thousand rows or fewer they can be too small.
 #' \describe{
 #'   \item{`"threestep"`}{Chernozhukov and Hong (2002): a probit, then two quantile regressions on rows
 #'     safely inside their limits. As in Stata's cqiv, the one with the lower Powell objective is kept.
@@ -62,9 +72,11 @@
 #'   \item{`"twostep"`}{Buchinsky and Hahn (1998): a probit or kernel estimate of the chance of censoring,
 #'     then a quantile regression on uncensored rows, each at its own level. It is biased unless the probit is
 #'     right, which needs normal errors of constant variance. The kernel has no such need, but its time
-#'     grows with the square of the rows.}
+#'     grows with the square of the rows. Departure: it is a normal kernel on the regressors made orthonormal,
+#'     with one bandwidth, the best of ten by the leave-one-out likelihood of up to 1,024 rows.}
 #'   \item{`"efficient"`}{Newey and Powell (1990): Powell's objective weighted by each row's density. That is
-#'     estimated from fits at two neighbouring quantiles, and held within a factor of five of its median.}
+#'     estimated from fits at two neighbouring quantiles, and held within a factor of five of its median. Departure:
+#'     a row at which those fits meet or cross gets the largest weight, five.}
 #' }
 #' @references Buchinsky, M. (1994). *Econometrica* 62, 405--458.
 #'

@@ -4,20 +4,25 @@
 source("bench/common.R")
 for (helper in c("data", "oracles", "stress")) source(paste0("tests/testthat/helper-", helper, ".R"))
 
-count <- samples(105000)
+count <- samples(30000)
+# One problem in 200 is large, for the methods that do not sort their rows.
+large <- seq_len(count) %% 200 == 0
 methods <- rep_len(all_methods, count)
+methods[large] <- rep_len(c("powell", "powell", "threestep", "efficient"), sum(large))
+extra_rows <- replace(numeric(count), large, rep_len(c(1e5, 1e5, 4e5), sum(large)))
 one <- function(seed) {
-  setTimeLimit(elapsed = 20)
+  setTimeLimit(elapsed = 60)
   on.exit(setTimeLimit())
   began <- Sys.time()
-  c(stress_outcome(seed, methods[seed]), as.numeric(Sys.time() - began, units = "secs"))
+  c(stress_outcome(seed, methods[seed], extra_rows[seed]), as.numeric(Sys.time() - began, units = "secs"))
 }
-runs <- vapply(parallel::mclapply(seq_len(count), one, mc.cores = 2), identity, character(2))
+runs <- vapply(parallel::mclapply(order(large), one, mc.cores = 2)[order(order(large))], identity, character(2))
 failed <- runs[1, ] != "ok"
 
 by_method <- function(values, statistic) as.vector(tapply(values, factor(methods, all_methods), statistic))
 report(data.frame(
-  method = all_methods, problems = by_method(failed, length), failures = by_method(failed, sum),
+  method = all_methods, problems = by_method(failed, length), large = by_method(large, sum),
+  failures = by_method(failed, sum),
   longest_seconds = round(by_method(as.numeric(runs[2, ]), max), 2)
 ), "stress")
 if (any(failed)) {

@@ -1,10 +1,10 @@
 # Small hostile problems, shared with bench/studies/stress.R.
 
 # Ties, near-collinearity, extreme scales and quantiles, and 0% to 100% censoring.
-hostile_problem <- function(seed) {
+hostile_problem <- function(seed, extra_rows = 0) {
   withr::local_seed(seed)
   k <- sample(4, 1)
-  n <- k + sample(c(0:3, 8, 20, 40), 1)
+  n <- k + sample(c(0:3, 8, 20, 40), 1) + extra_rows
   values <- function(count) {
     switch(sample(5, 1), rnorm(count), round(rnorm(count)), rbinom(count, 1, 0.2), rcauchy(count), rexp(count))
   }
@@ -28,8 +28,8 @@ hostile_problem <- function(seed) {
 }
 
 # What is wrong with the fit of one hostile problem by `method`; "ok" if nothing.
-stress_outcome <- function(seed, method) {
-  problem <- hostile_problem(seed)
+stress_outcome <- function(seed, method, extra_rows = 0) {
+  problem <- hostile_problem(seed, extra_rows)
   control <- brief_control(method)
   control$exact <- seed %% 2 == 0
   control$first_stage <- if (seed %% 2 == 0) "probit" else "kernel"
@@ -45,5 +45,12 @@ stress_outcome <- function(seed, method) {
   problem$y <- fit$y
   sizes <- abs(problem$y) + abs(problem$x) %*% abs(replace(beta, is.na(beta), 0))
   gap <- abs(fit$objective - powell_objective(problem, beta))
-  if (gap > 1e-9 * fit$objective + 1e-12 * sum(problem$weights * (sizes + mean(sizes)))) "objective differs" else "ok"
+  allowance <- 1e-9 * fit$objective + 1e-12 * sum(problem$weights * (sizes + mean(sizes)))
+  if (gap > allowance) {
+    return("objective differs")
+  }
+  reversed <- if (extra_rows > 0) {
+    fit_problem(take_rows(problem, rev(seq_along(problem$y))), method = method, control = control)
+  }
+  if (isTRUE(abs(reversed$objective - fit$objective) > 2 * allowance)) "order matters" else "ok"
 }

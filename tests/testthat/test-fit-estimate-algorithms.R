@@ -188,3 +188,22 @@ test_that("crq_compare() lists each method's gap to the best", {
   large <- crq_compare(crq_fit(affairs ~ ., 0.8, redbook, left = 0), methods = c("powell", "ipol"))
   expect_identical(large$status, c("converged", "refused"))
 })
+
+test_that("no minimum that is worse than censoring every row counts as well supported", {
+  spots <- data.frame(count = pmax(c(sunspot.year), 40), year = c(time(sunspot.year)))
+  set.seed(1)
+  fit <- quietly(crq_fit(count ~ splines::bs(year, 40), 0.25, spots, left = 40, method = "global",
+                         control = crq_control(max_iterations = 40)))
+  minima <- fit$minima[[1]]
+  expect_true(all(minima$thin[minima$objective > 0.25 * sum(spots$count - 40) + 1e-6]))
+  expect_caution(crq_fit(y ~ 1, 0.1, example_data(), left = 0, method = "vns", control = crq_control(bounds = 3:4)),
+                 "thin", "worse than putting every row at its limit")
+})
+
+test_that("a method says when it stops at its iteration limit, or ignores a start", {
+  fit <- function(...) crq_fit(y ~ x, data = example_data(100), left = 0, ...)
+  expect_identical(quietly(fit(method = "vns", maxit = 2))$status, "iteration limit")
+  for (method in c("ipol", "threestep", "twostep")) {
+    expect_caution(fit(method = method, start = c(0, 1)), "argument", "`start`")
+  }
+})

@@ -131,3 +131,28 @@ test_that("a start is where the descent begins", {
   expect_equal(tiny(0)$objective, 0.5)
   expect_error(tiny(1:2), class = "cqrrs_error_argument")
 })
+
+test_that("the first step keeps nine tenths of its rows at any quantile, on either side", {
+  data <- transform(example_data(2000), y = pmax(latent, -1.5))
+  chance <- fitted(glm(y > -1.5 ~ x + z, binomial("probit"), data))
+  for (fit in list(crq_fit(y ~ x + z, 0.9, data, left = -1.5, method = "threestep"),
+                   crq_fit(I(-y) ~ x + z, 0.1, data, right = 1.5, method = "threestep"))) {
+    expect_equal(fit$details[[1]]$selected[1], 0.9 * mean(chance > 0.1), tolerance = 0.002)
+  }
+})
+
+test_that("where rows are few, further starts find a clearly lower minimum that is well supported", {
+  skip_if_not_installed("MASS")
+  fit <- quietly(crq_fit(medv ~ ., 0.01, MASS::Boston, left = 17, right = 25))
+  expect_lt(fit$objective, 8.93)
+  expect_gt(fit$informative, 10 * fit$rank)
+})
+
+test_that("a descent that leaves its start far behind says so", {
+  withr::local_seed(376)
+  x <- matrix(qnorm(runif(2000, pnorm(-2), pnorm(2))), 400)
+  y <- drop(1 + x %*% c(1, 0.5, -1, -0.5, 0.25)) + rnorm(400, sd = 5) * (1 + rowSums(0.5 * x + 0.5 * x^2))
+  expect_caution(crq_fit(y ~ x, left = -0.75), "far", "\"threestep\"")
+  expect_silent(crq_fit(y ~ x, left = -0.75, method = "threestep"))
+  expect_silent(crq_fit(affairs ~ ., 5:9 / 10, redbook, left = 0))
+})

@@ -25,6 +25,8 @@ struct Base {
     vertex: Vertex,
     /// Whether the informative rows are found anew in each replicate.
     censored: bool,
+    /// The number of directions that the fit itself leaves undetermined.
+    open: usize,
     /// The steps by which a refit looks for a lower minimum.
     shakes: Vec<Vec<f64>>,
     /// For the error bootstrap: the fitted values and the law of the residuals.
@@ -66,6 +68,7 @@ impl Base {
                 shakes.extend([2.0, -2.0].map(|size| scaled(size, &error)));
             }
         }
+        let open = quantile.informative.null_space(context)?.ncols();
         let rows = if convex {
             let y = Arc::new(moved_beyond(&quantile, plan.beyond));
             Rows { y, lower: plain.lower.clone(), upper: plain.upper.clone(), ..quantile.informative }
@@ -73,7 +76,7 @@ impl Base {
             quantile.rows
         };
         let vertex = descend(&rows, &Vertex::at(quantile.theta), band_size(&rows, 0.5), context)?;
-        Ok(Some(Self { censored: rows.has_limits(), rows, vertex, shakes, errors }))
+        Ok(Some(Self { censored: rows.has_limits(), rows, vertex, open, shakes, errors }))
     }
 
     fn resampled(&self, resample: &Resample) -> Result<Rows> {
@@ -99,7 +102,8 @@ impl Base {
         })
     }
 
-    /// The coefficients of one replicate, with NaN for those that it fails to determine.
+    /// The coefficients of one replicate, with NaN for those that it fails to determine, if it
+    /// determines less than the fit does.
     fn replicate(&self, problem: &Problem, resample: &Resample, context: Context<'_>) -> Result<Vec<f64>> {
         let rows = self.resampled(resample)?;
         let start =
@@ -121,10 +125,10 @@ impl Base {
             coefficients.fill(f64::NAN);
         } else if end.basis.len() < rows.columns() || end.basis.iter().any(|&i| rows.is_censored(i)) {
             let informative = if self.censored { rows.informative(&end.theta) } else { rows };
-            problem
-                .undetermined(&informative.null_space(context)?)
-                .into_iter()
-                .for_each(|j| coefficients[j] = f64::NAN);
+            let null = informative.null_space(context)?;
+            if null.ncols() > self.open {
+                problem.undetermined(&null).into_iter().for_each(|j| coefficients[j] = f64::NAN);
+            }
         }
         Ok(coefficients)
     }

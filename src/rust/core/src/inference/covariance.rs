@@ -15,6 +15,9 @@ pub struct Block {
     pub too_thin: bool,
     /// The columns without a standard error. Their entries in every matrix mean nothing.
     pub undetermined: Vec<usize>,
+    /// The directions of the coefficients that have none, one after another. The matrices hold for any
+    /// combination that is constant along them.
+    pub open: Vec<f64>,
     /// Per column, the number of equal rows that its density is worth (Kish). Infinite where all rows share one density.
     pub carriers: Vec<f64>,
     /// The bandwidth; NaN where there is none.
@@ -70,6 +73,7 @@ impl Bread {
         let mut block = Block {
             too_thin,
             undetermined: problem.undetermined(&spectrum.null),
+            open: entries(&(map * &spectrum.null)),
             carriers: vec![f64::INFINITY; z.columns()],
             bandwidth,
             bread: entries(&(&influence * map.transpose() / (unit * problem.weight_unit))),
@@ -91,7 +95,7 @@ impl Bread {
                 influence = &influence * robust::stretch(quantile, context)?;
             }
         }
-        Ok(Self { block, influence, curvature: Some(curvature) })
+        Ok(Self { block, influence, curvature: approximate.then_some(curvature) })
     }
 }
 

@@ -16,13 +16,13 @@ use rand_distr::Beta;
 pub enum Density {
     /// Powell's (1986) kernel, row by row.
     General(Kernel, Bandwidth),
-    /// The same kernel without the bias from interpolated rows. Clusters are jackknifed.
+    /// The same kernel without the bias from interpolated rows.
     Robust {
         /// The kernel.
         kernel: Kernel,
         /// Its bandwidth.
         bandwidth: Bandwidth,
-        /// Whether to allow for a linear model that is only an approximation.
+        /// Whether to allow for a linear model that is only an approximation, and to jackknife clusters.
         approximate: bool,
     },
     /// Powell's kernel, averaged over rows.

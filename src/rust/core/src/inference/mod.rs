@@ -26,7 +26,7 @@ pub use resample::{Plan, Scheme};
 
 use crate::context::Context;
 use crate::error::{Error, Result, require};
-use crate::problem::{Data, Problem, Rows, recycled};
+use crate::problem::{Data, Order, Problem, Rows, recycled};
 use crate::solvers::validate_quantiles;
 use std::sync::Arc;
 
@@ -66,7 +66,7 @@ impl Estimates<'_> {
             || "The coefficients do not match the data of the fit. Refit the model.".into(),
         )?;
         crate::memory::ensure(self.data.working_values(context.threads()) + 4 * n * p, context.threads())?;
-        let problem = Problem::in_order(&self.data, context)?;
+        let problem = Problem::new(&self.data, Order::Given, context)?;
         if problem.rows.columns() == k { Ok(problem) } else { Err(Error::Singular("The design")) }
     }
 

@@ -57,5 +57,9 @@ pub(super) fn stretch(quantile: &Quantile, context: Context<'_>) -> Result<Mat<f
     let squares = |values: &[f64]| values.iter().map(|value| value * value).collect::<Vec<_>>();
     let expected = rows.z.gram(&squares(&rows.weight), context)? * (rows.tau * (1.0 - rows.tau));
     let observed = rows.z.rough_gram(&squares(&quantile.scores(&quantile.theta)), context)?;
-    Ok(&expected * Spectrum::of(&expected)?.rescaled_inverse(&observed, |size| size.max(1.0).sqrt())?)
+    // Under a true model, chance alone spreads the ratios of the two by about this much.
+    let skew = (1.0 - 2.0 * rows.tau).abs() / (rows.tau * (1.0 - rows.tau)).sqrt();
+    let chance = 2.0 * skew * (rows.columns() as f64 / quantile.effective_rows()).sqrt();
+    Ok(&expected
+        * Spectrum::of(&expected)?.rescaled_inverse(&observed, |size| (size - chance).max(1.0).sqrt())?)
 }

@@ -1,7 +1,13 @@
 //! A canonical order of rows and signs of variables, with equal rows merged.
 
 use super::Data;
+use super::content::{Merged, distinct, hashes};
+use crate::context::Context;
+use crate::error::Result;
 use std::cmp::Ordering;
+
+/// Up to this many distinct rows, sorting them costs little beside the fit.
+const SORTED_ROWS: usize = 1 << 16;
 
 /// How the working rows arise from the caller's.
 pub(super) struct Layout {
@@ -10,13 +16,8 @@ pub(super) struct Layout {
     merged: Option<Merged>,
     pub response_sign: f64,
     pub column_signs: Vec<f64>,
-}
-
-struct Merged {
-    /// For each working row, one of the caller's rows that it stands for.
-    source: Vec<usize>,
-    /// For each of the caller's rows, its working row.
-    target: Vec<usize>,
+    /// A hash of each working row where they are in no canonical order; else empty.
+    pub keys: Vec<u32>,
 }
 
 /// The sign of the sum of `terms`, unless it is zero up to rounding.
@@ -50,10 +51,35 @@ fn censoring_sign(data: &Data<'_>) -> Option<f64> {
 impl Layout {
     pub fn unchanged(data: &Data<'_>) -> Self {
         let response_sign = censoring_sign(data).unwrap_or(1.0);
-        Self { rows: data.rows(), merged: None, response_sign, column_signs: vec![1.0; data.columns()] }
+        Self {
+            rows: data.rows(),
+            merged: None,
+            response_sign,
+            column_signs: vec![1.0; data.columns()],
+            keys: Vec::new(),
+        }
     }
 
-    pub fn canonical(data: &Data<'_>) -> Self {
+    /// Merges equal rows, and sorts them unless they are many. Many rows are told apart by their keys.
+    pub fn canonical(data: &Data<'_>, context: Context<'_>) -> Result<Self> {
+        if data.rows() <= SORTED_ROWS {
+            return Ok(Self::sorted(data, None));
+        }
+        let unchanged = Self::unchanged(data);
+        let keys = hashes(data, unchanged.response_sign, context)?;
+        Ok(match distinct(data, &keys, context)? {
+            None => Self { keys, ..unchanged },
+            Some(merged) if merged.source.len() <= SORTED_ROWS => Self::sorted(data, Some(merged)),
+            Some(merged) => Self {
+                keys: merged.source.iter().map(|&i| keys[i]).collect(),
+                merged: Some(merged),
+                ..unchanged
+            },
+        })
+    }
+
+    /// Sorts and merges all rows, of which the `known` repeats need not be looked at again.
+    pub fn sorted(data: &Data<'_>, known: Option<Merged>) -> Self {
         let n = data.rows();
         let y: Vec<f64> = (0..n).map(|i| data.response(i)).collect();
         let sign = censoring_sign(data).or_else(|| skew_sign(data, &y)).unwrap_or(1.0);
@@ -74,10 +100,13 @@ impl Layout {
             0 => sign * y[i],
             1 => (sign * data.lower(i)).min(sign * data.upper(i)),
             2 => (sign * data.lower(i)).max(sign * data.upper(i)),
-            _ => column_signs[variable - 3] * data.x[(variable - 3) * n + i],
+            _ => column_signs[variable - 3] * data.column(variable - 3)[i],
         };
-        let mut order: Vec<(f64, usize)> = (0..n).map(|i| (0.0, i)).collect();
-        let mut runs: Vec<std::ops::Range<usize>> = std::iter::once(0..n).collect();
+        let mut order: Vec<(f64, usize)> = match &known {
+            Some(known) => known.source.iter().map(|&i| (0.0, i)).collect(),
+            None => (0..n).map(|i| (0.0, i)).collect(),
+        };
+        let mut runs: Vec<std::ops::Range<usize>> = std::iter::once(0..order.len()).collect();
         for variable in 0..data.columns() + 3 {
             for run in std::mem::take(&mut runs) {
                 let mut first = run.start;
@@ -102,7 +131,10 @@ impl Layout {
             }
             merged.target[i] = merged.source.len() - 1;
         }
-        Self { rows: n, merged: Some(merged), response_sign: sign, column_signs }
+        if let Some(known) = known {
+            merged.target = known.target.iter().map(|&first| merged.target[known.source[first]]).collect();
+        }
+        Self { rows: n, merged: Some(merged), response_sign: sign, column_signs, keys: Vec::new() }
     }
 
     /// The number of working rows.

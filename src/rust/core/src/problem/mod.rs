@@ -2,12 +2,14 @@
 //! orthonormal columns, and, where that is cheap, free of repeats and in a canonical order.
 
 mod canonical;
+mod content;
 mod coordinates;
 mod data;
 mod rows;
 mod standardised;
 mod support;
 
+pub(crate) use content::sample;
 pub use data::Data;
 pub(crate) use data::recycled;
 pub(crate) use rows::{Rows, improves};
@@ -23,11 +25,17 @@ use std::sync::Arc;
 /// The size of the offsets that break ties, relative to a typical residual.
 const JITTER: f64 = 1e-9;
 
-/// Rows that suffice to measure a typical size.
-const SAMPLE: usize = 1024;
-
-/// Up to this many rows, sorting and merging them costs little beside the fit.
-const CANONICAL_ROWS: usize = 1 << 16;
+/// What is done about the order of the rows. Solvers of a problem that is not convex can end in
+/// different minima after the slightest change, so fitting must not depend on it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Order {
+    /// They stay as the caller gave them.
+    Given,
+    /// Repeats are merged, the rest sorted, and the signs of variables fixed.
+    Sorted,
+    /// The same where that is cheap. Otherwise, solvers must choose rows by `Rows::key`, never by position.
+    Keyed,
+}
 
 pub(crate) struct Problem {
     pub rows: Rows,
@@ -38,24 +46,19 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
-    /// The problem for fitting. Solvers of a problem that is not convex can end in different
-    /// minima after the slightest change, so the order of rows, repeats in place of weights
-    /// and the signs of variables are all taken out first.
-    pub fn canonical(data: &Data<'_>, context: Context<'_>) -> Result<Self> {
-        Self::build(data, data.rows() <= CANONICAL_ROWS, context)
-    }
-
-    /// The problem with the caller's rows, in the caller's order.
-    pub fn in_order(data: &Data<'_>, context: Context<'_>) -> Result<Self> {
-        Self::build(data, false, context)
-    }
-
-    fn build(data: &Data<'_>, canonical: bool, context: Context<'_>) -> Result<Self> {
+    pub fn new(data: &Data<'_>, order: Order, context: Context<'_>) -> Result<Self> {
         data.validate()?;
         crate::memory::ensure(data.working_values(context.threads()), context.threads())?;
-        let layout = if canonical { Layout::canonical(data) } else { Layout::unchanged(data) };
+        let mut layout = match order {
+            Order::Given => Layout::unchanged(data),
+            Order::Sorted => Layout::sorted(data, None),
+            Order::Keyed => Layout::canonical(data, context)?,
+        };
+        let keys = Arc::new(std::mem::take(&mut layout.keys));
         let n = layout.len();
-        let (centre, spread) = centre_and_spread(sample(n).map(|i| data.y[layout.source(i)]).collect());
+        let (centre, spread) = centre_and_spread(
+            sample(n, &keys).into_iter().map(|i| data.response(layout.source(i))).collect(),
+        );
         let (coordinates, z) = Coordinates::whiten(data, &layout, centre, spread, context)?;
 
         let working = |value: &dyn Fn(usize) -> f64| -> Arc<Vec<f64>> {
@@ -70,6 +73,7 @@ impl Problem {
             upper: working(&|i| data.upper(i)),
             weight: Arc::new(weight),
             jitter: Arc::default(),
+            keys,
             norm: Arc::new(z.row_norms(context)?),
             tilt: vec![0.0; z.columns()],
             z: Arc::new(z),
@@ -78,7 +82,7 @@ impl Problem {
         };
         rows.tie = JITTER * typical_residual(&rows).clamp(1e-3, 1.0);
         let size = layout.response_sign * rows.tie;
-        rows.jitter = Arc::new((0..n).map(|i| size * (scatter(0, i) - 0.5)).collect());
+        rows.jitter = Arc::new((0..n).map(|i| size * (scatter(0, rows.key(i)) - 0.5)).collect());
         Ok(Self { rows, coordinates, layout, weight_unit })
     }
 
@@ -103,11 +107,6 @@ impl Problem {
     }
 }
 
-/// All of `0..n`, or a fixed scattered sample of it.
-pub(crate) fn sample(n: usize) -> impl Iterator<Item = usize> {
-    (0..n.min(SAMPLE)).map(move |i| if n <= SAMPLE { i } else { (scatter(1, i) * n as f64) as usize })
-}
-
 /// The median, and the median of the nonzero deviations from it.
 fn centre_and_spread(mut values: Vec<f64>) -> (f64, f64) {
     let middle = (values.len() - 1) / 2;
@@ -125,7 +124,7 @@ fn centre_and_spread(mut values: Vec<f64>) -> (f64, f64) {
 fn typical_residual(rows: &Rows) -> f64 {
     let theta = rows.projection(&rows.y);
     let mut sizes: Vec<f64> =
-        sample(rows.len()).map(|i| (rows.y[i] - rows.z.row_dot(i, &theta)).abs()).collect();
+        rows.sample().into_iter().map(|i| (rows.y[i] - rows.z.row_dot(i, &theta)).abs()).collect();
     let middle = sizes.len() / 2;
     order_statistic(&mut sizes, middle)
 }

@@ -22,6 +22,8 @@ pub(crate) struct Rows {
     pub weight: Arc<Vec<f64>>,
     /// Tiny offsets that the simplex adds to the fitted values, so that it meets no ties.
     pub jitter: Arc<Vec<f64>>,
+    /// Empty, or a hash of each row that stands in for its position.
+    pub keys: Arc<Vec<u32>>,
     /// The length of each row of `z`.
     pub norm: Arc<Vec<f64>>,
     pub tau: f64,
@@ -46,6 +48,17 @@ impl Rows {
 
     pub fn columns(&self) -> usize {
         self.z.columns()
+    }
+
+    /// A number for row `i` that does not depend on the caller's order of the rows.
+    #[inline(always)]
+    pub fn key(&self, i: usize) -> usize {
+        self.keys.get(i).map_or(i, |&key| key as usize)
+    }
+
+    /// Enough rows to measure a typical size.
+    pub fn sample(&self) -> Vec<usize> {
+        super::sample(self.len(), &self.keys)
     }
 
     /// The rows with positive weight.
@@ -178,6 +191,7 @@ impl Rows {
             upper: take(&self.upper),
             weight: take(&self.weight),
             jitter: take(&self.jitter),
+            keys: Arc::new(index.iter().filter_map(|&i| self.keys.get(i).copied()).collect()),
             norm: take(&self.norm),
             ..self.clone()
         })

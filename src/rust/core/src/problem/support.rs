@@ -45,6 +45,17 @@ impl Rows {
         }
         Ok(self.span(context)?.null)
     }
+
+    /// Each row's leverage among the rows with positive weight; `None` if those lack rank.
+    pub fn leverages(&self, context: Context<'_>) -> Result<Option<Vec<f64>>> {
+        let (span, mut leverages) = (self.span(context)?, vec![0.0; self.len()]);
+        for j in 0..span.root.ncols() {
+            context.check()?;
+            let parts = self.z.product(span.root.col_as_slice(j));
+            leverages.iter_mut().zip(parts).for_each(|(leverage, part)| *leverage += part * part);
+        }
+        Ok((span.null.ncols() == 0).then_some(leverages))
+    }
 }
 
 impl Problem {

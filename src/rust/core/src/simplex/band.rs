@@ -7,7 +7,7 @@ use super::{Ending, Vertex, walk};
 use crate::context::{BLOCK, Context, pieces, span};
 use crate::error::Result;
 use crate::linalg::{add_scaled, dot, vectorised};
-use crate::problem::{Rows, sample};
+use crate::problem::Rows;
 use crate::stats::order_statistic;
 
 /// The rows that a band needs when the minimum is about `errors` standard errors away.
@@ -82,7 +82,7 @@ impl Survey {
     /// The band of about `size` rows nearest to a kink and the rows `also`, with their indices.
     pub fn band(&self, rows: &Rows, size: usize, also: &[usize]) -> Result<(Rows, Vec<usize>)> {
         let n = rows.len();
-        let mut sampled: Vec<f64> = sample(n).map(|i| f64::from(self.distances[i])).collect();
+        let mut sampled: Vec<f64> = rows.sample().into_iter().map(|i| f64::from(self.distances[i])).collect();
         let rank = (size * sampled.len()).div_ceil(n);
         // The margin keeps rows that are equally far together.
         let reach = (order_statistic(&mut sampled, rank) * (1.0 + 1e-5)).min(1e31) as f32;

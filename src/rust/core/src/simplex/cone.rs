@@ -49,7 +49,8 @@ fn tied_kinks(rows: &Rows, fitted: &[f64], tolerance: f64) -> Vec<(usize, usize)
 impl Cone {
     pub fn at(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result<Self> {
         let (mut values, tolerance) = (rows.z.product(theta), rows.tolerance(theta));
-        let tied = tied_kinks(rows, &values, tolerance);
+        let mut tied = tied_kinks(rows, &values, tolerance);
+        tied.sort_by_key(|tie| rows.key(tie.0));
         for (i, value) in values.iter_mut().enumerate() {
             *value = rows.slopes(i)[rows.kinks(i).iter().filter(|&&kink| kink - *value < -tolerance).count()];
         }

@@ -17,9 +17,14 @@ pub(crate) fn thin(rows: &Rows) -> Result<(Rows, Vec<usize>)> {
     let scale = count / sum / THINNING;
     let chance = |i: usize| (scale * rows.norm[i]).min(1.0);
     let salt = 3 + rows.len() as u64 % 1021;
-    let index: Vec<usize> = rows.active().filter(|&i| scatter(salt, i) < chance(i)).collect();
+    let index: Vec<usize> = rows.active().filter(|&i| scatter(salt, rows.key(i)) < chance(i)).collect();
     let weight = Arc::new(index.iter().map(|&i| rows.weight[i] / chance(i)).collect());
-    Ok((Rows { weight, ..rows.gather(&index)? }, index))
+    let mut sample = Rows { weight, ..rows.gather(&index)? };
+    // With the same keys, the next sample could keep just the same rows.
+    for key in Arc::make_mut(&mut sample.keys) {
+        *key = (scatter(1, *key as usize) * f64::from(u32::MAX)) as u32;
+    }
+    Ok((sample, index))
 }
 
 /// A local minimum, which for convex rows is the minimum, from a start that may be far off.

@@ -11,7 +11,7 @@ pub use settings::{Method, Settings};
 
 use crate::context::Context;
 use crate::error::{Result, require};
-use crate::problem::{Data, Problem};
+use crate::problem::{Data, Order, Problem};
 use multistep::{efficient, threestep, twostep};
 use published::{brcens, critical, ilpa, ipol, nlrq, threshold, vns};
 use shared::pilot::Pilot;
@@ -118,7 +118,14 @@ pub fn fit(
             taus.len()
         )
     })?;
-    let problem = Problem::canonical(data, context)?;
+    let keyed = matches!(method, Method::Powell | Method::ThreeStep | Method::Efficient);
+    let problem = Problem::new(data, if keyed { Order::Keyed } else { Order::Sorted }, context)?;
+    // The density weights of every quantile are kept, and the caller copies them.
+    let kept = if method == Method::Efficient { 2 * data.rows() } else { 8 * k };
+    crate::memory::ensure(
+        kept * taus.len() + data.working_values(context.threads()) - data.rows() * k,
+        context.threads(),
+    )?;
     let pilot = Pilot::new(&problem.rows);
     context.map(taus.iter().enumerate(), |(position, &tau), context| {
         let start = starts.chunks(k).nth(position).map(|start| problem.coordinates.theta(start));

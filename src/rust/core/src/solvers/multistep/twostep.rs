@@ -48,7 +48,7 @@ fn smooth(outcome: &Outcome, context: Context<'_>) -> Result<Vec<f64>> {
         Smoother { outcome, squares: outcome.z.row_norms(context)?.iter().map(|norm| norm * norm).collect() };
     let rate = (n as f64).powf(-1.0 / (3 + outcome.z.columns()) as f64);
     let bandwidths: Vec<f64> = (-4..=5).map(|step| rate * (f64::from(step) / 2.0).exp2()).collect();
-    let held_out: Vec<usize> = sample(n).collect();
+    let held_out: Vec<usize> = sample(n, &[]);
     let scores = context.map(held_out.iter(), |&i, _| {
         let mut distances = smoother.distances(i);
         distances[i] = f64::INFINITY;

@@ -110,7 +110,7 @@ pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
             break Status::Converged;
         }
         if let Some(status) = task.stop(searches, usize::MAX)? {
-            break if status == Status::IterationLimit { Status::Converged } else { status };
+            break status;
         }
         let neighbourhood = failures % pass / PAIRS.len() + 1;
         let radius = generator.random::<f64>() * (neighbourhood * PAIRS.len()) as f64 / pass as f64;

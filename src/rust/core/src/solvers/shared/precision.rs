@@ -15,6 +15,8 @@ pub(crate) struct Precision {
     root: Mat<f64>,
     /// The standard error of a sample quantile of one residual.
     scale: f64,
+    /// The informative rows per coefficient.
+    information: f64,
 }
 
 impl Precision {
@@ -33,7 +35,12 @@ impl Precision {
         let share = rows.tau.min(1.0 - rows.tau).max(10.0 / count).min(0.5);
         let sparsity = 2.0 * weighted_quantile(&mut sizes, share) / share;
         let scale = if sparsity.is_finite() { sparsity * (rows.tau * (1.0 - rows.tau)).sqrt() } else { 0.0 };
-        Ok(Self { root: Spectrum::of(&gram)?.root, gram, scale })
+        Ok(Self { root: Spectrum::of(&gram)?.root, gram, scale, information: count / theta.len() as f64 })
+    }
+
+    /// The `distance` at which fitted values differ by about a typical residual.
+    pub fn per_residual(&self) -> f64 {
+        self.information.sqrt()
     }
 
     /// A draw of the estimation error.

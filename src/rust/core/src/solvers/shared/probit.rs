@@ -52,9 +52,11 @@ impl Censoring {
         Ok(Self { below: side(&rows.lower)?, above: side(&rows.upper)? })
     }
 
-    /// How far inside its limits the `tau` quantile of row `i` lies, in probability.
+    /// How far inside its limits the `tau` quantile of row `i` lies, in probability. A side on which
+    /// the row cannot be censored does not count, or all rows far from the other side would tie.
     pub fn margin(&self, i: usize, tau: f64) -> f64 {
-        (tau - self.below[i]).min(1.0 - tau - self.above[i])
+        let side = |level: f64, chance: f64| if chance > 0.0 { level - chance } else { 1.0 };
+        side(tau, self.below[i]).min(side(1.0 - tau, self.above[i]))
     }
 }
 

@@ -1,0 +1,105 @@
+//! Rows known by their content in place of their position, for data too large to sort.
+
+use super::Data;
+use crate::context::{BLOCK, Context, pieces, span};
+use crate::error::Result;
+use crate::random::scatter;
+
+/// Rows that suffice to measure a typical size.
+const SAMPLE: usize = 1024;
+
+/// Equal rows of the caller, taken together.
+pub(super) struct Merged {
+    /// For each working row, one of the caller's rows that it stands for.
+    pub source: Vec<usize>,
+    /// For each of the caller's rows, its working row.
+    pub target: Vec<usize>,
+}
+
+#[inline(always)]
+fn absorb(hash: u64, value: f64) -> u64 {
+    // Adding zero turns a negative zero into the positive one.
+    (hash.rotate_left(29) ^ (value + 0.0).to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+/// A hash of each row, which is the same for its mirror image if `sign` is the opposite.
+pub(super) fn hashes(data: &Data<'_>, sign: f64, context: Context<'_>) -> Result<Vec<u32>> {
+    let (mut keys, size) = (vec![0; data.rows()], span(data.columns()));
+    context.map(keys.chunks_mut(size).zip(pieces(0..data.rows(), size)), |(keys, range), _| {
+        for (keys, range) in keys.chunks_mut(BLOCK).zip(pieces(range, BLOCK)) {
+            let mut hashes = [0; BLOCK];
+            for (hash, i) in hashes.iter_mut().zip(range.clone()) {
+                let (a, b) = (sign * data.lower(i), sign * data.upper(i));
+                *hash = [sign * data.response(i), a.min(b), a.max(b)].into_iter().fold(0, absorb);
+            }
+            for j in 0..data.columns() {
+                let values = &data.column(j)[range.clone()];
+                hashes.iter_mut().zip(values).for_each(|(hash, &value)| *hash = absorb(*hash, value));
+            }
+            for (key, hash) in keys.iter_mut().zip(hashes) {
+                *key = (absorb(hash ^ hash >> 32, 0.0) >> 32) as u32;
+            }
+        }
+        Ok(())
+    })?;
+    Ok(keys)
+}
+
+/// The distinct rows in the order in which they first appear; `None` if all are distinct.
+pub(super) fn distinct(data: &Data<'_>, keys: &[u32], context: Context<'_>) -> Result<Option<Merged>> {
+    let same = |a: usize, b: usize| {
+        (data.response(a), data.lower(a), data.upper(a)) == (data.response(b), data.lower(b), data.upper(b))
+            && (0..data.columns()).all(|j| data.column(j)[a] == data.column(j)[b])
+    };
+    // Most rows can be cleared by a table of single bits, which stays in cache.
+    let bits = (16 * keys.len()).next_power_of_two();
+    let (mut once, mut twice) = (vec![0u64; bits / 64 + 1], vec![0u64; bits / 64 + 1]);
+    let place = |key: u32| ((key as usize & (bits - 1)) / 64, 1u64 << (key % 64));
+    for (word, bit) in keys.iter().map(|&key| place(key)) {
+        twice[word] |= once[word] & bit;
+        once[word] |= bit;
+    }
+    let suspect = |&(key, _): &(u32, usize)| twice[place(key).0] & place(key).1 != 0;
+    let mut suspects: Vec<(u32, usize)> = keys.iter().copied().zip(0..).filter(suspect).collect();
+    suspects.sort_unstable();
+
+    let mut repeats = Vec::new();
+    for run in suspects.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1) {
+        context.check()?;
+        let mut firsts: Vec<usize> = Vec::new();
+        for &(_, i) in run {
+            match firsts.iter().find(|&&first| same(first, i)) {
+                Some(&first) => repeats.push((i, first)),
+                None => firsts.push(i),
+            }
+        }
+    }
+    if repeats.is_empty() {
+        return Ok(None);
+    }
+    let mut merged = Merged { source: Vec::new(), target: (0..keys.len()).collect() };
+    repeats.into_iter().for_each(|(i, first)| merged.target[i] = first);
+    for i in 0..keys.len() {
+        if merged.target[i] == i {
+            merged.source.push(i);
+            merged.target[i] = merged.source.len() - 1;
+        } else {
+            merged.target[i] = merged.target[merged.target[i]];
+        }
+    }
+    Ok(Some(merged))
+}
+
+/// All of `0..n`, or a fixed scattered sample of it: by the rows' `keys` if there are any, else by position.
+pub(crate) fn sample(n: usize, keys: &[u32]) -> Vec<usize> {
+    if n <= SAMPLE {
+        return (0..n).collect();
+    }
+    let bar = (SAMPLE as f64 / n as f64 * f64::from(u32::MAX)) as u32;
+    let chosen: Vec<usize> = (0..keys.len()).filter(|&i| keys[i] <= bar).collect();
+    if chosen.is_empty() {
+        (0..SAMPLE).map(|i| (scatter(1, i) * n as f64) as usize).collect()
+    } else {
+        chosen
+    }
+}

@@ -1,0 +1,70 @@
+//! Looking for a lower minimum within a few standard errors, by restarting from random points nearby.
+
+use super::{Minimum, SCARCE, SOUND, affordable};
+use crate::error::Result;
+use crate::linalg::moved;
+use crate::problem::improves;
+use crate::random::stream;
+use crate::simplex::{Ending, Survey, Vertex, band_size, descend, walk_within};
+use crate::solvers::Task;
+use crate::solvers::shared::precision::Precision;
+
+/// Beyond so many informative rows per coefficient, neighbouring minima differ by next to nothing.
+const AMPLE: f64 = 2500.0;
+
+/// The share of its informative weight that a shake must keep, unless information is plentiful.
+const KEPT_SUPPORT: f64 = 0.95;
+
+/// The lowest minimum near `first` that `count` shakes of about `errors` standard errors find,
+/// starting from `best`.
+fn shake(task: &Task<'_>, first: &Minimum, mut best: Vertex, count: usize, errors: f64) -> Result<Vertex> {
+    let (rows, centre, context) = (&task.rows, &first.vertex.theta, task.context);
+    let size = band_size(&first.informative, 1.5 * errors);
+    let (band, index) = if 2 * size < rows.len() {
+        Survey::of(rows, &best.jittered, context)?.band(rows, size, &[])?
+    } else {
+        (rows.clone(), (0..rows.len()).collect())
+    };
+    if band.is_convex() {
+        return Ok(best);
+    }
+    let precision = Precision::at(&first.informative, centre, context)?;
+    let radius = ((first.information - SCARCE) / (2.0 * (SOUND - SCARCE))).min(3.0);
+    let near = |vertex: &Vertex| {
+        vertex.ending == Ending::Minimum && precision.distance(&vertex.theta, centre) <= radius
+    };
+    let (mut lowest, mut lowest_in_band) = (rows.objective(&best.theta), band.objective(&best.theta));
+    let mut generator = stream(0, count as u64);
+    for number in (0..affordable(task, count, size)).take_while(|_| !task.out_of_time()) {
+        let step = errors * [1.0, 2.0, 0.5][number as usize % 3];
+        let start = Vertex {
+            pivots: best.pivots,
+            ..Vertex::at(moved(&best.theta, step, &precision.draw(&mut generator)))
+        };
+        let found = walk_within(&band, &index, &start, context)?;
+        best.pivots = found.pivots;
+        if near(&found) && improves(band.objective(&found.theta), lowest_in_band) {
+            let found = Minimum::new(rows, descend(rows, &found, size / 4, context)?);
+            let supported = first.information >= 2.0 * SOUND || found.support >= KEPT_SUPPORT * first.support;
+            let objective = rows.objective(&found.vertex.theta);
+            if near(&found.vertex) && supported && improves(objective, lowest) {
+                (lowest, lowest_in_band, best) =
+                    (objective, band.objective(&found.vertex.theta), found.vertex);
+            }
+        }
+    }
+    Ok(best)
+}
+
+/// Shakes as hard as the information allows.
+pub(super) fn improve(task: &Task<'_>, first: &Minimum) -> Result<Vertex> {
+    let (rows, count) = (&task.rows, task.settings.shakes);
+    let trust = ((first.information - SCARCE) / (SOUND - SCARCE)).min(1.0);
+    if trust <= 0.0 || count == 0 || first.information > AMPLE {
+        return Ok(first.vertex.clone());
+    }
+    let best = shake(task, first, first.vertex.clone(), count, trust)?;
+    // A real gain shows a rough surface, on which more and wider shakes pay.
+    let rough = rows.objective(&best.theta) < (1.0 - 1e-5) * rows.objective(&first.vertex.theta);
+    if rough { shake(task, first, best, count.saturating_mul(2), 2.0 * trust) } else { Ok(best) }
+}
