@@ -7,3 +7,5 @@ rust_covariance <- function(data, request) .Call(wrap__rust_covariance, data, re
 rust_bootstrap <- function(data, request) .Call(wrap__rust_bootstrap, data, request)
 
 rust_restricted <- function(data, request) .Call(wrap__rust_restricted, data, request)
+
+rust_resume <- function() .Call(wrap__rust_resume)

@@ -1,8 +1,14 @@
-# Spreading bootstrap replicates over other R processes. Each worker gets one
-# range of replicate numbers, and a number alone fixes its replicate.
+# Spreading bootstrap replicates over other R processes. A replicate's number alone fixes it, so it does
+# not matter which worker draws it.
 
 # The most futures to start under a plan without a fixed number of workers.
 most_futures <- 100
+
+# The most replicates in one job for a cluster. After an interrupt, a worker still finishes its job.
+most_per_job <- 250
+
+# On a worker: the task whose replicates it is drawing.
+worker_state <- new.env()
 
 check_workers <- function(cl) {
   if (!is.null(cl) && !identical(cl, "future") && !(inherits(cl, "cluster") && length(cl) > 0)) {
@@ -14,53 +20,70 @@ check_workers <- function(cl) {
   }
 }
 
-run_range <- function(range, estimates, request) {
-  call_core(rust_bootstrap, estimates, c(request, from = range[1], to = range[2]))
+# A `task` holds the `routine` of the core, its `data` and its `request`.
+run_range <- function(range, task, ...) {
+  call_core(task$routine, task$data, c(list(...), task$request, from = range[1], to = range[2]))
 }
 
-run_on_worker <- function(range, estimates, request) {
-  request$threads <- getOption("cqrrs.threads", 1)
-  c(run_range(range, estimates, request), seed = request$seed)
+run_on_worker <- function(range, task = worker_state$task) {
+  c(run_range(range, task, threads = getOption("cqrrs.threads", 1)), token = task$token)
+}
+
+hold_task <- function(task) {
+  worker_state$task <- task
+  NULL
+}
+
+split_range <- function(from, to, count) {
+  ends <- round(seq(from - 1, to, length.out = min(count, to - from + 1) + 1))
+  Map(c, ends[-length(ends)] + 1, ends[-1])
 }
 
 # The core's results for the replicates `from` to `to`, in order, as a list of parts.
-run_replicates <- function(estimates, request, from, to, cl, progress) {
+run_replicates <- function(task, from, to, cl, progress) {
   if (is.null(cl)) {
-    return(list(run_range(c(from, to), estimates, c(request, progress = progress))))
+    return(list(run_range(c(from, to), task, progress = if (progress) to - from + 1)))
   }
-  workers <- if (identical(cl, "future")) future::nbrOfWorkers() else length(cl)
-  workers <- min(if (is.finite(workers)) workers else most_futures, to - from + 1)
-  ends <- round(seq(from - 1, to, length.out = workers + 1))
-  ranges <- Map(c, ends[-length(ends)] + 1, ends[-1])
-  rownames(estimates$x) <- NULL
+  # Unlike anything drawn from R's generator, this differs between two calls after the same seed.
+  task$token <- basename(tempfile())
   failed <- function(error) {
     abort("worker", "A worker failed during the bootstrap: ", conditionMessage(error), "\nCheck that every worker is ",
           "alive, has enough memory and has cqrrs installed. Then start the workers again.")
   }
-  parts <- tryCatch(error = failed, {
-    if (identical(cl, "future")) {
-      run_futures(ranges, estimates, request)
-    } else {
-      parallel::clusterApply(cl, ranges, run_on_worker, estimates, request)
-    }
-  })
-  # A cluster that was interrupted earlier can still hold the answers to that call.
-  answers <- function(part, range) {
-    size <- (diff(range) + 1) * length(estimates$coefficients)
-    is.list(part) && length(part$draws) == size && identical(part$seed, request$seed)
-  }
-  if (!all(mapply(answers, parts, ranges))) {
+  parts <- tryCatch(if (identical(cl, "future")) run_futures(task, from, to) else run_cluster(task, from, to, cl),
+                    error = failed)
+  if (!all(vapply(parts, function(part) is.list(part) && identical(part$token, task$token), TRUE))) {
     failed(simpleError("it answered an earlier call."))
   }
   parts
 }
 
-run_futures <- function(ranges, estimates, request) {
+# Reads past the answers that a cluster still holds from a call that was interrupted.
+discard_old_answers <- function(cl, token) {
+  for (i in seq_along(cl)) {
+    answer <- tryCatch(parallel::clusterCall(cl[i], identity, token)[[1]], error = function(error) NULL)
+    while (!identical(answer, token) && inherits(cl[[i]]$con, "sockconn")) {
+      answer <- unserialize(cl[[i]]$con)$value
+    }
+  }
+}
+
+run_cluster <- function(task, from, to, cl) {
+  discard_old_answers(cl, task$token)
+  parallel::clusterCall(cl, hold_task, task)
+  # Unlike clusterApply(), this waits for all workers at once, and so sees at once when one dies.
+  parts <- parallel::clusterApplyLB(cl, split_range(from, to, max(length(cl), ceiling((to - from) / most_per_job))),
+                                    run_on_worker)
+  parallel::clusterCall(cl, hold_task, NULL)
+  parts
+}
+
+run_futures <- function(task, from, to) {
   old <- options(future.globals.maxSize = Inf)
   on.exit(options(old))
   start <- function(range) {
-    globals <- list(run_on_worker = run_on_worker, range = range, estimates = estimates, request = request)
-    future::future(run_on_worker(range, estimates, request), globals = globals, packages = "cqrrs", seed = NULL)
+    globals <- list(run_on_worker = run_on_worker, range = range, task = task)
+    future::future(run_on_worker(range, task), globals = globals, packages = "cqrrs", seed = NULL)
   }
-  future::value(lapply(ranges, start))
+  future::value(lapply(split_range(from, to, min(future::nbrOfWorkers(), most_futures)), start))
 }

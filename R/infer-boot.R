@@ -80,18 +80,21 @@ crq_boot <- function(object, R = 500, bsmethod = NULL, cluster = NULL, block = N
   object <- clusters$object
   request <- boot_request(object, arguments, clusters$codes)
   warn_about_clusters(count_clusters(request)[1])
-  estimates <- core_estimates(object)
+  task <- list(routine = rust_bootstrap, data = core_estimates(object), request = request)
 
   run <- function(from, to, cl) {
-    bar <- if (check_flag(progress, "progress")) to - from + 1
-    parts <- run_replicates(estimates, request, from, to, cl, bar)
+    parts <- run_replicates(task, from, to, cl, check_flag(progress, "progress"))
     do.call(rbind, lapply(parts, as_draws, object, request))
   }
   draws <- run(1, count, if (!automatic) cl)
-  total <- if (automatic) replicates_needed(largest_kurtosis(draws), accuracy) else count
+  total <- if (automatic) replicates_needed(largest_kurtosis(draws[, is_determined(object), drop = FALSE]), accuracy) else count
   if (total > count) {
     draws <- rbind(draws, run(count + 1, total, cl))
   }
+  # Draws of a coefficient that the fit leaves undetermined mean something only in combination with others.
+  open <- !is_determined(object) & !is.na(c(object$coefficients))
+  request$open_draws <- if (any(open)) draws[, open, drop = FALSE]
+  draws[, open] <- NA
   settings <- c(list(R = nrow(draws), incomplete = count_incomplete(object, draws), arguments = arguments), request)
   structure(add_fields(object, draws = draws, boot = settings), class = c("crq_boot", "crq_fit"))
 }
@@ -158,7 +161,6 @@ as_draws <- function(result, object, request) {
   }
   draws <- matrix(NA_real_, ncol(values), length(estimate), dimnames = list(NULL, names(estimate)))
   draws[, estimated] <- t(replace(values, is.nan(values), NA))
-  draws[, !is_determined(object)] <- NA
   draws
 }
 
@@ -166,7 +168,7 @@ count_incomplete <- function(object, draws) {
   determined <- is_determined(object)
   one <- function(j) {
     own <- which(determined & col(determined) == j)
-    if (length(own) == 0) nrow(draws) else sum(!stats::complete.cases(draws[, own]))
+    sum(rowSums(is.na(draws[, own, drop = FALSE])) > 0)
   }
   incomplete <- vapply(seq_along(object$tau), one, 0L)
   affected <- incomplete > 0

@@ -18,6 +18,9 @@ se_options <- unique(unlist(lapply(se_kinds, `[[`, "options")))
 # What the core needs to know about a fit.
 core_estimates <- function(object) {
   x <- stats::model.matrix(object)
+  if (!is.null(object$terms)) {
+    rownames(x) <- NULL
+  }
   kept <- is_estimated(object)
   c(
     core_design(if (all(kept)) x else x[, kept, drop = FALSE], object),
@@ -46,9 +49,8 @@ choose_se <- function(object, se, options) {
 }
 
 # Returns the `object` (refitted or with draws where the options ask for that),
-# `se`, a `label`, the covariance matrix of each quantile in `blocks`, the joint
-# `covariance` if `joint`, the `draws` if any, the `reference` distribution, and per
-# quantile the `reasons` for missing standard errors. It warns of all that is doubtful about them.
+# `se`, a `label`, the fields of covariance_fields(), the `draws` if any, the `reference` distribution,
+# and per quantile the `reasons` for missing standard errors. It warns of all that is doubtful about them.
 infer <- function(object, se = NULL, ..., joint = FALSE, scores = FALSE) {
   check_fit(object)
   check_options(se_options, ...length(), ...names(), "See ?vcov.crq_fit for the options of standard errors.")
@@ -64,31 +66,6 @@ infer <- function(object, se = NULL, ..., joint = FALSE, scores = FALSE) {
   }
   warn_about_errors(inference)
   c(inference, se = se)
-}
-
-split_blocks <- function(covariance, terms) {
-  lapply(seq_len(nrow(covariance) / length(terms)), function(j) {
-    own <- (j - 1) * length(terms) + seq_along(terms)
-    matrix(covariance[own, own], length(terms), dimnames = list(terms, terms))
-  })
-}
-
-# The standard errors, with a column per quantile.
-standard_errors <- function(inference) {
-  coefficients <- coefficient_matrix(inference$object)
-  coefficients[] <- sqrt(pmax(0, unlist(lapply(inference$blocks, diag))))
-  coefficients
-}
-
-# The standard errors of the combinations in the rows of `x`, with a column per quantile.
-combination_errors <- function(inference, x) {
-  estimated <- is_estimated(inference$object)
-  one <- function(covariance) {
-    unknown <- estimated & is.na(diag(covariance))
-    variance <- rowSums((x %*% replace(covariance, is.na(covariance), 0)) * x)
-    replace(sqrt(pmax(variance, 0)), rowSums(x[, unknown, drop = FALSE] != 0) > 0, NA)
-  }
-  matrix(unlist(lapply(inference$blocks, one), use.names = FALSE), nrow(x), length(inference$blocks))
 }
 
 # infer() with those of `arguments` that it reads.
@@ -112,9 +89,9 @@ infer_unless_given <- function(object, given, se, ...) {
     abort("argument", "The covariance must be a matrix with the ", counted(length(names), "row"), " and columns of ",
           "vcov(), not ", describe(given), ".")
   }
-  covariance <- spread_matrix(given, kept, kept, names)
-  list(
-    object = object, covariance = covariance, blocks = split_blocks(covariance, names(is_estimated(object))),
-    reference = new_reference(object), label = "as given", se = "given"
-  )
+  covariance <- spread_matrix(given, kept)
+  blocks <- split_blocks(covariance, names(is_estimated(object)))
+  known <- matrix(!is.na(diag(covariance)), ncol = length(blocks))
+  inference <- list(object = object, reference = new_reference(object), label = "as given", se = "given")
+  c(inference, covariance_fields(object, blocks, covariance, known))
 }

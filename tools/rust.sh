@@ -39,6 +39,10 @@ build() {
       aarch64*) target=aarch64-pc-windows-gnullvm ;;
       *) target=x86_64-pc-windows-gnu ;;
     esac
+    if [ ! -d "$(rustc --print target-libdir --target "$target")" ]; then
+      echo "cqrrs needs Rust's standard library for Rtools. Run 'rustup target add $target'." >&2
+      exit 1
+    fi
     # rustc asks the linker for libgcc_eh, which Rtools lacks and does not need.
     mkdir -p "$target_dir/libgcc_mock"
     touch "$target_dir/libgcc_mock/libgcc_eh.a"

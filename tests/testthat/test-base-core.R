@@ -50,3 +50,44 @@ test_that("a damaged fit gives an error, not a crash", {
     expect_error(crq_boot(modifyList(fit, damage), 5), class = "cqrrs_error")
   }
 })
+
+test_that("R's own conditions reach their handlers, and the error hook stays quiet", {
+  output <- in_new_process(quote({
+    fit <- crq_fit(affairs ~ ., 0.8, redbook, left = 0)
+    options(error = quote(cat("hook\n")))
+    limited <- function() {
+      setTimeLimit(elapsed = 0.3, transient = TRUE)
+      crq_boot(fit, 1e6)
+    }
+    cat(tryCatch(limited(), error = conditionMessage), "\n")
+    system(paste("sleep 0.3 && kill -INT", Sys.getpid()), wait = FALSE)
+    cat(tryCatch(crq_boot(fit, 1e6), interrupt = function(condition) "interrupted"), "\n")
+    cat(nrow(crq_boot(fit, 5)$draws), "\n")
+  }), "export LANGUAGE=en")
+  expect_identical(trimws(output), c("reached elapsed time limit", "interrupted", "5"))
+})
+
+test_that("a result that R cannot allocate leaks nothing", {
+  output <- in_new_process(before = "export R_VSIZE=20M", quote({
+    x <- cbind(1, matrix(rnorm(19 * 300), 300))
+    fit <- crq_fit_matrix(x, rnorm(300), 1:150 / 151)
+    resident <- function() as.numeric(sub("kB", "", read.dcf("/proc/self/status", "VmRSS"))) / 1024
+    invisible(mem.maxVSize(50))
+    sizes <- replicate(4, {
+      stopifnot(inherits(try(vcov(fit, "ker"), silent = TRUE), "try-error"))
+      resident()
+    })
+    cat(sizes[4] - sizes[2] < 50, "\n")
+  }))
+  expect_identical(trimws(output), "TRUE")
+})
+
+test_that("many threads give way under a memory cap, and many density weights are refused", {
+  output <- in_new_process(before = "export OPENBLAS_NUM_THREADS=1; ulimit -v 900000", quote({
+    cat(crq_fit(affairs ~ age, 0.9, redbook[1:100, ], left = 0, control = crq_control(16))$status, "\n")
+    x <- cbind(1, rnorm(1e5))
+    fit <- function() crq_fit_matrix(x, x[, 2] + rnorm(1e5), 1:600 / 601, left = 0, method = "efficient")
+    cat(tryCatch(fit(), error = function(error) class(error)[1]), "\n")
+  }))
+  expect_identical(trimws(output), c("converged", "cqrrs_error_memory"))
+})

@@ -2,9 +2,9 @@
 
 use crate::input::Fields;
 use crate::supervise::run;
+use crate::value::{Value, record};
 use cqrrs_core::Result;
 use cqrrs_core::solvers::{self, Fit, Method, Settings, Status};
-use extendr_api::prelude::{List, Robj, list};
 
 const METHODS: &[(&str, Method)] = &[
     ("powell", Method::Powell),
@@ -42,37 +42,30 @@ fn settings(request: &Fields) -> Result<Settings> {
     })
 }
 
-/// Positions counted from one, as R does.
-pub fn positions(indices: &[usize]) -> Vec<i32> {
-    indices.iter().map(|&index| index as i32 + 1).collect()
-}
-
-fn describe(fit: Fit) -> List {
+fn describe(fit: Fit) -> Value {
     let status = match fit.status {
         Status::Converged => "converged",
         Status::Oscillating => "oscillating",
         Status::IterationLimit => "iteration limit",
         Status::TimeLimit => "time limit",
     };
-    let details: Vec<(&str, Robj)> =
-        fit.details.into_iter().map(|(name, values)| (name, values.into())).collect();
-    list!(
+    let details = fit.details.into_iter().map(|(name, values)| (name, values.into()));
+    record!(
         coefficients = fit.coefficients,
         objective = fit.objective,
-        informative = fit.informative as i32,
+        informative = Value::count(fit.informative),
         thin = fit.thin,
-        undetermined = positions(&fit.undetermined),
+        undetermined = Value::positions(&fit.undetermined),
         status = status,
         certified = fit.certified,
         iterations = fit.iterations as f64,
-        details = List::from_pairs(details)
+        details = Value::Record(details.collect())
     )
 }
 
-pub fn fit(data: &Robj, request: &Robj) -> Result<Robj> {
-    let (data, request) = (Fields::of(data)?, Fields::of(request)?);
+pub fn fit(data: &Fields, request: &Fields) -> Result<Value> {
     let (data, taus, starts) = (data.data()?, request.numbers("tau")?, request.numbers("start")?);
-    let (method, settings) = (request.choice("method", METHODS)?, settings(&request)?);
-    let fits = run(&request, |context| solvers::fit(&data, taus, starts, method, &settings, context))?;
-    Ok(List::from_values(fits.into_iter().map(describe)).into())
+    let (method, settings) = (request.choice("method", METHODS)?, settings(request)?);
+    let fits = run(request, |context| solvers::fit(&data, taus, starts, method, &settings, context))?;
+    Ok(fits.into_iter().map(describe).collect())
 }

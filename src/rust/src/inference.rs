@@ -1,13 +1,12 @@
 //! Covariances, bootstrap draws and restricted estimates: R's request in, plain lists out.
 
-use crate::fit::positions;
 use crate::input::Fields;
 use crate::supervise::run;
+use crate::value::{Value, record};
 use cqrrs_core::Result;
 use cqrrs_core::inference::{
     self, Bandwidth, Block, Clusters, Density, Dependence, Estimates, Kernel, Plan, Scheme,
 };
-use extendr_api::prelude::{List, Robj, list};
 
 fn estimates(data: &Fields) -> Result<Estimates<'_>> {
     Ok(Estimates {
@@ -67,47 +66,36 @@ impl Codes {
     }
 }
 
-pub fn covariance(data: &Robj, request: &Robj) -> Result<Robj> {
-    let (data, request) = (Fields::of(data)?, Fields::of(request)?);
-    let (codes, sets) = (Codes::of(&request)?, data.lists("limits")?);
+pub fn covariance(data: &Fields, request: &Fields) -> Result<Value> {
+    let (codes, sets) = (Codes::of(request)?, data.lists("limits")?);
     let limits: Vec<_> =
         sets.iter().map(|set| Ok([set.numbers("left")?, set.numbers("right")?])).collect::<Result<_>>()?;
-    let estimates = Estimates { limits: &limits, ..estimates(&data)? };
-    let (density, dependence) = (density(&request)?, codes.dependence(&request)?);
+    let estimates = Estimates { limits: &limits, ..estimates(data)? };
+    let (density, dependence) = (density(request)?, codes.dependence(request)?);
     let (joint, scores) = (request.flag("joint")?, request.flag("scores")?);
-    let result = run(&request, |context| {
+    let result = run(request, |context| {
         inference::covariance(&estimates, density, dependence, joint, scores, context)
     })?;
     let describe = |block: Block| {
-        let Block {
-            too_thin,
-            undetermined,
-            carriers,
-            bandwidth,
-            bread,
-            scores,
-            influential,
-            sources,
-            unseen,
-        } = block;
-        list!(
-            too_thin = too_thin,
-            undetermined = positions(&undetermined),
-            carriers = carriers,
-            bandwidth = bandwidth,
-            bread = bread,
-            scores = scores,
-            influential = influential,
-            sources = positions(&sources),
-            unseen = unseen
+        record!(
+            too_thin = block.too_thin,
+            undetermined = Value::positions(&block.undetermined),
+            open = block.open,
+            carriers = block.carriers,
+            bandwidth = block.bandwidth,
+            bread = block.bread,
+            scores = block.scores,
+            influential = block.influential,
+            sources = Value::positions(&block.sources),
+            unseen = block.unseen
         )
     };
-    let blocks = List::from_values(result.blocks.into_iter().map(describe));
-    Ok(list!(matrix = result.matrix, blocks = blocks, lag = result.lag.map(|lag| lag as f64)).into())
+    let blocks: Value = result.blocks.into_iter().map(describe).collect();
+    let lag = result.lag.map_or(Value::Null, |lag| (lag as f64).into());
+    Ok(record!(matrix = result.matrix, blocks = blocks, lag = lag))
 }
 
-pub fn bootstrap(data: &Robj, request: &Robj) -> Result<Robj> {
-    let (data, request) = (Fields::of(data)?, Fields::of(request)?);
+pub fn bootstrap(data: &Fields, request: &Fields) -> Result<Value> {
     let schemes = [
         ("bcy", Scheme::Modified),
         ("xy", Scheme::Pairs),
@@ -116,7 +104,7 @@ pub fn bootstrap(data: &Robj, request: &Robj) -> Result<Robj> {
         ("error", Scheme::Error),
         ("block", Scheme::Blocks(request.optional("block")?.unwrap_or(1.0) as usize)),
     ];
-    let codes = Codes::of(&request)?;
+    let codes = Codes::of(request)?;
     let plan = Plan {
         scheme: request.choice("bsmethod", &schemes)?,
         clusters: codes.clusters(),
@@ -124,10 +112,10 @@ pub fn bootstrap(data: &Robj, request: &Robj) -> Result<Robj> {
         beyond: request.number("beyond")?,
         seed: request.number("seed")? as u64,
     };
-    let (estimates, replicates) = (estimates(&data)?, request.count("from")? - 1..request.count("to")?);
+    let (estimates, replicates) = (estimates(data)?, request.count("from")? - 1..request.count("to")?);
     let (draws, centre) =
-        run(&request, |context| inference::bootstrap(&estimates, &plan, replicates, context))?;
-    Ok(list!(draws = draws, centre = centre).into())
+        run(request, |context| inference::bootstrap(&estimates, &plan, replicates.clone(), context))?;
+    Ok(record!(draws = draws, centre = centre))
 }
 
 /// The way in which a restricted model is estimated.
@@ -138,8 +126,7 @@ enum Criterion {
     Moments,
 }
 
-pub fn restricted(data: &Robj, request: &Robj) -> Result<Robj> {
-    let (data, request) = (Fields::of(data)?, Fields::of(request)?);
+pub fn restricted(data: &Fields, request: &Fields) -> Result<Value> {
     let (coefficients, covariance) = (data.numbers("coefficients")?, data.numbers("covariance")?);
     let restriction = request.numbers("restriction")?;
     let criteria = [
@@ -149,20 +136,18 @@ pub fn restricted(data: &Robj, request: &Robj) -> Result<Robj> {
     ];
     let result = match request.choice("criterion", &criteria)? {
         Criterion::Linear => {
-            run(&request, |_| inference::minimum_distance(coefficients, covariance, restriction))
+            run(request, |_| inference::minimum_distance(coefficients, covariance, restriction))
         }
         Criterion::Multiplicative => {
             let (taus, centre) = (data.numbers("tau")?, request.count("centre")? - 1);
-            run(&request, |context| {
-                inference::multiplicative(coefficients, covariance, taus, centre, context)
-            })
+            run(request, |context| inference::multiplicative(coefficients, covariance, taus, centre, context))
         }
         Criterion::Moments => {
-            let codes = Codes::of(&request)?;
+            let codes = Codes::of(request)?;
             let (estimates, density, dependence) =
-                (estimates(&data)?, density(&request)?, codes.dependence(&request)?);
-            run(&request, |context| inference::gmm(&estimates, density, dependence, restriction, context))
+                (estimates(data)?, density(request)?, codes.dependence(request)?);
+            run(request, |context| inference::gmm(&estimates, density, dependence, restriction, context))
         }
     }?;
-    Ok(list!(estimate = result.estimate, covariance = result.covariance, statistic = result.statistic).into())
+    Ok(record!(estimate = result.estimate, covariance = result.covariance, statistic = result.statistic))
 }

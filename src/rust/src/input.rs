@@ -1,7 +1,9 @@
 //! Reading the lists that R passes, without copying their vectors.
 
+use crate::jump::protect;
+use crate::value::REAL;
 use cqrrs_core::{Data, Error, Result};
-use extendr_api::{AsTypedSlice, Attributes, Conversions, Robj};
+use extendr_api::{AsTypedSlice, Attributes, Conversions, GetSexp, Rinternals, Robj};
 
 /// The elements of a named R list.
 pub struct Fields(Vec<(&'static str, Robj)>);
@@ -13,7 +15,17 @@ fn malformed(name: &str) -> Error {
 impl Fields {
     pub fn of(list: &Robj) -> Result<Self> {
         let list = list.as_list().filter(Attributes::has_names).ok_or_else(|| malformed("list"))?;
-        Ok(Self(list.iter().collect()))
+        let fields: Vec<_> = list.iter().collect();
+        // R writes out a vector such as a sequence only when it is first read, and that can fail.
+        for (_, value) in fields.iter().filter(|field| field.1.is_real() && field.1.is_altrep()) {
+            // SAFETY: the closure owns nothing, and `value` is a double vector.
+            let expand = || unsafe {
+                REAL(value.get());
+                value.get()
+            };
+            unsafe { protect(expand) }?;
+        }
+        Ok(Self(fields))
     }
 
     fn get(&self, name: &str) -> Option<&Robj> {

@@ -1,37 +1,44 @@
 //! The bridge between R and `cqrrs-core`: the only Rust that knows R.
 //!
-//! Each entry point takes plain lists and returns `list(value = )` or `list(error = )`. No error
-//! or panic is left to extendr, which would pass its text to R as a format string.
+//! Each entry point takes plain lists and returns `list(value = )` or `list(error = )`, or `NULL` as `jump`
+//! explains. No error or panic is left to extendr, which would pass its text to R as a format string.
 
 #[cfg(target_os = "linux")]
 mod allocator;
 mod fit;
 mod inference;
 mod input;
+mod jump;
 mod progress;
 mod supervise;
+mod value;
 
 use extendr_api::prelude::*;
 use supervise::guarded;
 
 #[extendr]
-fn rust_fit(data: Robj, request: Robj) -> List {
-    guarded(|| fit::fit(&data, &request))
+fn rust_fit(data: Robj, request: Robj) -> Robj {
+    guarded(fit::fit, &data, &request)
 }
 
 #[extendr]
-fn rust_covariance(data: Robj, request: Robj) -> List {
-    guarded(|| inference::covariance(&data, &request))
+fn rust_covariance(data: Robj, request: Robj) -> Robj {
+    guarded(inference::covariance, &data, &request)
 }
 
 #[extendr]
-fn rust_bootstrap(data: Robj, request: Robj) -> List {
-    guarded(|| inference::bootstrap(&data, &request))
+fn rust_bootstrap(data: Robj, request: Robj) -> Robj {
+    guarded(inference::bootstrap, &data, &request)
 }
 
 #[extendr]
-fn rust_restricted(data: Robj, request: Robj) -> List {
-    guarded(|| inference::restricted(&data, &request))
+fn rust_restricted(data: Robj, request: Robj) -> Robj {
+    guarded(inference::restricted, &data, &request)
+}
+
+#[extendr]
+fn rust_resume() {
+    jump::resume();
 }
 
 extendr_module! {
@@ -40,4 +47,5 @@ extendr_module! {
     fn rust_covariance;
     fn rust_bootstrap;
     fn rust_restricted;
+    fn rust_resume;
 }

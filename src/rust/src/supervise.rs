@@ -1,65 +1,67 @@
 //! Running the core under R's main thread, which alone may look for interrupts and print.
 
 use crate::input::Fields;
+use crate::jump::poll;
 use crate::progress::Bar;
+use crate::value::{Value, record};
 use cqrrs_core::{Context, Error, Result, Signals};
-use extendr_api::prelude::{List, Robj, list};
-use std::ffi::{c_int, c_void};
+use extendr_api::Robj;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-unsafe extern "C" {
-    fn R_CheckUserInterrupt();
-    fn R_ToplevelExec(function: extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
-}
-
 const POLL: Duration = Duration::from_millis(50);
 
-fn interrupted() -> bool {
-    extern "C" fn check(_: *mut c_void) {
-        // SAFETY: this runs on R's main thread, and the frame owns nothing that a jump would leak.
-        unsafe { R_CheckUserInterrupt() }
-    }
-    // SAFETY: `R_ToplevelExec` stops the jump of an interrupt before it reaches other Rust frames.
-    unsafe { R_ToplevelExec(check, std::ptr::null_mut()) == 0 }
-}
-
 /// Runs `job` on a thread of its own, with the threads that `request` allows, and cancels it
-/// when the user interrupts. All threads have ended when this returns.
-pub fn run<T: Send>(request: &Fields, job: impl FnOnce(Context<'_>) -> Result<T> + Send) -> Result<T> {
-    let (threads, signals) = (request.count("threads")?, Signals::default());
+/// when R raises a condition. All threads have ended when this returns.
+pub fn run<T: Send>(request: &Fields, job: impl Fn(Context<'_>) -> Result<T> + Sync) -> Result<T> {
+    let (mut threads, signals) = (request.count("threads")?, Signals::default());
     let mut bar = request.optional("progress")?.map(Bar::new);
     let (alive, ended) = channel::<()>();
     std::thread::scope(|scope| {
         let work = || {
             let _alive = alive;
-            job(Context::new(threads, &signals))
+            loop {
+                // Each thread needs memory of its own, and no result depends on their number.
+                match job(Context::new(threads, &signals)) {
+                    Err(Error::OutOfMemory { .. }) if threads > 1 => threads /= 2,
+                    result => break result,
+                }
+            }
         };
         let worker = std::thread::Builder::new()
             .spawn_scoped(scope, work)
             .map_err(|_| Error::OutOfMemory { bytes: 2 << 20 })?;
         while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-            if interrupted() {
+            if !signals.cancelled.load(Relaxed) && poll().is_err() {
                 signals.cancelled.store(true, Relaxed);
             }
             if let Some(bar) = &mut bar {
                 bar.show(signals.finished.load(Relaxed));
             }
         }
-        let result = worker.join().unwrap_or_else(|panic| resume_unwind(panic));
-        if signals.cancelled.load(Relaxed) { Err(Error::Interrupted) } else { result }
+        let result = worker.join();
+        if signals.cancelled.load(Relaxed) {
+            return Err(Error::Interrupted);
+        }
+        result.unwrap_or_else(|panic| resume_unwind(panic))
     })
 }
 
-/// The result of `body`, or its error or panic, as a value for R to raise.
-pub fn guarded(body: impl FnOnce() -> Result<Robj>) -> List {
+/// The result of `entry`, or its error or panic, as a value for R to raise; `NULL` if R has a jump to complete.
+pub fn guarded(entry: fn(&Fields, &Fields) -> Result<Value>, data: &Robj, request: &Robj) -> Robj {
+    let outcome = outcome(|| entry(&Fields::of(data)?, &Fields::of(request)?));
+    // Building even `NULL` under protection would forget where the jump was going.
+    if matches!(outcome, Value::Null) { ().into() } else { outcome.into_r().unwrap_or_else(|_| ().into()) }
+}
+
+fn outcome(body: impl FnOnce() -> Result<Value>) -> Value {
     let (kind, message, column) = match catch_unwind(AssertUnwindSafe(body)) {
-        Ok(Ok(value)) => return list!(value = value),
+        Ok(Ok(value)) => return record!(value = value),
         Ok(Err(error)) => {
             let (kind, column) = match error {
-                Error::Interrupted => ("interrupt", 0),
+                Error::Interrupted => return Value::Null,
                 Error::OutOfMemory { .. } => ("memory", 0),
                 Error::NotFinite { column } => ("nonfinite", column + 1),
                 Error::Invalid(_) => ("argument", 0),
@@ -81,5 +83,5 @@ pub fn guarded(body: impl FnOnce() -> Result<Robj>) -> List {
             )
         }
     };
-    list!(error = list!(kind = kind, message = message, column = column as f64))
+    record!(error = record!(kind = kind, message = message.as_str(), column = column as f64))
 }
