@@ -102,12 +102,14 @@ tau_labels <- function(tau) {
   paste("tau=", format(round(tau, digits), digits = 15, scientific = FALSE, decimal.mark = "."))
 }
 
-check_finite <- function(values, label) {
+check_finite <- function(values, label, remedy = NULL) {
   # A finite sum settles it without a copy.
   if (!is.finite(sum(values)) && !all(is.finite(values))) {
     bad <- values[!is.finite(values)]
     remedy <- if (anyNA(bad)) {
       "Drop those rows, for instance with na.action = na.omit."
+    } else if (!is.null(remedy)) {
+      remedy
     } else {
       "log(0) and division by zero give such values: recode those rows or drop them with `subset`."
     }

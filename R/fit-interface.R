@@ -13,7 +13,12 @@
 #' A response on or beyond a limit is censored at it. So is one that falls short only by
 #' rounding: by less than a millionth of the limit (single precision), or by less than a
 #' ten-thousandth for a heap of equal values just inside a limit that no row reaches (a printed
-#' top code). An infinite limit means none for that row.
+#' top code). An infinite limit means none for that row. `log(0)` below a finite limit is censored like any
+#' other value.
+#'
+#' A limit is needed for every row, censored or not: it is the value at which that row *would* have been cut
+#' off. A flag in its place is refused. There is a warning if only censored rows have a limit, if the limit
+#' seems to be on another scale than the response, or if censored responses seem to have been left blank.
 #'
 #' @section Coming from quantreg:
 #' A call to `quantreg::crq()` with Powell's method runs after renaming the function. The
@@ -52,7 +57,7 @@
 #'     \item{`tau`}{the quantile.}
 #'     \item{`objective`}{the weighted sum of check losses.}
 #'     \item{`informative`}{the count of informative rows.}
-#'     \item{`thin`}{whether they are so few that the fit warned.}
+#'     \item{`thin`}{whether the fit warned that they are too few, or that it is worse than censoring every row.}
 #'     \item{`undetermined`}{a list of the terms that those rows do not determine.}
 #'     \item{`status`}{`"converged"`, `"oscillating"`, `"iteration limit"` or `"time limit"`.}
 #'     \item{`certified`}{`TRUE` only where the global minimum is proved.}
@@ -117,12 +122,13 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   terms <- attr(frame, "terms")
   x <- stats::model.matrix(terms, frame, contrasts)
   labels <- c(list(response = code(names(frame)[1])), Map(argument_label, names(model$expressions), model$expressions))
+  labels$missing <- model$unanswered
   observed <- list(
     y = frame[[1]], weights = frame[["(weights)"]], offset = stats::model.offset(frame),
     left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]])
   )
   fit <- estimate(x, check_data(x, observed, labels), tau, method, start, control)
-  if (!is.null(split_response(formula[[2]], function(expression) "left")$side)) {
+  if (is_call_to(formula[[2]], "Curv")) {
     formula[[3]] <- terms[[3]]
   } else {
     formula <- stats::formula(terms)
@@ -145,6 +151,7 @@ crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights =
     if (is.null(values)) {
       return(NULL)
     }
+    refuse_logical_limit(values, label)
     values <- as_numbers(values, label)
     if (length(values) == 1) values else check_length(values, nrow(x), label)
   }

@@ -1,14 +1,5 @@
 # The `cluster` argument: from a formula or vectors to a code per row in each dimension.
 
-# The parts of `expression` that `operator` joins.
-split_at <- function(expression, operator) {
-  if (is.call(expression) && length(expression) == 3 && identical(expression[[1]], as.name(operator))) {
-    c(split_at(expression[[2]], operator), split_at(expression[[3]], operator))
-  } else {
-    list(expression)
-  }
-}
-
 evaluate_clusters <- function(formula, variables) {
   parts <- split_at(formula[[length(formula)]], "+")
   combines <- function(part) is.call(part) && deparse1(part[[1]]) %in% c("-", "*", "/", ":", "^", "|", "(")

@@ -3,6 +3,9 @@
 # Text regressors with more distinct numbers than this are taken for a mistake.
 most_numeric_levels <- 50
 
+# What files hold in place of a missing number.
+missing_codes <- "^([.][a-z_]?|[-?*.]*|#?n/?a|n[.][ad][.]|nan|null|missing|unknown|#[a-z/0]+[!?])$"
+
 # Drops the classes whose arithmetic or storage is not that of plain numbers.
 plain <- function(column) {
   if (inherits(column, "integer64")) {
@@ -35,6 +38,16 @@ explain_text <- function(values) {
   }
   paste0("holds ", if (is.factor(values)) "factor levels" else "text", ", such as ",
          quoted(c(bounds, odd, text)[1]), ". ", remedy)
+}
+
+# Stops if `expression` fails and one of its variables holds text.
+blame_text <- function(expression, variables, environment) {
+  values <- add_variables(variables, expression, environment)
+  text <- Filter(is_text, values[intersect(all.vars(expression), names(values))])
+  if (length(text) > 0 && inherits(try(eval(expression, variables, environment), TRUE), "try-error")) {
+    abort("type", "Could not compute ", code(deparse1(expression)), ": ", code(names(text)[1]), " ",
+          explain_text(text[[1]]))
+  }
 }
 
 is_text <- function(values) {
@@ -73,6 +86,12 @@ as_regressor_factor <- function(values, name, unasked) {
   if (length(levels) < 2) {
     abort("level", "The regressor ", code(name), " has the single value ", quoted(levels),
           " in the rows used. Remove it from the formula.")
+  }
+  blank <- grepl(missing_codes, trimws(levels), ignore.case = TRUE)
+  if (unasked && any(blank) && sum(!blank) > 2 && !anyNA(as_number(levels[!blank]))) {
+    abort("type", "The regressor ", code(name), " holds numbers and ", enumerate(quoted(levels[blank])),
+          ", so it would become dummies. If that marks a missing value, read the file with na.strings = ",
+          quoted(levels[blank][1]), ". If you do want dummies, write factor(", name, ").")
   }
   if (length(levels) > most_numeric_levels && unasked) {
     numbers <- as_number(gsub("^[<>$ ]+|[% ]+$", "", chartr(",", ".", levels)))

@@ -29,6 +29,9 @@ evaluate_deferred <- function(argument, name, variables, columns, formula) {
   expression <- argument$expression
   in_data <- any(all.vars(expression) %in% columns)
   failed <- function(error) {
+    if (name %in% c("left", "right", "weights") && !grepl("not found", conditionMessage(error), fixed = TRUE)) {
+      blame_text(expression, variables, argument$environment)
+    }
     label <- code(paste(name, "=", deparse1(expression)))
     abort("variable", "Could not evaluate ", label, ": ", conditionMessage(error))
   }

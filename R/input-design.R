@@ -12,7 +12,6 @@ check_data <- function(x, data, labels) {
     data$weights <- check_length(check_weights(data$weights, labels$weights), nrow(x), labels$weights)
     used <- data$weights > 0
   }
-  check_finite(if (all(used)) y else y[used], response)
   n <- if (is.null(data$weights)) nrow(x) else sum(used)
   check_has_rows(n)
   if (ncol(x) == 0) {

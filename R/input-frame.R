@@ -7,6 +7,10 @@ collect_variables <- function(formula, data, used) {
     # A copy, since a data.table can change in place after the fit.
     data <- as.data.frame(data)
   }
+  if (inherits(data, c("survey.design", "svyrep.design", "twophase", "twophase2"))) {
+    abort("argument", "`data` is a survey design. Give its parts: data = design$variables, weights = ",
+          "weights(design, \"sampling\") and cluster = ~ psu. For replicate weights, see ?crq_interop.")
+  }
   if (is.environment(data)) {
     data <- mget(intersect(used, names(data)), data)
   }
@@ -31,11 +35,7 @@ make_plain <- function(variables, formula, used = all.vars(formula)) {
 evaluate_frame <- function(terms, variables) {
   explain <- function(error) {
     for (expression in as.list(attr(terms, "variables"))[-1]) {
-      text <- Filter(is_text, variables[intersect(all.vars(expression), names(variables))])
-      if (length(text) > 0 && inherits(try(eval(expression, variables, environment(terms)), TRUE), "try-error")) {
-        abort("type", "Could not compute ", code(deparse1(expression)), ": ", code(names(text)[1]), " ",
-              explain_text(text[[1]]))
-      }
+      blame_text(expression, variables, environment(terms))
     }
     abort("variable", "Could not evaluate the formula: ", conditionMessage(error), ". Check it against the data.")
   }
@@ -121,35 +121,17 @@ prepare_regressors <- function(frame) {
   frame
 }
 
-# The terms of `formula`, and the `arguments` with the limit of a Curv() response among them.
-read_formula <- function(formula, data, variables, arguments) {
-  parts <- split_response(formula[[2]], function(expression) eval(expression, variables, environment(formula)))
-  if (!is.null(parts$side)) {
-    if (!is.null(arguments[[parts$side]]$expression)) {
-      abort("limit", "The ", parts$side, " limit is given twice, in Curv() and as `", parts$side, "`. Remove one.")
-    }
-    home <- environment(formula)
-    arguments[[parts$side]] <- deferred(parts$limit, eval(parts$limit, variables, home), home)
-  }
-  if ("." %in% all.vars(formula[[3]])) {
-    if (is.null(data)) {
-      abort("variable", "A formula with `.` needs `data`.")
-    }
-    formula[[3]] <- stats::terms(formula, data = variables[column_names(data)])[[3]]
-  }
-  formula[[2]] <- parts$response
-  list(terms = stats::terms(formula), arguments = arguments)
-}
-
 column_names <- function(data) {
   if (is.matrix(data)) colnames(data) else names(data)
 }
 
 # Returns the model `frame`, its `rows` among the `size` of the `variables` it was
 # made from, the limits that are single numbers (`constants`), the `expressions` of weights and
-# limits, and the `clusters`. `arguments` holds subset, weights, left, right and cluster, deferred.
+# limits, the `clusters`, and the count of `unanswered` responses.
+# `arguments` holds subset, weights, left, right and cluster, deferred.
 build_frame <- function(formula, data, arguments, na_action) {
   columns <- column_names(data)
+  check_term_count(formula, columns)
   numeric <- arguments[names(arguments) != "cluster"]
   used <- c(all.vars(formula), unlist(lapply(numeric, function(argument) all.vars(argument$expression))))
   variables <- collect_variables(formula, data, if ("." %in% used) c(used, columns) else used)
@@ -165,6 +147,9 @@ build_frame <- function(formula, data, arguments, na_action) {
   constants <- list()
   for (name in names(Filter(Negate(is.null), values[names(expressions)]))) {
     label <- argument_label(name, expressions[[name]])
+    if (name != "weights") {
+      refuse_logical_limit(values[[name]], label)
+    }
     value <- as_numbers(values[[name]], label)
     if (length(value) == 1 && name != "weights") {
       constants[[name]] <- value
@@ -186,9 +171,10 @@ build_frame <- function(formula, data, arguments, na_action) {
     frame <- frame[rows, , drop = FALSE]
   }
   check_has_rows(nrow(frame))
+  unanswered <- if (anyNA(frame[[1]])) sum(is.na(frame[[1]])) else 0
   model <- drop_missing(frame, rows, na_action)
   list(frame = prepare_regressors(model$frame), rows = model$rows, size = size, variables = variables,
-       constants = constants, expressions = expressions,
+       constants = constants, expressions = expressions, unanswered = unanswered,
        clusters = if (!is.null(clusters)) stats::setNames(as.list(model$frame[cluster_columns]), names(clusters)))
 }
 
@@ -203,15 +189,4 @@ check_has_rows <- function(n) {
   if (n == 0) {
     abort("rows", "There are no rows to fit. Check `data`, `subset` and `weights`.")
   }
-}
-
-check_formula <- function(formula, caller) {
-  if (is.character(formula) && length(formula) == 1 && grepl("~", formula, fixed = TRUE)) {
-    formula <- stats::as.formula(formula, caller)
-  }
-  if (!inherits(formula, "formula") || length(formula) != 3) {
-    abort("argument", "`formula` must be a formula with a response, such as y ~ x, not ", describe(formula),
-          ". For a design matrix, use crq_fit_matrix().")
-  }
-  stats::formula(formula)
 }

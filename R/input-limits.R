@@ -1,4 +1,4 @@
-# The response against its limits: which rows are censored, and signs that a limit is wrong.
+# The response against its limits: which rows are censored.
 
 # Checks the limits, and returns the response clamped to them (`y`), the limits,
 # and the counts of `censored` rows. `labels` name the response and the limits.
@@ -19,17 +19,22 @@ censor_response <- function(y, left, right, labels, used) {
   below <- censor_side(y, limits$left, -1, used)
   above <- censor_side(below$y, limits$right, 1, used)
   counts <- c(left = below$censored, right = above$censored, beyond = below$beyond + above$beyond)
-  idle <- Filter(function(side) counts[[side]] == 0 && any(is.finite(limits[[side]])), names(limits))
-  if (length(idle) > 0 || is.null(left) && is.null(right)) {
-    check_idle_limits(y[used], limits[idle], counts[1:2] > 0, labels)
-  }
-  if (max(counts[1:2]) == length(y) - sum(!used)) {
-    side <- names(which.max(counts[1:2]))
-    warn("limit", "Every row of ", labels$response, ", which runs from ", number(min(y)), " to ", number(max(y)),
-         ", is censored by ", labels[[side]], ". Check the side (`left` is a floor, `right` a top code) ",
-         "and that the limit is on the scale of the response.")
-  }
+  check_response(if (all(used)) above$y else above$y[used], labels$response)
+  at_used <- function(values) if (length(values) == 1 || all(used)) values else values[used]
+  given <- c(left = !is.null(left), right = !is.null(right))
+  check_limits(at_used(y), lapply(limits, at_used), counts, given, labels)
   c(list(y = above$y, censored = counts), limits)
+}
+
+# An infinite response beyond a finite limit has been censored by now.
+check_response <- function(y, label) {
+  remedy <- paste("If those rows are censored, as log(0) for a non-detect is, keep them and give their limit",
+                  "as `left` or `right`, on the scale of the response. Dropping them would bias the fit.")
+  check_finite(y, paste("The response", label), remedy)
+}
+
+spread_of <- function(y) {
+  mean(abs(y - stats::median(y)))
 }
 
 # Either infinity means that the row has no limit on this side.
@@ -43,6 +48,7 @@ censor_side <- function(y, limit, sign, used) {
   if (length(limit) == 1 && is.infinite(limit)) {
     return(list(y = y, censored = 0L, beyond = 0L))
   }
+  # This is NaN for rows without a limit.
   edge <- limit - sign * 1e-4 * abs(limit)
   rows <- which(if (sign > 0) y >= edge else y <= edge)
   at_rows <- function(values) if (length(values) == 1) values else values[rows]
@@ -50,7 +56,7 @@ censor_side <- function(y, limit, sign, used) {
   gap <- sign * (limit - y[rows])
   on_limit <- gap <= 0
   if (!all(on_limit)) {
-    on_limit <- on_limit | is_rounded(gap, rep_len(limit, length(gap)), mean(abs(y - stats::median(y))))
+    on_limit <- on_limit | is_rounded(gap, rep_len(limit, length(gap)), spread_of(y[is.finite(y)]))
   }
   if (any(gap != 0)) {
     y[rows[on_limit]] <- rep_len(limit, length(rows))[on_limit]
@@ -66,32 +72,4 @@ is_rounded <- function(gap, limit, spread) {
   group <- match(limit, limit)
   last <- gap == stats::ave(gap, group, FUN = min)
   tiny | last & stats::ave(last, group, FUN = sum) > 1 & gap <= 1e-3 * spread
-}
-
-# The rows at the maximum of `y` if they form a heap, else zero.
-heap_at_top <- function(y) {
-  top <- y == max(y)
-  count <- sum(top)
-  heaped <- count >= max(5, 0.005 * length(y)) && count < length(y) && count > 2 * sum(y == max(y[!top]))
-  if (heaped) count else 0
-}
-
-# Is the response heaped at an extreme that is not `censored`, or far from the `idle` limits, which no row reaches?
-check_idle_limits <- function(y, idle, censored, labels) {
-  ends <- c(left = min(y), right = max(y))
-  heaps <- c(left = heap_at_top(-y), right = heap_at_top(y)) * !censored
-  side <- names(which.max(heaps))
-  heap <- paste0(counted(heaps[[side]], "row"), " of ", labels$response, " sit at its ",
-                 if (side == "left") "minimum" else "maximum", ". If they are censored, use `", side, " = ",
-                 format(ends[[side]], digits = 8), "`")
-  if (length(idle) == 0 && heaps[[side]] > 0) {
-    inform("heap", heap, "; if not, `", side, " = ", if (side == "left") "-", "Inf` silences this message.")
-  }
-  for (limited in names(idle)) {
-    if (heaps[[side]] > 0 || min(abs(idle[[limited]] - ends[[limited]])) > 5 * diff(ends)) {
-      warn("limit", "No row reaches ", labels[[limited]], ": ", labels$response, " runs from ", number(ends[[1]]),
-           " to ", number(ends[[2]]), ". A limit must be on the scale of the response, so take its log if the ",
-           "response is a log.", if (heaps[[side]] > 0) paste0(" ", heap, "."))
-    }
-  }
 }

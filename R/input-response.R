@@ -29,13 +29,20 @@ split_response <- function(response, evaluate) {
     side <- if (is.null(parts$ctype)) "left" else check_choice(evaluate(parts$ctype), "ctype", c("left", "right"))
     return(list(response = parts[["y"]], limit = parts[["yc"]], side = side))
   }
-  value <- if (is.name(response)) tryCatch(evaluate(response), error = function(error) NULL)
-  if (inherits(value, "Surv")) {
-    if (is.null(attr(value, "ctype"))) {
+  stored <- is.name(response) || is.call(response) && deparse1(response[[1]]) %in% c("$", "[[")
+  value <- if (stored) tryCatch(evaluate(response), error = function(error) NULL)
+  if (inherits(value, "Surv") || is.matrix(value) && identical(colnames(value), c("time", "ctime"))) {
+    # Taking rows of a Curv() can lose its other attributes.
+    side <- c(attr(value, "ctype"), attr(value, "type"))[1]
+    if (!identical(colnames(value), c("time", "ctime"))) {
       abort_random_censoring("A Surv(time, event) response")
     }
+    if (is.null(side)) {
+      abort("argument", "The response ", code(deparse1(response)), " came from Curv(), but has lost its side. ",
+            "Write Curv() in the formula, or give the limit as `left` or `right`.")
+    }
     column <- function(j) bquote(unclass(.(response))[, .(j)])
-    return(list(response = column(1), limit = column(2), side = attr(value, "ctype")))
+    return(list(response = column(1), limit = column(2), side = side))
   }
   list(response = response)
 }

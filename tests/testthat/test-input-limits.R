@@ -34,9 +34,9 @@ test_that("an infinite limit means none for that row", {
 test_that("a limit on the wrong scale or side is named", {
   expect_caution(crq_fit(log(wage) ~ education, data = wages, right = 800), "limit", "right = 800")
   expect_caution(crq_fit(y ~ education, data = wages, left = log(100), right = 985), "limit", "right = 985")
-  expect_caution(crq_fit(y ~ education, data = wages, left = log(985)), "limit", "side")
+  suppressMessages(expect_caution(crq_fit(y ~ education, data = wages, left = log(985)), "limit", "side"))
   expect_caution(crq_fit(wage ~ education, data = wages, right = log(985)), "limit", "scale")
-  expect_caution(crq_fit(affairs ~ age, data = redbook, right = 0), "limit", "side")
+  suppressMessages(expect_caution(crq_fit(affairs ~ age, data = redbook, right = 0), "limit", "side"))
   expect_refusal(crq_fit(y ~ education, data = wages, left = 7, right = 5), "limit", "left = 7", "right = 5")
   expect_refusal(crq_fit(y ~ education, data = wages, left = 5, right = 5), "limit")
   expect_refusal(crq_fit(y ~ education, data = wages, right = NA), "limit")

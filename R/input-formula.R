@@ -1,0 +1,114 @@
+# Reading the formula: what it asks for, and what it must not.
+
+check_formula <- function(formula, caller) {
+  if (is.character(formula) && length(formula) == 1 && grepl("~", formula, fixed = TRUE)) {
+    formula <- stats::as.formula(formula, caller)
+  }
+  if (!inherits(formula, "formula") || length(formula) != 3) {
+    abort("argument", "`formula` must be a formula with a response, such as y ~ x, not ", describe(formula),
+          ". For a design matrix, use crq_fit_matrix().")
+  }
+  stats::formula(formula)
+}
+
+# The terms of `formula`, and the `arguments` with the limit of a Curv() response among them.
+read_formula <- function(formula, data, variables, arguments) {
+  parts <- split_response(formula[[2]], function(expression) eval(expression, variables, environment(formula)))
+  if (!is.null(parts$side)) {
+    if (!is.null(arguments[[parts$side]]$expression)) {
+      abort("limit", "The ", parts$side, " limit is given twice, in Curv() and as `", parts$side, "`. Remove one.")
+    }
+    home <- environment(formula)
+    arguments[[parts$side]] <- deferred(parts$limit, eval(parts$limit, variables, home), home)
+  }
+  if ("." %in% all.vars(formula[[3]])) {
+    if (is.null(data)) {
+      abort("variable", "A formula with `.` needs `data`.")
+    }
+    formula[[3]] <- stats::terms(formula, data = variables[column_names(data)])[[3]]
+  }
+  formula[[2]] <- parts$response
+  terms <- stats::terms(formula)
+  refuse_foreign_terms(terms, variables)
+  list(terms = terms, arguments = arguments)
+}
+
+# The parts of `expression` that `operator` joins. A formula can be too long for recursion.
+split_at <- function(expression, operator) {
+  parts <- list()
+  while (is.call(expression) && length(expression) == 3 && identical(expression[[1]], as.name(operator))) {
+    parts[[length(parts) + 1]] <- expression[[3]]
+    expression <- expression[[2]]
+  }
+  rev(c(parts, expression))
+}
+
+# About how many terms `expression` expands to, if a dot stands for `dot` of them.
+count_terms <- function(expression, dot) {
+  if (!is.call(expression)) {
+    return(if (identical(expression, quote(.))) dot else 1)
+  }
+  part <- function(i) count_terms(expression[[i]], dot)
+  operator <- if (length(expression) == 3 || is_call_to(expression, "(")) deparse1(expression[[1]]) else ""
+  switch(operator,
+    `+` = sum(vapply(split_at(expression, "+"), count_terms, 0, dot)),
+    `(` = part(2),
+    `-` = max(0, part(2) - part(3)),
+    `:` = part(2) * part(3),
+    `*` = (part(2) + 1) * (part(3) + 1) - 1,
+    `^` = if (is.numeric(expression[[3]])) sum(choose(part(2), seq_len(min(expression[[3]], 50)))) else 1,
+    1
+  )
+}
+
+# terms() takes minutes or overflows the stack long after the model has become too large.
+check_term_count <- function(formula, columns) {
+  count <- count_terms(formula[[3]], length(columns) - 1)
+  if (count > 1.5 * size_limits[["coefficients"]]) {
+    check_size(count, "coefficients", "Drop terms.")
+  }
+}
+
+# The special terms of other packages, and what to write in their place.
+foreign_terms <- list(
+  list(names = "cluster", remedy = "For clustered standard errors, use cluster = ~ id."),
+  list(
+    names = c("strata", "frailty", "frailty.gamma", "frailty.gaussian", "Error", "re", "fe", "absorb"),
+    remedy = "For a level of its own in each group, use y ~ x | id; for dependent rows, cluster = ~ id."
+  ),
+  list(
+    names = c("s", "te", "ti", "t2", "lo", "qss", "pspline", "tt"),
+    remedy = "For a smooth effect, use splines::ns(x, df = 4)."
+  ),
+  list(names = c("ridge", "lasso"), remedy = "There are no penalties; write the variables themselves."),
+  list(names = c("i", "sw", "sw0", "csw", "csw0"), remedy = "Use factor() and `:`, and fit one model at a time."),
+  list(names = c("l", "f", "d", "L", "lag"), remedy = "Put the lagged variable in the data.")
+)
+
+# Whether the call `term` means a function that is the user's own, or that really does compute a lag.
+is_ordinary_call <- function(term, home) {
+  found <- tryCatch(if (is.name(term[[1]])) get(deparse1(term[[1]]), home, mode = "function") else eval(term[[1]]),
+                    error = function(error) NULL)
+  packages <- c("survival", "mgcv", "gam", "quantreg", "fixest", "plm", "dynlm", "stats")
+  is.function(found) && !environmentName(environment(found)) %in% packages
+}
+
+is_logical_or <- function(term, variables, home) {
+  is_logical <- function(part) isTRUE(tryCatch(is.logical(eval(part, variables, home)), error = function(error) FALSE))
+  all(vapply(split_at(term, deparse1(term[[1]])), is_logical, TRUE))
+}
+
+refuse_foreign_terms <- function(terms, variables) {
+  for (term in Filter(is.call, as.list(attr(terms, "variables"))[-(1:2)])) {
+    name <- sub("^.*:", "", deparse1(term[[1]]))
+    if (name %in% c("|", "||") && !is_logical_or(term, variables, environment(terms))) {
+      abort("formula", code(deparse1(term)), " looks like a random effect, which this model does not have. ",
+            foreign_terms[[2]]$remedy, " For a logical OR of numbers, wrap it in I().")
+    }
+    foreign <- Find(function(kind) name %in% kind$names, foreign_terms)
+    if (!is.null(foreign) && !is_ordinary_call(term, environment(terms))) {
+      abort("formula", code(deparse1(term)), " is a special term of another package, and would enter as a plain ",
+            "regressor here. ", foreign$remedy)
+    }
+  }
+}
