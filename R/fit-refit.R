@@ -29,8 +29,13 @@ crq_select <- function(object, tau) {
   object[quantile_fields] <- lapply(object[quantile_fields], `[`, kept)
   object$call$tau <- object$tau
   if (inherits(object, "crq_boot")) {
+    open <- columns[columns %in% match(colnames(object$boot$open_draws), colnames(object$draws))]
+    object$boot$open_draws <- if (length(open) > 0) object$boot$open_draws[, colnames(object$draws)[open], drop = FALSE]
     object$draws <- object$draws[, columns, drop = FALSE]
     colnames(object$draws) <- stacked_names(object)
+    if (length(open) > 0) {
+      colnames(object$boot$open_draws) <- stacked_names(object)[match(open, columns)]
+    }
     object$boot$incomplete <- object$boot$incomplete[kept]
   }
   object

@@ -27,11 +27,11 @@
 #' Errors have the classes `cqrrs_error` and `cqrrs_error_<kind>`, and likewise warnings and
 #' messages, so that `tryCatch()` and `suppressWarnings(classes = )` can pick them out.
 #' \describe{
-#'   \item{Errors}{`argument`, `tau`, `size`; `variable`, `type`, `nonfinite`, `missing`, `length`,
+#'   \item{Errors}{`argument`, `formula`, `tau`, `size`; `variable`, `type`, `nonfinite`, `missing`, `length`,
 #'     `level`, `rows`, `weights`, `limit`, `survival` and `cluster` for the data; `test`, `draws`
 #'     and `singular` for a test; `worker`, `memory` and `internal`.}
 #'   \item{Warnings}{`thin`, `censored` and `undetermined` for too few informative rows;
-#'     `convergence`; `limit` for a limit that looks wrong; `se`, `sparse`, `ties`, `replicates`, `draws`,
+#'     `convergence` and `far` for the search; `argument` for one that is ignored; `limit` for a limit that looks wrong; `se`, `sparse`, `ties`, `replicates`, `draws`,
 #'     `cluster`, `missing` and `check` for inference.}
 #'   \item{Messages}{`heap` for a response that looks censored where no limit is given, and `test`
 #'     for a test that is left out.}

@@ -127,7 +127,7 @@ hausman <- function(coefficients, covariance, unclustered, full, tight, referenc
   # Each eigenvalue is the share of a combination's variance that the tighter limit adds. Where that is
   # small, the difference is mostly the roughness of a quantile fit, which no covariance describes.
   added <- eigen(differences %*% tcrossprod(unclustered, differences), symmetric = TRUE)
-  tested <- added$values > max(0.1, added$values[1] / 4)
+  tested <- added$values > max(0.1, added$values[1] / 3)
   if (!any(tested)) {
     return(untested)
   }

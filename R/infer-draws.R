@@ -10,23 +10,28 @@ infer_from_draws <- function(object, se, options, joint) {
     object <- suppressWarnings(do.call(crq_boot, settings, quote = TRUE), classes = "cqrrs_warning_cluster")
   }
   draws <- object$draws
+  draws[, colnames(object$boot$open_draws)] <- c(object$boot$open_draws, numeric())
   terms <- names(is_estimated(object))
   quantiles <- seq_along(object$tau)
   own <- function(j) (j - 1) * length(terms) + seq_along(terms)
-  known <- colMeans(is.na(draws)) < 0.5 & colSums(!is.na(draws)) > 1
-  draws[, !known] <- NA
-  covariance <- if (joint) draw_covariance(draws, se)
-  block <- function(j) split_blocks(draw_covariance(draws[, own(j), drop = FALSE], se), terms)[[1]]
+  drawn <- colMeans(is.na(draws)) < 0.5 & colSums(!is.na(draws)) > 1
+  draws[, !drawn] <- NA
+  known <- drawn & is_determined(object)
   explain <- function(j) {
-    too_thin <- all(is.na(object$draws[, own(j)]))
-    explain_unknown(object, j, known[own(j)], too_thin, "most replicates do not determine it.")
+    explain_unknown(object, j, known[, j], all(is.na(draws[, own(j)])), "most replicates do not determine it.")
   }
-  list(
-    object = object, covariance = covariance, blocks = lapply(quantiles, block), draws = draws,
+  # The homoskedastic covariance lacks just the directions that the informative rows leave open.
+  open <- if (!is.null(object$boot$open_draws)) {
+    infer_from_density(object, "iid", list(cluster = FALSE), FALSE, FALSE)$open
+  }
+  inference <- list(
+    object = object, draws = replace(draws, rep(!known, each = nrow(draws)), NA),
     reasons = vapply(quantiles, explain, ""), label = paste0(se_kinds[[se]]$label, " ", boot_label(object$boot)),
     independent = object$boot$bsmethod == "error",
     reference = new_reference(object, count_clusters(object$boot), deviations = t(t(draws) - c(object$coefficients)))
   )
+  blocks <- lapply(quantiles, function(j) draw_covariance(draws[, own(j), drop = FALSE], se))
+  c(inference, covariance_fields(object, blocks, if (joint) draw_covariance(draws, se), known, open))
 }
 
 # The covariance of the draws; for "percentile", rescaled so that each standard

@@ -30,34 +30,33 @@ infer_from_density <- function(object, se, options, joint, scores) {
   result <- call_core(rust_covariance, estimates, c(request, joint = joint, scores = scores))
 
   estimated <- is_estimated(object)
-  terms <- names(estimated)
   quantiles <- seq_along(object$tau)
   known <- lapply(result$blocks, function(block) replace(estimated, which(estimated)[block$undetermined], FALSE))
-  covariance <- if (joint) {
-    spread_matrix(result$matrix, rep(estimated, length(quantiles)), unlist(known), stacked_names(object))
-  }
+  covariance <- if (joint) spread_matrix(result$matrix, rep(estimated, length(quantiles)))
   blocks <- if (joint) {
-    split_blocks(covariance, terms)
+    split_blocks(covariance, names(estimated))
   } else {
-    values <- matrix(result$matrix, ncol = length(quantiles))
-    lapply(quantiles, function(j) spread_matrix(values[, j], estimated, known[[j]], terms))
+    apply(matrix(result$matrix, ncol = length(quantiles)), 2, spread_matrix, estimated, simplify = FALSE)
   }
+  spread <- diag(length(estimated))[, estimated, drop = FALSE]
+  open <- lapply(result$blocks, function(block) spread %*% matrix(block$open, object$rank))
   by_term <- function(field) {
     values <- coefficient_matrix(object)
-    values[estimated, ] <- vapply(result$blocks, function(block) block[[field]][seq_len(object$rank)], numeric(object$rank))
+    values[estimated, ] <- unlist(lapply(result$blocks, function(block) block[[field]][seq_len(object$rank)]))
     replace(values, !unlist(known), NA)
   }
   sources <- if (se == "robust") lapply(result$blocks, density_sources, estimated)
   no_density <- "the residuals near zero give no density, as with a heavily tied response. Try se = \"boot\"."
   explain <- function(j) explain_unknown(object, j, known[[j]], result$blocks[[j]]$too_thin, no_density)
-  list(
-    object = object, covariance = covariance, blocks = blocks, reasons = vapply(quantiles, explain, ""),
+  inference <- list(
+    object = object, reasons = vapply(quantiles, explain, ""),
     label = paste0(se_kinds[[se]]$label, cluster_label(request), if (se == "hac") paste(", lag", result$lag)),
     independent = se %in% c("iid", "order", "sigma"), bandwidth = vapply(result$blocks, `[[`, 0, "bandwidth"),
     lag = result$lag, request = request, estimates = estimates, parts = result$blocks, known = known,
     carriers = by_term("carriers"), unseen = by_term("unseen"),
     reference = new_reference(object, count_clusters(request), sources)
   )
+  c(inference, covariance_fields(object, blocks, covariance, do.call(cbind, known), open))
 }
 
 # What the degrees of freedom need from the core's `block`, with zeros for the terms that are not `estimated`.
@@ -67,13 +66,4 @@ density_sources <- function(block, estimated) {
     bread = crossprod(spread, matrix(block$bread, sum(estimated)) %*% spread), sources = block$sources,
     influential = crossprod(matrix(block$influential, sum(estimated)), spread)
   )
-}
-
-# A matrix over the estimated terms as one over all terms, with NA where `known` fails.
-spread_matrix <- function(values, estimated, known, names) {
-  full <- matrix(NA_real_, length(names), length(names), dimnames = list(names, names))
-  full[estimated, estimated] <- values
-  full[!known, ] <- NA
-  full[, !known] <- NA
-  full
 }

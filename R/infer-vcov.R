@@ -38,7 +38,7 @@
 #' - As the coefficients move, rows cross their limit. Unless the model is true, that flattens the objective.
 #'   The effect is estimated within half a bandwidth of each limit, and may take up to 60% of the curvature
 #'   in any direction. It never adds curvature.
-#' - The variance of the scores is raised to the observed one in any direction where that is larger.
+#' - The variance of the scores is raised to the observed one in any direction where that is larger by more than chance.
 #' - The fit passes through as many rows as it has coefficients. These count a quarter in the density.
 #' - With clusters it is the jackknife that leaves out one cluster at a time, worked out without refitting.
 #'
@@ -62,7 +62,6 @@
 #'     `"ker"`, `"nid"` and the bootstrap. By default the clusters of the fit, which `FALSE` turns off.
 #'     `"ker"` and `"nid"` have the factor `G / (G - 1)`. If `na.action` drops rows whose cluster is
 #'     missing, the model is refitted without them, with a warning.
-#'
 #'     `~ firm + year`, or a data frame of two columns, clusters two ways (Cameron, Gelbach and Miller 2011),
 #'     and `G` is the smaller count. Negative variances are raised to zero; for `"robust"`, all are at least the
 #'     mean of the two one-way variances.}

@@ -142,7 +142,7 @@ observed_effect <- function(inference, change) {
   }
   coefficients <- coefficient_matrix(object)
   error <- function(j) {
-    root <- matrix_root(replace(inference$blocks[[j]], is.na(inference$blocks[[j]]), 0))
+    root <- matrix_root(inference$partial$blocks[[j]])
     sqrt(sum((effect(coefficients[, j] + root) - effect(coefficients[, j] - root))^2)) / 2
   }
   errors <- vapply(seq_along(object$tau), error, 0)

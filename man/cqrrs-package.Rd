@@ -38,11 +38,11 @@ result depends on their number, and none outlives the call, so \code{parallel::m
 Errors have the classes \code{cqrrs_error} and \verb{cqrrs_error_<kind>}, and likewise warnings and
 messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can pick them out.
 \describe{
-\item{Errors}{\code{argument}, \code{tau}, \code{size}; \code{variable}, \code{type}, \code{nonfinite}, \code{missing}, \code{length},
+\item{Errors}{\code{argument}, \code{formula}, \code{tau}, \code{size}; \code{variable}, \code{type}, \code{nonfinite}, \code{missing}, \code{length},
 \code{level}, \code{rows}, \code{weights}, \code{limit}, \code{survival} and \code{cluster} for the data; \code{test}, \code{draws}
 and \code{singular} for a test; \code{worker}, \code{memory} and \code{internal}.}
 \item{Warnings}{\code{thin}, \code{censored} and \code{undetermined} for too few informative rows;
-\code{convergence}; \code{limit} for a limit that looks wrong; \code{se}, \code{sparse}, \code{ties}, \code{replicates}, \code{draws},
+\code{convergence} and \code{far} for the search; \code{argument} for one that is ignored; \code{limit} for a limit that looks wrong; \code{se}, \code{sparse}, \code{ties}, \code{replicates}, \code{draws},
 \code{cluster}, \code{missing} and \code{check} for inference.}
 \item{Messages}{\code{heap} for a response that looks censored where no limit is given, and \code{test}
 for a test that is left out.}

@@ -83,7 +83,7 @@ collinear columns. One entry per quantile is in:
 \item{\code{tau}}{the quantile.}
 \item{\code{objective}}{the weighted sum of check losses.}
 \item{\code{informative}}{the count of informative rows.}
-\item{\code{thin}}{whether they are so few that the fit warned.}
+\item{\code{thin}}{whether the fit warned that they are too few, or that it is worse than censoring every row.}
 \item{\code{undetermined}}{a list of the terms that those rows do not determine.}
 \item{\code{status}}{\code{"converged"}, \code{"oscillating"}, \code{"iteration limit"} or \code{"time limit"}.}
 \item{\code{certified}}{\code{TRUE} only where the global minimum is proved.}
@@ -110,7 +110,12 @@ they do not determine some coefficient, as for a group that is wholly top-coded.
 A response on or beyond a limit is censored at it. So is one that falls short only by
 rounding: by less than a millionth of the limit (single precision), or by less than a
 ten-thousandth for a heap of equal values just inside a limit that no row reaches (a printed
-top code). An infinite limit means none for that row.
+top code). An infinite limit means none for that row. \code{log(0)} below a finite limit is censored like any
+other value.
+
+A limit is needed for every row, censored or not: it is the value at which that row \emph{would} have been cut
+off. A flag in its place is refused. There is a warning if only censored rows have a limit, if the limit
+seems to be on another scale than the response, or if censored responses seem to have been left blank.
 }
 
 \section{Coming from quantreg}{

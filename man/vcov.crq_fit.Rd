@@ -86,7 +86,7 @@ It changes \code{"ker"} in four ways.
 \item As the coefficients move, rows cross their limit. Unless the model is true, that flattens the objective.
 The effect is estimated within half a bandwidth of each limit, and may take up to 60\% of the curvature
 in any direction. It never adds curvature.
-\item The variance of the scores is raised to the observed one in any direction where that is larger.
+\item The variance of the scores is raised to the observed one in any direction where that is larger by more than chance.
 \item The fit passes through as many rows as it has coefficients. These count a quarter in the density.
 \item With clusters it is the jackknife that leaves out one cluster at a time, worked out without refitting.
 }
@@ -115,12 +115,9 @@ response for a kernel, and of \code{tau} for \code{"nid"}.}
 \code{"ker"}, \code{"nid"} and the bootstrap. By default the clusters of the fit, which \code{FALSE} turns off.
 \code{"ker"} and \code{"nid"} have the factor \code{G / (G - 1)}. If \code{na.action} drops rows whose cluster is
 missing, the model is refitted without them, with a warning.
-
-\if{html}{\out{<div class="sourceCode">}}\preformatted{`~ firm + year`, or a data frame of two columns, clusters two ways (Cameron, Gelbach and Miller 2011),
-and `G` is the smaller count. Negative variances are raised to zero; for `"robust"`, all are at least the
-mean of the two one-way variances.\}
-}\if{html}{\out{</div>}}
-
+\code{~ firm + year}, or a data frame of two columns, clusters two ways (Cameron, Gelbach and Miller 2011),
+and \code{G} is the smaller count. Negative variances are raised to zero; for \code{"robust"}, all are at least the
+mean of the two one-way variances.}
 \item{\code{lag}}{Whole number, for \code{"hac"}; by default twice the lag of Andrews (1991),
 whose own choice leaves intervals too short.}
 \item{\code{R}, \code{bsmethod}, \code{block}, \code{mofn}, \code{cl}, \code{beyond}}{As in \code{\link[=crq_boot]{crq_boot()}}; \code{R} also for \code{"sigma"}.}

@@ -23,7 +23,8 @@ by_hand <- function(j) {
   widening <- relative(kernel_part, crossing, function(size) 1 / (1 + pmin(0, pmax(-0.6, size))))
   scores <- x * data$w * inside * (tau - ifelse(on_plane, 0.5, fit$y < latent))
   expected <- crossprod(x * data$w * inside) * tau * (1 - tau)
-  stretch <- t(relative(expected, crossprod(scores), function(size) sqrt(pmax(1, size))))
+  chance <- 2 * abs(1 - 2 * tau) * sqrt(3 / (tau * (1 - tau)) * sum(data$w[inside]^2)) / sum(data$w[inside])
+  stretch <- t(relative(expected, crossprod(scores), function(size) sqrt(pmax(1, size - chance))))
   left_out <- function(rows) {
     widening %*% solve(kernel_part - crossprod(x[rows, ], x[rows, ] * density[rows]), colSums(scores[rows, ]))
   }
@@ -71,4 +72,15 @@ test_that("a dummy for one cluster is named, and leaves the other standard error
   with_dummy <- crq_fit(latent ~ x + I(year == 1), data = data, cluster = ~year)
   errors <- expect_caution(errors_of(with_dummy), "cluster", "`I(year == 1)TRUE` is too small")
   expect_equal(errors[["x"]], errors_of(update(with_dummy, . ~ x))[["x"]], tolerance = 0.2)
+})
+
+test_that("under a wrong model, the robust standard error is that of the observed scores", {
+  wrong <- withr::with_seed(1, transform(data.frame(x = runif(1e5, -1, 1)), y = rnorm(1e5) - 3 * cos(3 * x)))
+  dipped <- crq_fit(y ~ x, 0.9, wrong)
+  x <- model.matrix(dipped)
+  gaps <- fitted(dipped) + 3 * cos(3 * wrong$x)
+  bread <- solve(crossprod(x, x * dnorm(gaps)))
+  expected <- sqrt((bread %*% crossprod(x, x * (0.81 - 0.8 * pnorm(gaps))) %*% bread)[2, 2])
+  expect_equal(errors_of(dipped)[["x"]] / expected, 1, tolerance = 0.1)
+  expect_lt(errors_of(dipped, "ker")[["x"]] / expected, 0.8)
 })
