@@ -2,6 +2,8 @@
 
 rust_fit <- function(data, request) .Call(wrap__rust_fit, data, request)
 
+rust_product <- function(data, request) .Call(wrap__rust_product, data, request)
+
 rust_covariance <- function(data, request) .Call(wrap__rust_covariance, data, request)
 
 rust_bootstrap <- function(data, request) .Call(wrap__rust_bootstrap, data, request)

@@ -64,8 +64,17 @@ fn describe(fit: Fit) -> Value {
 }
 
 pub fn fit(data: &Fields, request: &Fields) -> Result<Value> {
-    let (data, taus, starts) = (data.data()?, request.numbers("tau")?, request.numbers("start")?);
+    let (taus, starts) = (request.numbers("tau")?, request.numbers("start")?);
     let (method, settings) = (request.choice("method", METHODS)?, settings(request)?);
-    let fits = run(request, |context| solvers::fit(&data, taus, starts, method, &settings, context))?;
+    let fits = data.with_data(|data| {
+        run(request, |context| solvers::fit(&data, taus, starts, method, &settings, context))
+    })?;
     Ok(fits.into_iter().map(describe).collect())
+}
+
+/// A design that is a list of columns, times each column of a matrix of coefficients.
+pub fn product(data: &Fields, request: &Fields) -> Result<Value> {
+    let (x, rows) = (data.columns("x", 0)?, request.count("rows")?);
+    let coefficients = request.columns("coefficients", x.len())?;
+    Ok(run(request, |context| cqrrs_core::product(&x, rows, &coefficients, context))?.into())
 }

@@ -1,20 +1,26 @@
 //! Covariances, bootstrap draws and restricted estimates: R's request in, plain lists out.
 
+use crate::codes::Codes;
 use crate::input::Fields;
 use crate::supervise::run;
 use crate::value::{Value, record};
 use cqrrs_core::Result;
-use cqrrs_core::inference::{
-    self, Bandwidth, Block, Clusters, Density, Dependence, Estimates, Kernel, Plan, Scheme,
-};
+use cqrrs_core::inference::{self, Bandwidth, Block, Density, Estimates, Kernel};
 
-fn estimates(data: &Fields) -> Result<Estimates<'_>> {
-    Ok(Estimates {
-        data: data.data()?,
-        taus: data.numbers("tau")?,
-        coefficients: data.numbers("coefficients")?,
-        densities: data.numbers("densities")?,
-        limits: &[],
+/// Calls `body` with the fit that `fields` hold.
+fn with_estimates<T>(fields: &Fields, body: impl FnOnce(&Estimates<'_>) -> Result<T>) -> Result<T> {
+    let sets = fields.lists("limits")?;
+    let limits: Vec<_> =
+        sets.iter().map(|set| Ok([set.numbers("left")?, set.numbers("right")?])).collect::<Result<_>>()?;
+    fields.with_data(|data| {
+        body(&Estimates {
+            data,
+            taus: fields.numbers("tau")?,
+            coefficients: fields.numbers("coefficients")?,
+            effects: fields.numbers("effects")?,
+            densities: fields.numbers("densities")?,
+            limits: &limits,
+        })
     })
 }
 
@@ -46,35 +52,12 @@ fn density(request: &Fields) -> Result<Density> {
     request.choice("se", &densities)
 }
 
-/// The codes of the two dimensions of clusters, either of which may be empty.
-struct Codes([Vec<usize>; 2]);
-
-impl Codes {
-    fn of(request: &Fields) -> Result<Self> {
-        Ok(Self([request.indices("cluster")?, request.indices("second_cluster")?]))
-    }
-
-    fn clusters(&self) -> Option<Clusters<'_>> {
-        let [first, second] = &self.0;
-        (!first.is_empty()).then_some(Clusters { first, second })
-    }
-
-    fn dependence(&self, request: &Fields) -> Result<Dependence<'_>> {
-        let serial = Dependence::Serial(request.optional("lag")?.map(|lag| lag as usize));
-        let otherwise = request.choice("se", &[("hac", serial)]).unwrap_or(Dependence::Independent);
-        Ok(self.clusters().map_or(otherwise, Dependence::Clustered))
-    }
-}
-
 pub fn covariance(data: &Fields, request: &Fields) -> Result<Value> {
-    let (codes, sets) = (Codes::of(request)?, data.lists("limits")?);
-    let limits: Vec<_> =
-        sets.iter().map(|set| Ok([set.numbers("left")?, set.numbers("right")?])).collect::<Result<_>>()?;
-    let estimates = Estimates { limits: &limits, ..estimates(data)? };
+    let codes = Codes::of(request)?;
     let (density, dependence) = (density(request)?, codes.dependence(request)?);
     let (joint, scores) = (request.flag("joint")?, request.flag("scores")?);
-    let result = run(request, |context| {
-        inference::covariance(&estimates, density, dependence, joint, scores, context)
+    let result = with_estimates(data, |estimates| {
+        run(request, |context| inference::covariance(estimates, density, dependence, joint, scores, context))
     })?;
     let describe = |block: Block| {
         record!(
@@ -85,6 +68,7 @@ pub fn covariance(data: &Fields, request: &Fields) -> Result<Value> {
             bandwidth = block.bandwidth,
             bread = block.bread,
             scores = block.scores,
+            design = block.design,
             influential = block.influential,
             sources = Value::positions(&block.sources),
             unseen = block.unseen
@@ -96,25 +80,11 @@ pub fn covariance(data: &Fields, request: &Fields) -> Result<Value> {
 }
 
 pub fn bootstrap(data: &Fields, request: &Fields) -> Result<Value> {
-    let schemes = [
-        ("bcy", Scheme::Modified),
-        ("xy", Scheme::Pairs),
-        ("wxy", Scheme::Exponential),
-        ("pwy", Scheme::Score),
-        ("error", Scheme::Error),
-        ("block", Scheme::Blocks(request.optional("block")?.unwrap_or(1.0) as usize)),
-    ];
     let codes = Codes::of(request)?;
-    let plan = Plan {
-        scheme: request.choice("bsmethod", &schemes)?,
-        clusters: codes.clusters(),
-        size: request.count("mofn")?,
-        beyond: request.number("beyond")?,
-        seed: request.number("seed")? as u64,
-    };
-    let (estimates, replicates) = (estimates(data)?, request.count("from")? - 1..request.count("to")?);
-    let (draws, centre) =
-        run(request, |context| inference::bootstrap(&estimates, &plan, replicates.clone(), context))?;
+    let (plan, replicates) = codes.plan(request)?;
+    let (draws, centre) = with_estimates(data, |estimates| {
+        run(request, |context| inference::bootstrap(estimates, &plan, replicates.clone(), context))
+    })?;
     Ok(record!(draws = draws, centre = centre))
 }
 
@@ -144,9 +114,10 @@ pub fn restricted(data: &Fields, request: &Fields) -> Result<Value> {
         }
         Criterion::Moments => {
             let codes = Codes::of(request)?;
-            let (estimates, density, dependence) =
-                (estimates(data)?, density(request)?, codes.dependence(request)?);
-            run(request, |context| inference::gmm(&estimates, density, dependence, restriction, context))
+            let (density, dependence) = (density(request)?, codes.dependence(request)?);
+            with_estimates(data, |estimates| {
+                run(request, |context| inference::gmm(estimates, density, dependence, restriction, context))
+            })
         }
     }?;
     Ok(record!(estimate = result.estimate, covariance = result.covariance, statistic = result.statistic))

@@ -12,19 +12,24 @@ fn malformed(name: &str) -> Error {
     Error::Invalid(format!("The field `{name}` is missing or has the wrong type."))
 }
 
+/// R writes out a vector such as a sequence only when it is first read, and that can fail.
+fn expand(value: &Robj) -> Result<()> {
+    if value.is_real() && value.is_altrep() {
+        // SAFETY: the closure owns nothing, and `value` is a double vector.
+        let read = || unsafe {
+            REAL(value.get());
+            value.get()
+        };
+        unsafe { protect(read) }?;
+    }
+    Ok(())
+}
+
 impl Fields {
     pub fn of(list: &Robj) -> Result<Self> {
         let list = list.as_list().filter(Attributes::has_names).ok_or_else(|| malformed("list"))?;
         let fields: Vec<_> = list.iter().collect();
-        // R writes out a vector such as a sequence only when it is first read, and that can fail.
-        for (_, value) in fields.iter().filter(|field| field.1.is_real() && field.1.is_altrep()) {
-            // SAFETY: the closure owns nothing, and `value` is a double vector.
-            let expand = || unsafe {
-                REAL(value.get());
-                value.get()
-            };
-            unsafe { protect(expand) }?;
-        }
+        fields.iter().try_for_each(|field| expand(&field.1))?;
         Ok(Self(fields))
     }
 
@@ -82,10 +87,36 @@ impl Fields {
             .ok_or_else(|| malformed(name))
     }
 
-    pub fn data(&self) -> Result<Data<'_>> {
-        Ok(Data {
-            x: self.numbers("x")?,
-            y: self.numbers("y")?,
+    /// The entries of a list, or the columns of a matrix with `rows` rows.
+    pub fn columns(&self, name: &str, rows: usize) -> Result<Vec<&[f64]>> {
+        let Some(list) = self.get(name).and_then(Robj::as_list) else {
+            return Ok(self.numbers(name)?.chunks(rows.max(1)).collect());
+        };
+        let borrow = |column: Robj| {
+            expand(&column)?;
+            let values: &[f64] = column.as_typed_slice().ok_or_else(|| malformed(name))?;
+            // SAFETY: the list, which these fields hold, keeps its entries alive.
+            Ok(unsafe { std::slice::from_raw_parts(values.as_ptr(), values.len()) })
+        };
+        list.values().map(borrow).collect()
+    }
+
+    /// A list of integer vectors of positions that R counts from one; empty if the field is absent.
+    fn codes(&self, name: &str) -> Result<Vec<Vec<u32>>> {
+        let read = |codes: Robj| {
+            let codes: &[i32] = codes.as_typed_slice().ok_or_else(|| malformed(name))?;
+            Ok(codes.iter().map(|&code| (code as u32).wrapping_sub(1)).collect())
+        };
+        self.get(name).and_then(Robj::as_list).iter().flat_map(|list| list.values()).map(read).collect()
+    }
+
+    /// Calls `body` with the data set that these fields hold.
+    pub fn with_data<T>(&self, body: impl FnOnce(Data<'_>) -> Result<T>) -> Result<T> {
+        let (y, factors) = (self.numbers("y")?, self.codes("factors")?);
+        body(Data {
+            x: &self.columns("x", y.len())?,
+            factors: &factors.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            y,
             lower: self.numbers("left")?,
             upper: self.numbers("right")?,
             weights: self.numbers("weights")?,

@@ -5,6 +5,7 @@
 
 #[cfg(target_os = "linux")]
 mod allocator;
+mod codes;
 mod fit;
 mod inference;
 mod input;
@@ -19,6 +20,11 @@ use supervise::guarded;
 #[extendr]
 fn rust_fit(data: Robj, request: Robj) -> Robj {
     guarded(fit::fit, &data, &request)
+}
+
+#[extendr]
+fn rust_product(data: Robj, request: Robj) -> Robj {
+    guarded(fit::product, &data, &request)
 }
 
 #[extendr]
@@ -44,6 +50,7 @@ fn rust_resume() {
 extendr_module! {
     mod cqrrs;
     fn rust_fit;
+    fn rust_product;
     fn rust_covariance;
     fn rust_bootstrap;
     fn rust_restricted;

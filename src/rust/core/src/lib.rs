@@ -15,4 +15,4 @@ mod stats;
 
 pub use context::{Context, Signals};
 pub use error::{Error, Result};
-pub use problem::Data;
+pub use problem::{Data, product};

@@ -21,8 +21,10 @@ fn standard_errors_match_the_spread_over_samples() {
     let (sample, signals) = (Sample::new(1, 3000), Signals::default());
     let (coefficients, context) =
         (sample.fit(0.5, Method::Powell, 1).coefficients, Context::new(2, &signals));
+    let columns = sample.columns();
     let estimates = Estimates {
-        data: sample.data(),
+        data: sample.data(&columns),
+        effects: &[],
         taus: &[0.5],
         coefficients: &coefficients,
         densities: &[],

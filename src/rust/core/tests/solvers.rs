@@ -71,8 +71,10 @@ fn bad_data_and_cancelling_are_errors() {
     let run = |data: Data<'_>, tau: f64| {
         fit(&data, &[tau], &[], Method::Powell, &Settings::default(), Context::new(2, &signals)).err()
     };
-    let (good, mut x) = (sample.data(), sample.x.clone());
-    x[40] = f64::NAN;
+    let columns = sample.columns();
+    let (good, mut spoilt) = (sample.data(&columns), columns[1].to_vec());
+    spoilt[10] = f64::NAN;
+    let x = [columns[0], &spoilt];
     assert_eq!(run(good, 0.5), None);
     assert_eq!(run(Data { x: &x, ..good }, 0.5), Some(Error::NotFinite { column: 1 }));
     assert!(matches!(run(good, 1.0), Some(Error::Invalid(_))));

@@ -143,24 +143,20 @@ pub fn bootstrap(
     context: Context<'_>,
 ) -> Result<(Vec<f64>, Vec<f64>)> {
     let problem = estimates.problem(context)?;
+    if let Some(factors) = &problem.factors {
+        return super::absorbed::bootstrap(estimates, &problem, factors, plan, replicates, context);
+    }
     let (p, k) = (estimates.taus.len(), problem.rows.columns());
     let units = plan.units(problem.rows.len())?;
     let plain = problem.rows.without_limits();
     let bases = context
         .map(0..p, |position, context| Base::new(estimates, &problem, &plain, position, plan, context))?;
-    let mut draws = crate::memory::zeros(replicates.len() * p * k)?;
-    // The caller copies the draws once.
-    crate::memory::ensure(draws.len(), 0)?;
-    draws.fill(f64::NAN);
-    context.map(draws.chunks_mut(p * k).zip(replicates), |(draw, replicate), context| {
-        let resample = plan.draw(units, replicate);
-        for (target, base) in draw.chunks_mut(k).zip(&bases) {
-            if let Some(base) = base {
-                target.copy_from_slice(&base.replicate(&problem, &resample, context)?);
-            }
-        }
-        context.finish_one();
-        Ok(())
+    let draws = plan.fill(replicates, p * k, context, |generator, context| {
+        let resample = plan.draw(generator, units);
+        let one = |base: &Option<Base>| {
+            base.as_ref().map_or(Ok(vec![f64::NAN; k]), |base| base.replicate(&problem, &resample, context))
+        };
+        Ok(bases.iter().map(one).collect::<Result<Vec<_>>>()?.concat())
     })?;
     let centre = |base: &Option<Base>| {
         base.as_ref().map_or(vec![f64::NAN; k], |base| problem.coordinates.coefficients(&base.vertex.theta))

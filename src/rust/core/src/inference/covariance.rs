@@ -26,6 +26,8 @@ pub struct Block {
     pub bread: Vec<f64>,
     /// Each row's weight times its score, if asked for.
     pub scores: Vec<f64>,
+    /// With the scores of a model with fixed effects: the columns of the design with those partialled out.
+    pub design: Vec<f64>,
     /// For the robust density: one vector after another, whose outer products are the larger
     /// contributions of single rows or clusters to `bread`.
     pub influential: Vec<f64>,
@@ -58,15 +60,19 @@ struct Bread {
 impl Bread {
     fn new(
         problem: &Problem,
-        quantile: &Quantile,
+        quantile: &mut Quantile,
         density: Density,
         dependence: Dependence<'_>,
         context: Context<'_>,
     ) -> Result<Self> {
-        let (z, too_thin) = (&quantile.rows.z, quantile.is_too_thin());
+        let too_thin = quantile.is_too_thin();
         let (map, unit) = (&problem.coordinates.to_coefficients, problem.coordinates.response_unit);
         let found = if too_thin { None } else { density.weights(quantile, unit, context)? };
         let (weights, bandwidth) = found.unwrap_or((Vec::new(), f64::NAN));
+        if let Some(factors) = problem.factors.as_ref().filter(|_| !weights.is_empty()) {
+            super::absorbed::partial_out(quantile, factors, density, &weights, context)?;
+        }
+        let z = &quantile.rows.z;
         let slope = z.gram_of_few(&weights, context)?;
         let spectrum = Spectrum::of(&slope)?;
         let mut influence = map * spectrum.pseudo_inverse();
@@ -134,17 +140,25 @@ pub fn covariance(
 ) -> Result<Covariance> {
     let problem = estimates.problem(context)?;
     let (p, k) = (estimates.taus.len(), problem.rows.columns());
+    let own_columns = if problem.factors.is_some() { 2 * k } else { k / 2 };
     let together = if joint { p } else { 1 };
-    crate::memory::ensure(p * k * (3 * k + 4 * together * k + problem.rows.len() * 4), context.threads())?;
-    if let Dependence::Clustered(clusters) = dependence {
-        clusters.validate(problem.rows.len())?;
+    crate::memory::ensure(
+        p * k * (3 * k + 4 * together * k) + p * problem.rows.len() * (4 + own_columns),
+        context.threads(),
+    )?;
+    let (mut dependence, gathered) = (dependence, dependence.clusters_in(&problem)?);
+    if let Dependence::Clustered(clusters) = &mut dependence {
+        (clusters.first, clusters.second) = (&gathered[0], &gathered[1]);
     }
     let parts = context.map(0..p, |position, context| {
-        let quantile = estimates.quantile(&problem, position);
-        let mut bread = Bread::new(&problem, &quantile, density, dependence, context)?;
+        let mut quantile = estimates.quantile(&problem, position);
+        let mut bread = Bread::new(&problem, &mut quantile, density, dependence, context)?;
         if with_scores {
             bread.block.scores =
-                crate::linalg::scaled(problem.weight_unit, &quantile.scores(&quantile.theta));
+                problem.expand(&crate::linalg::scaled(problem.weight_unit, &quantile.scores()));
+            if problem.factors.is_some() {
+                bread.block.design = super::absorbed::columns(&problem, &quantile);
+            }
         }
         Ok((quantile, bread))
     })?;

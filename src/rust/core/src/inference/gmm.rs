@@ -8,7 +8,7 @@
 use super::distance::{Metric, matrix};
 use super::{Density, Dependence, Estimates, Quantile, Restricted};
 use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::linalg::{apply, entries, moved};
 use faer::Mat;
 
@@ -22,6 +22,7 @@ pub fn gmm(
 ) -> Result<Restricted> {
     let problem = estimates.problem(context)?;
     let (coordinates, p, k) = (&problem.coordinates, estimates.taus.len(), problem.rows.columns());
+    require(problem.factors.is_none(), || "The GMM tests do not take fixed effects.".into())?;
     let restriction = matrix(restriction, k * p)?;
     crate::memory::ensure(8 * (k * p).pow(2), context.threads())?;
     let quantiles: Vec<_> = (0..p).map(|position| estimates.quantile(&problem, position)).collect();
@@ -41,7 +42,7 @@ pub fn gmm(
     let start = apply(closing.as_ref(), &linearised);
     let coefficients = apply(restriction, &start);
     let sums = |(quantile, own): (&Quantile, &[f64])| {
-        quantile.rows.z.combine(&quantile.scores(&coordinates.theta(own)))
+        quantile.rows.z.combine(&quantile.scores_at(quantile.rows.z.product(&coordinates.theta(own))))
     };
     let moments: Vec<f64> = quantiles.iter().zip(coefficients.chunks(k)).flat_map(sums).collect();
     let step = apply(closing.as_ref(), &moments);

@@ -5,7 +5,9 @@ use super::{Clusters, Quantile};
 use crate::context::{BLOCK, Context};
 use crate::error::Result;
 use crate::linalg::{Design, add_lower_product, symmetric_sum};
+use crate::problem::Problem;
 use faer::Mat;
+use std::sync::Arc;
 
 /// How rows depend on each other.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,8 +23,8 @@ pub enum Dependence<'a> {
 
 /// The stacked scores of all quantiles, and a sum of their outer products.
 pub(super) struct Scores<'a> {
-    z: &'a Design,
-    factors: Vec<Vec<f64>>,
+    /// Per quantile, the design and each row's factor.
+    parts: Vec<(&'a Design, Vec<f64>)>,
     sum: Mat<f64>,
     waiting: Mat<f64>,
     filled: usize,
@@ -31,14 +33,8 @@ pub(super) struct Scores<'a> {
 impl<'a> Scores<'a> {
     pub fn new(quantiles: &[&'a Quantile]) -> Self {
         let size = quantiles.len() * quantiles[0].rows.columns();
-        let factors = quantiles.iter().map(|quantile| quantile.scores(&quantile.theta)).collect();
-        Self {
-            z: &quantiles[0].rows.z,
-            factors,
-            sum: Mat::zeros(size, size),
-            waiting: Mat::zeros(size, BLOCK),
-            filled: 0,
-        }
+        let parts = quantiles.iter().map(|quantile| (&*quantile.rows.z, quantile.scores())).collect();
+        Self { parts, sum: Mat::zeros(size, size), waiting: Mat::zeros(size, BLOCK), filled: 0 }
     }
 
     pub fn size(&self) -> usize {
@@ -46,8 +42,8 @@ impl<'a> Scores<'a> {
     }
 
     pub fn add_row(&self, total: &mut [f64], sign: f64, i: usize) {
-        let parts = total.chunks_mut(self.z.columns()).zip(&self.factors);
-        parts.for_each(|(part, factors)| self.z.add_row(part, sign * factors[i], i));
+        let parts = total.chunks_mut(self.parts[0].0.columns()).zip(&self.parts);
+        parts.for_each(|(part, (z, factors))| z.add_row(part, sign * factors[i], i));
     }
 
     pub fn add_square(&mut self, total: &[f64]) {
@@ -75,11 +71,17 @@ fn independent(quantiles: &[&Quantile], context: Context<'_>) -> Result<Mat<f64>
     let pairs: Vec<(usize, usize)> = (0..p).flat_map(|a| (0..=a).map(move |b| (a, b))).collect();
     let blocks = context.map(pairs.iter(), |&(a, b), context| {
         let (a, b) = (&quantiles[a].informative, &quantiles[b].informative);
-        Ok(a.z.gram(&a.reweighted(&b.weight).weight, context)? * (a.tau.min(b.tau) - a.tau * b.tau))
+        let weights = a.reweighted(&b.weight).weight;
+        let product = if Arc::ptr_eq(&a.z, &b.z) {
+            a.z.gram(&weights, context)?
+        } else {
+            a.z.cross(&b.z, &weights, context)?
+        };
+        Ok(product * (a.tau.min(b.tau) - a.tau * b.tau))
     })?;
     Ok(Mat::from_fn(p * k, p * k, |i, j| {
-        let (a, b) = (i.max(j) / k, i.min(j) / k);
-        blocks[a * (a + 1) / 2 + b][(i % k, j % k)]
+        let (i, j) = (i.max(j), i.min(j));
+        blocks[i / k * (i / k + 1) / 2 + j / k][(i % k, j % k)]
     }))
 }
 
@@ -103,7 +105,7 @@ fn serial(quantiles: &[&Quantile], lag: usize, context: Context<'_>) -> Result<M
 /// Twice the lag of Andrews (1991), from a first-order autoregression of each score. His lag
 /// minimises the mean squared error, which leaves too much downward bias for intervals.
 fn automatic_lag(quantile: &Quantile) -> usize {
-    let (rows, factors) = (&quantile.rows, quantile.scores(&quantile.theta));
+    let (rows, factors) = (&quantile.rows, quantile.scores());
     let mut moments = vec![(0.0, 0.0, 0.0); rows.columns()];
     for (i, factor) in factors.iter().enumerate() {
         for ((square, product, previous), z) in moments.iter_mut().zip(rows.z.row(i)) {
@@ -122,6 +124,14 @@ fn automatic_lag(quantile: &Quantile) -> usize {
 }
 
 impl Dependence<'_> {
+    /// The clusters, if any, of the working rows of `problem`.
+    pub(super) fn clusters_in(self, problem: &Problem) -> Result<[Vec<usize>; 2]> {
+        let Self::Clustered(clusters) = self else { return Ok(Default::default()) };
+        clusters.validate(problem.rows.len())?;
+        Ok([clusters.first, clusters.second]
+            .map(|codes| if codes.is_empty() { Vec::new() } else { problem.gather(codes) }))
+    }
+
     /// The same dependence with its lag fixed, at one value for all `quantiles`.
     pub(super) fn resolved(self, quantiles: &[Quantile]) -> Self {
         let Self::Serial(lag) = self else { return self };

@@ -1,6 +1,7 @@
 //! Sampling variability of a fit: covariance estimators, the bootstrap, and tests across
 //! quantiles (Buchinsky 1998).
 
+mod absorbed;
 mod bootstrap;
 mod clusters;
 mod covariance;
@@ -26,7 +27,7 @@ pub use resample::{Plan, Scheme};
 
 use crate::context::Context;
 use crate::error::{Error, Result, require};
-use crate::problem::{Data, Order, Problem, Rows, recycled};
+use crate::problem::{Data, Order, Problem, Rows, levels, recycled};
 use crate::solvers::validate_quantiles;
 use std::sync::Arc;
 
@@ -39,6 +40,8 @@ pub struct Estimates<'a> {
     pub taus: &'a [f64],
     /// The coefficients of each quantile in turn.
     pub coefficients: &'a [f64],
+    /// For each quantile in turn, the effects of the levels of all factors.
+    pub effects: &'a [f64],
     /// Empty, or for each quantile in turn the factors by which the fit multiplied the weights.
     pub densities: &'a [f64],
     /// Empty, or for each quantile the lower and upper limits under which it was fitted, within those of the data.
@@ -52,6 +55,8 @@ struct Quantile {
     informative: Rows,
     theta: Vec<f64>,
     fitted: Vec<f64>,
+    /// The fixed effects that the informative rows determine, or a few more.
+    absorbed: usize,
 }
 
 impl Estimates<'_> {
@@ -60,7 +65,9 @@ impl Estimates<'_> {
         validate_quantiles(self.taus)?;
         require(
             self.coefficients.len() == k * p
-                && self.coefficients.iter().all(|value| value.is_finite())
+                && self.effects.len()
+                    == p * self.data.factors.iter().map(|codes| levels(codes)).sum::<usize>()
+                && self.coefficients.iter().chain(self.effects).all(|value| value.is_finite())
                 && (self.densities.is_empty() || self.densities.len() == n * p)
                 && self.limits.iter().flatten().all(|limits| limits.len() == 1 || limits.len() == n),
             || "The coefficients do not match the data of the fit. Refit the model.".into(),
@@ -81,11 +88,27 @@ impl Estimates<'_> {
         }
         if let Some(limits) = self.limits.get(position) {
             [rows.lower, rows.upper] = limits.map(|limits| {
-                Arc::new((0..n).map(|i| problem.coordinates.working_response(recycled(limits, i))).collect())
+                let working = (0..n).map(|i| problem.coordinates.working_response(recycled(limits, i)));
+                Arc::new(problem.gather(&working.collect::<Vec<_>>()))
             });
             rows.y = Arc::new((0..n).map(|i| rows.y[i].max(rows.lower[i]).min(rows.upper[i])).collect());
         }
-        Quantile { informative: rows.informative(&theta), fitted: rows.z.product(&theta), rows, theta }
+        let fitted = problem.factors.as_ref().map_or_else(
+            || rows.z.product(&theta),
+            |factors| {
+                let (wide, effects) = absorbed::working_effects(self, problem, factors, position);
+                let mut fitted = factors.product(&rows.z, &wide);
+                factors.add_effects(&mut fitted, &effects);
+                fitted
+            },
+        );
+        let tolerance = rows.tolerance(&theta);
+        let informative = rows.select(|i| rows.informs(i, fitted[i], tolerance));
+        let absorbed = problem.factors.as_ref().map_or(0, |factors| {
+            factors.totals(&informative.weight).iter().filter(|&&total| total > 0.0).count()
+                + factors.other_levels()
+        });
+        Quantile { informative, fitted, rows, theta, absorbed }
     }
 }
 
@@ -99,14 +122,17 @@ impl Quantile {
     /// Whether the informative rows are too few to say anything about their spread.
     fn is_too_thin(&self) -> bool {
         let k = self.rows.columns();
-        self.informative.count_active() < k + k.max(4)
+        self.informative.count_active() < self.absorbed + k + k.max(4)
     }
 
-    /// Each row's weight times its quantile score at `theta`, with the informative rows held
-    /// fixed. A row on the plane counts half on each side.
-    fn scores(&self, theta: &[f64]) -> Vec<f64> {
-        let (rows, tolerance) = (&self.informative, self.rows.tolerance(theta));
-        let mut values = rows.z.product(theta);
+    /// Each row's weight times its quantile score. A row on the plane counts half on each side.
+    fn scores(&self) -> Vec<f64> {
+        self.scores_at(self.fitted.clone())
+    }
+
+    /// The same at other fitted `values`, with the informative rows held fixed.
+    fn scores_at(&self, mut values: Vec<f64>) -> Vec<f64> {
+        let (rows, tolerance) = (&self.informative, self.rows.tolerance(&self.theta));
         for (i, value) in values.iter_mut().enumerate() {
             let below = match rows.y[i] - *value {
                 _ if rows.y[i] == rows.lower[i] => 1.0,

@@ -16,14 +16,16 @@ const INTERPOLATED: f64 = 0.25;
 /// The most of the curvature, in any direction, that rows crossing a limit may cancel.
 const MOST_CANCELLED: f64 = 0.6;
 
-/// Discounts the `densities` of as many rows on the fitted plane as there are coefficients.
+/// Discounts the `densities` of as many rows on the fitted plane as there are coefficients, and drops
+/// as many again as there are fixed effects.
 pub(super) fn discount_interpolated(quantile: &Quantile, densities: &mut [f64]) {
     let (rows, tolerance) = (&quantile.rows, quantile.rows.tolerance(&quantile.theta));
     let on_plane: Vec<usize> = (0..rows.len())
         .filter(|&i| densities[i] > 0.0 && (rows.y[i] - quantile.fitted[i]).abs() <= tolerance)
         .collect();
-    let share = (rows.columns() as f64 / on_plane.len() as f64).min(1.0);
-    on_plane.into_iter().for_each(|i| densities[i] *= 1.0 - (1.0 - INTERPOLATED) * share);
+    let (count, k) = (on_plane.len() as f64, rows.columns() as f64);
+    let counted = (count - quantile.absorbed as f64 - k).max(0.0) + INTERPOLATED * k.min(count);
+    on_plane.into_iter().for_each(|i| densities[i] *= counted / count);
 }
 
 /// The inverse Hessian of the objective, given the `kernel_part` of it.
@@ -56,7 +58,7 @@ pub(super) fn stretch(quantile: &Quantile, context: Context<'_>) -> Result<Mat<f
     let rows = &quantile.informative;
     let squares = |values: &[f64]| values.iter().map(|value| value * value).collect::<Vec<_>>();
     let expected = rows.z.gram(&squares(&rows.weight), context)? * (rows.tau * (1.0 - rows.tau));
-    let observed = rows.z.rough_gram(&squares(&quantile.scores(&quantile.theta)), context)?;
+    let observed = rows.z.rough_gram(&squares(&quantile.scores()), context)?;
     // Under a true model, chance alone spreads the ratios of the two by about this much.
     let skew = (1.0 - 2.0 * rows.tau).abs() / (rows.tau * (1.0 - rows.tau)).sqrt();
     let chance = 2.0 * skew * (rows.columns() as f64 / quantile.effective_rows()).sqrt();

@@ -242,6 +242,17 @@ impl Design {
         Ok(symmetric_sum(&[half * map.transpose()], map.nrows()))
     }
 
+    /// The sum of `weights[i]` times the outer product of row `i` with that of `other`.
+    pub fn cross(&self, other: &Self, weights: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
+        let k = other.columns();
+        let columns = context.map(0..k, |j, _| {
+            let mut values = other.product(&(0..k).map(|i| f64::from(i == j)).collect::<Vec<_>>());
+            values.iter_mut().zip(weights).for_each(|(value, weight)| *value *= weight);
+            Ok(self.combine(&values))
+        })?;
+        Ok(Mat::from_fn(self.columns(), k, |i, j| columns[j][i]))
+    }
+
     /// As `gram`, for weights of either sign of which most are zero.
     pub fn gram_of_few(&self, weights: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
         let (index, kept): (Vec<usize>, Vec<f64>) =

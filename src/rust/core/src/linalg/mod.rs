@@ -7,9 +7,11 @@ mod tiles;
 pub(crate) use design::{Design, SPARSE_COST};
 pub(crate) use tiles::{LANES, Lanes};
 
+use crate::context::Context;
 use crate::error::{Error, Result};
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::solvers::DenseSolveCore;
+use faer::linalg::triangular_inverse::invert_upper_triangular;
 use faer::{Accum, Mat, MatRef, Par, Side};
 
 /// Runs `pass`, compiled for the widest vectors that this processor has. Passes use no fused
@@ -84,6 +86,35 @@ pub(crate) fn inverse(matrix: MatRef<'_, f64>, what: &'static str) -> Result<Mat
     }
 }
 
+/// Cholesky's factorisation in the given order, passing over each column of which no more than its entry
+/// in `floors` is new. Returns the columns kept, and a root of their inverse with zero rows for the others.
+pub(crate) fn root_in_order(
+    gram: MatRef<'_, f64>,
+    floors: &[f64],
+    context: Context<'_>,
+) -> Result<(Vec<usize>, Mat<f64>)> {
+    let (mut kept, mut upper) = (Vec::<usize>::new(), Mat::<f64>::zeros(floors.len(), floors.len()));
+    for (j, &floor) in floors.iter().enumerate() {
+        context.check()?;
+        let mut column = Vec::with_capacity(kept.len() + 1);
+        for (position, &earlier) in kept.iter().enumerate() {
+            let known = dot(&column, &upper.col_as_slice(position)[..position]);
+            column.push((gram[(earlier, j)] - known) / upper[(position, position)]);
+        }
+        let new = gram[(j, j)] - dot(&column, &column);
+        if new > floor {
+            column.push(new.sqrt());
+            upper.col_as_slice_mut(kept.len())[..column.len()].copy_from_slice(&column);
+            kept.push(j);
+        }
+    }
+    let (rank, mut root) = (kept.len(), Mat::zeros(floors.len(), kept.len()));
+    let mut inverse = Mat::zeros(rank, rank);
+    invert_upper_triangular(inverse.as_mut(), upper.submatrix(0, 0, rank, rank), Par::Seq);
+    kept.iter().enumerate().for_each(|(position, &j)| root.row_mut(j).copy_from(inverse.row(position)));
+    Ok((kept, root))
+}
+
 /// A positive semidefinite matrix, split into what it determines and what it does not.
 pub(crate) struct Spectrum {
     /// A matrix whose product with its own transpose is the pseudo-inverse.
@@ -94,12 +125,18 @@ pub(crate) struct Spectrum {
 
 impl Spectrum {
     pub fn of(matrix: &Mat<f64>) -> Result<Self> {
+        Self::above(matrix, 0.0)
+    }
+
+    /// The same, counting eigenvalues up to `floor` as zero.
+    pub fn above(matrix: &Mat<f64>, floor: f64) -> Result<Self> {
         let size = matrix.nrows();
         let eigen = matrix
             .self_adjoint_eigen(Side::Lower)
             .map_err(|_| Error::Singular("A cross-product of the design"))?;
         let (values, vectors) = (eigen.S().column_vector(), eigen.U());
-        let nullity = values.iter().filter(|&&value| value <= 1e-13 * values[size - 1].abs()).count();
+        let nullity =
+            values.iter().filter(|&&value| value <= floor.max(1e-13 * values[size - 1].abs())).count();
         let root =
             Mat::from_fn(size, size - nullity, |i, j| vectors[(i, nullity + j)] / values[nullity + j].sqrt());
         Ok(Self { root, null: vectors.subcols(0, nullity).to_owned() })

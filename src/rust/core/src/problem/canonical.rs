@@ -78,6 +78,19 @@ impl Layout {
         })
     }
 
+    /// Sorts the rows by the first factor, and within its levels by their content. It merges none.
+    pub fn grouped(data: &Data<'_>, context: Context<'_>) -> Result<Self> {
+        let unchanged = Self::unchanged(data);
+        let keys = hashes(data, unchanged.response_sign, context)?;
+        let rank = |i: usize| (u64::from(data.factors[0][i]) << 32 | u64::from(keys[i]), i);
+        let mut order: Vec<(u64, usize)> = (0..data.rows()).map(rank).collect();
+        order.sort_unstable();
+        let mut merged =
+            Merged { source: order.iter().map(|entry| entry.1).collect(), target: vec![0; order.len()] };
+        order.iter().enumerate().for_each(|(position, entry)| merged.target[entry.1] = position);
+        Ok(Self { merged: Some(merged), ..unchanged })
+    }
+
     /// Sorts and merges all rows, of which the `known` repeats need not be looked at again.
     pub fn sorted(data: &Data<'_>, known: Option<Merged>) -> Self {
         let n = data.rows();

@@ -36,6 +36,10 @@ pub(super) fn hashes(data: &Data<'_>, sign: f64, context: Context<'_>) -> Result
                 let values = &data.column(j)[range.clone()];
                 hashes.iter_mut().zip(values).for_each(|(hash, &value)| *hash = absorb(*hash, value));
             }
+            for codes in data.factors {
+                let codes = &codes[range.clone()];
+                hashes.iter_mut().zip(codes).for_each(|(hash, &code)| *hash = absorb(*hash, code.into()));
+            }
             for (key, hash) in keys.iter_mut().zip(hashes) {
                 *key = (absorb(hash ^ hash >> 32, 0.0) >> 32) as u32;
             }

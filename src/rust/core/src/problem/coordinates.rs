@@ -17,6 +17,8 @@ const ALIASED: f64 = 1e-7;
 /// error of that by more than this (the root of a variance inflation factor), it is stored dense.
 const MAGNIFICATION: f64 = 1e3;
 
+const ALL_ZERO: &str = "Every column of the design is zero. Add an intercept or a regressor.";
+
 pub(crate) struct Coordinates {
     /// The columns of the design that are not combinations of earlier ones.
     pub kept: Vec<usize>,
@@ -82,7 +84,9 @@ impl Coordinates {
         let (kept, upper) =
             independent_columns(&design.factor(compressed.as_ref(), context)?, &noise, context)?;
         let k = kept.len();
-        require(k > 0, || "Every column of the design is zero. Add an intercept or a regressor.".into())?;
+        require(k > 0, || {
+            if data.factors.is_empty() { ALL_ZERO } else { super::factors::ALL_ABSORBED }.into()
+        })?;
         let upper = upper / root_n;
         let mut whitening = Mat::zeros(k, k);
         invert_upper_triangular(whitening.as_mut(), upper.as_ref(), Par::Seq);
@@ -102,7 +106,7 @@ impl Coordinates {
             Mat::from_fn(k, k, |i, j| unit * columns[kept[i]].factor * whitening[(i, j)]);
         let mut to_theta = Mat::from_fn(k, k, |i, j| upper[(i, j)] / columns[kept[j]].factor / unit);
         let mut origin = vec![0.0; k];
-        let mut response_centre = 0.0;
+        let mut response_centre = if data.factors.is_empty() { 0.0 } else { centre };
         if let Some(first) = kept.iter().position(|&j| Some(j) == design.intercept) {
             let height = data.column(kept[first])[0];
             let shifts: Vec<f64> = kept.iter().map(|&j| columns[j].centre / height).collect();
@@ -144,6 +148,12 @@ impl Coordinates {
         let change: Vec<f64> =
             self.kept.iter().zip(&self.origin).map(|(&j, origin)| coefficients[j] - origin).collect();
         apply(self.to_theta.as_ref(), &change)
+    }
+
+    /// With fixed effects: what an effect of zero in working units stands for, beside `coefficients`.
+    pub fn baseline(&self, coefficients: &[f64]) -> f64 {
+        self.response_centre
+            - self.kept.iter().map(|&j| coefficients[j] * self.columns[j].centre).sum::<f64>()
     }
 
     /// The point at which every coefficient is zero.

@@ -5,13 +5,15 @@ mod canonical;
 mod content;
 mod coordinates;
 mod data;
+mod factors;
 mod rows;
 mod standardised;
 mod support;
 
 pub(crate) use content::sample;
-pub use data::Data;
-pub(crate) use data::recycled;
+pub use data::{Data, product};
+pub(crate) use data::{levels, recycled};
+pub(crate) use factors::{ALL_ABSORBED, Factors};
 pub(crate) use rows::{Rows, improves};
 
 use crate::context::Context;
@@ -27,6 +29,7 @@ const JITTER: f64 = 1e-9;
 
 /// What is done about the order of the rows. Solvers of a problem that is not convex can end in
 /// different minima after the slightest change, so fitting must not depend on it.
+/// With fixed effects, the rows are always grouped by level instead.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Order {
     /// They stay as the caller gave them.
@@ -40,6 +43,8 @@ pub(crate) enum Order {
 pub(crate) struct Problem {
     pub rows: Rows,
     pub coordinates: Coordinates,
+    /// The fixed effects, if there are any.
+    pub factors: Option<Factors>,
     layout: Layout,
     /// The caller's weight that a working weight of one stands for.
     pub weight_unit: f64,
@@ -50,6 +55,7 @@ impl Problem {
         data.validate()?;
         crate::memory::ensure(data.working_values(context.threads()), context.threads())?;
         let mut layout = match order {
+            _ if !data.factors.is_empty() => Layout::grouped(data, context)?,
             Order::Given => Layout::unchanged(data),
             Order::Sorted => Layout::sorted(data, None),
             Order::Keyed => Layout::canonical(data, context)?,
@@ -83,7 +89,8 @@ impl Problem {
         rows.tie = JITTER * typical_residual(&rows).clamp(1e-3, 1.0);
         let size = layout.response_sign * rows.tie;
         rows.jitter = Arc::new((0..n).map(|i| size * (scatter(0, rows.key(i)) - 0.5)).collect());
-        Ok(Self { rows, coordinates, layout, weight_unit })
+        let factors = (!data.factors.is_empty()).then(|| Factors::new(data.factors, |i| layout.source(i)));
+        Ok(Self { rows, coordinates, factors, layout, weight_unit })
     }
 
     /// The rows at quantile `tau`.
@@ -99,6 +106,11 @@ impl Problem {
     /// One value per row of the caller, from one per working row.
     pub fn expand(&self, values: &[f64]) -> Vec<f64> {
         self.layout.expand(values)
+    }
+
+    /// One value per working row, from one per row of the caller.
+    pub fn gather<T: Copy>(&self, values: &[T]) -> Vec<T> {
+        (0..self.rows.len()).map(|i| values[self.layout.source(i)]).collect()
     }
 
     /// One for data that are mostly censored from below, minus one for their mirror image.

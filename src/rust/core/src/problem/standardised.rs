@@ -77,9 +77,11 @@ impl<'a> Standardised<'a> {
         })?;
         let sparse = sparse_columns(data, context)?;
         let intercept = extents.iter().position(|&(low, _, high)| low == high && low != 0.0);
+        let intercept = intercept.filter(|_| data.factors.is_empty());
         let column = |(j, &(low, mean, high)): (usize, &(f64, f64, f64))| {
             // Columns after an intercept are centred, so that a large shift costs no digits.
-            let centred = intercept.is_some_and(|intercept| j > intercept) && !sparse.contains(&j);
+            let shiftable = intercept.is_some_and(|intercept| j > intercept) || !data.factors.is_empty();
+            let centred = shiftable && !sparse.contains(&j);
             let centre = if centred { mean.clamp(low, high) } else { 0.0 };
             let reach = (high - centre).max(centre - low);
             let sign = layout.column_signs[j] * layout.response_sign;

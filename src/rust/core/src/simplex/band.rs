@@ -3,6 +3,7 @@
 //! Only the band of rows near a kink is walked; the others are folded into one linear term. A
 //! pass over all rows then verifies that none of the folded ones has changed its slope.
 
+use super::approach::approach;
 use super::{Ending, Vertex, walk};
 use crate::context::{BLOCK, Context, pieces, span};
 use crate::error::Result;
@@ -130,11 +131,24 @@ pub(crate) fn walk_within(
     Ok(walk(band, &Vertex { basis, ..start.clone() }, context)?.lifted(index))
 }
 
+/// A walk takes several pivots for each of the `columns`, each a pass over its band of `size` rows. With many
+/// columns, and enough `rows` to make the objective smooth, it is cheaper to get close by gradients first.
+fn pays_to_approach(columns: usize, rows: usize, size: usize) -> bool {
+    columns >= 32 && rows >= 50 * columns && columns * size > 3 * rows
+}
+
 /// Descends from `start` to a local minimum of the jittered `rows`, with a band of `size` rows
 /// that grows when it proves too small.
 pub(crate) fn descend(rows: &Rows, start: &Vertex, mut size: usize, context: Context<'_>) -> Result<Vertex> {
     let active = rows.count_active();
     let mut here = start.clone();
+    if pays_to_approach(rows.columns(), active, size) {
+        let evaluate = |theta: &[f64]| {
+            Survey::of(rows, theta, context).map(|survey| (survey.objective, survey.gradient))
+        };
+        here = Vertex { pivots: start.pivots, ..Vertex::at(approach(rows, here.jittered, evaluate)?) };
+        size = band_size(rows, 0.1);
+    }
     if 2 * size < active {
         let mut survey = Survey::of(rows, &here.jittered, context)?;
         let (mut also, mut width) = (here.basis.clone(), size);

@@ -36,13 +36,23 @@ impl Basis {
 
     /// Puts row `i` into the free slot that moves it most, unless none does.
     pub fn admit(&mut self, rows: &Rows, i: usize) {
-        let row = rows.z.row(i);
+        self.admit_row(&rows.z.row(i), i, |speed| rows.moves(i, speed));
+    }
+
+    /// The same for any `row`, numbered `i`. `moves` says whether a speed is more than rounding.
+    pub fn admit_row(&mut self, row: &[f64], i: usize, moves: impl Fn(f64) -> bool) {
         let speeds =
-            self.free_slots().map(|slot| (slot, dot(&row, self.edge(slot)).abs() / self.lengths[slot]));
+            self.free_slots().map(|slot| (slot, dot(row, self.edge(slot)).abs() / self.lengths[slot]));
         let best = speeds.reduce(|best, next| if next.1 > best.1 * (1.0 + 1e-9) { next } else { best });
-        if let Some((slot, _)) = best.filter(|best| rows.moves(i, best.1)) {
-            self.pivot(rows, slot, i);
+        if let Some((slot, _)) = best.filter(|best| moves(best.1)) {
+            self.pivot_row(row, slot, i);
         }
+    }
+
+    /// Puts row `i` into `slot`, whose edge becomes `edge` while the others stay.
+    pub fn replace(&mut self, slot: usize, i: usize, edge: &[f64]) {
+        self.edges.col_as_slice_mut(slot).copy_from_slice(edge);
+        (self.slots[slot], self.lengths[slot]) = (Some(i), norm(edge));
     }
 
     #[inline(always)]
@@ -69,8 +79,11 @@ impl Basis {
 
     /// Puts row `i` into `slot`.
     pub fn pivot(&mut self, rows: &Rows, slot: usize, i: usize) {
-        let row = rows.z.row(i);
-        let edge = crate::linalg::scaled(dot(&row, self.edge(slot)).recip(), self.edge(slot));
+        self.pivot_row(&rows.z.row(i), slot, i);
+    }
+
+    pub fn pivot_row(&mut self, row: &[f64], slot: usize, i: usize) {
+        let edge = crate::linalg::scaled(dot(row, self.edge(slot)).recip(), self.edge(slot));
         vectorised(
             #[inline(always)]
             || {
@@ -79,7 +92,7 @@ impl Basis {
                     if other == slot {
                         target.copy_from_slice(&edge);
                     } else {
-                        add_scaled(target, -dot(&row, target), &edge);
+                        add_scaled(target, -dot(row, target), &edge);
                     }
                     *length = norm(target);
                 }

@@ -1,6 +1,8 @@
 //! The engine under every solver: a simplex that walks downhill from vertex to vertex, where a
 //! vertex is a plane through as many rows as there are coefficients.
 
+pub(crate) mod absorbed;
+mod approach;
 mod band;
 mod basis;
 mod cone;

@@ -1,5 +1,6 @@
 //! The solvers, and the driver that runs one of them at several quantiles.
 
+pub(crate) mod absorbed;
 mod default;
 mod global;
 mod multistep;
@@ -118,6 +119,9 @@ pub fn fit(
             taus.len()
         )
     })?;
+    if !data.factors.is_empty() {
+        return absorbed::fit(data, taus, starts, method, settings, context);
+    }
     let keyed = matches!(method, Method::Powell | Method::ThreeStep | Method::Efficient);
     let problem = Problem::new(data, if keyed { Order::Keyed } else { Order::Sorted }, context)?;
     // The density weights of every quantile are kept, and the caller copies them.

@@ -27,13 +27,19 @@ impl Sample {
         Self { x: [vec![1.0; n], x].concat(), y, lower, upper, weights: draw(1.0, 3.0) }
     }
 
-    pub fn data(&self) -> Data<'_> {
-        Data { x: &self.x, y: &self.y, lower: &self.lower, upper: &self.upper, weights: &self.weights }
+    pub fn columns(&self) -> Vec<&[f64]> {
+        self.x.chunks(self.y.len()).collect()
+    }
+
+    pub fn data<'a>(&'a self, x: &'a [&'a [f64]]) -> Data<'a> {
+        Data { x, factors: &[], y: &self.y, lower: &self.lower, upper: &self.upper, weights: &self.weights }
     }
 
     pub fn fit(&self, tau: f64, method: Method, threads: usize) -> Fit {
         let signals = Signals::default();
         let context = Context::new(threads, &signals);
-        fit(&self.data(), &[tau], &[], method, &Settings::default(), context).unwrap().remove(0)
+        fit(&self.data(&self.columns()), &[tau], &[], method, &Settings::default(), context)
+            .unwrap()
+            .remove(0)
     }
 }

@@ -17,7 +17,7 @@ const SCARCE: f64 = 10.0;
 const SOUND: f64 = 25.0;
 
 /// The multiplications that the shakes of one quantile may take.
-const SHAKE_WORK: f64 = 1e9;
+const SHAKE_WORK: f64 = 2e8;
 
 /// A local minimum, with what it rests on.
 struct Minimum {

@@ -20,6 +20,10 @@ const KEPT_SUPPORT: f64 = 0.95;
 fn shake(task: &Task<'_>, first: &Minimum, mut best: Vertex, count: usize, errors: f64) -> Result<Vertex> {
     let (rows, centre, context) = (&task.rows, &first.vertex.theta, task.context);
     let size = band_size(&first.informative, 1.5 * errors);
+    let tries = affordable(task, count, size);
+    if tries == 0 {
+        return Ok(best);
+    }
     let (band, index) = if 2 * size < rows.len() {
         Survey::of(rows, &best.jittered, context)?.band(rows, size, &[])?
     } else {
@@ -35,7 +39,7 @@ fn shake(task: &Task<'_>, first: &Minimum, mut best: Vertex, count: usize, error
     };
     let (mut lowest, mut lowest_in_band) = (rows.objective(&best.theta), band.objective(&best.theta));
     let mut generator = stream(0, count as u64);
-    for number in (0..affordable(task, count, size)).take_while(|_| !task.out_of_time()) {
+    for number in (0..tries).take_while(|_| !task.out_of_time()) {
         let step = errors * [1.0, 2.0, 0.5][number as usize % 3];
         let start = Vertex {
             pivots: best.pivots,

@@ -3,12 +3,12 @@
 use crate::context::{Context, pieces};
 use crate::error::Result;
 use crate::linalg::{Design, Spectrum, add_scaled, dot, moved, norm, scaled};
-use crate::problem::Rows;
+use crate::problem::{Factors, Rows};
 use crate::stats::{normal_cdf, normal_density};
 use std::sync::Arc;
 
-/// A penalty on the coefficients, per unit of weight, that keeps them finite under separation.
-const RIDGE: f64 = 1e-8;
+/// Curvature that is added to every row, per unit of weight, so that steps stay finite under separation.
+const DAMPING: f64 = 1e-8;
 
 /// The probability that each row is censored at its lower and at its upper limit.
 pub(crate) struct Censoring {
@@ -27,7 +27,33 @@ pub(crate) struct Outcome {
 
 impl Censoring {
     pub fn probit(rows: &Rows, context: Context<'_>) -> Result<Self> {
-        Self::by(rows, context, |outcome| probit(outcome, context))
+        Self::by(rows, context, |outcome| {
+            let z = &outcome.z;
+            probit(outcome, context, |scores, curvatures| {
+                Ok(z.product(&Spectrum::of(&z.rough_gram(curvatures, context)?)?.solve(&z.combine(scores))))
+            })
+        })
+    }
+
+    /// The same, with an intercept for every level of the `factors`.
+    pub fn probit_within(rows: &Rows, factors: &Factors, context: Context<'_>) -> Result<Self> {
+        Self::by(rows, context, |outcome| {
+            let z = &outcome.z;
+            probit(outcome, context, |scores, curvatures| {
+                let totals = factors.totals(scores).into_iter().zip(factors.totals(curvatures));
+                let alone: Vec<f64> =
+                    totals.map(|(score, size)| if size > 0.0 { score / size } else { 0.0 }).collect();
+                let mut rest = vec![0.0; scores.len()];
+                factors.add_effects(&mut rest, &alone);
+                (0..rest.len()).for_each(|i| rest[i] = scores[i] - curvatures[i] * rest[i]);
+                let wide =
+                    factors.within(z, curvatures, context)?.solve(&factors.combine(z, &rest), context)?;
+                let mut step = factors.product(z, &wide);
+                let effects = moved(&alone, -1.0, &factors.means(&step, curvatures));
+                factors.add_effects(&mut step, &effects);
+                Ok(step)
+            })
+        })
     }
 
     /// Applies `estimate` to each side on which some rows are censored and some are not.
@@ -79,14 +105,12 @@ fn regressors(rows: &Rows, limits: &[f64], context: Context<'_>) -> Result<Arc<D
     rows.z.with_columns(&extra, context).map(Arc::new)
 }
 
-/// The penalised log-likelihood, with its first and negated second derivative in each index.
+/// The log-likelihood at each row's index in `scores`, with its first and negated second derivative in each.
 fn likelihood(
     outcome: &Outcome,
-    gamma: &[f64],
-    penalty: f64,
+    mut scores: Vec<f64>,
     context: Context<'_>,
 ) -> Result<(f64, Vec<f64>, Vec<f64>)> {
-    let mut scores = outcome.z.product(gamma);
     let mut curvatures = vec![0.0; scores.len()];
     let size = 1 << 13;
     let spans =
@@ -104,34 +128,35 @@ fn likelihood(
         }
         Ok(sum)
     })?;
-    Ok((sums.iter().sum::<f64>() - 0.5 * penalty * dot(gamma, gamma), scores, curvatures))
+    Ok((sums.iter().sum(), scores, curvatures))
 }
 
-/// The fitted probabilities, by Newton's method with step halving.
-fn probit(outcome: &Outcome, context: Context<'_>) -> Result<Vec<f64>> {
+/// The fitted probabilities, by Newton's method with step halving. Given the derivatives of the likelihood
+/// in each index, `newton` returns the change in the indices: their weighted least-squares fit.
+fn probit(
+    outcome: &Outcome,
+    context: Context<'_>,
+    newton: impl Fn(&[f64], &[f64]) -> Result<Vec<f64>>,
+) -> Result<Vec<f64>> {
     let total: f64 = outcome.weight.iter().sum();
-    let penalty = RIDGE * total;
-    let mut gamma = vec![0.0; outcome.z.columns()];
-    let mut here = likelihood(outcome, &gamma, penalty, context)?;
+    let mut indices = vec![0.0; outcome.weight.len()];
+    let mut here = likelihood(outcome, indices.clone(), context)?;
     for _ in 0..50 {
-        let mut gradient = outcome.z.combine(&here.1);
-        add_scaled(&mut gradient, -penalty, &gamma);
-        let mut information = outcome.z.rough_gram(&here.2, context)?;
-        (0..gamma.len()).for_each(|j| information[(j, j)] += penalty);
-        let mut step = Spectrum::of(&information)?.solve(&gradient);
-        if dot(&step, &gradient) < 1e-5 * total {
-            add_scaled(&mut gamma, 1.0, &step);
+        add_scaled(&mut here.2, DAMPING, &outcome.weight);
+        let mut step = newton(&here.1, &here.2)?;
+        if dot(&step, &here.1) < 1e-5 * total {
+            add_scaled(&mut indices, 1.0, &step);
             break;
         }
         for _ in 0..30 {
-            let next = likelihood(outcome, &moved(&gamma, 1.0, &step), penalty, context)?;
+            let next = likelihood(outcome, moved(&indices, 1.0, &step), context)?;
             if next.0 > here.0 {
-                add_scaled(&mut gamma, 1.0, &step);
+                add_scaled(&mut indices, 1.0, &step);
                 here = next;
                 break;
             }
             step = scaled(0.5, &step);
         }
     }
-    Ok(outcome.z.product(&gamma).into_iter().map(normal_cdf).collect())
+    Ok(indices.into_iter().map(normal_cdf).collect())
 }

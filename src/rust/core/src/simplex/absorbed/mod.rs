@@ -1,0 +1,240 @@
+//! The simplex with fixed effects (generalised upper bounding, Dantzig and Van Slyke 1967).
+//!
+//! At a vertex the plane passes through a row of every main level, its `key`, unless all rows of
+//! that level are best left beyond their limit. The key fixes the level's effect, and the other rows
+//! enter as differences from it. So the dense basis has only the wide coefficients.
+
+mod level;
+mod survey;
+mod walk;
+
+use super::approach::approach;
+use super::{Basis, Ending};
+use crate::context::Context;
+use crate::error::Result;
+use crate::linalg::{add_scaled, apply, dot, moved};
+use crate::problem::{Factors, Rows, improves};
+use crate::random::scatter;
+use faer::Mat;
+use std::sync::Arc;
+use survey::Survey;
+
+/// The fewest and the most ways of putting rows that lie on their limit to either side of it that are tried, and
+/// the rows that those tries may pass over.
+const PROBES: [u64; 2] = [12, 256];
+const PROBED_ROWS: u64 = 100_000;
+
+/// What all quantiles and all weightings of a problem share.
+pub(crate) struct Frame<'a> {
+    pub factors: &'a Factors,
+    /// The wide coefficients that are no combination of earlier ones.
+    pub kept: Vec<usize>,
+    /// The change in the wide coefficients per unit of the coordinates in which the walk measures length.
+    root: Mat<f64>,
+    /// About the length of each row in those.
+    norms: Vec<f64>,
+}
+
+/// Rows with their fixed effects.
+#[derive(Clone, Copy)]
+struct Panel<'a> {
+    frame: &'a Frame<'a>,
+    factors: &'a Factors,
+    rows: &'a Rows,
+}
+
+/// A point, on the jittered data.
+#[derive(Clone)]
+struct Point {
+    wide: Vec<f64>,
+    keys: Vec<Option<usize>>,
+    /// The other rows that the plane passes through.
+    basis: Vec<usize>,
+}
+
+/// A local minimum.
+pub(crate) struct Minimum {
+    point: Point,
+    /// The wide coefficients, the effects of the main levels and the fitted values, on the true data.
+    pub wide: Vec<f64>,
+    pub effects: Vec<f64>,
+    pub fitted: Vec<f64>,
+    pub ending: Ending,
+    pub pivots: usize,
+}
+
+impl<'a> Frame<'a> {
+    pub fn new(rows: &Rows, factors: &'a Factors, context: Context<'_>) -> Result<Self> {
+        let (n, ones) = (rows.len() as f64, vec![1.0; rows.len()]);
+        let (kept, root) = factors.within(&rows.z, &ones, context)?.whole_root(context)?;
+        let counts = factors.combine(&rows.z, &ones);
+        let norm = |i: usize| {
+            (1.0 + rows.norm[i].powi(2) + factors.positions(i).map(|j| n / counts[j]).sum::<f64>()).sqrt()
+        };
+        Ok(Self { factors, kept, root: root * n.sqrt(), norms: (0..rows.len()).map(norm).collect() })
+    }
+
+    /// The point with all wide coefficients zero.
+    pub fn origin(&self) -> Vec<f64> {
+        vec![0.0; self.root.nrows()]
+    }
+
+    /// A local minimum of `rows` below the wide coefficients `start`; for convex rows, the minimum.
+    pub fn solve(&self, rows: &Rows, start: &[f64], context: Context<'_>) -> Result<Minimum> {
+        let panel = Panel { frame: self, factors: self.factors, rows };
+        let point = |step: &[f64]| Point {
+            wide: moved(start, 1.0, &apply(self.root.as_ref(), step)),
+            keys: vec![None; self.factors.main_levels()],
+            basis: Vec::new(),
+        };
+        let near = approach(rows, vec![0.0; self.root.ncols()], |step| {
+            let survey = Survey::of(panel, point(step), context)?;
+            Ok((survey.objective, apply(self.root.transpose(), &survey.gradient)))
+        })?;
+        panel.settle(panel.descend(point(&near), context)?, context)
+    }
+}
+
+impl Minimum {
+    pub fn objective(&self, rows: &Rows) -> f64 {
+        self.fitted.iter().enumerate().map(|(i, &fitted)| rows.loss(i, fitted)).sum()
+    }
+
+    /// The rows, with weight zero for those that are not informative.
+    pub fn informative(&self, rows: &Rows) -> Rows {
+        let tolerance = rows.tolerance(&self.wide);
+        rows.select(|i| rows.informs(i, self.fitted[i], tolerance))
+    }
+}
+
+impl Panel<'_> {
+    #[inline(always)]
+    fn row_dot(self, i: usize, wide: &[f64]) -> f64 {
+        self.factors.row_dot(&self.rows.z, i, wide)
+    }
+
+    /// `target += factor * (row i - row key)`.
+    fn add_difference(self, target: &mut [f64], factor: f64, i: usize, key: usize) {
+        self.factors.add_row(&self.rows.z, target, factor, i);
+        self.factors.add_row(&self.rows.z, target, -factor, key);
+    }
+
+    /// Row `i` less its `key`, in the coordinates of the walk.
+    fn difference(self, i: usize, key: usize) -> Vec<f64> {
+        let mut row = self.frame.origin();
+        self.add_difference(&mut row, 1.0, i, key);
+        apply(self.frame.root.transpose(), &row)
+    }
+
+    /// Whether row `i` really moves against its `key`, at `speed` along a unit direction.
+    #[inline(always)]
+    fn moves(self, i: usize, key: usize, speed: f64) -> bool {
+        speed.abs() > 1e-10 * (self.frame.norms[i] + self.frame.norms[key])
+    }
+
+    fn key_of(self, point: &Point, i: usize) -> usize {
+        point.keys[self.factors.level_of(i)].expect("the level of a basis row has a key")
+    }
+
+    fn basis(self, point: &Point, context: Context<'_>) -> Result<Basis> {
+        let rank = self.frame.root.ncols();
+        let mut basis = Basis::free(Mat::identity(rank, rank));
+        for &i in &point.basis {
+            context.check()?;
+            let key = self.key_of(point, i);
+            basis.admit_row(&self.difference(i, key), i, |speed| self.moves(i, key, speed));
+        }
+        Ok(basis)
+    }
+
+    /// The wide coefficients near those of `point` at which its keys and `basis` all have the fitted value `target`.
+    fn interpolate(self, point: &Point, basis: &Basis, target: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut wide = point.wide.clone();
+        for _ in 0..2 {
+            let mut step = vec![0.0; basis.slots.len()];
+            for (slot, i) in
+                basis.slots.iter().enumerate().filter_map(|(slot, member)| Some((slot, (*member)?)))
+            {
+                let gap = |i: usize| target(i) - self.row_dot(i, &wide);
+                add_scaled(&mut step, gap(i) - gap(self.key_of(point, i)), basis.edge(slot));
+            }
+            add_scaled(&mut wide, 1.0, &apply(self.frame.root.as_ref(), &step));
+        }
+        wide
+    }
+
+    /// Walks the rows near a kink, verifies the others, and repeats until none has changed.
+    fn descend(self, mut start: Point, context: Context<'_>) -> Result<Minimum> {
+        start.wide =
+            self.interpolate(&start, &self.basis(&start, context)?, |i| self.rows.y[i] - self.rows.jitter[i]);
+        let (n, k) = (self.rows.len(), self.frame.root.ncols());
+        let mut size = (2.0 * ((n * k) as f64).sqrt()) as usize + 16 * k + 64;
+        let (mut here, mut pivots) = (Survey::of(self, start, context)?, 0);
+        loop {
+            let end = walk::walk(self, &here, here.reach(self, size), context)?;
+            pivots += end.pivots;
+            let later = Survey::of(self, end.point.clone(), context)?;
+            let verified = end.ending == Ending::Minimum && later.confirms(self, &end);
+            let lower = later.objective < here.objective - 1e-14 * here.objective.abs();
+            if verified || size >= n && !lower {
+                return Ok(self.on_true_data(end, pivots));
+            }
+            size += if lower { size / 8 } else { size };
+            if lower {
+                here = later;
+            }
+        }
+    }
+
+    fn on_true_data(self, end: walk::End, pivots: usize) -> Minimum {
+        let (rows, point) = (self.rows, end.point);
+        let wide = self.interpolate(&point, &end.basis, |i| rows.y[i]);
+        let mut fitted = self.factors.product(&rows.z, &wide);
+        let effect = |(level, key): (usize, &Option<usize>)| match *key {
+            Some(key) => rows.y[key] - fitted[key],
+            None => level::beyond(rows, self.factors.members(level), &fitted),
+        };
+        let effects: Vec<f64> = point.keys.iter().enumerate().map(effect).collect();
+        self.factors.add_effects(&mut fitted, &effects);
+        Minimum { point, wide, effects, fitted, ending: end.ending, pivots }
+    }
+
+    /// Where a row lies exactly on a limit that its response does not, jitter chose its side, and the other side
+    /// may lead further down. Tries every choice if there are few; else all inside, all outside, and some at random.
+    fn settle(self, mut best: Minimum, context: Context<'_>) -> Result<Minimum> {
+        let (rows, mut probe) = (self.rows, 0);
+        let most = (PROBED_ROWS / rows.len() as u64).clamp(PROBES[0], PROBES[1]);
+        loop {
+            let tolerance = rows.tolerance(&best.wide);
+            let inwards = |i: usize| {
+                let [lower, _, upper] = rows.kinks(i).map(|kink| (kink - best.fitted[i]).abs() <= tolerance);
+                (lower != upper).then_some((i, if lower { 1.0 } else { -1.0 }))
+            };
+            let tied: Vec<(usize, f64)> = rows.active().filter_map(inwards).collect();
+            let choices = 1u64 << tied.len().min(32);
+            if tied.is_empty() || probe >= most.min(choices) {
+                break;
+            }
+            let mut jitter = rows.jitter.to_vec();
+            for (bit, &(i, sign)) in tied.iter().enumerate() {
+                let random = probe == 0 || probe > 1 && scatter(100 + probe, i) < 0.5;
+                let inside = if choices <= most { probe >> bit & 1 == 1 } else { random };
+                jitter[i] += if inside { 100.0 } else { -100.0 } * sign * rows.tie;
+            }
+            let shifted = Rows { jitter: Arc::new(jitter), ..rows.clone() };
+            let other = Panel { rows: &shifted, ..self }.descend(best.point.clone(), context)?;
+            probe += 1;
+            if other.ending == Ending::Minimum && improves(other.objective(rows), best.objective(rows)) {
+                (best, probe) = (Minimum { pivots: best.pivots + other.pivots, ..other }, 0);
+            }
+        }
+        Ok(best)
+    }
+
+    /// The size below which the slope along a unit direction counts as zero.
+    fn flat_slope(self) -> f64 {
+        let tau = self.rows.tau;
+        1e-11 * tau.min(1.0 - tau).max(1e-3) * dot(&self.rows.weight, &self.frame.norms)
+            / (self.frame.root.ncols() as f64).sqrt()
+    }
+}

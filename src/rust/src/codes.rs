@@ -1,0 +1,46 @@
+//! The clusters of a request, and the dependence or the resampling that goes with them.
+
+use crate::input::Fields;
+use cqrrs_core::Result;
+use cqrrs_core::inference::{Clusters, Dependence, Plan, Scheme};
+use std::ops::Range;
+
+/// The codes of the two dimensions of clusters, either of which may be empty.
+pub struct Codes([Vec<usize>; 2]);
+
+impl Codes {
+    pub fn of(request: &Fields) -> Result<Self> {
+        Ok(Self([request.indices("cluster")?, request.indices("second_cluster")?]))
+    }
+
+    fn clusters(&self) -> Option<Clusters<'_>> {
+        let [first, second] = &self.0;
+        (!first.is_empty()).then_some(Clusters { first, second })
+    }
+
+    pub fn dependence(&self, request: &Fields) -> Result<Dependence<'_>> {
+        let serial = Dependence::Serial(request.optional("lag")?.map(|lag| lag as usize));
+        let otherwise = request.choice("se", &[("hac", serial)]).unwrap_or(Dependence::Independent);
+        Ok(self.clusters().map_or(otherwise, Dependence::Clustered))
+    }
+
+    /// The plan of a bootstrap, and the replicates to draw.
+    pub fn plan(&self, request: &Fields) -> Result<(Plan<'_>, Range<usize>)> {
+        let schemes = [
+            ("bcy", Scheme::Modified),
+            ("xy", Scheme::Pairs),
+            ("wxy", Scheme::Exponential),
+            ("pwy", Scheme::Score),
+            ("error", Scheme::Error),
+            ("block", Scheme::Blocks(request.optional("block")?.unwrap_or(1.0) as usize)),
+        ];
+        let plan = Plan {
+            scheme: request.choice("bsmethod", &schemes)?,
+            clusters: self.clusters(),
+            size: request.count("mofn")?,
+            beyond: request.number("beyond")?,
+            seed: request.number("seed")? as u64,
+        };
+        Ok((plan, request.count("from")? - 1..request.count("to")?))
+    }
+}
