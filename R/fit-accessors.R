@@ -23,7 +23,8 @@ fitted_values <- function(object, type) {
   if (check_choice(type, "type", c("response", "latent")) == "response") {
     return(object$fitted.values)
   }
-  drop_tau(latent_quantiles(stats::model.matrix(object), coefficient_matrix(object), object[["offset"]]))
+  design <- complete_design(object, given_columns(object, lean = TRUE), object[["offset"]], NULL)
+  drop_tau(latent_quantiles(design$x, coefficient_matrix(object), design$offset))
 }
 
 #' @rdname crq_accessors
@@ -70,18 +71,26 @@ model.frame.crq_fit <- function(formula, ...) {
 #' @rdname crq_accessors
 #' @export
 model.matrix.crq_fit <- function(object, data = NULL, ...) {
-  if (!is.null(data)) {
-    return(new_design(object, data)$x)
+  if (is.null(data)) {
+    return(own_columns(object))
   }
-  if (is.null(object$terms)) object[["x"]] else stats::model.matrix(object$terms, object$model, object$contrasts)
+  if (is.null(object$terms)) {
+    return(new_design_matrix(object, data))
+  }
+  kind_of(object)$columns(object, formula_columns(object, new_frame(object, data)), data)
 }
 
 #' @export
-update.crq_fit <- function(object, ...) {
+update.crq_fit <- function(object, formula., ...) { # nolint: object_name_linter.
   call <- match.call()
   call[[1]] <- stats::update.default
   call$object <- object
   # The stored call says `tau`, whichever name it was given.
   names(call)[names(call) == "taus"] <- "tau"
+  if (!missing(formula.)) {
+    call$object$call$formula <- update_with_bar(stats::formula(object), stats::as.formula(formula.),
+                                                !is.null(object[["effect_terms"]]))
+    call$formula. <- NULL
+  }
   eval(call, parent.frame())
 }

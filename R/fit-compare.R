@@ -19,6 +19,7 @@ crq_compare <- function(object, ..., methods = c("powell", "global", "brcens", "
   if (!is.character(methods) || length(methods) == 0) {
     abort("argument", "`methods` must name at least one method, not be ", describe(methods), ".")
   }
+  default <- missing(methods)
   methods <- unique(vapply(methods, check_method, "", start = NULL, USE.NAMES = FALSE))
   if (inherits(object, "formula")) {
     if ("method" %in% ...names()) {
@@ -33,6 +34,8 @@ crq_compare <- function(object, ..., methods = c("powell", "global", "brcens", "
     check_fit(object)
     check_unused(...length(), ...names(), "With a fit, give only `methods` and `control`, by name.")
   }
+  check_supported(object, "crq_compare()")
+  methods <- if (default) intersect(methods, kind_of(object)$methods) else methods
   control <- as_control(if (is.null(control)) object$control else control)
   rows <- lapply(object$tau, function(tau) {
     table <- do.call(rbind, lapply(methods, time_method, object, tau, control))
@@ -44,7 +47,7 @@ crq_compare <- function(object, ..., methods = c("powell", "global", "brcens", "
 }
 
 without_fit_warnings <- function(expression) {
-  kinds <- c("censored", "thin", "undetermined", "convergence", "far")
+  kinds <- c("censored", "thin", "undetermined", "convergence", "far", "effects")
   suppressWarnings(expression, classes = paste0("cqrrs_warning_", kinds))
 }
 

@@ -23,9 +23,28 @@ core_design <- function(x, data) {
   c(list(x = x), design)
 }
 
-# x'b plus the offset, as a matrix with a column per quantile.
+# What the core needs to know about a fit.
+core_estimates <- function(object) {
+  x <- own_columns(object, lean = TRUE)
+  kept <- is_estimated(object)
+  c(
+    core_design(if (all(kept)) x else x[, kept, drop = FALSE], object),
+    list(tau = object$tau, coefficients = coefficient_matrix(object)[kept, ]),
+    list(densities = unlist(lapply(object$details, `[[`, "density"), use.names = FALSE)), kind_of(object)$core(object)
+  )
+}
+
+# x'b plus the offset, as a matrix with a column per quantile. A quantile without any coefficient is NA.
 latent_quantiles <- function(x, coefficients, offset = NULL) {
-  latent <- x %*% replace(coefficients, is.na(coefficients), 0)
+  known <- replace(coefficients, is.na(coefficients), 0)
+  if (is.data.frame(x)) {
+    request <- list(rows = nrow(x), coefficients = known, threads = 1)
+    latent <- call_core(rust_product, list(x = x), request)
+    attributes(latent) <- list(dim = c(nrow(x), ncol(known)), dimnames = list(rownames(x), colnames(known)))
+  } else {
+    latent <- x %*% known
+  }
+  latent[, colSums(!is.na(coefficients)) == 0] <- NA
   if (is.null(offset)) latent else latent + offset
 }
 
@@ -54,35 +73,52 @@ tabulate_minima <- function(result, tau, terms, data) {
   minima
 }
 
-# The fields of a fit that do not depend on a formula. `data` comes from check_data().
+# A fit from the columns `x` of its formula and the fields in `data`: at least those of check_data().
 estimate <- function(x, data, tau, method, start, control) {
-  start <- check_start(start, colnames(x), tau)
-  if (!is.null(start) && method %in% startless_methods) {
-    warn("argument", "Method ", quoted(method), " has no use for `start`, and ignores it.")
-  }
-  tau <- sort(unique(tau))
-  seed <- if (method %in% random_methods) draw_seed() else 0
-  request <- c(list(tau = tau, start = start, method = method, seed = seed), unclass(control))
-  fits <- call_core(rust_fit, core_design(x, data), request)
-  each <- function(field, type) vapply(fits, `[[`, type, field)
+  kind <- kind_of(data)
+  fit <- add_fields(data, tau = sort(unique(tau)), method = check_accepted(data, method, "method", "methods"),
+                    control = control, format_version = format_version)
+  fit <- kind$estimate(fit, x, list(values = start, tau = tau))
+  design <- complete_design(fit, x, fit[["offset"]], NULL)
+  fitted <- drop_tau(clamp(latent_quantiles(design$x, coefficient_matrix(fit), design$offset), fit$left, fit$right))
+  fit <- add_fields(fit, fitted.values = fitted, residuals = fit$y - fitted)
+  fit <- structure(fit[union(c("coefficients", "fitted.values", "residuals"), names(fit))], class = "crq_fit")
+  kind$warn(fit)
+  fit
+}
 
-  coefficients <- matrix(each("coefficients", numeric(ncol(x))), ncol(x), dimnames = list(colnames(x), tau_labels(tau)))
-  coefficients[is.nan(coefficients)] <- NA
-  fitted <- drop_tau(clamp(latent_quantiles(x, coefficients, data$offset), data$left, data$right))
-  rank <- sum(!is.na(coefficients[, 1]))
-  fit <- list(
-    coefficients = drop_tau(coefficients), fitted.values = fitted, residuals = data$y - fitted,
-    tau = tau, method = method, control = control, rank = rank, df.residual = data$n - rank,
+# The core's coefficients of each quantile in turn, as a fit holds them.
+as_coefficients <- function(values, terms, tau) {
+  drop_tau(matrix(replace(values, is.nan(values), NA), length(terms), dimnames = list(terms, tau_labels(tau))))
+}
+
+# Adds Powell's estimate to `fit`. `start` holds the starting `values` and their `tau`, and `extra` what else
+# the core is to read.
+solve_powell <- function(fit, x, start, extra = NULL) {
+  tau <- fit$tau
+  start <- check_start(start$values, colnames(x), start$tau)
+  if (!is.null(start) && fit$method %in% startless_methods) {
+    warn("argument", "Method ", quoted(fit$method), " has no use for `start`, and ignores it.")
+  }
+  seed <- if (fit$method %in% random_methods) draw_seed() else 0
+  request <- c(list(tau = tau, start = start, method = fit$method, seed = seed), unclass(fit$control))
+  results <- call_core(rust_fit, c(core_design(x, fit), extra), request)
+  each <- function(field, type) vapply(results, `[[`, type, field)
+  rank <- sum(!is.nan(results[[1]]$coefficients))
+  add_fields(
+    fit, coefficients = as_coefficients(each("coefficients", numeric(ncol(x))), colnames(x), tau),
+    rank = rank, df.residual = fit$n - rank,
     objective = each("objective", 0), informative = each("informative", 0L), status = each("status", ""),
     certified = each("certified", TRUE), iterations = each("iterations", 0),
-    thin = each("thin", TRUE) | is_useless(each("objective", 0), data, tau),
-    undetermined = lapply(fits, function(fit) colnames(x)[fit$undetermined]),
-    minima = if (method == "global") Map(tabulate_minima, fits, tau, list(colnames(x)), list(data)),
-    details = lapply(fits, function(fit) fit$details[names(fit$details) != "minima"]),
-    format_version = format_version
+    thin = each("thin", TRUE) | is_useless(each("objective", 0), fit, tau),
+    undetermined = lapply(results, function(result) colnames(x)[result$undetermined]),
+    minima = if (fit$method == "global") Map(tabulate_minima, results, tau, list(colnames(x)), list(fit)),
+    details = lapply(results, function(result) result$details[names(result$details) != "minima"])
   )
-  fit <- structure(c(fit, data), class = "crq_fit")
-  warn_about_support(fit)
-  warn_about_convergence(fit)
-  fit
+}
+
+add_fields <- function(object, ...) {
+  fields <- list(...)
+  object[names(fields)] <- fields
+  object
 }

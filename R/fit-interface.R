@@ -26,7 +26,8 @@
 #' `maxit` for `max_iterations` of [crq_control()]; `method = "Powell"` or `"Pow"` is the
 #' default; and `start = "global"` is `method = "global"`.
 #'
-#' @param formula A two-sided formula, which may hold factors, interactions and `offset()`.
+#' @param formula A two-sided formula, which may hold factors, interactions and `offset()`. Factors after a bar,
+#'   as in `y ~ x | state + year`, are [fixed effects][crq_fixed_effects].
 #' @param tau Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
 #'   are dropped, and each is fitted independently of the others.
 #' @param data A data frame or list. Variables not in it come from the formula's environment.
@@ -47,6 +48,8 @@
 #' @param cluster A formula such as `~ firm`, or `~ firm + year` for two dimensions, or a vector: groups
 #'   of rows that may depend on each other. All later standard errors, tests and bootstraps allow for
 #'   them, unless they are given `cluster = FALSE` or other clusters.
+#' @param keep_data `FALSE` keeps only the variables that the model uses, which makes the fit smaller to save and
+#'   safer to share. Other columns can then no longer be named in `cluster`, [crq_decompose()] or `with()`.
 #' @param x Numeric design matrix, with a column of ones if the model has an intercept.
 #' @param y Numeric vector: the response.
 #' @return A list of class `crq_fit` that `saveRDS()` keeps whole. It has the fields of an [lm()]
@@ -83,7 +86,7 @@
 #' @export
 crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # nolint: object_name_linter.
                     left = NULL, right = NULL, method = "powell", start = NULL,
-                    contrasts = NULL, control = crq_control(), ..., cluster = NULL) {
+                    contrasts = NULL, control = crq_control(), ..., cluster = NULL, keep_data = TRUE) {
   call <- own_call(match.call(), "crq_fit")
   check_options(c("taus", "maxit"), ...length(), ...names(), "See ?crq_fit, and ?crq_control for solver settings.")
   aliases <- list(...)
@@ -118,27 +121,11 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   )
   na_action <- if (missing(na.action)) getOption("na.action", "na.omit") else na.action
   model <- build_frame(formula, if (!missing(data)) data, arguments, na_action)
-  frame <- model$frame
-  terms <- attr(frame, "terms")
-  x <- stats::model.matrix(terms, frame, contrasts)
-  labels <- c(list(response = code(names(frame)[1])), Map(argument_label, names(model$expressions), model$expressions))
-  labels$missing <- model$unanswered
-  observed <- list(
-    y = frame[[1]], weights = frame[["(weights)"]], offset = stats::model.offset(frame),
-    left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]])
-  )
-  fit <- estimate(x, check_data(x, observed, labels), tau, method, start, control)
-  if (is_call_to(formula[[2]], "Curv")) {
-    formula[[3]] <- terms[[3]]
-  } else {
-    formula <- stats::formula(terms)
-  }
-  add_fields(
-    fit, call = call, formula = formula, terms = terms, model = frame, assign = attr(x, "assign"),
-    contrasts = attr(x, "contrasts"), xlevels = stats::.getXlevels(terms, frame), na.action = attr(frame, "na.action"),
-    na_function = na_action, data = model$variables, rows = model$rows, n_data = model$size,
-    limit_expressions = model$expressions[c("left", "right")], clusters = model$clusters
-  )
+  fields <- formula_fields(model, formula, call, contrasts, na_action)
+  x <- formula_columns(fields, model$frame, lean = TRUE)
+  fields <- add_fields(fields, assign = attr(x, "assign"), contrasts = attr(x, "contrasts"))
+  fit <- estimate(x, c(frame_data(x, model), fields), tau, method, start, control)
+  if (check_flag(keep_data, "keep_data")) fit else without_unused_data(fit, model$used)
 }
 
 #' @rdname crq_fit
@@ -164,10 +151,4 @@ crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights =
   }
   fit <- estimate(x, check_data(x, observed, labels), tau, check_method(method, start), start, as_control(control))
   add_fields(fit, call = own_call(match.call(), "crq_fit_matrix"), x = x, clusters = clusters)
-}
-
-add_fields <- function(object, ...) {
-  fields <- list(...)
-  object[names(fields)] <- fields
-  object
 }

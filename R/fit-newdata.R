@@ -1,19 +1,42 @@
 # The design and the limits of a fit at other values of its variables.
 
+# The columns that the formula of `object` makes of `frame`; see design_columns().
+formula_columns <- function(object, frame, lean = FALSE) {
+  x <- design_columns(frame, object$contrasts, lean)
+  if (kind_of(object)$absorbs_intercept) without_intercept(x) else x
+}
+
+# The same for the rows of the fit, which may have no formula.
+given_columns <- function(object, lean = FALSE) {
+  if (is.null(object$terms)) object[["x"]] else formula_columns(object, structure(object$model, terms = object$terms), lean)
+}
+
+# A column for each coefficient, at the rows of the fit.
+own_columns <- function(object, lean = FALSE) {
+  kind_of(object)$columns(object, given_columns(object, lean), NULL)
+}
+
+# The design `x` and the `offset` with all that the kind of model adds. The offset may then have a column per quantile.
+complete_design <- function(object, x, offset, newdata) {
+  kind <- kind_of(object)
+  shift <- kind$shift(object, newdata)
+  list(x = kind$columns(object, x, newdata), offset = if (is.null(shift)) offset else shift + if (is.null(offset)) 0 else offset)
+}
+
 # The design matrix `x` and the `offset` of `newdata`, or of the fit's own rows.
 # Rows with missing values give NA.
 new_design <- function(object, newdata) {
   if (is.null(newdata)) {
-    return(list(x = stats::model.matrix(object), offset = object[["offset"]]))
+    return(complete_design(object, given_columns(object), object[["offset"]], NULL))
   }
   if (is.null(object$terms)) {
     return(list(x = new_design_matrix(object, newdata)))
   }
-  frame_design(object, new_frame(object, newdata))
+  frame_design(object, new_frame(object, newdata), newdata)
 }
 
-frame_design <- function(object, frame) {
-  list(x = stats::model.matrix(attr(frame, "terms"), frame, object$contrasts), offset = stats::model.offset(frame))
+frame_design <- function(object, frame, newdata) {
+  complete_design(object, formula_columns(object, frame), stats::model.offset(frame), newdata)
 }
 
 # The model frame of `newdata`, with the columns of `held` in place of their new values.
@@ -95,6 +118,7 @@ is_estimable <- function(object, x) {
     return(rep(TRUE, nrow(x)))
   }
   own <- stats::model.matrix(object)[used_rows(object), , drop = FALSE]
+  own[, object[["absorbed"]]] <- 0
   aliases <- qr.coef(qr(own[, kept, drop = FALSE], LAPACK = TRUE), own[, !kept, drop = FALSE])
   gaps <- abs(x[, !kept, drop = FALSE] - x[, kept, drop = FALSE] %*% aliases)
   sizes <- outer(apply(t(abs(x[, kept, drop = FALSE])) / column_sizes(own)[kept], 2, max), column_sizes(own)[!kept])
@@ -163,4 +187,12 @@ raw_covariates <- function(object) {
   covariates <- stored_variables(object, all.vars(stats::delete.response(object$terms)))
   structure(covariates, names = as.character(names(covariates)), class = "data.frame",
             row.names = seq_along(object$rows))
+}
+
+# All that a prediction for the rows of the fit needs.
+all_covariates <- function(object) {
+  covariates <- raw_covariates(object)
+  others <- kind_of(object)$covariates(object)
+  covariates[names(others)] <- others
+  covariates
 }

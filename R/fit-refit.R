@@ -22,11 +22,10 @@ crq_select <- function(object, tau) {
   }
   columns <- matrix(seq_along(object$coefficients), ncol = length(object$tau))[, kept]
   for (field in c("coefficients", "fitted.values", "residuals")) {
-    values <- as.matrix(object[[field]])[, kept, drop = FALSE]
-    colnames(values) <- tau_labels(tau)
-    object[[field]] <- drop_tau(values)
+    object[[field]] <- select_columns(object[[field]], kept, tau)
   }
   object[quantile_fields] <- lapply(object[quantile_fields], `[`, kept)
+  object <- kind_of(object)$select(object, kept)
   object$call$tau <- object$tau
   if (inherits(object, "crq_boot")) {
     open <- columns[columns %in% match(colnames(object$boot$open_draws), colnames(object$draws))]
@@ -41,23 +40,26 @@ crq_select <- function(object, tau) {
   object
 }
 
+# The columns `kept` of values that have one per quantile, which are then those of `tau`.
+select_columns <- function(values, kept, tau) {
+  values <- as.matrix(values)[, kept, drop = FALSE]
+  colnames(values) <- tau_labels(tau)
+  drop_tau(values)
+}
+
 without_draws <- function(object) {
   object[c("draws", "boot")] <- NULL
   structure(object, class = "crq_fit")
 }
 
 refit <- function(object, tau = object$tau, method = object$method, control = object$control) {
-  data <- object[c("y", "left", "right", "censored", "weights", "offset", "n")]
-  fit <- estimate(stats::model.matrix(object), data, tau, method, NULL, as_control(control))
-  object <- without_draws(object)
-  object[names(fit)] <- fit
-  object
+  estimate(given_columns(object, lean = TRUE), without_draws(object), tau, method, NULL, as_control(control))
 }
 
 # The ordinary quantile regression that takes censored responses at face value.
 ignore_censoring <- function(object) {
   object[c("left", "right")] <- list(-Inf, Inf)
-  refit(object, method = "powell")
+  refit(object, method = kind_of(object)$methods[1])
 }
 
 # The fit without the rows marked `missing`, which join those that na.action dropped.

@@ -7,7 +7,7 @@ is_poorly_supported <- function(object) {
 
 # Whether each `objective` is above that of a fit that puts every row at the same one of its limits.
 is_useless <- function(objective, data, tau = data$tau) {
-  total <- function(gaps) sum(if (is.null(data$weights)) gaps else (data$weights * gaps)[data$weights > 0])
+  total <- function(gaps) sum(if (is.null(data[["weights"]])) gaps else (data$weights * gaps)[data$weights > 0])
   side <- function(name, level) if (data$censored[[name]] > 0) level * abs(total(data$y - data[[name]])) else Inf
   objective > (1 + 1e-9) * pmin(side("left", tau), side("right", 1 - tau))
 }
@@ -31,6 +31,11 @@ thin_remedy <- function(fit, thin) {
   }
   pointers <- unlist(lapply(which(thin), supported))
   if (is.null(pointers)) paste0("Try ", better_tau(fit), " or fewer terms.") else paste(pointers, collapse = " ")
+}
+
+warn_about_fit <- function(fit) {
+  warn_about_support(fit)
+  warn_about_convergence(fit)
 }
 
 warn_about_support <- function(fit) {

@@ -19,6 +19,10 @@ anova.crq_fit <- function(object, ..., se = NULL) {
     abort("test", "The fits must share their rows, response, limits, weights and offset. ",
           "If missing values differ between them, drop those rows first.")
   }
+  if (!same(function(fit) list(fit[["kind"]], sort(names(fit[["effect_terms"]]))))) {
+    abort("test", "The fits must be of one kind and have the same fixed effects. To test a factor, write it before ",
+          "the bar in the larger model.")
+  }
   if (same(function(fit) names(is_estimated(fit)))) {
     tau <- unique(unlist(lapply(fits, `[[`, "tau")))
     joined <- with_clusters(if (length(tau) > length(object$tau)) refit(object, tau) else object)

@@ -80,7 +80,7 @@ crq_boot <- function(object, R = 500, bsmethod = NULL, cluster = NULL, block = N
   object <- clusters$object
   request <- boot_request(object, arguments, clusters$codes)
   warn_about_clusters(count_clusters(request)[1])
-  task <- list(routine = rust_bootstrap, data = core_estimates(object), request = request)
+  task <- list(routine = kind_of(object)$bootstrap, data = core_estimates(object), request = request)
 
   run <- function(from, to, cl) {
     parts <- run_replicates(task, from, to, cl, check_flag(progress, "progress"))
@@ -112,9 +112,11 @@ boot_readers <- list(
 
 choose_bsmethod <- function(object, arguments) {
   given <- names(Filter(function(value) !is.null(value) && !isFALSE(value), arguments[names(boot_readers)]))
-  fitting <- Reduce(intersect, boot_readers[given], boot_readers$bsmethod)
-  bsmethod <- if (is.null(arguments$bsmethod)) c(fitting, "xy")[1] else arguments$bsmethod
+  accepted <- kind_of(object)$bsmethods
+  fitting <- Reduce(intersect, boot_readers[given], union(accepted, boot_readers$bsmethod))
+  bsmethod <- if (is.null(arguments$bsmethod)) c(fitting, accepted)[1] else arguments$bsmethod
   bsmethod <- check_choice(bsmethod, "bsmethod", boot_readers$bsmethod)
+  check_accepted(object, bsmethod, "bsmethod", "bsmethods")
   for (name in given) {
     if (!bsmethod %in% boot_readers[[name]]) {
       abort("argument", code(name), " has no meaning for bsmethod = ", quoted(bsmethod), ". Use it with bsmethod = ",

@@ -33,6 +33,7 @@
 #' @export
 crq_check <- function(object, keep = 0.7, ...) {
   check_fit(object)
+  check_supported(object, "crq_check()")
   keep <- check_number(keep, "keep", "shares between 0 and 1, such as 0.7", function(x) x > 0 & x < 1,
                        size = max(1, length(keep)))
   check_options(se_kinds$robust$options, ...length(), ...names(), "See ?crq_check.")
@@ -79,7 +80,7 @@ tighten <- function(fit, distance) {
   distance <- pmin(distance, 0.499 * (fit$right - fit$left))
   fit[c("left", "right")] <- list(fit$left + distance, fit$right - distance)
   fit$y <- clamp(fit$y, fit$left, fit$right)
-  without_fit_warnings(refit(fit))
+  suppressMessages(without_fit_warnings(refit(fit)), classes = "cqrrs_message")
 }
 
 # The `tests` of one quantile at each of the `shares`, of which the first is one, and the `path` of its coefficients.
@@ -90,6 +91,7 @@ check_quantile <- function(fit, shares, request, reference) {
   estimates$tau <- rep(fit$tau, length(fits))
   estimates$coefficients <- do.call(cbind, lapply(fits, function(one) one$coefficients[is_estimated(fit)]))
   estimates$densities <- unlist(lapply(fits, function(one) one$details[[1]]$density))
+  estimates$effects <- unlist(lapply(fits, function(one) kind_of(one)$core(one)$effects))
   estimates$limits <- lapply(fits, function(one) core_design(NULL, one)[c("left", "right")])
   result <- call_core(rust_covariance, estimates, request)
   as_matrix <- function(result) matrix(result$matrix, length(estimates$coefficients))

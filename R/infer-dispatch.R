@@ -15,27 +15,13 @@ se_kinds <- list(
 )
 se_options <- unique(unlist(lapply(se_kinds, `[[`, "options")))
 
-# What the core needs to know about a fit.
-core_estimates <- function(object) {
-  x <- stats::model.matrix(object)
-  if (!is.null(object$terms)) {
-    rownames(x) <- NULL
-  }
-  kept <- is_estimated(object)
-  c(
-    core_design(if (all(kept)) x else x[, kept, drop = FALSE], object),
-    list(tau = object$tau, coefficients = coefficient_matrix(object)[kept, ]),
-    list(densities = unlist(lapply(object$details, `[[`, "density"), use.names = FALSE))
-  )
-}
-
 choose_se <- function(object, se, options) {
   given <- setdiff(names(options), if (isFALSE(options$cluster)) "cluster")
   if (is.null(se)) {
     resampled <- inherits(object, "crq_boot") || any(given %in% setdiff(boot_options, "cluster"))
-    se <- if (resampled) "boot" else "robust"
+    se <- if (resampled) "boot" else kind_of(object)$se[1]
   }
-  se <- check_choice(se, "se", names(se_kinds))
+  se <- check_accepted(object, check_choice(se, "se", names(se_kinds)), "se")
   idle <- setdiff(given, se_kinds[[se]]$options)
   if (length(idle) > 0) {
     readers <- names(Filter(function(kind) idle[1] %in% kind$options, se_kinds))

@@ -23,8 +23,15 @@ find_obstacle <- function(test, inference, type, terms) {
   if (test == "multiplicative" && (length(tau) < 3 || type == "gmm")) {
     return(if (type == "gmm") "has no GMM form. Use type = \"md\"." else "needs three or more quantiles. Add one.")
   }
-  terms <- if (test == "slopes") terms
-  if (is.null(terms) && length(find_intercept(object)) == 0) {
+  slope_obstacle(test, object, if (test == "slopes") terms)
+}
+
+slope_obstacle <- function(test, object, terms) {
+  absorbed <- kind_of(object)$absorbs_intercept
+  if (absorbed && test != "slopes") {
+    return("needs an intercept, which the fixed effects absorb. Use test = \"slopes\".")
+  }
+  if (is.null(terms) && length(find_intercept(object)) == 0 && !absorbed) {
     return(paste0("needs an intercept. Add one", if (test == "slopes") ", or name the slopes in `terms`", "."))
   }
   if (length(tested_slopes(object, terms)) == 0) "needs a slope. Add a regressor."

@@ -65,6 +65,9 @@ crq_tests <- function(object, test = c("slopes", "symmetry", "multiplicative"), 
   if (length(object$tau) < 2) {
     abort("test", "These tests compare quantiles, but the fit has only one. Refit with tau = c(0.25, 0.5, 0.75), say.")
   }
+  if (type == "gmm") {
+    check_supported(object, "The GMM test")
+  }
   inference <- infer(object, se, ..., joint = TRUE)
   if (type == "gmm") {
     inference <- moment_inference(inference)

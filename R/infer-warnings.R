@@ -38,7 +38,7 @@ warn_about_ties <- function(fit) {
     sum(fit$y[rows] > at_rows(fit$left) & fit$y[rows] < at_rows(fit$right))
   }
   counts <- vapply(seq_along(fit$tau), on_plane, 0)
-  tied <- counts > 10 * fit$rank + 0.05 * fit$informative
+  tied <- counts > 9 * fit$rank + fit$n - fit$df.residual + 0.05 * fit$informative
   if (any(tied)) {
     warn("ties", "At ", at_tau(fit$tau[tied]), ", ", enumerate(big(counts[tied])), " uncensored rows lie exactly on ",
          "the fit. With so discrete a response, standard errors can be far too small. Spread it over its rounding ",

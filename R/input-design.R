@@ -1,5 +1,27 @@
 # The design matrix, and the response, weights and starting values that go with it.
 
+# The model matrix of `frame`. With `lean`, a design whose terms are all plain numeric variables is a
+# data frame of those, which saves copying them.
+design_columns <- function(frame, contrasts, lean) {
+  terms <- attr(frame, "terms")
+  labels <- attr(terms, "term.labels")
+  columns <- if (lean && all(attr(terms, "order") == 1)) as.list(frame)[match(labels, rownames(attr(terms, "factors")))]
+  is_plain <- function(column) is.numeric(column) && is.null(dim(column)) && all(oldClass(column) == "AsIs")
+  if (length(columns) == 0 || !is.null(contrasts) || !all(vapply(columns, is_plain, TRUE))) {
+    return(stats::model.matrix(terms, frame, contrasts))
+  }
+  intercept <- attr(terms, "intercept") == 1
+  structure(
+    c(if (intercept) list(rep(1, nrow(frame))), lapply(columns, as.double)), class = "data.frame",
+    names = c(if (intercept) "(Intercept)", labels), row.names = .row_names_info(frame, 0L),
+    assign = c(if (intercept) 0L, seq_along(labels))
+  )
+}
+
+without_intercept <- function(x) {
+  structure(x[, -1, drop = FALSE], assign = attr(x, "assign")[-1], contrasts = attr(x, "contrasts"))
+}
+
 # Checks y, the limits and the weights in `data` against the design `x`.
 check_data <- function(x, data, labels) {
   response <- paste("The response", labels$response)
@@ -15,7 +37,7 @@ check_data <- function(x, data, labels) {
   n <- if (is.null(data$weights)) nrow(x) else sum(used)
   check_has_rows(n)
   if (ncol(x) == 0) {
-    abort("argument", "The model has no coefficients. Add an intercept or a regressor.")
+    abort("argument", "The model has no coefficients. Add an intercept or a regressor; with fixed effects, a regressor.")
   }
   if (n < ncol(x)) {
     abort("rows", "There are only ", counted(n, "usable row"), " for ", counted(ncol(x), "coefficient"),

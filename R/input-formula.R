@@ -11,26 +11,35 @@ check_formula <- function(formula, caller) {
   stats::formula(formula)
 }
 
-# The terms of `formula`, and the `arguments` with the limit of a Curv() response among them.
+# The `terms` of `formula`, its fixed `effects`, and the `arguments` with the limit of a Curv() response among them.
 read_formula <- function(formula, data, variables, arguments) {
-  parts <- split_response(formula[[2]], function(expression) eval(expression, variables, environment(formula)))
+  home <- environment(formula)
+  parts <- split_response(formula[[2]], function(expression) eval(expression, variables, home))
   if (!is.null(parts$side)) {
     if (!is.null(arguments[[parts$side]]$expression)) {
       abort("limit", "The ", parts$side, " limit is given twice, in Curv() and as `", parts$side, "`. Remove one.")
     }
-    home <- environment(formula)
     arguments[[parts$side]] <- deferred(parts$limit, eval(parts$limit, variables, home), home)
+  }
+  sides <- split_bar(formula)
+  effects <- if (!is.null(sides$effects) && !is_logical_or(formula[[3]], variables, home)) read_effects(sides$effects)
+  if (!is.null(effects)) {
+    formula[[3]] <- sides$regressors
   }
   if ("." %in% all.vars(formula[[3]])) {
     if (is.null(data)) {
       abort("variable", "A formula with `.` needs `data`.")
     }
-    formula[[3]] <- stats::terms(formula, data = variables[column_names(data)])[[3]]
+    formula[[3]] <- stats::terms(formula, data = variables[setdiff(column_names(data), all.vars(sides$effects))])[[3]]
   }
   formula[[2]] <- parts$response
   terms <- stats::terms(formula)
   refuse_foreign_terms(terms, variables)
-  list(terms = terms, arguments = arguments)
+  if (!is.null(effects)) {
+    # The effects hold the intercept, so factors among the regressors always lose their first level.
+    attr(terms, "intercept") <- 1L
+  }
+  list(terms = terms, effects = effects, arguments = arguments)
 }
 
 # The parts of `expression` that `operator` joins. A formula can be too long for recursion.
@@ -63,7 +72,7 @@ count_terms <- function(expression, dot) {
 
 # terms() takes minutes or overflows the stack long after the model has become too large.
 check_term_count <- function(formula, columns) {
-  count <- count_terms(formula[[3]], length(columns) - 1)
+  count <- count_terms(split_bar(formula)$regressors, length(columns) - 1)
   if (count > 1.5 * size_limits[["coefficients"]]) {
     check_size(count, "coefficients", "Drop terms.")
   }
@@ -94,7 +103,11 @@ is_ordinary_call <- function(term, home) {
 }
 
 is_logical_or <- function(term, variables, home) {
-  is_logical <- function(part) isTRUE(tryCatch(is.logical(eval(part, variables, home)), error = function(error) FALSE))
+  is_logical <- function(part) {
+    # A sum of terms is not evaluated, since that of factors would be a logical NA.
+    is_sum <- length(part) == 3 && deparse1(part[[1]]) %in% c("+", "-", "*", "/", ":", "^")
+    !is_sum && isTRUE(tryCatch(is.logical(eval(part, variables, home)), error = function(error) FALSE))
+  }
   all(vapply(split_at(term, deparse1(term[[1]])), is_logical, TRUE))
 }
 
@@ -102,7 +115,8 @@ refuse_foreign_terms <- function(terms, variables) {
   for (term in Filter(is.call, as.list(attr(terms, "variables"))[-(1:2)])) {
     name <- sub("^.*:", "", deparse1(term[[1]]))
     if (name %in% c("|", "||") && !is_logical_or(term, variables, environment(terms))) {
-      abort("formula", code(deparse1(term)), " looks like a random effect, which this model does not have. ",
+      abort("formula", code(deparse1(term)), " looks like a random effect or a second bar, which this model does ",
+            "not have. ",
             foreign_terms[[2]]$remedy, " For a logical OR of numbers, wrap it in I().")
     }
     foreign <- Find(function(kind) name %in% kind$names, foreign_terms)

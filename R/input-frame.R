@@ -115,9 +115,11 @@ prepare_regressors <- function(frame) {
       frame[[j]] <- as_regressor_factor(frame[[j]], names(frame)[j], unasked)
     }
   }
-  levels <- vapply(frame, nlevels, 0)
-  widest <- if (any(levels > 0)) paste0(" ", code(names(which.max(levels))), " has ", big(max(levels)), " levels.")
-  check_size(count_columns(terms, frame), "coefficients", paste0("Merge levels or drop terms.", widest))
+  levels <- vapply(frame[seq_len(length(attr(terms, "variables")) - 1)], nlevels, 0)
+  widest <- names(which.max(levels))
+  remedy <- paste0(code(widest), " has ", big(max(levels)), " levels. Write it after a bar, as in y ~ x | ", widest,
+                   ", and it needs no dummies.")
+  check_size(count_columns(terms, frame), "coefficients", if (any(levels > 0)) remedy else "Drop terms.")
   frame
 }
 
@@ -127,7 +129,7 @@ column_names <- function(data) {
 
 # Returns the model `frame`, its `rows` among the `size` of the `variables` it was
 # made from, the limits that are single numbers (`constants`), the `expressions` of weights and
-# limits, the `clusters`, and the count of `unanswered` responses.
+# limits, the `clusters`, the fixed `effects`, the count of `unanswered` responses and the names of the `used` variables.
 # `arguments` holds subset, weights, left, right and cluster, deferred.
 build_frame <- function(formula, data, arguments, na_action) {
   columns <- column_names(data)
@@ -165,6 +167,7 @@ build_frame <- function(formula, data, arguments, na_action) {
   clusters <- read_clusters(values$cluster, variables, size)
   cluster_columns <- sprintf("(cluster %s)", names(clusters))
   frame[cluster_columns] <- clusters
+  frame[effect_columns(model$effects)] <- evaluate_effects(model$effects, variables, environment(formula), size)
   rows <- seq_len(size)
   if (!is.null(values$subset)) {
     rows <- select_rows(values$subset, frame)
@@ -172,10 +175,12 @@ build_frame <- function(formula, data, arguments, na_action) {
   }
   check_has_rows(nrow(frame))
   unanswered <- if (anyNA(frame[[1]])) sum(is.na(frame[[1]])) else 0
-  model <- drop_missing(frame, rows, na_action)
-  list(frame = prepare_regressors(model$frame), rows = model$rows, size = size, variables = variables,
-       constants = constants, expressions = expressions, unanswered = unanswered,
-       clusters = if (!is.null(clusters)) stats::setNames(as.list(model$frame[cluster_columns]), names(clusters)))
+  kept <- drop_missing(frame, rows, na_action)
+  sources <- c(model$terms, unlist(model$effects), expressions, if (is.language(values$cluster)) values$cluster)
+  list(frame = prepare_regressors(kept$frame), rows = kept$rows, size = size, variables = variables,
+       constants = constants, expressions = expressions, unanswered = unanswered, effects = model$effects,
+       clusters = if (!is.null(clusters)) stats::setNames(as.list(kept$frame[cluster_columns]), names(clusters)),
+       used = unique(unlist(lapply(sources, all.vars))))
 }
 
 check_length <- function(values, n, label) {

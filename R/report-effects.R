@@ -32,15 +32,16 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   check_has_formula(object, "crq_effects()")
   level <- check_level(level)
   scale <- check_choice(scale, "scale", c("latent", "observed"))
-  covariates <- names(raw_covariates(object))
+  covariates <- setdiff(names(raw_covariates(object)), names(kind_of(object)$covariates(object)))
   if (missing(variable) || !is.character(variable) || length(variable) != 1 || !variable %in% covariates) {
     abort("variable", "`variable` must name a regressor of the model, which has ",
           if (length(covariates) == 0) "none" else enumerate(quoted(covariates)), ".")
   }
+  covariates <- names(all_covariates(object))
   grid <- check_at(at, covariates)
   inference <- infer(object, se, ...)
   object <- inference$object
-  sample <- raw_covariates(object)
+  sample <- all_covariates(object)
   check_row_wise(object, sample)
   levels <- discrete_levels(object, variable, sample[[variable]])
   if (!is.null(levels) && variable %in% names(grid)) {
@@ -116,10 +117,15 @@ averaging_weights <- function(object) {
   weights / sum(weights)
 }
 
+# Rows without weight may hold missing values.
+weighted_sums <- function(weights, values) {
+  c(crossprod(weights[weights != 0], as.matrix(values)[weights != 0, , drop = FALSE]))
+}
+
 latent_effect <- function(inference, change) {
   weights <- averaging_weights(inference$object) / change$step
   combination <- crossprod(weights, change$high$x - change$low$x)
-  offset <- sum(weights * (change$high$offset - change$low$offset))
+  offset <- if (!is.null(change$high$offset)) weighted_sums(weights, change$high$offset - change$low$offset)
   estimate <- latent_quantiles(combination, coefficient_matrix(inference$object), offset)
   known <- if (is_estimable(inference$object, combination)) 1 else NA
   list(
@@ -134,16 +140,25 @@ observed_effect <- function(inference, change) {
   object <- inference$object
   weights <- averaging_weights(object) / change$step
   designs <- lapply(change[c("high", "low")], function(design) c(design, moved_limits(object, design$data)))
-  effect <- function(coefficients) {
+  effect <- function(coefficients, j = TRUE) {
     quantiles <- function(design) {
-      clamp(latent_quantiles(design$x, coefficients, design$offset), design$left, design$right)
+      offset <- if (is.matrix(design$offset)) c(design$offset[, j]) else design$offset
+      clamp(latent_quantiles(design$x, coefficients, offset), design$left, design$right)
     }
-    c(crossprod(weights, quantiles(designs$high) - quantiles(designs$low)))
+    weighted_sums(weights, quantiles(designs$high) - quantiles(designs$low))
   }
+  # Effects that hold the intercept move with the slopes, so that the fit turns about the mean row.
+  centre <- if (kind_of(object)$absorbs_intercept) crossprod(averaging_weights(object), designs$low$x)
   coefficients <- coefficient_matrix(object)
+  if (!is.null(centre)) {
+    level <- latent_quantiles(centre, coefficients)
+    designs <- lapply(designs, function(design) {
+      add_fields(design, x = sweep(design$x, 2, centre), offset = sweep(design$offset, 2, level, "+"))
+    })
+  }
   error <- function(j) {
     root <- matrix_root(inference$partial$blocks[[j]])
-    sqrt(sum((effect(coefficients[, j] + root) - effect(coefficients[, j] - root))^2)) / 2
+    sqrt(sum((effect(coefficients[, j] + root, j) - effect(coefficients[, j] - root, j))^2)) / 2
   }
   errors <- vapply(seq_along(object$tau), error, 0)
   latent <- latent_effect(inference, change)

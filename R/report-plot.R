@@ -120,7 +120,7 @@ plot_informative <- function(object, graphical) {
 
 # The name of the only regressor, if there is one and it is numeric.
 sole_regressor <- function(object) {
-  covariates <- if (!is.null(object$terms)) raw_covariates(object)
+  covariates <- if (!is.null(object$terms)) all_covariates(object)
   if (length(covariates) == 1 && is.numeric(covariates[[1]]) && !is.matrix(covariates[[1]])) covariates
 }
 

@@ -33,6 +33,7 @@ predict.crq_fit <- function(object, newdata = NULL, type = c("response", "latent
     if (!identical(list(...), list(se.fit = FALSE))) check_unused(...length(), ...names())
   } else {
     level <- check_level(level)
+    check_supported(object, "The standard error of a prediction")
     inference <- infer(object, se, ...)
     object <- inference$object
   }

@@ -12,11 +12,11 @@ heading <- function(x) {
   sides <- c(side("left", "below"), side("right", "above"))
   beyond <- x$censored[["beyond"]]
   c(
-    paste("Censored quantile regression, method", quoted(x$method)),
+    paste0(kind_of(x)$title, ", method ", quoted(x$method)),
     paste("Call:", call[1]), utils::head(call[-1], 5), if (length(call) > 6) "    ...",
     paste(c(counted(x$n, "row"), if (is.null(sides)) "no limit" else sides), collapse = ", "),
     if (beyond > 0) paste(counted(beyond, "response"), "beyond the limit, censored at it"),
-    if (!is.null(x$na.action)) stats::naprint(x$na.action)
+    if (!is.null(x$na.action)) stats::naprint(x$na.action), kind_of(x)$notes(x)
   )
 }
 

@@ -69,7 +69,10 @@ glance.crq_fit <- function(x, ...) {
 #' @rdname crq_tidiers
 #' @exportS3Method generics::augment
 augment.crq_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE, se = NULL, ...) {
-  inference <- if (check_flag(se_fit, "se_fit")) infer_leniently(x, se, list(...))
+  if (check_flag(se_fit, "se_fit")) {
+    check_supported(x, "The standard error of a prediction")
+  }
+  inference <- if (se_fit) infer_leniently(x, se, list(...))
   x <- if (se_fit) inference$object else x
   x$na.action <- NULL
   design <- new_design(x, newdata)

@@ -13,6 +13,7 @@ recover_data.crq_fit <- function(object, data = NULL, ...) {
 
 #' @exportS3Method emmeans::emm_basis
 emm_basis.crq_fit <- function(object, trms, xlev, grid, vcov. = NULL, se = NULL, ...) {
+  check_supported(object, "emmeans()")
   options <- list(...)[intersect(...names(), se_options)]
   inference <- do.call(infer_unless_given, c(list(object, vcov., se), options), quote = TRUE)
   count <- length(object$tau)

@@ -2,6 +2,7 @@
 
 # The pieces of the sandwich always come from a density, never from draws.
 sandwich_parts <- function(object, se, arguments) {
+  check_supported(object, "sandwich")
   se <- check_choice(se, "se", c("ker", "iid", "nid", "order"))
   options <- arguments[intersect(names(arguments), c("kernel", "bandwidth"))]
   do.call(infer, c(list(object, se, cluster = FALSE, scores = TRUE), options), quote = TRUE)
@@ -15,7 +16,8 @@ estimated_names <- function(object) {
 estfun.crq_fit <- function(x, ...) {
   inference <- sandwich_parts(x, "ker", list())
   scores <- matrix(0, length(x$y), x$rank * length(x$tau), dimnames = list(NULL, estimated_names(x)))
-  scores[used_rows(x), ] <- unlist(lapply(inference$parts, function(part) part$scores * inference$estimates$x))
+  own <- function(part) part$scores * if (length(part$design) > 0) part$design else as.matrix(inference$estimates$x)
+  scores[used_rows(x), ] <- unlist(lapply(inference$parts, own), use.names = FALSE)
   stats::naresid(x$na.action, scores)
 }
 
@@ -35,7 +37,14 @@ bread.crq_fit <- function(x, se = "ker", ...) {
 vcovHC.crq_fit <- function(x, type = "HC0", ...) {
   check_one_tau(x, "vcovHC()")
   # The other types need the leverages or the residuals of least squares.
-  sandwich::vcovHC.default(x, check_choice(type, "type", c("HC0", "HC1")), ...)
+  adjust <- check_choice(type, "type", c("HC0", "HC1")) == "HC1"
+  options <- list(...)
+  if (!is.null(options$omega)) {
+    return(sandwich::vcovHC.default(x, type, ...))
+  }
+  x$na.action <- NULL
+  meat <- sandwich::meat(x, adjust = adjust)
+  if (isFALSE(options$sandwich)) meat else sandwich::sandwich(x, bread.crq_fit(x, ...), meat)
 }
 
 # nolint end

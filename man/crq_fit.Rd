@@ -19,7 +19,8 @@ crq_fit(
   contrasts = NULL,
   control = crq_control(),
   ...,
-  cluster = NULL
+  cluster = NULL,
+  keep_data = TRUE
 )
 
 crq_fit_matrix(
@@ -36,7 +37,8 @@ crq_fit_matrix(
 )
 }
 \arguments{
-\item{formula}{A two-sided formula, which may hold factors, interactions and \code{offset()}.}
+\item{formula}{A two-sided formula, which may hold factors, interactions and \code{offset()}. Factors after a bar,
+as in \code{y ~ x | state + year}, are \link[=crq_fixed_effects]{fixed effects}.}
 
 \item{tau}{Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
 are dropped, and each is fitted independently of the others.}
@@ -69,6 +71,9 @@ those in \link{crq_methods}.}
 \item{cluster}{A formula such as \code{~ firm}, or \code{~ firm + year} for two dimensions, or a vector: groups
 of rows that may depend on each other. All later standard errors, tests and bootstraps allow for
 them, unless they are given \code{cluster = FALSE} or other clusters.}
+
+\item{keep_data}{\code{FALSE} keeps only the variables that the model uses, which makes the fit smaller to save and
+safer to share. Other columns can then no longer be named in \code{cluster}, \code{\link[=crq_decompose]{crq_decompose()}} or \code{with()}.}
 
 \item{x}{Numeric design matrix, with a column of ones if the model has an intercept.}
 

@@ -16,7 +16,7 @@ then restarts from a few points about a standard error away and keeps the lowest
 this when the data are too few to tell good minima from bad (under 10 informative rows per
 coefficient), or so many that the minima hardly differ (over 2,500).
 With under 25 such rows, or if the descent ends far from where it began, it also tries other starts,
-and prefers a minimum whose objective per informative row is a tenth lower. If the result is still
+and prefers a minimum that is 2\% lower or rests on a tenth more rows. If the result is still
 far from the three-step estimate, it warns, and \verb{$details} holds the distance in standard errors.
 It uses no random numbers from R, and the order of the rows does not matter. \code{iterations} counts pivots.}
 \item{\code{"global"}}{The lowest objective that it can find, never above the default's. It enumerates

@@ -34,3 +34,22 @@ steepest_slope <- function(problem, beta) {
   step <- min(1e-4, 0.5 * gaps[gaps >= 1e-9] / max(abs(x %*% directions)))
   (min(powell_objective(problem, beta + step * directions)) - powell_objective(problem, beta)) / step
 }
+
+# Near `beta` the objective is the lowest of a few convex ones, one for each choice of sides for the uncensored
+# rows that lie on their limit. This is the most that any of `tries` of those falls below its value at `beta`.
+convex_gain <- function(problem, beta, tries = 16) {
+  fitted <- drop(problem$x %*% beta)
+  margins <- pmin(ifelse(problem$y > problem$left, fitted - problem$left, Inf),
+                  ifelse(problem$y < problem$right, problem$right - fitted, Inf))
+  tied <- which(abs(margins) < 1e-9)
+  gain <- function(try) {
+    inside <- withr::with_seed(try, runif(length(tied)) < c(0, 1, 0.5)[min(try, 3)])
+    convex <- modifyList(problem, list(
+      left = ifelse(problem$y == problem$left, problem$left, -Inf),
+      right = ifelse(problem$y == problem$right, problem$right, Inf),
+      weights = problem$weights * replace(margins > 0, tied, inside)
+    ))
+    powell_objective(convex, beta) - fit_problem(convex)$objective
+  }
+  max(vapply(seq_len(min(tries, 4^length(tied))), gain, 0))
+}

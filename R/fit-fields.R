@@ -1,0 +1,49 @@
+# The fields of a fit that describe its formula and data. `model` comes from build_frame().
+
+# The response, limits, weights and offset, checked against the design `x`.
+frame_data <- function(x, model) {
+  frame <- model$frame
+  labels <- c(list(response = code(names(frame)[1])), Map(argument_label, names(model$expressions), model$expressions))
+  labels$missing <- model$unanswered
+  observed <- list(
+    y = frame[[1]], weights = frame[["(weights)"]], offset = stats::model.offset(frame),
+    left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]])
+  )
+  check_data(x, observed, labels)
+}
+
+formula_fields <- function(model, formula, call, contrasts, na_action) {
+  frame <- model$frame
+  terms <- attr(frame, "terms")
+  expanded <- stats::formula(terms)
+  if (is_call_to(formula[[2]], "Curv")) {
+    expanded[[2]] <- formula[[2]]
+  }
+  if (!is.null(model$effects)) {
+    expanded[[3]] <- call("|", expanded[[3]], split_bar(formula)$effects)
+  }
+  fields <- list(
+    call = call, formula = expanded, terms = terms, model = frame, contrasts = contrasts,
+    xlevels = stats::.getXlevels(terms, frame), na.action = attr(frame, "na.action"), na_function = na_action,
+    data = model$variables, rows = model$rows, n_data = model$size,
+    limit_expressions = model$expressions[c("left", "right")], clusters = model$clusters
+  )
+  c(fields, if (!is.null(model$effects)) list(kind = "absorbed", effect_terms = model$effects))
+}
+
+# The fit with only the variables that it `used`. Saving a formula also saves the function call in which it was
+# written, so the formula gets an environment that holds only what it names.
+without_unused_data <- function(fit, used) {
+  fit$data <- fit$data[intersect(names(fit$data), used)]
+  home <- environment(fit$terms)
+  names <- unique(c(all.names(fit$formula), unlist(lapply(fit$limit_expressions, all.names))))
+  is_local <- function(name) !identical(get0(name, home), get0(name, topenv(home)))
+  small <- list2env(mget(Filter(is_local, names), home, inherits = TRUE), parent = topenv(home))
+  environment(fit$terms) <- environment(fit$formula) <- small
+  attr(fit$model, "terms") <- fit$terms
+  # do.call() puts the objects themselves into the call.
+  fit$call$formula <- fit$formula
+  fit$call$data <- if (is.list(fit$call$data)) quote(data) else fit$call$data
+  fit$call$cluster <- if (is.language(fit$call$cluster)) str2lang(deparse1(fit$call$cluster)) else fit$call$cluster
+  fit
+}

@@ -1,0 +1,50 @@
+# The kinds of model. Shared code asks kind_of() for what differs between them, and never for their name.
+
+# Powell's model without extras, and the default of every entry.
+plain_kind <- function() {
+  list(
+    # Its name in messages, the first words of its print, and further lines of that.
+    label = "this model", title = "Censored quantile regression", notes = function(object) NULL,
+    # What it accepts. The first of each is its default.
+    methods = fit_methods, bsmethods = c("xy", "bcy", "wxy", "pwy", "error", "block"),
+    se = c("robust", "ker", "iid", "order", "nid", "hac", "sigma", "boot", "percentile"),
+    # Tools that it refuses, each with what to use in its place.
+    refuses = character(),
+    # Adds the coefficients of the columns `x`, and the fields that go with them, to a fit in the making.
+    estimate = function(fit, x, start) solve_powell(fit, x, start), warn = warn_about_fit,
+    # Whether something else than a column of the design holds the intercept.
+    absorbs_intercept = FALSE,
+    # For `newdata`, or for the rows of the fit if that is NULL: the design, given the columns `x` of the formula,
+    # and a matrix with a column per quantile that is added to x'b.
+    columns = function(object, x, newdata) x, shift = function(object, newdata) NULL,
+    # The variables that those need beside the formula's, as a data frame with the rows of the fit.
+    covariates = function(object) NULL,
+    # What the core needs beside the design and coefficients, and its routine for a bootstrap.
+    core = function(object) NULL, bootstrap = rust_bootstrap,
+    # The fit with only its own results for the quantiles at the positions `kept`.
+    select = function(object, kept) object
+  )
+}
+
+kind_of <- function(object) {
+  own <- switch(c(object[["kind"]], "plain")[1], plain = NULL, absorbed = absorbed_kind())
+  replace(plain_kind(), names(own), own)
+}
+
+# Stops if this kind of model refuses `tool`.
+check_supported <- function(object, tool) {
+  kind <- kind_of(object)
+  if (tool %in% names(kind$refuses)) {
+    abort("unsupported", tool, " is not available for ", kind$label, ". ", kind$refuses[[tool]])
+  }
+}
+
+# Stops unless this kind of model accepts `value` for the argument `name`, whose choices are its `entry`.
+check_accepted <- function(object, value, name, entry = name) {
+  kind <- kind_of(object)
+  if (!value %in% kind[[entry]]) {
+    abort("unsupported", name, " = ", quoted(value), " is not available for ", kind$label, ". Use ",
+          enumerate(quoted(kind[[entry]]), "or"), ".")
+  }
+  value
+}

@@ -1,0 +1,50 @@
+#' Fixed effects
+#'
+#' In `crq_fit(y ~ x | state + year)`, each level of `state` and of `year` gets an intercept of its own at each
+#' quantile. The result is an exact local minimum of the same model written with dummies. No dummies are made,
+#' so the largest factor can have any number of levels. The other factors and the regressors together can have 1,500.
+#'
+#' Any vector after the bar is taken as a factor, and `state:year` gives an effect to each combination. A bar
+#' between two logical variables is a logical OR, as elsewhere in R. [coef()], [vcov()] and the tables cover
+#' the terms before the bar. In [update()], `. ~ . | . + industry` adds a factor and `. ~ . | 0` removes all.
+#'
+#' @section Few rows per level:
+#' Each effect is estimated from the rows of its level, and its error biases the slopes. Unlike in least squares,
+#' more levels do not cure this; only more rows per level do. A fit warns when there are fewer than 10 informative
+#' rows per effect, as in a short panel with an effect for each person. `vignette("evidence")` measures the bias.
+#'
+#' @section Special levels:
+#' A printed fit counts these in one line. None has to be removed first.
+#' - A level with a single row, or whose rows are all censored, says nothing about the slopes. The effect of a
+#'   wholly censored level is only one of many values that put its rows beyond the limit.
+#' - Levels are redundant where one factor is nested in another, or where the rows fall into disconnected sets. Then
+#'   only sums of effects within a set mean anything, and a prediction that crosses sets is `NA`.
+#' - Levels may be nested in the clusters, as with state effects and clustering by state.
+#'
+#' A regressor that the effects absorb has the coefficient `NA`. A new level in [predict()] gives `NA`.
+#'
+#' @section What is available:
+#' The methods `"powell"` and `"threestep"`; the standard errors `"robust"` and `"ker"`; and the bootstraps `"xy"`,
+#' `"wxy"` and `"block"`. The effects have no standard errors, and so neither have predictions. The default method
+#' descends from the three-step estimate and gives each level of the largest factor its best effect, but does not
+#' restart from other points.
+#'
+#' @param object A fit from [crq_fit()] with a bar in its formula.
+#' @param ... Must be empty.
+#' @return `nlme::fixef()` returns the field `fixed_effects` of the fit: a list with an entry per factor. That is a
+#'   named numeric vector, or for several quantiles a matrix with a row per level. The first factor holds the
+#'   intercept, and each other is zero at its first level that is not wholly censored.
+#' @examples
+#' fit <- crq_fit(log(wage) ~ education | experience + region, data = cps1988, right = log(985))
+#' summary(fit)
+#' fit$fixed_effects$region
+#' @name crq_fixed_effects
+#' @aliases fixef.crq_fit
+#' @exportS3Method nlme::fixef
+fixef.crq_fit <- function(object, ...) { # nolint: object_name_linter.
+  check_unused(...length(), ...names())
+  if (is.null(object[["fixed_effects"]])) {
+    abort("argument", "The model has no fixed effects. Write them after a bar, as in y ~ x | state, or use coef().")
+  }
+  object$fixed_effects
+}
