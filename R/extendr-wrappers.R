@@ -10,4 +10,8 @@ rust_bootstrap <- function(data, request) .Call(wrap__rust_bootstrap, data, requ
 
 rust_restricted <- function(data, request) .Call(wrap__rust_restricted, data, request)
 
+rust_process <- function(data, request) .Call(wrap__rust_process, data, request)
+
+rust_process_bootstrap <- function(data, request) .Call(wrap__rust_process_bootstrap, data, request)
+
 rust_resume <- function() .Call(wrap__rust_resume)

@@ -12,6 +12,7 @@ mod input;
 mod jump;
 mod progress;
 mod supervise;
+mod survival;
 mod value;
 
 use extendr_api::prelude::*;
@@ -43,6 +44,16 @@ fn rust_restricted(data: Robj, request: Robj) -> Robj {
 }
 
 #[extendr]
+fn rust_process(data: Robj, request: Robj) -> Robj {
+    guarded(survival::process, &data, &request)
+}
+
+#[extendr]
+fn rust_process_bootstrap(data: Robj, request: Robj) -> Robj {
+    guarded(survival::bootstrap, &data, &request)
+}
+
+#[extendr]
 fn rust_resume() {
     jump::resume();
 }
@@ -54,5 +65,7 @@ extendr_module! {
     fn rust_covariance;
     fn rust_bootstrap;
     fn rust_restricted;
+    fn rust_process;
+    fn rust_process_bootstrap;
     fn rust_resume;
 }

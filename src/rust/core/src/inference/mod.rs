@@ -14,6 +14,7 @@ mod leverage;
 mod meat;
 mod resample;
 mod robust;
+mod survival;
 
 pub use bootstrap::bootstrap;
 pub use clusters::Clusters;
@@ -24,6 +25,7 @@ pub use gmm::gmm;
 pub use kernel::{Bandwidth, Kernel};
 pub use meat::Dependence;
 pub use resample::{Plan, Scheme};
+pub use survival::bootstrap_process;
 
 use crate::context::Context;
 use crate::error::{Error, Result, require};

@@ -105,7 +105,7 @@ pub fn product(x: &[&[f64]], rows: usize, coefficients: &[&[f64]], context: Cont
     })?;
     let mut products = crate::memory::zeros(rows * coefficients.len())?;
     context.map(products.chunks_mut(rows).zip(coefficients), |(product, coefficients), context| {
-        context.map(product.chunks_mut(SPAN).enumerate(), |(number, part), _| {
+        context.at_most(rows / (8 * SPAN)).map(product.chunks_mut(SPAN).enumerate(), |(number, part), _| {
             vectorised(
                 #[inline(always)]
                 || {

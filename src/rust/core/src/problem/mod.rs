@@ -67,25 +67,31 @@ impl Problem {
         );
         let (coordinates, z) = Coordinates::whiten(data, &layout, centre, spread, context)?;
 
-        let working = |value: &dyn Fn(usize) -> f64| -> Arc<Vec<f64>> {
-            Arc::new((0..n).map(|i| coordinates.working_response(value(layout.source(i)))).collect())
+        let working = |value: &dyn Fn(usize) -> f64| -> Vec<f64> {
+            (0..n).map(|i| coordinates.working_response(value(layout.source(i)))).collect()
         };
-        let mut weight = layout.merge(|i| data.weight(i));
-        let weight_unit = weight.iter().fold(0.0, |a: f64, &b| a.max(b));
-        weight.iter_mut().for_each(|weight| *weight /= weight_unit);
-        let mut rows = Rows {
-            y: working(&|i| data.response(i)),
-            lower: working(&|i| data.lower(i)),
-            upper: working(&|i| data.upper(i)),
-            weight: Arc::new(weight),
-            jitter: Arc::default(),
-            keys,
-            norm: Arc::new(z.row_norms(context)?),
-            tilt: vec![0.0; z.columns()],
-            z: Arc::new(z),
-            tau: 0.5,
-            tie: 0.0,
+        let limits = |limits: &[f64]| match limits {
+            [common] => vec![coordinates.working_response(*common); n],
+            _ => working(&|i| limits[i]),
         };
+        let vectors = context.at_most(n.div_ceil(1 << 16)).map(0..5, |vector, _| {
+            Ok(match vector {
+                0 => z.row_norms(context)?,
+                1 => working(&|i| data.response(i)),
+                2 => limits(data.lower),
+                3 => limits(data.upper),
+                _ => layout.merge(|i| data.weight(i)),
+            })
+        })?;
+        let [norm, y, lower, upper, mut weight] = <[Vec<f64>; 5]>::try_from(vectors).expect("five were made");
+        let weight_unit = weight.iter().fold(0.0, |a: f64, &b| if b > a { b } else { a });
+        if weight_unit != 1.0 {
+            weight.iter_mut().for_each(|weight| *weight /= weight_unit);
+        }
+        let [norm, y, lower, upper, weight] = [norm, y, lower, upper, weight].map(Arc::new);
+        let (jitter, tilt) = (Arc::default(), vec![0.0; z.columns()]);
+        let mut rows =
+            Rows { z: Arc::new(z), y, lower, upper, weight, jitter, keys, norm, tilt, tau: 0.5, tie: 0.0 };
         rows.tie = JITTER * typical_residual(&rows).clamp(1e-3, 1.0);
         let size = layout.response_sign * rows.tie;
         rows.jitter = Arc::new((0..n).map(|i| size * (scatter(0, rows.key(i)) - 0.5)).collect());
@@ -111,6 +117,16 @@ impl Problem {
     /// One value per working row, from one per row of the caller.
     pub fn gather<T: Copy>(&self, values: &[T]) -> Vec<T> {
         (0..self.rows.len()).map(|i| values[self.layout.source(i)]).collect()
+    }
+
+    /// The sum of `value` over the caller's rows in each working row.
+    pub fn merge(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        self.layout.merge(value)
+    }
+
+    /// The rows, with the weight of each row of `data` multiplied by its entry in `factors`.
+    pub fn reweighted(&self, data: &Data<'_>, factors: &[f64]) -> Rows {
+        self.rows.with_weights(self.merge(|i| data.weight(i) / self.weight_unit * factors[i]))
     }
 
     /// One for data that are mostly censored from below, minus one for their mirror image.

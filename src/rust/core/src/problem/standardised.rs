@@ -39,16 +39,19 @@ fn extent(values: &[f64]) -> (f64, f64, f64) {
     vectorised(
         #[inline(always)]
         || {
-            let mut add = |chunk: &[f64]| {
-                for (lane, &value) in chunk.iter().enumerate() {
-                    low[lane] = if value < low[lane] { value } else { low[lane] };
-                    high[lane] = if value > high[lane] { value } else { high[lane] };
-                    sum[lane] += value * share;
-                }
-            };
             let chunks = values.chunks_exact(8);
-            add(chunks.remainder());
-            chunks.for_each(add);
+            for (lane, &value) in chunks.remainder().iter().enumerate() {
+                (low[lane], sum[lane], high[lane]) =
+                    (low[lane].min(value), value * share, high[lane].max(value));
+            }
+            for chunk in chunks {
+                low =
+                    std::array::from_fn(|lane| if chunk[lane] < low[lane] { chunk[lane] } else { low[lane] });
+                high = std::array::from_fn(
+                    |lane| if chunk[lane] > high[lane] { chunk[lane] } else { high[lane] },
+                );
+                sum = std::array::from_fn(|lane| sum[lane] + chunk[lane] * share);
+            }
         },
     );
     (low.into_iter().fold(values[0], f64::min), sum.iter().sum(), high.into_iter().fold(values[0], f64::max))

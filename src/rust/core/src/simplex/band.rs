@@ -50,7 +50,7 @@ fn survey_block(rows: &Rows, first: usize, fitted: &mut [f64], slopes: &mut [f64
 
 impl Survey {
     pub fn of(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result<Self> {
-        let (n, size, multiplier) = (rows.len(), 2 * span(rows.z.width()), rows.z.multiplier(theta));
+        let (n, size, multiplier) = (rows.len(), span(rows.z.width()), rows.z.multiplier(theta));
         let (mut slopes, mut distances) = (vec![0.0; n], vec![0.0; n]);
         let spans = slopes.chunks_mut(size).zip(distances.chunks_mut(size)).zip(pieces(0..n, size));
         let parts = context.map(spans, |((slopes, distances), range), _| {

@@ -7,6 +7,7 @@ mod multistep;
 mod published;
 mod settings;
 pub(crate) mod shared;
+pub mod survival;
 
 pub use settings::{Method, Settings};
 
