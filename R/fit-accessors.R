@@ -7,6 +7,9 @@
 #' @param type A string: `"response"` for the fitted quantile clamped to the limits, or
 #'   `"latent"` for `x'b`. Residuals are the censored response less that, on either side.
 #' @param data A data frame for which to make the design; by default the rows of the fit.
+#' @param taus Numeric vector: the quantiles to show, in increasing order; by default those of the fit. Any others
+#'   are estimated from the data that it holds.
+#' @param complete `FALSE` leaves out collinear terms, as for [lm()].
 #' @param digits Whole number of significant digits.
 #' @param ... Not used.
 #' @return `fitted()` and `residuals()` return a numeric vector, or a matrix with a column per

@@ -28,6 +28,9 @@ stacked_positions <- function(object, columns) {
 
 # Whether each term has a coefficient, that is, is not collinear with earlier ones.
 is_estimated <- function(object) {
+  if (!is.null(object[["aliased"]])) {
+    return(!object$aliased)
+  }
   !is.na(drop_tau(coefficient_matrix(object)[, 1, drop = FALSE]))
 }
 

@@ -30,6 +30,7 @@
 #'   three-step estimate.
 #' @param simplex_tolerance,simplex_iterations Numbers: when each Nelder-Mead search of `"vns"`
 #'   stops. The tolerance is relative to the box and to the objective.
+#' @param grid Numeric vector: the quantiles through which the estimators for [random censoring][crq_survival] step.
 #' @return A list of class `crq_control`.
 #' @examples
 #' control <- crq_control(threads = 1, max_iterations = 50)
@@ -38,7 +39,7 @@
 crq_control <- function(threads = getOption("cqrrs.threads", 2), time_limit = NULL, ...,
                         max_iterations = NULL, shakes = 15, exact = TRUE, max_work = 2e9, trim = c(0.1, 0.03),
                         first_stage = "probit", restarts = c(0.25, 0.4, 0.8), neighbourhoods = 10, bounds = NULL,
-                        simplex_tolerance = 1e-6, simplex_iterations = 500) {
+                        simplex_tolerance = 1e-6, simplex_iterations = 500, grid = 1:99 / 100) {
   check_unused(...length(), ...names(), "See ?crq_control for the settings.")
   ordered <- function(x) x[seq_len(length(x) / 2)] < x[-seq_len(length(x) / 2)]
   settings <- list(
@@ -57,9 +58,18 @@ crq_control <- function(threads = getOption("cqrrs.threads", 2), time_limit = NU
       check_number(bounds, "bounds", "finite lower bounds and higher upper ones", ordered, size)
     },
     simplex_tolerance = check_positive(simplex_tolerance, "simplex_tolerance"),
-    simplex_iterations = check_count(simplex_iterations, "simplex_iterations", most = 1e9)
+    simplex_iterations = check_count(simplex_iterations, "simplex_iterations", most = 1e9),
+    grid = check_grid(grid)
   )
   structure(settings, class = "crq_control")
+}
+
+check_grid <- function(grid) {
+  valid <- function(x) all(x >= 0 & x <= 1) && any(x > 0 & x < 1)
+  grid <- check_number(grid, "grid", "quantiles between 0 and 1, such as 1:99 / 100", valid, max(1, length(grid)))
+  grid <- sort(unique(round(grid, 9)))
+  check_size(length(grid) - 2, "steps of the grid", "Use a coarser `grid`.")
+  grid[grid > 0 & grid < 1]
 }
 
 # Checks a control object again, and completes a plain list or one saved by an earlier release.
@@ -74,13 +84,16 @@ fit_methods <- c(
   "powell", "global", "ipol", "brcens", "mbrcens", "ilpa", "milpa", "nlrq", "mnlrq", "critical", "vns", "ta",
   "threestep", "twostep", "efficient"
 )
+survival_methods <- c("portnoy", "penghuang")
 random_methods <- c("global", "vns", "ta")
 startless_methods <- c("ipol", "threestep", "twostep")
 
 check_method <- function(method, start) {
-  if (is.character(method) && length(method) == 1 && grepl("^(Por|Pen)", method, ignore.case = TRUE)) {
-    abort_random_censoring(paste("method =", quoted(method)))
+  if (is.character(method)) {
+    # quantreg's spellings. An abbreviation such as "p" stays the default method.
+    method <- sub("^portnoy2$", "portnoy", sub("^peng.huang$", "penghuang", tolower(method)))
+    method <- sub("^po?$", "powell", method)
   }
-  method <- check_choice(if (is.character(method)) tolower(method) else method, "method", fit_methods)
+  method <- check_choice(method, "method", c(fit_methods, survival_methods))
   if (identical(start, "global") && method == "powell") "global" else method
 }

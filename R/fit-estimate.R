@@ -27,18 +27,20 @@ core_design <- function(x, data) {
 core_estimates <- function(object) {
   x <- own_columns(object, lean = TRUE)
   kept <- is_estimated(object)
-  c(
+  estimates <- c(
     core_design(if (all(kept)) x else x[, kept, drop = FALSE], object),
     list(tau = object$tau, coefficients = coefficient_matrix(object)[kept, ]),
-    list(densities = unlist(lapply(object$details, `[[`, "density"), use.names = FALSE)), kind_of(object)$core(object)
+    list(densities = unlist(lapply(object$details, `[[`, "density"), use.names = FALSE))
   )
+  own <- kind_of(object)$core(object)
+  replace(estimates, names(own), own)
 }
 
 # x'b plus the offset, as a matrix with a column per quantile. A quantile without any coefficient is NA.
-latent_quantiles <- function(x, coefficients, offset = NULL) {
+latent_quantiles <- function(x, coefficients, offset = NULL, threads = 1) {
   known <- replace(coefficients, is.na(coefficients), 0)
   if (is.data.frame(x)) {
-    request <- list(rows = nrow(x), coefficients = known, threads = 1)
+    request <- list(rows = nrow(x), coefficients = known, threads = threads)
     latent <- call_core(rust_product, list(x = x), request)
     attributes(latent) <- list(dim = c(nrow(x), ncol(known)), dimnames = list(rownames(x), colnames(known)))
   } else {
@@ -74,16 +76,28 @@ tabulate_minima <- function(result, tau, terms, data) {
 }
 
 # A fit from the columns `x` of its formula and the fields in `data`: at least those of check_data().
+# Where `tau` or `method` is NULL, the kind of model has a default.
 estimate <- function(x, data, tau, method, start, control) {
   kind <- kind_of(data)
+  tau <- if (is.null(tau)) kind$tau else tau
+  method <- if (is.null(method)) kind$methods[1] else method
+  if (method %in% survival_methods && !method %in% kind$methods) {
+    abort("survival", "method = ", quoted(method), " is for random censoring, and needs a response such as ",
+          "Surv(time, event). If you know the limit of every row, give it as `right = ` or `left = `, with no `method`.")
+  }
   fit <- add_fields(data, tau = sort(unique(tau)), method = check_accepted(data, method, "method", "methods"),
                     control = control, format_version = format_version)
-  fit <- kind$estimate(fit, x, list(values = start, tau = tau))
+  complete_fit(kind$estimate(fit, x, list(values = start, tau = tau)), x)
+}
+
+# Adds what follows from the coefficients, and warns of what is doubtful about them.
+complete_fit <- function(fit, x) {
   design <- complete_design(fit, x, fit[["offset"]], NULL)
-  fitted <- drop_tau(clamp(latent_quantiles(design$x, coefficient_matrix(fit), design$offset), fit$left, fit$right))
+  latent <- latent_quantiles(design$x, coefficient_matrix(fit), design$offset, fit$control$threads)
+  fitted <- drop_tau(clamp(latent, fit$left, fit$right))
   fit <- add_fields(fit, fitted.values = fitted, residuals = fit$y - fitted)
   fit <- structure(fit[union(c("coefficients", "fitted.values", "residuals"), names(fit))], class = "crq_fit")
-  kind$warn(fit)
+  kind_of(fit)$warn(fit)
   fit
 }
 

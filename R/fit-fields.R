@@ -7,7 +7,8 @@ frame_data <- function(x, model) {
   labels$missing <- model$unanswered
   observed <- list(
     y = frame[[1]], weights = frame[["(weights)"]], offset = stats::model.offset(frame),
-    left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]])
+    left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]]),
+    event = frame[["(event)"]], side = model$side
   )
   check_data(x, observed, labels)
 }
@@ -16,10 +17,13 @@ formula_fields <- function(model, formula, call, contrasts, na_action) {
   frame <- model$frame
   terms <- attr(frame, "terms")
   expanded <- stats::formula(terms)
-  if (is_call_to(formula[[2]], "Curv")) {
+  if (is_call_to(formula[[2]], "Curv") || is_call_to(formula[[2]], "Surv")) {
     expanded[[2]] <- formula[[2]]
   }
   if (!is.null(model$effects)) {
+    if (!is.null(model$side)) {
+      abort("unsupported", "A Surv() response cannot have fixed effects after a bar. Write the factors before it.")
+    }
     expanded[[3]] <- call("|", expanded[[3]], split_bar(formula)$effects)
   }
   fields <- list(

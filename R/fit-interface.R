@@ -27,7 +27,8 @@
 #' default; and `start = "global"` is `method = "global"`.
 #'
 #' @param formula A two-sided formula, which may hold factors, interactions and `offset()`. Factors after a bar,
-#'   as in `y ~ x | state + year`, are [fixed effects][crq_fixed_effects].
+#'   as in `y ~ x | state + year`, are [fixed effects][crq_fixed_effects]. A response `Surv(time, event)` means
+#'   [random censoring][crq_survival].
 #' @param tau Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
 #'   are dropped, and each is fitted independently of the others.
 #' @param data A data frame or list. Variables not in it come from the formula's environment.
@@ -44,14 +45,14 @@
 #' @param start Numeric vector of starting coefficients, or a matrix with a column per `tau`.
 #' @param contrasts A list, as in [lm()].
 #' @param control A list from [crq_control()].
-#' @param ... Only `taus` and `maxit`; see "Coming from quantreg".
+#' @param ... Only `taus`, `maxit` and `grid`; see "Coming from quantreg".
 #' @param cluster A formula such as `~ firm`, or `~ firm + year` for two dimensions, or a vector: groups
 #'   of rows that may depend on each other. All later standard errors, tests and bootstraps allow for
 #'   them, unless they are given `cluster = FALSE` or other clusters.
 #' @param keep_data `FALSE` keeps only the variables that the model uses, which makes the fit smaller to save and
 #'   safer to share. Other columns can then no longer be named in `cluster`, [crq_decompose()] or `with()`.
 #' @param x Numeric design matrix, with a column of ones if the model has an intercept.
-#' @param y Numeric vector: the response.
+#' @param y Numeric vector or `Surv` object: the response.
 #' @return A list of class `crq_fit` that `saveRDS()` keeps whole. It has the fields of an [lm()]
 #'   fit (`coefficients`, `residuals`, `fitted.values`, `weights`, `offset`, `rank`, `call`,
 #'   `terms`, `model` and so on), with a column per quantile if there are several, and `NA` for
@@ -88,7 +89,7 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
                     left = NULL, right = NULL, method = "powell", start = NULL,
                     contrasts = NULL, control = crq_control(), ..., cluster = NULL, keep_data = TRUE) {
   call <- own_call(match.call(), "crq_fit")
-  check_options(c("taus", "maxit"), ...length(), ...names(), "See ?crq_fit, and ?crq_control for solver settings.")
+  check_options(c("taus", "maxit", "grid"), ...length(), ...names(), "See ?crq_fit, and ?crq_control for solver settings.")
   aliases <- list(...)
   control <- as_control(control)
   if (!is.null(aliases$taus)) {
@@ -102,12 +103,16 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   if (!is.null(aliases$maxit)) {
     control$max_iterations <- check_count(aliases$maxit, "maxit")
   }
+  if (!is.null(aliases$grid)) {
+    control$grid <- check_grid(aliases$grid)
+  }
   formula <- check_formula(if (!missing(formula)) formula, parent.frame())
   if (identical(call$formula, quote(X[[i]]))) {
     call$formula <- formula
   }
-  tau <- check_tau(tau)
-  method <- check_method(method, start)
+  # The kind of model has its own defaults for these two.
+  tau <- if (!missing(tau)) check_tau(tau)
+  method <- if (!missing(method) || identical(start, "global")) check_method(method, start)
 
   written <- sys.call()
   caller <- parent.frame()
@@ -121,6 +126,9 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   )
   na_action <- if (missing(na.action)) getOption("na.action", "na.omit") else na.action
   model <- build_frame(formula, if (!missing(data)) data, arguments, na_action)
+  if (!is.null(aliases$grid) && is.null(model$side)) {
+    abort("argument", "`grid` is for a Surv() response. Give the quantiles of this model as `tau`.")
+  }
   fields <- formula_fields(model, formula, call, contrasts, na_action)
   x <- formula_columns(fields, model$frame, lean = TRUE)
   fields <- add_fields(fields, assign = attr(x, "assign"), contrasts = attr(x, "contrasts"))
@@ -144,11 +152,15 @@ crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights =
   }
   labels <- list(response = "`y`", weights = "`weights`", left = "`left`", right = "`right`")
   observed <- list(y = y, weights = weights, left = limit(left, labels$left), right = limit(right, labels$right))
-  tau <- check_tau(tau)
+  if (inherits(y, "Surv") && !is.null(attr(y, "type"))) {
+    observed[c("y", "event", "side")] <- read_survival(y)
+  }
+  tau <- if (!missing(tau)) check_tau(tau)
+  method <- if (!missing(method) || identical(start, "global")) check_method(method, start)
   clusters <- read_clusters(cluster, NULL, nrow(x))
   if (anyNA(clusters, recursive = TRUE)) {
     abort("missing", "`cluster` has missing values. Drop those rows.")
   }
-  fit <- estimate(x, check_data(x, observed, labels), tau, check_method(method, start), start, as_control(control))
+  fit <- estimate(x, check_data(x, observed, labels), tau, method, start, as_control(control))
   add_fields(fit, call = own_call(match.call(), "crq_fit_matrix"), x = x, clusters = clusters)
 }

@@ -5,6 +5,11 @@ plain_kind <- function() {
   list(
     # Its name in messages, the first words of its print, and further lines of that.
     label = "this model", title = "Censored quantile regression", notes = function(object) NULL,
+    # What each quantile rests on: as rows of a table, as a phrase, and in words for when that is too little.
+    statistics = powell_statistics, support = powell_support, weakness = "Too few informative rows",
+    # Why bootstrap replicates lack a coefficient, and the remedy.
+    failure = c("failed or lost rank", "Merge rare or mostly censored groups, or try bsmethod = \"wxy\"."),
+    tau = 0.5,
     # What it accepts. The first of each is its default.
     methods = fit_methods, bsmethods = c("xy", "bcy", "wxy", "pwy", "error", "block"),
     se = c("robust", "ker", "iid", "order", "nid", "hac", "sigma", "boot", "percentile"),
@@ -21,13 +26,16 @@ plain_kind <- function() {
     covariates = function(object) NULL,
     # What the core needs beside the design and coefficients, and its routine for a bootstrap.
     core = function(object) NULL, bootstrap = rust_bootstrap,
+    # The fit at quantiles `tau` that it lacks, and the `tau` and `coefficients` of all quantiles that it holds.
+    at = function(object, tau) refit(object, tau),
+    process = function(object) list(tau = object$tau, coefficients = coefficient_matrix(object)),
     # The fit with only its own results for the quantiles at the positions `kept`.
     select = function(object, kept) object
   )
 }
 
 kind_of <- function(object) {
-  own <- switch(c(object[["kind"]], "plain")[1], plain = NULL, absorbed = absorbed_kind())
+  own <- switch(c(object[["kind"]], "plain")[1], plain = NULL, absorbed = absorbed_kind(), survival = survival_kind())
   replace(plain_kind(), names(own), own)
 }
 

@@ -59,6 +59,7 @@ refit <- function(object, tau = object$tau, method = object$method, control = ob
 # The ordinary quantile regression that takes censored responses at face value.
 ignore_censoring <- function(object) {
   object[c("left", "right")] <- list(-Inf, Inf)
+  object$event <- if (!is.null(object[["event"]])) rep(TRUE, length(object$y))
   refit(object, method = kind_of(object)$methods[1])
 }
 
@@ -68,7 +69,7 @@ refit_without <- function(object, missing, exclude) {
   positions <- setdiff(seq_len(length(missing) + length(omitted)), omitted)
   omitted <- sort(c(omitted, stats::setNames(positions, rownames(as.matrix(object$residuals)))[missing]))
   object$na.action <- structure(omitted, class = if (exclude) "exclude" else "omit")
-  for (field in c("y", "left", "right", "weights", "offset", "rows", "model", "x")) {
+  for (field in c("y", "left", "right", "weights", "offset", "rows", "model", "x", "event")) {
     values <- object[[field]]
     if (NROW(values) == length(missing)) {
       object[[field]] <- if (is.null(dim(values))) values[!missing] else values[!missing, , drop = FALSE]
@@ -79,11 +80,19 @@ refit_without <- function(object, missing, exclude) {
   }
   used <- used_rows(object)
   object$n <- sum(used)
-  object$censored[c("left", "right")] <- c(sum(object$y == object$left & used), sum(object$y == object$right & used))
+  object$censored[c("left", "right")] <- tabulate(match(censored_side(object)[used], c(-1, 1)), 2)
   refit(object)
 }
 
 # Whether each row of the fit has positive weight.
 used_rows <- function(object) {
   if (is.null(object[["weights"]])) rep(TRUE, length(object$y)) else object[["weights"]] > 0
+}
+
+# For each row of the fit: -1 if it is censored from below, 1 if from above, and otherwise 0.
+censored_side <- function(object) {
+  if (is.null(object[["event"]])) {
+    return((object$y == object$right) - (object$y == object$left))
+  }
+  (!object$event) * if (object$side == "left") -1 else 1
 }

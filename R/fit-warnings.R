@@ -5,6 +5,15 @@ is_poorly_supported <- function(object) {
   object$thin | lengths(object$undetermined) > 0
 }
 
+powell_statistics <- function(object) {
+  list(`Informative rows` = big(object$informative), Objective = object$objective)
+}
+
+powell_support <- function(object) {
+  paste0(counted(object$informative, "informative row"), " (", round(100 * object$informative / object$n), "%)",
+         ifelse(object$thin, ", too few to trust", ""))
+}
+
 # Whether each `objective` is above that of a fit that puts every row at the same one of its limits.
 is_useless <- function(objective, data, tau = data$tau) {
   total <- function(gaps) sum(if (is.null(data[["weights"]])) gaps else (data$weights * gaps)[data$weights > 0])

@@ -15,7 +15,7 @@ anova.crq_fit <- function(object, ..., se = NULL) {
     if (inherits(fit, "crq_boot") || !is.null(se)) options else utils::modifyList(as.list(settings), options)
   }
   same <- function(part) all(vapply(fits, function(fit) isTRUE(all.equal(part(fit), part(object))), TRUE))
-  if (!same(function(fit) fit[c("y", "left", "right", "weights", "offset")])) {
+  if (!same(function(fit) c(fit[c("y", "left", "right", "weights", "offset")], fit["event"]))) {
     abort("test", "The fits must share their rows, response, limits, weights and offset. ",
           "If missing values differ between them, drop those rows first.")
   }

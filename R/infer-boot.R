@@ -27,6 +27,9 @@
 #' the fit's method can end elsewhere than in such a minimum, the draws are then centred on its
 #' estimate. `"efficient"` fits keep their density weights.
 #'
+#' With fixed effects, random censoring or instruments, a replicate refits the whole model, and fewer methods are
+#' available. For the last two the default is `"wxy"`.
+#'
 #' A replicate that fails, or whose informative rows lose rank, holds `NA` for the coefficients
 #' concerned. Such replicates are counted and reported, and the other coefficients still use them.
 #'
@@ -71,14 +74,23 @@ crq_boot <- function(object, R = 500, bsmethod = NULL, cluster = NULL, block = N
                      progress = interactive() && !isTRUE(getOption("knitr.in.progress"))) {
   check_fit(object)
   check_unused(...length(), ...names())
-  check_workers(cl)
-  automatic <- identical(R, "auto")
-  count <- if (automatic) replicates_needed(0, check_positive(accuracy, "accuracy")) else check_replicates(R)
-  check_size(count * length(object$coefficients), "bootstrap draws", "Lower `R`, or take fewer quantiles.")
   arguments <- list(R = R, bsmethod = bsmethod, cluster = cluster, block = block, mofn = mofn, beyond = beyond)
-  clusters <- resolve_cluster(without_draws(object), cluster)
+  bootstrap(object, arguments, cl, accuracy, progress)
+}
+
+shows_progress <- function() {
+  interactive() && !isTRUE(getOption("knitr.in.progress"))
+}
+
+# crq_boot() with its `arguments` in a list. Without a `seed`, one is drawn from R's generator.
+bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = shows_progress(), seed = NULL) {
+  check_workers(cl)
+  automatic <- identical(arguments$R, "auto")
+  count <- if (automatic) replicates_needed(0, check_positive(accuracy, "accuracy")) else check_replicates(arguments$R)
+  check_size(count * length(object$coefficients), "bootstrap draws", "Lower `R`, or take fewer quantiles.")
+  clusters <- resolve_cluster(without_draws(object), arguments$cluster)
   object <- clusters$object
-  request <- boot_request(object, arguments, clusters$codes)
+  request <- boot_request(object, arguments, clusters$codes, seed)
   warn_about_clusters(count_clusters(request)[1])
   task <- list(routine = kind_of(object)$bootstrap, data = core_estimates(object), request = request)
 
@@ -94,7 +106,7 @@ crq_boot <- function(object, R = 500, bsmethod = NULL, cluster = NULL, block = N
   # Draws of a coefficient that the fit leaves undetermined mean something only in combination with others.
   open <- !is_determined(object) & !is.na(c(object$coefficients))
   request$open_draws <- if (any(open)) draws[, open, drop = FALSE]
-  draws[, open] <- NA
+  draws[, !is_determined(object)] <- NA
   settings <- c(list(R = nrow(draws), incomplete = count_incomplete(object, draws), arguments = arguments), request)
   structure(add_fields(object, draws = draws, boot = settings), class = c("crq_boot", "crq_fit"))
 }
@@ -111,7 +123,7 @@ boot_readers <- list(
 )
 
 choose_bsmethod <- function(object, arguments) {
-  given <- names(Filter(function(value) !is.null(value) && !isFALSE(value), arguments[names(boot_readers)]))
+  given <- names(Filter(function(value) !is.null(value) && !isFALSE(value), arguments[intersect(names(boot_readers), names(arguments))]))
   accepted <- kind_of(object)$bsmethods
   fitting <- Reduce(intersect, boot_readers[given], union(accepted, boot_readers$bsmethod))
   bsmethod <- if (is.null(arguments$bsmethod)) c(fitting, accepted)[1] else arguments$bsmethod
@@ -129,7 +141,7 @@ choose_bsmethod <- function(object, arguments) {
   bsmethod
 }
 
-boot_request <- function(object, arguments, codes) {
+boot_request <- function(object, arguments, codes, seed = NULL) {
   bsmethod <- choose_bsmethod(object, arguments)
   if (length(codes) > 1 && !is.null(arguments$mofn)) {
     abort("argument", "`mofn` needs a single dimension of clusters. Leave it out.")
@@ -146,7 +158,7 @@ boot_request <- function(object, arguments, codes) {
     block = if (!is.null(block)) check_count(block, "block", most = ceiling(units / 2)),
     mofn = if (is.null(arguments$mofn)) units else check_count(arguments$mofn, "mofn", fewest, units),
     beyond = check_number(c(arguments$beyond, 0.25)[1], "beyond", "from 0 to 100", function(x) x >= 0 & x <= 100),
-    threads = object$control$threads, seed = draw_seed()
+    threads = object$control$threads, seed = if (is.null(seed)) draw_seed() else seed
   )
   c(request, cluster_fields(codes))
 }
@@ -154,9 +166,9 @@ boot_request <- function(object, arguments, codes) {
 # The core's result as a matrix with a column per coefficient of the fit.
 as_draws <- function(result, object, request) {
   estimate <- stacked_coefficients(object)
-  estimated <- !is.na(estimate)
+  estimated <- rep(is_estimated(object), length(object$tau))
   values <- matrix(result$draws, sum(estimated))
-  recentred <- !object$method %in% c("powell", "global", "ipol", "brcens", "mbrcens", "efficient")
+  recentred <- !object$method %in% c("powell", "global", "ipol", "brcens", "mbrcens", "efficient", survival_methods)
   if (recentred || request$mofn < request$units) {
     centre <- if (recentred) result$centre else estimate[estimated]
     values <- estimate[estimated] + sqrt(request$mofn / request$units) * (values - centre)
@@ -176,10 +188,10 @@ count_incomplete <- function(object, draws) {
   affected <- incomplete > 0
   if (any(affected)) {
     terms <- unique(names(is_estimated(object))[row(determined)[determined & colSums(is.na(draws)) > 0]])
+    failure <- kind_of(object)$failure
     warn("replicates", "At ", at_tau(object$tau[affected]), ", ", enumerate(big(incomplete[affected])), " of ",
-         big(nrow(draws)), " replicates failed or lost rank",
-         if (length(terms) > 0) paste(" in", enumerate(code(terms))),
-         "; those draws are NA. Merge rare or mostly censored groups, or try bsmethod = \"wxy\".")
+         big(nrow(draws)), " replicates ", failure[1],
+         if (length(terms) < object$rank) paste(" in", enumerate(code(terms))), "; those draws are NA. ", failure[2])
   }
   incomplete
 }

@@ -15,11 +15,14 @@ se_kinds <- list(
 )
 se_options <- unique(unlist(lapply(se_kinds, `[[`, "options")))
 
+asks_for_draws <- function(object, options) {
+  inherits(object, "crq_boot") || any(names(options) %in% setdiff(boot_options, "cluster"))
+}
+
 choose_se <- function(object, se, options) {
   given <- setdiff(names(options), if (isFALSE(options$cluster)) "cluster")
   if (is.null(se)) {
-    resampled <- inherits(object, "crq_boot") || any(given %in% setdiff(boot_options, "cluster"))
-    se <- if (resampled) "boot" else kind_of(object)$se[1]
+    se <- if (asks_for_draws(object, options)) "boot" else kind_of(object)$se[1]
   }
   se <- check_accepted(object, check_choice(se, "se", names(se_kinds)), "se")
   idle <- setdiff(given, se_kinds[[se]]$options)
@@ -41,12 +44,13 @@ infer <- function(object, se = NULL, ..., joint = FALSE, scores = FALSE) {
   check_fit(object)
   check_options(se_options, ...length(), ...names(), "See ?vcov.crq_fit for the options of standard errors.")
   options <- Filter(Negate(is.null), list(...))
+  by_default <- is.null(se) && !asks_for_draws(object, options)
   se <- choose_se(object, se, options)
   if (joint) {
     check_size(length(object$coefficients), "jointly estimated coefficients", "Take fewer quantiles with crq_select().")
   }
   inference <- if (se %in% c("boot", "percentile")) {
-    infer_from_draws(object, se, options, joint)
+    infer_from_draws(with_draws(object, options, by_default), se, joint)
   } else {
     infer_from_density(object, se, options, joint, scores)
   }

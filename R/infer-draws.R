@@ -1,14 +1,44 @@
 # Covariances from bootstrap draws.
 
-infer_from_draws <- function(object, se, options, joint) {
-  if (!inherits(object, "crq_boot") || length(options) > 0) {
-    # New options for an existing bootstrap replace only what they name.
-    settings <- if (is.null(options$bsmethod)) object$boot$arguments else object$boot$arguments[c("R", "cluster")]
-    settings[names(options)] <- options
-    settings <- c(list(without_draws(object)), Filter(Negate(is.null), settings))
-    # infer() gives the warning on few clusters itself.
-    object <- suppressWarnings(do.call(crq_boot, settings, quote = TRUE), classes = "cqrrs_warning_cluster")
+# The replicates and seed of the bootstrap that a kind of model without a sandwich uses by default.
+default_bootstrap <- list(R = 200, seed = 1)
+
+# The fit with the draws that `options` ask for. New options for an existing bootstrap replace only what they name.
+with_draws <- function(object, options, by_default) {
+  if (inherits(object, "crq_boot") && length(options) == 0) {
+    return(object)
   }
+  settings <- if (is.null(options$bsmethod)) object$boot$arguments else object$boot$arguments[c("R", "cluster")]
+  settings <- utils::modifyList(list(R = if (by_default) default_bootstrap$R else 500), as.list(settings))
+  settings[names(options)] <- options
+  # infer() gives the warning on few clusters itself.
+  suppressWarnings(
+    bootstrap(without_draws(object), settings[names(settings) != "cl"], settings[["cl"]],
+              seed = if (by_default) default_bootstrap$seed),
+    classes = "cqrrs_warning_cluster"
+  )
+}
+
+# The fit at the quantiles `taus`, or as it is if those are NULL. A bootstrap keeps its resamples.
+at_quantiles <- function(object, taus) {
+  if (is.null(taus)) {
+    return(object)
+  }
+  taus <- sort(unique(check_tau(taus)))
+  if (all(round(taus, 8) %in% round(object$tau, 8))) {
+    fit <- crq_select(object, taus)
+    if (anyNA(coefficient_matrix(fit)[is_estimated(fit), ])) kind_of(fit)$warn(fit)
+    return(fit)
+  }
+  fit <- kind_of(object)$at(object, taus)
+  fit$call$tau <- fit$tau
+  if (!inherits(object, "crq_boot")) {
+    return(fit)
+  }
+  bootstrap(fit, replace(object$boot$arguments, "R", object$boot$R), seed = object$boot$seed)
+}
+
+infer_from_draws <- function(object, se, joint) {
   draws <- object$draws
   draws[, colnames(object$boot$open_draws)] <- c(object$boot$open_draws, numeric())
   terms <- names(is_estimated(object))

@@ -63,6 +63,10 @@ explain_sparse <- function(inference, j, fewest) {
 # Why the terms that are not `known` at quantile `j` have no standard error; NA if there are none.
 explain_unknown <- function(object, j, known, too_thin, otherwise) {
   lacking <- names(which(is_estimated(object) & !known))
+  if (all(is.na(coefficient_matrix(object)[, j]))) {
+    # The fit has warned that it has no estimate.
+    return(NA_character_)
+  }
   if (too_thin) {
     return(paste0("there are too few informative rows for standard errors, so they are NA. Try ", better_tau(object),
                   " or fewer terms."))

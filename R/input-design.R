@@ -25,9 +25,6 @@ without_intercept <- function(x) {
 # Checks y, the limits and the weights in `data` against the design `x`.
 check_data <- function(x, data, labels) {
   response <- paste("The response", labels$response)
-  if (inherits(data$y, "Surv")) {
-    abort_random_censoring("A Surv(time, event) response")
-  }
   y <- check_length(as_numbers(data$y, response), nrow(x), response)
   used <- TRUE
   if (!is.null(data$weights)) {
@@ -44,7 +41,12 @@ check_data <- function(x, data, labels) {
           ". Drop terms, or check `subset`, `weights` and missing values.")
   }
   offset <- if (!is.null(data$offset)) check_finite(as_numbers(data$offset, "The offset"), "The offset")
-  c(censor_response(y, data$left, data$right, labels, used), list(weights = data$weights, offset = offset, n = n))
+  censored <- if (is.null(data$event)) {
+    censor_response(y, data$left, data$right, labels, used)
+  } else {
+    check_survival(y, data, labels, used)
+  }
+  c(censored, list(weights = data$weights, offset = offset, n = n))
 }
 
 # The starting values as a matrix with a column per distinct quantile, in increasing order.

@@ -30,7 +30,9 @@ read_formula <- function(formula, data, variables, arguments) {
     if (is.null(data)) {
       abort("variable", "A formula with `.` needs `data`.")
     }
-    formula[[3]] <- stats::terms(formula, data = variables[setdiff(column_names(data), all.vars(sides$effects))])[[3]]
+    dotted <- setdiff(column_names(data), all.vars(sides$effects))
+    # terms() needs only the names, and would fail on columns that it cannot convert.
+    formula[[3]] <- stats::terms(formula, data = list2DF(as.list(stats::setNames(nm = dotted))))[[3]]
   }
   formula[[2]] <- parts$response
   terms <- stats::terms(formula)

@@ -146,6 +146,10 @@ build_frame <- function(formula, data, arguments, na_action) {
   if (is.data.frame(data) && nrow(data) == nrow(frame) && !identical(.row_names_info(data), -nrow(data))) {
     row.names(frame) <- attr(data, "row.names")
   }
+  survival <- if (inherits(frame[[1]], "Surv")) read_survival(frame[[1]])
+  if (!is.null(survival)) {
+    frame[c(names(frame)[1], "(event)")] <- survival[c("time", "event")]
+  }
   constants <- list()
   for (name in names(Filter(Negate(is.null), values[names(expressions)]))) {
     label <- argument_label(name, expressions[[name]])
@@ -179,6 +183,7 @@ build_frame <- function(formula, data, arguments, na_action) {
   sources <- c(model$terms, unlist(model$effects), expressions, if (is.language(values$cluster)) values$cluster)
   list(frame = prepare_regressors(kept$frame), rows = kept$rows, size = size, variables = variables,
        constants = constants, expressions = expressions, unanswered = unanswered, effects = model$effects,
+       side = survival$side,
        clusters = if (!is.null(clusters)) stats::setNames(as.list(kept$frame[cluster_columns]), names(clusters)),
        used = unique(unlist(lapply(sources, all.vars))))
 }

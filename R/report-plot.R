@@ -9,6 +9,8 @@
 #'   \item{`"informative"`}{The share of informative rows at each quantile.}
 #'   \item{`"data"`}{For a model with one numeric regressor: the data, the limits and the fitted
 #'     quantiles, dotted where they are censored.}
+#'   \item{`"survival"`}{For each row of `newdata`, the share of the distribution that lies above each value of the
+#'     response, from all quantiles that the fit holds. For durations this is the survival curve.}
 #' }
 #'
 #' @param x A fit from [crq_fit()] or [crq_boot()], its [summary()], or effects from [crq_effects()].
@@ -17,6 +19,11 @@
 #' @param terms Names or numbers of the coefficients to show; by default all.
 #' @param naive `TRUE` adds the ordinary quantile regression that ignores the censoring.
 #' @inheritParams vcov.crq_fit
+#' @param taus Numeric vector: the quantiles to show. By default those of the fit, or for a `Surv()` response without
+#'   draws, all of 0.05, 0.10, ..., 0.95 that the data identify.
+#' @param newdata A data frame: the rows for `"survival"`, whose row names label the curves.
+#' @param CoxPHit A fit from `survival::coxph()` with the same terms. As in quantreg, it adds the effects on each
+#'   quantile that this model implies for an average row.
 #' @param ... Options of the standard errors (see [vcov.crq_fit()]), and arguments of
 #'   [plot.default()] such as `main`, `xlab` and `ylim`.
 #' @return The plotted data as a data frame, invisibly. Graphical parameters are left as they were.
@@ -29,11 +36,16 @@
 #' plot(crq_effects(fit, "education"))
 #' plot(update(fit, . ~ poly(experience, 2), tau = c(0.25, 0.5, 0.9)), "data")
 #' @export
-plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = FALSE, naive = FALSE, se = NULL, ...) {
+plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = FALSE, naive = FALSE, se = NULL, ...,
+                         taus = NULL, newdata = NULL) {
   if (is.null(type)) {
     type <- if (length(x$tau) == 1 && !is.null(sole_regressor(x))) "data" else "coefficients"
   }
-  type <- check_choice(type, "type", c("coefficients", "informative", "data"))
+  type <- check_choice(type, "type", c("coefficients", "informative", "data", "survival"))
+  if (type == "survival") {
+    return(invisible(plot_survival(x, newdata, taus, list(...))))
+  }
+  x <- at_quantiles(x, if (is.null(taus) && type != "data") default_path(x) else taus)
   arguments <- list(...)
   if ("parm" %in% names(arguments)) {
     abort("argument", "Choose the coefficients to plot with `terms`, not `parm`.")
@@ -47,9 +59,18 @@ plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = F
   plot_paths(table, level, uniform, graphical)
 }
 
+# Where a fit holds a whole process, the quantiles at which to draw it.
+default_path <- function(object) {
+  held <- kind_of(object)$process(object)$tau
+  if (!inherits(object, "crq_boot") && length(held) > length(object$tau)) {
+    wanted <- c(1:19 / 20, object$tau)
+    c(wanted[wanted >= min(held) & wanted <= max(held)], held[1][max(held) < 0.05 || min(held) > 0.95])
+  }
+}
+
 #' @rdname plot.crq_fit
 #' @export
-plot.summary.crq_fits <- function(x, terms = NULL, level = 0.95, ...) {
+plot.summary.crq_fits <- function(x, terms = NULL, level = 0.95, ..., CoxPHit = NULL) { # nolint: object_name_linter.
   level <- check_level(level)
   chosen <- match_names(rownames(x[[1]]$coefficients), NULL, terms, "terms")
   one <- function(summary) {
@@ -62,7 +83,9 @@ plot.summary.crq_fits <- function(x, terms = NULL, level = 0.95, ...) {
     )
   }
   table <- do.call(rbind, c(lapply(x, one), make.row.names = FALSE))
-  plot_paths(table[!is.na(table$estimate), ], level, FALSE, list(...))
+  table <- table[!is.na(table$estimate), ]
+  table$naive <- if (!is.null(CoxPHit)) cox_effects(x, CoxPHit, table)
+  plot_paths(table, level, FALSE, list(...), "Cox model")
 }
 
 #' @export
@@ -70,9 +93,9 @@ plot.summary.crq_fit <- function(x, ...) {
   plot.summary.crq_fits(list(x), ...)
 }
 
-plot_paths <- function(table, level, uniform, graphical) {
+plot_paths <- function(table, level, uniform, graphical, dashed = "censoring ignored") {
   band <- paste0(100 * level, "% ", if (uniform) "uniform band" else "interval")
-  key <- path_key(band, if (!is.null(table$naive)) "censoring ignored", any(table$weak))
+  key <- path_key(band, if (!is.null(table$naive)) dashed, any(table$weak))
   draw_panels(split(table, factor(table$term, unique(table$term))), key, graphical)
   invisible(table)
 }
@@ -89,6 +112,10 @@ coefficient_paths <- function(object, terms = NULL, level = 0.95, uniform = FALS
     table$naive <- c(ignore_censoring(object)$coefficients)
   }
   table <- table[stacked_positions(object, chosen), ]
+  table <- table[!is.na(table$estimate), ]
+  if (nrow(table) == 0) {
+    abort("tau", "There is no estimate to plot. Choose other quantiles or terms.")
+  }
   rownames(table) <- NULL
   table
 }
@@ -139,11 +166,11 @@ plot_data <- function(object, graphical) {
 
   # Room on the right for the labels, and beyond the limits for the latent lines.
   defaults <- list(
-    xlab = names(covariate), ylab = names(object$model)[1], xlim = range(x) + c(0, 0.08) * diff(range(x)),
+    xlab = names(covariate), ylab = response_label(object), xlim = range(x) + c(0, 0.08) * diff(range(x)),
     ylim = range(object$y) + c(-0.12, 0.12) * is.finite(limits) * diff(range(object$y))
   )
   open_panel(x, object$y, defaults, graphical)
-  censored <- object$y == object$left | object$y == object$right
+  censored <- censored_side(object) != 0
   colours <- grDevices::adjustcolor(c("grey35", accent), max(0.08, min(0.8, 12 / sqrt(length(x)))))
   graphics::points(x, object$y, pch = c(16, 17)[censored + 1], col = colours[censored + 1], cex = 0.6)
   graphics::segments(min(x), limits, max(x), col = accent, lty = 2)

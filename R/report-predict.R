@@ -1,62 +1,131 @@
 #' Predicted quantiles
 #'
-#' Predicts conditional quantiles, clamped to the limits or on the latent scale.
+#' Predicts conditional quantiles, clamped to the limits or on the latent scale, which ignores them.
 #'
 #' @param object A fit from [crq_fit()] or [crq_boot()].
 #' @param newdata A data frame, or a numeric matrix for a fit from [crq_fit_matrix()]. By
 #'   default, the rows of the fit. Limits that differ by row are looked up in it.
-#' @param type A string: `"response"` clamps to the limits, `"latent"` gives `x'b`.
+#' @param type A string: `"response"` clamps to the limits, and `"latent"` gives `x'b`. `"stepfun"` gives each row's
+#'   quantile as a function of `tau`, through all quantiles that the fit holds.
 #' @param interval A string: `"none"`, or `"confidence"` for a pointwise interval of the
 #'   quantile.
 #' @param level Number: the confidence level.
 #' @param rearrange `TRUE` sorts each row's predictions across quantiles, so that they do not
 #'   cross (Chernozhukov, Fernandez-Val and Galichon 2010). The ends of intervals are sorted too.
 #' @param left,right Numeric vectors that replace the fit's limits for `newdata`.
-#' @param se,... The standard errors for an interval; see [vcov.crq_fit()].
+#' @param se,... The standard errors; see [vcov.crq_fit()].
+#' @param taus Numeric vector: the quantiles to predict; by default those of the fit. Any others are estimated from
+#'   the data that it holds.
+#' @param se.fit `TRUE` adds the standard errors of the latent quantiles.
+#' @param long `TRUE` gives a data frame with a line for each row and quantile.
 #' @return A numeric vector, or a matrix with a column per quantile; `NA`, with a warning, for a row that
 #'   depends on a collinear term or falls in an empty cell. With an interval, a matrix
 #'   with columns `fit`, `lower` and `higher` as in quantreg, or for several quantiles an array
-#'   with those columns and the quantile as its third index.
+#'   with those columns and the quantile as its third index. With `se.fit`, a list of that `fit` and `se.fit`.
+#'
+#'   With `long`, a data frame with the `row` of `newdata` and its columns, `tau`, `fit`, and as asked `lower`, `higher`
+#'   and `se.fit`. With `"stepfun"`, a [stepfun()], or a list of those for several rows; it is `NA` beyond the last
+#'   quantile, and for censoring from below, before the first.
 #' @examples
 #' fit <- crq_fit(log(wage) ~ education, tau = c(0.5, 0.75), data = cps1988, right = log(985))
 #' new <- data.frame(education = c(12, 18))
 #' predict(fit, new)
-#' predict(fit, new, type = "latent", interval = "confidence")
+#' predict(fit, new, type = "latent", interval = "confidence", long = TRUE)
 #' @export
-predict.crq_fit <- function(object, newdata = NULL, type = c("response", "latent"), interval = c("none", "confidence"),
-                            level = 0.95, rearrange = FALSE, left = NULL, right = NULL, se = NULL, ...) {
-  type <- check_choice(type, "type", c("response", "latent"))
-  interval <- check_choice(interval, "interval", c("none", "confidence"))
-  rearrange <- check_flag(rearrange, "rearrange")
-  if (interval == "none") {
-    # ggplot2 asks for no standard errors by name.
-    if (!identical(list(...), list(se.fit = FALSE))) check_unused(...length(), ...names())
+predict.crq_fit <- function(object, newdata = NULL, type = c("response", "latent", "stepfun"),
+                            interval = c("none", "confidence"), level = 0.95, rearrange = FALSE, left = NULL,
+                            right = NULL, se = NULL, ..., taus = NULL,
+                            se.fit = FALSE, long = FALSE) { # nolint: object_name_linter.
+  type <- check_choice(type, "type", c("response", "latent", "stepfun"))
+  banded <- check_choice(interval, "interval", c("none", "confidence")) == "confidence"
+  shape <- list(type = type, rearrange = check_flag(rearrange, "rearrange"), left = left, right = right)
+  object <- at_quantiles(object, taus)
+  if (!check_flag(se.fit, "se.fit") && !banded) {
+    check_unused(...length(), ...names())
+    if (type == "stepfun") {
+      process <- if (is.null(taus)) kind_of(object)$process(object) else plain_kind()$process(object)
+      return(quantile_functions(predictions(object, newdata, shape, process$coefficients)$fit, process$tau, object))
+    }
+    parts <- predictions(object, newdata, shape)
   } else {
-    level <- check_level(level)
+    if (type == "stepfun") {
+      abort("argument", "type = \"stepfun\" has no standard errors or intervals. Use `taus` with another type.")
+    }
     check_supported(object, "The standard error of a prediction")
+    level <- if (banded) check_level(level)
     inference <- infer(object, se, ...)
     object <- inference$object
+    parts <- predictions(object, newdata, shape, inference = inference, level = level)
   }
+  parts$se.fit <- if (se.fit) parts$se.fit
+  if (check_flag(long, "long")) long_predictions(parts, object$tau, newdata) else wide_predictions(parts)
+}
+
+# Matrices with a column per quantile: the `fit`, with an `inference` its `se.fit`, and with a `level` its interval.
+predictions <- function(object, newdata, shape, coefficients = coefficient_matrix(object), inference = NULL,
+                        level = NULL) {
   design <- new_design(object, newdata)
-  finish <- function(values) {
-    if (type == "response") {
-      limit <- function(side, given) new_limit(object, side, given, newdata, nrow(values))
-      values <- clamp(values, limit("left", left), limit("right", right))
-    }
-    if (rearrange) {
-      values[] <- matrix(values[order(row(values), values)], nrow(values), byrow = TRUE)
-    }
-    if (is.null(newdata)) stats::napredict(object$na.action, values) else values
-  }
-  latent <- latent_quantiles(design$x, coefficient_matrix(object), design$offset)
+  latent <- latent_quantiles(design$x, coefficients, design$offset)
   if (!is.null(newdata)) {
     latent[!is_estimable(object, design$x), ] <- NA
   }
-  if (interval == "none") {
-    return(drop_tau(finish(latent)))
+  parts <- list(fit = latent)
+  errors <- if (!is.null(inference)) 0 * latent + combination_errors(inference, design$x)
+  if (!is.null(level)) {
+    margin <- critical_value(level, combination_df(inference, design$x)) * errors
+    parts <- c(parts, list(lower = latent - margin, higher = latent + margin))
   }
-  margin <- critical_value(level, combination_df(inference, design$x)) * combination_errors(inference, design$x)
-  parts <- lapply(list(fit = latent, lower = latent - margin, higher = latent + margin), finish)
+  if (shape$type != "latent") {
+    limit <- function(side) new_limit(object, side, shape[[side]], newdata, nrow(latent))
+    parts <- lapply(parts, clamp, limit("left"), limit("right"))
+  }
+  if (shape$rearrange) {
+    parts <- lapply(parts, sort_rows)
+  }
+  parts$se.fit <- errors
+  if (is.null(newdata)) lapply(parts, function(values) stats::napredict(object$na.action, values)) else parts
+}
+
+# Sorts each row. Quantiles without any prediction stay where they are.
+sort_rows <- function(values) {
+  known <- values[, colSums(!is.na(values)) > 0, drop = FALSE]
+  values[, colSums(!is.na(values)) > 0] <- matrix(known[order(row(known), known)], nrow(known), byrow = TRUE)
+  values
+}
+
+wide_predictions <- function(parts) {
+  if (!is.null(parts$se.fit)) {
+    return(list(fit = wide_predictions(parts[names(parts) != "se.fit"]), se.fit = drop_tau(parts$se.fit)))
+  }
+  if (length(parts) == 1) {
+    return(drop_tau(parts$fit))
+  }
   table <- aperm(array(unlist(parts), c(dim(parts$fit), 3), c(dimnames(parts$fit), list(names(parts)))), c(1, 3, 2))
-  if (ncol(latent) > 1) table else array(table, dim(table)[1:2], dimnames(table)[1:2])
+  if (ncol(parts$fit) > 1) table else array(table, dim(table)[1:2], dimnames(table)[1:2])
+}
+
+long_predictions <- function(parts, tau, newdata) {
+  rows <- c(row(parts$fit))
+  given <- if (!is.null(newdata)) as.data.frame(newdata)[rows, , drop = FALSE]
+  columns <- c(list(tau = tau[col(parts$fit)]), lapply(parts, c))
+  list2DF(c(list(row = rows), given[setdiff(names(given), c("row", names(columns)))], columns))
+}
+
+# A step function of tau for each row of `values`.
+quantile_functions <- function(values, tau, object) {
+  if (length(tau) < 2) {
+    abort("tau", "A function of tau needs two or more quantiles. Give them as `taus`.")
+  }
+  from_below <- identical(object[["side"]], "left")
+  one <- function(values) {
+    steps <- stats::stepfun(tau, unname(if (from_below) c(NA, values) else c(values, NA)), right = !from_below)
+    structure(steps, class = c("crq_stepfun", class(steps)), call = quote(predict(type = "stepfun")))
+  }
+  functions <- apply(values, 1, one, simplify = FALSE)
+  if (length(functions) == 1) functions[[1]] else functions
+}
+
+#' @export
+plot.crq_stepfun <- function(x, ..., ylim = range(x(stats::knots(x)), finite = TRUE)) {
+  stats::plot.stepfun(x, ..., ylim = ylim)
 }

@@ -1,13 +1,15 @@
-# Printing a fit or a bootstrap.
+# Printing a fit or a bootstrap, and showing its coefficients.
 
 # The lines that open a printed fit or summary.
 heading <- function(x) {
   call <- deparse(x$call, nlines = 7)
   side <- function(name, word) {
     limits <- unique(x[[name]][is.finite(x[[name]])])
-    where <- if (length(limits) == 1) format(limits, digits = 4) else "limits that vary by row"
+    where <- c("random", format(limits[1], digits = 4), "limits that vary by row")[min(length(limits), 2) + 1]
     share <- round(100 * x$censored[[name]] / x$n, 1)
-    if (length(limits) > 0) paste0(big(x$censored[[name]]), " (", share, "%) censored from ", word, " at ", where)
+    if (length(limits) > 0 || x$censored[[name]] > 0) {
+      paste0(big(x$censored[[name]]), " (", share, "%) censored from ", word, " at ", where)
+    }
   }
   sides <- c(side("left", "below"), side("right", "above"))
   beyond <- x$censored[["beyond"]]
@@ -22,20 +24,32 @@ heading <- function(x) {
 
 #' @rdname crq_accessors
 #' @export
+coef.crq_fit <- function(object, taus = NULL, ..., complete = TRUE) {
+  # The second argument of the default method is `complete`.
+  if (is.logical(taus)) {
+    return(stats::coef(object, complete = taus))
+  }
+  coefficients <- if (is.null(taus)) object$coefficients else at_quantiles(without_draws(object), taus)$coefficients
+  if (check_flag(complete, "complete")) coefficients else coefficients[!is.na(coefficients)]
+}
+
+#' @rdname crq_accessors
+#' @export
 print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   cat(heading(x), sep = "\n")
   coefficients <- coefficient_matrix(x)
+  statistics <- lapply(kind_of(x)$statistics(x), format, digits = digits + 3, justify = "none")
   table <- rbind(
     matrix(t(apply(coefficients, 1, format, digits = digits, scientific = 2)), nrow(coefficients)),
-    "", big(x$informative), format(x$objective, digits = digits + 3), ifelse(x$certified, "global minimum", x$status)
+    "", do.call(rbind, statistics), ifelse(x$certified, "global minimum", x$status)
   )
-  rownames(table) <- c(rownames(coefficients), "", "Informative rows", "Objective", "Status")
+  rownames(table) <- c(rownames(coefficients), "", names(statistics), "Status")
   colnames(table) <- colnames(coefficients)
   cat("\n")
   print(table, quote = FALSE, right = TRUE)
   weak <- is_poorly_supported(x)
   if (any(weak)) {
-    cat("\nToo few informative rows to trust every coefficient at ", at_tau(x$tau[weak]), ".\n", sep = "")
+    cat("\n", kind_of(x)$weakness, " to trust every coefficient at ", at_tau(x$tau[weak]), ".\n", sep = "")
   }
   invisible(x)
 }
@@ -46,7 +60,7 @@ print.crq_boot <- function(x, ...) {
   cat("\nWith bootstrap draws ", boot_label(x$boot), "\n", sep = "")
   affected <- x$boot$incomplete > 0
   if (any(affected)) {
-    cat(enumerate(big(x$boot$incomplete[affected])), " failed or lost rank at ", at_tau(x$tau[affected]),
+    cat(enumerate(big(x$boot$incomplete[affected])), " ", kind_of(x)$failure[1], " at ", at_tau(x$tau[affected]),
         "\n", sep = "")
   }
   invisible(x)

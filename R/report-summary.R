@@ -4,6 +4,9 @@
 #'
 #' @inheritParams vcov.crq_fit
 #' @param ... Options of the standard errors; see [vcov.crq_fit()].
+#' @param taus Numeric vector: the quantiles to show; by default those of the fit. Any others are estimated from the
+#'   data that it holds. As in quantreg, they may also be the second argument.
+#' @param alpha Number, such as 0.05: adds the columns `Lower Bd` and `Upper Bd`, an interval of level `1 - alpha`.
 #' @param covariance Ignored, for quantreg's scripts: the covariance is always returned.
 #' @param x A summary.
 #' @param digits Whole number of significant digits.
@@ -18,22 +21,31 @@
 #' set.seed(1)
 #' coef(summary(fit, se = "boot", R = 200))
 #' @export
-summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE) {
-  inference <- infer(object, se, ...)
+summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = NULL, alpha = NULL) {
+  if (is.numeric(se) && is.null(taus)) {
+    return(summary(object, ..., taus = se, alpha = alpha))
+  }
+  level <- if (!is.null(alpha)) 1 - check_number(alpha, "alpha", "between 0 and 1, such as 0.05", function(x) x > 0 & x < 1)
+  inference <- infer(at_quantiles(object, taus), se, ...)
   object <- inference$object
   heading <- heading(object)
-  table <- coefficient_table(inference)
+  table <- if (is.null(level)) coefficient_table(inference) else interval_table(inference, level)
+  columns <- c(Value = "estimate", `Std. Error` = "std.error", `t value` = "statistic", `Pr(>|t|)` = "p.value",
+               if (!is.null(level)) c(`Lower Bd` = "conf.low", `Upper Bd` = "conf.high"))
+  kind <- kind_of(object)
+  means <- unname(colMeans(as.matrix(object$fitted.values), na.rm = TRUE))
   terms <- names(is_estimated(object))
   df <- coefficient_df(inference)
   one <- function(j) {
-    coefficients <- as.matrix(table[table$tau == object$tau[j], c("estimate", "std.error", "statistic", "p.value")])
-    dimnames(coefficients) <- list(terms, c("Value", "Std. Error", "t value", "Pr(>|t|)"))
+    coefficients <- as.matrix(table[table$tau == object$tau[j], columns])
+    dimnames(coefficients) <- list(terms, names(columns))
     fields <- list(
       call = object$call, heading = heading, coefficients = coefficients, cov = inference$blocks[[j]],
       rdf = object$df.residual, df = stats::setNames(df[, j], terms), n = object$n, se = inference$se,
       label = inference$label, bandwidth = inference$bandwidth[j], reason = inference$reasons[j],
       caution = explain_sparse(inference, j, few_carriers),
-      incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j]
+      incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j], failure = kind$failure[1],
+      support = kind$support(object)[j], mean_quantile = means[j]
     )
     own <- lapply(object[c("tau", "informative", "thin", "objective", "status")], `[`, j)
     structure(c(fields, own), class = "summary.crq_fit")
@@ -63,10 +75,11 @@ interval_table <- function(inference, level, type = "t", uniform = FALSE) {
 print_summaries <- function(summaries, digits) {
   cat(summaries[[1]]$heading, paste("Standard errors:", summaries[[1]]$label), sep = "\n")
   for (x in summaries) {
-    cat("\n", at_tau(x$tau), ": ", counted(x$informative, "informative row"), " (",
-        round(100 * x$informative / x$n), "%)",
-        if (x$thin) ", too few to trust", if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
-    stats::printCoefmat(x$coefficients, digits = digits, signif.stars = FALSE, has.Pvalue = TRUE, P.values = TRUE)
+    cat("\n", at_tau(x$tau), ": ", c(x[["support"]], powell_support(x))[1],
+        if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
+    bounds <- seq_len(ncol(x$coefficients))[-(1:4)]
+    stats::printCoefmat(x$coefficients[, c(1, bounds, 2:4), drop = FALSE], digits = digits, signif.stars = FALSE,
+                        has.Pvalue = TRUE, P.values = TRUE)
     df <- round(x$df[!is.na(x$coefficients[, 2])])
     if (any(df < 30)) {
       cat("The t distribution has", paste(big(unique(range(df))), collapse = " to "), "degrees of freedom.\n")
@@ -75,7 +88,7 @@ print_summaries <- function(summaries, digits) {
       cat(strwrap(paste("Note:", note)), sep = "\n")
     }
     if (isTRUE(x$incomplete > 0)) {
-      cat(counted(x$incomplete, "replicate"), "failed or lost rank\n")
+      cat(counted(x$incomplete, "replicate"), " ", c(x[["failure"]], "failed or lost rank")[1], "\n", sep = "")
     }
   }
 }

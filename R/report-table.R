@@ -34,10 +34,10 @@ crq_table <- function(object, se = NULL, ..., terms = NULL, digits = 2,
     fixed <- function(values) trimws(formatC(values, format = "f", digits = decimals))
     rbind(c(rownames(estimates)[i], fixed(estimates[i, ])), c("", paste0("(", fixed(errors[i, ]), ")")))
   }
+  statistics <- lapply(kind_of(object)$statistics(object), format, digits = 5, big.mark = ",", trim = TRUE, justify = "none")
   cells <- rbind(
     do.call(rbind, lapply(chosen, two_rows)),
-    c("Informative rows", big(object$informative)),
-    c("Objective", format(object$objective, digits = 5, big.mark = ",", trim = TRUE))
+    cbind(names(statistics), do.call(rbind, statistics))
   )
   table <- stats::setNames(as.data.frame(unname(cells)), c("term", sub("=", " =", colnames(estimates))))
   table$term <- gsub("`", "", table$term)

@@ -21,7 +21,7 @@ emm_basis.crq_fit <- function(object, trms, xlev, grid, vcov. = NULL, se = NULL,
   covariance <- inference$partial$joint
   # Collinear terms, and directions without a standard error, make a combination non-estimable.
   open <- do.call(cbind, lapply(seq_len(count), function(j) kronecker(diag(count)[, j], inference$open[[j]])))
-  if (anyNA(estimate)) {
+  if (!all(is_estimated(object))) {
     open <- cbind(open, kronecker(diag(count), estimability::nonest.basis(stats::model.matrix(object))))
   }
   open <- if (ncol(open) > 0) qr.Q(qr(open))[, seq_len(qr(open)$rank), drop = FALSE] else matrix(NA)

@@ -8,6 +8,7 @@
 \alias{formula.crq_fit}
 \alias{model.frame.crq_fit}
 \alias{model.matrix.crq_fit}
+\alias{coef.crq_fit}
 \alias{print.crq_fit}
 \title{Parts of a censored quantile regression}
 \usage{
@@ -23,6 +24,8 @@
 
 \method{model.matrix}{crq_fit}(object, data = NULL, ...)
 
+\method{coef}{crq_fit}(object, taus = NULL, ..., complete = TRUE)
+
 \method{print}{crq_fit}(x, digits = max(3, getOption("digits") - 3), ...)
 }
 \arguments{
@@ -34,6 +37,11 @@
 \item{...}{Not used.}
 
 \item{data}{A data frame for which to make the design; by default the rows of the fit.}
+
+\item{taus}{Numeric vector: the quantiles to show, in increasing order; by default those of the fit. Any others
+are estimated from the data that it holds.}
+
+\item{complete}{\code{FALSE} leaves out collinear terms, as for \code{\link[=lm]{lm()}}.}
 
 \item{digits}{Whole number of significant digits.}
 }

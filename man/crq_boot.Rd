@@ -85,6 +85,9 @@ made the fit; with under 100 informative rows per coefficient it also tries four
 the fit's method can end elsewhere than in such a minimum, the draws are then centred on its
 estimate. \code{"efficient"} fits keep their density weights.
 
+With fixed effects, random censoring or instruments, a replicate refits the whole model, and fewer methods are
+available. For the last two the default is \code{"wxy"}.
+
 A replicate that fails, or whose informative rows lose rank, holds \code{NA} for the coefficients
 concerned. Such replicates are counted and reported, and the other coefficients still use them.
 }

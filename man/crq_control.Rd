@@ -18,7 +18,8 @@ crq_control(
   neighbourhoods = 10,
   bounds = NULL,
   simplex_tolerance = 1e-06,
-  simplex_iterations = 500
+  simplex_iterations = 500,
+  grid = 1:99/100
 )
 }
 \arguments{
@@ -61,6 +62,8 @@ three-step estimate.}
 
 \item{simplex_tolerance, simplex_iterations}{Numbers: when each Nelder-Mead search of \code{"vns"}
 stops. The tolerance is relative to the box and to the objective.}
+
+\item{grid}{Numeric vector: the quantiles through which the estimators for \link[=crq_survival]{random censoring} step.}
 }
 \value{
 A list of class \code{crq_control}.

@@ -38,7 +38,8 @@ crq_fit_matrix(
 }
 \arguments{
 \item{formula}{A two-sided formula, which may hold factors, interactions and \code{offset()}. Factors after a bar,
-as in \code{y ~ x | state + year}, are \link[=crq_fixed_effects]{fixed effects}.}
+as in \code{y ~ x | state + year}, are \link[=crq_fixed_effects]{fixed effects}. A response \code{Surv(time, event)} means
+\link[=crq_survival]{random censoring}.}
 
 \item{tau}{Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
 are dropped, and each is fitted independently of the others.}
@@ -66,7 +67,7 @@ those in \link{crq_methods}.}
 
 \item{control}{A list from \code{\link[=crq_control]{crq_control()}}.}
 
-\item{...}{Only \code{taus} and \code{maxit}; see "Coming from quantreg".}
+\item{...}{Only \code{taus}, \code{maxit} and \code{grid}; see "Coming from quantreg".}
 
 \item{cluster}{A formula such as \code{~ firm}, or \code{~ firm + year} for two dimensions, or a vector: groups
 of rows that may depend on each other. All later standard errors, tests and bootstraps allow for
@@ -77,7 +78,7 @@ safer to share. Other columns can then no longer be named in \code{cluster}, \co
 
 \item{x}{Numeric design matrix, with a column of ones if the model has an intercept.}
 
-\item{y}{Numeric vector: the response.}
+\item{y}{Numeric vector or \code{Surv} object: the response.}
 }
 \value{
 A list of class \code{crq_fit} that \code{saveRDS()} keeps whole. It has the fields of an \code{\link[=lm]{lm()}}

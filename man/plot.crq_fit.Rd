@@ -14,10 +14,12 @@
   uniform = FALSE,
   naive = FALSE,
   se = NULL,
-  ...
+  ...,
+  taus = NULL,
+  newdata = NULL
 )
 
-\method{plot}{summary.crq_fits}(x, terms = NULL, level = 0.95, ...)
+\method{plot}{summary.crq_fits}(x, terms = NULL, level = 0.95, ..., CoxPHit = NULL)
 
 \method{plot}{crq_effects}(x, ...)
 }
@@ -41,6 +43,14 @@ some, else \code{"robust"}.}
 
 \item{...}{Options of the standard errors (see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}), and arguments of
 \code{\link[=plot.default]{plot.default()}} such as \code{main}, \code{xlab} and \code{ylim}.}
+
+\item{taus}{Numeric vector: the quantiles to show. By default those of the fit, or for a \code{Surv()} response without
+draws, all of 0.05, 0.10, ..., 0.95 that the data identify.}
+
+\item{newdata}{A data frame: the rows for \code{"survival"}, whose row names label the curves.}
+
+\item{CoxPHit}{A fit from \code{survival::coxph()} with the same terms. As in quantreg, it adds the effects on each
+quantile that this model implies for an average row.}
 }
 \value{
 The plotted data as a data frame, invisibly. Graphical parameters are left as they were.
@@ -56,6 +66,8 @@ continue on further pages where they would get too small.}
 \item{\code{"informative"}}{The share of informative rows at each quantile.}
 \item{\code{"data"}}{For a model with one numeric regressor: the data, the limits and the fitted
 quantiles, dotted where they are censored.}
+\item{\code{"survival"}}{For each row of \code{newdata}, the share of the distribution that lies above each value of the
+response, from all quantiles that the fit holds. For durations this is the survival curve.}
 }
 }
 \examples{

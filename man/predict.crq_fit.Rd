@@ -7,14 +7,17 @@
 \method{predict}{crq_fit}(
   object,
   newdata = NULL,
-  type = c("response", "latent"),
+  type = c("response", "latent", "stepfun"),
   interval = c("none", "confidence"),
   level = 0.95,
   rearrange = FALSE,
   left = NULL,
   right = NULL,
   se = NULL,
-  ...
+  ...,
+  taus = NULL,
+  se.fit = FALSE,
+  long = FALSE
 )
 }
 \arguments{
@@ -23,7 +26,8 @@
 \item{newdata}{A data frame, or a numeric matrix for a fit from \code{\link[=crq_fit_matrix]{crq_fit_matrix()}}. By
 default, the rows of the fit. Limits that differ by row are looked up in it.}
 
-\item{type}{A string: \code{"response"} clamps to the limits, \code{"latent"} gives \verb{x'b}.}
+\item{type}{A string: \code{"response"} clamps to the limits, and \code{"latent"} gives \verb{x'b}. \code{"stepfun"} gives each row's
+quantile as a function of \code{tau}, through all quantiles that the fit holds.}
 
 \item{interval}{A string: \code{"none"}, or \code{"confidence"} for a pointwise interval of the
 quantile.}
@@ -35,20 +39,31 @@ cross (Chernozhukov, Fernandez-Val and Galichon 2010). The ends of intervals are
 
 \item{left, right}{Numeric vectors that replace the fit's limits for \code{newdata}.}
 
-\item{se, ...}{The standard errors for an interval; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}.}
+\item{se, ...}{The standard errors; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}.}
+
+\item{taus}{Numeric vector: the quantiles to predict; by default those of the fit. Any others are estimated from
+the data that it holds.}
+
+\item{se.fit}{\code{TRUE} adds the standard errors of the latent quantiles.}
+
+\item{long}{\code{TRUE} gives a data frame with a line for each row and quantile.}
 }
 \value{
 A numeric vector, or a matrix with a column per quantile; \code{NA}, with a warning, for a row that
 depends on a collinear term or falls in an empty cell. With an interval, a matrix
 with columns \code{fit}, \code{lower} and \code{higher} as in quantreg, or for several quantiles an array
-with those columns and the quantile as its third index.
+with those columns and the quantile as its third index. With \code{se.fit}, a list of that \code{fit} and \code{se.fit}.
+
+With \code{long}, a data frame with the \code{row} of \code{newdata} and its columns, \code{tau}, \code{fit}, and as asked \code{lower}, \code{higher}
+and \code{se.fit}. With \code{"stepfun"}, a \code{\link[=stepfun]{stepfun()}}, or a list of those for several rows; it is \code{NA} beyond the last
+quantile, and for censoring from below, before the first.
 }
 \description{
-Predicts conditional quantiles, clamped to the limits or on the latent scale.
+Predicts conditional quantiles, clamped to the limits or on the latent scale, which ignores them.
 }
 \examples{
 fit <- crq_fit(log(wage) ~ education, tau = c(0.5, 0.75), data = cps1988, right = log(985))
 new <- data.frame(education = c(12, 18))
 predict(fit, new)
-predict(fit, new, type = "latent", interval = "confidence")
+predict(fit, new, type = "latent", interval = "confidence", long = TRUE)
 }

@@ -7,7 +7,7 @@
 \alias{coef.summary.crq_fits}
 \title{Coefficient tables}
 \usage{
-\method{summary}{crq_fit}(object, se = NULL, ..., covariance = TRUE)
+\method{summary}{crq_fit}(object, se = NULL, ..., covariance = TRUE, taus = NULL, alpha = NULL)
 
 \method{print}{summary.crq_fit}(x, digits = max(3, getOption("digits") - 3), ...)
 
@@ -24,6 +24,11 @@ some, else \code{"robust"}.}
 \item{...}{Options of the standard errors; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}.}
 
 \item{covariance}{Ignored, for quantreg's scripts: the covariance is always returned.}
+
+\item{taus}{Numeric vector: the quantiles to show; by default those of the fit. Any others are estimated from the
+data that it holds. As in quantreg, they may also be the second argument.}
+
+\item{alpha}{Number, such as 0.05: adds the columns \verb{Lower Bd} and \verb{Upper Bd}, an interval of level \code{1 - alpha}.}
 
 \item{x}{A summary.}
 

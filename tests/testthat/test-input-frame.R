@@ -158,9 +158,5 @@ test_that("too few rows, negative weights and wrong lengths are refused", {
 })
 
 test_that("random censoring is explained", {
-  expect_refusal(crq_fit(Surv(y, flag) ~ x, data = data), "survival", "limit of every row", "right = ")
   expect_refusal(crq_fit(y ~ x, data = data, method = "Portnoy"), "survival", "limit of every row")
-  skip_if_not_installed("survival")
-  data$time <- survival::Surv(data$y, data$flag)
-  expect_refusal(crq_fit(time ~ x, data = data), "survival")
 })

@@ -1,0 +1,46 @@
+#' Random censoring: durations and non-detects
+#'
+#' With a response `Surv(time, event)` from the survival package, [crq_fit()] needs the limit only of the rows that
+#' are censored. That suits durations that end with the study or when a subject drops out, and, with
+#' `Surv(y, detected, type = "left")`, measurements whose detection limit is recorded only for non-detects. Given the
+#' regressors, censoring must be independent of the response. If you know the limit of every row, give it as `left` or
+#' `right` instead: that needs no such assumption.
+#'
+#' Both estimators start at the uncensored end of the distribution and step through a `grid` of quantiles, by default
+#' 0.01 to 0.99 (see [crq_control()]). So they assume that the model is linear at all earlier quantiles too.
+#' \describe{
+#'   \item{`"portnoy"`}{The default (Portnoy 2003). Once the fitted quantile has passed a censored row, part of that
+#'     row's weight moves to the far end, as in the Kaplan-Meier estimator. The row counts as passed in the middle of
+#'     the step. Without censoring this is ordinary quantile regression. With a single factor it gives each group's
+#'     Kaplan-Meier quantiles, except that very near a jump of that curve the grid can put it on the other side.}
+#'   \item{`"penghuang"`}{Peng and Huang (2008), which generalises the Nelson-Aalen estimator. The two usually agree
+#'     closely.}
+#' }
+#' `tau` defaults to 0.2, 0.4, 0.6 and 0.8. The fit keeps all steps in `$process`, and `coef()`, `summary()`,
+#' `predict()` and `plot()` reach any quantile through `taus`. One that is not on the grid takes one further step from
+#' the grid point before it, so no estimate depends on which others were asked for.
+#'
+#' @section What the data identify:
+#' Under heavy censoring the far quantiles are unknown. `$support` gives for each quantile the `events` that lie beyond
+#' it, and the share of rows that are `extrapolated`: their fitted quantile lies beyond every observed response, which
+#' that of the rows `within` does not. A quantile is flagged, with a warning, when that share is over a half. The
+#' process ends, and all further estimates are `NA`, at the first step that has no solution. Portnoy's also ends
+#' at a flagged quantile with no more distinct events beyond it than there are coefficients.
+#'
+#' @section Standard errors:
+#' They come from a bootstrap with exponential weights. By default every function uses the same 200 replicates,
+#' so results repeat and agree without [set.seed()]. To draw them only once, or to draw more, use [crq_boot()].
+#' Replicates that end before a quantile are counted and left out there.
+#' @references Peng, L. and Huang, Y. (2008). Survival analysis with quantile regression models. *Journal of the
+#'   American Statistical Association* 103, 637--649.
+#'
+#'   Portnoy, S. (2003). Censored regression quantiles. *Journal of the American Statistical Association* 98,
+#'   1001--1012.
+#' @examplesIf requireNamespace("survival", quietly = TRUE)
+#' library(survival)
+#' fit <- crq_fit(Surv(log(time), status == 2) ~ age + sex, tau = 1:3 / 4, data = lung)
+#' fit
+#' summary(fit, taus = 0.5)
+#' plot(fit, "survival", newdata = data.frame(age = 60, sex = 1:2, row.names = c("man", "woman")))
+#' @name crq_survival
+NULL

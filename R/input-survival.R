@@ -1,0 +1,49 @@
+# A Surv() response: times, and whether each is an event or censored.
+
+# The `time` and `event` of each row of `response`, and the `side` on which it is censored.
+read_survival <- function(response) {
+  type <- attr(response, "type")
+  values <- unclass(response)
+  if (identical(type, "interval")) {
+    # The status is 0 for censored from above, 1 for an event, 2 for censored from below and 3 for an interval.
+    type <- Find(function(side) all(values[, 3] %in% c(1, if (side == "right") 0 else 2, NA)), c("right", "left"),
+                 nomatch = type)
+  }
+  if (!isTRUE(type %in% c("right", "left"))) {
+    abort("survival", switch(c(type, "")[1],
+      interval = paste(
+        "The response is censored to intervals, or on both sides, but the estimators take one side only. If every",
+        "row's limits are known, give them as `left` and `right`, without Surv(); otherwise use survival::survreg()."
+      ),
+      counting = paste(
+        "The response has start and stop times, but the estimators allow neither late entry nor regressors that",
+        "change over time. Use one row per subject and Surv(time, event), or survival::coxph()."
+      ),
+      "The response is not of the form Surv(time, event). For several kinds of event, make `event` TRUE for one."
+    ))
+  }
+  list(time = values[, 1], event = values[, ncol(values)] == 1, side = type)
+}
+
+# The fields of check_data() for the times `y`. `data` holds the `event` of each row and the `side`.
+check_survival <- function(y, data, labels, used) {
+  given <- c("left", "right")[lengths(data[c("left", "right")]) > 0]
+  if (length(given) > 0) {
+    abort("survival", labels[[given[1]]], " cannot be used beside a Surv() response, which says itself which rows are ",
+          "censored. If the limit is known for every row, use the plain response with it; otherwise leave it out.")
+  }
+  if (anyNA(data$event)) {
+    abort("missing", "The response ", labels$response, " has missing values. Drop those rows.")
+  }
+  check_finite(y[used], paste("The time in", labels$response), paste(
+    "The log of a time of zero gives that. Replace zeros by a small positive time, such as half a day, or",
+    "fit the time without a log."
+  ))
+  if (!any(data$event[used])) {
+    abort("survival", "The response ", labels$response, " has no events, so no quantile can be estimated. Check ",
+          "its second argument: it must be TRUE or 1 where the value is observed, and FALSE or 0 where it is censored.")
+  }
+  censored <- replace(c(left = 0L, right = 0L, beyond = 0L), data$side, sum(!data$event[used]))
+  list(y = y, censored = censored, left = -Inf, right = Inf, event = unname(data$event), side = data$side,
+       kind = "survival")
+}

@@ -1,0 +1,52 @@
+# Plots for durations: survival curves, and the quantile effects of a Cox model.
+
+plot_survival <- function(object, newdata, taus, graphical) {
+  if (is.null(newdata)) {
+    abort("argument", "type = \"survival\" draws a curve for each row of `newdata`. Give one or more rows.")
+  }
+  curves <- stats::predict(object, newdata, "stepfun", rearrange = TRUE, taus = taus)
+  curves <- if (is.function(curves)) stats::setNames(list(curves), c(rownames(newdata), "1")[1]) else curves
+  tau <- stats::knots(curves[[1]])
+  values <- vapply(curves, function(curve) curve(tau), tau)
+  defaults <- list(xlab = response_label(object), ylab = "Share above", ylim = c(0, 1))
+  open_panel(values[is.finite(values)], tau, defaults, graphical)
+  style <- line_style(graphical, ncol(values))
+  graphics::matlines(values, 1 - tau, type = "s", col = style$col, lwd = style$lwd, lty = style$lty)
+  if (ncol(values) > 1) {
+    do.call(graphics::legend, c(list("topright", colnames(values), bty = "n"), style))
+  }
+  data.frame(row = colnames(values)[col(values)], tau, quantile = c(values), survival = 1 - tau)
+}
+
+# The colours, widths and types of `count` lines that must be told apart, also in grey.
+line_style <- function(graphical, count) {
+  style <- list(col = c(ink, accent, "#5B8C2A", "grey30"), lwd = 2, lty = 1:6)
+  lapply(utils::modifyList(style, graphical[intersect(names(graphical), names(style))]), rep_len, count)
+}
+
+# The response as it was written, or only the time of a Surv().
+response_label <- function(object) {
+  if (is.null(object$terms)) {
+    return("Response")
+  }
+  response <- object$terms[[2]]
+  deparse1(if (is_call_to(response, "Surv")) response[[2]] else response)
+}
+
+# Under proportional hazards with coefficient b, a regressor moves the tau-quantile Q by
+# b (1 - tau) log(1 - tau) Q'(tau) (Koenker and Geling 2001). Q is here the mean of the fitted quantiles.
+cox_effects <- function(summaries, cox, table) {
+  if (!inherits(cox, "coxph")) {
+    abort("argument", "`CoxPHit` must come from survival::coxph(), not be ", describe(cox), ".")
+  }
+  known <- Filter(function(summary) is.finite(summary$mean_quantile), summaries)
+  if (length(known) < 3) {
+    abort("tau", "`CoxPHit` needs a summary of three or more quantiles, as from summary(fit, taus = 1:19 / 20).")
+  }
+  tau <- vapply(known, `[[`, 0, "tau")
+  means <- vapply(known, `[[`, 0, "mean_quantile")
+  ahead <- pmin(seq_along(tau) + 1, length(tau))
+  behind <- pmax(seq_along(tau) - 1, 1)
+  factors <- (1 - tau) * log(1 - tau) * (means[ahead] - means[behind]) / (tau[ahead] - tau[behind])
+  unname(stats::coef(cox)[table$term] * factors[match(table$tau, tau)])
+}
