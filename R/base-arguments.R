@@ -68,6 +68,16 @@ check_options <- function(known, count, names, hint) {
   check_unused(sum(!names %in% known), names[!names %in% known], hint)
 }
 
+# For methods that must accept any argument: warns of the `arguments` that are not `harmless`.
+warn_ignored <- function(arguments, harmless = character()) {
+  names <- c(names(arguments), character(length(arguments)))[seq_along(arguments)]
+  ignored <- setdiff(names[!vapply(arguments, is.null, TRUE)], c(harmless, "verbose"))
+  if (length(ignored) > 0) {
+    warn("argument", "This method ignores ", enumerate(ifelse(ignored == "", "an argument without a name", code(ignored))),
+         ". Check the spelling against its help page.")
+  }
+}
+
 check_fit <- function(object) {
   if (!inherits(object, "crq_fit")) {
     abort("argument", "`object` must be a fit from crq_fit() or crq_boot(), not ", describe(object), ".")

@@ -10,7 +10,7 @@ absorbed_kind <- function() {
     methods = c("powell", "threestep"), bsmethods = c("xy", "wxy", "block"),
     se = c("robust", "ker", "boot", "percentile"),
     refuses = c(
-      `The standard error of a prediction` = no_errors, `emmeans()` = no_errors,
+      `The standard error of a prediction` = no_errors, `emmeans()` = no_errors, `The effects package` = no_errors,
       `The GMM test` = "Use type = \"md\".", `crq_decompose()` = "Write the factors before the bar."
     ),
     estimate = solve_absorbed, warn = warn_about_effects, absorbs_intercept = TRUE,

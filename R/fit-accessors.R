@@ -11,7 +11,7 @@
 #'   are estimated from the data that it holds.
 #' @param complete `FALSE` leaves out collinear terms, as for [lm()].
 #' @param digits Whole number of significant digits.
-#' @param ... Not used.
+#' @param ... For `fitted()` and `residuals()`, only `taus`.
 #' @return `fitted()` and `residuals()` return a numeric vector, or a matrix with a column per
 #'   quantile, padded under [na.exclude()]. `nobs()` counts the rows of positive weight.
 #' @examples
@@ -21,6 +21,17 @@
 #' coef(update(fit, . ~ . + age))
 #' @name crq_accessors
 NULL
+
+#' @rdname crq_accessors
+#' @export
+coef.crq_fit <- function(object, taus = NULL, ..., complete = TRUE) {
+  # The second argument of the default method is `complete`.
+  if (is.logical(taus)) {
+    return(stats::coef(object, complete = taus))
+  }
+  coefficients <- fit_at(object, taus)$coefficients
+  if (check_flag(complete, "complete")) coefficients else coefficients[!is.na(coefficients)]
+}
 
 fitted_values <- function(object, type) {
   if (check_choice(type, "type", c("response", "latent")) == "response") {
@@ -33,12 +44,13 @@ fitted_values <- function(object, type) {
 #' @rdname crq_accessors
 #' @export
 fitted.crq_fit <- function(object, type = c("response", "latent"), ...) {
-  stats::napredict(object$na.action, fitted_values(object, type))
+  stats::napredict(object$na.action, fitted_values(fit_as_asked(object, list(...)), type))
 }
 
 #' @rdname crq_accessors
 #' @export
 residuals.crq_fit <- function(object, type = c("response", "latent"), ...) {
+  object <- fit_as_asked(object, list(...))
   # sandwich takes residuals for one vector. Its choices of a lag do without them when this fails.
   refuse_several(object, "sandwich")
   stats::naresid(object$na.action, object$y - fitted_values(object, type))
@@ -61,19 +73,41 @@ check_has_formula <- function(object, what) {
 #' @export
 formula.crq_fit <- function(x, ...) {
   check_has_formula(x, "formula()")
-  x$formula
+  if (!inherits(x$formula, "terms")) {
+    return(x$formula)
+  }
+  # step() has put the terms there, which lack the fixed effects and the limit of a Curv().
+  formula <- stats::formula(x$terms)
+  for (side in setdiff(names(Filter(Negate(is.null), x$limit_expressions)), names(x$call))) {
+    formula[[2]] <- call("Curv", formula[[2]], x$limit_expressions[[side]], side)
+  }
+  if (!is.null(x[["effect_terms"]])) {
+    formula[[3]] <- call("|", formula[[3]], str2lang(paste(names(x$effect_terms), collapse = " + ")))
+  }
+  formula
+}
+
+# The formula without fixed effects, and with the response alone in place of a Curv() or Surv().
+plain_formula <- function(object) {
+  formula <- stats::formula(object$terms)
+  if (is_call_to(formula[[2]], "Surv")) {
+    formula[[2]] <- formula[[2]][[2]]
+  }
+  formula
 }
 
 #' @rdname crq_accessors
 #' @export
 model.frame.crq_fit <- function(formula, ...) {
   check_has_formula(formula, "model.frame()")
+  warn_ignored(list(...)[intersect(...names(), c("data", "subset"))])
   formula$model
 }
 
 #' @rdname crq_accessors
 #' @export
 model.matrix.crq_fit <- function(object, data = NULL, ...) {
+  refuse_caller(object, parent.frame(), c("survey", "multcomp"))
   if (is.null(data)) {
     return(own_columns(object))
   }

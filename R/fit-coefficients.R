@@ -88,10 +88,24 @@ check_one_tau <- function(object, tool) {
   }
 }
 
-# The same, only if `package` is among the callers.
+in_package <- function(frame, packages) {
+  environmentName(topenv(frame)) %in% packages
+}
+
+is_called_by <- function(package) {
+  any(vapply(sys.frames(), in_package, TRUE, package))
+}
+
+# The same as check_one_tau(), only if `package` is among the callers.
 refuse_several <- function(object, package) {
-  is_caller <- function(frame) identical(environmentName(topenv(frame)), package)
-  if (length(object$tau) > 1 && any(vapply(sys.frames(), is_caller, TRUE))) {
+  if (length(object$tau) > 1 && is_called_by(package)) {
     check_one_tau(object, package)
+  }
+}
+
+# The same, only if the direct `caller` is in one of `packages`, and so takes the result for that of one quantile.
+refuse_caller <- function(object, caller, packages) {
+  if (length(object$tau) > 1 && in_package(caller, packages)) {
+    check_one_tau(object, environmentName(topenv(caller)))
   }
 }

@@ -29,10 +29,18 @@ formula_fields <- function(model, formula, call, contrasts, na_action) {
   fields <- list(
     call = call, formula = expanded, terms = terms, model = frame, contrasts = contrasts,
     xlevels = stats::.getXlevels(terms, frame), na.action = attr(frame, "na.action"), na_function = na_action,
-    data = model$variables, rows = model$rows, n_data = model$size,
+    data = as_stored(model$variables, model$size), rows = model$rows, n_data = model$size,
     limit_expressions = model$expressions[c("left", "right")], clusters = model$clusters
   )
   c(fields, if (!is.null(model$effects)) list(kind = "absorbed", effect_terms = model$effects))
+}
+
+# The variables as a data frame, unless some are constants of the formula, such as knots.
+as_stored <- function(variables, size) {
+  if (length(variables) == 0 || any(vapply(variables, NROW, 0) != size)) {
+    return(variables)
+  }
+  structure(variables, class = "data.frame", row.names = .set_row_names(size))
 }
 
 # The fit with only the variables that it `used`. Saving a formula also saves the function call in which it was

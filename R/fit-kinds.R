@@ -9,8 +9,10 @@ plain_kind <- function() {
     statistics = powell_statistics, support = powell_support, weakness = "Too few informative rows",
     # Why bootstrap replicates lack a coefficient, and the remedy.
     failure = c("failed or lost rank", "Merge rare or mostly censored groups, or try bsmethod = \"wxy\"."),
+    # What crq_effects() must add to its heading.
+    effects_note = NULL,
+    # Its default quantiles, and what it accepts. The first of each of those is its default.
     tau = 0.5,
-    # What it accepts. The first of each is its default.
     methods = fit_methods, bsmethods = c("xy", "bcy", "wxy", "pwy", "error", "block"),
     se = c("robust", "ker", "iid", "order", "nid", "hac", "sigma", "boot", "percentile"),
     # Tools that it refuses, each with what to use in its place.

@@ -40,6 +40,35 @@ crq_select <- function(object, tau) {
   object
 }
 
+# The fit at the quantiles `taus`, or as it is if those are NULL. It loses its draws if it lacks any of them.
+fit_at <- function(object, taus) {
+  if (is.null(taus)) {
+    return(object)
+  }
+  taus <- sort(unique(check_tau(taus)))
+  if (!all(round(taus, 8) %in% round(object$tau, 8))) {
+    fit <- kind_of(object)$at(object, taus)
+    fit$call$tau <- fit$tau
+    return(fit)
+  }
+  fit <- crq_select(object, taus)
+  if (anyNA(coefficient_matrix(fit)[is_estimated(fit), ])) {
+    kind_of(fit)$warn(fit)
+  }
+  fit
+}
+
+# The quantiles that `arguments` name, in either spelling.
+named_quantiles <- function(arguments) {
+  c(arguments[["tau"]], arguments[["taus"]])
+}
+
+# fit_at() for a method that reads nothing else from its `arguments`.
+fit_as_asked <- function(object, arguments, harmless = character()) {
+  warn_ignored(arguments, c("tau", "taus", harmless))
+  fit_at(object, named_quantiles(arguments))
+}
+
 # The columns `kept` of values that have one per quantile, which are then those of `tau`.
 select_columns <- function(values, kept, tau) {
   values <- as.matrix(values)[, kept, drop = FALSE]

@@ -58,30 +58,3 @@ infer <- function(object, se = NULL, ..., joint = FALSE, scores = FALSE) {
   c(inference, se = se)
 }
 
-# infer() with those of `arguments` that it reads.
-infer_leniently <- function(object, se, arguments, ...) {
-  do.call(infer, c(list(object, se), arguments[intersect(names(arguments), se_options)], list(...)), quote = TRUE)
-}
-
-# The joint inference, unless another package's argument has `given` the covariance as a matrix or function.
-infer_unless_given <- function(object, given, se, ...) {
-  if (is.null(given) || identical(given, stats::vcov)) {
-    return(infer(object, se, ..., joint = TRUE))
-  }
-  if (is.function(given)) {
-    given <- if (is.null(se)) given(object, ...) else given(object, se = se, ...)
-  } else if (!is.null(se) || any(...names() %in% se_options)) {
-    abort("argument", "Give either a covariance matrix, or `se` and its options, not both.")
-  }
-  names <- stacked_names(object)
-  kept <- if (NROW(given) < length(names)) !is.na(c(object$coefficients)) else rep(TRUE, length(names))
-  if (!is.numeric(given) || !identical(dim(given), rep(sum(kept), 2))) {
-    abort("argument", "The covariance must be a matrix with the ", counted(length(names), "row"), " and columns of ",
-          "vcov(), not ", describe(given), ".")
-  }
-  covariance <- spread_matrix(given, kept)
-  blocks <- split_blocks(covariance, names(is_estimated(object)))
-  known <- matrix(!is.na(diag(covariance)), ncol = length(blocks))
-  inference <- list(object = object, reference = new_reference(object), label = "as given", se = "given")
-  c(inference, covariance_fields(object, blocks, covariance, known))
-}

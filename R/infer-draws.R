@@ -21,18 +21,8 @@ with_draws <- function(object, options, by_default) {
 
 # The fit at the quantiles `taus`, or as it is if those are NULL. A bootstrap keeps its resamples.
 at_quantiles <- function(object, taus) {
-  if (is.null(taus)) {
-    return(object)
-  }
-  taus <- sort(unique(check_tau(taus)))
-  if (all(round(taus, 8) %in% round(object$tau, 8))) {
-    fit <- crq_select(object, taus)
-    if (anyNA(coefficient_matrix(fit)[is_estimated(fit), ])) kind_of(fit)$warn(fit)
-    return(fit)
-  }
-  fit <- kind_of(object)$at(object, taus)
-  fit$call$tau <- fit$tau
-  if (!inherits(object, "crq_boot")) {
+  fit <- fit_at(object, taus)
+  if (inherits(fit, "crq_boot") || !inherits(object, "crq_boot")) {
     return(fit)
   }
   bootstrap(fit, replace(object$boot$arguments, "R", object$boot$R), seed = object$boot$seed)

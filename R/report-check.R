@@ -27,7 +27,7 @@ print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
 #' @param x The result of [crq_check()].
 #' @param terms Names or numbers of the coefficients to show; by default all.
 #' @param level Number: the level of the pointwise intervals, which assume that the model is right.
-#' @param ... Arguments of [plot.default()].
+#' @param ... Graphical arguments, as in [plot.crq_fit()].
 #' @return The plotted data as a data frame, invisibly.
 #' @examples
 #' fit <- crq_fit(log(wage) ~ education + experience, tau = 0.75, data = cps1988, right = log(985))
@@ -45,11 +45,12 @@ plot.crq_check <- function(x, terms = NULL, level = 0.95, ...) {
   margin <- critical_value(check_level(level), table$df) * table$std.error
   table <- cbind(table, conf.low = table$estimate - margin, conf.high = table$estimate + margin)
   common <- !anyNA(table$limit)
-  titles <- if (length(unique(table$tau)) > 1) paste0(table$term, ", tau = ", number(table$tau)) else table$term
+  titles <- relabel(table$term, list(...)$labels)
+  titles <- if (length(unique(table$tau)) > 1) paste0(titles, ", tau = ", number(table$tau)) else titles
   drawn <- cbind(table, along = if (common) table$limit else table$distance, weak = FALSE,
                  naive = stats::ave(table$estimate, titles, FUN = function(path) path[1]))
   defaults <- list(xlab = if (common) "Limit" else "Distance by which the limits were moved in")
-  key <- path_key(paste0(100 * level, "% interval"), "under the actual limit")
+  key <- path_key(list(...), paste0(100 * level, "% interval"), "under the actual limit")
   draw_panels(split(drawn, factor(titles, unique(titles))), key, utils::modifyList(defaults, list(...)))
   invisible(table)
 }

@@ -10,14 +10,15 @@
 #' censored, and the standard error allows for rows that move across the limit.
 #'
 #' @inheritParams vcov.crq_fit
-#' @param variable A string: a variable of the formula, as it is named in the data.
+#' @param variable Character vector: one or more variables of the formula, as they are named in the data.
 #' @param at A named list of covariate values, of which all combinations are taken, or a data
 #'   frame with a row per combination. Covariates left out are averaged over the sample, with its
 #'   weights.
 #' @param ... Options of the standard errors; see [vcov.crq_fit()].
 #' @param scale A string: `"latent"` for the uncensored response, or `"observed"` for the response
 #'   clamped to its limits.
-#' @return A data frame of class `crq_effects` with `tau`, the columns of `at`, `contrast` for a
+#' @return A data frame of class `crq_effects` with the `variable` if there are several, `tau`, the columns of `at`,
+#'   `contrast` for a
 #'   factor, `estimate`, `std.error`, and the interval `conf.low` to `conf.high`.
 #' @seealso [plot.crq_effects()]
 #' @examples
@@ -33,8 +34,8 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   level <- check_level(level)
   scale <- check_choice(scale, "scale", c("latent", "observed"))
   covariates <- setdiff(names(raw_covariates(object)), names(kind_of(object)$covariates(object)))
-  if (missing(variable) || !is.character(variable) || length(variable) != 1 || !variable %in% covariates) {
-    abort("variable", "`variable` must name a regressor of the model, which has ",
+  if (missing(variable) || !is.character(variable) || length(variable) == 0 || !all(variable %in% covariates)) {
+    abort("variable", "`variable` must name regressors of the model, which has ",
           if (length(covariates) == 0) "none" else enumerate(quoted(covariates)), ".")
   }
   covariates <- names(all_covariates(object))
@@ -43,11 +44,27 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   object <- inference$object
   sample <- all_covariates(object)
   check_row_wise(object, sample)
+  variable <- unique(variable)
+  tables <- lapply(variable, variable_effects, inference, sample, grid, scale)
+  contrasted <- vapply(tables, function(table) isTRUE(attr(table, "contrasted")), TRUE)
+  table <- if (length(variable) == 1) tables[[1]] else stack_effects(tables, variable)
+  margin <- critical_value(level, table$.df) * table$std.error
+  table$.df <- NULL
+  structure(
+    cbind(table, conf.low = table$estimate - margin, conf.high = table$estimate + margin),
+    class = c("crq_effects", "data.frame"), variable = variable, scale = scale, label = inference$label,
+    averaged = setdiff(covariates, c(names(grid), if (length(variable) == 1) variable[contrasted])),
+    weak = object$tau[is_poorly_supported(object)], note = kind_of(object)$effects_note
+  )
+}
+
+# The effects of one variable at each row of `grid`, averaged over the other covariates of the `sample`.
+variable_effects <- function(variable, inference, sample, grid, scale) {
+  object <- inference$object
   levels <- discrete_levels(object, variable, sample[[variable]])
   if (!is.null(levels) && variable %in% names(grid)) {
-    abort("argument", code(variable), " is the variable whose levels are contrasted. Remove it from `at`.")
+    abort("argument", code(variable), " is a variable whose levels are contrasted. Remove it from `at`.")
   }
-
   one <- function(row, level) {
     data <- sample
     data[names(grid)] <- grid[rep(row, nrow(sample)), , drop = FALSE]
@@ -62,25 +79,27 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
     do.call(data.frame, c(list(tau = object$tau), labels, effect, list(check.names = FALSE, row.names = NULL)))
   }
   cases <- expand.grid(level = if (is.null(levels)) 1 else seq_along(levels)[-1], row = seq_len(nrow(grid)))
-  table <- do.call(rbind, Map(one, cases$row, cases$level))
-  margin <- critical_value(level, table$.df) * table$std.error
-  table$.df <- NULL
-  structure(
-    cbind(table, conf.low = table$estimate - margin, conf.high = table$estimate + margin),
-    class = c("crq_effects", "data.frame"), variable = variable, scale = scale, label = inference$label,
-    averaged = setdiff(covariates, c(names(grid), if (!is.null(levels)) variable)),
-    weak = object$tau[is_poorly_supported(object)]
-  )
+  structure(do.call(rbind, Map(one, cases$row, cases$level)), contrasted = !is.null(levels))
+}
+
+stack_effects <- function(tables, variables) {
+  columns <- names(tables[[which.max(lengths(tables))]])
+  one <- function(table, variable) {
+    table[setdiff(columns, names(table))] <- ""
+    cbind(variable, table[columns])
+  }
+  do.call(rbind, Map(one, tables, variables))
 }
 
 #' @export
 print.crq_effects <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   if (!is.null(attr(x, "variable"))) {
     averaged <- attr(x, "averaged")
-    cat("Effect of ", attr(x, "variable"), " on the ", attr(x, "scale"), " quantile\n", sep = "")
+    cat("Effect of ", enumerate(attr(x, "variable")), " on the ", attr(x, "scale"), " quantile\n", sep = "")
     if (length(averaged) > 0) {
       cat(strwrap(paste("Averaged over the sample values of", enumerate(averaged, most = 12))), sep = "\n")
     }
+    writeLines(strwrap(attr(x, "note")))
     cat("Standard errors: ", attr(x, "label"), "\n\n", sep = "")
   }
   print(as.data.frame(x), digits = digits, row.names = FALSE)

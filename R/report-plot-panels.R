@@ -8,7 +8,19 @@ accent <- "#C8551B"
 # The smallest legible panel, in inches.
 panel_size <- c(width = 1.55, height = 1.2)
 
+# The colours and the line width that `graphical` asks for. A second `col` is for what the estimate is compared with.
+plot_style <- function(graphical) {
+  colours <- graphical[["col"]]
+  style <- list(ink = ink, shade = shade, accent = accent, lwd = c(graphical[["lwd"]], 1.5)[1])
+  if (!is.null(colours)) {
+    tint <- grDevices::rgb(t(0.22 * grDevices::col2rgb(colours[1]) + 0.78 * 255), maxColorValue = 255)
+    style[c("ink", "shade", "accent")] <- list(colours[1], tint, rep_len(colours, 2)[2])
+  }
+  style
+}
+
 open_panel <- function(x, y, defaults, graphical) {
+  graphical[c("col", "lwd", "labels")] <- NULL
   arguments <- utils::modifyList(c(list(type = "n", bty = "l"), defaults), graphical)
   arguments$las <- c(arguments$las, as.numeric(labels_fit_across(arguments$ylim, arguments$ylab)))[1]
   do.call(graphics::plot.default, c(list(range(x), range(y, finite = TRUE)), arguments))
@@ -22,14 +34,15 @@ labels_fit_across <- function(ylim, ylab) {
   max(graphics::strwidth(ticks, "inches")) <= (lines - places[2]) * graphics::par("csi")
 }
 
-draw_path <- function(tau, estimate, weak) {
-  graphics::lines(tau, replace(estimate, weak, NA), col = ink, lwd = 1.5)
-  if (length(tau) <= 25) {
-    graphics::points(tau[!weak], estimate[!weak], pch = 16, col = ink)
+draw_path <- function(along, estimate, weak, style) {
+  graphics::lines(along, replace(estimate, weak, NA), col = style$ink, lwd = style$lwd)
+  if (length(along) <= 25) {
+    graphics::points(along[!weak], estimate[!weak], pch = 16, col = style$ink)
   }
   # A weak estimate off the scale is marked at its edge.
   region <- graphics::par("usr")[3:4]
-  graphics::points(tau[weak], clamp(estimate[weak], region[1], region[2]), pch = 4, lwd = 1.5, col = accent, xpd = NA)
+  graphics::points(along[weak], clamp(estimate[weak], region[1], region[2]), pch = 4, lwd = 1.5, col = style$accent,
+                   xpd = NA)
 }
 
 path_range <- function(table) {
@@ -38,12 +51,13 @@ path_range <- function(table) {
 }
 
 # The arguments of legend() for a path, its `band`, and perhaps a `dashed` line and `weak` points.
-path_key <- function(band, dashed = NULL, weak = FALSE) {
+path_key <- function(graphical, band, dashed = NULL, weak = FALSE) {
+  style <- plot_style(graphical)
   key <- list(
-    list(legend = "estimate", col = ink, lty = 1, pch = 16, lwd = 1.5),
-    list(legend = band, col = shade, lty = 1, pch = NA, lwd = 8),
-    if (!is.null(dashed)) list(legend = dashed, col = accent, lty = 2, pch = NA, lwd = 1.5),
-    if (weak) list(legend = "few informative rows", col = accent, lty = 0, pch = 4, lwd = 1.5)
+    list(legend = "estimate", col = style$ink, lty = 1, pch = 16, lwd = style$lwd),
+    list(legend = band, col = style$shade, lty = 1, pch = NA, lwd = 8),
+    if (!is.null(dashed)) list(legend = dashed, col = style$accent, lty = 2, pch = NA, lwd = style$lwd),
+    if (weak) list(legend = "poorly supported", col = style$accent, lty = 0, pch = 4, lwd = 1.5)
   )
   do.call(Map, c(c, Filter(length, key)))
 }
@@ -53,19 +67,21 @@ draw_panel <- function(table, title, graphical) {
   table$along <- if (is.null(table$along)) table$tau else table$along
   table <- table[order(table$along), ]
   along <- table$along
+  style <- plot_style(graphical)
   xlim <- range(along, if (identical(along, table$tau[1])) 0:1)
   defaults <- list(xlab = "", ylab = "", ylim = path_range(table), xlim = xlim)
   open_panel(along, table$estimate, defaults, graphical)
   banded <- !table$weak & is.finite(table$conf.low)
   for (run in split(table[banded, ], cumsum(!banded)[banded])) {
-    graphics::polygon(c(run$along, rev(run$along)), c(run$conf.low, rev(run$conf.high)), col = shade,
-                      border = shade, lwd = if (nrow(run) == 1) 8 else 1)
+    graphics::polygon(c(run$along, rev(run$along)), c(run$conf.low, rev(run$conf.high)), col = style$shade,
+                      border = style$shade, lwd = if (nrow(run) == 1) 8 else 1)
   }
   graphics::abline(h = 0, col = "grey55", lwd = 0.7)
   if (!is.null(table$naive)) {
-    graphics::lines(along, table$naive, type = if (nrow(table) == 1) "p" else "l", col = accent, lty = 2, lwd = 1.5)
+    graphics::lines(along, table$naive, type = if (nrow(table) == 1) "p" else "l", col = style$accent, lty = 2,
+                    lwd = style$lwd)
   }
-  draw_path(along, table$estimate, table$weak)
+  draw_path(along, table$estimate, table$weak, style)
   draw_title(title)
 }
 
@@ -95,6 +111,14 @@ page_layout <- function(count) {
 
 # Draws a panel for each of the named `tables`. `key` holds arguments of legend().
 draw_panels <- function(tables, key, graphical) {
+  if (length(tables) > 1 && length(graphical$main) > 1) {
+    if (length(graphical$main) != length(tables)) {
+      abort("argument", "`main` has ", length(graphical$main), " titles for ", length(tables), " panels. Give one for ",
+            "each, or a single one for the page.")
+    }
+    names(tables) <- graphical$main
+    graphical$main <- NULL
+  }
   if (length(tables) == 1) {
     # A single panel takes its place in the user's own layout.
     defaults <- list(xlab = expression(Quantile ~ tau))
@@ -142,12 +166,18 @@ annotate_page <- function(outer, key) {
   }
 }
 
-# Labels to the right of lines that end at heights `y`, kept inside the panel and apart.
-label_lines <- function(x, y, labels) {
+# Puts a label on each line, a column of `heights`, where it is inside the `limits` and furthest from the others.
+label_lines <- function(x, heights, labels, limits, colour) {
   region <- graphics::par("usr")[3:4]
-  gap <- 1.3 * graphics::strheight("0", cex = 0.8)
-  rank <- order(y)
-  steps <- gap * seq_along(y)
-  heights <- pmin(cummax(pmax(y[rank] - steps, region[1])), region[2] - gap * (length(y) + 1)) + steps
-  graphics::text(x, heights, labels[rank], pos = 4, offset = 0.3, cex = 0.8, col = ink, xpd = NA)
+  size <- c(max(graphics::strwidth(labels, cex = 0.8)), graphics::strheight("0", cex = 0.8))
+  for (j in seq_along(labels)) {
+    own <- heights[, j]
+    gaps <- cbind(abs(heights[, -j, drop = FALSE] - own), own - max(region[1], limits[1]), min(region[2], limits[2]) - own)
+    # Among places with room enough, the one furthest to the right.
+    room <- pmin(apply(gaps, 1, min, na.rm = TRUE), 2.5 * size[2]) + 1e-6 * size[2] * seq_along(x) / length(x)
+    i <- which.max(room)
+    graphics::rect(x[i] - 0.65 * size[1], own[i] - 0.8 * size[2], x[i] + 0.65 * size[1], own[i] + 0.8 * size[2],
+                   col = "white", border = NA)
+    graphics::text(x[i], own[i], labels[j], cex = 0.8, col = colour)
+  }
 }

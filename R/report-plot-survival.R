@@ -26,11 +26,7 @@ line_style <- function(graphical, count) {
 
 # The response as it was written, or only the time of a Surv().
 response_label <- function(object) {
-  if (is.null(object$terms)) {
-    return("Response")
-  }
-  response <- object$terms[[2]]
-  deparse1(if (is_call_to(response, "Surv")) response[[2]] else response)
+  if (is.null(object$terms)) "Response" else deparse1(plain_formula(object)[[2]])
 }
 
 # Under proportional hazards with coefficient b, a regressor moves the tau-quantile Q by

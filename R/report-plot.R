@@ -25,7 +25,11 @@
 #' @param CoxPHit A fit from `survival::coxph()` with the same terms. As in quantreg, it adds the effects on each
 #'   quantile that this model implies for an average row.
 #' @param ... Options of the standard errors (see [vcov.crq_fit()]), and arguments of
-#'   [plot.default()] such as `main`, `xlab` and `ylim`.
+#'   [plot.default()] such as `xlab`, `ylim` and `lwd`. `main` is one title for the page or one for each panel.
+#'   `col` is the colour of the estimates, of which the band is a tint; a second colour is for the dashed line.
+#'   `col = "black"` gives a figure in grey. `labels` names the terms, as in [crq_table()].
+#' @param along A string, for effects: `"tau"`, or a numeric variable of `at`, which gives a panel per quantile. By
+#'   default it is such a variable if that has more values than there are quantiles.
 #' @return The plotted data as a data frame, invisibly. Graphical parameters are left as they were.
 #' @examples
 #' fit <- crq_fit(log(wage) ~ education + experience,
@@ -84,6 +88,7 @@ plot.summary.crq_fits <- function(x, terms = NULL, level = 0.95, ..., CoxPHit = 
   }
   table <- do.call(rbind, c(lapply(x, one), make.row.names = FALSE))
   table <- table[!is.na(table$estimate), ]
+  check_unused(sum(...names() %in% c("se", se_options)), intersect(...names(), c("se", se_options)), "Give it to summary().")
   table$naive <- if (!is.null(CoxPHit)) cox_effects(x, CoxPHit, table)
   plot_paths(table, level, FALSE, list(...), "Cox model")
 }
@@ -95,8 +100,9 @@ plot.summary.crq_fit <- function(x, ...) {
 
 plot_paths <- function(table, level, uniform, graphical, dashed = "censoring ignored") {
   band <- paste0(100 * level, "% ", if (uniform) "uniform band" else "interval")
-  key <- path_key(band, if (!is.null(table$naive)) dashed, any(table$weak))
-  draw_panels(split(table, factor(table$term, unique(table$term))), key, graphical)
+  key <- path_key(graphical, band, if (!is.null(table$naive)) dashed, any(table$weak))
+  panels <- split(table, factor(table$term, unique(table$term)))
+  draw_panels(stats::setNames(panels, relabel(names(panels), graphical$labels)), key, graphical)
   invisible(table)
 }
 
@@ -122,14 +128,26 @@ coefficient_paths <- function(object, terms = NULL, level = 0.95, uniform = FALS
 
 #' @rdname plot.crq_fit
 #' @export
-plot.crq_effects <- function(x, ...) {
+plot.crq_effects <- function(x, ..., along = NULL) {
   table <- as.data.frame(x)
   table$weak <- table$tau %in% attr(x, "weak")
-  cases <- table[setdiff(names(x), c("tau", "estimate", "std.error", "conf.low", "conf.high"))]
-  named <- Map(function(name, values) if (name == "contrast") values else paste(name, "=", values), names(cases), cases)
-  titles <- if (length(named) > 0) do.call(paste, c(unname(named), sep = ", ")) else character(nrow(table))
-  defaults <- list(ylab = paste("Effect of", attr(x, "variable")), ylim = path_range(table))
-  draw_panels(split(table, factor(titles, unique(titles))), NULL, utils::modifyList(defaults, list(...)))
+  graphical <- list(...)
+  label <- function(names) relabel(names, graphical$labels)
+  cases <- table[setdiff(names(x), c("estimate", "std.error", "conf.low", "conf.high"))]
+  counts <- vapply(Filter(is.numeric, cases), function(values) length(unique(values)), 0)
+  along <- if (is.null(along)) names(which.max(counts)) else check_choice(along, "along", names(counts))
+  describe_case <- function(name, values) {
+    switch(name, contrast = values, variable = label(values), paste(label(name), "=", values))
+  }
+  cases <- cases[names(cases) != along]
+  titles <- if (length(cases) > 0) do.call(paste, c(unname(Map(describe_case, names(cases), cases)), sep = ", ")) else ""
+  titles <- rep_len(gsub(", (?=,|$)", "", titles, perl = TRUE), nrow(table))
+  single <- length(attr(x, "variable")) == 1
+  defaults <- list(ylab = if (single) paste("Effect of", label(attr(x, "variable"))) else "Effect")
+  defaults$ylim <- if (single) path_range(table)
+  defaults$xlab <- if (along != "tau") label(along)
+  panels <- split(cbind(table, along = table[[along]]), factor(titles, unique(titles)))
+  draw_panels(panels, NULL, utils::modifyList(defaults, graphical))
   invisible(table)
 }
 
@@ -141,7 +159,7 @@ plot_informative <- function(object, graphical) {
   defaults <- list(ylim = c(0, 1), xlab = expression(Quantile ~ tau), ylab = "Share of informative rows")
   open_panel(table$tau, table$share, defaults, graphical)
   graphics::abline(h = graphics::axTicks(2), col = "grey90")
-  draw_path(table$tau, table$share, table$weak)
+  draw_path(table$tau, table$share, table$weak, plot_style(graphical))
   table
 }
 
@@ -164,19 +182,20 @@ plot_data <- function(object, graphical) {
   limits <- c(common(object$left, -Inf), common(object$right, Inf))
   fitted <- clamp(latent, limits[1], limits[2])
 
-  # Room on the right for the labels, and beyond the limits for the latent lines.
+  style <- plot_style(graphical)
+  # Room beyond the limits for the latent lines.
   defaults <- list(
-    xlab = names(covariate), ylab = response_label(object), xlim = range(x) + c(0, 0.08) * diff(range(x)),
+    xlab = relabel(names(covariate), graphical$labels), ylab = relabel(response_label(object), graphical$labels),
     ylim = range(object$y) + c(-0.12, 0.12) * is.finite(limits) * diff(range(object$y))
   )
   open_panel(x, object$y, defaults, graphical)
   censored <- censored_side(object) != 0
-  colours <- grDevices::adjustcolor(c("grey35", accent), max(0.08, min(0.8, 12 / sqrt(length(x)))))
+  colours <- grDevices::adjustcolor(c("grey35", style$accent), max(0.08, min(0.8, 12 / sqrt(length(x)))))
   graphics::points(x, object$y, pch = c(16, 17)[censored + 1], col = colours[censored + 1], cex = 0.6)
-  graphics::segments(min(x), limits, max(x), col = accent, lty = 2)
-  graphics::matlines(grid, latent, col = ink, lty = 3)
-  graphics::matlines(grid, fitted, col = ink, lty = 1, lwd = 2)
-  label_lines(max(x), latent[nrow(latent), ], number(object$tau))
+  graphics::segments(min(x), limits, max(x), col = style$accent, lty = 2)
+  graphics::matlines(grid, latent, col = style$ink, lty = 3)
+  graphics::matlines(grid, fitted, col = style$ink, lty = 1, lwd = c(graphical[["lwd"]], 2)[1])
+  label_lines(grid, latent, number(object$tau), limits, style$ink)
   table <- data.frame(grid, tau = object$tau[col(latent)], latent = c(latent), fitted = c(fitted))
   stats::setNames(table, c(names(covariate), names(table)[-1]))
 }

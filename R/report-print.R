@@ -1,4 +1,4 @@
-# Printing a fit or a bootstrap, and showing its coefficients.
+# Printing a fit or a bootstrap.
 
 # The lines that open a printed fit or summary.
 heading <- function(x) {
@@ -20,17 +20,6 @@ heading <- function(x) {
     if (beyond > 0) paste(counted(beyond, "response"), "beyond the limit, censored at it"),
     if (!is.null(x$na.action)) stats::naprint(x$na.action), kind_of(x)$notes(x)
   )
-}
-
-#' @rdname crq_accessors
-#' @export
-coef.crq_fit <- function(object, taus = NULL, ..., complete = TRUE) {
-  # The second argument of the default method is `complete`.
-  if (is.logical(taus)) {
-    return(stats::coef(object, complete = taus))
-  }
-  coefficients <- if (is.null(taus)) object$coefficients else at_quantiles(without_draws(object), taus)$coefficients
-  if (check_flag(complete, "complete")) coefficients else coefficients[!is.na(coefficients)]
 }
 
 #' @rdname crq_accessors

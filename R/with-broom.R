@@ -18,10 +18,13 @@
 #'   frame.
 #' @param newdata A data frame to predict for, in place of `data`.
 #' @param se_fit `TRUE` adds `.se.fit`, the standard error of the latent quantile.
-#' @param ... Options of the standard errors; see [vcov.crq_fit()]. As is usual for tidiers, others
-#'   are ignored. `autoplot()` also takes `terms`, `level`, `uniform` and `naive` of [plot.crq_fit()].
+#' @param ... `tau`, to choose quantiles. Options of the standard errors (see [vcov.crq_fit()]), or in their place
+#'   `vcov`: a covariance matrix, a function that gives one, or a formula of clusters. Any other argument is ignored
+#'   with a warning. `autoplot()` takes the options, and `terms`, `labels`, `level`, `uniform`, `naive` and `taus`
+#'   of [plot.crq_fit()].
 #' @return `tidy()` has a row per quantile and term, with `term`, `estimate`, `std.error`,
-#'   `statistic`, `p.value` and `tau`. `glance()` has a row per quantile. `augment()` has a row per
+#'   `statistic`, `p.value` and `tau`. `glance()` has a row per quantile, which includes
+#'   `r1`, `logLik`, `AIC` and `BIC`; see [logLik.crq_fit()]. `augment()` has a row per
 #'   quantile and row of the data, with `.tau`, `.fitted`, `.latent`, and for the rows of the fit
 #'   `.resid`. Each is a tibble where that package is installed.
 #' @examples
@@ -44,7 +47,7 @@ tidy.crq_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = 
                          type = "t", se.type = NULL) {
   # mice pools by term alone.
   refuse_several(x, "mice")
-  inference <- infer_leniently(x, se, list(...))
+  inference <- infer_leniently(x, se, list(...), c("effects", "parametric", "component", "dfcom", "coef_rename"))
   table <- if (check_flag(conf.int, "conf.int")) {
     interval_table(inference, check_level(conf.level, "conf.level"), type)
   } else {
@@ -54,15 +57,20 @@ tidy.crq_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = 
     columns <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
     table[columns] <- exp(table[columns])
   }
+  # broom.helpers and gtsummary keep quantiles apart as they do the outcomes of a multinomial model.
+  if (length(inference$object$tau) > 1 && is_called_by("broom.helpers")) {
+    table$y.level <- paste("tau =", number(table$tau))
+  }
   as_tidy(table)
 }
 
 #' @rdname crq_tidiers
 #' @exportS3Method generics::glance
 glance.crq_fit <- function(x, ...) {
+  x <- fit_as_asked(x, list(...), c(se_options, "se", "vcov", "effects", "parametric"))
   as_tidy(data.frame(
     x[c("tau", "objective", "informative", "status", "certified", "method")],
-    censored = sum(x$censored[c("left", "right")]), df.residual = x$df.residual, nobs = x$n
+    censored = sum(x$censored[c("left", "right")]), df.residual = x$df.residual, nobs = x$n, fit_measures(x)
   ))
 }
 
@@ -73,7 +81,7 @@ augment.crq_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE, se =
     check_supported(x, "The standard error of a prediction")
   }
   inference <- if (se_fit) infer_leniently(x, se, list(...))
-  x <- if (se_fit) inference$object else x
+  x <- if (se_fit) inference$object else fit_as_asked(x, list(...), se_options)
   x$na.action <- NULL
   design <- new_design(x, newdata)
   added <- list(

@@ -3,7 +3,8 @@
 #' @exportS3Method emmeans::recover_data
 recover_data.crq_fit <- function(object, data = NULL, ...) {
   check_has_formula(object, "emmeans")
-  call <- call("crq_fit", formula = stats::formula(object$terms))
+  check_supported(object, "emmeans()")
+  call <- call("crq_fit", formula = plain_formula(object))
   if (is.null(data)) {
     data <- raw_covariates(object)
     data[["(weights)"]] <- object[["weights"]]
@@ -11,11 +12,27 @@ recover_data.crq_fit <- function(object, data = NULL, ...) {
   emmeans::recover_data(call, stats::delete.response(object$terms), NULL, data = data, ...)
 }
 
+# The degrees of freedom of a combination of the `known` coefficients of `count` quantiles. emmeans calls this for each
+# result, which makes it the place to see that it has averaged over the quantiles.
+emmeans_df <- function(reference, known, count) {
+  warned <- count == 1
+  function(combination) {
+    weights <- matrix(replace(numeric(length(known)), known, combination), ncol = count)
+    used <- weights[, colSums(weights != 0) > 0, drop = FALSE]
+    if (!warned && ncol(used) > 1 && all(used == used[, 1])) {
+      warned <<- TRUE
+      warn("tau", "These results are averages over the quantiles of the fit. To keep them apart, write ~ g | tau; ",
+           "to choose one, give `tau = `.")
+    }
+    joint_df(reference, rbind(c(weights)))
+  }
+}
+
 #' @exportS3Method emmeans::emm_basis
 emm_basis.crq_fit <- function(object, trms, xlev, grid, vcov. = NULL, se = NULL, ...) {
-  check_supported(object, "emmeans()")
-  options <- list(...)[intersect(...names(), se_options)]
-  inference <- do.call(infer_unless_given, c(list(object, vcov., se), options), quote = TRUE)
+  # emmeans passes on all its arguments, most of which are its own.
+  inference <- infer_leniently(object, se, list(vcov. = vcov., ...), harmless = NULL, joint = TRUE)
+  object <- inference$object
   count <- length(object$tau)
   estimate <- stacked_coefficients(inference$object)
   covariance <- inference$partial$joint
@@ -29,8 +46,8 @@ emm_basis.crq_fit <- function(object, trms, xlev, grid, vcov. = NULL, se = NULL,
   list(
     X = kronecker(diag(count), new_design(object, grid)$x), bhat = unname(replace(estimate, !known, NA)),
     nbasis = open, V = covariance[known, known, drop = FALSE],
-    dffun = function(k, dfargs) dfargs$df(dfargs$reference, k %*% dfargs$spread),
-    dfargs = list(df = joint_df, reference = inference$reference, spread = diag(length(known))[known, , drop = FALSE]),
+    dffun = function(k, dfargs) dfargs$df(k),
+    dfargs = list(df = emmeans_df(inference$reference, known, count)),
     misc = if (count > 1) list(ylevs = list(tau = object$tau)) else list()
   )
 }

@@ -72,3 +72,14 @@ test_that("a step is held fixed however it is written", {
   expect_equal(effect(latent ~ years + as.numeric(years == 2)), effect(latent ~ years + I(years == 2)))
   expect_equal(effect(latent ~ years + I(years * (years > 2))), effect(latent ~ years + years:I(years > 2)))
 })
+
+test_that("several variables are stacked, and an effect plots against a variable of `at`", {
+  fit <- crq_fit(y ~ poly(x, 2) + g, c(0.5, 0.7), example_data(), left = 0)
+  both <- crq_effects(fit, c("x", "g"))
+  expect_identical(both$variable, rep(c("x", "g"), c(2, 4)))
+  expect_identical(both$estimate, c(crq_effects(fit, "x")$estimate, crq_effects(fit, "g")$estimate))
+  withr::local_pdf(NULL)
+  plot(crq_effects(crq_select(fit, 0.5), "x", at = list(x = seq(-2, 2, 0.5))))
+  expect_equal(par("usr")[1:2], c(-2.16, 2.16))
+  expect_refusal(plot(both, along = "z"), "argument", "\"tau\"")
+})

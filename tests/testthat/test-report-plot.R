@@ -47,3 +47,18 @@ test_that("the data plot and the effects plot return what they draw", {
   effects <- crq_effects(fit, "g")
   expect_equal(drawn(plot(effects))$estimate, effects$estimate)
 })
+
+test_that("titles, labels, colours and widths reach the page", {
+  page <- function(...) {
+    file <- withr::local_tempfile()
+    withr::with_pdf(file, plot(fit, terms = c("x", "gb"), naive = TRUE, ...), compress = FALSE, useKerning = FALSE)
+    readLines(file, warn = FALSE)
+  }
+  expect_length(grep("[(](Left|Right)[)] Tj", page(main = c("Left", "Right")), useBytes = TRUE), 2)
+  grey <- page(labels = c(gb = "Second group"), col = "black", lwd = 4)
+  expect_length(grep("(Second group)", grey, fixed = TRUE, useBytes = TRUE), 1)
+  expect_true("3.00 w" %in% grey)
+  colours <- strsplit(grep(" (scn|SCN)$", grey, value = TRUE, useBytes = TRUE), " ")
+  expect_true(all(vapply(colours, function(colour) length(unique(colour[1:3])) == 1, TRUE)))
+  expect_refusal(page(main = c("a", "b", "c")), "argument", "3 titles for 2 panels")
+})

@@ -21,7 +21,7 @@ test_that("an interval is the linear combination worked by hand", {
 })
 
 test_that("rearranging sorts crossing quantiles", {
-  many <- update(fit, tau = 8:14 / 20)
+  many <- quietly(update(fit, tau = 8:14 / 20))
   crossing <- predict(many, type = "latent")
   expect_true(any(apply(crossing, 1, is.unsorted)))
   expect_values(predict(many, type = "latent", rearrange = TRUE), t(apply(crossing, 1, sort)))
@@ -54,4 +54,15 @@ test_that("new data are matched by level and by column name", {
   by_matrix <- crq_fit_matrix(cbind(1, x = data$x, z = data$z), data$latent)
   expect_values(predict(by_matrix, cbind(1, z = 2, x = 0)), sum(coef(by_matrix) * c(1, 0, 2)))
   expect_equal(model.matrix(fit, data[1:2, ])[, ], model.matrix(fit)[1:2, ])
+})
+
+test_that("standard errors come beside the predictions, wide or long", {
+  new <- data[1:3, ]
+  wide <- predict(fit, new, "latent", "confidence", se.fit = TRUE)
+  x <- model.matrix(fit)[1:3, ]
+  expect_values(wide$se.fit[, 1], sqrt(diag(x %*% vcov(crq_select(fit, fit$tau[1])) %*% t(x))))
+  long <- predict(fit, new, "latent", "confidence", se.fit = TRUE, long = TRUE)
+  expect_values(long$higher, wide$fit[, "higher", ])
+  expect_values(long$se.fit, wide$se.fit)
+  expect_identical(long$x, rep(new$x, length(fit$tau)))
 })

@@ -41,3 +41,17 @@ test_that("mice pools one quantile by Rubin's rules, and refuses to mix several"
   expect_values(pooled$std.error^2, rowMeans(sapply(fits$analyses, errors_of)^2) + 4 / 3 * apply(estimates, 1, var))
   expect_error(mice::pool(with(imputed, crq_fit(y ~ x, c(0.5, 0.75), left = 0))), "crq_select")
 })
+
+test_that("no argument that would change the numbers is ignored in silence", {
+  clustered <- vcov(several, cluster = ~firm)
+  for (vcov in list(clustered, clustered[8:1, 8:1], ~firm, function(fit) clustered)) {
+    expect_values(broom::tidy(several, vcov = vcov)$std.error, sqrt(diag(clustered)))
+  }
+  expect_identical(broom::tidy(several, tau = 0.75)$estimate, unname(coef(several)[, 2]))
+  expect_identical(broom::glance(several, tau = 0.75)$objective, several$objective[2])
+  expect_values(broom::augment(several, tau = 0.75)$.fitted, fitted(several, tau = 0.75))
+  expect_identical(residuals(several, tau = 0.5), residuals(several)[, 1])
+  expect_caution(broom::tidy(several, conf.int = TRUE, level = 0.9), "argument", "`level`")
+  expect_caution(fitted(several, newdata = data[1:2, ]), "argument", "`newdata`")
+  expect_refusal(broom::tidy(several, vcov = clustered, se = "iid"), "argument", "not both")
+})

@@ -9,7 +9,7 @@ test_that("emmeans has tau as a factor, with the covariance across quantiles", {
   expect_values(summary(means)$emmean, predict(several, new, type = "latent"))
   change <- summary(pairs(means, by = "g"))
   expect_equal(change$SE[1], sqrt(sum(vcov(several) * tcrossprod(c(1, 1, 0, 0, -1, -1, 0, 0)))))
-  expect_output(print(emmeans::emmeans(several, ~g)), "averaged over the levels of: tau")
+  expect_output(quietly(print(emmeans::emmeans(several, ~g))), "averaged over the levels of: tau")
   expect_equal(summary(emmeans::emtrends(one, ~1, "x", se = "nid"))$SE, errors_of(one, se = "nid")[["x"]])
 })
 
@@ -17,4 +17,11 @@ test_that("emmeans transforms a log response back", {
   skip_if_not_installed("emmeans")
   fit <- crq_fit(log(wage) ~ smsa, data = cps1988, right = log(985))
   expect_values(summary(emmeans::emmeans(fit, ~smsa), type = "response")$response, exp(cumsum(coef(fit))))
+})
+
+test_that("tau chooses a quantile, and an average over quantiles is a warning", {
+  fit <- crq_fit(y ~ x + g, c(0.5, 0.75), example_data(), left = 0)
+  expect_equal(summary(emmeans::emmeans(fit, ~g, tau = 0.75)), summary(emmeans::emmeans(crq_select(fit, 0.75), ~g)))
+  expect_caution(summary(emmeans::emmeans(fit, ~g)), "tau", "averages over the quantiles")
+  expect_silent(summary(pairs(emmeans::emmeans(fit, ~ tau | g))))
 })

@@ -1,0 +1,73 @@
+#' Measures of fit, and stepwise selection
+#'
+#' As in quantreg, the log-likelihood is that of the asymmetric Laplace distribution, whose maximum is the quantile
+#' regression: `n * (log(tau * (1 - tau)) - 1 - log(objective / n))`. Unlike quantreg's, the objective here
+#' includes the weights. The errors need not follow that distribution, so
+#' use it to rank models of the same rows and quantile, and use [anova()][crq_tests] to test them. [drop1()], [add1()]
+#' and [step()] work through `extractAIC()`, on one quantile at a time, and keep any fixed effects.
+#'
+#' Koenker and Machado's R1 is in [glance()][crq_tidiers]. It is the share by which the objective is below that of
+#' a model with the same limits and only an intercept.
+#'
+#' @param object,fit A fit from [crq_fit()].
+#' @param ... For `AIC()` and `BIC()`, further fits of one quantile each.
+#' @param k Number: the penalty for each coefficient or fixed effect. Zero or less means `log(n)`, as in quantreg.
+#' @param scale Not used.
+#' @return A value for each quantile. `extractAIC()` gives the number of coefficients and the AIC.
+#' @references Koenker, R. and Machado, J. A. F. (1999). *Journal of the American Statistical Association* 94,
+#'   1296--1310.
+#' @examples
+#' fit <- crq_fit(affairs ~ rate_marriage + religious + children, tau = 0.8, data = redbook, left = 0)
+#' AIC(fit)
+#' drop1(fit)
+#' @export
+logLik.crq_fit <- function(object, ...) {
+  check_supported(object, "logLik()")
+  object <- fit_as_asked(object, list(...))
+  n <- object$n
+  structure(n * (log(object$tau * (1 - object$tau)) - 1 - log(object$objective / n)),
+            n = n, nobs = n, df = n - object$df.residual, class = "logLik")
+}
+
+#' @rdname logLik.crq_fit
+#' @importFrom stats AIC BIC extractAIC logLik
+#' @export
+AIC.crq_fit <- function(object, ..., k = 2) {
+  k <- check_number(k, "k", "a number", is.finite)
+  k <- if (k > 0) k else log(object$n)
+  if (any(vapply(list(...), is.object, TRUE))) {
+    lapply(Filter(function(fit) inherits(fit, "crq_fit"), list(object, ...)), check_one_tau, "A table of criteria")
+    return(NextMethod(k = k))
+  }
+  value <- stats::logLik(object, ...)
+  -2 * as.vector(value) + k * attr(value, "df")
+}
+
+#' @rdname logLik.crq_fit
+#' @export
+BIC.crq_fit <- function(object, ...) {
+  if (!any(vapply(list(...), is.object, TRUE))) {
+    return(stats::AIC(object, ..., k = 0))
+  }
+  lapply(Filter(function(fit) inherits(fit, "crq_fit"), list(object, ...)), check_one_tau, "A table of criteria")
+  NextMethod()
+}
+
+#' @rdname logLik.crq_fit
+#' @export
+extractAIC.crq_fit <- function(fit, scale = 0, k = 2, ...) {
+  check_one_tau(fit, "Stepwise selection")
+  c(fit$n - fit$df.residual, stats::AIC(fit, k = k))
+}
+
+# Per quantile, Koenker and Machado's R1, the log-likelihood and the criteria; NA where there is no objective.
+fit_measures <- function(object) {
+  if ("logLik()" %in% names(kind_of(object)$refuses)) {
+    return(data.frame(r1 = rep(NA_real_, length(object$tau)), logLik = NA_real_, AIC = NA_real_, BIC = NA_real_))
+  }
+  data <- object[c("y", "left", "right", "censored", "weights", "offset", "n", "tau")]
+  constant <- solve_powell(c(data, list(method = "powell", control = as_control(object$control))),
+                           cbind(one = rep(1, length(object$y))), NULL)
+  data.frame(r1 = 1 - object$objective / constant$objective, logLik = as.vector(stats::logLik(object)),
+             AIC = stats::AIC(object), BIC = stats::BIC(object))
+}
