@@ -1,21 +1,47 @@
-#' Fits in lmtest, car, sandwich and emmeans
+#' Fits in other packages
 #'
-#' Methods for these packages are registered when they are loaded. Most take `se` and its options
-#' (see [vcov.crq_fit()]), and none mixes quantiles. Their p-values and intervals are those of [summary()], even
-#' under a heading such as `Pr(>Chisq)`. A covariance matrix that you pass in does not say where it came from,
-#' so it gets the residual degrees of freedom.
+#' The packages below understand a fit as soon as they are loaded. They show the estimates and standard errors of
+#' [summary()][summary.crq_fit], with the clusters or bootstrap draws of the fit. Most also take `se` and its options,
+#' such as `cluster = ~ id` (see [vcov.crq_fit()]). None mixes quantiles: where a tool can handle only one, it stops, and
+#' [crq_select()] takes one out. For broom and mice, see [crq_tidiers].
 #'
+#' @section Tables:
 #' \describe{
-#'   \item{`lmtest::coeftest()`, `lmtest::coefci()`, `car::linearHypothesis()`}{work on the
+#'   \item{modelsummary}{`vcov = ~ id` gives `vcov(fit, cluster = ~ id)`. Several quantiles get a row each, or a
+#'     column each with `shape = term ~ model + tau`.}
+#'   \item{texreg, gtsummary, broom.helpers, parameters}{give a column or a block of rows to each quantile.}
+#'   \item{performance}{`r2()` is Koenker and Machado's R1; see [logLik.crq_fit()].}
+#' }
+#'
+#' @section Predictions and effects:
+#' These are on the latent scale, that of the response before censoring. With fixed effects, predictions have no
+#' standard errors.
+#' \describe{
+#'   \item{emmeans}{With several quantiles, `tau` is a factor of the grid. Name it, as in `~ g | tau`, or choose
+#'     one with `tau = `. Otherwise emmeans averages over them, with a warning.}
+#'   \item{marginaleffects}{keeps quantiles apart as groups, and takes `vcov = ~ id` or a matrix. It heads the default
+#'     "response" although it is latent; only a `type = "response"` that you write yourself clamps to the limits. It
+#'     uses normal critical values unless you give `df`.}
+#'   \item{ggeffects, effects}{`ggpredict()` and `ggemmeans()` take `tau = `. effects takes one quantile.}
+#'   \item{ggplot2}{`geom_smooth(method = crq_fit, method.args = list(tau = 0.5, right = 7))` draws one quantile,
+#'     clamped to its limits, with its band.}
+#' }
+#'
+#' @section Tests and covariances:
+#' The p-values and intervals of lmtest, car and emmeans are those of `summary()`, even under a heading such as
+#' `Pr(>Chisq)`. A covariance matrix that you pass in does not say where it came from, so it gets the residual degrees
+#' of freedom.
+#' \describe{
+#'   \item{`lmtest::coeftest()`, `lmtest::coefci()`, `car::linearHypothesis()`, `multcomp::glht()`}{work on the
 #'     coefficients of all quantiles, named as in [vcov()], so a hypothesis can span quantiles.}
-#'   \item{`sandwich::estfun()`, `sandwich::bread()`}{give the scores and the kernel bread of all
-#'     quantiles. `vcovCL()` then equals `vcov(fit, "ker", cluster = )`; both have the factor `G / (G - 1)`.
-#'     sandwich looks a cluster formula up in today's data, not in the fit; if those are changed or gone,
-#'     or the response is a `Curv()`, give it a vector.}
-#'   \item{`lmtest::waldtest()`, `car::Anova()`, `car::deltaMethod()`, `car::vif()`, `sandwich::vcovHC()`}{take
-#'     one quantile, from [crq_select()]. `vcovHC()` has the types `"HC0"` and `"HC1"`.}
-#'   \item{`emmeans::emmeans()`}{works on the latent scale. With several quantiles, `tau` is a factor
-#'     of the grid, with the covariance across quantiles; name it in `specs` or `by`.}
+#'   \item{`lmtest::waldtest()`, `car::Anova()`, `car::deltaMethod()`, `car::vif()`, `multcomp::mcp()`}{take one
+#'     quantile.}
+#'   \item{sandwich}{`estfun()` and `bread()` give the scores and the kernel bread of all quantiles. `vcovCL()` then
+#'     equals `vcov(fit, "ker", cluster = )`. It looks a cluster formula up in today's data, not in the fit; if those are
+#'     changed or gone, or the response is a `Curv()`, give it a vector. `vcovHC()` takes one quantile, and has the types
+#'     `"HC0"` and `"HC1"`.}
+#'   \item{survey}{For a design with replicate weights, use `withReplicates()` as in the example. `regTermTest()` takes
+#'     one quantile.}
 #' }
 #'
 #' @examples
@@ -25,6 +51,13 @@
 #' }
 #' if (requireNamespace("emmeans", quietly = TRUE)) {
 #'   print(emmeans::emmeans(fit, ~ smsa | tau))
+#' }
+#' if (requireNamespace("survey", quietly = TRUE)) {
+#'   data(api, package = "survey")
+#'   schools <- survey::svydesign(~dnum, weights = ~pw, data = apiclus1)
+#'   survey::withReplicates(survey::as.svrepdesign(schools, "bootstrap"), function(w, data) {
+#'     coef(crq_fit(api00 ~ meals, data = data, weights = w, right = 750))
+#'   })
 #' }
 #' @name crq_interop
 NULL

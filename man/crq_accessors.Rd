@@ -2,16 +2,18 @@
 % Please edit documentation in R/fit-accessors.R, R/report-print.R
 \name{crq_accessors}
 \alias{crq_accessors}
+\alias{coef.crq_fit}
 \alias{fitted.crq_fit}
 \alias{residuals.crq_fit}
 \alias{nobs.crq_fit}
 \alias{formula.crq_fit}
 \alias{model.frame.crq_fit}
 \alias{model.matrix.crq_fit}
-\alias{coef.crq_fit}
 \alias{print.crq_fit}
 \title{Parts of a censored quantile regression}
 \usage{
+\method{coef}{crq_fit}(object, taus = NULL, ..., complete = TRUE)
+
 \method{fitted}{crq_fit}(object, type = c("response", "latent"), ...)
 
 \method{residuals}{crq_fit}(object, type = c("response", "latent"), ...)
@@ -24,24 +26,22 @@
 
 \method{model.matrix}{crq_fit}(object, data = NULL, ...)
 
-\method{coef}{crq_fit}(object, taus = NULL, ..., complete = TRUE)
-
 \method{print}{crq_fit}(x, digits = max(3, getOption("digits") - 3), ...)
 }
 \arguments{
 \item{object, x, formula}{A fit from \code{\link[=crq_fit]{crq_fit()}}.}
 
-\item{type}{A string: \code{"response"} for the fitted quantile clamped to the limits, or
-\code{"latent"} for \verb{x'b}. Residuals are the censored response less that, on either side.}
-
-\item{...}{Not used.}
-
-\item{data}{A data frame for which to make the design; by default the rows of the fit.}
-
 \item{taus}{Numeric vector: the quantiles to show, in increasing order; by default those of the fit. Any others
 are estimated from the data that it holds.}
 
+\item{...}{For \code{fitted()} and \code{residuals()}, only \code{taus}.}
+
 \item{complete}{\code{FALSE} leaves out collinear terms, as for \code{\link[=lm]{lm()}}.}
+
+\item{type}{A string: \code{"response"} for the fitted quantile clamped to the limits, or
+\code{"latent"} for \verb{x'b}. Residuals are the censored response less that, on either side.}
+
+\item{data}{A data frame for which to make the design; by default the rows of the fit.}
 
 \item{digits}{Whole number of significant digits.}
 }

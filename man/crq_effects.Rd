@@ -17,7 +17,7 @@ crq_effects(
 \arguments{
 \item{object}{A fit from \code{\link[=crq_fit]{crq_fit()}} or \code{\link[=crq_boot]{crq_boot()}}.}
 
-\item{variable}{A string: a variable of the formula, as it is named in the data.}
+\item{variable}{Character vector: one or more variables of the formula, as they are named in the data.}
 
 \item{at}{A named list of covariate values, of which all combinations are taken, or a data
 frame with a row per combination. Covariates left out are averaged over the sample, with its
@@ -34,7 +34,8 @@ some, else \code{"robust"}.}
 clamped to its limits.}
 }
 \value{
-A data frame of class \code{crq_effects} with \code{tau}, the columns of \code{at}, \code{contrast} for a
+A data frame of class \code{crq_effects} with the \code{variable} if there are several, \code{tau}, the columns of \code{at},
+\code{contrast} for a
 factor, \code{estimate}, \code{std.error}, and the interval \code{conf.low} to \code{conf.high}.
 }
 \description{

@@ -2,27 +2,58 @@
 % Please edit documentation in R/help-interop.R
 \name{crq_interop}
 \alias{crq_interop}
-\title{Fits in lmtest, car, sandwich and emmeans}
+\title{Fits in other packages}
 \description{
-Methods for these packages are registered when they are loaded. Most take \code{se} and its options
-(see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}), and none mixes quantiles. Their p-values and intervals are those of \code{\link[=summary]{summary()}}, even
-under a heading such as \verb{Pr(>Chisq)}. A covariance matrix that you pass in does not say where it came from,
-so it gets the residual degrees of freedom.
+The packages below understand a fit as soon as they are loaded. They show the estimates and standard errors of
+\link[=summary.crq_fit]{summary()}, with the clusters or bootstrap draws of the fit. Most also take \code{se} and its options,
+such as \code{cluster = ~ id} (see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}). None mixes quantiles: where a tool can handle only one, it stops, and
+\code{\link[=crq_select]{crq_select()}} takes one out. For broom and mice, see \link{crq_tidiers}.
 }
-\details{
+\section{Tables}{
+
 \describe{
-\item{\code{lmtest::coeftest()}, \code{lmtest::coefci()}, \code{car::linearHypothesis()}}{work on the
+\item{modelsummary}{\code{vcov = ~ id} gives \code{vcov(fit, cluster = ~ id)}. Several quantiles get a row each, or a
+column each with \code{shape = term ~ model + tau}.}
+\item{texreg, gtsummary, broom.helpers, parameters}{give a column or a block of rows to each quantile.}
+\item{performance}{\code{r2()} is Koenker and Machado's R1; see \code{\link[=logLik.crq_fit]{logLik.crq_fit()}}.}
+}
+}
+
+\section{Predictions and effects}{
+
+These are on the latent scale, that of the response before censoring. With fixed effects, predictions have no
+standard errors.
+\describe{
+\item{emmeans}{With several quantiles, \code{tau} is a factor of the grid. Name it, as in \code{~ g | tau}, or choose
+one with \verb{tau = }. Otherwise emmeans averages over them, with a warning.}
+\item{marginaleffects}{keeps quantiles apart as groups, and takes \code{vcov = ~ id} or a matrix. It heads the default
+"response" although it is latent; only a \code{type = "response"} that you write yourself clamps to the limits. It
+uses normal critical values unless you give \code{df}.}
+\item{ggeffects, effects}{\code{ggpredict()} and \code{ggemmeans()} take \verb{tau = }. effects takes one quantile.}
+\item{ggplot2}{\code{geom_smooth(method = crq_fit, method.args = list(tau = 0.5, right = 7))} draws one quantile,
+clamped to its limits, with its band.}
+}
+}
+
+\section{Tests and covariances}{
+
+The p-values and intervals of lmtest, car and emmeans are those of \code{summary()}, even under a heading such as
+\verb{Pr(>Chisq)}. A covariance matrix that you pass in does not say where it came from, so it gets the residual degrees
+of freedom.
+\describe{
+\item{\code{lmtest::coeftest()}, \code{lmtest::coefci()}, \code{car::linearHypothesis()}, \code{multcomp::glht()}}{work on the
 coefficients of all quantiles, named as in \code{\link[=vcov]{vcov()}}, so a hypothesis can span quantiles.}
-\item{\code{sandwich::estfun()}, \code{sandwich::bread()}}{give the scores and the kernel bread of all
-quantiles. \code{vcovCL()} then equals \code{vcov(fit, "ker", cluster = )}; both have the factor \code{G / (G - 1)}.
-sandwich looks a cluster formula up in today's data, not in the fit; if those are changed or gone,
-or the response is a \code{Curv()}, give it a vector.}
-\item{\code{lmtest::waldtest()}, \code{car::Anova()}, \code{car::deltaMethod()}, \code{car::vif()}, \code{sandwich::vcovHC()}}{take
-one quantile, from \code{\link[=crq_select]{crq_select()}}. \code{vcovHC()} has the types \code{"HC0"} and \code{"HC1"}.}
-\item{\code{emmeans::emmeans()}}{works on the latent scale. With several quantiles, \code{tau} is a factor
-of the grid, with the covariance across quantiles; name it in \code{specs} or \code{by}.}
+\item{\code{lmtest::waldtest()}, \code{car::Anova()}, \code{car::deltaMethod()}, \code{car::vif()}, \code{multcomp::mcp()}}{take one
+quantile.}
+\item{sandwich}{\code{estfun()} and \code{bread()} give the scores and the kernel bread of all quantiles. \code{vcovCL()} then
+equals \code{vcov(fit, "ker", cluster = )}. It looks a cluster formula up in today's data, not in the fit; if those are
+changed or gone, or the response is a \code{Curv()}, give it a vector. \code{vcovHC()} takes one quantile, and has the types
+\code{"HC0"} and \code{"HC1"}.}
+\item{survey}{For a design with replicate weights, use \code{withReplicates()} as in the example. \code{regTermTest()} takes
+one quantile.}
 }
 }
+
 \examples{
 fit <- crq_fit(log(wage) ~ education + smsa, tau = c(0.25, 0.5), data = cps1988, right = log(985))
 if (requireNamespace("car", quietly = TRUE)) {
@@ -30,5 +61,12 @@ if (requireNamespace("car", quietly = TRUE)) {
 }
 if (requireNamespace("emmeans", quietly = TRUE)) {
   print(emmeans::emmeans(fit, ~ smsa | tau))
+}
+if (requireNamespace("survey", quietly = TRUE)) {
+  data(api, package = "survey")
+  schools <- survey::svydesign(~dnum, weights = ~pw, data = apiclus1)
+  survey::withReplicates(survey::as.svrepdesign(schools, "bootstrap"), function(w, data) {
+    coef(crq_fit(api00 ~ meals, data = data, weights = w, right = 750))
+  })
 }
 }

@@ -11,16 +11,21 @@ crq_table(
   terms = NULL,
   digits = 2,
   escape = isTRUE(getOption("knitr.in.progress")) &&
-    !identical(getOption("knitr.table.format"), "latex")
+    !identical(getOption("knitr.table.format"), "latex"),
+  keep = NULL,
+  drop = NULL,
+  labels = NULL,
+  stars = FALSE
 )
 }
 \arguments{
-\item{object}{A fit from \code{\link[=crq_fit]{crq_fit()}} or \code{\link[=crq_boot]{crq_boot()}}.}
+\item{object}{A fit from \code{\link[=crq_fit]{crq_fit()}} or \code{\link[=crq_boot]{crq_boot()}}, or a list of those, whose names head the columns.}
 
 \item{se}{A string; see "Standard errors". \code{NULL} takes the bootstrap draws where there are
 some, else \code{"robust"}.}
 
-\item{...}{Options of the standard errors; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}.}
+\item{...}{Options of the standard errors, for all models; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}. Without any, each model has its own
+clusters and draws.}
 
 \item{terms}{Names or numbers of the coefficients to show; by default all.}
 
@@ -30,16 +35,27 @@ this many significant digits.}
 \item{escape}{\code{TRUE} escapes the characters in names that Markdown would read as markup, as in
 \code{I(x^2):I(z^2)}. The default is to do so while knitting; use \code{FALSE} with
 \code{kable(format = "latex")}, which escapes them itself.}
+
+\item{keep, drop}{Character vectors that choose coefficients: by name, by term of the formula, or else as regular
+expressions. \code{keep} also sets their order.}
+
+\item{labels}{A named character vector, such as \code{c(education = "Years of school")}, for coefficients and fixed effects.}
+
+\item{stars}{\code{TRUE} marks p-values below 0.1, 0.05 and 0.01. A numeric vector gives other levels.}
 }
 \value{
-A data frame of strings, of class \code{crq_table}.
+A data frame of strings, of class \code{crq_table}. For a list of fits, or a fit with fixed effects, it has rows
+for the sample size and the fixed effects. Otherwise the sample size is in the note.
 }
 \description{
-Lays a fit out with a column per quantile: each estimate above its standard error, then the
-informative rows and the objective. In R Markdown it prints as a table by itself, or through
-\code{knitr::kable()}, in HTML, PDF and Word.
+Lays out one fit or several, with a column per model and quantile: each estimate above its standard error, then what
+the estimates rest on. In R Markdown it prints as a table by itself, with its note on the standard errors, in HTML,
+PDF and Word. \code{knitr::kable()} takes it too, for a caption or other options; the note is then \code{attr(table, "note")}.
 }
 \examples{
-fit <- crq_fit(affairs ~ rate_marriage + religious, tau = 7:9 / 10, data = redbook, left = 0)
-crq_table(fit)
+short <- crq_fit(log(wage) ~ education + experience, data = cps1988, right = log(985))
+long <- update(short, . ~ . + parttime | region)
+crq_table(list(Short = short, Long = long),
+  drop = "(Intercept)", labels = c(parttimeyes = "part time"), stars = TRUE
+)
 }

@@ -23,7 +23,7 @@ glance.crq_fit(x, ...)
 
 augment.crq_fit(x, data = NULL, newdata = NULL, se_fit = FALSE, se = NULL, ...)
 
-autoplot.crq_fit(object, ...)
+autoplot.crq_fit(object, ..., labels = NULL, taus = NULL)
 }
 \arguments{
 \item{x, object}{A fit from \code{\link[=crq_fit]{crq_fit()}} or \code{\link[=crq_boot]{crq_boot()}}.}
@@ -36,8 +36,10 @@ autoplot.crq_fit(object, ...)
 
 \item{se, type}{Strings: the standard errors and the kind of interval; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}.}
 
-\item{...}{Options of the standard errors; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}. As is usual for tidiers, others
-are ignored. \code{autoplot()} also takes \code{terms}, \code{level}, \code{uniform} and \code{naive} of \code{\link[=plot.crq_fit]{plot.crq_fit()}}.}
+\item{...}{\code{tau}, to choose quantiles. Options of the standard errors (see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}), or in their place
+\code{vcov}: a covariance matrix, a function that gives one, or a formula of clusters. Any other argument is ignored
+with a warning. \code{autoplot()} takes the options, and \code{terms}, \code{labels}, \code{level}, \code{uniform}, \code{naive} and \code{taus}
+of \code{\link[=plot.crq_fit]{plot.crq_fit()}}.}
 
 \item{se.type}{broom's name for \code{se} in quantreg's fits.}
 
@@ -50,7 +52,8 @@ frame.}
 }
 \value{
 \code{tidy()} has a row per quantile and term, with \code{term}, \code{estimate}, \code{std.error},
-\code{statistic}, \code{p.value} and \code{tau}. \code{glance()} has a row per quantile. \code{augment()} has a row per
+\code{statistic}, \code{p.value} and \code{tau}. \code{glance()} has a row per quantile, which includes
+\code{r1}, \code{logLik}, \code{AIC} and \code{BIC}; see \code{\link[=logLik.crq_fit]{logLik.crq_fit()}}. \code{augment()} has a row per
 quantile and row of the data, with \code{.tau}, \code{.fitted}, \code{.latent}, and for the rows of the fit
 \code{.resid}. Each is a tibble where that package is installed.
 }

@@ -13,7 +13,7 @@
 
 \item{level}{Number: the level of the pointwise intervals, which assume that the model is right.}
 
-\item{...}{Arguments of \code{\link[=plot.default]{plot.default()}}.}
+\item{...}{Graphical arguments, as in \code{\link[=plot.crq_fit]{plot.crq_fit()}}.}
 }
 \value{
 The plotted data as a data frame, invisibly.

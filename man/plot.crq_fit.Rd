@@ -21,7 +21,7 @@
 
 \method{plot}{summary.crq_fits}(x, terms = NULL, level = 0.95, ..., CoxPHit = NULL)
 
-\method{plot}{crq_effects}(x, ...)
+\method{plot}{crq_effects}(x, ..., along = NULL)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=crq_fit]{crq_fit()}} or \code{\link[=crq_boot]{crq_boot()}}, its \code{\link[=summary]{summary()}}, or effects from \code{\link[=crq_effects]{crq_effects()}}.}
@@ -42,7 +42,9 @@ quantiles of the fit at once.}
 some, else \code{"robust"}.}
 
 \item{...}{Options of the standard errors (see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}), and arguments of
-\code{\link[=plot.default]{plot.default()}} such as \code{main}, \code{xlab} and \code{ylim}.}
+\code{\link[=plot.default]{plot.default()}} such as \code{xlab}, \code{ylim} and \code{lwd}. \code{main} is one title for the page or one for each panel.
+\code{col} is the colour of the estimates, of which the band is a tint; a second colour is for the dashed line.
+\code{col = "black"} gives a figure in grey. \code{labels} names the terms, as in \code{\link[=crq_table]{crq_table()}}.}
 
 \item{taus}{Numeric vector: the quantiles to show. By default those of the fit, or for a \code{Surv()} response without
 draws, all of 0.05, 0.10, ..., 0.95 that the data identify.}
@@ -51,6 +53,9 @@ draws, all of 0.05, 0.10, ..., 0.95 that the data identify.}
 
 \item{CoxPHit}{A fit from \code{survival::coxph()} with the same terms. As in quantreg, it adds the effects on each
 quantile that this model implies for an average row.}
+
+\item{along}{A string, for effects: \code{"tau"}, or a numeric variable of \code{at}, which gives a panel per quantile. By
+default it is such a variable if that has more values than there are quantiles.}
 }
 \value{
 The plotted data as a data frame, invisibly. Graphical parameters are left as they were.

@@ -1,0 +1,109 @@
+# insight's accessors, on which parameters, performance, ggeffects, marginaleffects and modelsummary build.
+# nolint start: object_name_linter.
+
+#' @exportS3Method insight::find_formula
+find_formula.crq_fit <- function(x, ...) {
+  check_has_formula(x, "insight")
+  parts <- list(conditional = plain_formula(x))
+  parts$cluster <- if (!is.null(x[["effect_terms"]])) stats::reformulate(names(x$effect_terms))
+  structure(parts, class = c("insight_formula", "list"))
+}
+
+#' @exportS3Method insight::get_data
+get_data.crq_fit <- function(x, ..., source = "environment", additional_variables = FALSE) {
+  check_has_formula(x, "insight")
+  names <- c(all.vars(x$formula), unlist(lapply(x$limit_expressions, all.vars)), all.vars(x$call$weights))
+  names <- c(names, if (isTRUE(additional_variables)) names(x$data) else additional_variables)
+  data <- as_stored(stored_variables(x, names), length(x$y))
+  # From the model frame, a number that the formula turns into a factor comes as that factor.
+  factors <- Filter(function(name) any(sprintf(c("factor(%s)", "as.factor(%s)"), name) %in% names(x$model)), names(data))
+  factors <- setdiff(factors, names(x$model))
+  if (source %in% c("frame", "mf") && length(factors) > 0) {
+    data[factors] <- lapply(data[factors], as.factor)
+    attr(data, "factors") <- factors
+  }
+  data
+}
+
+#' @exportS3Method insight::get_parameters
+get_parameters.crq_fit <- function(x, ...) {
+  estimate <- stats::na.omit(stacked_coefficients(x))
+  data.frame(Parameter = names(estimate), Estimate = as.vector(estimate))
+}
+
+#' @exportS3Method insight::find_parameters
+find_parameters.crq_fit <- function(x, flatten = FALSE, ...) {
+  if (flatten) estimated_names(x) else list(conditional = estimated_names(x))
+}
+
+#' @exportS3Method insight::get_varcov
+get_varcov.crq_fit <- function(x, ..., se = NULL) {
+  traced_covariance(infer_leniently(x, se, list(...), c("component", "effects"), joint = TRUE))
+}
+
+#' @exportS3Method insight::get_statistic
+get_statistic.crq_fit <- function(x, ..., se = NULL) {
+  inference <- infer_leniently(x, se, list(...), c("component", "effects"))
+  table <- data.frame(Parameter = stacked_names(inference$object), Statistic = coefficient_table(inference)$statistic)
+  structure(table[!is.na(c(inference$object$coefficients)), ], statistic = "t-statistic")
+}
+
+#' @exportS3Method insight::get_df
+get_df.crq_fit <- function(x, type = "residual", ...) {
+  clusters <- if (inherits(x, "crq_boot")) count_clusters(x$boot) else unlist(lapply(x[["clusters"]], function(codes) length(unique(codes))))
+  switch(tolower(type), model = x$n - x$df.residual, normal = Inf, residual = x$df.residual, new_reference(x, clusters)$df)
+}
+
+# insight turns a model into text to see whether it is empty, and would take any NULL field for a sign of that.
+#' @export
+as.character.crq_fit <- function(x, ...) {
+  heading(x)[1]
+}
+
+#' @exportS3Method insight::n_obs
+n_obs.crq_fit <- function(x, ...) {
+  x$n
+}
+
+#' @exportS3Method insight::link_inverse
+link_inverse.crq_fit <- function(x, ...) {
+  identity
+}
+
+#' @exportS3Method insight::link_function
+link_function.crq_fit <- function(x, ...) {
+  identity
+}
+
+#' @exportS3Method insight::model_info
+model_info.crq_fit <- function(x, ...) {
+  # The fields change between releases of insight, so they come from a linear model.
+  info <- insight::model_info(stats::lm(y ~ 1, list(y = c(0.5, 1.7, 2.2, 4.1))))
+  utils::modifyList(info, list(is_censored = TRUE, n_obs = x$n))
+}
+
+# Latent quantiles of `data` in the long form of predict(), with intervals unless `level` is NULL or NA.
+predict_leniently <- function(object, data, level, arguments) {
+  banded <- length(level) == 1 && !is.na(level) && !"The standard error of a prediction" %in% names(kind_of(object)$refuses)
+  inference <- if (banded) infer_leniently(object, arguments[["se"]], arguments, harmless = NULL)
+  object <- if (banded) inference$object else fit_at(object, named_quantiles(arguments))
+  shape <- list(type = "latent", rearrange = FALSE)
+  table <- long_predictions(predictions(object, data, shape, inference = inference, level = if (banded) level), object$tau, NULL)
+  table[setdiff(c("lower", "higher", "se.fit"), names(table))] <- NA_real_
+  table
+}
+
+#' @exportS3Method insight::get_predicted
+get_predicted.crq_fit <- function(x, data = NULL, predict = "expectation", ci = dynGet("ci.lvl", NULL), ...) {
+  # Early releases of ggeffects call this, and pass on neither their level nor their covariance.
+  if (!is.null(dynGet("vcov.fun", NULL))) {
+    abort("argument", "`vcov.fun` does not reach this model. Give `se` or `cluster` in its place.")
+  }
+  check_choice(predict, "predict", c("expectation", "link", "response"))
+  check_one_tau(fit_at(x, named_quantiles(list(...))), "get_predicted()")
+  table <- predict_leniently(x, data, ci, list(...))
+  bounds <- if (!is.null(ci)) data.frame(SE = table$se.fit, CI_low = table$lower, CI_high = table$higher)
+  structure(table$fit, class = c("get_predicted", "numeric"), ci_data = bounds, ci = ci, data = data)
+}
+
+# nolint end

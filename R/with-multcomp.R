@@ -1,0 +1,16 @@
+# nolint start: object_name_linter.
+
+#' @exportS3Method multcomp::modelparm
+modelparm.crq_fit <- function(model, coef. = NULL, vcov. = NULL, df = NULL, ..., se = NULL) {
+  warn_ignored(list(coef. = coef.))
+  inference <- infer_leniently(model, se, list(vcov. = vcov., ...), joint = TRUE)
+  estimate <- stacked_coefficients(inference$object)
+  known <- !is.na(diag(inference$covariance))
+  parts <- list(
+    coef = estimate[known], vcov = inference$covariance[known, known, drop = FALSE],
+    df = if (is.null(df)) inference$reference$df else df, estimable = unname(known)
+  )
+  structure(parts, class = "modelparm")
+}
+
+# nolint end
