@@ -14,4 +14,14 @@ rust_process <- function(data, request) .Call(wrap__rust_process, data, request)
 
 rust_process_bootstrap <- function(data, request) .Call(wrap__rust_process_bootstrap, data, request)
 
+rust_control <- function(data, request) .Call(wrap__rust_control, data, request)
+
+rust_instrumented_bootstrap <- function(data, request) .Call(wrap__rust_instrumented_bootstrap, data, request)
+
+rust_distributions <- function(data, request) .Call(wrap__rust_distributions, data, request)
+
+rust_distributions_bootstrap <- function(data, request) .Call(wrap__rust_distributions_bootstrap, data, request)
+
+rust_impute <- function(data, request) .Call(wrap__rust_impute, data, request)
+
 rust_resume <- function() .Call(wrap__rust_resume)

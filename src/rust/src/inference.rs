@@ -8,7 +8,7 @@ use cqrrs_core::Result;
 use cqrrs_core::inference::{self, Bandwidth, Block, Density, Estimates, Kernel};
 
 /// Calls `body` with the fit that `fields` hold.
-fn with_estimates<T>(fields: &Fields, body: impl FnOnce(&Estimates<'_>) -> Result<T>) -> Result<T> {
+pub fn with_estimates<T>(fields: &Fields, body: impl FnOnce(&Estimates<'_>) -> Result<T>) -> Result<T> {
     let sets = fields.lists("limits")?;
     let limits: Vec<_> =
         sets.iter().map(|set| Ok([set.numbers("left")?, set.numbers("right")?])).collect::<Result<_>>()?;

@@ -56,6 +56,11 @@ impl Fields {
         list.iter().flat_map(|list| list.values()).map(|entry| Self::of(&entry)).collect()
     }
 
+    /// A named list within this one.
+    pub fn part(&self, name: &str) -> Result<Self> {
+        Self::of(self.get(name).ok_or_else(|| malformed(name))?)
+    }
+
     pub fn optional(&self, name: &str) -> Result<Option<f64>> {
         Ok(self.numbers(name)?.first().copied())
     }

@@ -6,9 +6,11 @@
 #[cfg(target_os = "linux")]
 mod allocator;
 mod codes;
+mod distributions;
 mod fit;
 mod inference;
 mod input;
+mod instruments;
 mod jump;
 mod progress;
 mod supervise;
@@ -54,6 +56,31 @@ fn rust_process_bootstrap(data: Robj, request: Robj) -> Robj {
 }
 
 #[extendr]
+fn rust_control(data: Robj, request: Robj) -> Robj {
+    guarded(instruments::control, &data, &request)
+}
+
+#[extendr]
+fn rust_instrumented_bootstrap(data: Robj, request: Robj) -> Robj {
+    guarded(instruments::bootstrap, &data, &request)
+}
+
+#[extendr]
+fn rust_distributions(data: Robj, request: Robj) -> Robj {
+    guarded(distributions::distributions, &data, &request)
+}
+
+#[extendr]
+fn rust_distributions_bootstrap(data: Robj, request: Robj) -> Robj {
+    guarded(distributions::bootstrap, &data, &request)
+}
+
+#[extendr]
+fn rust_impute(data: Robj, request: Robj) -> Robj {
+    guarded(distributions::impute, &data, &request)
+}
+
+#[extendr]
 fn rust_resume() {
     jump::resume();
 }
@@ -67,5 +94,10 @@ extendr_module! {
     fn rust_restricted;
     fn rust_process;
     fn rust_process_bootstrap;
+    fn rust_control;
+    fn rust_instrumented_bootstrap;
+    fn rust_distributions;
+    fn rust_distributions_bootstrap;
+    fn rust_impute;
     fn rust_resume;
 }

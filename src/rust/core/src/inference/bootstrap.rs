@@ -134,6 +134,23 @@ impl Base {
     }
 }
 
+/// The coefficients of all quantiles in one replicate, which has these `factors` on the weights.
+pub(super) fn refit(
+    estimates: &Estimates<'_>,
+    plan: &Plan<'_>,
+    factors: &[f64],
+    context: Context<'_>,
+) -> Result<Vec<f64>> {
+    let (problem, resample) = (estimates.problem(context)?, Resample::Weights(factors.to_vec()));
+    let one = |position: usize, context: Context<'_>| {
+        let base = Base::new(estimates, &problem, &problem.rows, position, plan, context)?;
+        base.map_or(Ok(vec![f64::NAN; problem.rows.columns()]), |base| {
+            base.replicate(&problem, &resample, context)
+        })
+    };
+    Ok(context.map(0..estimates.taus.len(), one)?.concat())
+}
+
 /// Draws the given `replicates`. Returns for each in turn the coefficients of all quantiles, with
 /// NaN where it has none, and then the same for the solution without resampling.
 pub fn bootstrap(

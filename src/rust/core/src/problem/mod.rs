@@ -119,6 +119,11 @@ impl Problem {
         (0..self.rows.len()).map(|i| values[self.layout.source(i)]).collect()
     }
 
+    /// The working row of each of the caller's rows.
+    pub fn targets(&self) -> impl Iterator<Item = usize> {
+        self.layout.targets()
+    }
+
     /// The sum of `value` over the caller's rows in each working row.
     pub fn merge(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
         self.layout.merge(value)

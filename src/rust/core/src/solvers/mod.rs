@@ -2,6 +2,7 @@
 
 pub(crate) mod absorbed;
 mod default;
+pub mod first_stage;
 mod global;
 mod multistep;
 mod published;

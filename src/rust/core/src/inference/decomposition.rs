@@ -1,0 +1,167 @@
+//! Unconditional quantiles of two groups and of their counterfactual (Melly 2005; Chernozhukov, Fernandez-Val
+//! and Melly 2013). A distribution is the weighted pool of the fitted quantiles of all rows.
+
+use super::sweep::Sweep;
+use super::{Estimates, Plan};
+use crate::context::{BLOCK, Context, pieces};
+use crate::error::{Result, require};
+use crate::linalg::{add_scaled, vectorised};
+use crate::problem::{Data, recycled};
+use crate::stats::{cumulative, weighted_quantile};
+use std::ops::Range;
+
+/// A pool is too large to sort, so it is first counted in bins.
+const BINS: usize = 1 << 13;
+
+/// The fit of one group, at quantiles that lie evenly between zero and one.
+#[derive(Debug, Clone, Copy)]
+pub struct Group<'a> {
+    /// The fit, whose response and limits are net of the offset. Both groups have the same columns.
+    pub estimates: Estimates<'a>,
+    /// One for all rows, or one per row.
+    pub offset: &'a [f64],
+}
+
+/// The rows of a group under some coefficients.
+struct Pool<'a> {
+    group: &'a Group<'a>,
+    coefficients: &'a [f64],
+    weights: &'a [f64],
+}
+
+impl Pool<'_> {
+    /// Calls `visit` with the fitted quantiles of each block of rows at each quantile, net of the offset.
+    fn each(&self, context: Context<'_>, mut visit: impl FnMut(Range<usize>, &[f64])) -> Result<()> {
+        let (data, mut values) = (&self.group.estimates.data, [0.0; BLOCK]);
+        for range in pieces(0..data.rows(), BLOCK) {
+            context.check()?;
+            for coefficients in self.coefficients.chunks(data.columns()) {
+                let values = &mut values[..range.len()];
+                values.fill(0.0);
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        data.x
+                            .iter()
+                            .zip(coefficients)
+                            .for_each(|(x, &b)| add_scaled(values, b, &x[range.clone()]))
+                    },
+                );
+                visit(range.clone(), values);
+            }
+        }
+        Ok(())
+    }
+
+    fn quantiles(&self, probs: &[f64], context: Context<'_>) -> Result<Vec<f64>> {
+        let (data, offset) = (&self.group.estimates.data, |i: usize| recycled(self.group.offset, i));
+        let widen = |(low, high): (f64, f64), y: f64| (low.min(y), high.max(y));
+        let (low, high) = (0..data.rows()).map(|i| data.y[i] + offset(i)).fold((f64::MAX, f64::MIN), widen);
+        let scale = (BINS - 2) as f64 / (high - low).max(f64::MIN_POSITIVE * BINS as f64);
+        let bin = |value: f64| (((value - low) * scale + 1.0) as u32 as usize).min(BINS - 1);
+        let mut masses = vec![0.0; BINS];
+        self.each(context, |range, values| {
+            range.zip(values).for_each(|(i, value)| masses[bin(value + offset(i))] += self.weights[i]);
+        })?;
+        let below = cumulative(masses.iter().copied());
+        let total = below[BINS - 1];
+        let home = |prob: f64| below.partition_point(|&sum| sum < prob * total * (1.0 - 1e-11)).min(BINS - 1);
+
+        let (mut wanted, mut members) = (vec![false; BINS], vec![Vec::new(); BINS]);
+        probs.iter().for_each(|&prob| wanted[home(prob)] = true);
+        self.each(context, |range, values| {
+            for (i, value) in range.zip(values).map(|(i, value)| (i, value + offset(i))) {
+                if wanted[bin(value)] && self.weights[i] > 0.0 {
+                    members[bin(value)].push((value, self.weights[i]));
+                }
+            }
+        })?;
+        let exact = |&prob: &f64| {
+            let own = home(prob);
+            weighted_quantile(
+                &mut members[own],
+                1.0 - (below[own] - prob * total * (1.0 - 1e-11)) / masses[own],
+            )
+        };
+        Ok(probs.iter().map(exact).collect())
+    }
+
+    /// The share of the pool that lies strictly inside the limits of its row.
+    fn inside(&self, context: Context<'_>) -> Result<f64> {
+        let (data, mut inside, mut total) = (&self.group.estimates.data, 0.0, 0.0);
+        self.each(context, |range, values| {
+            for (i, &value) in range.zip(values) {
+                let margin = (value - data.lower(i)).min(data.upper(i) - value);
+                inside += self.weights[i] * f64::from(margin > 1e-10 * (value.abs() + data.y[i].abs()));
+                total += self.weights[i];
+            }
+        })?;
+        Ok(inside / total)
+    }
+}
+
+fn weights(data: &Data<'_>, factors: &[f64]) -> Vec<f64> {
+    factors.iter().enumerate().map(|(i, factor)| data.weight(i) * factor).collect()
+}
+
+/// The quantiles `probs` of the first group, of the second's rows with the first's coefficients, and of the second.
+fn three(
+    groups: &[Group<'_>; 2],
+    coefficients: [&[f64]; 2],
+    weights: [&[f64]; 2],
+    probs: &[f64],
+    context: Context<'_>,
+) -> Result<Vec<f64>> {
+    let pool = |(rows, fit): (usize, usize), context| {
+        Pool { group: &groups[rows], coefficients: coefficients[fit], weights: weights[rows] }
+            .quantiles(probs, context)
+    };
+    Ok(context.map([(0, 0), (1, 0), (1, 1)].into_iter(), pool)?.concat())
+}
+
+fn validate(groups: &[Group<'_>; 2]) -> Result<()> {
+    let size = groups[0].estimates.data.columns() * groups[0].estimates.taus.len();
+    groups.iter().try_for_each(|Group { estimates, offset }| {
+        estimates.data.validate()?;
+        let fits = estimates.data.columns() == groups[0].estimates.data.columns()
+            && estimates.coefficients.len() == size;
+        require(fits && [1, estimates.data.rows()].contains(&offset.len()), || {
+            "The two groups do not match.".into()
+        })
+    })
+}
+
+/// The quantiles `probs` of three distributions in turn: the first group's, that of the second's rows with the
+/// first's coefficients, and the second's. Then the share of each group that its model puts inside the limits.
+pub fn distributions(
+    groups: &[Group<'_>; 2],
+    probs: &[f64],
+    context: Context<'_>,
+) -> Result<(Vec<f64>, Vec<f64>)> {
+    validate(groups)?;
+    let weights = groups.map(|group| weights(&group.estimates.data, &vec![1.0; group.estimates.data.rows()]));
+    let coefficients = groups.map(|group| group.estimates.coefficients);
+    let inside = |g: usize, context| {
+        Pool { group: &groups[g], coefficients: coefficients[g], weights: &weights[g] }.inside(context)
+    };
+    Ok((three(groups, coefficients, [&weights[0], &weights[1]], probs, context)?, context.map(0..2, inside)?))
+}
+
+/// Those quantiles for each of the `replicates` in turn. `plan` sees the rows of the first group, then the second's.
+pub fn bootstrap_distributions(
+    groups: &[Group<'_>; 2],
+    probs: &[f64],
+    plan: &Plan<'_>,
+    replicates: Range<usize>,
+    context: Context<'_>,
+) -> Result<Vec<f64>> {
+    validate(groups)?;
+    let sweeps = [Sweep::new(&groups[0].estimates, context)?, Sweep::new(&groups[1].estimates, context)?];
+    let [first, second] = groups.map(|group| group.estimates.data.rows());
+    plan.each(first + second, replicates, 3 * probs.len(), context, |factors, context| {
+        let factors = [&factors[..first], &factors[first..]];
+        let refit = |g: usize| sweeps[g].coefficients(&sweeps[g].rows(factors[g]), context);
+        let weights = [0, 1].map(|g| weights(&groups[g].estimates.data, factors[g]));
+        three(groups, [&refit(0)?, &refit(1)?], [&weights[0], &weights[1]], probs, context)
+    })
+}

@@ -1,0 +1,94 @@
+//! A fit at many quantiles, ready to be refitted under other weights. Each refit starts from the estimate.
+
+use super::{Estimates, absorbed};
+use crate::context::Context;
+use crate::error::{Result, require};
+use crate::problem::{Order, Problem, Rows};
+use crate::simplex::absorbed::Frame;
+use crate::simplex::{Vertex, band_size, descend};
+use crate::solvers::validate_quantiles;
+
+pub(super) struct Sweep<'a> {
+    pub estimates: Estimates<'a>,
+    pub problem: Problem,
+    /// Per quantile. With fixed effects, these hold the wide coefficients.
+    starts: Vec<Vertex>,
+}
+
+impl<'a> Sweep<'a> {
+    /// The design need not have full rank, if the coefficients of the aliased columns are zero.
+    pub fn new(estimates: &Estimates<'a>, context: Context<'_>) -> Result<Self> {
+        let (k, taus) = (estimates.data.columns(), estimates.taus);
+        validate_quantiles(taus)?;
+        require(estimates.coefficients.len() == k * taus.len(), || {
+            "The coefficients do not match the design.".into()
+        })?;
+        let has_factors = !estimates.data.factors.is_empty();
+        let problem = if has_factors {
+            estimates.problem(context)?
+        } else {
+            Problem::new(&estimates.data, Order::Keyed, context)?
+        };
+        let starts = context.map(
+            estimates.coefficients.chunks(k).enumerate(),
+            |(position, coefficients), context| {
+                if let Some(factors) = &problem.factors {
+                    return Ok(Vertex::at(
+                        absorbed::working_effects(estimates, &problem, factors, position).0,
+                    ));
+                }
+                let rows = problem.at(taus[position]);
+                descend(
+                    &rows,
+                    &Vertex::at(problem.coordinates.theta(coefficients)),
+                    band_size(&rows, 0.1),
+                    context,
+                )
+            },
+        )?;
+        Ok(Self { estimates: *estimates, problem, starts })
+    }
+
+    /// The rows under these `factors` on the caller's weights.
+    pub fn rows(&self, factors: &[f64]) -> Rows {
+        self.problem.reweighted(&self.estimates.data, factors)
+    }
+
+    fn theta(&self, rows: &Rows, position: usize, context: Context<'_>) -> Result<Vec<f64>> {
+        let rows = Rows { tau: self.estimates.taus[position], ..rows.clone() };
+        Ok(descend(&rows, &self.starts[position], band_size(&rows, 0.9), context)?.theta)
+    }
+
+    /// Without fixed effects: the coefficients of `rows` at each quantile in turn, with zero for aliased columns.
+    pub fn coefficients(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<f64>> {
+        let one = |position, context| {
+            Ok(self.problem.coordinates.coefficients(&self.theta(rows, position, context)?))
+        };
+        let all = context.map(0..self.starts.len(), one)?.concat();
+        Ok(all.into_iter().map(|value| if value.is_nan() { 0.0 } else { value }).collect())
+    }
+
+    /// Per quantile, the fitted values of the rows `index` of `rows`. They are NaN in a level of fixed effects
+    /// that lies wholly beyond its limits, since any effect large enough would do that.
+    pub fn fitted(&self, rows: &Rows, index: &[usize], context: Context<'_>) -> Result<Vec<Vec<f64>>> {
+        let frame = self
+            .problem
+            .factors
+            .as_ref()
+            .map(|factors| Frame::new(&self.problem.rows, factors, context))
+            .transpose()?;
+        context.map(0..self.starts.len(), |position, context| {
+            let Some(frame) = &frame else {
+                let fitted = rows.z.product(&self.theta(rows, position, context)?);
+                return Ok(index.iter().map(|&i| fitted[i]).collect());
+            };
+            let rows = Rows { tau: self.estimates.taus[position], ..rows.clone() };
+            let minimum = frame.solve(&rows, &self.starts[position].theta, context)?;
+            let support = frame.factors.totals(&minimum.informative(&rows).weight);
+            let known = |&i: &usize| {
+                if support[frame.factors.level_of(i)] > 0.0 { minimum.fitted[i] } else { f64::NAN }
+            };
+            Ok(index.iter().map(known).collect())
+        })
+    }
+}
