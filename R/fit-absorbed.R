@@ -1,7 +1,7 @@
 # Models with fixed effects, which the core absorbs without dummies.
 
 # With fewer informative rows per effect than this, the slopes are biased; see bench/studies/fixed-effects.R.
-few_rows_per_effect <- 10
+few_rows_per_effect <- 12
 
 absorbed_kind <- function() {
   no_errors <- "The effects have no standard errors. Use crq_effects(), or write the factors before the bar."
@@ -126,7 +126,7 @@ warn_about_effects <- function(fit) {
   few <- rows < few_rows_per_effect & !fit$thin
   if (any(few)) {
     warn("effects", "At ", at_tau(fit$tau[few]), " there are only ", enumerate(number(round(rows[few], 1))),
-         " informative rows per fixed effect. With fewer than ", few_rows_per_effect, ", slopes can be biased by 10% ",
+         " informative rows per fixed effect. With fewer than ", few_rows_per_effect, ", slopes can be biased by 5% ",
          "or more, which their standard errors do not show. Use coarser groups, or see ?crq_fixed_effects.")
   }
 }

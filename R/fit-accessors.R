@@ -96,6 +96,10 @@ plain_formula <- function(object) {
   formula
 }
 
+response_label <- function(object) {
+  if (is.null(object$terms)) "Response" else deparse1(plain_formula(object)[[2]])
+}
+
 #' @rdname crq_accessors
 #' @export
 model.frame.crq_fit <- function(formula, ...) {

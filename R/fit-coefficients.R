@@ -58,7 +58,7 @@ match_terms <- function(object, chosen, name) {
 
 # The term of the formula that each coefficient belongs to.
 formula_labels <- function(object) {
-  c("(Intercept)", attr(object$terms, "term.labels"))[object$assign + 1]
+  c("(Intercept)", attr(object$terms, "term.labels"))[object$assign + 1][seq_along(is_estimated(object))]
 }
 
 match_names <- function(terms, labels, chosen, name) {

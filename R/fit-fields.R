@@ -21,9 +21,6 @@ formula_fields <- function(model, formula, call, contrasts, na_action) {
     expanded[[2]] <- formula[[2]]
   }
   if (!is.null(model$effects)) {
-    if (!is.null(model$side)) {
-      abort("unsupported", "A Surv() response cannot have fixed effects after a bar. Write the factors before it.")
-    }
     expanded[[3]] <- call("|", expanded[[3]], split_bar(formula)$effects)
   }
   fields <- list(
@@ -32,7 +29,21 @@ formula_fields <- function(model, formula, call, contrasts, na_action) {
     data = as_stored(model$variables, model$size), rows = model$rows, n_data = model$size,
     limit_expressions = model$expressions[c("left", "right")], clusters = model$clusters
   )
-  c(fields, if (!is.null(model$effects)) list(kind = "absorbed", effect_terms = model$effects))
+  c(fields, kind_fields(model))
+}
+
+# The fields that mark fixed effects or instruments. Those of a Surv() response come with its data.
+kind_fields <- function(model) {
+  asked <- c(`fixed effects after a bar` = !is.null(model$effects), `a Surv() response` = !is.null(model$side),
+             instruments = !is.null(model$instruments))
+  if (sum(asked) > 1) {
+    abort("unsupported", "One model cannot have both ", enumerate(names(which(asked))), ". ",
+          if (asked[1]) "Write the factors before it." else "If every row's limit is known, use `left` or `right`.")
+  }
+  if (asked[1]) {
+    return(list(kind = "absorbed", effect_terms = model$effects))
+  }
+  if (asked[3]) list(kind = "instrumented", instruments = str2lang(deparse1(model$instruments)))
 }
 
 # The variables as a data frame, unless some are constants of the formula, such as knots.
@@ -56,6 +67,8 @@ without_unused_data <- function(fit, used) {
   # do.call() puts the objects themselves into the call.
   fit$call$formula <- fit$formula
   fit$call$data <- if (is.list(fit$call$data)) quote(data) else fit$call$data
-  fit$call$cluster <- if (is.language(fit$call$cluster)) str2lang(deparse1(fit$call$cluster)) else fit$call$cluster
+  for (name in names(Filter(function(value) inherits(value, "formula"), as.list(fit$call)[c("cluster", "instruments")]))) {
+    fit$call[[name]] <- str2lang(deparse1(fit$call[[name]]))
+  }
   fit
 }

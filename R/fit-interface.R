@@ -49,6 +49,8 @@
 #' @param cluster A formula such as `~ firm`, or `~ firm + year` for two dimensions, or a vector: groups
 #'   of rows that may depend on each other. All later standard errors, tests and bootstraps allow for
 #'   them, unless they are given `cluster = FALSE` or other clusters.
+#' @param instruments A formula such as `income ~ distance`: an endogenous regressor and its
+#'   [instruments][crq_instruments].
 #' @param keep_data `FALSE` keeps only the variables that the model uses, which makes the fit smaller to save and
 #'   safer to share. Other columns can then no longer be named in `cluster`, [crq_decompose()] or `with()`.
 #' @param x Numeric design matrix, with a column of ones if the model has an intercept.
@@ -87,7 +89,8 @@
 #' @export
 crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # nolint: object_name_linter.
                     left = NULL, right = NULL, method = "powell", start = NULL,
-                    contrasts = NULL, control = crq_control(), ..., cluster = NULL, keep_data = TRUE) {
+                    contrasts = NULL, control = crq_control(), ..., cluster = NULL, instruments = NULL,
+                    keep_data = TRUE) {
   call <- own_call(match.call(), "crq_fit")
   check_options(c("taus", "maxit", "grid"), ...length(), ...names(), "See ?crq_fit, and ?crq_control for solver settings.")
   aliases <- list(...)
@@ -125,7 +128,7 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
     cluster = defer(substitute(cluster), cluster)
   )
   na_action <- if (missing(na.action)) getOption("na.action", "na.omit") else na.action
-  model <- build_frame(formula, if (!missing(data)) data, arguments, na_action)
+  model <- build_frame(formula, if (!missing(data)) data, arguments, na_action, instruments)
   if (!is.null(aliases$grid) && is.null(model$side)) {
     abort("argument", "`grid` is for a Surv() response. Give the quantiles of this model as `tau`.")
   }

@@ -9,8 +9,10 @@ plain_kind <- function() {
     statistics = powell_statistics, support = powell_support, weakness = "Too few informative rows",
     # Why bootstrap replicates lack a coefficient, and the remedy.
     failure = c("failed or lost rank", "Merge rare or mostly censored groups, or try bsmethod = \"wxy\"."),
-    # What crq_effects() must add to its heading.
-    effects_note = NULL,
+    # Whether its draws are so often lopsided that intervals must allow for their shape.
+    lopsided = TRUE,
+    # What crq_effects() must add to its heading, and the coefficients whose tests a summary spells out.
+    effects_note = NULL, named_tests = character(),
     # Its default quantiles, and what it accepts. The first of each of those is its default.
     tau = 0.5,
     methods = fit_methods, bsmethods = c("xy", "bcy", "wxy", "pwy", "error", "block"),
@@ -37,7 +39,9 @@ plain_kind <- function() {
 }
 
 kind_of <- function(object) {
-  own <- switch(c(object[["kind"]], "plain")[1], plain = NULL, absorbed = absorbed_kind(), survival = survival_kind())
+  own <- switch(c(object[["kind"]], "plain")[1],
+    plain = NULL, absorbed = absorbed_kind(), survival = survival_kind(), instrumented = instrumented_kind()
+  )
   replace(plain_kind(), names(own), own)
 }
 

@@ -125,3 +125,14 @@ censored_side <- function(object) {
   }
   (!object$event) * if (object$side == "left") -1 else 1
 }
+
+# The positions of the rows of the fit among those of its data.
+original_rows <- function(object) {
+  if (is.null(object$rows)) seq_along(object$y) else object$rows
+}
+
+# Weights that average over the rows of the fit.
+averaging_weights <- function(object) {
+  weights <- if (is.null(object[["weights"]])) rep(1, length(object$y)) else object[["weights"]]
+  weights / sum(weights)
+}

@@ -19,8 +19,8 @@ anova.crq_fit <- function(object, ..., se = NULL) {
     abort("test", "The fits must share their rows, response, limits, weights and offset. ",
           "If missing values differ between them, drop those rows first.")
   }
-  if (!same(function(fit) list(fit[["kind"]], sort(names(fit[["effect_terms"]]))))) {
-    abort("test", "The fits must be of one kind and have the same fixed effects. To test a factor, write it before ",
+  if (!same(function(fit) list(fit[["kind"]], sort(names(fit[["effect_terms"]])), fit[["instruments"]]))) {
+    abort("test", "The fits must be of one kind and have the same fixed effects and instruments. To test a factor, write it before ",
           "the bar in the larger model.")
   }
   if (same(function(fit) names(is_estimated(fit)))) {
@@ -42,9 +42,13 @@ anova.crq_fit <- function(object, ..., se = NULL) {
 # inferred model reduces to that of `smaller`.
 wald_tests <- function(smaller, inference) {
   larger <- inference$object
-  design <- function(fit) stats::model.matrix(fit)[, is_estimated(fit), drop = FALSE]
+  design <- function(fit) stats::model.matrix(fit)[used_rows(fit), is_estimated(fit), drop = FALSE]
   big_x <- design(larger)
   small_x <- design(smaller)
+  if (!is.null(larger[["instruments"]])) {
+    # The test is made in the larger model, with its control.
+    small_x[, "(control)"] <- big_x[, "(control)"]
+  }
   decomposition <- qr(big_x, tol = 1e-12)
   outside <- colSums(qr.resid(decomposition, small_x)^2) > 1e-14 * colSums(small_x^2)
   if (any(outside) || ncol(small_x) >= ncol(big_x)) {

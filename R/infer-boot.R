@@ -141,6 +141,13 @@ choose_bsmethod <- function(object, arguments) {
   bsmethod
 }
 
+# What the core needs to draw exponential weights for the rows of `object`, or for the clusters with these `codes`.
+exponential_request <- function(object, codes) {
+  request <- boot_request(object, list(bsmethod = "wxy"), codes)
+  warn_about_clusters(count_clusters(request)[1])
+  request
+}
+
 boot_request <- function(object, arguments, codes, seed = NULL) {
   bsmethod <- choose_bsmethod(object, arguments)
   if (length(codes) > 1 && !is.null(arguments$mofn)) {

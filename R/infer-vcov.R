@@ -47,7 +47,8 @@
 #' `summary(fit)$df` shows its degrees of freedom. They are at most the residual ones, or `G - 1` with `G`
 #' clusters. For `"robust"` they are also at most twice the effective number of rows (or clusters) from which
 #' the density comes. For draws they are lowered until the 95% interval holds the middle 95% of the draws, which
-#' matters where those are lopsided. Joint tests use the matching F distribution; see [crq_tests()].
+#' matters where those are lopsided; random censoring and instruments do without that.
+#' Joint tests use the matching F distribution; see [crq_tests()].
 #'
 #' @section Options:
 #' These go through `...`. One that the chosen `se` does not read is an error.

@@ -8,11 +8,12 @@ check_formula <- function(formula, caller) {
     abort("argument", "`formula` must be a formula with a response, such as y ~ x, not ", describe(formula),
           ". For a design matrix, use crq_fit_matrix().")
   }
+  refuse_fixest_instruments(formula)
   stats::formula(formula)
 }
 
 # The `terms` of `formula`, its fixed `effects`, and the `arguments` with the limit of a Curv() response among them.
-read_formula <- function(formula, data, variables, arguments) {
+read_formula <- function(formula, data, variables, arguments, instruments) {
   home <- environment(formula)
   parts <- split_response(formula[[2]], function(expression) eval(expression, variables, home))
   if (!is.null(parts$side)) {
@@ -30,7 +31,8 @@ read_formula <- function(formula, data, variables, arguments) {
     if (is.null(data)) {
       abort("variable", "A formula with `.` needs `data`.")
     }
-    dotted <- setdiff(column_names(data), all.vars(sides$effects))
+    excluded <- if (length(instruments) == 3) all.vars(instruments[[3]])
+    dotted <- setdiff(column_names(data), c(all.vars(sides$effects), excluded))
     # terms() needs only the names, and would fail on columns that it cannot convert.
     formula[[3]] <- stats::terms(formula, data = list2DF(as.list(stats::setNames(nm = dotted))))[[3]]
   }

@@ -127,17 +127,36 @@ column_names <- function(data) {
   if (is.matrix(data)) colnames(data) else names(data)
 }
 
+# The weights and limits among `values`: as `constants` if a limit is a single number, else as `columns` of `size` rows.
+numeric_arguments <- function(values, expressions, size) {
+  read <- function(value, name) {
+    label <- argument_label(name, expressions[[name]])
+    if (name != "weights") {
+      refuse_logical_limit(value, label)
+    }
+    value <- as_numbers(value, label)
+    if (length(value) == 1 && name != "weights") value else check_length(value, size, label)
+  }
+  values <- Filter(Negate(is.null), values)
+  values <- Map(read, values, names(values))
+  constant <- lengths(values) == 1 & names(values) != "weights"
+  list(constants = values[constant], columns = values[!constant])
+}
+
 # Returns the model `frame`, its `rows` among the `size` of the `variables` it was
 # made from, the limits that are single numbers (`constants`), the `expressions` of weights and
 # limits, the `clusters`, the fixed `effects`, the count of `unanswered` responses and the names of the `used` variables.
 # `arguments` holds subset, weights, left, right and cluster, deferred.
-build_frame <- function(formula, data, arguments, na_action) {
+build_frame <- function(formula, data, arguments, na_action, instruments = NULL) {
   columns <- column_names(data)
   check_term_count(formula, columns)
   numeric <- arguments[names(arguments) != "cluster"]
-  used <- c(all.vars(formula), unlist(lapply(numeric, function(argument) all.vars(argument$expression))))
+  used <- c(all.vars(formula), all.vars(instruments), unlist(lapply(numeric, function(argument) all.vars(argument$expression))))
   variables <- collect_variables(formula, data, if ("." %in% used) c(used, columns) else used)
-  model <- read_formula(formula, data, variables, arguments)
+  if (inherits(instruments, "formula")) {
+    variables <- add_variables(variables, instruments, environment(instruments))
+  }
+  model <- read_formula(formula, data, variables, arguments, instruments)
   columns <- intersect(columns, names(variables))
   values <- Map(evaluate_deferred, model$arguments, names(arguments), MoreArgs = list(variables, columns, formula))
   expressions <- lapply(model$arguments[c("weights", "left", "right")], `[[`, "expression")
@@ -150,28 +169,22 @@ build_frame <- function(formula, data, arguments, na_action) {
   if (!is.null(survival)) {
     frame[c(names(frame)[1], "(event)")] <- survival[c("time", "event")]
   }
-  constants <- list()
-  for (name in names(Filter(Negate(is.null), values[names(expressions)]))) {
-    label <- argument_label(name, expressions[[name]])
-    if (name != "weights") {
-      refuse_logical_limit(values[[name]], label)
-    }
-    value <- as_numbers(values[[name]], label)
-    if (length(value) == 1 && name != "weights") {
-      constants[[name]] <- value
-    } else {
-      frame[[paste0("(", name, ")")]] <- check_length(value, nrow(frame), label)
-      if (name != "weights") {
-        # predict() evaluates the limit again.
-        variables <- add_variables(variables, expressions[[name]], model$arguments[[name]]$environment)
-      }
-    }
+  numbers <- numeric_arguments(values[names(expressions)], expressions, nrow(frame))
+  frame[sprintf("(%s)", names(numbers$columns))] <- numbers$columns
+  for (side in intersect(c("left", "right"), names(numbers$columns))) {
+    # predict() evaluates the limit again.
+    variables <- add_variables(variables, expressions[[side]], model$arguments[[side]]$environment)
   }
   size <- nrow(frame)
   clusters <- read_clusters(values$cluster, variables, size)
   cluster_columns <- sprintf("(cluster %s)", names(clusters))
   frame[cluster_columns] <- clusters
   frame[effect_columns(model$effects)] <- evaluate_effects(model$effects, variables, environment(formula), size)
+  if (!is.null(instruments)) {
+    first_stage <- evaluate_instruments(instruments, model$terms, variables, size)
+    frame[["(endogenous)"]] <- first_stage[[1]]
+    frame[["(instruments)"]] <- first_stage[[2]]
+  }
   rows <- seq_len(size)
   if (!is.null(values$subset)) {
     rows <- select_rows(values$subset, frame)
@@ -180,10 +193,10 @@ build_frame <- function(formula, data, arguments, na_action) {
   check_has_rows(nrow(frame))
   unanswered <- if (anyNA(frame[[1]])) sum(is.na(frame[[1]])) else 0
   kept <- drop_missing(frame, rows, na_action)
-  sources <- c(model$terms, unlist(model$effects), expressions, if (is.language(values$cluster)) values$cluster)
+  sources <- c(model$terms, instruments, unlist(model$effects), expressions, if (is.language(values$cluster)) values$cluster)
   list(frame = prepare_regressors(kept$frame), rows = kept$rows, size = size, variables = variables,
-       constants = constants, expressions = expressions, unanswered = unanswered, effects = model$effects,
-       side = survival$side,
+       constants = numbers$constants, expressions = expressions, unanswered = unanswered, effects = model$effects,
+       side = survival$side, instruments = instruments,
        clusters = if (!is.null(clusters)) stats::setNames(as.list(kept$frame[cluster_columns]), names(clusters)),
        used = unique(unlist(lapply(sources, all.vars))))
 }

@@ -53,7 +53,7 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   structure(
     cbind(table, conf.low = table$estimate - margin, conf.high = table$estimate + margin),
     class = c("crq_effects", "data.frame"), variable = variable, scale = scale, label = inference$label,
-    averaged = setdiff(covariates, c(names(grid), if (length(variable) == 1) variable[contrasted])),
+    averaged = setdiff(covariates, c("(control)", names(grid), if (length(variable) == 1) variable[contrasted])),
     weak = object$tau[is_poorly_supported(object)], note = kind_of(object)$effects_note
   )
 }
@@ -128,12 +128,6 @@ check_row_wise <- function(object, sample) {
             "values. Use scale() or poly(), or put the constant itself in the formula.")
     }
   }
-}
-
-# Weights that average over the rows of the fit.
-averaging_weights <- function(object) {
-  weights <- if (is.null(object[["weights"]])) rep(1, length(object$y)) else object[["weights"]]
-  weights / sum(weights)
 }
 
 # Rows without weight may hold missing values.

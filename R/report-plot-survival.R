@@ -24,11 +24,6 @@ line_style <- function(graphical, count) {
   lapply(utils::modifyList(style, graphical[intersect(names(graphical), names(style))]), rep_len, count)
 }
 
-# The response as it was written, or only the time of a Surv().
-response_label <- function(object) {
-  if (is.null(object$terms)) "Response" else deparse1(plain_formula(object)[[2]])
-}
-
 # Under proportional hazards with coefficient b, a regressor moves the tau-quantile Q by
 # b (1 - tau) log(1 - tau) Q'(tau) (Koenker and Geling 2001). Q is here the mean of the fitted quantiles.
 cox_effects <- function(summaries, cox, table) {

@@ -99,8 +99,7 @@ plot.summary.crq_fit <- function(x, ...) {
 }
 
 plot_paths <- function(table, level, uniform, graphical, dashed = "censoring ignored") {
-  band <- paste0(100 * level, "% ", if (uniform) "uniform band" else "interval")
-  key <- path_key(graphical, band, if (!is.null(table$naive)) dashed, any(table$weak))
+  key <- path_key(graphical, band_label(level, uniform), if (!is.null(table$naive)) dashed, any(table$weak))
   panels <- split(table, factor(table$term, unique(table$term)))
   draw_panels(stats::setNames(panels, relabel(names(panels), graphical$labels)), key, graphical)
   invisible(table)

@@ -45,7 +45,8 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = NU
       label = inference$label, bandwidth = inference$bandwidth[j], reason = inference$reasons[j],
       caution = explain_sparse(inference, j, few_carriers),
       incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j], failure = kind$failure[1],
-      support = kind$support(object)[j], mean_quantile = means[j]
+      support = kind$support(object)[j], mean_quantile = means[j],
+      tests = stats::setNames(coefficients[names(kind$named_tests), 4], kind$named_tests)
     )
     own <- lapply(object[c("tau", "informative", "thin", "objective", "status")], `[`, j)
     structure(c(fields, own), class = "summary.crq_fit")
@@ -84,6 +85,7 @@ print_summaries <- function(summaries, digits) {
     if (any(df < 30)) {
       cat("The t distribution has", paste(big(unique(range(df))), collapse = " to "), "degrees of freedom.\n")
     }
+    writeLines(sprintf("%s: p-value %s", names(x[["tests"]]), format.pval(as.double(x[["tests"]]), 2, 1e-4)))
     for (note in setdiff(c(x$reason, x$caution), NA)) {
       cat(strwrap(paste("Note:", note)), sep = "\n")
     }

@@ -74,7 +74,7 @@ star_levels <- function(stars) {
 
 shown_terms <- function(fits, terms, keep, drop) {
   all <- unlist(lapply(fits, function(fit) names(is_estimated(fit))), use.names = FALSE)
-  owners <- unlist(lapply(fits, function(fit) formula_labels(fit)[seq_along(is_estimated(fit))]))[!duplicated(all)]
+  owners <- unlist(lapply(fits, formula_labels))[!duplicated(all)]
   all <- unique(all)
   chosen <- match_names(all, owners, terms, "terms")
   all[chosen][kept_terms(all[chosen], owners[chosen], keep, drop)]

@@ -97,6 +97,14 @@ augment.crq_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE, se =
   as_tidy(table)
 }
 
+#' @rdname crq_decompose
+#' @param conf.level Number: the confidence level.
+#' @exportS3Method generics::tidy
+tidy.crq_decomposition <- function(x, conf.level = attr(x, "level"), uniform = attr(x, "uniform"), ...) {
+  warn_ignored(list(...), "conf.int")
+  as_tidy(list2DF(c(with_bands(x, conf.level, uniform))))
+}
+
 fitted_rows <- function(object, data) {
   if (is.null(data)) {
     return(if (is.null(object$terms)) object[["x"]] else structure(object$model, terms = NULL, na.action = NULL))

@@ -37,7 +37,7 @@ Anova.crq_fit <- function(mod, ..., vcov. = NULL, se = NULL) {
   table <- do.call(utils::getS3method("Anova", "default", envir = asNamespace("car")), c(fixed, inference$others))
   terms <- formula_labels(mod)
   for (row in which(rownames(table) %in% terms)) {
-    table <- with_p_value(table, row, inference, null_contrasts(inference, kept & terms == rownames(table)[row]))
+    table <- with_p_value(table, row, inference, null_contrasts(inference, kept & terms %in% rownames(table)[row]))
   }
   table
 }

@@ -19,7 +19,8 @@ crq_control(
   bounds = NULL,
   simplex_tolerance = 1e-06,
   simplex_iterations = 500,
-  grid = 1:99/100
+  grid = 1:99/100,
+  control_stage = "quantile"
 )
 }
 \arguments{
@@ -64,6 +65,8 @@ three-step estimate.}
 stops. The tolerance is relative to the box and to the objective.}
 
 \item{grid}{Numeric vector: the quantiles through which the estimators for \link[=crq_survival]{random censoring} step.}
+
+\item{control_stage}{A string, \code{"quantile"} or \code{"ols"}: the first stage of a model with \link[=crq_instruments]{instruments}.}
 }
 \value{
 A list of class \code{crq_control}.

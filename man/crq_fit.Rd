@@ -20,6 +20,7 @@ crq_fit(
   control = crq_control(),
   ...,
   cluster = NULL,
+  instruments = NULL,
   keep_data = TRUE
 )
 
@@ -72,6 +73,9 @@ those in \link{crq_methods}.}
 \item{cluster}{A formula such as \code{~ firm}, or \code{~ firm + year} for two dimensions, or a vector: groups
 of rows that may depend on each other. All later standard errors, tests and bootstraps allow for
 them, unless they are given \code{cluster = FALSE} or other clusters.}
+
+\item{instruments}{A formula such as \code{income ~ distance}: an endogenous regressor and its
+\link[=crq_instruments]{instruments}.}
 
 \item{keep_data}{\code{FALSE} keeps only the variables that the model uses, which makes the fit smaller to save and
 safer to share. Other columns can then no longer be named in \code{cluster}, \code{\link[=crq_decompose]{crq_decompose()}} or \code{with()}.}

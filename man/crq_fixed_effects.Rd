@@ -30,7 +30,7 @@ the terms before the bar. In \code{\link[=update]{update()}}, \code{. ~ . | . + 
 \section{Few rows per level}{
 
 Each effect is estimated from the rows of its level, and its error biases the slopes. Unlike in least squares,
-more levels do not cure this; only more rows per level do. A fit warns when there are fewer than 10 informative
+more levels do not cure this; only more rows per level do. A fit warns when there are fewer than 12 informative
 rows per effect, as in a short panel with an effect for each person. \code{vignette("evidence")} measures the bias.
 }
 

@@ -98,7 +98,8 @@ Every function refers a coefficient, or a combination such as a prediction, to t
 \code{summary(fit)$df} shows its degrees of freedom. They are at most the residual ones, or \code{G - 1} with \code{G}
 clusters. For \code{"robust"} they are also at most twice the effective number of rows (or clusters) from which
 the density comes. For draws they are lowered until the 95\% interval holds the middle 95\% of the draws, which
-matters where those are lopsided. Joint tests use the matching F distribution; see \code{\link[=crq_tests]{crq_tests()}}.
+matters where those are lopsided; random censoring and instruments do without that.
+Joint tests use the matching F distribution; see \code{\link[=crq_tests]{crq_tests()}}.
 }
 
 \section{Options}{

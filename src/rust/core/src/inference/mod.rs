@@ -19,6 +19,7 @@ mod resample;
 mod robust;
 mod survival;
 mod sweep;
+mod tail;
 
 pub use bootstrap::bootstrap;
 pub use clusters::Clusters;
@@ -27,12 +28,13 @@ pub use decomposition::{Group, bootstrap_distributions, distributions};
 pub use density::Density;
 pub use distance::{Restricted, minimum_distance, multiplicative};
 pub use gmm::gmm;
-pub use imputation::{Tail, impute};
+pub use imputation::impute;
 pub use instruments::bootstrap_instrumented;
 pub use kernel::{Bandwidth, Kernel};
 pub use meat::Dependence;
 pub use resample::{Plan, Scheme};
 pub use survival::bootstrap_process;
+pub use tail::Tail;
 
 use crate::context::Context;
 use crate::error::{Error, Result, require};

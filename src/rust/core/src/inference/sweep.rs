@@ -68,9 +68,9 @@ impl<'a> Sweep<'a> {
         Ok(all.into_iter().map(|value| if value.is_nan() { 0.0 } else { value }).collect())
     }
 
-    /// Per quantile, the fitted values of the rows `index` of `rows`. They are NaN in a level of fixed effects
-    /// that lies wholly beyond its limits, since any effect large enough would do that.
-    pub fn fitted(&self, rows: &Rows, index: &[usize], context: Context<'_>) -> Result<Vec<Vec<f64>>> {
+    /// Per quantile, the fitted values of `rows`. They are NaN in a level of fixed effects that lies wholly beyond
+    /// its limits, since any effect large enough would do that.
+    pub fn fitted(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<Vec<f64>>> {
         let frame = self
             .problem
             .factors
@@ -79,16 +79,15 @@ impl<'a> Sweep<'a> {
             .transpose()?;
         context.map(0..self.starts.len(), |position, context| {
             let Some(frame) = &frame else {
-                let fitted = rows.z.product(&self.theta(rows, position, context)?);
-                return Ok(index.iter().map(|&i| fitted[i]).collect());
+                return Ok(rows.z.product(&self.theta(rows, position, context)?));
             };
             let rows = Rows { tau: self.estimates.taus[position], ..rows.clone() };
-            let minimum = frame.solve(&rows, &self.starts[position].theta, context)?;
+            let mut minimum = frame.solve(&rows, &self.starts[position].theta, context)?;
             let support = frame.factors.totals(&minimum.informative(&rows).weight);
-            let known = |&i: &usize| {
-                if support[frame.factors.level_of(i)] > 0.0 { minimum.fitted[i] } else { f64::NAN }
-            };
-            Ok(index.iter().map(known).collect())
+            for level in (0..support.len()).filter(|&level| support[level] == 0.0) {
+                minimum.fitted[frame.factors.members(level)].fill(f64::NAN);
+            }
+            Ok(minimum.fitted)
         })
     }
 }

@@ -1,0 +1,193 @@
+#' Decompose the gap between two groups
+#'
+#' Splits the gap between two groups at each quantile of the response into two parts. *Composition* is the gap that
+#' their different regressors would give if the second group had the coefficients of the first. *Structure* is the rest,
+#' which is due to their different coefficients. This is the Oaxaca-Blinder decomposition for a whole distribution
+#' (Melly 2005; Chernozhukov, Fernandez-Val and Melly 2013).
+#'
+#' The model of `object` is fitted to each group at the 100 quantiles 0.005, 0.015, ..., 0.995. A group's distribution is
+#' the pool of the fitted quantiles of all its rows. The counterfactual one pools those of the second group's rows under
+#' the first group's coefficients. To swap the roles, change the order of the levels.
+#'
+#' A part is `NA` where a distribution that it needs has reached the limit; with limits by row, the tightest. There is a
+#' warning if the model misses a group's censored share by more than chance and by over 0.015. It then fits badly near the
+#' limit, where the results are biased, and a more flexible model is the remedy.
+#'
+#' Each bootstrap replicate refits both groups under exponential weights.
+#'
+#' @param object A fit from [crq_fit()] to both groups together, without the group among its terms. Its own quantiles
+#'   play no part.
+#' @param group A formula such as `~ ethnicity`, or a vector in the order of the data, with two distinct values. Gaps are
+#'   the second level less the first.
+#' @param probs Numeric vector: the quantiles of the response at which to decompose.
+#' @param R Whole number of bootstrap replicates; 0 gives no standard errors.
+#' @param ... For `crq_decompose()`, must be empty. For `plot()`, graphical arguments as in [plot.crq_fit()].
+#' @param level Number: the confidence level.
+#' @param uniform `TRUE` gives, as `conf.low` and `conf.high`, a band that holds for a component at all `probs` at once.
+#' @inheritParams crq_boot
+#' @param x The result of `crq_decompose()`.
+#' @return A data frame of class `crq_decomposition` with `prob`, `component` (`"total"`, `"composition"` or
+#'   `"structure"`), `estimate`, `std.error`, `conf.low` and `conf.high`. Its attribute `"quantiles"` holds those of the
+#'   three distributions. `tidy()` and `plot()` can give either kind of band, whichever the data frame has.
+#' @references Chernozhukov, V., Fernandez-Val, I. and Melly, B. (2013). Inference on counterfactual distributions.
+#'   *Econometrica* 81, 2205--2268.
+#'
+#'   Melly, B. (2005). Decomposition of differences in distribution using quantile regression. *Labour Economics* 12,
+#'   577--590.
+#' @examples
+#' fit <- crq_fit(log(wage) ~ education + experience + I(experience^2),
+#'   data = cps1988, subset = region == "south", right = log(1500)
+#' )
+#' set.seed(1)
+#' gap <- crq_decompose(fit, ~ethnicity, probs = 1:3 / 4, R = 30)
+#' gap
+#' plot(gap)
+#' @export
+crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolint: object_name_linter.
+                          level = 0.95, uniform = FALSE, cluster = NULL, cl = NULL,
+                          progress = interactive() && !isTRUE(getOption("knitr.in.progress"))) {
+  check_fit(object)
+  check_supported(object, "crq_decompose()")
+  check_unused(...length(), ...names())
+  valid <- function(x) x > 0 & x < 1
+  probs <- sort(unique(check_number(probs, "probs", "shares between 0 and 1", valid, max(1, length(probs)))))
+  count <- if (identical(R, 0) || identical(R, 0L)) 0 else check_replicates(R)
+  check_workers(cl)
+  groups <- read_group(object, if (!missing(group)) group)
+  clusters <- resolve_cluster(without_draws(object), cluster)
+  object <- clusters$object
+  groups$values <- groups$values[match(original_rows(object), groups$rows)]
+  fits <- lapply(levels(groups$values), fit_group, object, groups)
+  data <- group_data(fits, groups)
+  result <- call_core(rust_distributions, data, list(probs = probs, threads = object$control$threads))
+  warn_about_shares(fits, result$inside, levels(groups$values))
+  quantiles <- hide_quantiles(matrix(result$quantiles, length(probs)), fits, probs)
+  draws <- if (count > 0) {
+    members <- groups$values[used_rows(object)]
+    codes <- lapply(clusters$codes, function(codes) as_codes(codes[order(members, na.last = NA)]))
+    request <- exponential_request(add_fields(object, n = sum(!is.na(members))), if (length(codes) > 0) codes)
+    task <- list(routine = rust_distributions_bootstrap, data = data, request = c(request, list(probs = probs)))
+    values <- unlist(lapply(run_replicates(task, 1, count, cl, check_flag(progress, "progress")), `[[`, "draws"))
+    t(apply(matrix(values, ncol = count), 2, gap_components))
+  }
+  table <- data.frame(prob = probs, component = rep(c("total", "composition", "structure"), each = length(probs)),
+                      estimate = gap_components(quantiles))
+  table <- structure(
+    table, class = c("crq_decomposition", "data.frame"), group = groups$name, levels = levels(groups$values),
+    quantiles = data.frame(prob = probs, first = quantiles[, 1], counterfactual = quantiles[, 2], second = quantiles[, 3]),
+    draws = if (count > 0) `colnames<-`(draws, paste(table$component, table$prob)),
+    df = new_reference(object, if (count > 0) count_clusters(request))$df,
+    label = if (count > 0) paste0("bootstrap, ", big(count), " replicates", cluster_label(request))
+  )
+  with_bands(table, level, uniform)
+}
+
+# The `name` of the groups, and their `values`: a factor of two levels at the `rows` of the fit among those of its data.
+read_group <- function(object, group) {
+  name <- if (inherits(group, "formula") && length(group) == 2) deparse1(group[[2]]) else "group"
+  if (inherits(group, "formula")) {
+    if (length(group) != 2 || length(split_at(group[[2]], "+")) > 1) {
+      abort("group", "`group` must name one variable, as in ~ ethnicity.")
+    }
+    group <- tryCatch(eval(group[[2]], as.list(object$data), environment(group)), error = function(error) {
+      abort("group", "The group ", code(name), " is not in the data of the fit. Give it as a vector.")
+    })
+  }
+  size <- c(object$n_data, length(object$y))[1]
+  if (!is.atomic(group) || !length(group) %in% c(size, length(object$y))) {
+    abort("group", "`group` must be a formula such as ~ ethnicity, or have a value for each of the ", counted(size, "row"),
+          ", not ", describe(group), ".")
+  }
+  values <- as_levels(replace(if (length(group) == size) group[original_rows(object)] else group, !used_rows(object), NA))
+  if (nlevels(values) != 2) {
+    abort("group", code(name), " has ", counted(nlevels(values), "distinct value"), " in the rows of the fit, but a gap needs ",
+          "two. Use `subset` in crq_fit(), or a condition such as ~ region == \"south\".")
+  }
+  if (anyNA(values[used_rows(object)])) {
+    warn("missing", code(name), " is missing in ", counted(sum(is.na(values[used_rows(object)])), "row"), ", which are left out.")
+  }
+  list(name = name, values = values, rows = original_rows(object))
+}
+
+fit_group <- function(level, object, groups) {
+  members <- groups$values %in% level
+  if (sum(members) < 10 * object$rank) {
+    abort("group", "The group ", quoted(level), " has only ", counted(sum(members), "row"), " for ",
+          counted(object$rank, "coefficient"), ". A whole distribution needs at least ten for each: drop terms.")
+  }
+  object[c("tau", "method")] <- list((1:100 - 0.5) / 100, "powell")
+  without_fit_warnings(refit_without(object, !members, FALSE))
+}
+
+# What the core reads of both groups, with the columns that the first determines.
+group_data <- function(fits, groups) {
+  kept <- is_estimated(fits[[1]])
+  lacking <- !kept & is_estimated(fits[[2]])
+  if (!any(lacking) && !all(kept)) {
+    x <- stats::model.matrix(fits[[2]])
+    lacking <- !kept & !suppressWarnings(all(is_estimable(fits[[1]], x)), classes = "cqrrs_warning")
+  }
+  if (any(lacking)) {
+    abort("group", "The group ", quoted(levels(groups$values)[1]), " does not determine ", enumerate(code(names(which(lacking)))),
+          ", so its coefficients cannot be applied to the other. Take ", code(groups$name), " out of the formula, and merge ",
+          "levels that only one group has.")
+  }
+  one <- function(fit) {
+    coefficients <- coefficient_matrix(fit)[kept, , drop = FALSE]
+    c(core_design(own_columns(fit, lean = TRUE)[, kept, drop = FALSE], fit),
+      list(tau = fit$tau, coefficients = replace(coefficients, is.na(coefficients), 0),
+           offset = if (is.null(fit[["offset"]])) 0 else fit[["offset"]]))
+  }
+  list(first = one(fits[[1]]), second = one(fits[[2]]))
+}
+
+# The total gap, composition and structure in turn, from the quantiles of the three distributions in turn.
+gap_components <- function(quantiles) {
+  quantiles <- matrix(quantiles, ncol = 3)
+  c(quantiles[, c(3, 2, 3)] - quantiles[, c(1, 1, 2)])
+}
+
+# Sets the `quantiles` of each distribution to NA where they reach a limit of the group whose coefficients made it.
+hide_quantiles <- function(quantiles, fits, probs) {
+  for (j in 1:3) {
+    fit <- fits[[if (j == 3) 2 else 1]]
+    margin <- 1e-9 * diff(range(fit$y))
+    quantiles[quantiles[, j] <= max(fit$left) + margin | quantiles[, j] >= min(fit$right) - margin, j] <- NA
+  }
+  hidden <- rowSums(is.na(quantiles)) > 0
+  if (any(hidden)) {
+    warn("unidentified", "At the quantile ", enumerate(number(probs[hidden])), " a distribution has reached the limit, which ",
+         "hides it, so the parts that need it are NA.")
+  }
+  quantiles
+}
+
+warn_about_shares <- function(fits, inside, levels) {
+  for (g in 1:2) {
+    weights <- averaging_weights(fits[[g]])
+    raw <- sum(weights[censored_side(fits[[g]]) != 0])
+    if (abs(1 - inside[g] - raw) > max(0.015, 2 * sqrt(raw * (1 - raw) * sum(weights^2)))) {
+      warn("fit", "The model puts ", round(100 * (1 - inside[g]), 1), "% of the group ", quoted(levels[g]), " at the limit, but ",
+           round(100 * raw, 1), "% are censored. It fits badly there, so results near the limit are biased. Try a more ",
+           "flexible model.")
+    }
+  }
+}
+
+# Sets the standard errors and intervals of a decomposition from its draws.
+with_bands <- function(table, level, uniform) {
+  level <- check_level(level)
+  draws <- attr(table, "draws")[, paste(table$component, table$prob), drop = FALSE]
+  table$std.error <- if (is.null(draws)) NA_real_ else unname(apply(draws, 2, stats::sd)) + 0 * table$estimate
+  levels <- rep(level, nrow(table))
+  if (check_flag(uniform, "uniform") && !is.null(draws)) {
+    sizes <- abs(t(draws) - table$estimate) / table$std.error
+    for (own in split(which(table$std.error > 0), table$component[which(table$std.error > 0)])) {
+      largest <- stats::quantile(apply(sizes[own, , drop = FALSE], 2, max), level)
+      levels[own] <- max(level, 1 - 2 * stats::pnorm(-largest))
+    }
+  }
+  margin <- critical_value(levels, min(attr(table, "df"), max(1, NROW(draws) - 1))) * table$std.error
+  table[c("conf.low", "conf.high")] <- list(table$estimate - margin, table$estimate + margin)
+  structure(table, level = level, uniform = uniform)
+}

@@ -1,0 +1,98 @@
+#' Fill in censored responses
+#'
+#' Draws values beyond the limit for the censored rows, several times over, so that any other analysis can use the
+#' completed data: a mean, a Gini coefficient, a least-squares regression. Unlike Tobit imputation it does not assume
+#' normal errors of constant variance. It must still assume a shape for the tail, of which the data say nothing.
+#'
+#' The model of `object` is fitted at the quantiles 0.05, 0.10, ..., 0.95, and at 0.975 and 0.99 on a censored side. A
+#' quantile is *trusted* only while at least half of the rows are informative at it, that is, fitted inside their
+#' limits. If even the median is not trusted, censoring is too heavy, and the call stops.
+#'
+#' Each imputation refits the trusted quantiles under random weights, so that the imputations differ as much as the
+#' estimates are uncertain. The quantiles tell how far each row lies from its limit, and how widely it is spread; the
+#' spread is their slope against normal scores, from the median on or over the last 0.3 of probability. A linear model
+#' seldom gets both right for the rows that are mostly censored. So three numbers then adjust them to what is seen at the
+#' limit: which rows are censored, and the tenth of all responses that lie just inside it (30 or more). Each value is drawn
+#' from the resulting tail beyond the row's limit.
+#'
+#' The model should hold every variable that the later analysis uses. A level of fixed effects that is wholly censored gets
+#' values that are a guess. Try `tail = "logistic"` to see how much a result owes to the tail.
+#' `vignette("evidence")` compares the imputations with true wages and with Tobit.
+#'
+#' @param object A fit from [crq_fit()] with a limit. Its own quantiles play no part.
+#' @param m Whole number of imputations.
+#' @param tail A string: `"normal"`, or `"logistic"` for a heavier tail.
+#' @param ... For `crq_impute()` and `with()`, must be empty. For `plot()`, arguments of [plot.default()], and `col`.
+#' @inheritParams crq_boot
+#' @param data,x The result of `crq_impute()`.
+#' @param expr An expression in the columns of the data, in which `.y` is the completed response.
+#' @return A numeric matrix of class `crq_imputed`, on the scale of the response, with a row for each row of the data
+#'   and `m` columns. Observed responses are unchanged, and rows that the fit did not use are `NA`. The attribute
+#'   `"trusted"` holds the trusted quantiles.
+#'
+#'   `with()` evaluates `expr` for each imputation, among the rows that the fit used. It returns a list whose
+#'   `analyses` are the results, which `mice::pool()` combines by Rubin's rules. `plot()` draws the completed
+#'   distribution, in which a jump or kink at the limit is a sign of a poor model.
+#' @examples
+#' fit <- crq_fit(log(wage) ~ education + experience + I(experience^2) + parttime,
+#'   data = cps1988, right = log(1500)
+#' )
+#' set.seed(1)
+#' imputed <- crq_impute(fit, m = 5)
+#' imputed
+#' plot(imputed)
+#' colMeans(exp(imputed))
+#' if (requireNamespace("mice", quietly = TRUE)) {
+#'   summary(mice::pool(with(imputed, lm(.y ~ education + experience))))
+#' }
+#' @export
+crq_impute <- function(object, m = 10, tail = "normal", ..., cluster = NULL, cl = NULL,
+                       progress = interactive() && !isTRUE(getOption("knitr.in.progress"))) {
+  check_fit(object)
+  check_supported(object, "crq_impute()")
+  check_unused(...length(), ...names())
+  m <- check_count(m, "m")
+  tail <- check_choice(tail, "tail", c("normal", "logistic"))
+  check_workers(cl)
+  size <- c(object$n_data, length(object$y))[1]
+  check_size(m * size, "imputed values", "Lower `m`.")
+  clusters <- resolve_cluster(without_draws(object), cluster)
+  fit <- trusted_quantiles(clusters$object)
+  request <- c(exponential_request(fit, clusters$codes), tail = tail)
+  task <- list(routine = rust_impute, data = core_estimates(fit), request = request)
+  excess <- unlist(lapply(run_replicates(task, 1, m, cl, check_flag(progress, "progress")), `[[`, "draws"))
+  if (anyNA(excess)) {
+    abort("imputation", "The fitted quantiles of the censored rows have no spread, as with a response of few values, so ",
+          "there is no tail to continue.")
+  }
+  rows <- original_rows(fit)
+  used <- used_rows(fit)
+  censored <- used & censored_side(fit) != 0
+  completed <- matrix(NA_real_, size, m)
+  completed[rows[used], ] <- fit$y[used]
+  completed[rows[censored], ] <- fit$y[censored] + excess
+  limits <- unlist(Filter(function(limit) length(unique(limit)) == 1 && is.finite(limit[1]), lapply(fit[c("left", "right")], unique)))
+  structure(
+    completed, class = c("crq_imputed", "matrix", "array"), trusted = fit$tau, tail = tail, data = fit$data,
+    censored = seq_len(size) %in% rows[censored], limits = limits, response = response_label(fit),
+    weights = replace(numeric(size), rows, if (is.null(fit[["weights"]])) 1 else fit[["weights"]])
+  )
+}
+
+# The fit at the run of quantiles around the median at which at least half of the rows are informative.
+trusted_quantiles <- function(object) {
+  sides <- object$censored[c("left", "right")] > 0
+  if (!any(sides)) {
+    abort("imputation", "No row is censored, so there is nothing to impute. Give the limit as `left` or `right`.")
+  }
+  tau <- c(if (sides[["left"]]) c(0.01, 0.025), 1:19 / 20, if (sides[["right"]]) c(0.975, 0.99))
+  fit <- suppressMessages(without_fit_warnings(refit(object, tau, "powell")), classes = "cqrrs_message")
+  breaks <- cumsum(fit$informative < fit$n / 2 | fit$thin)
+  trusted <- fit$informative >= fit$n / 2 & !fit$thin & breaks == breaks[tau == 0.5]
+  if (!trusted[tau == 0.5] || diff(range(tau[trusted])) < 0.29) {
+    abort("imputation", "Censoring is too heavy to impute: ", round(100 * sum(fit$censored[c("left", "right")]) / fit$n),
+          "% of the ", counted(fit$n, "row"), " are censored, and too few quantiles around the median are seen in half of ",
+          "them. The values would be guesses. Report quantiles that the data do identify instead.")
+  }
+  crq_select(fit, tau[trusted])
+}

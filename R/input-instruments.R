@@ -1,0 +1,69 @@
+# The `instruments` argument: from a formula to the endogenous regressor and the excluded instruments.
+
+# With fewer distinct values than this, or with this share of its rows at one value, a regressor is not continuous.
+fewest_endogenous_values <- 10
+largest_endogenous_heap <- 0.3
+
+refuse_fixest_instruments <- function(formula) {
+  if (is_call_to(formula[[2]], "~")) {
+    abort("formula", "The formula has a second `~`, as fixest writes instruments. Here they are an argument: ",
+          "crq_fit(y ~ d + x, instruments = d ~ z).")
+  }
+}
+
+# Whether `expression` is computed from all the variables of the `endogenous` one.
+involves <- function(expression, endogenous) {
+  all(all.vars(endogenous) %in% all.vars(expression))
+}
+
+check_instruments <- function(instruments, terms) {
+  if (!inherits(instruments, "formula") || length(instruments) != 3) {
+    abort("instruments", "`instruments` must be a formula with the endogenous regressor on its left, such as ",
+          "income ~ distance, not ", describe(instruments), ".")
+  }
+  endogenous <- instruments[[2]]
+  if (is_call_to(endogenous, "cbind") || is_call_to(endogenous, "+")) {
+    abort("instruments", "`instruments` can have only one endogenous regressor, but has ", code(deparse1(endogenous)), ".")
+  }
+  regressors <- lapply(attr(terms, "term.labels"), str2lang)
+  if (length(all.vars(endogenous)) == 0 || !any(vapply(regressors, involves, TRUE, endogenous))) {
+    abort("instruments", "The endogenous regressor ", code(deparse1(endogenous)), " is not in the formula. Add it there.")
+  }
+  for (term in lapply(attr(stats::terms(instruments[-2]), "term.labels"), str2lang)) {
+    if (involves(term, endogenous) || involves(term, terms[[2]]) || is_call_to(term, "|")) {
+      abort("instruments", code(deparse1(term)), " cannot be an instrument. Name only variables that move ",
+            code(deparse1(endogenous)), " and are unrelated to the error, without a bar.")
+    }
+  }
+}
+
+# Columns for the model frame: the endogenous regressor, and a matrix of the instruments.
+evaluate_instruments <- function(instruments, terms, variables, size) {
+  check_instruments(instruments, terms)
+  frame <- evaluate_frame(stats::terms(instruments), variables)
+  label <- paste("The endogenous regressor", code(names(frame)[1]))
+  if (is_text(frame[[1]]) || is.logical(frame[[1]])) {
+    refuse_discrete(label, "is a factor or a flag")
+  }
+  endogenous <- check_length(as_numbers(frame[[1]], label), size, label)
+  x <- stats::model.matrix(attr(frame, "terms"), prepare_regressors(frame))
+  rownames(x) <- NULL
+  list(endogenous, x[, attr(x, "assign") > 0, drop = FALSE])
+}
+
+refuse_discrete <- function(label, cause) {
+  abort("instruments", label, " ", cause, ", but a control function needs a continuous one: the rank of a discrete ",
+        "value does not reveal the error behind it. For a binary treatment, use an instrumental quantile regression.")
+}
+
+check_continuous <- function(values, label) {
+  counts <- tabulate(match(check_finite(values, label), values))
+  if (sum(counts > 0) < fewest_endogenous_values) {
+    refuse_discrete(label, paste("has only", counted(sum(counts > 0), "distinct value")))
+  }
+  if (max(counts) > largest_endogenous_heap * length(values)) {
+    warn("instruments", label, " has the value ", number(values[which.max(counts)]), " in ",
+         round(100 * max(counts) / length(values)), "% of the rows. A control function needs a continuous one, and ",
+         "removes only part of the bias in such a heap.")
+  }
+}

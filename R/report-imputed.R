@@ -1,0 +1,61 @@
+# Printing, analysing and plotting imputed responses.
+
+#' @export
+print.crq_imputed <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  censored <- attr(x, "censored")
+  trusted <- range(attr(x, "trusted"))
+  cat(counted(ncol(x), "imputation"), " of ", attr(x, "response"), " for ", big(sum(censored)), " censored of ",
+      counted(sum(!is.na(x[, 1])), "row"), "\nTrusted quantiles: ", number(trusted[1]), " to ", number(trusted[2]),
+      "\nTail: ", attr(x, "tail"), "\n\nThe first censored rows:\n", sep = "")
+  rows <- utils::head(which(censored))
+  print(`rownames<-`(x[rows, seq_len(min(ncol(x), 8)), drop = FALSE], rows), digits = digits)
+  invisible(x)
+}
+
+#' @rdname crq_impute
+#' @export
+with.crq_imputed <- function(data, expr, ...) {
+  check_unused(...length(), ...names())
+  expression <- substitute(expr)
+  caller <- parent.frame()
+  used <- which(attr(data, "weights") > 0)
+  source <- list(data = attr(data, "data"), n_data = nrow(data), rows = used)
+  variables <- c(stored_variables(source, names(source$data)), stored_variables(source, names(source$data), TRUE))
+  analyse <- function(j) eval(expression, replace(variables, ".y", list(data[used, j])), caller)
+  structure(list(call = match.call(), analyses = lapply(seq_len(ncol(data)), analyse)), class = c("crq_analyses", "mira"))
+}
+
+#' @export
+print.crq_analyses <- function(x, ...) {
+  cat("An analysis of each of ", counted(length(x$analyses), "imputation"), ", in `$analyses`. mice::pool() combines ",
+      "them. The first:\n", sep = "")
+  print(x$analyses[[1]], ...)
+  invisible(x)
+}
+
+#' @rdname crq_impute
+#' @export
+plot.crq_imputed <- function(x, ...) {
+  graphical <- list(...)
+  style <- plot_style(graphical)
+  used <- attr(x, "weights") > 0
+  values <- x[used, , drop = FALSE]
+  limits <- attr(x, "limits")
+  ends <- range(stats::quantile(values, c(0.001, 0.999)), limits)
+  width <- diff(ends) / min(50, max(12, sqrt(sum(used)) / 2))
+  # A limit lies between two bars, so that a jump there shows.
+  origin <- c(limits, ends)[1]
+  breaks <- origin + width * seq(floor((ends[1] - origin) / width), ceiling((ends[2] - origin) / width))
+  bins <- factor(findInterval(values, breaks), seq_along(breaks[-1]))
+  shares <- rep(attr(x, "weights")[used], ncol(x)) / sum(attr(x, "weights")) / ncol(x)
+  height <- function(kept) as.vector(tapply(shares * kept, bins, sum, default = 0)) / width
+  table <- data.frame(from = breaks[-length(breaks)], to = breaks[-1], observed = height(!attr(x, "censored")[used]),
+                      imputed = height(attr(x, "censored")[used]))
+  total <- table$observed + table$imputed
+  open_panel(breaks, total, list(xlab = attr(x, "response"), ylab = "Density", ylim = c(0, 1.1 * max(total))), graphical)
+  graphics::rect(table$from, 0, table$to, table$observed, col = style$shade, border = "white")
+  graphics::rect(table$from, table$observed, table$to, total, col = style$accent, border = "white")
+  graphics::abline(v = limits, lty = 2, col = style$ink)
+  graphics::legend("topleft", c("observed", "imputed"), fill = c(style$shade, style$accent), border = NA, bty = "n")
+  invisible(table)
+}

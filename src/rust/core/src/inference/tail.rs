@@ -1,0 +1,150 @@
+//! The distribution of responses around a limit: a small Tobit model, fitted only to the rows just inside the
+//! limit and to the shares on either side of those.
+
+use crate::error::Result;
+use crate::linalg::{Spectrum, dot, moved};
+use crate::random::Generator;
+use crate::stats::{normal_cdf, normal_density, normal_quantile};
+use faer::Mat;
+use rand::RngExt;
+use rand_distr::Open01;
+
+/// Beyond this score a tail would underflow, and its shape hardly changes.
+const FURTHEST: f64 = 30.0;
+
+/// The shape of the distribution beyond a limit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tail {
+    /// Normal.
+    Normal,
+    /// Logistic, which is heavier.
+    Logistic,
+}
+
+/// Where a response lies. Distances are from the limit inwards, in units of the row's spread.
+#[derive(Clone, Copy)]
+pub(super) enum Place {
+    Censored,
+    At(f64),
+    FurtherThan(f64),
+}
+
+pub(super) struct Observation {
+    /// The score at which the row's fitted quantiles cross its limit.
+    pub crossing: f64,
+    pub place: Place,
+    pub weight: f64,
+}
+
+/// A response at `distance` inside its limit has the score `a + b * crossing - c * distance`.
+pub(super) struct Calibration {
+    tail: Tail,
+    factors: Vec<f64>,
+}
+
+impl Tail {
+    pub(super) fn score(self, tau: f64) -> f64 {
+        if self == Self::Normal { normal_quantile(tau) } else { (tau / (1.0 - tau)).ln() }
+    }
+
+    fn below(self, score: f64) -> f64 {
+        if self == Self::Normal { normal_cdf(score) } else { (1.0 + (-score).exp()).recip() }
+    }
+
+    /// The logarithm of the density at `score`, its derivative and its negated second derivative.
+    fn log_density(self, score: f64) -> [f64; 3] {
+        if self == Self::Normal {
+            return [-0.5 * score * score, -score, 1.0];
+        }
+        let below = self.below(score);
+        [-score.abs() - 2.0 * (-score.abs()).exp().ln_1p(), 1.0 - 2.0 * below, 2.0 * below * (1.0 - below)]
+    }
+
+    /// The same for the probability below `score`.
+    fn log_below(self, score: f64) -> [f64; 3] {
+        let score = score.max(-FURTHEST);
+        let below = self.below(score);
+        if self == Self::Logistic {
+            return [below.ln(), 1.0 - below, below * (1.0 - below)];
+        }
+        let hazard = normal_density(score) / below;
+        [below.ln(), hazard, hazard * (hazard + score)]
+    }
+
+    /// The log-likelihood of the `factors`, which is concave, with its gradient and negated Hessian.
+    fn likelihood(self, rows: &[Observation], factors: &[f64]) -> (f64, [f64; 3], Mat<f64>) {
+        let (mut total, mut gradient, mut hessian, mut exact) = (0.0, [0.0; 3], [[0.0; 3]; 3], 0.0);
+        for &Observation { crossing, place, weight } in rows {
+            let terms = match place {
+                Place::Censored => [-1.0, -crossing, 0.0],
+                Place::At(distance) | Place::FurtherThan(distance) => [1.0, crossing, -distance],
+            };
+            let (score, is_exact) = (dot(&terms, factors), matches!(place, Place::At(_)));
+            let [value, slope, bend] = if is_exact { self.log_density(score) } else { self.log_below(score) };
+            exact += weight * f64::from(is_exact);
+            total += weight * value;
+            for i in 0..3 {
+                gradient[i] += weight * slope * terms[i];
+                (0..3).for_each(|j| hessian[i][j] += weight * bend * terms[i] * terms[j]);
+            }
+        }
+        gradient[2] += exact / factors[2];
+        hessian[2][2] += exact / (factors[2] * factors[2]);
+        (total + exact * factors[2].ln(), gradient, Mat::from_fn(3, 3, |i, j| hessian[i][j]))
+    }
+
+    /// The calibration by Newton's method. Without `rows`, it takes the fitted quantiles as they are.
+    pub(super) fn calibrate(self, rows: &[Observation]) -> Result<Calibration> {
+        let mut factors = vec![0.0, 1.0, 1.0];
+        let (mut here, total) =
+            (self.likelihood(rows, &factors), rows.iter().map(|row| row.weight).sum::<f64>());
+        for _ in 0..if rows.is_empty() { 0 } else { 30 } {
+            let step = Spectrum::of(&here.2)?.solve(&here.1);
+            if dot(&step, &here.1) < 1e-9 * total {
+                break;
+            }
+            let tries = (0..20).map(|halvings| moved(&factors, 0.5f64.powi(halvings), &step));
+            let Some(next) =
+                tries.map(|next| (self.likelihood(rows, &next), next)).find(|next| next.0.0 > here.0)
+            else {
+                break;
+            };
+            (here, factors) = next;
+        }
+        Ok(Calibration { tail: self, factors })
+    }
+}
+
+impl Calibration {
+    /// How far a censored response lies beyond its limit, at random and in units of the row's spread.
+    pub fn excess(&self, crossing: f64, generator: &mut Generator) -> f64 {
+        let from = (self.factors[0] + self.factors[1] * crossing).min(FURTHEST);
+        let score = -self.tail.score(self.tail.below(-from) * generator.sample::<f64, _>(Open01));
+        (score - from) / self.factors[2]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::stream;
+
+    #[test]
+    fn the_calibration_recovers_its_factors() {
+        for tail in [Tail::Normal, Tail::Logistic] {
+            let mut generator = stream(1, 0);
+            let mut row = || {
+                let crossing = generator.random_range(0.0..3.0);
+                let distance = (0.4 + 0.7 * crossing - tail.score(generator.sample(Open01))) / 1.5;
+                let inside = if distance < 0.5 { Place::At(distance) } else { Place::FurtherThan(0.5) };
+                Observation {
+                    crossing,
+                    place: if distance < 0.0 { Place::Censored } else { inside },
+                    weight: 1.0,
+                }
+            };
+            let factors = tail.calibrate(&(0..100_000).map(|_| row()).collect::<Vec<_>>()).unwrap().factors;
+            assert!(factors.iter().zip([0.4, 0.7, 1.5]).all(|(found, truth)| (found - truth).abs() < 0.04));
+        }
+    }
+}
