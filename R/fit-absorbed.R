@@ -127,7 +127,8 @@ warn_about_effects <- function(fit) {
   if (any(few)) {
     warn("effects", "At ", at_tau(fit$tau[few]), " there are only ", enumerate(number(round(rows[few], 1))),
          " informative rows per fixed effect. With fewer than ", few_rows_per_effect, ", slopes can be biased by 5% ",
-         "or more, which their standard errors do not show. Use coarser groups, or see ?crq_fixed_effects.")
+         "or more, which their standard errors do not show. Use coarser groups, or compare with method = \"threestep\"; see ",
+         "?crq_fixed_effects.")
   }
 }
 

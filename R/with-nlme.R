@@ -11,7 +11,8 @@
 #' @section Few rows per level:
 #' Each effect is estimated from the rows of its level, and its error biases the slopes. Unlike in least squares,
 #' more levels do not cure this; only more rows per level do. A fit warns when there are fewer than 12 informative
-#' rows per effect, as in a short panel with an effect for each person. `vignette("evidence")` measures the bias.
+#' rows per effect, as in a short panel with an effect for each person. `vignette("evidence")` measures the bias,
+#' which was much smaller there with `method = "threestep"`.
 #'
 #' @section Special levels:
 #' A printed fit counts these in one line. None has to be removed first.
@@ -26,8 +27,7 @@
 #' @section What is available:
 #' The methods `"powell"` and `"threestep"`; the standard errors `"robust"` and `"ker"`; and the bootstraps `"xy"`,
 #' `"wxy"` and `"block"`. The effects have no standard errors, and so neither have predictions. The default method
-#' descends from the three-step estimate and gives each level of the largest factor its best effect, but does not
-#' restart from other points.
+#' descends from the three-step estimate, and does not restart from other points.
 #'
 #' @param object A fit from [crq_fit()] with a bar in its formula.
 #' @param ... Must be empty.

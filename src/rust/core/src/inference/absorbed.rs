@@ -9,7 +9,7 @@ use crate::error::{Result, require};
 use crate::linalg::add_scaled;
 use crate::problem::{Factors, Problem};
 use crate::simplex::Ending;
-use crate::simplex::absorbed::Frame;
+use crate::simplex::absorbed::{Frame, Start};
 use crate::solvers::absorbed::slopes;
 use std::ops::Range;
 use std::sync::Arc;
@@ -23,14 +23,14 @@ pub(super) fn working_effects(
     problem: &Problem,
     factors: &Factors,
     position: usize,
-) -> (Vec<f64>, Vec<f64>) {
+) -> Start {
     let (coordinates, k) = (&problem.coordinates, problem.rows.columns());
     let (coefficients, count) = (&estimates.coefficients[position * k..][..k], factors.main_levels());
     let size = count + factors.other_levels();
     let (main, others) = estimates.effects[position * size..][..size].split_at(count);
     let (unit, baseline) = (coordinates.response_unit, coordinates.baseline(coefficients));
     let wide = others.iter().map(|effect| effect / unit).chain(coordinates.theta(coefficients)).collect();
-    (wide, main.iter().map(|effect| (effect - baseline) / unit).collect())
+    Start { wide, effects: main.iter().map(|effect| (effect - baseline) / unit).collect() }
 }
 
 /// Replaces the design of `quantile` by what is left of it beside the dummies, given its `densities`.
@@ -79,7 +79,7 @@ pub(super) fn bootstrap(
     require(plan.reweights(), || "Fixed effects need a bootstrap that refits the model.".into())?;
     let (frame, p) = (Frame::new(&problem.rows, factors, context)?, estimates.taus.len());
     let starts: Vec<_> =
-        (0..p).map(|position| working_effects(estimates, problem, factors, position).0).collect();
+        (0..p).map(|position| working_effects(estimates, problem, factors, position)).collect();
     let refit = |weights: &[f64], context: Context<'_>| -> Result<Vec<f64>> {
         let (weights, mut draw) = (problem.gather(weights), Vec::new());
         for (&tau, start) in estimates.taus.iter().zip(&starts) {

@@ -39,6 +39,7 @@ pub use tail::Tail;
 use crate::context::Context;
 use crate::error::{Error, Result, require};
 use crate::problem::{Data, Order, Problem, Rows, levels, recycled};
+use crate::simplex::absorbed::Start;
 use crate::solvers::validate_quantiles;
 use std::sync::Arc;
 
@@ -107,7 +108,7 @@ impl Estimates<'_> {
         let fitted = problem.factors.as_ref().map_or_else(
             || rows.z.product(&theta),
             |factors| {
-                let (wide, effects) = absorbed::working_effects(self, problem, factors, position);
+                let Start { wide, effects } = absorbed::working_effects(self, problem, factors, position);
                 let mut fitted = factors.product(&rows.z, &wide);
                 factors.add_effects(&mut fitted, &effects);
                 fitted

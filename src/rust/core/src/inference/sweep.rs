@@ -11,7 +11,7 @@ use crate::solvers::validate_quantiles;
 pub(super) struct Sweep<'a> {
     pub estimates: Estimates<'a>,
     pub problem: Problem,
-    /// Per quantile. With fixed effects, these hold the wide coefficients.
+    /// Per quantile; none with fixed effects.
     starts: Vec<Vertex>,
 }
 
@@ -29,23 +29,13 @@ impl<'a> Sweep<'a> {
         } else {
             Problem::new(&estimates.data, Order::Keyed, context)?
         };
-        let starts = context.map(
-            estimates.coefficients.chunks(k).enumerate(),
-            |(position, coefficients), context| {
-                if let Some(factors) = &problem.factors {
-                    return Ok(Vertex::at(
-                        absorbed::working_effects(estimates, &problem, factors, position).0,
-                    ));
-                }
-                let rows = problem.at(taus[position]);
-                descend(
-                    &rows,
-                    &Vertex::at(problem.coordinates.theta(coefficients)),
-                    band_size(&rows, 0.1),
-                    context,
-                )
-            },
-        )?;
+        let starts = context.map(0..if has_factors { 0 } else { taus.len() }, |position, context| {
+            let (rows, theta) = (
+                problem.at(taus[position]),
+                problem.coordinates.theta(&estimates.coefficients[position * k..][..k]),
+            );
+            descend(&rows, &Vertex::at(theta), band_size(&rows, 0.1), context)
+        })?;
         Ok(Self { estimates: *estimates, problem, starts })
     }
 
@@ -77,12 +67,13 @@ impl<'a> Sweep<'a> {
             .as_ref()
             .map(|factors| Frame::new(&self.problem.rows, factors, context))
             .transpose()?;
-        context.map(0..self.starts.len(), |position, context| {
+        context.map(0..self.estimates.taus.len(), |position, context| {
             let Some(frame) = &frame else {
                 return Ok(rows.z.product(&self.theta(rows, position, context)?));
             };
             let rows = Rows { tau: self.estimates.taus[position], ..rows.clone() };
-            let mut minimum = frame.solve(&rows, &self.starts[position].theta, context)?;
+            let start = absorbed::working_effects(&self.estimates, &self.problem, frame.factors, position);
+            let mut minimum = frame.solve(&rows, &start, context)?;
             let support = frame.factors.totals(&minimum.informative(&rows).weight);
             for level in (0..support.len()).filter(|&level| support[level] == 0.0) {
                 minimum.fitted[frame.factors.members(level)].fill(f64::NAN);

@@ -1,7 +1,6 @@
 //! The default method and the three-step estimator for a model with fixed effects.
 //!
-//! The default descends from the three-step estimate and tries no other starts. It needs them less,
-//! since every main level gets the best effect that it can have beside the other coefficients.
+//! The default descends from the three-step estimate, and tries no other starts.
 
 use super::multistep::threestep::safest;
 use super::shared::probit::Censoring;
@@ -10,7 +9,7 @@ use crate::context::Context;
 use crate::error::{Result, require};
 use crate::problem::{ALL_ABSORBED, Data, Order, Problem, Rows, improves};
 use crate::simplex::Ending;
-use crate::simplex::absorbed::{Frame, Minimum};
+use crate::simplex::absorbed::{Frame, Minimum, Start};
 
 /// The three-step estimate, and the shares of the weight in its second and third step.
 fn three_step(
@@ -26,7 +25,7 @@ fn three_step(
         // The other rows settle the levels that these leave open, with weights too small to affect the rest.
         let weights = selected.weight.iter().zip(rows.weight.iter()).map(|(own, any)| own.max(1e-9 * any));
         Ok((
-            frame.solve(&plain.with_weights(weights.collect()), start, context)?,
+            frame.solve(&plain.with_weights(weights.collect()), &Start::at(start.to_vec()), context)?,
             total(&selected) / total(rows),
         ))
     };
@@ -115,14 +114,14 @@ pub(super) fn fit(
                 details.push(("selected", shares));
                 start
             } else {
-                frame.solve(&rows, &start.wide, context)?
+                frame.solve(&rows, &start.as_start(), context)?
             }
         } else {
             let mut start = frame.origin();
             if let Some(given) = starts.chunks(data.columns()).nth(position) {
                 start[levels..].copy_from_slice(&problem.coordinates.theta(given));
             }
-            frame.solve(&rows, &start, context)?
+            frame.solve(&rows, &Start::at(start), context)?
         };
         let informative = minimum.informative(&rows);
         let (coefficients, undetermined) = slopes(&problem, &frame, &minimum, &informative, context)?;

@@ -1,4 +1,4 @@
-//! The best effect for one level, with all other coefficients held fixed.
+//! The effect of one level, with all other coefficients held fixed.
 
 use crate::problem::Rows;
 use std::ops::Range;
@@ -30,9 +30,68 @@ pub(super) struct Kink {
     position: u32,
 }
 
-/// The row through which the plane passes at the level's lowest loss, given the `values` of its `members`
-/// without the effect. `None` if it is as good to put all rows beyond their limits. The `current` key is
-/// kept unless another is clearly better.
+/// Sorts the `kinks` of a level, given the `values` of its `members` without the effect. Returns the slope of its
+/// loss before the first, and its total weight.
+fn sort_kinks(rows: &Rows, members: Range<usize>, values: &[f64], kinks: &mut Vec<Kink>) -> (f64, f64) {
+    let (mut slope, mut total) = (0.0, 0.0);
+    kinks.clear();
+    for (i, value) in members.zip(values).filter(|entry| rows.weight[entry.0] > 0.0) {
+        for (position, kink) in (0..).zip(rows.kinks(i)).filter(|entry| entry.1.is_finite()) {
+            kinks.push(Kink { effect: kink - value, row: i as u32, position });
+        }
+        slope += slope_on(rows, i, piece_at(rows, i, f64::MIN));
+        total += rows.weight[i];
+    }
+    kinks.sort_unstable_by(|a, b| a.effect.total_cmp(&b.effect));
+    (slope, total)
+}
+
+impl Kink {
+    /// The change in the slope of the level's loss.
+    fn jump(&self, rows: &Rows) -> f64 {
+        let slopes = rows.slopes(self.row as usize);
+        slopes[self.position as usize + 1] - slopes[self.position as usize]
+    }
+}
+
+/// The row through which the plane passes at the nearest minimum of the level's loss below the effect `from`.
+/// `None` if the way down leads to all rows lying beyond their limits.
+///
+/// A lower minimum further off is left alone, since it often passes through one extreme row and biases the slopes.
+pub(super) fn nearest_key(
+    rows: &Rows,
+    members: Range<usize>,
+    values: &[f64],
+    from: f64,
+    kinks: &mut Vec<Kink>,
+) -> Option<usize> {
+    let (slope, total) = sort_kinks(rows, members, values, kinks);
+    let (flat, next) = (1e-12 * total, kinks.partition_point(|kink| kink.effect < from));
+    let mut slope = slope + kinks[..next].iter().map(|kink| kink.jump(rows)).sum::<f64>();
+    let rises_after =
+        |kink: &Kink| kink.effect == from && kink.position == 1 && slope + kink.jump(rows) >= -flat;
+    let stop = if slope < -flat || slope <= flat && kinks.get(next).is_some_and(rises_after) {
+        (next..kinks.len()).find(|&at| {
+            slope += kinks[at].jump(rows);
+            kinks[at].position == 1 && slope >= -flat
+        })?
+    } else if next == kinks.len() && slope <= flat {
+        return None;
+    } else {
+        (0..next).rev().find(|&at| {
+            slope -= kinks[at].jump(rows);
+            kinks[at].position == 1 && slope <= flat
+        })?
+    };
+    let row = kinks[stop].row as usize;
+    let is_last = stop == 0 && rows.y[row] == rows.lower[row]
+        || stop + 1 == kinks.len() && rows.y[row] == rows.upper[row];
+    let outermost = |limits: &[f64]| kinks.iter().all(|kink| limits[kink.row as usize].is_finite());
+    (!is_last || !outermost(if rows.y[row] == rows.lower[row] { &rows.lower } else { &rows.upper }))
+        .then_some(row)
+}
+
+/// The same at the level's lowest loss. The `current` key is kept unless another is clearly better.
 pub(super) fn best_key(
     rows: &Rows,
     members: Range<usize>,
@@ -40,28 +99,19 @@ pub(super) fn best_key(
     current: Option<usize>,
     kinks: &mut Vec<Kink>,
 ) -> Option<usize> {
-    let (mut slope, mut total, mut rises) = (0.0, 0.0, false);
-    kinks.clear();
-    for (i, value) in members.zip(values).filter(|entry| rows.weight[entry.0] > 0.0) {
-        for (position, kink) in (0..).zip(rows.kinks(i)).filter(|entry| entry.1.is_finite()) {
-            kinks.push(Kink { effect: kink - value, row: i as u32, position });
-        }
-        slope += slope_on(rows, i, piece_at(rows, i, f64::MIN));
-        rises |= rows.upper[i].is_infinite();
-        total += rows.weight[i];
-    }
-    kinks.sort_unstable_by(|a, b| a.effect.total_cmp(&b.effect));
+    let rises = members.clone().any(|i| rows.weight[i] > 0.0 && rows.upper[i].is_infinite());
+    let (mut slope, total) = sort_kinks(rows, members, values, kinks);
     let (first, falls) = (kinks.first()?.effect, slope < 0.0);
 
     // Losses are measured from that at the first kink.
     let (mut at, mut loss, mut best, mut held) = (first, 0.0, (f64::INFINITY, None), f64::INFINITY);
     for kink in kinks.iter() {
-        let (i, slopes) = (kink.row as usize, rows.slopes(kink.row as usize));
         loss += slope * (kink.effect - at);
-        slope += slopes[kink.position as usize + 1] - slopes[kink.position as usize];
+        slope += kink.jump(rows);
         at = kink.effect;
         if kink.position == 1 {
             // The margin leaves rows that are equally good to their order, not to rounding.
+            let i = kink.row as usize;
             best = if loss < best.0 - 1e-15 * total * (at - first) { (loss, Some(i)) } else { best };
             held = if current == Some(i) { loss } else { held };
         }

@@ -16,6 +16,8 @@ use crate::linalg::{add_scaled, apply, dot, moved};
 use crate::problem::{Factors, Rows, improves};
 use crate::random::scatter;
 use faer::Mat;
+use level::Kink;
+use std::ops::Range;
 use std::sync::Arc;
 use survey::Survey;
 
@@ -41,6 +43,16 @@ struct Panel<'a> {
     frame: &'a Frame<'a>,
     factors: &'a Factors,
     rows: &'a Rows,
+    /// Whether effects only ever move downhill from where they are. Otherwise each is the best of all.
+    local: bool,
+}
+
+/// Where a descent begins.
+#[derive(Clone)]
+pub(crate) struct Start {
+    pub wide: Vec<f64>,
+    /// Those of the main levels. If it is empty, each level gets the best effect that it can have.
+    pub effects: Vec<f64>,
 }
 
 /// A point, on the jittered data.
@@ -79,12 +91,18 @@ impl<'a> Frame<'a> {
         vec![0.0; self.root.nrows()]
     }
 
-    /// A local minimum of `rows` below the wide coefficients `start`; for convex rows, the minimum.
-    pub fn solve(&self, rows: &Rows, start: &[f64], context: Context<'_>) -> Result<Minimum> {
-        let panel = Panel { frame: self, factors: self.factors, rows };
+    /// A local minimum of `rows` below `start`; for convex rows, the minimum.
+    pub fn solve(&self, rows: &Rows, start: &Start, context: Context<'_>) -> Result<Minimum> {
+        let panel = Panel { frame: self, factors: self.factors, rows, local: !start.effects.is_empty() };
+        let (mut keys, mut kinks) = (vec![None; self.factors.main_levels()], Vec::new());
+        let values = moved(&self.factors.product(&rows.z, &start.wide), 1.0, &rows.jitter);
+        for (number, (key, &effect)) in keys.iter_mut().zip(&start.effects).enumerate() {
+            let members = self.factors.members(number);
+            *key = level::nearest_key(rows, members.clone(), &values[members], effect, &mut kinks);
+        }
         let point = |step: &[f64]| Point {
-            wide: moved(start, 1.0, &apply(self.root.as_ref(), step)),
-            keys: vec![None; self.factors.main_levels()],
+            wide: moved(&start.wide, 1.0, &apply(self.root.as_ref(), step)),
+            keys: keys.clone(),
             basis: Vec::new(),
         };
         let near = approach(rows, vec![0.0; self.root.ncols()], |step| {
@@ -95,7 +113,17 @@ impl<'a> Frame<'a> {
     }
 }
 
+impl Start {
+    pub fn at(wide: Vec<f64>) -> Self {
+        Self { wide, effects: Vec::new() }
+    }
+}
+
 impl Minimum {
+    pub fn as_start(&self) -> Start {
+        Start { wide: self.wide.clone(), effects: self.effects.clone() }
+    }
+
     pub fn objective(&self, rows: &Rows) -> f64 {
         self.fitted.iter().enumerate().map(|(i, &fitted)| rows.loss(i, fitted)).sum()
     }
@@ -130,6 +158,21 @@ impl Panel<'_> {
     #[inline(always)]
     fn moves(self, i: usize, key: usize, speed: f64) -> bool {
         speed.abs() > 1e-10 * (self.frame.norms[i] + self.frame.norms[key])
+    }
+
+    /// The key of a level whose `members` have these `values` without the effect, and whose key was `current`.
+    fn next_key(
+        self,
+        members: Range<usize>,
+        values: &[f64],
+        current: Option<usize>,
+        kinks: &mut Vec<Kink>,
+    ) -> Option<usize> {
+        if !self.local {
+            return level::best_key(self.rows, members, values, current, kinks);
+        }
+        let effect = self.rows.y[current?] - values[current? - members.start];
+        level::nearest_key(self.rows, members, values, effect, kinks)
     }
 
     fn key_of(self, point: &Point, i: usize) -> usize {

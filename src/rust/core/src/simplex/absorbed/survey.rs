@@ -1,6 +1,6 @@
-//! A pass over all rows, which gives every main level its best effect.
+//! A pass over all rows, which gives every main level its effect.
 
-use super::level::{OUT, best_key, gap, piece_at, slope_on};
+use super::level::{OUT, gap, piece_at, slope_on};
 use super::walk::End;
 use super::{Panel, Point};
 use crate::context::Context;
@@ -80,7 +80,7 @@ impl Survey {
                 let (members, mut key) = (factors.members(level), point.keys[level]);
                 let own = members.start - first..members.end - first;
                 if !pinned[level] {
-                    key = best_key(rows, members.clone(), &values[own.clone()], key, &mut kinks);
+                    key = panel.next_key(members.clone(), &values[own.clone()], key, &mut kinks);
                 }
                 let (values, pieces) = (&mut values[own.clone()], &mut pieces[own.clone()]);
                 (key, place(panel, members.start, key, values, pieces, &mut slopes[own]))

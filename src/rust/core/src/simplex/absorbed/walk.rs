@@ -1,7 +1,7 @@
 //! The walk over the rows near a kink. Each pivot moves the wide coefficients with every key in
 //! place; levels whose key no longer balances their other rows then move to a new one.
 
-use super::level::{OUT, best_key, gap, slope_on};
+use super::level::{OUT, gap, slope_on};
 use super::survey::{Survey, place};
 use super::{Panel, Point};
 use crate::context::Context;
@@ -184,7 +184,7 @@ impl<'a> Walk<'a> {
         let mut values: Vec<f64> =
             members.clone().map(|i| panel.row_dot(i, &self.point.wide) + rows.jitter[i]).collect();
         let (key, mut slopes) =
-            (best_key(rows, members.clone(), &values, None, &mut Vec::new()), before.clone());
+            (panel.next_key(members.clone(), &values, Some(old_key), &mut Vec::new()), before.clone());
         let (pull, _) =
             place(panel, members.start, key, &mut values, &mut self.pieces[members.clone()], &mut slopes);
         for ((i, new), old) in members.zip(slopes).zip(before).filter(|((_, new), old)| new != old) {
