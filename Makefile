@@ -15,7 +15,7 @@ demo:
 	Rscript -e 'if (file.access(.libPaths()[1], 2) != 0) dir.create(Sys.getenv("R_LIBS_USER"), recursive = TRUE)'
 	R CMD INSTALL .
 	Rscript -e 'library(cqrrs)' \
-	  -e 'crq_fit(log(wage) ~ education + experience + I(experience^2), c(0.25, 0.5, 0.75), cps1988, right = log(985))'
+	  -e 'crq_fit(log(wage) ~ education + splines::ns(experience, 4) + parttime + smsa + ethnicity, 1:3 / 4, cps1988, right = log(985))'
 
 test:
 	sh tools/setup.sh test

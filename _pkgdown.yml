@@ -1,11 +1,23 @@
 template:
   bootstrap: 5
 
+articles:
+  - title: Tasks
+    navbar: ~
+    contents: [cqrrs, wages, durations, applications]
+  - title: Methods
+    navbar: ~
+    contents: [methods, evidence]
+
 reference:
   - title: Fit
     contents: [crq_fit, crq_methods, crq_control, crq_compare, crq_accessors, predict.crq_fit, crq_select]
+  - title: Kinds of model
+    contents: [crq_fixed_effects, crq_survival, crq_instruments]
   - title: Inference
-    contents: [summary.crq_fit, vcov.crq_fit, crq_boot, crq_tests, crq_check, plot.crq_check]
+    contents: [summary.crq_fit, vcov.crq_fit, crq_boot, crq_tests, crq_check, plot.crq_check, logLik.crq_fit]
+  - title: Whole distributions
+    contents: [crq_impute, crq_decompose]
   - title: Report
     contents: [crq_effects, crq_table, plot.crq_fit]
   - title: Other packages

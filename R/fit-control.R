@@ -6,15 +6,15 @@
 #' @param threads Whole number: the most threads to use. Results do not depend on it.
 #' @param time_limit Seconds per quantile after which a method returns its best point, or `NULL`.
 #'   `"global"` and `"vns"` then search for the whole time, so their results need not repeat.
-#'   `"powell"` and `"efficient"` stop shaking but finish their descent; `"ipol"`, `"threestep"`
+#'   `"powell"` and `"efficient"` stop restarting but finish their descent; `"ipol"`, `"threestep"`
 #'   and `"twostep"` ignore it.
 #' @param ... Must be empty: the settings after it are matched by their full names.
 #' @param max_iterations Whole number, or `NULL` for the method's own default: 20 for `"ilpa"`
 #'   and `"milpa"`, 200 for `"nlrq"` and `"mnlrq"`, 10,000 sweeps for `"critical"`, 20,000 steps
 #'   for `"ta"`, and `1000 + 200 * k` pivots for `"brcens"`. For `"global"` it is the budget of
 #'   descents, and for `"vns"` that of local searches.
-#' @param shakes Whole number: the shakes in one round of `"powell"`. With 0 it returns the first
-#'   local minimum that it meets.
+#' @param shakes Whole number: how often `"powell"` restarts from a point near its result, to look for a lower minimum.
+#'   With 0 it returns the first local minimum that it meets.
 #' @param exact `FALSE` makes `"global"` search even where it could enumerate.
 #' @param max_work Number: the most steps (lines times rows) that `"ipol"` may take. The default
 #'   is about a minute.

@@ -1,7 +1,12 @@
 #' Censored quantile regression
 #'
-#' Fits Powell's estimator: the coefficients that minimise the weighted check loss of
-#' `y - clamp(x'b, left, right)`, where the limits are known for every row.
+#' Estimates quantiles of a response that is seen only between known limits: a top code (`right`), a floor or detection
+#' limit (`left`), or both. If the model is right, the coefficients describe the response before censoring, which
+#' [crq_check()] helps to judge. This is Powell's estimator. It minimises the loss of ordinary quantile regression, with
+#' the fitted values clamped to the limits; that minimised sum is the *objective*.
+#'
+#' It also takes [fixed effects][crq_fixed_effects], a [survival response][crq_survival] for limits that are known only
+#' where they censor, or [instruments][crq_instruments].
 #'
 #' @section Informative rows:
 #' A row is *informative* when its fitted quantile lies strictly inside its limits. Only those
@@ -21,16 +26,15 @@
 #' seems to be on another scale than the response, or if censored responses seem to have been left blank.
 #'
 #' @section Coming from quantreg:
-#' A call to `quantreg::crq()` with Powell's method runs after renaming the function. The
-#' response may be `Curv(y, yc, ctype)`, with or without quantreg; `taus` stands for `tau` and
-#' `maxit` for `max_iterations` of [crq_control()]; `method = "Powell"` or `"Pow"` is the
-#' default; and `start = "global"` is `method = "global"`.
+#' `quantreg::crq()` becomes `crq_fit()`. The response may be `Curv(y, yc, ctype)`, with or without quantreg; `taus` stands
+#' for `tau`, and `maxit` and `grid` for `max_iterations` and `grid` of [crq_control()]; `method` takes quantreg's
+#' spellings; and `start = "global"` is `method = "global"`. `vignette("methods")` lists the results that differ.
 #'
 #' @param formula A two-sided formula, which may hold factors, interactions and `offset()`. Factors after a bar,
 #'   as in `y ~ x | state + year`, are [fixed effects][crq_fixed_effects]. A response `Surv(time, event)` means
 #'   [random censoring][crq_survival].
 #' @param tau Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
-#'   are dropped, and each is fitted independently of the others.
+#'   are dropped, and no estimate depends on which others are asked for.
 #' @param data A data frame or list. Variables not in it come from the formula's environment.
 #' @param subset A logical or index vector, or an expression in `data`: the rows to use.
 #' @param weights Numeric vector, or an expression in `data`: sampling weights, zero or more.
@@ -41,7 +45,7 @@
 #'   numeric vector or an expression in `data`. With neither, the fit is an ordinary quantile
 #'   regression.
 #' @param method A string: `"powell"`, a local minimum reached from a sound start, or one of
-#'   those in [crq_methods].
+#'   those in [crq_methods]. A `Surv()` response has `"portnoy"`, its default, and `"penghuang"`.
 #' @param start Numeric vector of starting coefficients, or a matrix with a column per `tau`.
 #' @param contrasts A list, as in [lm()].
 #' @param control A list from [crq_control()].

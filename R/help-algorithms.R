@@ -1,8 +1,12 @@
 #' The methods of crq_fit()
 #'
-#' Powell's objective is not convex, so methods differ in the minimum that they reach. Each takes
+#' The default method suits most work. The others are for checking it, for small samples (`"threestep"`), and for replicating
+#' papers. They differ because the objective of [crq_fit()] has many local minima. Below, `k` is the number of coefficients,
+#' and a row is *informative* when its fitted quantile lies strictly inside its limits.
+#'
+#' Each method takes
 #' either side of censoring or both, limits by row, weights and any `tau`. Settings are in
-#' [crq_control()], and `vignette("methods")` compares the methods.
+#' [crq_control()], and `vignette("methods")` says what to choose when.
 #'
 #' @section For applied work:
 #' \describe{
@@ -18,7 +22,8 @@
 #'     where that takes about a second, and then `certified` is `TRUE`. Otherwise it runs chains of
 #'     descents from random and extreme rows, with scans of whole lines; the budget counts descents, so
 #'     results repeat after [set.seed()]. `$minima` lists, per quantile, the lowest distinct minima that it
-#'     met and the lowest well-supported ones, with `objective`, `informative`, `thin` and `coefficients`.}
+#'     met and the lowest with many informative rows, with `objective`, `informative`, `coefficients`, and `thin`
+#'     for those with too few.}
 #' }
 #'
 #' @section Published algorithms:

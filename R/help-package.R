@@ -1,23 +1,29 @@
 #' cqrrs: censored quantile regression
 #'
-#' Powell's estimator for a response that is top-coded, piled at zero or below a detection limit.
-#' Start with `vignette("cqrrs")`. [crq_fit()] fits a model, [crq_boot()] bootstraps it,
-#' [crq_check()] checks it, [crq_tests()] compares its quantiles, and [crq_effects()] and [crq_table()] report it.
+#' Quantile regression for a response that is top-coded, piled at zero, below a detection limit, or an unfinished duration.
+#' Start with `vignette("cqrrs")`.
+#'
+#' - [crq_fit()] fits a model, also with [fixed effects][crq_fixed_effects], [random censoring][crq_survival] or
+#'   [instruments][crq_instruments].
+#' - [crq_check()] checks it, [crq_boot()] bootstraps it, and [crq_tests()] compares its quantiles.
+#' - [crq_effects()], [crq_table()] and [plot()][plot.crq_fit] report it, as do [other packages][crq_interop].
+#' - [crq_impute()] fills in the censored responses, and [crq_decompose()] splits the gap between two groups.
 #'
 #' @section Size limits:
 #' A call past one of these is refused before any work.
 #'
 #' | what | at most |
 #' |---|---|
-#' | coefficients | 1,500 |
+#' | coefficients, and levels of all fixed effects but the largest | 1,500 |
 #' | quantiles | 1,000 |
+#' | steps of the grid for random censoring | 100,000 |
 #' | coefficients times quantiles, for a joint covariance | 5,000 |
 #' | bootstrap replicates | 1,000,000 |
 #' | replicates times coefficients times quantiles | 200,000,000 |
+#' | rows times imputations | 1,000,000,000 |
 #'
-#' Rows are limited only by memory. The model matrix is dense, as in [lm()], and a fit holds a second
-#' copy while it runs; of many dummies it copies only the ones, which keeps fixed effects fast.
-#' Where memory is refused, the call stops with an error and R lives on.
+#' Rows are limited only by memory. A fit holds one copy of the regressors while it runs. Terms other than plain numeric
+#' variables also need a model matrix, as in [lm()]. Where memory is refused, the call stops with an error and R lives on.
 #'
 #' @section Threads:
 #' A call uses two threads unless `options(cqrrs.threads = )` or [crq_control()] says otherwise. No
@@ -27,14 +33,12 @@
 #' Errors have the classes `cqrrs_error` and `cqrrs_error_<kind>`, and likewise warnings and
 #' messages, so that `tryCatch()` and `suppressWarnings(classes = )` can pick them out.
 #' \describe{
-#'   \item{Errors}{`argument`, `formula`, `tau`, `size`; `variable`, `type`, `nonfinite`, `missing`, `length`,
-#'     `level`, `rows`, `weights`, `limit`, `survival` and `cluster` for the data; `test`, `draws`
-#'     and `singular` for a test; `worker`, `memory` and `internal`.}
-#'   \item{Warnings}{`thin`, `censored` and `undetermined` for too few informative rows;
-#'     `convergence` and `far` for the search; `argument` for one that is ignored; `limit` for a limit that looks wrong; `se`, `sparse`, `ties`, `replicates`, `draws`,
-#'     `cluster`, `missing` and `check` for inference.}
-#'   \item{Messages}{`heap` for a response that looks censored where no limit is given, and `test`
-#'     for a test that is left out.}
+#'   \item{Errors}{`argument`, `formula`, `tau`, `size`, and `unsupported` for what a kind of model cannot do; `variable`,
+#'     `type`, `nonfinite`, `missing`, `length`, `level`, `rows`, `weights`, `limit`, `survival`, `instruments`, `group`,
+#'     `imputation` and `cluster` for the data; `test`, `draws` and `singular` for a test; `worker`, `memory` and `internal`.}
+#'   \item{Warnings}{`vignette("methods")` lists each kind, with what to do about it.}
+#'   \item{Messages}{`heap` for a response that looks censored where no limit is given, `absorbed` for a term that fixed
+#'     effects absorb, `control` for a prediction with instruments, and `test` for a test that is left out.}
 #' }
 #' @examples
 #' tryCatch(crq_fit(affairs ~ age, tau = 50, data = redbook), cqrrs_error_tau = conditionMessage)

@@ -5,6 +5,7 @@
 #' [set.seed()] the draws are the same on any number of threads or workers.
 #'
 #' @section Methods:
+#' A row is *informative* when its fitted quantile lies strictly inside its limits.
 #' \describe{
 #'   \item{`"xy"`}{The default. Resamples rows and refits the censored model.}
 #'   \item{`"wxy"`}{Refits it with standard exponential weights, so no rare group drops out.}
@@ -20,10 +21,11 @@
 #' Their heap at the limit then holds each replicate back, and where fitted quantiles cross the
 #' limit, standard errors are too small however large the sample. So here those responses are moved
 #' a little `beyond` the limit, where the latent ones lie; that leaves the estimate itself a solution.
-#' `beyond = 0` gives the published methods, and `vignette("methods")` the coverage of both.
+#' `beyond = 0` gives the published methods, and `vignette("evidence")` the coverage of both.
 #'
 #' A refit descends from the estimate to a local minimum of Powell's objective, whichever method
-#' made the fit; with under 100 informative rows per coefficient it also tries four shakes. Where
+#' made the fit; with under 100 informative rows per coefficient it also restarts from four points nearby.
+#' Where
 #' the fit's method can end elsewhere than in such a minimum, the draws are then centred on its
 #' estimate. `"efficient"` fits keep their density weights.
 #'

@@ -57,7 +57,7 @@ crq_check <- function(object, keep = 0.7, ...) {
   }
   structure(
     table, row.names = seq_len(nrow(table)), class = c("crq_check", "data.frame"), label = cluster_label(request),
-    path = do.call(rbind, lapply(results, `[[`, "path"))
+    path = do.call(rbind, lapply(results, `[[`, "path")), unreached = object$tau[object$informative == object$n]
   )
 }
 

@@ -183,7 +183,7 @@ with_bands <- function(table, level, uniform) {
   if (check_flag(uniform, "uniform") && !is.null(draws)) {
     sizes <- abs(t(draws) - table$estimate) / table$std.error
     for (own in split(which(table$std.error > 0), table$component[which(table$std.error > 0)])) {
-      largest <- stats::quantile(apply(sizes[own, , drop = FALSE], 2, max), level)
+      largest <- stats::quantile(apply(sizes[own, , drop = FALSE], 2, max), level, type = 6)
       levels[own] <- max(level, 1 - 2 * stats::pnorm(-largest))
     }
   }

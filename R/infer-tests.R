@@ -1,6 +1,7 @@
 #' Tests across quantiles
 #'
-#' The tests of Buchinsky (1998, sections VI and VII), for censored and uncensored fits, with `p`
+#' Tests whether the regressors only shift the distribution of the response, or also change its spread or shape.
+#' These are the tests of Buchinsky (1998, sections VI and VII), for censored and uncensored fits, with `p`
 #' quantiles and `k` coefficients:
 #' \describe{
 #'   \item{`"slopes"`}{All quantiles share their slopes, as under homoskedasticity;

@@ -13,6 +13,11 @@ print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   } else if (!all(is.na(x$p.value))) {
     "No sign that the estimates depend on where the limit is. The check cannot see what lies beyond the limit."
   }
+  unreached <- intersect(rejected, attr(x, "unreached"))
+  if (length(unreached) > 0) {
+    verdict <- paste0(verdict, " At ", at_tau(unreached), " no fitted quantile reaches the actual limit, so that ",
+                      "does no harm there.")
+  }
   writeLines(c("", strwrap(verdict)))
   invisible(x)
 }

@@ -1,6 +1,6 @@
 #' Coefficient tables
 #'
-#' Estimates with standard errors, in the layout of quantreg.
+#' Estimates with standard errors and p-values, in the layout of quantreg, and how many rows each quantile rests on.
 #'
 #' @inheritParams vcov.crq_fit
 #' @param ... Options of the standard errors; see [vcov.crq_fit()].

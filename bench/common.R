@@ -46,7 +46,7 @@ beside_published <- function(table, name) {
   cbind(table, published[rows, setdiff(names(published), keys), drop = FALSE], row.names = NULL)
 }
 
-# Prints a result. A full run also stores it, where vignette("methods") reads it.
+# Prints a result. A full run also stores it, where vignette("evidence") reads it.
 report <- function(table, name) {
   table <- beside_published(table, name)
   options(width = 200)

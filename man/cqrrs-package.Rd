@@ -6,25 +6,34 @@
 \alias{cqrrs-package}
 \title{cqrrs: censored quantile regression}
 \description{
-Powell's estimator for a response that is top-coded, piled at zero or below a detection limit.
-Start with \code{vignette("cqrrs")}. \code{\link[=crq_fit]{crq_fit()}} fits a model, \code{\link[=crq_boot]{crq_boot()}} bootstraps it,
-\code{\link[=crq_check]{crq_check()}} checks it, \code{\link[=crq_tests]{crq_tests()}} compares its quantiles, and \code{\link[=crq_effects]{crq_effects()}} and \code{\link[=crq_table]{crq_table()}} report it.
+Quantile regression for a response that is top-coded, piled at zero, below a detection limit, or an unfinished duration.
+Start with \code{vignette("cqrrs")}.
+}
+\details{
+\itemize{
+\item \code{\link[=crq_fit]{crq_fit()}} fits a model, also with \link[=crq_fixed_effects]{fixed effects}, \link[=crq_survival]{random censoring} or
+\link[=crq_instruments]{instruments}.
+\item \code{\link[=crq_check]{crq_check()}} checks it, \code{\link[=crq_boot]{crq_boot()}} bootstraps it, and \code{\link[=crq_tests]{crq_tests()}} compares its quantiles.
+\item \code{\link[=crq_effects]{crq_effects()}}, \code{\link[=crq_table]{crq_table()}} and \link[=plot.crq_fit]{plot()} report it, as do \link[=crq_interop]{other packages}.
+\item \code{\link[=crq_impute]{crq_impute()}} fills in the censored responses, and \code{\link[=crq_decompose]{crq_decompose()}} splits the gap between two groups.
+}
 }
 \section{Size limits}{
 
 A call past one of these is refused before any work.\tabular{ll}{
    what \tab at most \cr
-   coefficients \tab 1,500 \cr
+   coefficients, and levels of all fixed effects but the largest \tab 1,500 \cr
    quantiles \tab 1,000 \cr
+   steps of the grid for random censoring \tab 100,000 \cr
    coefficients times quantiles, for a joint covariance \tab 5,000 \cr
    bootstrap replicates \tab 1,000,000 \cr
    replicates times coefficients times quantiles \tab 200,000,000 \cr
+   rows times imputations \tab 1,000,000,000 \cr
 }
 
 
-Rows are limited only by memory. The model matrix is dense, as in \code{\link[=lm]{lm()}}, and a fit holds a second
-copy while it runs; of many dummies it copies only the ones, which keeps fixed effects fast.
-Where memory is refused, the call stops with an error and R lives on.
+Rows are limited only by memory. A fit holds one copy of the regressors while it runs. Terms other than plain numeric
+variables also need a model matrix, as in \code{\link[=lm]{lm()}}. Where memory is refused, the call stops with an error and R lives on.
 }
 
 \section{Threads}{
@@ -38,14 +47,12 @@ result depends on their number, and none outlives the call, so \code{parallel::m
 Errors have the classes \code{cqrrs_error} and \verb{cqrrs_error_<kind>}, and likewise warnings and
 messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can pick them out.
 \describe{
-\item{Errors}{\code{argument}, \code{formula}, \code{tau}, \code{size}; \code{variable}, \code{type}, \code{nonfinite}, \code{missing}, \code{length},
-\code{level}, \code{rows}, \code{weights}, \code{limit}, \code{survival} and \code{cluster} for the data; \code{test}, \code{draws}
-and \code{singular} for a test; \code{worker}, \code{memory} and \code{internal}.}
-\item{Warnings}{\code{thin}, \code{censored} and \code{undetermined} for too few informative rows;
-\code{convergence} and \code{far} for the search; \code{argument} for one that is ignored; \code{limit} for a limit that looks wrong; \code{se}, \code{sparse}, \code{ties}, \code{replicates}, \code{draws},
-\code{cluster}, \code{missing} and \code{check} for inference.}
-\item{Messages}{\code{heap} for a response that looks censored where no limit is given, and \code{test}
-for a test that is left out.}
+\item{Errors}{\code{argument}, \code{formula}, \code{tau}, \code{size}, and \code{unsupported} for what a kind of model cannot do; \code{variable},
+\code{type}, \code{nonfinite}, \code{missing}, \code{length}, \code{level}, \code{rows}, \code{weights}, \code{limit}, \code{survival}, \code{instruments}, \code{group},
+\code{imputation} and \code{cluster} for the data; \code{test}, \code{draws} and \code{singular} for a test; \code{worker}, \code{memory} and \code{internal}.}
+\item{Warnings}{\code{vignette("methods")} lists each kind, with what to do about it.}
+\item{Messages}{\code{heap} for a response that looks censored where no limit is given, \code{absorbed} for a term that fixed
+effects absorb, \code{control} for a prediction with instruments, and \code{test} for a test that is left out.}
 }
 }
 

@@ -63,6 +63,7 @@ Attaches bootstrap draws to a fit, after which \code{\link[=summary]{summary()}}
 }
 \section{Methods}{
 
+A row is \emph{informative} when its fitted quantile lies strictly inside its limits.
 \describe{
 \item{\code{"xy"}}{The default. Resamples rows and refits the censored model.}
 \item{\code{"wxy"}}{Refits it with standard exponential weights, so no rare group drops out.}
@@ -78,10 +79,11 @@ As published, they also take the censored responses of informative rows at face 
 Their heap at the limit then holds each replicate back, and where fitted quantiles cross the
 limit, standard errors are too small however large the sample. So here those responses are moved
 a little \code{beyond} the limit, where the latent ones lie; that leaves the estimate itself a solution.
-\code{beyond = 0} gives the published methods, and \code{vignette("methods")} the coverage of both.
+\code{beyond = 0} gives the published methods, and \code{vignette("evidence")} the coverage of both.
 
 A refit descends from the estimate to a local minimum of Powell's objective, whichever method
-made the fit; with under 100 informative rows per coefficient it also tries four shakes. Where
+made the fit; with under 100 informative rows per coefficient it also restarts from four points nearby.
+Where
 the fit's method can end elsewhere than in such a minimum, the draws are then centred on its
 estimate. \code{"efficient"} fits keep their density weights.
 

@@ -28,7 +28,7 @@ crq_control(
 
 \item{time_limit}{Seconds per quantile after which a method returns its best point, or \code{NULL}.
 \code{"global"} and \code{"vns"} then search for the whole time, so their results need not repeat.
-\code{"powell"} and \code{"efficient"} stop shaking but finish their descent; \code{"ipol"}, \code{"threestep"}
+\code{"powell"} and \code{"efficient"} stop restarting but finish their descent; \code{"ipol"}, \code{"threestep"}
 and \code{"twostep"} ignore it.}
 
 \item{...}{Must be empty: the settings after it are matched by their full names.}
@@ -38,8 +38,8 @@ and \code{"milpa"}, 200 for \code{"nlrq"} and \code{"mnlrq"}, 10,000 sweeps for 
 for \code{"ta"}, and \code{1000 + 200 * k} pivots for \code{"brcens"}. For \code{"global"} it is the budget of
 descents, and for \code{"vns"} that of local searches.}
 
-\item{shakes}{Whole number: the shakes in one round of \code{"powell"}. With 0 it returns the first
-local minimum that it meets.}
+\item{shakes}{Whole number: how often \code{"powell"} restarts from a point near its result, to look for a lower minimum.
+With 0 it returns the first local minimum that it meets.}
 
 \item{exact}{\code{FALSE} makes \code{"global"} search even where it could enumerate.}
 

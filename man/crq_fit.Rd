@@ -43,7 +43,7 @@ as in \code{y ~ x | state + year}, are \link[=crq_fixed_effects]{fixed effects}.
 \link[=crq_survival]{random censoring}.}
 
 \item{tau}{Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
-are dropped, and each is fitted independently of the others.}
+are dropped, and no estimate depends on which others are asked for.}
 
 \item{data}{A data frame or list. Variables not in it come from the formula's environment.}
 
@@ -60,7 +60,7 @@ numeric vector or an expression in \code{data}. With neither, the fit is an ordi
 regression.}
 
 \item{method}{A string: \code{"powell"}, a local minimum reached from a sound start, or one of
-those in \link{crq_methods}.}
+those in \link{crq_methods}. A \code{Surv()} response has \code{"portnoy"}, its default, and \code{"penghuang"}.}
 
 \item{start}{Numeric vector of starting coefficients, or a matrix with a column per \code{tau}.}
 
@@ -104,8 +104,14 @@ each limit and those that lay beyond one; \code{data} holds the columns of the d
 \code{\link[=glm]{glm()}}; \code{clusters} numbers each row's cluster; and \code{format_version} is the version of this layout.
 }
 \description{
-Fits Powell's estimator: the coefficients that minimise the weighted check loss of
-\verb{y - clamp(x'b, left, right)}, where the limits are known for every row.
+Estimates quantiles of a response that is seen only between known limits: a top code (\code{right}), a floor or detection
+limit (\code{left}), or both. If the model is right, the coefficients describe the response before censoring, which
+\code{\link[=crq_check]{crq_check()}} helps to judge. This is Powell's estimator. It minimises the loss of ordinary quantile regression, with
+the fitted values clamped to the limits; that minimised sum is the \emph{objective}.
+}
+\details{
+It also takes \link[=crq_fixed_effects]{fixed effects}, a \link[=crq_survival]{survival response} for limits that are known only
+where they censor, or \link[=crq_instruments]{instruments}.
 }
 \section{Informative rows}{
 
@@ -130,10 +136,9 @@ seems to be on another scale than the response, or if censored responses seem to
 
 \section{Coming from quantreg}{
 
-A call to \code{quantreg::crq()} with Powell's method runs after renaming the function. The
-response may be \code{Curv(y, yc, ctype)}, with or without quantreg; \code{taus} stands for \code{tau} and
-\code{maxit} for \code{max_iterations} of \code{\link[=crq_control]{crq_control()}}; \code{method = "Powell"} or \code{"Pow"} is the
-default; and \code{start = "global"} is \code{method = "global"}.
+\code{quantreg::crq()} becomes \code{crq_fit()}. The response may be \code{Curv(y, yc, ctype)}, with or without quantreg; \code{taus} stands
+for \code{tau}, and \code{maxit} and \code{grid} for \code{max_iterations} and \code{grid} of \code{\link[=crq_control]{crq_control()}}; \code{method} takes quantreg's
+spellings; and \code{start = "global"} is \code{method = "global"}. \code{vignette("methods")} lists the results that differ.
 }
 
 \examples{

@@ -31,7 +31,8 @@ the terms before the bar. In \code{\link[=update]{update()}}, \code{. ~ . | . + 
 
 Each effect is estimated from the rows of its level, and its error biases the slopes. Unlike in least squares,
 more levels do not cure this; only more rows per level do. A fit warns when there are fewer than 12 informative
-rows per effect, as in a short panel with an effect for each person. \code{vignette("evidence")} measures the bias.
+rows per effect, as in a short panel with an effect for each person. \code{vignette("evidence")} measures the bias,
+which was much smaller there with \code{method = "threestep"}.
 }
 
 \section{Special levels}{
@@ -52,8 +53,7 @@ A regressor that the effects absorb has the coefficient \code{NA}. A new level i
 
 The methods \code{"powell"} and \code{"threestep"}; the standard errors \code{"robust"} and \code{"ker"}; and the bootstraps \code{"xy"},
 \code{"wxy"} and \code{"block"}. The effects have no standard errors, and so neither have predictions. The default method
-descends from the three-step estimate and gives each level of the largest factor its best effect, but does not
-restart from other points.
+descends from the three-step estimate, and does not restart from other points.
 }
 
 \examples{

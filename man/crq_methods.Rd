@@ -4,9 +4,14 @@
 \alias{crq_methods}
 \title{The methods of crq_fit()}
 \description{
-Powell's objective is not convex, so methods differ in the minimum that they reach. Each takes
+The default method suits most work. The others are for checking it, for small samples (\code{"threestep"}), and for replicating
+papers. They differ because the objective of \code{\link[=crq_fit]{crq_fit()}} has many local minima. Below, \code{k} is the number of coefficients,
+and a row is \emph{informative} when its fitted quantile lies strictly inside its limits.
+}
+\details{
+Each method takes
 either side of censoring or both, limits by row, weights and any \code{tau}. Settings are in
-\code{\link[=crq_control]{crq_control()}}, and \code{vignette("methods")} compares the methods.
+\code{\link[=crq_control]{crq_control()}}, and \code{vignette("methods")} says what to choose when.
 }
 \section{For applied work}{
 
@@ -23,7 +28,8 @@ It uses no random numbers from R, and the order of the rows does not matter. \co
 where that takes about a second, and then \code{certified} is \code{TRUE}. Otherwise it runs chains of
 descents from random and extreme rows, with scans of whole lines; the budget counts descents, so
 results repeat after \code{\link[=set.seed]{set.seed()}}. \verb{$minima} lists, per quantile, the lowest distinct minima that it
-met and the lowest well-supported ones, with \code{objective}, \code{informative}, \code{thin} and \code{coefficients}.}
+met and the lowest with many informative rows, with \code{objective}, \code{informative}, \code{coefficients}, and \code{thin}
+for those with too few.}
 }
 }
 

@@ -46,7 +46,8 @@ nested fits it gives, at each \code{tau}, the Wald test of each smaller model ag
 quantreg reports these statistics divided by \code{df}.
 }
 \description{
-The tests of Buchinsky (1998, sections VI and VII), for censored and uncensored fits, with \code{p}
+Tests whether the regressors only shift the distribution of the response, or also change its spread or shape.
+These are the tests of Buchinsky (1998, sections VI and VII), for censored and uncensored fits, with \code{p}
 quantiles and \code{k} coefficients:
 \describe{
 \item{\code{"slopes"}}{All quantiles share their slopes, as under homoskedasticity;

@@ -42,7 +42,7 @@ the \code{reason} for any missing standard error or \code{caution} about a doubt
 a list of those, of class \code{summary.crq_fits}.
 }
 \description{
-Estimates with standard errors, in the layout of quantreg.
+Estimates with standard errors and p-values, in the layout of quantreg, and how many rows each quantile rests on.
 }
 \examples{
 fit <- crq_fit(affairs ~ rate_marriage + age + religious, tau = 0.8, data = redbook, left = 0)

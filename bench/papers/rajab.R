@@ -1,6 +1,6 @@
 # Tables 2 and 3 of Rajab et al. (2011): errors of the intercept and of the second
 # slope on the Buchinsky-Hahn designs. Their CV is "kernel" here, PR is "twostep" and
-# CR is "ilpa". MAE is the median absolute error. VNS gets one pass of its neighbourhoods;
+# CR, Powell's estimator, is "powell". MAE is the median absolute error. VNS gets one pass of its neighbourhoods;
 # its published columns come from an objective that holds the true errors, and are left out.
 
 source("bench/common.R")

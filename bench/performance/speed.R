@@ -2,26 +2,7 @@
 # Arguments pick parts, as in `Rscript bench/performance/speed.R fit boot`; none runs and stores all.
 
 source("bench/common.R")
-parts <- commandArgs(trailingOnly = TRUE)
-wanted <- function(part) length(parts) == 0 || part %in% parts
-
-# The median seconds of each function, called in turns so that drift affects all alike.
-race <- function(..., times = 7) {
-  runners <- list(...)
-  once <- function(runner) {
-    gc()
-    began <- Sys.time()
-    suppressMessages(suppressWarnings(runner()))
-    as.numeric(Sys.time() - began, units = "secs")
-  }
-  apply(matrix(replicate(times, vapply(runners, once, 0)), length(runners)), 1, median)
-}
-
-speed_data <- function(n, k, shift = 0.5, regressor = stats::rnorm) {
-  set.seed(1)
-  x <- matrix(regressor(n * (k - 1)), n)
-  data.frame(y = pmax(0, shift + rowSums(x) / sqrt(k - 1) + stats::rt(n, 5)), x)
-}
+source("bench/timing.R")
 
 # A function of the threads that fits the model, after checking that the
 # objective is the one reported and that nothing close by is lower.
@@ -40,17 +21,6 @@ checked_fit <- function(data, formula = y ~ ., tau = 0.5, left = 0, right = Inf)
   fit
 }
 
-# One row: our time on two threads and on one, over that of the fastest peer.
-row <- function(work, peer, target, ours, ..., times = 7, per_peer = 1) {
-  seconds <- race(function() ours(2), function() ours(1), ..., times = times)
-  peer_seconds <- min(seconds[-(1:2)] * per_peer)
-  ratios <- signif(seconds[1:2] / peer_seconds, 2)
-  data.frame(
-    work, peer, seconds = signif(seconds[1], 2), peer_seconds = signif(peer_seconds, 2), ratio = ratios[1],
-    one_thread = ratios[2], target = signif(target, 2), met = seconds[1] / peer_seconds <= target
-  )
-}
-
 fit_rows <- function() {
   large <- speed_data(1e6, 20)
   fit <- checked_fit(large)
@@ -65,11 +35,11 @@ fit_rows <- function() {
   five <- c(0.1, 0.25, 0.5, 0.75, 0.9)
   capped <- replace(cps1988, "wage", pmin(cps1988$wage, 800))
   rbind(
-    row("fit, n = 1e6, k = 20", "lm()", 1, fit, function() lm(y ~ ., large)),
+    row("fit, n = 1e6, k = 20", "lm()", 0.3, fit, function() lm(y ~ ., large)),
     row("fit, n = 1e6, k = 20", "rq() pfn", 0.5, fit,
         function() quantreg::rq(y ~ ., data = large, method = "pfn"), times = 3),
     row("fit, n = 1e6, k = 20", "crossprod(), the floor", NA, fit, function() crossprod(x), times = 3),
-    row("kernel summary, n = 1e6", "its own fit", 1, function(threads) summary(fitted[[threads]]), fit),
+    row("summary, n = 1e6", "its own fit", 1, function(threads) summary(fitted[[threads]]), fit),
     row("fit, n = 1e5, k = 20", "lm() or conquer()", 1.5, checked_fit(medium), function() lm(y ~ ., medium),
         function() conquer::conquer(medium_x, medium$y)),
     row("fit, n = 1e3, k = 5", "crq() Powell", 1 / 20, small_fit,
@@ -122,42 +92,34 @@ cliff_rows <- function(n = 5e5, k = 10) {
   do.call(rbind, Map(row, names(fits), "the plain design", 4, fits, list(checked_fit(plain)), times = 3))
 }
 
-# The seconds and the peak megabytes, beyond those of the data, of `call` in a new R process (Linux).
-measure <- function(n, call) {
-  code <- bquote({
-    library(cqrrs)
-    set.seed(1)
-    data <- as.data.frame(replicate(9, rnorm(.(n)), simplify = FALSE), col.names = 1:9)
-    data$y <- pmax(0, 0.5 + Reduce(`+`, data) / 3 + rt(.(n), 5))
-    memory <- function(field) as.numeric(sub("kB", "", read.dcf("/proc/self/status", field))) / 1024
-    invisible(gc())
-    cat(5, file = "/proc/self/clear_refs")
-    before <- memory("VmRSS")
-    cat(system.time(.(call))[["elapsed"]], memory("VmHWM") - before)
-  })
-  script <- tempfile()
-  writeLines(deparse(code), script)
-  apply(replicate(3, scan(text = system2("Rscript", script, stdout = TRUE), quiet = TRUE)), 1, median)
+wide_rows <- function() {
+  data <- speed_data(5e4, 201)
+  row("fit, n = 5e4, 200 dense columns", "lm()", 1.5, checked_fit(data), function() lm(y ~ ., data), times = 3)
 }
 
 scale_table <- function() {
   fit <- quote(crq_fit(y ~ ., data = data, left = 0))
+  measure <- function(n, call, k = 10) {
+    time_and_memory(call, bquote({
+      data <- as.data.frame(replicate(.(k - 1), rnorm(.(n)), simplify = FALSE), col.names = seq_len(.(k - 1)))
+      data$y <- pmax(0, 0.5 + Reduce(`+`, data) / sqrt(.(k - 1)) + rt(.(n), 5))
+    }))
+  }
   ours <- cbind(measure(1e6, fit), measure(1e7, fit))
   peer <- cbind(measure(1e6, quote(lm(y ~ ., data))), measure(1e7, quote(lm(y ~ ., data))))
   boot <- vapply(c(200, 2000), function(count) measure(1e5, call("crq_boot", fit, count))[2], 0)
-  value <- c(ours[, 2], ours[2, ], boot[2])
-  base <- c(ours[, 1], peer[2, ], boot[1])
-  target <- c(12, 12, 1, 1, 1.1)
-  data.frame(
-    measure = c("seconds, n = 1e7 over 1e6", "peak MB, n = 1e7 over 1e6", "peak MB over lm(), n = 1e6",
-                "peak MB over lm(), n = 1e7", "bootstrap peak MB, R = 2,000 over 200"),
-    value = signif(value, 3), base = signif(base, 3), ratio = signif(value / base, 3), target,
-    met = value / base <= target
+  wide <- c(measure(1e6, fit, 20)[2], measure(1e6, quote(lm(y ~ ., data)), 20)[2])
+  ratio_table(
+    c("seconds, n = 1e7 over 1e6, k = 10", "peak MB, n = 1e7 over 1e6, k = 10", "peak MB over lm(), n = 1e6, k = 10",
+      "peak MB over lm(), n = 1e7, k = 10", "peak MB over lm(), n = 1e6, k = 20", "bootstrap peak MB, R = 2,000 over 200"),
+    value = c(ours[, 2], ours[2, ], wide[1], boot[2]), base = c(ours[, 1], peer[2, ], wide[2], boot[1]),
+    target = c(12, 12, 1, 1, 0.7, 1.1)
   )
 }
 
 timings <- rbind(
   if (wanted("fit")) fit_rows(),
+  if (wanted("wide")) wide_rows(),
   if (wanted("dummies")) dummy_rows(),
   if (wanted("boot")) boot_rows("CPS", checked_fit(cps1988, cps_model, 0.5, -Inf, log(800))),
   if (wanted("boot")) boot_rows("n = 1e4", checked_fit(speed_data(1e4, 10))),
