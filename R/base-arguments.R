@@ -73,7 +73,8 @@ warn_ignored <- function(arguments, harmless = character()) {
   names <- c(names(arguments), character(length(arguments)))[seq_along(arguments)]
   ignored <- setdiff(names[!vapply(arguments, is.null, TRUE)], c(harmless, "verbose"))
   if (length(ignored) > 0) {
-    warn("argument", "This method ignores ", enumerate(ifelse(ignored == "", "an argument without a name", code(ignored))),
+    warn("argument", "This method ignores ",
+         enumerate(ifelse(ignored == "", "an argument without a name", code(ignored))),
          ". Check the spelling against its help page.")
   }
 }

@@ -18,8 +18,8 @@ absorbed_kind <- function() {
     covariates = function(object) stored_variables(object, effect_variables(object)),
     core = function(object) {
       factors <- effect_factors(object)
-      effects <- do.call(rbind, lapply(object$fixed_effects[largest_first(factors)], function(values) unname(as.matrix(values))))
-      list(factors = core_factors(factors, object), effects = effects)
+      effects <- lapply(object$fixed_effects[largest_first(factors)], function(values) unname(as.matrix(values)))
+      list(factors = core_factors(factors, object), effects = do.call(rbind, effects))
     },
     select = function(object, kept) {
       add_fields(object, fixed_effects = lapply(object$fixed_effects, select_columns, kept, object$tau))
@@ -71,7 +71,8 @@ solve_absorbed <- function(fit, x, start) {
   values <- vapply(fit$details, `[[`, numeric(sum(sizes)), "effects")
   owner <- rep(ranked, sizes[ranked])
   effects <- lapply(seq_along(factors), function(f) {
-    matrix(matrix(values, sum(sizes))[owner == f, ], sizes[f], dimnames = list(levels(factors[[f]]), tau_labels(fit$tau)))
+    matrix(matrix(values, sum(sizes))[owner == f, ], sizes[f],
+           dimnames = list(levels(factors[[f]]), tau_labels(fit$tau)))
   })
   censored <- lapply(factors, is_wholly_censored, fit)
   counts <- data.frame(
@@ -127,8 +128,8 @@ warn_about_effects <- function(fit) {
   if (any(few)) {
     warn("effects", "At ", at_tau(fit$tau[few]), " there are only ", enumerate(number(round(rows[few], 1))),
          " informative rows per fixed effect. With fewer than ", few_rows_per_effect, ", slopes can be biased by 5% ",
-         "or more, which their standard errors do not show. Use coarser groups, or compare with method = \"threestep\"; see ",
-         "?crq_fixed_effects.")
+         "or more, which their standard errors do not show. Use coarser groups, or compare with method = ",
+         "\"threestep\"; see ?crq_fixed_effects.")
   }
 }
 
@@ -145,12 +146,12 @@ is_nested <- function(inner, outer) {
 describe_effects <- function(object) {
   counts <- object$effect_counts
   factors <- effect_factors(object)
-  in_clusters <- vapply(factors, function(factor) any(vapply(object[["clusters"]], is_nested, TRUE, inner = factor)), TRUE)
+  is_in_clusters <- function(factor) any(vapply(object[["clusters"]], is_nested, TRUE, inner = factor))
   special <- c(
     `wholly censored` = sum(counts$censored), `with a single row` = sum(counts$single),
     # One level of each further factor is always redundant.
     `redundant (nested factors or disconnected sets)` = sum(counts$redundant) - nrow(counts) + 1,
-    `nested in the clusters` = sum(counts$levels[in_clusters])
+    `nested in the clusters` = sum(counts$levels[vapply(factors, is_in_clusters, TRUE)])
   )
   special <- special[special > 0]
   c(

@@ -83,7 +83,7 @@ estimate <- function(x, data, tau, method, start, control) {
   method <- if (is.null(method)) kind$methods[1] else method
   if (method %in% survival_methods && !method %in% kind$methods) {
     abort("survival", "method = ", quoted(method), " is for random censoring, and needs a response such as ",
-          "Surv(time, event). If you know the limit of every row, give it as `right = ` or `left = `, with no `method`.")
+          "Surv(time, event). If you know the limit of every row, give it as `right` or `left`, with no `method`.")
   }
   fit <- add_fields(data, tau = sort(unique(tau)), method = check_accepted(data, method, "method", "methods"),
                     control = control, format_version = format_version)

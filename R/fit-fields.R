@@ -67,7 +67,7 @@ without_unused_data <- function(fit, used) {
   # do.call() puts the objects themselves into the call.
   fit$call$formula <- fit$formula
   fit$call$data <- if (is.list(fit$call$data)) quote(data) else fit$call$data
-  for (name in names(Filter(function(value) inherits(value, "formula"), as.list(fit$call)[c("cluster", "instruments")]))) {
+  for (name in Filter(function(name) inherits(fit$call[[name]], "formula"), c("cluster", "instruments"))) {
     fit$call[[name]] <- str2lang(deparse1(fit$call[[name]]))
   }
   fit

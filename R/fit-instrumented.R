@@ -9,7 +9,8 @@ instrumented_kind <- function() {
     label = "a model with instruments", title = "Censored quantile regression with a control function",
     notes = describe_first_stage, effects_note = "Each row keeps its control, so this is the causal effect.",
     named_tests = c(`(control)` = "Test of exogeneity, that the control has no effect"),
-    lopsided = FALSE, methods = c("powell", "threestep"), bsmethods = c("wxy", "xy", "block"), se = c("boot", "percentile"),
+    lopsided = FALSE, methods = c("powell", "threestep"), bsmethods = c("wxy", "xy", "block"),
+    se = c("boot", "percentile"),
     refuses = c(
       `crq_check()` = paste(both_stages, "Compare fits under tighter limits with update()."),
       `crq_impute()` = "Imputation needs no causal model: add the instruments as regressors instead.",
@@ -24,7 +25,8 @@ instrumented_kind <- function() {
   )
 }
 
-# The first stage of `fit`, whose formula gives the columns `x`: what the `core` reads, and which columns are `excluded`.
+# The first stage of `fit`, whose formula gives the columns `x`: what the `core` reads, and which columns are
+# `excluded`.
 first_stage_data <- function(fit, x) {
   terms <- lapply(attr(fit$terms, "term.labels"), str2lang)
   exogenous <- !fit$assign %in% which(vapply(terms, involves, TRUE, fit$instruments[[2]]))
@@ -99,7 +101,9 @@ describe_first_stage <- function(object) {
 warn_about_instruments <- function(fit) {
   warn_about_fit(fit)
   if (fit$first_stage$statistic < weak_instruments) {
-    warn("weak", "The instruments are weak: their first-stage F statistic is ", format(fit$first_stage$statistic, digits = 2),
-         ", below ", weak_instruments, ". Estimates can then be badly biased, and intervals too short. Find stronger ones.")
+    warn("weak", "The instruments are weak: their first-stage F statistic is ",
+         format(fit$first_stage$statistic, digits = 2),
+         ", below ", weak_instruments,
+         ". Estimates can then be badly biased, and intervals too short. Find stronger ones.")
   }
 }

@@ -26,9 +26,10 @@
 #' seems to be on another scale than the response, or if censored responses seem to have been left blank.
 #'
 #' @section Coming from quantreg:
-#' `quantreg::crq()` becomes `crq_fit()`. The response may be `Curv(y, yc, ctype)`, with or without quantreg; `taus` stands
-#' for `tau`, and `maxit` and `grid` for `max_iterations` and `grid` of [crq_control()]; `method` takes quantreg's
-#' spellings; and `start = "global"` is `method = "global"`. `vignette("methods")` lists the results that differ.
+#' `quantreg::crq()` becomes `crq_fit()`. The response may be `Curv(y, yc, ctype)`, with or without quantreg; `taus`
+#' stands for `tau`, and `maxit` and `grid` for `max_iterations` and `grid` of [crq_control()]; `method` takes
+#' quantreg's spellings; and `start = "global"` is `method = "global"`. `vignette("methods")` lists the results that
+#' differ.
 #'
 #' @param formula A two-sided formula, which may hold factors, interactions and `offset()`. Factors after a bar,
 #'   as in `y ~ x | state + year`, are [fixed effects][crq_fixed_effects]. A response `Surv(time, event)` means
@@ -96,7 +97,8 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
                     contrasts = NULL, control = crq_control(), ..., cluster = NULL, instruments = NULL,
                     keep_data = TRUE) {
   call <- own_call(match.call(), "crq_fit")
-  check_options(c("taus", "maxit", "grid"), ...length(), ...names(), "See ?crq_fit, and ?crq_control for solver settings.")
+  check_options(c("taus", "maxit", "grid"), ...length(), ...names(),
+                "See ?crq_fit, and ?crq_control for solver settings.")
   aliases <- list(...)
   control <- as_control(control)
   if (!is.null(aliases$taus)) {

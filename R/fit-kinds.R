@@ -45,10 +45,13 @@ kind_of <- function(object) {
   replace(plain_kind(), names(own), own)
 }
 
-# Stops if this kind of model refuses `tool`.
+is_supported <- function(object, tool) {
+  !tool %in% names(kind_of(object)$refuses)
+}
+
 check_supported <- function(object, tool) {
-  kind <- kind_of(object)
-  if (tool %in% names(kind$refuses)) {
+  if (!is_supported(object, tool)) {
+    kind <- kind_of(object)
     abort("unsupported", tool, " is not available for ", kind$label, ". ", kind$refuses[[tool]])
   }
 }

@@ -62,7 +62,7 @@ extractAIC.crq_fit <- function(fit, scale = 0, k = 2, ...) {
 
 # Per quantile, Koenker and Machado's R1, the log-likelihood and the criteria; NA where there is no objective.
 fit_measures <- function(object) {
-  if ("logLik()" %in% names(kind_of(object)$refuses)) {
+  if (!is_supported(object, "logLik()")) {
     return(data.frame(r1 = rep(NA_real_, length(object$tau)), logLik = NA_real_, AIC = NA_real_, BIC = NA_real_))
   }
   data <- object[c("y", "left", "right", "censored", "weights", "offset", "n", "tau")]

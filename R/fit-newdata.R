@@ -8,7 +8,10 @@ formula_columns <- function(object, frame, lean = FALSE) {
 
 # The same for the rows of the fit, which may have no formula.
 given_columns <- function(object, lean = FALSE) {
-  if (is.null(object$terms)) object[["x"]] else formula_columns(object, structure(object$model, terms = object$terms), lean)
+  if (is.null(object$terms)) {
+    return(object[["x"]])
+  }
+  formula_columns(object, structure(object$model, terms = object$terms), lean)
 }
 
 # A column for each coefficient, at the rows of the fit.
@@ -20,7 +23,7 @@ own_columns <- function(object, lean = FALSE) {
 complete_design <- function(object, x, offset, newdata) {
   kind <- kind_of(object)
   shift <- kind$shift(object, newdata)
-  list(x = kind$columns(object, x, newdata), offset = if (is.null(shift)) offset else shift + if (is.null(offset)) 0 else offset)
+  list(x = kind$columns(object, x, newdata), offset = Reduce(`+`, Filter(Negate(is.null), list(shift, offset))))
 }
 
 # The design matrix `x` and the `offset` of `newdata`, or of the fit's own rows.

@@ -13,7 +13,8 @@ survival_kind <- function() {
     support = describe_support, weakness = "Too much extrapolation, or too few events,",
     failure = c("ended early", paste("Such a quantile is near the last that the data identify, and its",
                                                     "standard errors can be too small.")),
-    lopsided = FALSE, tau = 1:4 / 5, methods = survival_methods, bsmethods = c("wxy", "xy"), se = c("boot", "percentile"),
+    lopsided = FALSE, tau = 1:4 / 5, methods = survival_methods, bsmethods = c("wxy", "xy"),
+    se = c("boot", "percentile"),
     refuses = c(
       `crq_check()` = known_limit, `crq_impute()` = known_limit, `crq_decompose()` = known_limit,
       `crq_compare()` = "Use update(fit, method = \"penghuang\").", `logLik()` = no_objective,
@@ -48,9 +49,11 @@ solve_process <- function(fit, x, start) {
     refuse_eventless(fit, colnames(x)[result$eventless])
   }
   grid <- seq_along(request$grid)
-  coefficients <- matrix(replace(result$coefficients, is.nan(result$coefficients), NA), ncol(x), dimnames = list(colnames(x)))
+  coefficients <- matrix(replace(result$coefficients, is.nan(result$coefficients), NA), ncol(x),
+                         dimnames = list(colnames(x)))
   values <- matrix(replace(result$support, is.nan(result$support), NA), ncol = 3, byrow = TRUE)
-  support <- data.frame(tau = c(request$grid, fit$tau), events = values[, 1], within = values[, 2], extrapolated = values[, 3])
+  support <- data.frame(tau = c(request$grid, fit$tau), events = values[, 1], within = values[, 2],
+                        extrapolated = values[, 3])
   fit <- add_fields(
     fit, aliased = stats::setNames(!seq_len(ncol(x)) %in% result$kept, colnames(x)), rank = length(result$kept),
     df.residual = fit$n - length(result$kept),
@@ -77,7 +80,8 @@ with_steps <- function(fit, coefficients, support) {
     fit, tau = support$tau, coefficients = as_coefficients(coefficients, names(fit$aliased), support$tau),
     support = `row.names<-`(support, NULL), objective = rep(NA_real_, nrow(support)),
     informative = as.integer(ifelse(known, support$within, 0)), thin = !known | support$extrapolated > 0.5,
-    status = ifelse(known, "converged", "not identified"), certified = logical(nrow(support)), iterations = rep(NA_real_, nrow(support)),
+    status = ifelse(known, "converged", "not identified"), certified = logical(nrow(support)),
+    iterations = rep(NA_real_, nrow(support)),
     undetermined = lapply(known, function(known) if (known) character() else names(which(!fit$aliased))),
     minima = NULL, details = lapply(known, function(known) list())
   )
@@ -98,7 +102,7 @@ identified_range <- function(object) {
   if (length(known) == 0) {
     return("no quantile of the grid")
   }
-  paste("quantiles", if (object$side == "right") paste("up to", number(max(known))) else paste("down to", number(min(known))))
+  if (object$side == "right") paste("quantiles up to", max(known)) else paste("quantiles down to", min(known))
 }
 
 describe_support <- function(object) {

@@ -1,8 +1,8 @@
 #' The methods of crq_fit()
 #'
-#' The default method suits most work. The others are for checking it, for small samples (`"threestep"`), and for replicating
-#' papers. They differ because the objective of [crq_fit()] has many local minima. Below, `k` is the number of coefficients,
-#' and a row is *informative* when its fitted quantile lies strictly inside its limits.
+#' The default method suits most work. The others are for checking it, for small samples (`"threestep"`), and for
+#' replicating papers. They differ because the objective of [crq_fit()] has many local minima. Below, `k` is the number
+#' of coefficients, and a row is *informative* when its fitted quantile lies strictly inside its limits.
 #'
 #' Each method takes
 #' either side of censoring or both, limits by row, weights and any `tau`. Settings are in
@@ -68,7 +68,8 @@
 #' These do not minimise Powell's objective, which `objective` still reports. Their standard errors
 #' are those of Powell's estimator at their coefficients, with the density weights for `"efficient"`.
 #' `"threestep"` and `"twostep"` ignore `start`, with a warning, as `"ipol"` does.
-#' The standard errors leave out the noise of selecting rows, so with a few thousand rows or fewer they can be too small.
+#' The standard errors leave out the noise of selecting rows, so with a few thousand rows or fewer they can be too
+#' small.
 #' \describe{
 #'   \item{`"threestep"`}{Chernozhukov and Hong (2002): a probit, then two quantile regressions on rows
 #'     safely inside their limits. As in Stata's cqiv, the one with the lower Powell objective is kept.

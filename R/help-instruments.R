@@ -14,14 +14,15 @@
 #' stage is Powell's estimator unless you give `method = "threestep"`.
 #'
 #' @section Reading the results:
-#' - `summary()` gives the test of exogeneity, which is that `(control)` is zero. If it is, the instruments were not needed.
+#' - `summary()` gives the test of exogeneity, which is that `(control)` is zero. If it is, the instruments were not
+#'   needed.
 #' - The first-stage F statistic comes from least squares, and allows for heteroskedasticity and for the clusters of the
 #'   fit. Below 10 the instruments are weak, and there is a warning.
 #' - Standard errors come from a bootstrap that redoes both stages. By default every function uses the same 200
 #'   replicates. To draw them only once, or to draw more, use [crq_boot()].
-#' - [fitted()] and [crq_effects()] keep each row's own control, so an effect is the causal one. For new data, [predict()]
-#'   and other packages set the control to zero, its middle, unless there is a column `(control)`. The rows' own values are
-#'   in `$first_stage$control`.
+#' - [fitted()] and [crq_effects()] keep each row's own control, so an effect is the causal one. For new data,
+#'   [predict()] and other packages set the control to zero, its middle, unless there is a column `(control)`. The rows'
+#'   own values are in `$first_stage$control`.
 #'
 #' There can be one endogenous regressor, which may enter through several terms, such as a square or an interaction. It
 #' must have at least ten distinct values. Write any fixed effects as factors before the bar.

@@ -2,8 +2,8 @@
 #'
 #' The packages below understand a fit as soon as they are loaded. They show the estimates and standard errors of
 #' [summary()][summary.crq_fit], with the clusters or bootstrap draws of the fit. Most also take `se` and its options,
-#' such as `cluster = ~ id` (see [vcov.crq_fit()]). None mixes quantiles: where a tool can handle only one, it stops, and
-#' [crq_select()] takes one out. For broom and mice, see [crq_tidiers].
+#' such as `cluster = ~ id` (see [vcov.crq_fit()]). None mixes quantiles: where a tool can handle only one, it stops,
+#' and [crq_select()] takes one out. For broom and mice, see [crq_tidiers].
 #'
 #' @section Tables:
 #' \describe{
@@ -37,9 +37,9 @@
 #'   \item{`lmtest::waldtest()`, `car::Anova()`, `car::deltaMethod()`, `car::vif()`, `multcomp::mcp()`}{take one
 #'     quantile.}
 #'   \item{sandwich}{`estfun()` and `bread()` give the scores and the kernel bread of all quantiles. `vcovCL()` then
-#'     equals `vcov(fit, "ker", cluster = )`. It looks a cluster formula up in today's data, not in the fit; if those are
-#'     changed or gone, or the response is a `Curv()`, give it a vector. `vcovHC()` takes one quantile, and has the types
-#'     `"HC0"` and `"HC1"`.}
+#'     equals `vcov(fit, "ker", cluster = )`. It looks a cluster formula up in today's data, not in the fit; if those
+#'     are changed or gone, or the response is a `Curv()`, give it a vector. `vcovHC()` takes one quantile, and has the
+#'     types `"HC0"` and `"HC1"`.}
 #'   \item{survey}{For a design with replicate weights, use `withReplicates()` as in the example. `regTermTest()` takes
 #'     one quantile.}
 #' }

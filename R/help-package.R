@@ -1,7 +1,7 @@
 #' cqrrs: censored quantile regression
 #'
-#' Quantile regression for a response that is top-coded, piled at zero, below a detection limit, or an unfinished duration.
-#' Start with `vignette("cqrrs")`.
+#' Quantile regression for a response that is top-coded, piled at zero, below a detection limit, or an unfinished
+#' duration. Start with `vignette("cqrrs")`.
 #'
 #' - [crq_fit()] fits a model, also with [fixed effects][crq_fixed_effects], [random censoring][crq_survival] or
 #'   [instruments][crq_instruments].
@@ -23,7 +23,8 @@
 #' | rows times imputations | 1,000,000,000 |
 #'
 #' Rows are limited only by memory. A fit holds one copy of the regressors while it runs. Terms other than plain numeric
-#' variables also need a model matrix, as in [lm()]. Where memory is refused, the call stops with an error and R lives on.
+#' variables also need a model matrix, as in [lm()]. Where memory is refused, the call stops with an error and R lives
+#' on.
 #'
 #' @section Threads:
 #' A call uses two threads unless `options(cqrrs.threads = )` or [crq_control()] says otherwise. No
@@ -33,9 +34,10 @@
 #' Errors have the classes `cqrrs_error` and `cqrrs_error_<kind>`, and likewise warnings and
 #' messages, so that `tryCatch()` and `suppressWarnings(classes = )` can pick them out.
 #' \describe{
-#'   \item{Errors}{`argument`, `formula`, `tau`, `size`, and `unsupported` for what a kind of model cannot do; `variable`,
-#'     `type`, `nonfinite`, `missing`, `length`, `level`, `rows`, `weights`, `limit`, `survival`, `instruments`, `group`,
-#'     `imputation` and `cluster` for the data; `test`, `draws` and `singular` for a test; `worker`, `memory` and `internal`.}
+#'   \item{Errors}{`argument`, `formula`, `tau`, `size`, and `unsupported` for what a kind of model cannot do;
+#'     `variable`, `type`, `nonfinite`, `missing`, `length`, `level`, `rows`, `weights`, `limit`, `survival`,
+#'     `instruments`, `group`, `imputation` and `cluster` for the data; `test`, `draws` and `singular` for a test;
+#'     `worker`, `memory` and `internal`.}
 #'   \item{Warnings}{`vignette("methods")` lists each kind, with what to do about it.}
 #'   \item{Messages}{`heap` for a response that looks censored where no limit is given, `absorbed` for a term that fixed
 #'     effects absorb, `control` for a prediction with instruments, and `test` for a test that is left out.}

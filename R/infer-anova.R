@@ -20,8 +20,8 @@ anova.crq_fit <- function(object, ..., se = NULL) {
           "If missing values differ between them, drop those rows first.")
   }
   if (!same(function(fit) list(fit[["kind"]], sort(names(fit[["effect_terms"]])), fit[["instruments"]]))) {
-    abort("test", "The fits must be of one kind and have the same fixed effects and instruments. To test a factor, write it before ",
-          "the bar in the larger model.")
+    abort("test", "The fits must be of one kind and have the same fixed effects and instruments. To test a factor, ",
+          "write it before the bar in the larger model.")
   }
   if (same(function(fit) names(is_estimated(fit)))) {
     tau <- unique(unlist(lapply(fits, `[[`, "tau")))

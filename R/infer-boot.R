@@ -101,7 +101,10 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
     do.call(rbind, lapply(parts, as_draws, object, request))
   }
   draws <- run(1, count, if (!automatic) cl)
-  total <- if (automatic) replicates_needed(largest_kurtosis(draws[, is_determined(object), drop = FALSE]), accuracy) else count
+  total <- count
+  if (automatic) {
+    total <- replicates_needed(largest_kurtosis(draws[, is_determined(object), drop = FALSE]), accuracy)
+  }
   if (total > count) {
     draws <- rbind(draws, run(count + 1, total, cl))
   }
@@ -125,7 +128,7 @@ boot_readers <- list(
 )
 
 choose_bsmethod <- function(object, arguments) {
-  given <- names(Filter(function(value) !is.null(value) && !isFALSE(value), arguments[intersect(names(boot_readers), names(arguments))]))
+  given <- Filter(function(name) !is.null(arguments[[name]]) && !isFALSE(arguments[[name]]), names(boot_readers))
   accepted <- kind_of(object)$bsmethods
   fitting <- Reduce(intersect, boot_readers[given], union(accepted, boot_readers$bsmethod))
   bsmethod <- if (is.null(arguments$bsmethod)) c(fitting, accepted)[1] else arguments$bsmethod

@@ -5,20 +5,20 @@
 #' which is due to their different coefficients. This is the Oaxaca-Blinder decomposition for a whole distribution
 #' (Melly 2005; Chernozhukov, Fernandez-Val and Melly 2013).
 #'
-#' The model of `object` is fitted to each group at the 100 quantiles 0.005, 0.015, ..., 0.995. A group's distribution is
-#' the pool of the fitted quantiles of all its rows. The counterfactual one pools those of the second group's rows under
-#' the first group's coefficients. To swap the roles, change the order of the levels.
+#' The model of `object` is fitted to each group at the 100 quantiles 0.005, 0.015, ..., 0.995. A group's distribution
+#' is the pool of the fitted quantiles of all its rows. The counterfactual one pools those of the second group's rows
+#' under the first group's coefficients. To swap the roles, change the order of the levels.
 #'
 #' A part is `NA` where a distribution that it needs has reached the limit; with limits by row, the tightest. There is a
-#' warning if the model misses a group's censored share by more than chance and by over 0.015. It then fits badly near the
-#' limit, where the results are biased, and a more flexible model is the remedy.
+#' warning if the model misses a group's censored share by more than chance and by over 0.015. It then fits badly near
+#' the limit, where the results are biased, and a more flexible model is the remedy.
 #'
 #' Each bootstrap replicate refits both groups under exponential weights.
 #'
 #' @param object A fit from [crq_fit()] to both groups together, without the group among its terms. Its own quantiles
 #'   play no part.
-#' @param group A formula such as `~ ethnicity`, or a vector in the order of the data, with two distinct values. Gaps are
-#'   the second level less the first.
+#' @param group A formula such as `~ ethnicity`, or a vector in the order of the data, with two distinct values. Gaps
+#'   are the second level less the first.
 #' @param probs Numeric vector: the quantiles of the response at which to decompose.
 #' @param R Whole number of bootstrap replicates; 0 gives no standard errors.
 #' @param ... For `crq_decompose()`, must be empty. For `plot()`, graphical arguments as in [plot.crq_fit()].
@@ -74,7 +74,8 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
                       estimate = gap_components(quantiles))
   table <- structure(
     table, class = c("crq_decomposition", "data.frame"), group = groups$name, levels = levels(groups$values),
-    quantiles = data.frame(prob = probs, first = quantiles[, 1], counterfactual = quantiles[, 2], second = quantiles[, 3]),
+    quantiles = data.frame(prob = probs, first = quantiles[, 1], counterfactual = quantiles[, 2],
+                           second = quantiles[, 3]),
     draws = if (count > 0) `colnames<-`(draws, paste(table$component, table$prob)),
     df = new_reference(object, if (count > 0) count_clusters(request))$df,
     label = if (count > 0) paste0("bootstrap, ", big(count), " replicates", cluster_label(request))
@@ -95,16 +96,20 @@ read_group <- function(object, group) {
   }
   size <- c(object$n_data, length(object$y))[1]
   if (!is.atomic(group) || !length(group) %in% c(size, length(object$y))) {
-    abort("group", "`group` must be a formula such as ~ ethnicity, or have a value for each of the ", counted(size, "row"),
+    abort("group", "`group` must be a formula such as ~ ethnicity, or have a value for each of the ",
+          counted(size, "row"),
           ", not ", describe(group), ".")
   }
-  values <- as_levels(replace(if (length(group) == size) group[original_rows(object)] else group, !used_rows(object), NA))
+  values <- if (length(group) == size) group[original_rows(object)] else group
+  values <- as_levels(replace(values, !used_rows(object), NA))
   if (nlevels(values) != 2) {
-    abort("group", code(name), " has ", counted(nlevels(values), "distinct value"), " in the rows of the fit, but a gap needs ",
+    abort("group", code(name), " has ", counted(nlevels(values), "distinct value"),
+          " in the rows of the fit, but a gap needs ",
           "two. Use `subset` in crq_fit(), or a condition such as ~ region == \"south\".")
   }
   if (anyNA(values[used_rows(object)])) {
-    warn("missing", code(name), " is missing in ", counted(sum(is.na(values[used_rows(object)])), "row"), ", which are left out.")
+    warn("missing", code(name), " is missing in ", counted(sum(is.na(values[used_rows(object)])), "row"),
+         ", which are left out.")
   }
   list(name = name, values = values, rows = original_rows(object))
 }
@@ -128,8 +133,10 @@ group_data <- function(fits, groups) {
     lacking <- !kept & !suppressWarnings(all(is_estimable(fits[[1]], x)), classes = "cqrrs_warning")
   }
   if (any(lacking)) {
-    abort("group", "The group ", quoted(levels(groups$values)[1]), " does not determine ", enumerate(code(names(which(lacking)))),
-          ", so its coefficients cannot be applied to the other. Take ", code(groups$name), " out of the formula, and merge ",
+    abort("group", "The group ", quoted(levels(groups$values)[1]), " does not determine ",
+          enumerate(code(names(which(lacking)))),
+          ", so its coefficients cannot be applied to the other. Take ", code(groups$name),
+          " out of the formula, and merge ",
           "levels that only one group has.")
   }
   one <- function(fit) {
@@ -156,7 +163,8 @@ hide_quantiles <- function(quantiles, fits, probs) {
   }
   hidden <- rowSums(is.na(quantiles)) > 0
   if (any(hidden)) {
-    warn("unidentified", "At the quantile ", enumerate(number(probs[hidden])), " a distribution has reached the limit, which ",
+    warn("unidentified", "At the quantile ", enumerate(number(probs[hidden])),
+         " a distribution has reached the limit, which ",
          "hides it, so the parts that need it are NA.")
   }
   quantiles
@@ -167,8 +175,10 @@ warn_about_shares <- function(fits, inside, levels) {
     weights <- averaging_weights(fits[[g]])
     raw <- sum(weights[censored_side(fits[[g]]) != 0])
     if (abs(1 - inside[g] - raw) > max(0.015, 2 * sqrt(raw * (1 - raw) * sum(weights^2)))) {
-      warn("fit", "The model puts ", round(100 * (1 - inside[g]), 1), "% of the group ", quoted(levels[g]), " at the limit, but ",
-           round(100 * raw, 1), "% are censored. It fits badly there, so results near the limit are biased. Try a more ",
+      warn("fit", "The model puts ", round(100 * (1 - inside[g]), 1), "% of the group ", quoted(levels[g]),
+           " at the limit, but ",
+           round(100 * raw, 1),
+           "% are censored. It fits badly there, so results near the limit are biased. Try a more ",
            "flexible model.")
     }
   }

@@ -31,7 +31,8 @@ infer_unless_given <- function(object, given, se, ...) {
 # The covariance of the coefficients that are not NA. It remembers its degrees of freedom, in case it is handed back.
 traced_covariance <- function(inference) {
   kept <- !is.na(c(inference$object$coefficients))
-  structure(inference$covariance[kept, kept, drop = FALSE], origin = list2env(inference["reference"], parent = emptyenv()))
+  structure(inference$covariance[kept, kept, drop = FALSE],
+            origin = list2env(inference["reference"], parent = emptyenv()))
 }
 
 # As arguments of infer_unless_given(): a covariance that is `given` as a matrix, a function, a formula of

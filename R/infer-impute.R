@@ -11,12 +11,12 @@
 #' Each imputation refits the trusted quantiles under random weights, so that the imputations differ as much as the
 #' estimates are uncertain. The quantiles tell how far each row lies from its limit, and how widely it is spread; the
 #' spread is their slope against normal scores, from the median on or over the last 0.3 of probability. A linear model
-#' seldom gets both right for the rows that are mostly censored. So three numbers then adjust them to what is seen at the
-#' limit: which rows are censored, and the tenth of all responses that lie just inside it (30 or more). Each value is drawn
-#' from the resulting tail beyond the row's limit.
+#' seldom gets both right for the rows that are mostly censored. So three numbers then adjust them to what is seen at
+#' the limit: which rows are censored, and the tenth of all responses that lie just inside it (30 or more). Each value
+#' is drawn from the resulting tail beyond the row's limit.
 #'
-#' The model should hold every variable that the later analysis uses. A level of fixed effects that is wholly censored gets
-#' values that are a guess. Try `tail = "logistic"` to see how much a result owes to the tail.
+#' The model should hold every variable that the later analysis uses. A level of fixed effects that is wholly censored
+#' gets values that are a guess. Try `tail = "logistic"` to see how much a result owes to the tail.
 #' `vignette("evidence")` compares the imputations with true wages and with Tobit.
 #'
 #' @param object A fit from [crq_fit()] with a limit. Its own quantiles play no part.
@@ -62,7 +62,8 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., cluster = NULL, cl 
   task <- list(routine = rust_impute, data = core_estimates(fit), request = request)
   excess <- unlist(lapply(run_replicates(task, 1, m, cl, check_flag(progress, "progress")), `[[`, "draws"))
   if (anyNA(excess)) {
-    abort("imputation", "The fitted quantiles of the censored rows have no spread, as with a response of few values, so ",
+    abort("imputation",
+          "The fitted quantiles of the censored rows have no spread, as with a response of few values, so ",
           "there is no tail to continue.")
   }
   rows <- original_rows(fit)
@@ -71,10 +72,10 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., cluster = NULL, cl 
   completed <- matrix(NA_real_, size, m)
   completed[rows[used], ] <- fit$y[used]
   completed[rows[censored], ] <- fit$y[censored] + excess
-  limits <- unlist(Filter(function(limit) length(unique(limit)) == 1 && is.finite(limit[1]), lapply(fit[c("left", "right")], unique)))
+  limits <- unlist(lapply(fit[c("left", "right")], function(limit) if (all(limit == limit[1])) limit[1]))
   structure(
     completed, class = c("crq_imputed", "matrix", "array"), trusted = fit$tau, tail = tail, data = fit$data,
-    censored = seq_len(size) %in% rows[censored], limits = limits, response = response_label(fit),
+    censored = seq_len(size) %in% rows[censored], limits = limits[is.finite(limits)], response = response_label(fit),
     weights = replace(numeric(size), rows, if (is.null(fit[["weights"]])) 1 else fit[["weights"]])
   )
 }
@@ -90,8 +91,10 @@ trusted_quantiles <- function(object) {
   breaks <- cumsum(fit$informative < fit$n / 2 | fit$thin)
   trusted <- fit$informative >= fit$n / 2 & !fit$thin & breaks == breaks[tau == 0.5]
   if (!trusted[tau == 0.5] || diff(range(tau[trusted])) < 0.29) {
-    abort("imputation", "Censoring is too heavy to impute: ", round(100 * sum(fit$censored[c("left", "right")]) / fit$n),
-          "% of the ", counted(fit$n, "row"), " are censored, and too few quantiles around the median are seen in half of ",
+    abort("imputation", "Censoring is too heavy to impute: ",
+          round(100 * sum(fit$censored[c("left", "right")]) / fit$n),
+          "% of the ", counted(fit$n, "row"),
+          " are censored, and too few quantiles around the median are seen in half of ",
           "them. The values would be guesses. Report quantiles that the data do identify instead.")
   }
   crq_select(fit, tau[trusted])

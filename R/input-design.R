@@ -34,7 +34,7 @@ check_data <- function(x, data, labels) {
   n <- if (is.null(data$weights)) nrow(x) else sum(used)
   check_has_rows(n)
   if (ncol(x) == 0) {
-    abort("argument", "The model has no coefficients. Add an intercept or a regressor; with fixed effects, a regressor.")
+    abort("argument", "The model has no coefficients. Add a regressor, or without fixed effects an intercept.")
   }
   if (n < ncol(x)) {
     abort("rows", "There are only ", counted(n, "usable row"), " for ", counted(ncol(x), "coefficient"),

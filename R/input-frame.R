@@ -145,13 +145,13 @@ numeric_arguments <- function(values, expressions, size) {
 
 # Returns the model `frame`, its `rows` among the `size` of the `variables` it was
 # made from, the limits that are single numbers (`constants`), the `expressions` of weights and
-# limits, the `clusters`, the fixed `effects`, the count of `unanswered` responses and the names of the `used` variables.
-# `arguments` holds subset, weights, left, right and cluster, deferred.
+# limits, the `clusters`, the fixed `effects`, the count of `unanswered` responses and the names of the `used`
+# variables. `arguments` holds subset, weights, left, right and cluster, deferred.
 build_frame <- function(formula, data, arguments, na_action, instruments = NULL) {
   columns <- column_names(data)
   check_term_count(formula, columns)
   numeric <- arguments[names(arguments) != "cluster"]
-  used <- c(all.vars(formula), all.vars(instruments), unlist(lapply(numeric, function(argument) all.vars(argument$expression))))
+  used <- unlist(lapply(c(formula, instruments, lapply(numeric, `[[`, "expression")), all.vars), use.names = FALSE)
   variables <- collect_variables(formula, data, if ("." %in% used) c(used, columns) else used)
   if (inherits(instruments, "formula")) {
     variables <- add_variables(variables, instruments, environment(instruments))
@@ -193,7 +193,8 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
   check_has_rows(nrow(frame))
   unanswered <- if (anyNA(frame[[1]])) sum(is.na(frame[[1]])) else 0
   kept <- drop_missing(frame, rows, na_action)
-  sources <- c(model$terms, instruments, unlist(model$effects), expressions, if (is.language(values$cluster)) values$cluster)
+  sources <- c(model$terms, instruments, unlist(model$effects), expressions,
+               if (is.language(values$cluster)) values$cluster)
   list(frame = prepare_regressors(kept$frame), rows = kept$rows, size = size, variables = variables,
        constants = numbers$constants, expressions = expressions, unanswered = unanswered, effects = model$effects,
        side = survival$side, instruments = instruments,

@@ -23,11 +23,13 @@ check_instruments <- function(instruments, terms) {
   }
   endogenous <- instruments[[2]]
   if (is_call_to(endogenous, "cbind") || is_call_to(endogenous, "+")) {
-    abort("instruments", "`instruments` can have only one endogenous regressor, but has ", code(deparse1(endogenous)), ".")
+    abort("instruments", "`instruments` can have only one endogenous regressor, but has ", code(deparse1(endogenous)),
+          ".")
   }
   regressors <- lapply(attr(terms, "term.labels"), str2lang)
   if (length(all.vars(endogenous)) == 0 || !any(vapply(regressors, involves, TRUE, endogenous))) {
-    abort("instruments", "The endogenous regressor ", code(deparse1(endogenous)), " is not in the formula. Add it there.")
+    abort("instruments", "The endogenous regressor ", code(deparse1(endogenous)),
+          " is not in the formula. Add it there.")
   }
   for (term in lapply(attr(stats::terms(instruments[-2]), "term.labels"), str2lang)) {
     if (involves(term, endogenous) || involves(term, terms[[2]]) || is_call_to(term, "|")) {

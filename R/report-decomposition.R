@@ -13,7 +13,8 @@ print.crq_decomposition <- function(x, digits = max(3, getOption("digits") - 3),
   if (!is.null(attr(x, "levels"))) {
     cat("Gap by ", attr(x, "group"), ", ", gap_label(x), ", at each quantile of the response\n", sep = "")
     if (!is.null(attr(x, "label"))) {
-      cat("Standard errors: ", attr(x, "label"), "; ", band_label(attr(x, "level"), attr(x, "uniform")), "s\n", sep = "")
+      cat("Standard errors: ", attr(x, "label"), "; ", band_label(attr(x, "level"), attr(x, "uniform")), "s\n",
+          sep = "")
     }
     cat("\n")
   }
@@ -37,6 +38,7 @@ plot.crq_decomposition <- function(x, level = attr(x, "level"), uniform = attr(x
                    ylim = range(0, path_range(drawn)), xlim = range(table$prob))
   panels <- split(drawn, factor(drawn$component, unique(drawn$component)))
   key <- if (!is.null(attr(x, "draws"))) path_key(graphical, band_label(level, uniform))
-  draw_panels(stats::setNames(panels, relabel(names(panels), graphical$labels)), key, utils::modifyList(defaults, graphical))
+  draw_panels(stats::setNames(panels, relabel(names(panels), graphical$labels)), key,
+              utils::modifyList(defaults, graphical))
   invisible(table)
 }

@@ -22,7 +22,8 @@ with.crq_imputed <- function(data, expr, ...) {
   source <- list(data = attr(data, "data"), n_data = nrow(data), rows = used)
   variables <- c(stored_variables(source, names(source$data)), stored_variables(source, names(source$data), TRUE))
   analyse <- function(j) eval(expression, replace(variables, ".y", list(data[used, j])), caller)
-  structure(list(call = match.call(), analyses = lapply(seq_len(ncol(data)), analyse)), class = c("crq_analyses", "mira"))
+  structure(list(call = match.call(), analyses = lapply(seq_len(ncol(data)), analyse)),
+            class = c("crq_analyses", "mira"))
 }
 
 #' @export
@@ -52,7 +53,8 @@ plot.crq_imputed <- function(x, ...) {
   table <- data.frame(from = breaks[-length(breaks)], to = breaks[-1], observed = height(!attr(x, "censored")[used]),
                       imputed = height(attr(x, "censored")[used]))
   total <- table$observed + table$imputed
-  open_panel(breaks, total, list(xlab = attr(x, "response"), ylab = "Density", ylim = c(0, 1.1 * max(total))), graphical)
+  open_panel(breaks, total, list(xlab = attr(x, "response"), ylab = "Density", ylim = c(0, 1.1 * max(total))),
+             graphical)
   graphics::rect(table$from, 0, table$to, table$observed, col = style$shade, border = "white")
   graphics::rect(table$from, table$observed, table$to, total, col = style$accent, border = "white")
   graphics::abline(v = limits, lty = 2, col = style$ink)

@@ -172,7 +172,8 @@ label_lines <- function(x, heights, labels, limits, colour) {
   size <- c(max(graphics::strwidth(labels, cex = 0.8)), graphics::strheight("0", cex = 0.8))
   for (j in seq_along(labels)) {
     own <- heights[, j]
-    gaps <- cbind(abs(heights[, -j, drop = FALSE] - own), own - max(region[1], limits[1]), min(region[2], limits[2]) - own)
+    gaps <- cbind(abs(heights[, -j, drop = FALSE] - own), own - max(region[1], limits[1]),
+                  min(region[2], limits[2]) - own)
     # Among places with room enough, the one furthest to the right.
     room <- pmin(apply(gaps, 1, min, na.rm = TRUE), 2.5 * size[2]) + 1e-6 * size[2] * seq_along(x) / length(x)
     i <- which.max(room)

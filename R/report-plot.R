@@ -88,7 +88,8 @@ plot.summary.crq_fits <- function(x, terms = NULL, level = 0.95, ..., CoxPHit = 
   }
   table <- do.call(rbind, c(lapply(x, one), make.row.names = FALSE))
   table <- table[!is.na(table$estimate), ]
-  check_unused(sum(...names() %in% c("se", se_options)), intersect(...names(), c("se", se_options)), "Give it to summary().")
+  options <- intersect(...names(), c("se", se_options))
+  check_unused(length(options), options, "Give it to summary().")
   table$naive <- if (!is.null(CoxPHit)) cox_effects(x, CoxPHit, table)
   plot_paths(table, level, FALSE, list(...), "Cox model")
 }
@@ -139,7 +140,7 @@ plot.crq_effects <- function(x, ..., along = NULL) {
     switch(name, contrast = values, variable = label(values), paste(label(name), "=", values))
   }
   cases <- cases[names(cases) != along]
-  titles <- if (length(cases) > 0) do.call(paste, c(unname(Map(describe_case, names(cases), cases)), sep = ", ")) else ""
+  titles <- do.call(paste, c(unname(Map(describe_case, names(cases), cases)), "", sep = ", "))
   titles <- rep_len(gsub(", (?=,|$)", "", titles, perl = TRUE), nrow(table))
   single <- length(attr(x, "variable")) == 1
   defaults <- list(ylab = if (single) paste("Effect of", label(attr(x, "variable"))) else "Effect")

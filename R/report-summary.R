@@ -12,9 +12,9 @@
 #' @param digits Whole number of significant digits.
 #' @return For one quantile, a list of class `summary.crq_fit`. Its `coefficients` have the columns
 #'   `Value`, `Std. Error`, `t value` and `Pr(>|t|)`, and `df` has the degrees of freedom of each. It
-#'   also holds the residual ones, `rdf`, and `tau`, `cov`, `informative`, `objective`, `status`, `se`, the `bandwidth` if there is one, and
-#'   the `reason` for any missing standard error or `caution` about a doubtful one. For several quantiles,
-#'   a list of those, of class `summary.crq_fits`.
+#'   also holds the residual ones, `rdf`, and `tau`, `cov`, `informative`, `objective`, `status`, `se`, the `bandwidth`
+#'   if there is one, and the `reason` for any missing standard error or `caution` about a doubtful one. For several
+#'   quantiles, a list of those, of class `summary.crq_fits`.
 #' @examples
 #' fit <- crq_fit(affairs ~ rate_marriage + age + religious, tau = 0.8, data = redbook, left = 0)
 #' summary(fit)
@@ -25,7 +25,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = NU
   if (is.numeric(se) && is.null(taus)) {
     return(summary(object, ..., taus = se, alpha = alpha))
   }
-  level <- if (!is.null(alpha)) 1 - check_number(alpha, "alpha", "between 0 and 1, such as 0.05", function(x) x > 0 & x < 1)
+  level <- if (!is.null(alpha)) 1 - check_number(alpha, "alpha", "a share such as 0.05", function(x) x > 0 & x < 1)
   inference <- infer(at_quantiles(object, taus), se, ...)
   object <- inference$object
   heading <- heading(object)

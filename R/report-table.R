@@ -16,7 +16,8 @@
 #'   `kable(format = "latex")`, which escapes them itself.
 #' @param keep,drop Character vectors that choose coefficients: by name, by term of the formula, or else as regular
 #'   expressions. `keep` also sets their order.
-#' @param labels A named character vector, such as `c(education = "Years of school")`, for coefficients and fixed effects.
+#' @param labels A named character vector, such as `c(education = "Years of school")`, for coefficients and fixed
+#'   effects.
 #' @param stars `TRUE` marks p-values below 0.1, 0.05 and 0.01. A numeric vector gives other levels.
 #' @return A data frame of strings, of class `crq_table`. For a list of fits, or a fit with fixed effects, it has rows
 #'   for the sample size and the fixed effects. Otherwise the sample size is in the note.
@@ -90,7 +91,8 @@ column_titles <- function(fits, models) {
   if (is.null(models)) {
     return(quantiles[[1]])
   }
-  unlist(Map(function(model, own) if (length(own) == 1) model else paste0(model, ", ", own), models, quantiles), use.names = FALSE)
+  titles <- function(model, own) if (length(own) == 1) model else paste0(model, ", ", own)
+  unlist(Map(titles, models, quantiles), use.names = FALSE)
 }
 
 # The two rows of one term. `results` holds the coefficient_table() of each model.

@@ -24,7 +24,8 @@ linearHypothesis.crq_fit <- function(model, hypothesis.matrix, rhs = NULL, vcov.
     vcov. = inference$covariance[kept, kept, drop = FALSE], coef. = if (is.null(coef.)) estimate[kept] else coef.
   )
   table <- do.call(car::linearHypothesis.default, c(fixed, inference$others), quote = TRUE)
-  contrasts <- rbind(if (written) car::makeHypothesis(names(which(kept)), hypothesis.matrix, rhs) else hypothesis.matrix)
+  contrasts <- if (written) car::makeHypothesis(names(which(kept)), hypothesis.matrix, rhs) else hypothesis.matrix
+  contrasts <- rbind(contrasts)
   with_p_value(table, 2, inference, contrasts[, seq_len(sum(kept)), drop = FALSE] %*% null_contrasts(inference, kept))
 }
 

@@ -16,8 +16,7 @@ get_data.crq_fit <- function(x, ..., source = "environment", additional_variable
   names <- c(names, if (isTRUE(additional_variables)) names(x$data) else additional_variables)
   data <- as_stored(stored_variables(x, names), length(x$y))
   # From the model frame, a number that the formula turns into a factor comes as that factor.
-  factors <- Filter(function(name) any(sprintf(c("factor(%s)", "as.factor(%s)"), name) %in% names(x$model)), names(data))
-  factors <- setdiff(factors, names(x$model))
+  factors <- setdiff(intersect(sub("^(as[.])?factor[(](.*)[)]$", "\\2", names(x$model)), names(data)), names(x$model))
   if (source %in% c("frame", "mf") && length(factors) > 0) {
     data[factors] <- lapply(data[factors], as.factor)
     attr(data, "factors") <- factors
@@ -50,8 +49,10 @@ get_statistic.crq_fit <- function(x, ..., se = NULL) {
 
 #' @exportS3Method insight::get_df
 get_df.crq_fit <- function(x, type = "residual", ...) {
-  clusters <- if (inherits(x, "crq_boot")) count_clusters(x$boot) else unlist(lapply(x[["clusters"]], function(codes) length(unique(codes))))
-  switch(tolower(type), model = x$n - x$df.residual, normal = Inf, residual = x$df.residual, new_reference(x, clusters)$df)
+  clusters <- if (inherits(x, "crq_boot")) x$boot else cluster_fields(resolve_cluster(x, NULL)$codes)
+  switch(tolower(type),
+    model = x$n - x$df.residual, normal = Inf, residual = x$df.residual, new_reference(x, count_clusters(clusters))$df
+  )
 }
 
 # insight turns a model into text to see whether it is empty, and would take any NULL field for a sign of that.
@@ -84,11 +85,12 @@ model_info.crq_fit <- function(x, ...) {
 
 # Latent quantiles of `data` in the long form of predict(), with intervals unless `level` is NULL or NA.
 predict_leniently <- function(object, data, level, arguments) {
-  banded <- length(level) == 1 && !is.na(level) && !"The standard error of a prediction" %in% names(kind_of(object)$refuses)
+  banded <- length(level) == 1 && !is.na(level) && is_supported(object, "The standard error of a prediction")
   inference <- if (banded) infer_leniently(object, arguments[["se"]], arguments, harmless = NULL)
   object <- if (banded) inference$object else fit_at(object, named_quantiles(arguments))
   shape <- list(type = "latent", rearrange = FALSE)
-  table <- long_predictions(predictions(object, data, shape, inference = inference, level = if (banded) level), object$tau, NULL)
+  parts <- predictions(object, data, shape, inference = inference, level = if (banded) level)
+  table <- long_predictions(parts, object$tau, NULL)
   table[setdiff(c("lower", "higher", "se.fit"), names(table))] <- NA_real_
   table
 }

@@ -2,13 +2,15 @@
 
 #' @exportS3Method parameters::model_parameters
 model_parameters.crq_fit <- function(model, ci = 0.95, exponentiate = FALSE, keep = NULL, drop = NULL, ..., se = NULL) {
-  harmless <- c("effects", "component", "ci_method", "ci_random", "pretty_names", "coef_rename", "digits", "wb_component")
+  harmless <- c("effects", "component", "ci_method", "ci_random", "pretty_names", "coef_rename", "digits",
+                "wb_component")
   inference <- infer_leniently(model, se, list(...), harmless)
   level <- if (!is.null(ci)) check_level(ci, "ci")
   own <- interval_table(inference, c(level, 0.95)[1])
   scale <- if (isTRUE(exponentiate)) exp else identity
   table <- data.frame(
-    Parameter = own$term, Coefficient = scale(own$estimate), SE = own$std.error * if (isTRUE(exponentiate)) exp(own$estimate) else 1,
+    Parameter = own$term, Coefficient = scale(own$estimate),
+    SE = own$std.error * if (isTRUE(exponentiate)) exp(own$estimate) else 1,
     CI = c(level, NA)[1], CI_low = scale(own$conf.low), CI_high = scale(own$conf.high), t = own$statistic,
     df_error = c(coefficient_df(inference)), p = own$p.value
   )

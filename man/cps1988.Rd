@@ -28,8 +28,8 @@ cps1988
 \description{
 Men aged 18 to 70 who earned more than $50 a year and were neither self-employed nor working
 without pay. An analysis can impose a top code on these wages, and compare its result with the truth. That holds for
-caps below about $2,000. Above that, 179 men earn exactly $2,374.15, which looks like a top code in the source, although
-77 others earn more, up to $18,777.
+caps below about $2,000. Above that, 179 men earn exactly $2,374.15, which looks like a top code in the source,
+although 77 others earn more, up to $18,777.
 }
 \examples{
 crq_fit(log(wage) ~ education + experience, data = cps1988, right = log(985))

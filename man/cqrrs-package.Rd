@@ -6,8 +6,8 @@
 \alias{cqrrs-package}
 \title{cqrrs: censored quantile regression}
 \description{
-Quantile regression for a response that is top-coded, piled at zero, below a detection limit, or an unfinished duration.
-Start with \code{vignette("cqrrs")}.
+Quantile regression for a response that is top-coded, piled at zero, below a detection limit, or an unfinished
+duration. Start with \code{vignette("cqrrs")}.
 }
 \details{
 \itemize{
@@ -33,7 +33,8 @@ A call past one of these is refused before any work.\tabular{ll}{
 
 
 Rows are limited only by memory. A fit holds one copy of the regressors while it runs. Terms other than plain numeric
-variables also need a model matrix, as in \code{\link[=lm]{lm()}}. Where memory is refused, the call stops with an error and R lives on.
+variables also need a model matrix, as in \code{\link[=lm]{lm()}}. Where memory is refused, the call stops with an error and R lives
+on.
 }
 
 \section{Threads}{
@@ -47,9 +48,10 @@ result depends on their number, and none outlives the call, so \code{parallel::m
 Errors have the classes \code{cqrrs_error} and \verb{cqrrs_error_<kind>}, and likewise warnings and
 messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can pick them out.
 \describe{
-\item{Errors}{\code{argument}, \code{formula}, \code{tau}, \code{size}, and \code{unsupported} for what a kind of model cannot do; \code{variable},
-\code{type}, \code{nonfinite}, \code{missing}, \code{length}, \code{level}, \code{rows}, \code{weights}, \code{limit}, \code{survival}, \code{instruments}, \code{group},
-\code{imputation} and \code{cluster} for the data; \code{test}, \code{draws} and \code{singular} for a test; \code{worker}, \code{memory} and \code{internal}.}
+\item{Errors}{\code{argument}, \code{formula}, \code{tau}, \code{size}, and \code{unsupported} for what a kind of model cannot do;
+\code{variable}, \code{type}, \code{nonfinite}, \code{missing}, \code{length}, \code{level}, \code{rows}, \code{weights}, \code{limit}, \code{survival},
+\code{instruments}, \code{group}, \code{imputation} and \code{cluster} for the data; \code{test}, \code{draws} and \code{singular} for a test;
+\code{worker}, \code{memory} and \code{internal}.}
 \item{Warnings}{\code{vignette("methods")} lists each kind, with what to do about it.}
 \item{Messages}{\code{heap} for a response that looks censored where no limit is given, \code{absorbed} for a term that fixed
 effects absorb, \code{control} for a prediction with instruments, and \code{test} for a test that is left out.}

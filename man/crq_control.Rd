@@ -66,7 +66,8 @@ stops. The tolerance is relative to the box and to the objective.}
 
 \item{grid}{Numeric vector: the quantiles through which the estimators for \link[=crq_survival]{random censoring} step.}
 
-\item{control_stage}{A string, \code{"quantile"} or \code{"ols"}: the first stage of a model with \link[=crq_instruments]{instruments}.}
+\item{control_stage}{A string, \code{"quantile"} or \code{"ols"}: the first stage of a model with
+\link[=crq_instruments]{instruments}.}
 }
 \value{
 A list of class \code{crq_control}.

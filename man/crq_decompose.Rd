@@ -33,8 +33,8 @@ tidy.crq_decomposition(
 \item{object}{A fit from \code{\link[=crq_fit]{crq_fit()}} to both groups together, without the group among its terms. Its own quantiles
 play no part.}
 
-\item{group}{A formula such as \code{~ ethnicity}, or a vector in the order of the data, with two distinct values. Gaps are
-the second level less the first.}
+\item{group}{A formula such as \code{~ ethnicity}, or a vector in the order of the data, with two distinct values. Gaps
+are the second level less the first.}
 
 \item{probs}{Numeric vector: the quantiles of the response at which to decompose.}
 
@@ -73,13 +73,13 @@ which is due to their different coefficients. This is the Oaxaca-Blinder decompo
 (Melly 2005; Chernozhukov, Fernandez-Val and Melly 2013).
 }
 \details{
-The model of \code{object} is fitted to each group at the 100 quantiles 0.005, 0.015, ..., 0.995. A group's distribution is
-the pool of the fitted quantiles of all its rows. The counterfactual one pools those of the second group's rows under
-the first group's coefficients. To swap the roles, change the order of the levels.
+The model of \code{object} is fitted to each group at the 100 quantiles 0.005, 0.015, ..., 0.995. A group's distribution
+is the pool of the fitted quantiles of all its rows. The counterfactual one pools those of the second group's rows
+under the first group's coefficients. To swap the roles, change the order of the levels.
 
 A part is \code{NA} where a distribution that it needs has reached the limit; with limits by row, the tightest. There is a
-warning if the model misses a group's censored share by more than chance and by over 0.015. It then fits badly near the
-limit, where the results are biased, and a more flexible model is the remedy.
+warning if the model misses a group's censored share by more than chance and by over 0.015. It then fits badly near
+the limit, where the results are biased, and a more flexible model is the remedy.
 
 Each bootstrap replicate refits both groups under exponential weights.
 }

@@ -136,9 +136,10 @@ seems to be on another scale than the response, or if censored responses seem to
 
 \section{Coming from quantreg}{
 
-\code{quantreg::crq()} becomes \code{crq_fit()}. The response may be \code{Curv(y, yc, ctype)}, with or without quantreg; \code{taus} stands
-for \code{tau}, and \code{maxit} and \code{grid} for \code{max_iterations} and \code{grid} of \code{\link[=crq_control]{crq_control()}}; \code{method} takes quantreg's
-spellings; and \code{start = "global"} is \code{method = "global"}. \code{vignette("methods")} lists the results that differ.
+\code{quantreg::crq()} becomes \code{crq_fit()}. The response may be \code{Curv(y, yc, ctype)}, with or without quantreg; \code{taus}
+stands for \code{tau}, and \code{maxit} and \code{grid} for \code{max_iterations} and \code{grid} of \code{\link[=crq_control]{crq_control()}}; \code{method} takes
+quantreg's spellings; and \code{start = "global"} is \code{method = "global"}. \code{vignette("methods")} lists the results that
+differ.
 }
 
 \examples{

@@ -6,8 +6,8 @@
 \description{
 The packages below understand a fit as soon as they are loaded. They show the estimates and standard errors of
 \link[=summary.crq_fit]{summary()}, with the clusters or bootstrap draws of the fit. Most also take \code{se} and its options,
-such as \code{cluster = ~ id} (see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}). None mixes quantiles: where a tool can handle only one, it stops, and
-\code{\link[=crq_select]{crq_select()}} takes one out. For broom and mice, see \link{crq_tidiers}.
+such as \code{cluster = ~ id} (see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}). None mixes quantiles: where a tool can handle only one, it stops,
+and \code{\link[=crq_select]{crq_select()}} takes one out. For broom and mice, see \link{crq_tidiers}.
 }
 \section{Tables}{
 
@@ -46,9 +46,9 @@ coefficients of all quantiles, named as in \code{\link[=vcov]{vcov()}}, so a hyp
 \item{\code{lmtest::waldtest()}, \code{car::Anova()}, \code{car::deltaMethod()}, \code{car::vif()}, \code{multcomp::mcp()}}{take one
 quantile.}
 \item{sandwich}{\code{estfun()} and \code{bread()} give the scores and the kernel bread of all quantiles. \code{vcovCL()} then
-equals \code{vcov(fit, "ker", cluster = )}. It looks a cluster formula up in today's data, not in the fit; if those are
-changed or gone, or the response is a \code{Curv()}, give it a vector. \code{vcovHC()} takes one quantile, and has the types
-\code{"HC0"} and \code{"HC1"}.}
+equals \code{vcov(fit, "ker", cluster = )}. It looks a cluster formula up in today's data, not in the fit; if those
+are changed or gone, or the response is a \code{Curv()}, give it a vector. \code{vcovHC()} takes one quantile, and has the
+types \code{"HC0"} and \code{"HC1"}.}
 \item{survey}{For a design with replicate weights, use \code{withReplicates()} as in the example. \code{regTermTest()} takes
 one quantile.}
 }

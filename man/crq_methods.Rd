@@ -4,9 +4,9 @@
 \alias{crq_methods}
 \title{The methods of crq_fit()}
 \description{
-The default method suits most work. The others are for checking it, for small samples (\code{"threestep"}), and for replicating
-papers. They differ because the objective of \code{\link[=crq_fit]{crq_fit()}} has many local minima. Below, \code{k} is the number of coefficients,
-and a row is \emph{informative} when its fitted quantile lies strictly inside its limits.
+The default method suits most work. The others are for checking it, for small samples (\code{"threestep"}), and for
+replicating papers. They differ because the objective of \code{\link[=crq_fit]{crq_fit()}} has many local minima. Below, \code{k} is the number
+of coefficients, and a row is \emph{informative} when its fitted quantile lies strictly inside its limits.
 }
 \details{
 Each method takes
@@ -78,7 +78,8 @@ swaps, and those trials already accept every swap that lowers the objective. Tha
 These do not minimise Powell's objective, which \code{objective} still reports. Their standard errors
 are those of Powell's estimator at their coefficients, with the density weights for \code{"efficient"}.
 \code{"threestep"} and \code{"twostep"} ignore \code{start}, with a warning, as \code{"ipol"} does.
-The standard errors leave out the noise of selecting rows, so with a few thousand rows or fewer they can be too small.
+The standard errors leave out the noise of selecting rows, so with a few thousand rows or fewer they can be too
+small.
 \describe{
 \item{\code{"threestep"}}{Chernozhukov and Hong (2002): a probit, then two quantile regressions on rows
 safely inside their limits. As in Stata's cqiv, the one with the lower Powell objective is kept.

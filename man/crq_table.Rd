@@ -39,7 +39,8 @@ this many significant digits.}
 \item{keep, drop}{Character vectors that choose coefficients: by name, by term of the formula, or else as regular
 expressions. \code{keep} also sets their order.}
 
-\item{labels}{A named character vector, such as \code{c(education = "Years of school")}, for coefficients and fixed effects.}
+\item{labels}{A named character vector, such as \code{c(education = "Years of school")}, for coefficients and fixed
+effects.}
 
 \item{stars}{\code{TRUE} marks p-values below 0.1, 0.05 and 0.01. A numeric vector gives other levels.}
 }

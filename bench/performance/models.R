@@ -26,10 +26,12 @@ effects_rows <- function(n, levels, times) {
   })
   fitted <- lapply(1:2, fit)
   dummies <- Matrix::sparse.model.matrix(~ X1 + X2 + X3 + X4 + factor(a) + factor(b), data, transpose = TRUE)
-  sparse <- methods::new("matrix.csr", ra = dummies@x, ja = dummies@i + 1L, ia = dummies@p + 1L, dimension = rev(dim(dummies)))
+  sparse <- methods::new("matrix.csr", ra = dummies@x, ja = dummies@i + 1L, ia = dummies@p + 1L,
+                         dimension = rev(dim(dummies)))
   work <- paste0("n = 1e", log10(n), ", ", format(levels, big.mark = ","), " and 30 levels")
   rbind(
-    row(paste("fit,", work), "rq.fit.sfn()", 1 / 3, fit, function() quantreg::rq.fit.sfn(sparse, data$y), times = times),
+    row(paste("fit,", work), "rq.fit.sfn()", 1 / 3, fit, function() quantreg::rq.fit.sfn(sparse, data$y),
+        times = times),
     row(paste("summary,", work), "its own fit", 1, function(threads) summary(fitted[[threads]]), fit, times = times)
   )
 }
@@ -45,21 +47,25 @@ duration_data <- function(n) {
 
 survival_rows <- function(method) {
   fit <- function(data) {
-    function(threads = 2) crq_fit(survival::Surv(y, event) ~ ., data = data, method = method, control = crq_control(threads))
+    function(threads = 2) {
+      crq_fit(survival::Surv(y, event) ~ ., data = data, method = method, control = crq_control(threads))
+    }
   }
   sets <- lapply(c(1e4, 1e5, 1e6), duration_data)
   work <- paste0(method, " process, n = ", c("1e4", "1e5", "1e6"))
   peer <- function() quantreg::crq(survival::Surv(y, event) ~ ., data = sets[[1]], method = method)
   rbind(
     row(work[1], "crq()", 0.01, fit(sets[[1]]), peer, times = 1),
-    row(work[2], "coxph()", 0.5, on_threads(fit(sets[[2]])), function() survival::coxph(survival::Surv(exp(y), event) ~ ., sets[[2]])),
+    row(work[2], "coxph()", 0.5, on_threads(fit(sets[[2]])),
+        function() survival::coxph(survival::Surv(exp(y), event) ~ ., sets[[2]])),
     row(work[3], "its own n = 1e5", 12, fit(sets[[3]]), fit(sets[[2]]), times = 3)
   )
 }
 
 verb_rows <- function() {
   model <- log(wage) ~ education + experience + I(experience^2)
-  fits <- lapply(1:2, function(threads) crq_fit(model, data = cps1988, right = log(985), control = crq_control(threads)))
+  fits <- lapply(1:2,
+                 function(threads) crq_fit(model, data = cps1988, right = log(985), control = crq_control(threads)))
   process <- function() crq_fit(model, 1:99 / 100, cps1988, right = log(985))
   rbind(
     row("10 imputations, CPS", "a fit of 99 quantiles", 3, function(threads) crq_impute(fits[[threads]]), process),

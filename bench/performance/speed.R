@@ -111,7 +111,8 @@ scale_table <- function() {
   wide <- c(measure(1e6, fit, 20)[2], measure(1e6, quote(lm(y ~ ., data)), 20)[2])
   ratio_table(
     c("seconds, n = 1e7 over 1e6, k = 10", "peak MB, n = 1e7 over 1e6, k = 10", "peak MB over lm(), n = 1e6, k = 10",
-      "peak MB over lm(), n = 1e7, k = 10", "peak MB over lm(), n = 1e6, k = 20", "bootstrap peak MB, R = 2,000 over 200"),
+      "peak MB over lm(), n = 1e7, k = 10", "peak MB over lm(), n = 1e6, k = 20",
+      "bootstrap peak MB, R = 2,000 over 200"),
     value = c(ours[, 2], ours[2, ], wide[1], boot[2]), base = c(ours[, 1], peer[2, ], wide[2], boot[1]),
     target = c(12, 12, 1, 1, 0.7, 1.1)
   )

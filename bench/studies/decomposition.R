@@ -18,7 +18,8 @@ run <- simulate(samples(400), function() {
   data$y <- pmin(response(data$x, data$second), 1)
   gap <- crq_decompose(crq_fit(y ~ x, data = data, right = 1, control = one_thread), ~second, probs)
   covers <- function(table) table$conf.low <= truth & truth <= table$conf.high
-  c(gap$estimate - truth, covers(gap), colSums(!matrix(covers(generics::tidy(gap, uniform = TRUE)), 4), na.rm = TRUE) == 0)
+  c(gap$estimate - truth, covers(gap),
+    colSums(!matrix(covers(generics::tidy(gap, uniform = TRUE)), 4), na.rm = TRUE) == 0)
 })
 means <- round(colMeans(run, na.rm = TRUE), 3)
 report(data.frame(

@@ -11,9 +11,11 @@ models <- list(
   `cps1988, short model` = list(log(wage) ~ education + experience + I(experience^2), cps1988),
   CPSSW8 = list(log(earnings) ~ education + poly(age, 2) + gender + region, from_package("CPSSW8", "AER")),
   SLID = list(log(wages) ~ education + poly(age, 2) + sex, stats::na.omit(carData::SLID)),
-  PSID7682 = list(log(wage) ~ education + poly(experience, 2) + gender + occupation + year, from_package("PSID7682", "AER")),
+  PSID7682 = list(log(wage) ~ education + poly(experience, 2) + gender + occupation + year,
+                  from_package("PSID7682", "AER")),
   CPSSW04 = list(log(earnings) ~ degree + gender + age, from_package("CPSSW04", "AER")),
-  HousePrices = list(log(price) ~ log(lotsize) + bathrooms + stories + aircon + prefer, from_package("HousePrices", "AER"))
+  HousePrices = list(log(price) ~ log(lotsize) + bathrooms + stories + aircon + prefer,
+                     from_package("HousePrices", "AER"))
 )
 
 # The mean, the variance of the log, the Gini coefficient, and the first least-squares slope.
@@ -41,7 +43,8 @@ cell <- function(data, censored) {
   y <- pmin(frame[[1]], cap)
   set.seed(1)
   completed <- list(
-    cqrrs = crq_impute(suppressWarnings(crq_fit_matrix(x, y, right = cap)), 40), tobit = tobit_imputations(x, y, cap, 40),
+    cqrrs = crq_impute(suppressWarnings(crq_fit_matrix(x, y, right = cap)), 40),
+    tobit = tobit_imputations(x, y, cap, 40),
     factor = cbind(y + log(1.4) * (y == cap))
   )
   errors <- sapply(completed, function(values) rowMeans(apply(values, 2, measures, x)) / measures(frame[[1]], x) - 1)

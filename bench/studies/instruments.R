@@ -23,4 +23,5 @@ cell <- function(design, stage) {
   list(bias = round(mean(run[, 1]), 3), coverage = mean(run[, 2]))
 }
 
-report(over(grid(design = c("homoskedastic", "heteroskedastic"), stage = c("none", "ols", "quantile")), cell), "instruments")
+report(over(grid(design = c("homoskedastic", "heteroskedastic"), stage = c("none", "ols", "quantile")), cell),
+       "instruments")

@@ -73,7 +73,8 @@ test_that("neither the order of the rows, the threads nor the other quantiles ch
     fit <- fit_panel(data, tau = c(0.4, 0.7), control = crq_control(2))
     other <- fit_panel(data[rev(seq_len(nrow(data))), ], tau = 0.7, control = crq_control(1))
     expect_equal(coef(other), coef(fit)[, 2], tolerance = 1e-9)
-    expect_identical(fit_panel(data, tau = 0.7, control = crq_control(1))$fixed_effects, crq_select(fit, 0.7)$fixed_effects)
+    expect_identical(fit_panel(data, tau = 0.7, control = crq_control(1))$fixed_effects,
+                     crq_select(fit, 0.7)$fixed_effects)
   }
 })
 
@@ -125,7 +126,8 @@ test_that("the other functions work, or say what to use", {
   data <- panel_data(1, n = 3000)
   fit <- crq_fit(y ~ x + z | id + year, c(0.4, 0.5, 0.6), data, left = 0)
   expect_values(crq_effects(fit, "x")$std.error, errors_of(fit)[c(1, 3, 5)])
-  expect_values(crq_effects(fit, "x", scale = "observed")$estimate, coef(fit)[1, ] * fit$informative / 3000, tolerance = 0.01)
+  expect_values(crq_effects(fit, "x", scale = "observed")$estimate, coef(fit)[1, ] * fit$informative / 3000,
+                tolerance = 0.01)
   expect_identical(quietly(crq_tests(fit))$df, c(4, 2))
   expect_false(anyNA(crq_check(fit)$p.value))
   expect_identical(anova(fit, update(fit, . ~ . - z))$df, rep(1L, 3))

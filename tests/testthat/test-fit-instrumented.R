@@ -35,7 +35,9 @@ test_that("the standard errors allow for the first stage, with the same draws on
   expect_lt(abs(log(errors_of(fit) / spread)[["d"]]), 0.3)
   data$control <- fit$first_stage$control
   expect_lt(errors_of(crq_fit(y ~ d + x + control, 0.6, data, left = 0))[["d"]], 0.85 * errors_of(fit)[["d"]])
-  draws <- function(threads) withr::with_seed(1, crq_boot(update(fit, control = crq_control(threads)), 6, cluster = ~firm))
+  draws <- function(threads) {
+    withr::with_seed(1, crq_boot(update(fit, control = crq_control(threads)), 6, cluster = ~firm))
+  }
   expect_identical(draws(1)$draws, draws(2)$draws)
 })
 
@@ -72,7 +74,9 @@ test_that("missing instruments and rows without weight drop out of both stages",
 })
 
 test_that("bad instruments get an error or a warning", {
-  try_with <- function(instruments, formula = y ~ d + x) crq_fit(formula, data = data, left = 0, instruments = instruments)
+  try_with <- function(instruments, formula = y ~ d + x) {
+    crq_fit(formula, data = data, left = 0, instruments = instruments)
+  }
   expect_refusal(try_with(d ~ x), "instruments", "no excluded instrument")
   expect_refusal(try_with(d ~ I(2 * x)), "instruments", "no excluded instrument")
   expect_refusal(try_with(w ~ z, y ~ w + x), "instruments", "3 distinct values", "continuous")

@@ -22,7 +22,8 @@ test_that("both estimators give the values of an independent implementation", {
          "log(bili)", NA, c(-0.59820, -0.53043, -0.57791, -0.59713, -0.55461, -0.63664))
   )
   for (case in cases) {
-    fits <- lapply(c("Por", "PengHuang"), function(method) quietly(crq_fit(case[[1]], 1:3 / 4, case[[2]], method = method)))
+    fits <- lapply(c("Por", "PengHuang"),
+                   function(method) quietly(crq_fit(case[[1]], 1:3 / 4, case[[2]], method = method)))
     expect_values(sapply(fits, function(fit) coef(fit)[case[[3]], ]), case[[5]], tolerance = 2e-5)
     if (!is.na(case[[4]])) expect_output(print(fits[[2]]), paste("up to", case[[4]]))
   }
@@ -126,7 +127,8 @@ test_that("quantiles beyond the data are NA, and extrapolated ones are flagged",
 test_that("a replicate is the fit under its weights, on any number of threads", {
   data <- durations(5)
   fit <- crq_fit(Surv(y, event) ~ x + g, c(0.3, 0.5), data, cluster = ~firm)
-  draws <- lapply(1:2, function(threads) withr::with_seed(1, crq_boot(update(fit, control = crq_control(threads)), 150)))
+  draws <- lapply(1:2,
+                  function(threads) withr::with_seed(1, crq_boot(update(fit, control = crq_control(threads)), 150)))
   expect_identical(draws[[1]]$draws, draws[[2]]$draws)
   by_hand <- withr::with_seed(1, replicate(150, c(coef(update(fit, weights = rexp(30)[firm + 1])))))
   expect_lt(max(abs(log(errors_of(draws[[1]]) / apply(by_hand, 1, sd)))), 0.3)

@@ -20,7 +20,8 @@ test_that("the distributions are the weighted pools of fitted quantiles, offsets
   expect_values(gap$estimate, three[, c(3, 2, 3)] - three[, c(1, 1, 2)])
   expect_named(gap, c("prob", "component", "estimate", "std.error", "conf.low", "conf.high"))
   mirrored <- crq_fit(-y ~ x + offset(-firm / 50), data = data, weights = w, left = -2.5)
-  expect_values(quietly(crq_decompose(mirrored, data$g, 0.5, R = 0))$estimate, -gap$estimate[c(2, 5, 8)], tolerance = 1e-3)
+  expect_values(quietly(crq_decompose(mirrored, data$g, 0.5, R = 0))$estimate, -gap$estimate[c(2, 5, 8)],
+                tolerance = 1e-3)
 })
 
 test_that("it gives the values of an independent implementation for the wage gap", {

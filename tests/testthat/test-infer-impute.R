@@ -27,7 +27,8 @@ test_that("the completed data have the moments of the latent ones, also with fix
   completed <- c(lapply(fits, impute), list(-impute(crq_fit(-y ~ x + id, data = data, left = -cap))))
   censored <- data$y == data$cap
   for (values in completed) {
-    expect_equal(mean(values[censored, ] - data$cap[censored]), mean((data$latent - data$cap)[censored]), tolerance = 0.12)
+    expect_equal(mean(values[censored, ] - data$cap[censored]), mean((data$latent - data$cap)[censored]),
+                 tolerance = 0.12)
     expect_equal(mean(cov(values[, ], data$x)), cov(data$latent, data$x), tolerance = 0.04)
   }
   expect_gt(mean(impute(fits[[1]], tail = "logistic")), mean(completed[[1]]))

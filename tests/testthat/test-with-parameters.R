@@ -6,7 +6,8 @@ several <- update(one, tau = c(0.5, 0.75))
 
 test_that("model_parameters() gives the summary, with a block per quantile", {
   table <- parameters::model_parameters(several, cluster = ~firm, ci = 0.9)
-  expect_values(as.matrix(table[c("Coefficient", "SE", "t", "p")]), do.call(rbind, coef(summary(several, cluster = ~firm))))
+  expect_values(as.matrix(table[c("Coefficient", "SE", "t", "p")]),
+                do.call(rbind, coef(summary(several, cluster = ~firm))))
   expect_values(table$CI_low, confint(several, level = 0.9, cluster = ~firm)[, 1])
   expect_output(print(table), "tau = 0.75")
   handed_back <- insight::get_varcov(one, vcov = "CL", vcov_args = list(cluster = ~firm))

@@ -18,7 +18,8 @@ pub struct Block {
     /// The directions of the coefficients that have none, one after another. The matrices hold for any
     /// combination that is constant along them.
     pub open: Vec<f64>,
-    /// Per column, the number of equal rows that its density is worth (Kish). Infinite where all rows share one density.
+    /// Per column, the number of equal rows that its density is worth (Kish). Infinite where all rows share one
+    /// density.
     pub carriers: Vec<f64>,
     /// The bandwidth; NaN where there is none.
     pub bandwidth: f64,
