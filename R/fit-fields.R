@@ -4,7 +4,7 @@
 frame_data <- function(x, model) {
   frame <- model$frame
   labels <- c(list(response = code(names(frame)[1])), Map(argument_label, names(model$expressions), model$expressions))
-  labels$missing <- model$unanswered
+  labels[c("missing", "unlimited")] <- model[c("unanswered", "unlimited")]
   observed <- list(
     y = frame[[1]], weights = frame[["(weights)"]], offset = stats::model.offset(frame),
     left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]]),

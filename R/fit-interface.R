@@ -22,8 +22,8 @@
 #' other value.
 #'
 #' A limit is needed for every row, censored or not: it is the value at which that row *would* have been cut
-#' off. A flag in its place is refused. There is a warning if only censored rows have a limit, if the limit
-#' seems to be on another scale than the response, or if censored responses seem to have been left blank.
+#' off. A flag in its place gets an error or a warning. There is a warning if only censored rows have a limit, if the
+#' limit seems to be on another scale than the response, or if censored responses seem to have been left blank.
 #'
 #' @section Coming from quantreg:
 #' `quantreg::crq()` becomes `crq_fit()`. The response may be `Curv(y, yc, ctype)`, with or without quantreg; `taus`
@@ -97,8 +97,9 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
                     contrasts = NULL, control = crq_control(), ..., cluster = NULL, instruments = NULL,
                     keep_data = TRUE) {
   call <- own_call(match.call(), "crq_fit")
-  check_options(c("taus", "maxit", "grid"), ...length(), ...names(),
-                "See ?crq_fit, and ?crq_control for solver settings.")
+  check_options(c("taus", "maxit", "grid"), ...length(), ...names(), paste(
+    "The limits are `left` and `right`, standard errors are chosen in summary(), and solver settings in crq_control()."
+  ))
   aliases <- list(...)
   control <- as_control(control)
   if (!is.null(aliases$taus)) {

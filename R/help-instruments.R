@@ -21,8 +21,8 @@
 #' - Standard errors come from a bootstrap that redoes both stages. By default every function uses the same 200
 #'   replicates. To draw them only once, or to draw more, use [crq_boot()].
 #' - [fitted()] and [crq_effects()] keep each row's own control, so an effect is the causal one. For new data,
-#'   [predict()] and other packages set the control to zero, its middle, unless there is a column `(control)`. The rows'
-#'   own values are in `$first_stage$control`.
+#'   [predict()] and other packages set the control to zero, its middle, unless they have a column named
+#'   `(control)`. The control of each row of the fit is in `$first_stage$control`.
 #'
 #' There can be one endogenous regressor, which may enter through several terms, such as a square or an interaction. It
 #' must have at least ten distinct values. Write any fixed effects as factors before the bar.

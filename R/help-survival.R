@@ -23,9 +23,10 @@
 #' @section What the data identify:
 #' Under heavy censoring the far quantiles are unknown. `$support` gives for each quantile the `events` that lie beyond
 #' it, and the share of rows that are `extrapolated`: their fitted quantile lies beyond every observed response, which
-#' that of the rows `within` does not. A quantile is flagged, with a warning, when that share is over a half. The
-#' process ends, and all further estimates are `NA`, at the first step that has no solution. Portnoy's also ends
-#' at a flagged quantile with no more distinct events beyond it than there are coefficients.
+#' that of the rows `within` does not. Those take the place of informative rows in `glance()`. A prediction beyond
+#' the observed responses is extrapolation at any quantile. A quantile is flagged, with a warning, when that share is
+#' over a half. The process ends, and all further estimates are `NA`, at the first step that has no solution. Portnoy's
+#' also ends at a flagged quantile with no more distinct events beyond it than there are coefficients.
 #'
 #' @section Standard errors:
 #' They come from a bootstrap with exponential weights. By default every function uses the same 200 replicates,

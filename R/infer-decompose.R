@@ -24,6 +24,9 @@
 #' @param ... For `crq_decompose()`, must be empty. For `plot()`, graphical arguments as in [plot.crq_fit()].
 #' @param level Number: the confidence level.
 #' @param uniform `TRUE` gives, as `conf.low` and `conf.high`, a band that holds for a component at all `probs` at once.
+#' @param cluster A formula such as `~ firm`, or a vector: rows that share their random weight. By default the clusters
+#'   of the fit, which `FALSE` turns off.
+#' @param cl A cluster of workers from [parallel::makeCluster()], or `"future"`; see [crq_boot()].
 #' @inheritParams crq_boot
 #' @param x The result of `crq_decompose()`.
 #' @return A data frame of class `crq_decomposition` with `prob`, `component` (`"total"`, `"composition"` or
@@ -53,7 +56,8 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
   probs <- sort(unique(check_number(probs, "probs", "shares between 0 and 1", valid, max(1, length(probs)))))
   count <- if (identical(R, 0) || identical(R, 0L)) 0 else check_replicates(R)
   check_workers(cl)
-  groups <- read_group(object, if (!missing(group)) group)
+  is_column <- !missing(group) && is.name(substitute(group)) && deparse1(substitute(group)) %in% names(object$data)
+  groups <- read_group(object, if (is_column) eval(call("~", substitute(group))) else if (!missing(group)) group)
   clusters <- resolve_cluster(without_draws(object), cluster)
   object <- clusters$object
   groups$values <- groups$values[match(original_rows(object), groups$rows)]

@@ -57,4 +57,3 @@ infer <- function(object, se = NULL, ..., joint = FALSE, scores = FALSE) {
   warn_about_errors(inference)
   c(inference, se = se)
 }
-

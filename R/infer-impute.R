@@ -23,12 +23,16 @@
 #' @param m Whole number of imputations.
 #' @param tail A string: `"normal"`, or `"logistic"` for a heavier tail.
 #' @param ... For `crq_impute()` and `with()`, must be empty. For `plot()`, arguments of [plot.default()], and `col`.
+#' @param cluster A formula such as `~ firm`, or a vector: rows that share their random weight. By default the clusters
+#'   of the fit, which `FALSE` turns off.
+#' @param cl A cluster of workers from [parallel::makeCluster()], or `"future"`; see [crq_boot()].
 #' @inheritParams crq_boot
 #' @param data,x The result of `crq_impute()`.
 #' @param expr An expression in the columns of the data, in which `.y` is the completed response.
 #' @return A numeric matrix of class `crq_imputed`, on the scale of the response, with a row for each row of the data
 #'   and `m` columns. Observed responses are unchanged, and rows that the fit did not use are `NA`. The attribute
-#'   `"trusted"` holds the trusted quantiles.
+#'   `"trusted"` holds the trusted quantiles. For one completed data set, add a column to your data, as in
+#'   `cbind(data, completed = imputed[, 1])`.
 #'
 #'   `with()` evaluates `expr` for each imputation, among the rows that the fit used. It returns a list whose
 #'   `analyses` are the results, which `mice::pool()` combines by Rubin's rules. `plot()` draws the completed

@@ -123,7 +123,8 @@ test_covariance <- function(inference, positions, df) {
     return(covariance)
   }
   draws <- stats::na.omit(inference$draws[, positions, drop = FALSE])
-  remedy <- paste0(" Run crq_boot() with R = ", big(10 * length(positions)), " or more, or use se = \"robust\".")
+  remedy <- paste0(" Run crq_boot() with R = ", big(10 * length(positions)), " or more",
+                   if ("robust" %in% kind_of(inference$object)$se) ", or use se = \"robust\"", ".")
   if (nrow(draws) <= length(positions)) {
     abort("draws", "The covariance of ", counted(length(positions), "coefficient"), " needs more draws than that, but ",
           "there are ", nrow(draws), " complete ones.", remedy)

@@ -131,6 +131,9 @@ column_names <- function(data) {
 numeric_arguments <- function(values, expressions, size) {
   read <- function(value, name) {
     label <- argument_label(name, expressions[[name]])
+    if (inherits(value, "formula") || is.character(value) && length(value) == 1 && is.na(as_number(value))) {
+      abort("type", label, " must be numeric. To use a column, write its name without quotes or a tilde.")
+    }
     if (name != "weights") {
       refuse_logical_limit(value, label)
     }
@@ -192,12 +195,13 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
   }
   check_has_rows(nrow(frame))
   unanswered <- if (anyNA(frame[[1]])) sum(is.na(frame[[1]])) else 0
+  unlimited <- sum(vapply(frame[intersect(c("(left)", "(right)"), names(frame))], function(limit) sum(is.na(limit)), 0))
   kept <- drop_missing(frame, rows, na_action)
   sources <- c(model$terms, instruments, unlist(model$effects), expressions,
                if (is.language(values$cluster)) values$cluster)
   list(frame = prepare_regressors(kept$frame), rows = kept$rows, size = size, variables = variables,
        constants = numbers$constants, expressions = expressions, unanswered = unanswered, effects = model$effects,
-       side = survival$side, instruments = instruments,
+       unlimited = unlimited, side = survival$side, instruments = instruments,
        clusters = if (!is.null(clusters)) stats::setNames(as.list(kept$frame[cluster_columns]), names(clusters)),
        used = unique(unlist(lapply(sources, all.vars))))
 }

@@ -21,12 +21,21 @@ check_limits <- function(y, limits, counts, given, labels) {
   if (any(open)) {
     check_heaps(y, limits[idle], open, labels)
   }
-  if (max(counts[sides]) == length(y)) {
-    side <- names(which.max(counts[sides]))
-    warn("limit", "Every row of ", labels$response, ", which runs from ", number(min(y)), " to ", number(max(y)),
-         ", is censored by ", labels[[side]], ". Check the side (`left` is a floor, `right` a top code) ",
-         "and that the limit is on the scale of the response and known for uncensored rows too.")
+  if (max(counts[sides]) == length(y) || counts[["beyond"]] > 0.98 * length(y)) {
+    warn_all_censored(y, counts[sides], labels)
   }
+}
+
+warn_all_censored <- function(y, counts, labels) {
+  side <- names(which.max(counts))
+  remedy <- if (isTRUE(labels$unlimited > 0)) {
+    paste0(counted(labels$unlimited, "other row"), " were dropped because their limit is missing. ", flag_remedy)
+  } else {
+    paste("Check the side (`left` is a floor, `right` a top code) and that the limit is on the scale of the response",
+          "and known for uncensored rows too.")
+  }
+  warn("limit", if (max(counts) == length(y)) "Every" else "Almost every", " row of ", labels$response,
+       ", which runs from ", number(min(y)), " to ", number(max(y)), ", is censored by ", labels[[side]], ". ", remedy)
 }
 
 flag_remedy <- paste(
@@ -90,6 +99,15 @@ heap_at <- function(y, end) {
   if (heaped) count else 0
 }
 
+# Censored values are often stored as a multiple of the limit, which leaves a gap between their heap and the others.
+describe_gap <- function(y, end) {
+  others <- y[y != end]
+  nearest <- others[which.min(abs(others - end))]
+  # Among many distinct values, the outermost twentieth would be expected to span more than this gap.
+  is_wide <- sum(abs(others - nearest) < abs(end - nearest)) > max(20, 0.05 * length(y)) && length(unique(others)) > 50
+  if (is_wide) paste0(", or the true limit if they were stored as another value (the next is ", number(nearest), ")")
+}
+
 # Is the response heaped on an `open` side, or far from the `idle` limits, which no row reaches?
 check_heaps <- function(y, idle, open, labels) {
   ends <- c(left = min(y), right = max(y))
@@ -99,13 +117,14 @@ check_heaps <- function(y, idle, open, labels) {
                  if (side == "left") "minimum" else "maximum", ". If they are censored, use `", side, " = ",
                  format(ends[[side]], digits = 8), "`")
   if (length(idle) == 0 && heaps[[side]] > 0) {
+    heap <- paste0(heap, describe_gap(y, ends[[side]]))
     inform("heap", heap, "; if not, `", side, " = ", if (side == "left") "-", "Inf` silences this message.")
   }
   for (limited in names(idle)) {
     if (heaps[[side]] > 0 || min(abs(idle[[limited]] - ends[[limited]])) > 5 * diff(ends)) {
       warn("limit", "No row reaches ", labels[[limited]], ": ", labels$response, " runs from ", number(ends[[1]]),
            " to ", number(ends[[2]]), ". A limit must be on the scale of the response, so take its log if the ",
-           "response is a log.", if (heaps[[side]] > 0) paste0(" ", heap, "."))
+           "response is a log, and only then.", if (heaps[[side]] > 0) paste0(" ", heap, "."))
     }
   }
 }

@@ -14,6 +14,9 @@ split_response <- function(response, evaluate) {
     }
     response[[1]] <- quote(survival::Surv)
   }
+  if (!is_call_to(response, "Surv") && length(response) == 2 && is_call_to(response[[2]], "Surv")) {
+    abort("survival", "Transform the time inside Surv(), as in Surv(log(time), event), not ", deparse1(response), ".")
+  }
   if (is_call_to(response, "Curv")) {
     parts <- tryCatch(as.list(match.call(function(y, yc, ctype) NULL, response)), error = function(error) NULL)
     if (is.null(parts[["y"]]) || is.null(parts[["yc"]])) {

@@ -3,20 +3,25 @@ print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   heading <- paste0("Test of whether the estimates move under a tighter limit", attr(x, "label"))
   print.crq_tests(structure(x, heading = heading), digits)
   rejected <- unique(x$tau[which(x$p.value < 0.05)])
-  verdict <- if (length(rejected) > 0) {
-    paste0(
-      "At ", at_tau(rejected), " the estimates depend on where the limit is (p < 0.05). The model does not fit ",
-      "the rows near the limit as it fits the others, so the estimates may differ from those of uncensored data, ",
-      "however narrow their intervals. Try a more flexible model: splines, interactions or further regressors. ",
-      "Or use a quantile further from the limit. plot() shows which coefficients move, and how far."
-    )
-  } else if (!all(is.na(x$p.value))) {
-    "No sign that the estimates depend on where the limit is. The check cannot see what lies beyond the limit."
-  }
-  unreached <- intersect(rejected, attr(x, "unreached"))
-  if (length(unreached) > 0) {
-    verdict <- paste0(verdict, " At ", at_tau(unreached), " no fitted quantile reaches the actual limit, so that ",
-                      "does no harm there.")
+  harmless <- intersect(rejected, attr(x, "unreached"))
+  rejected <- setdiff(rejected, harmless)
+  verdict <- c(
+    if (length(rejected) > 0) {
+      paste0(
+        "At ", at_tau(rejected), " the estimates depend on where the limit is (p < 0.05). The model does not fit ",
+        "the rows near the limit as it fits the others, so the estimates may differ from those of uncensored data, ",
+        "however narrow their intervals. Try a more flexible model: splines, interactions or further regressors. ",
+        "Or use a quantile further from the limit. plot() shows which coefficients move, and how far."
+      )
+    },
+    if (length(harmless) > 0) {
+      paste0("At ", at_tau(harmless), " the actual limit does no harm, since no fitted quantile reaches it. A tighter ",
+             "one would, which shows that the model is only an approximation.")
+    }
+  )
+  if (is.null(verdict) && !all(is.na(x$p.value))) {
+    verdict <- paste("No sign that the estimates depend on where the limit is. The check cannot see what lies beyond",
+                     "the limit.")
   }
   writeLines(c("", strwrap(verdict)))
   invisible(x)
@@ -56,6 +61,7 @@ plot.crq_check <- function(x, terms = NULL, level = 0.95, ...) {
                  naive = stats::ave(table$estimate, titles, FUN = function(path) path[1]))
   defaults <- list(xlab = if (common) "Limit" else "Distance by which the limits were moved in")
   key <- path_key(list(...), paste0(100 * level, "% interval"), "under the actual limit")
-  draw_panels(split(drawn, factor(titles, unique(titles))), key, utils::modifyList(defaults, list(...)))
+  draw_panels(split(drawn, factor(titles, unique(titles))), key, utils::modifyList(defaults, list(...)),
+              across = length(unique(table$tau)))
   invisible(table)
 }

@@ -39,6 +39,6 @@ plot.crq_decomposition <- function(x, level = attr(x, "level"), uniform = attr(x
   panels <- split(drawn, factor(drawn$component, unique(drawn$component)))
   key <- if (!is.null(attr(x, "draws"))) path_key(graphical, band_label(level, uniform))
   draw_panels(stats::setNames(panels, relabel(names(panels), graphical$labels)), key,
-              utils::modifyList(defaults, graphical))
+              utils::modifyList(defaults, graphical), across = length(panels))
   invisible(table)
 }

@@ -18,6 +18,10 @@ with.crq_imputed <- function(data, expr, ...) {
   check_unused(...length(), ...names())
   expression <- substitute(expr)
   caller <- parent.frame()
+  if (!".y" %in% all.vars(expression)) {
+    warn("argument", "The analysis does not use `.y`, the completed response, so it sees none of the imputed values. ",
+         "Write `.y` in place of ", code(attr(data, "response")), ".")
+  }
   used <- which(attr(data, "weights") > 0)
   source <- list(data = attr(data, "data"), n_data = nrow(data), rows = used)
   variables <- c(stored_variables(source, names(source$data)), stored_variables(source, names(source$data), TRUE))

@@ -98,10 +98,14 @@ draw_title <- function(title) {
   graphics::mtext(title, line = 0.3, font = 2, cex = size)
 }
 
-# Rows and columns for `count` panels, spread evenly over as few pages as keep them legible.
-page_layout <- function(count) {
+# Rows and columns for `count` panels, spread evenly over as few pages as keep them legible. It has
+# `across` columns if so many fit.
+page_layout <- function(count, across = NULL) {
   device <- grDevices::dev.size() - c(0, 0.5)
   most <- pmax(1, floor(device / panel_size))
+  if (isTRUE(across > 1 && across <= most[1])) {
+    return(c(min(most[2], ceiling(count / across)), across))
+  }
   count <- ceiling(count / ceiling(count / prod(most)))
   columns <- seq(ceiling(count / most[2]), min(most[1], count))
   rows <- ceiling(count / columns)
@@ -110,7 +114,7 @@ page_layout <- function(count) {
 }
 
 # Draws a panel for each of the named `tables`. `key` holds arguments of legend().
-draw_panels <- function(tables, key, graphical) {
+draw_panels <- function(tables, key, graphical, across = NULL) {
   if (length(tables) > 1 && length(graphical$main) > 1) {
     if (length(graphical$main) != length(tables)) {
       abort("argument", "`main` has ", length(graphical$main), " titles for ", length(tables), " panels. Give one for ",
@@ -128,7 +132,7 @@ draw_panels <- function(tables, key, graphical) {
     }
     return()
   }
-  layout <- page_layout(length(tables))
+  layout <- page_layout(length(tables), across)
   pages <- split(seq_along(tables), (seq_along(tables) - 1) %/% prod(layout))
   old <- graphics::par(no.readonly = TRUE)
   asked <- grDevices::devAskNewPage(grDevices::devAskNewPage() || length(pages) > 1 && grDevices::dev.interactive())

@@ -5,22 +5,34 @@ plot_survival <- function(object, newdata, taus, graphical) {
     abort("argument", "type = \"survival\" draws a curve for each row of `newdata`. Give one or more rows.")
   }
   curves <- stats::predict(object, newdata, "stepfun", rearrange = TRUE, taus = taus)
-  curves <- if (is.function(curves)) stats::setNames(list(curves), c(rownames(newdata), "1")[1]) else curves
+  curves <- if (is.function(curves)) list(curves) else curves
+  names(curves) <- curve_names(as.data.frame(newdata))
   tau <- stats::knots(curves[[1]])
   values <- vapply(curves, function(curve) curve(tau), tau)
   defaults <- list(xlab = response_label(object), ylab = "Share above", ylim = c(0, 1))
   open_panel(values[is.finite(values)], tau, defaults, graphical)
   style <- line_style(graphical, ncol(values))
   graphics::matlines(values, 1 - tau, type = "s", col = style$col, lwd = style$lwd, lty = style$lty)
+  # Beyond the observed responses, a curve is extrapolation.
+  graphics::abline(v = range(object$y), col = "grey60", lty = 3)
   if (ncol(values) > 1) {
     do.call(graphics::legend, c(list("topright", colnames(values), bty = "n"), style))
   }
   data.frame(row = colnames(values)[col(values)], tau, quantile = c(values), survival = 1 - tau)
 }
 
+# The row names of `data` if it has any, else the values in which its rows differ.
+curve_names <- function(data) {
+  varying <- Filter(function(values) is.null(dim(values)) && length(unique(values)) > 1, data)
+  if (is.character(attr(data, "row.names")) || !length(varying) %in% 1:3) {
+    return(rownames(data))
+  }
+  make.unique(do.call(paste, c(unname(Map(paste, names(varying), "=", varying)), sep = ", ")))
+}
+
 # The colours, widths and types of `count` lines that must be told apart, also in grey.
 line_style <- function(graphical, count) {
-  style <- list(col = c(ink, accent, "#5B8C2A", "grey30"), lwd = 2, lty = 1:6)
+  style <- list(col = c(ink, accent, "#5B8C2A", "grey30"), lwd = 2, lty = c(1, 2, 4, 5, 6, 3))
   lapply(utils::modifyList(style, graphical[intersect(names(graphical), names(style))]), rep_len, count)
 }
 

@@ -10,7 +10,8 @@
 #'   \item{`"data"`}{For a model with one numeric regressor: the data, the limits and the fitted
 #'     quantiles, dotted where they are censored.}
 #'   \item{`"survival"`}{For each row of `newdata`, the share of the distribution that lies above each value of the
-#'     response, from all quantiles that the fit holds. For durations this is the survival curve.}
+#'     response, from all quantiles that the fit holds. For durations this is the survival curve. Beyond the
+#'     dotted lines, which mark the range of the data, it is extrapolation.}
 #' }
 #'
 #' @param x A fit from [crq_fit()] or [crq_boot()], its [summary()], or effects from [crq_effects()].
@@ -19,8 +20,8 @@
 #' @param terms Names or numbers of the coefficients to show; by default all.
 #' @param naive `TRUE` adds the ordinary quantile regression that ignores the censoring.
 #' @inheritParams vcov.crq_fit
-#' @param taus Numeric vector: the quantiles to show. By default those of the fit, or for a `Surv()` response without
-#'   draws, all of 0.05, 0.10, ..., 0.95 that the data identify.
+#' @param taus,tau Numeric vector: the quantiles to show. By default those of the fit, or for a `Surv()` response
+#'   without draws, all of 0.05, 0.10, ..., 0.95 that the data identify.
 #' @param newdata A data frame: the rows for `"survival"`, whose row names label the curves.
 #' @param CoxPHit A fit from `survival::coxph()` with the same terms. As in quantreg, it adds the effects on each
 #'   quantile that this model implies for an average row.
@@ -41,7 +42,7 @@
 #' plot(update(fit, . ~ poly(experience, 2), tau = c(0.25, 0.5, 0.9)), "data")
 #' @export
 plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = FALSE, naive = FALSE, se = NULL, ...,
-                         taus = NULL, newdata = NULL) {
+                         taus = tau, tau = NULL, newdata = NULL) {
   if (is.null(type)) {
     type <- if (length(x$tau) == 1 && !is.null(sole_regressor(x))) "data" else "coefficients"
   }

@@ -14,7 +14,7 @@
 #'   cross (Chernozhukov, Fernandez-Val and Galichon 2010). The ends of intervals are sorted too.
 #' @param left,right Numeric vectors that replace the fit's limits for `newdata`.
 #' @param se,... The standard errors; see [vcov.crq_fit()].
-#' @param taus Numeric vector: the quantiles to predict; by default those of the fit. Any others are estimated from
+#' @param taus,tau Numeric vector: the quantiles to predict; by default those of the fit. Any others are estimated from
 #'   the data that it holds.
 #' @param se.fit `TRUE` adds the standard errors of the latent quantiles.
 #' @param long `TRUE` gives a data frame with a line for each row and quantile.
@@ -34,7 +34,7 @@
 #' @export
 predict.crq_fit <- function(object, newdata = NULL, type = c("response", "latent", "stepfun"),
                             interval = c("none", "confidence"), level = 0.95, rearrange = FALSE, left = NULL,
-                            right = NULL, se = NULL, ..., taus = NULL,
+                            right = NULL, se = NULL, ..., taus = tau, tau = NULL,
                             se.fit = FALSE, long = FALSE) { # nolint: object_name_linter.
   type <- check_choice(type, "type", c("response", "latent", "stepfun"))
   banded <- check_choice(interval, "interval", c("none", "confidence")) == "confidence"

@@ -4,7 +4,7 @@
 #'
 #' @inheritParams vcov.crq_fit
 #' @param ... Options of the standard errors; see [vcov.crq_fit()].
-#' @param taus Numeric vector: the quantiles to show; by default those of the fit. Any others are estimated from the
+#' @param taus,tau Numeric vector: the quantiles to show; by default those of the fit. Any others are estimated from the
 #'   data that it holds. As in quantreg, they may also be the second argument.
 #' @param alpha Number, such as 0.05: adds the columns `Lower Bd` and `Upper Bd`, an interval of level `1 - alpha`.
 #' @param covariance Ignored, for quantreg's scripts: the covariance is always returned.
@@ -21,7 +21,7 @@
 #' set.seed(1)
 #' coef(summary(fit, se = "boot", R = 200))
 #' @export
-summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = NULL, alpha = NULL) {
+summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = tau, tau = NULL, alpha = NULL) {
   if (is.numeric(se) && is.null(taus)) {
     return(summary(object, ..., taus = se, alpha = alpha))
   }

@@ -32,6 +32,10 @@ crq_table <- function(object, se = NULL, ..., terms = NULL, digits = 2,
                       escape = isTRUE(getOption("knitr.in.progress")) &&
                         !identical(getOption("knitr.table.format"), "latex"),
                       keep = NULL, drop = NULL, labels = NULL, stars = FALSE) {
+  if (inherits(se, "crq_fit")) {
+    abort("argument", "Give several models as a list, as in crq_table(list(A = first, B = second)).")
+  }
+  check_options(se_options, ...length(), ...names(), "See ?crq_table; for a caption, pass the table to knitr::kable().")
   single <- !is.list(object) || is.object(object) || length(object) == 0
   fits <- if (single) list(object) else object
   lapply(fits, check_fit)
@@ -54,6 +58,7 @@ crq_table <- function(object, se = NULL, ..., terms = NULL, digits = 2,
   }
   errors <- vapply(inferences, `[[`, "", "label", USE.NAMES = FALSE)
   structure(table, class = c("crq_table", "data.frame"), label = unique(errors), escaped = escape,
+            models = if (length(fits) > 1) rep(models, lengths(lapply(fits, `[[`, "tau"))), rule = 2 * length(shown),
             note = table_note(errors, models, levels, if (!sized) fits[[1]]$n))
 }
 

@@ -18,7 +18,8 @@ autoplot.crq_fit <- function(object, ..., labels = NULL, taus = NULL) {
   )
   ggplot2::ggplot(table, mapping(x = "tau", y = "estimate")) + layers +
     ggplot2::facet_wrap("term", scales = "free_y") +
-    ggplot2::labs(x = expression(Quantile ~ tau), y = "Coefficient")
+    ggplot2::labs(x = expression(Quantile ~ tau), y = "Coefficient",
+                  caption = if (!is.null(table$naive)) "The dashed line ignores the censoring.")
 }
 
 # nolint end

@@ -1,9 +1,28 @@
 #' @exportS3Method knitr::knit_print
 knit_print.crq_table <- function(x, ...) { # nolint: object_name_linter.
-  cells <- as.matrix(x)
+  cells <- unname(as.matrix(x))
   cells[, 1] <- plain_terms(x)
+  # A table of several models has a row for the quantile, so its headings can be short.
+  titles <- c("", if (length(attr(x, "models")) == ncol(x) - 1) attr(x, "models") else names(x)[-1])
+  lines <- if (knitr::is_latex_output()) latex_table(cells, titles, attr(x, "rule")) else markdown_table(cells, titles)
+  knitr::asis_output(paste(c("", "", lines, "", escape_markdown(attr(x, "note")), "", ""), collapse = "\n"))
+}
+
+markdown_table <- function(cells, titles) {
   cells[] <- escape_markdown(cells)
-  table <- knitr::kable(cells, "pipe", align = c("l", rep("r", ncol(x) - 1)), row.names = FALSE,
-                        col.names = c("", escape_markdown(names(x)[-1])))
-  knitr::asis_output(paste(c("", "", table, "", escape_markdown(attr(x, "note")), "", ""), collapse = "\n"))
+  # A line may break after a hyphen, but not after a minus sign.
+  cells[, -1] <- sub("^-", "&minus;", cells[, -1])
+  knitr::kable(cells, "pipe", align = c("l", rep("r", ncol(cells) - 1)), col.names = escape_markdown(titles))
+}
+
+# Pandoc would squeeze wide columns until their numbers overlap, so a table that is too wide is scaled down instead.
+latex_table <- function(cells, titles, rule) {
+  table <- knitr::kable(
+    cells, "latex", align = c("l", rep("c", ncol(cells) - 1)), col.names = titles, vline = "", toprule = "\\hline",
+    bottomrule = "\\hline", linesep = ifelse(seq_len(nrow(cells)) %in% rule, "\\hline", "")
+  )
+  table <- gsub("(?<=& )-(?=[0-9])", "$-$", trimws(table), perl = TRUE)
+  is_wide <- sum(apply(nchar(rbind(titles, cells)), 2, max) + 2) > 80
+  c("```{=latex}", "\\begin{center}", if (is_wide) "\\resizebox{\\linewidth}{!}{%", table, if (is_wide) "}",
+    "\\end{center}", "```")
 }

@@ -22,7 +22,7 @@ speed_data <- function(n, k, shift = 0.5, regressor = stats::rnorm) {
 }
 
 # One row: our time on two threads and on one, over that of the fastest peer.
-row <- function(work, peer, target, ours, ..., times = 7, per_peer = 1) {
+timed <- function(work, peer, target, ours, ..., times = 7, per_peer = 1) {
   seconds <- race(function() ours(2), function() ours(1), ..., times = times)
   peer_seconds <- min(seconds[-(1:2)] * per_peer)
   ratios <- signif(seconds[1:2] / peer_seconds, 2)

@@ -46,13 +46,10 @@ are the second level less the first.}
 
 \item{uniform}{\code{TRUE} gives, as \code{conf.low} and \code{conf.high}, a band that holds for a component at all \code{probs} at once.}
 
-\item{cluster}{A formula such as \code{~ firm}, or a vector: resample whole clusters. By default those of the
-fit, which \code{FALSE} turns off. For \code{"xy"}, \code{"wxy"} and \code{"bcy"}. Two dimensions are resampled apart and
-their weights multiplied, which overstates standard errors by up to 73\% if rows are in fact independent.}
+\item{cluster}{A formula such as \code{~ firm}, or a vector: rows that share their random weight. By default the clusters
+of the fit, which \code{FALSE} turns off.}
 
-\item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{"future"} for the current
-\code{future::plan()}. Each worker needs cqrrs, gets the data once, and uses one thread unless its
-option \code{cqrrs.threads} says otherwise. The first round of \code{R = "auto"} runs locally.}
+\item{cl}{A cluster of workers from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{"future"}; see \code{\link[=crq_boot]{crq_boot()}}.}
 
 \item{progress}{\code{TRUE} shows a bar once a local run has taken a second. The default is to show
 it in interactive use but not in knitted reports.}

@@ -130,8 +130,8 @@ top code). An infinite limit means none for that row. \code{log(0)} below a fini
 other value.
 
 A limit is needed for every row, censored or not: it is the value at which that row \emph{would} have been cut
-off. A flag in its place is refused. There is a warning if only censored rows have a limit, if the limit
-seems to be on another scale than the response, or if censored responses seem to have been left blank.
+off. A flag in its place gets an error or a warning. There is a warning if only censored rows have a limit, if the
+limit seems to be on another scale than the response, or if censored responses seem to have been left blank.
 }
 
 \section{Coming from quantreg}{

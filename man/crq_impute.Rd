@@ -29,13 +29,10 @@ crq_impute(
 
 \item{...}{For \code{crq_impute()} and \code{with()}, must be empty. For \code{plot()}, arguments of \code{\link[=plot.default]{plot.default()}}, and \code{col}.}
 
-\item{cluster}{A formula such as \code{~ firm}, or a vector: resample whole clusters. By default those of the
-fit, which \code{FALSE} turns off. For \code{"xy"}, \code{"wxy"} and \code{"bcy"}. Two dimensions are resampled apart and
-their weights multiplied, which overstates standard errors by up to 73\% if rows are in fact independent.}
+\item{cluster}{A formula such as \code{~ firm}, or a vector: rows that share their random weight. By default the clusters
+of the fit, which \code{FALSE} turns off.}
 
-\item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{"future"} for the current
-\code{future::plan()}. Each worker needs cqrrs, gets the data once, and uses one thread unless its
-option \code{cqrrs.threads} says otherwise. The first round of \code{R = "auto"} runs locally.}
+\item{cl}{A cluster of workers from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{"future"}; see \code{\link[=crq_boot]{crq_boot()}}.}
 
 \item{progress}{\code{TRUE} shows a bar once a local run has taken a second. The default is to show
 it in interactive use but not in knitted reports.}
@@ -47,7 +44,8 @@ it in interactive use but not in knitted reports.}
 \value{
 A numeric matrix of class \code{crq_imputed}, on the scale of the response, with a row for each row of the data
 and \code{m} columns. Observed responses are unchanged, and rows that the fit did not use are \code{NA}. The attribute
-\code{"trusted"} holds the trusted quantiles.
+\code{"trusted"} holds the trusted quantiles. For one completed data set, add a column to your data, as in
+\code{cbind(data, completed = imputed[, 1])}.
 
 \code{with()} evaluates \code{expr} for each imputation, among the rows that the fit used. It returns a list whose
 \code{analyses} are the results, which \code{mice::pool()} combines by Rubin's rules. \code{plot()} draws the completed

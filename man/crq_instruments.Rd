@@ -28,8 +28,8 @@ fit. Below 10 the instruments are weak, and there is a warning.
 \item Standard errors come from a bootstrap that redoes both stages. By default every function uses the same 200
 replicates. To draw them only once, or to draw more, use \code{\link[=crq_boot]{crq_boot()}}.
 \item \code{\link[=fitted]{fitted()}} and \code{\link[=crq_effects]{crq_effects()}} keep each row's own control, so an effect is the causal one. For new data,
-\code{\link[=predict]{predict()}} and other packages set the control to zero, its middle, unless there is a column \code{(control)}. The rows'
-own values are in \verb{$first_stage$control}.
+\code{\link[=predict]{predict()}} and other packages set the control to zero, its middle, unless they have a column named
+\code{(control)}. The control of each row of the fit is in \verb{$first_stage$control}.
 }
 
 There can be one endogenous regressor, which may enter through several terms, such as a square or an interaction. It

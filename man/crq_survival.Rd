@@ -29,9 +29,10 @@ the grid point before it, so no estimate depends on which others were asked for.
 
 Under heavy censoring the far quantiles are unknown. \verb{$support} gives for each quantile the \code{events} that lie beyond
 it, and the share of rows that are \code{extrapolated}: their fitted quantile lies beyond every observed response, which
-that of the rows \code{within} does not. A quantile is flagged, with a warning, when that share is over a half. The
-process ends, and all further estimates are \code{NA}, at the first step that has no solution. Portnoy's also ends
-at a flagged quantile with no more distinct events beyond it than there are coefficients.
+that of the rows \code{within} does not. Those take the place of informative rows in \code{glance()}. A prediction beyond
+the observed responses is extrapolation at any quantile. A quantile is flagged, with a warning, when that share is
+over a half. The process ends, and all further estimates are \code{NA}, at the first step that has no solution. Portnoy's
+also ends at a flagged quantile with no more distinct events beyond it than there are coefficients.
 }
 
 \section{Standard errors}{

@@ -15,7 +15,8 @@
   naive = FALSE,
   se = NULL,
   ...,
-  taus = NULL,
+  taus = tau,
+  tau = NULL,
   newdata = NULL
 )
 
@@ -46,8 +47,8 @@ some, else \code{"robust"}.}
 \code{col} is the colour of the estimates, of which the band is a tint; a second colour is for the dashed line.
 \code{col = "black"} gives a figure in grey. \code{labels} names the terms, as in \code{\link[=crq_table]{crq_table()}}.}
 
-\item{taus}{Numeric vector: the quantiles to show. By default those of the fit, or for a \code{Surv()} response without
-draws, all of 0.05, 0.10, ..., 0.95 that the data identify.}
+\item{taus, tau}{Numeric vector: the quantiles to show. By default those of the fit, or for a \code{Surv()} response
+without draws, all of 0.05, 0.10, ..., 0.95 that the data identify.}
 
 \item{newdata}{A data frame: the rows for \code{"survival"}, whose row names label the curves.}
 
@@ -72,7 +73,8 @@ continue on further pages where they would get too small.}
 \item{\code{"data"}}{For a model with one numeric regressor: the data, the limits and the fitted
 quantiles, dotted where they are censored.}
 \item{\code{"survival"}}{For each row of \code{newdata}, the share of the distribution that lies above each value of the
-response, from all quantiles that the fit holds. For durations this is the survival curve.}
+response, from all quantiles that the fit holds. For durations this is the survival curve. Beyond the
+dotted lines, which mark the range of the data, it is extrapolation.}
 }
 }
 \examples{

@@ -15,7 +15,8 @@
   right = NULL,
   se = NULL,
   ...,
-  taus = NULL,
+  taus = tau,
+  tau = NULL,
   se.fit = FALSE,
   long = FALSE
 )
@@ -41,7 +42,7 @@ cross (Chernozhukov, Fernandez-Val and Galichon 2010). The ends of intervals are
 
 \item{se, ...}{The standard errors; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}.}
 
-\item{taus}{Numeric vector: the quantiles to predict; by default those of the fit. Any others are estimated from
+\item{taus, tau}{Numeric vector: the quantiles to predict; by default those of the fit. Any others are estimated from
 the data that it holds.}
 
 \item{se.fit}{\code{TRUE} adds the standard errors of the latent quantiles.}

@@ -7,7 +7,15 @@
 \alias{coef.summary.crq_fits}
 \title{Coefficient tables}
 \usage{
-\method{summary}{crq_fit}(object, se = NULL, ..., covariance = TRUE, taus = NULL, alpha = NULL)
+\method{summary}{crq_fit}(
+  object,
+  se = NULL,
+  ...,
+  covariance = TRUE,
+  taus = tau,
+  tau = NULL,
+  alpha = NULL
+)
 
 \method{print}{summary.crq_fit}(x, digits = max(3, getOption("digits") - 3), ...)
 
@@ -25,7 +33,7 @@ some, else \code{"robust"}.}
 
 \item{covariance}{Ignored, for quantreg's scripts: the covariance is always returned.}
 
-\item{taus}{Numeric vector: the quantiles to show; by default those of the fit. Any others are estimated from the
+\item{taus, tau}{Numeric vector: the quantiles to show; by default those of the fit. Any others are estimated from the
 data that it holds. As in quantreg, they may also be the second argument.}
 
 \item{alpha}{Number, such as 0.05: adds the columns \verb{Lower Bd} and \verb{Upper Bd}, an interval of level \code{1 - alpha}.}

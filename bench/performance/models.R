@@ -30,9 +30,9 @@ effects_rows <- function(n, levels, times) {
                          dimension = rev(dim(dummies)))
   work <- paste0("n = 1e", log10(n), ", ", format(levels, big.mark = ","), " and 30 levels")
   rbind(
-    row(paste("fit,", work), "rq.fit.sfn()", 1 / 3, fit, function() quantreg::rq.fit.sfn(sparse, data$y),
+    timed(paste("fit,", work), "rq.fit.sfn()", 1 / 3, fit, function() quantreg::rq.fit.sfn(sparse, data$y),
         times = times),
-    row(paste("summary,", work), "its own fit", 1, function(threads) summary(fitted[[threads]]), fit, times = times)
+    timed(paste("summary,", work), "its own fit", 1, function(threads) summary(fitted[[threads]]), fit, times = times)
   )
 }
 
@@ -55,10 +55,10 @@ survival_rows <- function(method) {
   work <- paste0(method, " process, n = ", c("1e4", "1e5", "1e6"))
   peer <- function() quantreg::crq(survival::Surv(y, event) ~ ., data = sets[[1]], method = method)
   rbind(
-    row(work[1], "crq()", 0.01, fit(sets[[1]]), peer, times = 1),
-    row(work[2], "coxph()", 0.5, on_threads(fit(sets[[2]])),
-        function() survival::coxph(survival::Surv(exp(y), event) ~ ., sets[[2]])),
-    row(work[3], "its own n = 1e5", 12, fit(sets[[3]]), fit(sets[[2]]), times = 3)
+    timed(work[1], "crq()", 0.01, fit(sets[[1]]), peer, times = 1),
+    timed(work[2], "coxph()", 0.5, on_threads(fit(sets[[2]])),
+          function() survival::coxph(survival::Surv(exp(y), event) ~ ., sets[[2]])),
+    timed(work[3], "its own n = 1e5", 12, fit(sets[[3]]), fit(sets[[2]]), times = 3)
   )
 }
 
@@ -68,9 +68,9 @@ verb_rows <- function() {
                  function(threads) crq_fit(model, data = cps1988, right = log(985), control = crq_control(threads)))
   process <- function() crq_fit(model, 1:99 / 100, cps1988, right = log(985))
   rbind(
-    row("10 imputations, CPS", "a fit of 99 quantiles", 3, function(threads) crq_impute(fits[[threads]]), process),
-    row("decomposition with 60 replicates, CPS", "60 fits of 99 quantiles", 1 / 3,
-        function(threads) crq_decompose(fits[[threads]], ~ethnicity, R = 60), process, times = 3, per_peer = 60)
+    timed("10 imputations, CPS", "a fit of 99 quantiles", 3, function(threads) crq_impute(fits[[threads]]), process),
+    timed("decomposition with 60 replicates, CPS", "60 fits of 99 quantiles", 1 / 3,
+          function(threads) crq_decompose(fits[[threads]], ~ethnicity, R = 60), process, times = 3, per_peer = 60)
   )
 }
 

@@ -35,24 +35,24 @@ fit_rows <- function() {
   five <- c(0.1, 0.25, 0.5, 0.75, 0.9)
   capped <- replace(cps1988, "wage", pmin(cps1988$wage, 800))
   rbind(
-    row("fit, n = 1e6, k = 20", "lm()", 0.3, fit, function() lm(y ~ ., large)),
-    row("fit, n = 1e6, k = 20", "rq() pfn", 0.5, fit,
-        function() quantreg::rq(y ~ ., data = large, method = "pfn"), times = 3),
-    row("fit, n = 1e6, k = 20", "crossprod(), the floor", NA, fit, function() crossprod(x), times = 3),
-    row("summary, n = 1e6", "its own fit", 1, function(threads) summary(fitted[[threads]]), fit),
-    row("fit, n = 1e5, k = 20", "lm() or conquer()", 1.5, checked_fit(medium), function() lm(y ~ ., medium),
-        function() conquer::conquer(medium_x, medium$y)),
-    row("fit, n = 1e3, k = 5", "crq() Powell", 1 / 20, small_fit,
-        function() quantreg::crq(small_formula, 0.5, small, method = "Powell")),
-    row("CPS, 5 quantiles", "rq() fn", 1 / 4, cps(five),
-        function() quantreg::rq(cps_model, five, capped, method = "fn")),
-    row("CPS, 99 quantiles", "its own median", 25, cps(1:99 / 100), cps(0.5), times = 5)
+    timed("fit, n = 1e6, k = 20", "lm()", 0.3, fit, function() lm(y ~ ., large)),
+    timed("fit, n = 1e6, k = 20", "rq() pfn", 0.5, fit,
+          function() quantreg::rq(y ~ ., data = large, method = "pfn"), times = 3),
+    timed("fit, n = 1e6, k = 20", "crossprod(), the floor", NA, fit, function() crossprod(x), times = 3),
+    timed("summary, n = 1e6", "its own fit", 1, function(threads) summary(fitted[[threads]]), fit),
+    timed("fit, n = 1e5, k = 20", "lm() or conquer()", 1.5, checked_fit(medium), function() lm(y ~ ., medium),
+          function() conquer::conquer(medium_x, medium$y)),
+    timed("fit, n = 1e3, k = 5", "crq() Powell", 1 / 20, small_fit,
+          function() quantreg::crq(small_formula, 0.5, small, method = "Powell")),
+    timed("CPS, 5 quantiles", "rq() fn", 1 / 4, cps(five),
+          function() quantreg::rq(cps_model, five, capped, method = "fn")),
+    timed("CPS, 99 quantiles", "its own median", 25, cps(1:99 / 100), cps(0.5), times = 5)
   )
 }
 
 dummy_rows <- function() {
   data <- transform(speed_data(1e5, 2), g = factor(sample(201, 1e5, TRUE)))
-  row("fit, n = 1e5, 200 dummies", "rq() fn", 1 / 3, checked_fit(data),
+  timed("fit, n = 1e5, 200 dummies", "rq() fn", 1 / 3, checked_fit(data),
       function() quantreg::rq(y ~ ., data = data, method = "fn"), times = 3)
 }
 
@@ -67,10 +67,10 @@ boot_rows <- function(name, fit) {
     function() quantreg::boot.rq(x, fits[[1]]$y[informative], 0.5, counts[[bsmethod]], bsmethod, coef = coef(fits[[1]]))
   })
   rbind(
-    do.call(row, c(list(paste("500 bcy replicates,", name), "fastest boot.rq()", 1 / 10, ours("bcy")), peers,
+    do.call(timed, c(list(paste("500 bcy replicates,", name), "fastest boot.rq()", 1 / 10, ours("bcy")), peers,
                    list(times = 3, per_peer = 500 / counts))),
-    row(paste("500 xy replicates,", name), "its own bcy", 3, ours("xy"), ours("bcy"), times = 5),
-    row(paste("500 bcy replicates,", name), "one thread", 1 / 1.7, ours("bcy"), function() ours("bcy")(1), times = 11)
+    timed(paste("500 xy replicates,", name), "its own bcy", 3, ours("xy"), ours("bcy"), times = 5),
+    timed(paste("500 bcy replicates,", name), "one thread", 1 / 1.7, ours("bcy"), function() ours("bcy")(1), times = 11)
   )
 }
 
@@ -89,12 +89,12 @@ cliff_rows <- function(n = 5e5, k = 10) {
   )
   fits <- c(lapply(designs, checked_fit), `tau = 0.02` = checked_fit(plain, tau = 0.02),
             `tau = 0.02, 6% censored` = checked_fit(speed_data(n, k, shift = 2.5), tau = 0.02))
-  do.call(rbind, Map(row, names(fits), "the plain design", 4, fits, list(checked_fit(plain)), times = 3))
+  do.call(rbind, Map(timed, names(fits), "the plain design", 4, fits, list(checked_fit(plain)), times = 3))
 }
 
 wide_rows <- function() {
   data <- speed_data(5e4, 201)
-  row("fit, n = 5e4, 200 dense columns", "lm()", 1.5, checked_fit(data), function() lm(y ~ ., data), times = 3)
+  timed("fit, n = 5e4, 200 dense columns", "lm()", 1.5, checked_fit(data), function() lm(y ~ ., data), times = 3)
 }
 
 scale_table <- function() {

@@ -8,10 +8,11 @@ truth <- c(rbind(1 + 0.5 * qnorm(tau), 1 + 0.5 * qnorm(tau), -0.5))
 
 cell <- function(method, n) {
   run <- simulate(samples(if (n > 500) 400 else 1000), function() {
-    data <- data.frame(x1 = runif(n), x2 = rbinom(n, 1, 0.5))
-    time <- with(data, 1 + x1 - 0.5 * x2 + 0.5 * (1 + x1) * rnorm(n))
-    limit <- with(data, 1.6 + 1.8 * x1 - x2 + rnorm(n))
-    fit <- crq_fit(Surv(pmin(time, limit), time <= limit) ~ x1 + x2, tau, data, method = method, control = one_thread)
+    x1 <- runif(n)
+    x2 <- rbinom(n, 1, 0.5)
+    time <- 1 + x1 - 0.5 * x2 + 0.5 * (1 + x1) * rnorm(n)
+    limit <- 1.6 + 1.8 * x1 - x2 + rnorm(n)
+    fit <- crq_fit(Surv(pmin(time, limit), time <= limit) ~ x1 + x2, tau, method = method, control = one_thread)
     ends <- confint(fit)
     c(coef(fit) - truth, ends[, 1] <= truth & truth <= ends[, 2], mean(time > limit))
   })

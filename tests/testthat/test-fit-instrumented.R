@@ -3,7 +3,7 @@ endogenous_data <- function(n = 500, seed = 1, strength = 1) {
   withr::local_seed(seed)
   data <- data.frame(z = rnorm(n), x = runif(n), v = rnorm(n), w = sample(3, n, TRUE), firm = sample(50, n, TRUE))
   data$d <- strength * data$z + data$x + (1 + data$x) * data$v
-  transform(data, y = pmax(0, data$d + x + 0.9 * v + 0.4 * rnorm(n)))
+  transform(data, y = pmax(0, data$d + data$x + 0.9 * data$v + 0.4 * rnorm(n)))
 }
 
 data <- endogenous_data()

@@ -173,3 +173,14 @@ test_that("what the estimators cannot take is refused with the remedy", {
   expect_refusal(fit(y ~ x, grid = 1:9 / 10), "argument", "`grid`")
   expect_equal(coef(fit(Surv(y, ifelse(event, y, NA), type = "interval2") ~ x)), coef(fit(Surv(y, event) ~ x)))
 })
+
+test_that("slips in coding non-detects are warnings", {
+  data <- transform(durations(8), limit = ifelse(g == "a", 1, 1.5))
+  data <- transform(data, y = pmax(latent, limit), detected = latent > limit)
+  expect_silent(crq_fit(Surv(y, detected, type = "left") ~ x, 0.5, data))
+  expect_caution(crq_fit(Surv(ifelse(detected, y, NA), detected, type = "left") ~ x, 0.5, data), "limit", "are dropped")
+  expect_caution(crq_fit(Surv(y, detected) ~ x, 0.5, data), "limit", "type = \"left\"")
+  expect_caution(crq_fit(Surv(y, !detected, type = "left") ~ x, 0.5, data), "limit", "were measured")
+  expect_caution(crq_fit(y ~ x, 0.5, data, left = ifelse(detected, NA, limit)), "limit", "their limit is missing")
+  expect_refusal(crq_fit(log(Surv(y, detected)) ~ x, 0.5, data), "survival", "inside Surv()")
+})

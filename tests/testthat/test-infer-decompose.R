@@ -2,7 +2,7 @@ two_groups <- function(n = 600, seed = 1) {
   withr::local_seed(seed)
   data <- data.frame(g = sample(c("a", "b"), n, TRUE), w = sample(3, n, TRUE), firm = sample(40, n, TRUE))
   data$x <- rnorm(n, 0.5 * (data$g == "b"))
-  transform(data, y = x + 0.3 * (g == "b") + rnorm(n))
+  transform(data, y = data$x + 0.3 * (data$g == "b") + rnorm(n))
 }
 
 data <- two_groups()

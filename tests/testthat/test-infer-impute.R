@@ -2,7 +2,7 @@ capped <- function(n = 4000, seed = 1) {
   withr::local_seed(seed)
   data <- data.frame(x = runif(n), id = sample(25, n, TRUE), w = sample(3, n, TRUE), cap = sample(c(1.6, 2), n, TRUE))
   data$latent <- data$x + data$id / 25 + (0.3 + 0.5 * data$x) * rnorm(n)
-  transform(data, y = pmin(latent, cap))
+  transform(data, y = pmin(data$latent, data$cap))
 }
 
 data <- capped()
@@ -65,6 +65,7 @@ test_that("with() and mice finish the analysis, and the plot is a density", {
   imputed <- impute(crq_fit(y ~ x + id, data = data, subset = w > 1, right = 1.6), 5)
   analyses <- with(imputed, lm(.y ~ x))
   expect_equal(coef(analyses$analyses[[2]]), coef(lm(imputed[, 2] ~ x, data)))
+  expect_caution(with(imputed, lm(y ~ x)), "argument", "does not use `.y`")
   withr::local_pdf(NULL)
   bars <- plot(imputed)
   expect_equal(sum((bars$observed + bars$imputed) * (bars$to - bars$from)), 1, tolerance = 0.003)

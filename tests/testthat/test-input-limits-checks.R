@@ -49,3 +49,11 @@ test_that("log(0) beyond a finite limit is a censored row", {
   expect_equal(coef(crq_fit(I(-log(zeroed)) ~ x, data = data, right = -log(lod))), -coef(expected))
   expect_refusal(crq_fit(log(zeroed) ~ x, data = data), "nonfinite", "give their limit")
 })
+
+test_that("a top code on the wrong scale, or stored as a multiple of itself, is pointed out", {
+  wages <- cps1988[1:3000, ]
+  expect_caution(crq_fit(wage ~ education, data = wages, right = 55), "limit", "Almost every row")
+  expect_message(crq_fit(log(ifelse(wage < 985, wage, 1.5 * 985)) ~ education, data = wages), "the true limit")
+  plain <- capture_messages(crq_fit(log(pmin(wage, 985)) ~ education, data = wages))
+  expect_false(grepl("the true limit", plain))
+})
