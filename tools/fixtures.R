@@ -8,6 +8,8 @@ women$religious <- factor(women$religious > 2, labels = c("less", "more"))
 women$weight <- runif(nrow(women), 0.5, 2)
 women$cap <- sample(c(4, 8), nrow(women), TRUE)
 women$age[3] <- NA
+women$group <- seq_len(nrow(women)) %% 40
+women$income <- 4 * women$weight + rnorm(nrow(women))
 
 fit <- crq_fit(
   affairs ~ rate_marriage + log(age) + religious, c(0.75, 0.8, 0.85), women,
@@ -15,9 +17,15 @@ fit <- crq_fit(
 )
 objects <- list(
   fit = fit, boot = crq_boot(fit, 80, "wxy"),
-  matrix = crq_fit_matrix(cbind(1, women$rate_marriage), women$affairs, 0.85, left = 0, method = "global")
+  matrix = crq_fit_matrix(cbind(1, women$rate_marriage), women$affairs, 0.85, left = 0, method = "global"),
+  absorbed = crq_fit(affairs ~ rate_marriage | religious, c(0.8, 0.85), women, left = 0, cluster = ~group),
+  survival = crq_boot(crq_fit(survival::Surv(time, status) ~ sex, c(0.25, 0.5), survival::lung[1:100, c(2, 3, 5)]), 50),
+  instrumented = crq_boot(crq_fit(affairs ~ income, 0.85, women, left = 0, instruments = income ~ weight), 50)
 )
-results <- lapply(objects, function(object) list(coef = coef(object), vcov = vcov(object), fitted = fitted(object)))
+describe <- function(object) {
+  list(coef = coef(object), vcov = vcov(object, se = if (is.null(object$draws)) "ker"), fitted = predict(object))
+}
+results <- lapply(objects, describe)
 
 file <- paste0("tests/testthat/fixtures/format-", fit$format_version, ".rds")
 if (file.exists(file)) stop(file, " exists, and released formats must stay as they are.")
