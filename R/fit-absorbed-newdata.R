@@ -6,6 +6,7 @@ new_levels <- function(object, newdata, quiet = FALSE) {
   if (length(lacking) > 0) {
     abort("variable", "`newdata` lacks ", enumerate(code(lacking)), ". Add every factor after the bar.")
   }
+  check_effects_by_row(object)
   variables <- c(as.list(newdata), stored_variables(object, effect_variables(object), constants = TRUE))
   size <- max(vapply(as.list(newdata), NROW, 0))
   factors <- evaluate_effects(object$effect_terms, variables, environment(object$terms), size)
@@ -18,6 +19,43 @@ new_levels <- function(object, newdata, quiet = FALSE) {
     positions[factor]
   }
   Map(locate, factors, object$fixed_effects, names(factors))
+}
+
+# Stops if a fixed effect such as cut(x, 4) depends on the whole sample, which shows in single rows of the fit.
+check_effects_by_row <- function(object) {
+  computed <- Filter(function(parts) any(vapply(parts, is.call, TRUE)), object$effect_terms)
+  for (name in names(computed)) {
+    used <- unique(unlist(lapply(computed[[name]], all.vars)))
+    by_row <- stored_variables(object, used)
+    own <- object$model[[effect_columns(computed[name])]]
+    repeats <- function(i) {
+      variables <- c(lapply(by_row, `[`, i), stored_variables(object, used, constants = TRUE))
+      identical(levels(evaluate_effects(computed[name], variables, environment(object$terms), 1)[[1]]),
+                as.character(own[i]))
+    }
+    rows <- utils::head(which(!duplicated(own)), 10)
+    if (!tryCatch(all(vapply(rows, repeats, TRUE)), error = function(error) FALSE)) {
+      abort("variable", "The fixed effect ", code(name), " is computed from the whole sample, so new rows would get ",
+            "other levels. Make it a column of the data, and refit.")
+    }
+  }
+}
+
+# Which rows, of `newdata` or else of the fit, lie in a level whose rows are all censored.
+in_censored_level <- function(object, newdata = NULL) {
+  if (sum(object[["effect_counts"]]$censored) == 0) {
+    return(FALSE)
+  }
+  factors <- effect_factors(object)
+  levels <- if (is.null(newdata)) lapply(factors, as.integer) else new_levels(object, newdata, quiet = TRUE)
+  Reduce(`|`, Map(`[`, lapply(factors, is_wholly_censored, object), levels)) %in% TRUE
+}
+
+warn_about_censored_levels <- function(count, values) {
+  if (count > 0) {
+    warn("level", "The ", values, " of ", counted(count, "row"), " are a guess: they lie in a level of the fixed ",
+         "effects whose rows are all censored, so the data only bound its effect. Merge such levels with others.")
+  }
 }
 
 # The sum of each row's effects, with a column per quantile.

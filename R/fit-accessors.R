@@ -81,10 +81,28 @@ formula.crq_fit <- function(x, ...) {
   for (side in setdiff(names(Filter(Negate(is.null), x$limit_expressions)), names(x$call))) {
     formula[[2]] <- call("Curv", formula[[2]], x$limit_expressions[[side]], side)
   }
-  if (!is.null(x[["effect_terms"]])) {
+  # step() reads its scope with update.formula(), which takes all around a bar for one term.
+  if (!is.null(x[["effect_terms"]]) && !identical(sys.function(sys.parent(2)), stats::update.formula)) {
     formula[[3]] <- call("|", formula[[3]], str2lang(paste(names(x$effect_terms), collapse = " + ")))
   }
   formula
+}
+
+#' @importFrom stats getCall
+#' @export
+getCall.crq_fit <- function(x, ...) {
+  call <- x$call
+  if (inherits(call$formula, "terms") && !is.null(x$terms)) {
+    call$formula <- stats::formula(x)
+  }
+  call
+}
+
+#' @importFrom stats terms
+#' @export
+terms.crq_fit <- function(x, ...) {
+  check_has_formula(x, "This function")
+  x$terms
 }
 
 # The formula without fixed effects, and with the response alone in place of a Curv() or Surv().

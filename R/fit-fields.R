@@ -54,15 +54,21 @@ as_stored <- function(variables, size) {
   structure(variables, class = "data.frame", row.names = .set_row_names(size))
 }
 
-# The fit with only the variables that it `used`. Saving a formula also saves the function call in which it was
-# written, so the formula gets an environment that holds only what it names.
+# Saving a formula or function also saves the call in which it was written, `home`. This holds only its `names`.
+small_environment <- function(home, names) {
+  is_local <- function(name) !identical(get0(name, home), get0(name, topenv(home)))
+  local <- Filter(is_local, unique(names))
+  if (length(local) == 0) topenv(home) else list2env(mget(local, home, inherits = TRUE), parent = topenv(home))
+}
+
+# The fit with only the variables that it `used`.
 without_unused_data <- function(fit, used) {
   fit$data <- fit$data[intersect(names(fit$data), used)]
-  home <- environment(fit$terms)
-  names <- unique(c(all.names(fit$formula), unlist(lapply(fit$limit_expressions, all.names))))
-  is_local <- function(name) !identical(get0(name, home), get0(name, topenv(home)))
-  small <- list2env(mget(Filter(is_local, names), home, inherits = TRUE), parent = topenv(home))
-  environment(fit$terms) <- environment(fit$formula) <- small
+  names <- c(all.names(fit$formula), unlist(lapply(fit$limit_expressions, all.names)))
+  environment(fit$terms) <- environment(fit$formula) <- small_environment(environment(fit$terms), names)
+  if (is.function(fit$na_function) && !is.primitive(fit$na_function)) {
+    environment(fit$na_function) <- small_environment(environment(fit$na_function), all.names(body(fit$na_function)))
+  }
   attr(fit$model, "terms") <- fit$terms
   # do.call() puts the objects themselves into the call.
   fit$call$formula <- fit$formula

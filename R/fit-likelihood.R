@@ -60,6 +60,27 @@ extractAIC.crq_fit <- function(fit, scale = 0, k = 2, ...) {
   c(fit$n - fit$df.residual, stats::AIC(fit, k = k))
 }
 
+#' @importFrom stats add1 drop1
+#' @export
+add1.crq_fit <- function(object, scope, ...) {
+  # As step() does, so that the scope is read without the fixed effects.
+  object$formula <- stats::terms(object)
+  utils::getS3method("add1", "default")(object, scope, ...)
+}
+
+#' @export
+drop1.crq_fit <- function(object, scope, ...) {
+  object$formula <- stats::terms(object)
+  terms <- attr(object$terms, "term.labels")
+  if (length(terms) > 1 || !kind_of(object)$absorbs_intercept) {
+    return(utils::getS3method("drop1", "default")(object, scope, ...))
+  }
+  inform("argument", code(terms), " stays, since a model with fixed effects needs a regressor.")
+  table <- utils::getS3method("drop1", "default")(object, character(), ...)
+  table[terms, "Df"] <- object$rank
+  table
+}
+
 # Per quantile, Koenker and Machado's R1, the log-likelihood and the criteria; NA where there is no objective.
 fit_measures <- function(object) {
   if (!is_supported(object, "logLik()")) {

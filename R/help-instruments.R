@@ -25,7 +25,8 @@
 #'   `(control)`. The control of each row of the fit is in `$first_stage$control`.
 #'
 #' There can be one endogenous regressor, which may enter through several terms, such as a square or an interaction. It
-#' must have at least ten distinct values. Write any fixed effects as factors before the bar.
+#' must have at least ten distinct values. Write its squares and interactions in the formula, since a column computed
+#' beforehand counts as exogenous. Write any fixed effects as factors.
 #' @references Chernozhukov, V., Fernandez-Val, I. and Kowalski, A. E. (2015). Quantile regression with censoring and
 #'   endogeneity. *Journal of Econometrics* 186, 201--221.
 #' @examplesIf requireNamespace("AER", quietly = TRUE)

@@ -14,21 +14,13 @@ anova.crq_fit <- function(object, ..., se = NULL) {
     settings <- Find(Negate(is.null), lapply(fits, `[[`, "boot"))$arguments
     if (inherits(fit, "crq_boot") || !is.null(se)) options else utils::modifyList(as.list(settings), options)
   }
-  same <- function(part) all(vapply(fits, function(fit) isTRUE(all.equal(part(fit), part(object))), TRUE))
-  if (!same(function(fit) c(fit[c("y", "left", "right", "weights", "offset")], fit["event"]))) {
-    abort("test", "The fits must share their rows, response, limits, weights and offset. ",
-          "If missing values differ between them, drop those rows first.")
-  }
-  if (!same(function(fit) list(fit[["kind"]], sort(names(fit[["effect_terms"]])), fit[["instruments"]]))) {
-    abort("test", "The fits must be of one kind and have the same fixed effects and instruments. To test a factor, ",
-          "write it before the bar in the larger model.")
-  }
-  if (same(function(fit) names(is_estimated(fit)))) {
+  check_comparable(fits)
+  if (is_shared(fits, function(fit) names(is_estimated(fit)))) {
     tau <- unique(unlist(lapply(fits, `[[`, "tau")))
     joined <- with_clusters(if (length(tau) > length(object$tau)) refit(object, tau) else object)
     return(do.call(crq_tests, c(list(joined, "slopes"), options_for(joined)), quote = TRUE))
   }
-  if (!same(function(fit) fit$tau)) {
+  if (!is_shared(fits, function(fit) fit$tau)) {
     abort("test", "Nested fits must have the same `tau`. Refit them, or use crq_select().")
   }
   largest <- which.max(vapply(fits, `[[`, 0, "rank"))
@@ -38,11 +30,30 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   new_tests(table, "Wald tests against the largest model", inference)
 }
 
+# Whether the function `part` gives the same for all `fits`.
+is_shared <- function(fits, part) {
+  all(vapply(fits, function(fit) isTRUE(all.equal(part(fit), part(fits[[1]]))), TRUE))
+}
+
+check_comparable <- function(fits) {
+  if (!is_shared(fits, function(fit) c(fit[c("y", "left", "right", "weights", "offset")], fit["event"]))) {
+    abort("test", "The fits must share their rows, response, limits, weights and offset. ",
+          "If missing values differ between them, drop those rows first.")
+  }
+  if (!is_shared(fits, function(fit) list(fit[["kind"]], sort(names(fit[["effect_terms"]])), fit[["instruments"]]))) {
+    abort("test", "The fits must be of one kind and have the same fixed effects and instruments. To test a factor, ",
+          "write it before the bar in the larger model.")
+  }
+}
+
 # At each quantile, tests the restrictions under which the design of the
 # inferred model reduces to that of `smaller`.
 wald_tests <- function(smaller, inference) {
   larger <- inference$object
-  design <- function(fit) stats::model.matrix(fit)[used_rows(fit), is_estimated(fit), drop = FALSE]
+  design <- function(fit) {
+    x <- stats::model.matrix(fit)[used_rows(fit), is_estimated(fit), drop = FALSE]
+    if (kind_of(fit)$absorbs_intercept) sweep(x, 2, colMeans(x)) else x
+  }
   big_x <- design(larger)
   small_x <- design(smaller)
   if (!is.null(larger[["instruments"]])) {

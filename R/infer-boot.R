@@ -112,6 +112,9 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   open <- !is_determined(object) & !is.na(c(object$coefficients))
   request$open_draws <- if (any(open)) draws[, open, drop = FALSE]
   draws[, !is_determined(object)] <- NA
+  if (inherits(arguments$cluster, "formula")) {
+    environment(arguments$cluster) <- small_environment(environment(arguments$cluster), all.names(arguments$cluster))
+  }
   settings <- c(list(R = nrow(draws), incomplete = count_incomplete(object, draws), arguments = arguments), request)
   structure(add_fields(object, draws = draws, boot = settings), class = c("crq_boot", "crq_fit"))
 }

@@ -68,6 +68,7 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
   quantiles <- hide_quantiles(matrix(result$quantiles, length(probs)), fits, probs)
   draws <- if (count > 0) {
     members <- groups$values[used_rows(object)]
+    check_clusters_by_group(clusters$codes, members)
     codes <- lapply(clusters$codes, function(codes) as_codes(codes[order(members, na.last = NA)]))
     request <- exponential_request(add_fields(object, n = sum(!is.na(members))), if (length(codes) > 0) codes)
     task <- list(routine = rust_distributions_bootstrap, data = data, request = c(request, list(probs = probs)))
@@ -116,6 +117,15 @@ read_group <- function(object, group) {
          ", which are left out.")
   }
   list(name = name, values = values, rows = original_rows(object))
+}
+
+check_clusters_by_group <- function(codes, members) {
+  for (name in names(codes)) {
+    if (any(tapply(codes[[name]], members, function(own) all(own == own[1])))) {
+      abort("cluster", "One of the groups is a single cluster of ", code(name), ", so its error cannot be measured. ",
+            "Use finer clusters.")
+    }
+  }
 }
 
 fit_group <- function(level, object, groups) {

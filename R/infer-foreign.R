@@ -65,8 +65,13 @@ infer_leniently <- function(object, se, arguments, harmless = character(), joint
   if (!is.null(harmless)) {
     warn_ignored(arguments, c(harmless, se_options, "tau", "taus", "vcov", "vcov.", "vcov_args"))
   }
+  own <- tau_labels(object$tau)
   object <- at_quantiles(object, named_quantiles(arguments))
   given <- if (is.null(arguments[["vcov"]])) arguments[["vcov."]] else arguments[["vcov"]]
+  if (is.numeric(given) && !all(tau_labels(object$tau) %in% own)) {
+    abort("argument", "A covariance matrix belongs to the quantiles of the fit, so it cannot be used at others. ",
+          "Refit with update(), or give `se` in place of the matrix.")
+  }
   options <- c(arguments[intersect(names(arguments), se_options)], arguments[["vcov_args"]])
   read <- read_covariance(given, se, options[!duplicated(names(options))])
   if (is.null(read[[1]])) {

@@ -16,7 +16,7 @@
 #' is drawn from the resulting tail beyond the row's limit.
 #'
 #' The model should hold every variable that the later analysis uses. A level of fixed effects that is wholly censored
-#' gets values that are a guess. Try `tail = "logistic"` to see how much a result owes to the tail.
+#' gets values that are a guess, with a warning. Try `tail = "logistic"` to see how much a result owes to the tail.
 #' `vignette("evidence")` compares the imputations with true wages and with Tobit.
 #'
 #' @param object A fit from [crq_fit()] with a limit. Its own quantiles play no part.
@@ -73,6 +73,7 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., cluster = NULL, cl 
   rows <- original_rows(fit)
   used <- used_rows(fit)
   censored <- used & censored_side(fit) != 0
+  warn_about_censored_levels(sum(censored & in_censored_level(fit)), "imputed values")
   completed <- matrix(NA_real_, size, m)
   completed[rows[used], ] <- fit$y[used]
   completed[rows[censored], ] <- fit$y[censored] + excess

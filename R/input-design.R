@@ -34,7 +34,7 @@ check_data <- function(x, data, labels) {
   n <- if (is.null(data$weights)) nrow(x) else sum(used)
   check_has_rows(n)
   if (ncol(x) == 0) {
-    abort("argument", "The model has no coefficients. Add a regressor, or without fixed effects an intercept.")
+    abort("argument", "The model has no coefficients. It needs an intercept, or with fixed effects a regressor.")
   }
   if (n < ncol(x)) {
     abort("rows", "There are only ", counted(n, "usable row"), " for ", counted(ncol(x), "coefficient"),

@@ -11,13 +11,14 @@ read_effects <- function(effects) {
   terms <- unique(split_at(effects, "+"))
   parts <- lapply(terms, split_at, ":")
   is_special <- function(part) {
-    !is.language(part) || identical(part, quote(.)) ||
+    !is.language(part) || identical(part, quote(.)) || is_call_to(part, "offset") ||
       length(part) == 3 && deparse1(part[[1]]) %in% c("-", "*", "/", "^", "[", "|")
   }
   special <- Find(is_special, unlist(parts))
   if (!is.null(special)) {
     abort("formula", "After the bar, ", code(deparse1(special)), " is no factor. Name one or more, as in y ~ x | ",
-          "state + year, or combine them as in state:year. A slope for each level goes before the bar, as x:state.")
+          "state + year, or combine them as in state:year. An offset goes before the bar, and so does a slope ",
+          "for each level, as x:state.")
   }
   stats::setNames(parts, vapply(terms, deparse1, ""))
 }

@@ -87,7 +87,8 @@ foreign_terms <- list(
   list(names = "cluster", remedy = "For clustered standard errors, use cluster = ~ id."),
   list(
     names = c("strata", "frailty", "frailty.gamma", "frailty.gaussian", "Error", "re", "fe", "absorb"),
-    remedy = "For a level of its own in each group, use y ~ x | id or factor(id); for dependent rows, cluster = ~ id."
+    remedy = paste("For a level of its own in each group, use factor(id), or with known limits y ~ x | id;",
+                   "for dependent rows, cluster = ~ id.")
   ),
   list(
     names = c("s", "te", "ti", "t2", "lo", "qss", "pspline", "tt"),

@@ -21,6 +21,9 @@ check_instruments <- function(instruments, terms) {
     abort("instruments", "`instruments` must be a formula with the endogenous regressor on its left, such as ",
           "income ~ distance, not ", describe(instruments), ".")
   }
+  if ("." %in% all.vars(instruments) || !is.null(attr(stats::terms(instruments), "offset"))) {
+    abort("instruments", "`instruments` can hold neither a dot nor an offset. Name each instrument.")
+  }
   endogenous <- instruments[[2]]
   if (is_call_to(endogenous, "cbind") || is_call_to(endogenous, "+")) {
     abort("instruments", "`instruments` can have only one endogenous regressor, but has ", code(deparse1(endogenous)),

@@ -12,6 +12,11 @@ print.crq_imputed <- function(x, digits = max(3, getOption("digits") - 3), ...) 
   invisible(x)
 }
 
+#' @export
+t.crq_imputed <- function(x) {
+  t(x[, , drop = FALSE])
+}
+
 #' @rdname crq_impute
 #' @export
 with.crq_imputed <- function(data, expr, ...) {

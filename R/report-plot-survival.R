@@ -9,6 +9,9 @@ plot_survival <- function(object, newdata, taus, graphical) {
   names(curves) <- curve_names(as.data.frame(newdata))
   tau <- stats::knots(curves[[1]])
   values <- vapply(curves, function(curve) curve(tau), tau)
+  if (!any(is.finite(values))) {
+    abort("argument", "No row of `newdata` has a curve. Fill in its missing values.")
+  }
   defaults <- list(xlab = response_label(object), ylab = "Share above", ylim = c(0, 1))
   open_panel(values[is.finite(values)], tau, defaults, graphical)
   style <- line_style(graphical, ncol(values))

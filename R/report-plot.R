@@ -179,6 +179,9 @@ plot_data <- function(object, graphical) {
   stepwise <- any(vapply(object$model, is_discrete, TRUE)[-1])
   grid <- if (stepwise) sort(unique(x)) else seq(min(x), max(x), length.out = 201)
   latent <- as.matrix(stats::predict(object, stats::setNames(data.frame(grid), names(covariate)), type = "latent"))
+  if (all(is.na(latent))) {
+    abort("tau", "There is no estimate to plot. Choose other quantiles.")
+  }
   common <- function(limit, none) if (all(limit == limit[1])) limit[1] else none
   limits <- c(common(object$left, -Inf), common(object$right, Inf))
   fitted <- clamp(latent, limits[1], limits[2])

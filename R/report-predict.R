@@ -79,6 +79,8 @@ predictions <- function(object, newdata, shape, coefficients = coefficient_matri
   if (shape$type != "latent") {
     limit <- function(side) new_limit(object, side, shape[[side]], newdata, nrow(latent))
     parts <- lapply(parts, clamp, limit("left"), limit("right"))
+  } else {
+    warn_about_censored_levels(sum(in_censored_level(object, newdata)), "latent quantiles")
   }
   if (shape$rearrange) {
     parts <- lapply(parts, sort_rows)
@@ -119,7 +121,12 @@ quantile_functions <- function(values, tau, object) {
   }
   from_below <- identical(object[["side"]], "left")
   one <- function(values) {
-    steps <- stats::stepfun(tau, unname(if (from_below) c(NA, values) else c(values, NA)), right = !from_below)
+    values <- unname(if (from_below) c(NA, values) else c(values, NA))
+    # stepfun() refuses heights that are all missing, but keeps them in a place where they can be set.
+    steps <- stats::stepfun(tau, if (all(is.na(values))) seq_along(values) else values, right = !from_below)
+    if (all(is.na(values))) {
+      list2env(list(y = values[-1], yleft = NA_real_, yright = NA_real_), environment(steps))
+    }
     structure(steps, class = c("crq_stepfun", class(steps)), call = quote(predict(type = "stepfun")))
   }
   functions <- apply(values, 1, one, simplify = FALSE)

@@ -2,7 +2,7 @@
 
 # The lines that open a printed fit or summary.
 heading <- function(x) {
-  call <- deparse(x$call, nlines = 7)
+  call <- deparse(stats::getCall(x), nlines = 7)
   side <- function(name, word) {
     limits <- unique(x[[name]][is.finite(x[[name]])])
     where <- c("random", format(limits[1], digits = 4), "limits that vary by row")[min(length(limits), 2) + 1]

@@ -40,7 +40,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
     coefficients <- as.matrix(table[table$tau == object$tau[j], columns])
     dimnames(coefficients) <- list(terms, names(columns))
     fields <- list(
-      call = object$call, heading = heading, coefficients = coefficients, cov = inference$blocks[[j]],
+      call = stats::getCall(object), heading = heading, coefficients = coefficients, cov = inference$blocks[[j]],
       rdf = object$df.residual, df = stats::setNames(df[, j], terms), n = object$n, se = inference$se,
       label = inference$label, bandwidth = inference$bandwidth[j], reason = inference$reasons[j],
       caution = explain_sparse(inference, j, few_carriers),

@@ -46,7 +46,8 @@ Anova.crq_fit <- function(mod, ..., vcov. = NULL, se = NULL) {
 #' @exportS3Method car::vif
 vif.crq_fit <- function(mod, ...) {
   check_one_tau(mod, "vif()")
-  NextMethod()
+  # car warns of a model without an intercept, but fixed effects hold one.
+  if (kind_of(mod)$absorbs_intercept) suppressWarnings(NextMethod(), classes = "simpleWarning") else NextMethod()
 }
 
 #' @exportS3Method car::deltaMethod

@@ -2,8 +2,12 @@
 
 #' @exportS3Method emmeans::recover_data
 recover_data.crq_fit <- function(object, data = NULL, ...) {
-  check_has_formula(object, "emmeans")
-  check_supported(object, "emmeans()")
+  # emmeans replaces an error here by advice of its own, but raises a string as it is.
+  refusal <- tryCatch(c(check_has_formula(object, "emmeans"), check_supported(object, "emmeans()"))[0],
+                      cqrrs_error = conditionMessage)
+  if (length(refusal) > 0) {
+    return(refusal)
+  }
   call <- call("crq_fit", formula = plain_formula(object))
   if (is.null(data)) {
     data <- raw_covariates(object)

@@ -34,6 +34,13 @@ coefci.crq_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL
 #' @exportS3Method lmtest::waldtest
 waldtest.crq_fit <- function(object, ..., vcov = NULL, name = NULL) {
   check_one_tau(object, "waldtest()")
+  if (any(vapply(list(...), function(other) inherits(other, "formula") && !is.null(split_bar(other)$effects), TRUE))) {
+    abort("test", "The fixed effects must stay as they are. To test a factor, write it before the bar.")
+  }
+  check_comparable(c(list(object), Filter(function(other) inherits(other, "crq_fit"), list(...))))
+  # lmtest wants an updated model to have the class of the first.
+  drawn <- object
+  object <- without_draws(object)
   # lmtest shows the models that it compares only to the functions that it is given.
   fits <- inferences <- list()
   label <- function(fit) {
@@ -41,7 +48,7 @@ waldtest.crq_fit <- function(object, ..., vcov = NULL, name = NULL) {
     if (is.null(name)) paste(deparse(stats::formula(fit)), collapse = "\n") else name(fit)
   }
   covariance <- function(fit) {
-    inference <- infer_unless_given(fit, vcov, NULL)
+    inference <- infer_unless_given(if (identical(fit$coefficients, drawn$coefficients)) drawn else fit, vcov, NULL)
     inferences[[length(inferences) + 1]] <<- inference
     inference$covariance[is_estimated(fit), is_estimated(fit), drop = FALSE]
   }

@@ -29,6 +29,10 @@
 #' `"wxy"` and `"block"`. The effects have no standard errors, and so neither have predictions. The default method
 #' descends from the three-step estimate, and does not restart from other points.
 #'
+#' At the same coefficients, `se = "ker"` equals that of the model with dummies, and `"robust"` approaches its
+#' counterpart as the levels grow. Its allowances for an approximate model are made for the slopes alone. With dummies
+#' they are made for each level too, which adds noise and so gives somewhat wider intervals where levels are small.
+#'
 #' @param object A fit from [crq_fit()] with a bar in its formula.
 #' @param ... Must be empty.
 #' @return `nlme::fixef()` returns the field `fixed_effects` of the fit: a list with an entry per factor. That is a

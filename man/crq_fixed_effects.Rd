@@ -54,6 +54,10 @@ A regressor that the effects absorb has the coefficient \code{NA}. A new level i
 The methods \code{"powell"} and \code{"threestep"}; the standard errors \code{"robust"} and \code{"ker"}; and the bootstraps \code{"xy"},
 \code{"wxy"} and \code{"block"}. The effects have no standard errors, and so neither have predictions. The default method
 descends from the three-step estimate, and does not restart from other points.
+
+At the same coefficients, \code{se = "ker"} equals that of the model with dummies, and \code{"robust"} approaches its
+counterpart as the levels grow. Its allowances for an approximate model are made for the slopes alone. With dummies
+they are made for each level too, which adds noise and so gives somewhat wider intervals where levels are small.
 }
 
 \examples{

@@ -69,7 +69,7 @@ the limit: which rows are censored, and the tenth of all responses that lie just
 is drawn from the resulting tail beyond the row's limit.
 
 The model should hold every variable that the later analysis uses. A level of fixed effects that is wholly censored
-gets values that are a guess. Try \code{tail = "logistic"} to see how much a result owes to the tail.
+gets values that are a guess, with a warning. Try \code{tail = "logistic"} to see how much a result owes to the tail.
 \code{vignette("evidence")} compares the imputations with true wages and with Tobit.
 }
 \examples{

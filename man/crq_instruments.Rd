@@ -33,7 +33,8 @@ replicates. To draw them only once, or to draw more, use \code{\link[=crq_boot]{
 }
 
 There can be one endogenous regressor, which may enter through several terms, such as a square or an interaction. It
-must have at least ten distinct values. Write any fixed effects as factors before the bar.
+must have at least ten distinct values. Write its squares and interactions in the formula, since a column computed
+beforehand counts as exogenous. Write any fixed effects as factors.
 }
 
 \examples{

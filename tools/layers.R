@@ -1,4 +1,4 @@
-# Fails if a file in R/ uses a definition from a later family than its own.
+# Fails if a file in R/ uses a definition from a later family than its own, or repeats the name of one.
 
 families <- c("help", "extendr", "base", "input", "fit", "infer", "report", "with")
 
@@ -20,6 +20,9 @@ upward_calls <- function(i) {
   sprintf("%s uses %s from %s", files[i], later, files[homes[later]])
 }
 
-findings <- c(sprintf("%s belongs to no family", files[is.na(ranks)]), unlist(lapply(seq_along(files), upward_calls)))
+findings <- c(
+  sprintf("%s belongs to no family", files[is.na(ranks)]), unlist(lapply(seq_along(files), upward_calls)),
+  sprintf("%s is defined twice", names(homes)[duplicated(names(homes))])
+)
 writeLines(findings)
 quit(status = length(findings) > 0)

@@ -167,3 +167,42 @@ test_that("few rows per level are a warning, and misuse of the bar an error", {
   flags <- transform(data, a = x > 0, b = z > 1)
   expect_named(coef(crq_fit(y ~ a | b, 0.7, flags, left = 0)), c("(Intercept)", "a | bTRUE"))
 })
+
+test_that("stepwise selection keeps the fixed effects, whichever way it goes", {
+  data <- transform(panel_data(3, n = 900), noise = cos(seq_along(x)), more = sin(seq_along(x)))
+  fit <- quietly(crq_fit(y ~ x + z | id + year, data = data, right = 3, left = -0.5))
+  unmoved <- quietly(step(fit, k = 10, trace = 0))
+  expect_equal(quietly(coef(update(unmoved, tau = 0.4))), quietly(coef(fit, taus = 0.4)))
+  expect_output(print(unmoved), "x + z | id + year", fixed = TRUE)
+  small <- quietly(update(fit, . ~ x))
+  grown <- quietly(step(small, ~ . + z + noise, k = 10, trace = 0))
+  expect_equal(coef(grown), coef(fit))
+  expect_equal(quietly(add1(small, ~ . + z))$AIC, c(AIC(small), AIC(fit)))
+  last <- quietly(step(update(fit, . ~ noise + more), k = 50, trace = 0))
+  expect_length(coef(last), 1)
+  expect_named(last$fixed_effects, c("id", "year"))
+})
+
+test_that("models with fixed effects are nested whatever the origin of their columns", {
+  data <- panel_data(3, n = 900)
+  line <- fit_panel(data)
+  test <- function(formula) quietly(anova(line, fit_panel(data, formula)))$statistic
+  expect_equal(test(y ~ x + poly(z, 2) | id + year), test(y ~ x + z + I(z^2) | id + year), tolerance = 1e-4)
+  skip_if_not_installed("lmtest")
+  expect_refusal(lmtest::waldtest(line, fit_panel(data, y ~ x | id)), "test", "same fixed effects")
+  expect_refusal(lmtest::waldtest(line, . ~ . | id), "test", "must stay")
+})
+
+test_that("values that a level does not determine never come back silently", {
+  data <- transform(example_data(600), id = seq_along(x) %% 6)
+  data$y <- ifelse(data$id == 0, 2.5, pmin(data$x + sin(seq_along(data$x)), 2.5))
+  fit <- quietly(crq_fit(y ~ x | id, data = data, right = 2.5))
+  expect_caution(predict(fit, data.frame(x = 0, id = 0:1), "latent"), "level", "of 1 row are a guess")
+  expect_silent(predict(fit, data.frame(x = 0, id = 1), "latent"))
+  expect_caution(crq_impute(fit, 2), "level", "of 100 rows are a guess")
+  split <- quietly(crq_fit(y ~ x | I(z > median(z)), data = data, right = 2.5))
+  expect_refusal(predict(split, data[1:4, ]), "variable", "whole sample")
+  fixed <- quietly(crq_fit(y ~ x | I(z > 0.5), data = data, right = 2.5))
+  expect_values(predict(fixed, data[1:4, ]), fitted(fixed)[1:4])
+  expect_refusal(crq_fit(y ~ x | id + offset(z), data = data), "formula", "offset goes before")
+})

@@ -26,3 +26,15 @@ test_that("numeric terms without a model matrix give the fit of one", {
     expect_identical(fit$assign, attr(model.matrix(formula, data), "assign"))
   }
 })
+
+test_that("a small fit stays small through its bootstrap and its own na.action", {
+  make <- function() {
+    data <- transform(example_data(), secret = "not to be shared")
+    fit <- crq_fit(y ~ x, 0.7, data, left = 0, cluster = ~firm, keep_data = FALSE, na.action = function(z) na.omit(z))
+    quietly(crq_boot(fit, 5, cluster = ~firm))
+  }
+  boot <- make()
+  for (kept in list(boot$terms, boot$na_function, boot$boot$arguments$cluster)) {
+    expect_false(is.data.frame(get0("data", environment(kept))))
+  }
+})

@@ -88,3 +88,9 @@ test_that("bad instruments get an error or a warning", {
   expect_refusal(try_with(d ~ z, y ~ d | firm), "unsupported", "before it")
   expect_caution(update(fit, data = endogenous_data(strength = 0.05)), "weak", "F statistic")
 })
+
+test_that("instruments hold neither a dot nor an offset", {
+  for (instruments in c(x ~ ., x ~ z + offset(firm))) {
+    expect_refusal(crq_fit(y ~ x, data = example_data(), instruments = instruments), "instruments", "Name each")
+  }
+})

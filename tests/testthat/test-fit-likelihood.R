@@ -33,3 +33,9 @@ test_that("summary() takes quantreg's taus and alpha", {
   expect_values(table[, c("Lower Bd", "Upper Bd")], confint(update(fit, tau = 0.6), level = 0.9))
   expect_identical(coef(summary(fit, 0.7)), coef(summary(fit))[[2]])
 })
+
+test_that("a selection that takes no step keeps the limit of a Curv()", {
+  fit <- crq_fit(Curv(y, rep(0, 400), "left") ~ x, 0.7, example_data())
+  expect_equal(coef(update(step(fit, trace = 0), tau = 0.6)), coef(fit, taus = 0.6))
+  expect_refusal(drop1(crq_fit_matrix(cbind(1, 1:9), c(1:8, 0))), "argument", "needs a model with a formula")
+})

@@ -184,3 +184,12 @@ test_that("slips in coding non-detects are warnings", {
   expect_caution(crq_fit(y ~ x, 0.5, data, left = ifelse(detected, NA, limit)), "limit", "their limit is missing")
   expect_refusal(crq_fit(log(Surv(y, detected)) ~ x, 0.5, data), "survival", "inside Surv()")
 })
+
+test_that("a row with a missing value has a quantile function that is missing", {
+  fit <- quietly(crq_fit(survival::Surv(time, status) ~ age, data = survival::lung))
+  curves <- predict(fit, data.frame(age = c(NA, 60)), "stepfun")
+  expect_identical(curves[[1]](c(0, 0.3, 0.5, 1)), rep(NA_real_, 4))
+  expect_equal(curves[[2]](0.3), predict(fit, data.frame(age = 60), "stepfun")(0.3))
+  withr::local_pdf(NULL)
+  expect_refusal(plot(fit, type = "survival", newdata = data.frame(age = NA_real_)), "argument", "has a curve")
+})

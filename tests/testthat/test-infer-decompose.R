@@ -65,3 +65,8 @@ test_that("groups that cannot be compared are refused", {
   expect_refusal(crq_decompose(update(fit, . ~ . | w), ~g), "unsupported", "before the bar")
   expect_caution(crq_decompose(fit, replace(data$g, 1:3, NA), 0.5, R = 2), "missing", "3 rows")
 })
+
+test_that("a group that is one cluster has no standard error", {
+  fit <- crq_fit(y ~ x, 0.7, example_data(), left = 0)
+  expect_refusal(quietly(crq_decompose(fit, ~ z > 0.5, cluster = ~ I(z > 0.5))), "cluster", "single cluster")
+})

@@ -55,3 +55,8 @@ test_that("no argument that would change the numbers is ignored in silence", {
   expect_caution(fitted(several, newdata = data[1:2, ]), "argument", "`newdata`")
   expect_refusal(broom::tidy(several, vcov = clustered, se = "iid"), "argument", "not both")
 })
+
+test_that("a covariance matrix is not carried to other quantiles", {
+  fit <- crq_fit(y ~ x, 0.7, example_data(), left = 0)
+  expect_refusal(generics::tidy(fit, vcov = vcov(fit), taus = 0.9), "argument", "belongs to the quantiles")
+})

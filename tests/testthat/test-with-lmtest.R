@@ -16,3 +16,10 @@ test_that("waldtest() takes one quantile, and refuses several", {
   expect_equal(lmtest::waldtest(one, . ~ x)$Chisq[2], anova(one, update(one, . ~ x))$statistic)
   expect_refusal(lmtest::waldtest(several, . ~ x), "tau", "crq_select(")
 })
+
+test_that("waldtest() drops a term from a bootstrap, and uses its draws", {
+  withr::local_seed(1)
+  data <- example_data()
+  boot <- quietly(crq_boot(crq_fit(y ~ x + z, 0.7, data, left = 0), 50))
+  expect_values(quietly(lmtest::waldtest(boot, "z"))$Chisq[2], coef(boot)[["z"]]^2 / var(boot$draws[, 3]))
+})
