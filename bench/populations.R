@@ -22,12 +22,14 @@ draw_rows <- function(data, n) {
   data[sample(nrow(data), n, TRUE), ]
 }
 
-# As many schools as there are `sizes`, with that many pupils each; all pupils for a size of NA.
+# As many schools as there are `sizes`, with that many pupils each; all pupils for a size of NA. A sample from
+# one sector alone cannot be fitted, and is drawn again.
 draw_schools <- function(sizes) {
   function(data, n) {
     schools <- sample(split(seq_len(nrow(data)), data$School), length(sizes), TRUE)
     rows <- Map(function(own, size) if (is.na(size)) own else sample(own, size, TRUE), schools, sizes)
-    cbind(data[unlist(rows), ], drawn = rep(seq_along(rows), lengths(rows)))
+    sample <- cbind(data[unlist(rows), ], drawn = rep(seq_along(rows), lengths(rows)))
+    if (all(sample$Sector == sample$Sector[1])) Recall(data, n) else sample
   }
 }
 
