@@ -10,10 +10,12 @@
 #'
 #' Each imputation refits the trusted quantiles under random weights, so that the imputations differ as much as the
 #' estimates are uncertain. The quantiles tell how far each row lies from its limit, and how widely it is spread; the
-#' spread is their slope against normal scores, from the median on or over the last 0.3 of probability. A linear model
-#' seldom gets both right for the rows that are mostly censored. So three numbers then adjust them to what is seen at
-#' the limit: which rows are censored, and the tenth of all responses that lie just inside it (30 or more). Each value
-#' is drawn from the resulting tail beyond the row's limit.
+#' spread is their slope against normal scores, from the median on or over the last 0.3 of probability. Quantiles at
+#' which a whole group is beyond the limit are not used for it. A linear model seldom gets both right for the rows that
+#' are mostly censored. So they are then adjusted, by maximum likelihood, to what is seen at the limit: which rows are
+#' censored, and the quarter of all responses that lie just inside it (30 or more). That shifts and scales the
+#' distances, scales the spreads, and keeps all, half or none of the differences between the rows' log spreads. Each
+#' value is drawn from the resulting tail beyond the row's limit.
 #'
 #' The model should hold every variable that the later analysis uses. A level of fixed effects that is wholly censored
 #' gets values that are a guess, with a warning. Try `tail = "logistic"` to see how much a result owes to the tail.

@@ -34,6 +34,15 @@ test_that("the completed data have the moments of the latent ones, also with fix
   expect_gt(mean(impute(fits[[1]], tail = "logistic")), mean(completed[[1]]))
 })
 
+test_that("a group keeps its own spread, also where its upper quantiles are beyond the limit", {
+  withr::local_seed(3)
+  wide <- rbinom(5000, 1, 0.3)
+  latent <- rnorm(5000, 0, 0.5 + wide)
+  excess <- rowMeans(impute(crq_fit(pmin(latent, 0.6) ~ wide, right = 0.6)))[latent > 0.6] - 0.6
+  truth <- sapply(c(0.5, 1.5), function(sd) sd * dnorm(0.6 / sd) / pnorm(-0.6 / sd) - 0.6)
+  expect_lt(max(abs(tapply(excess, wide[latent > 0.6], mean) / truth - 1)), 0.15)
+})
+
 test_that("a model that overshoots near the limit is corrected by what is seen there", {
   cap <- quantile(log(cps1988$wage), 0.9, names = FALSE)
   fit <- crq_fit(log(wage) ~ education + experience + I(experience^2), data = cps1988, right = cap)

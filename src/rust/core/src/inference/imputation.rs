@@ -5,7 +5,7 @@
 //! are mostly censored, so they are calibrated on what is seen at the limit before the tail is drawn.
 
 use super::sweep::Sweep;
-use super::tail::{Observation, Place, Tail};
+use super::tail::{Calibration, Observation, Place, Tail};
 use super::{Estimates, Plan};
 use crate::context::Context;
 use crate::error::Result;
@@ -18,8 +18,34 @@ use std::ops::Range;
 const NARROWEST: f64 = 0.25;
 
 /// The share of the weight just inside the limit whose exact responses the calibration uses, and the fewest rows.
-const WINDOW: f64 = 0.1;
+const WINDOW: f64 = 0.25;
 const FEWEST: usize = 30;
+
+/// The fewest quantiles that measure a spread, where so many are known: they span 0.3 of probability.
+const STRETCH: usize = 7;
+
+/// The powers to which a row's spread, relative to the typical one, may be raised. Zero gives all the same spread.
+const POWERS: [f64; 3] = [0.0, 0.5, 1.0];
+
+/// What the fitted quantiles of a row say of its way to the limit.
+#[derive(Clone, Copy)]
+struct Course {
+    /// NaN if too few quantiles are known.
+    spread: f64,
+    /// The score and value of the quantile from which the limit is reached.
+    nearest: (f64, f64),
+    /// The slope from there to the next quantile, if the limit lies between them.
+    slope: Option<f64>,
+}
+
+impl Course {
+    /// The spread under this `power`, and the score at which the row, continued at that slope, crosses the limit.
+    fn locate(&self, typical: f64, power: f64) -> (f64, f64) {
+        let relative = if self.spread.is_nan() { 1.0 } else { (self.spread / typical).max(NARROWEST) };
+        let spread = typical * relative.powf(power);
+        (spread, self.nearest.0 - self.nearest.1 / self.slope.unwrap_or(spread))
+    }
+}
 
 /// One side of the censoring, mirrored so that it is the upper one.
 struct Side<'a> {
@@ -28,18 +54,15 @@ struct Side<'a> {
     limits: &'a [f64],
     /// Per quantile in increasing order, its score and the fitted values, which are NaN where they are unknown.
     quantiles: Vec<(f64, &'a [f64])>,
-    /// The score from which on the quantiles measure a row's spread.
-    from: f64,
 }
 
 impl<'a> Side<'a> {
     fn new(rows: &'a Rows, sign: f64, taus: &[f64], fitted: &'a [Vec<f64>], tail: Tail) -> Self {
-        let levels = || taus.iter().map(|tau| 0.5 + sign * (tau - 0.5));
+        let levels = taus.iter().map(|tau| 0.5 + sign * (tau - 0.5));
         let mut quantiles: Vec<_> =
-            levels().map(|level| tail.score(level)).zip(fitted.iter().map(Vec::as_slice)).collect();
+            levels.map(|level| tail.score(level)).zip(fitted.iter().map(Vec::as_slice)).collect();
         quantiles.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let from = tail.score((levels().fold(0.0, f64::max) - 0.3).clamp(1e-3, 0.5) - 1e-9);
-        Self { rows, sign, limits: if sign > 0.0 { &rows.upper } else { &rows.lower }, quantiles, from }
+        Self { rows, sign, limits: if sign > 0.0 { &rows.upper } else { &rows.lower }, quantiles }
     }
 
     /// The distance of the response of row `i` inside its limit.
@@ -57,9 +80,9 @@ impl<'a> Side<'a> {
         if scores.is_empty() { (vec![self.quantiles[0].0], vec![0.0]) } else { (scores, values) }
     }
 
-    /// The least-squares slope of the last stretch of a curve; NaN if that has under three points.
-    fn spread(&self, (scores, values): &(Vec<f64>, Vec<f64>)) -> f64 {
-        let first = scores.partition_point(|&score| score < self.from);
+    /// The least-squares slope of a curve from its median on, or of its last stretch; NaN with under three points.
+    fn spread((scores, values): &(Vec<f64>, Vec<f64>)) -> f64 {
+        let first = scores.partition_point(|&score| score < -1e-9).min(scores.len().saturating_sub(STRETCH));
         let count = (scores.len() - first) as f64;
         let mean = scores[first..].iter().sum::<f64>() / count;
         let add = |(product, square), (z, y): (&f64, &f64)| {
@@ -69,59 +92,72 @@ impl<'a> Side<'a> {
         if count >= 3.0 { product / square } else { f64::NAN }
     }
 
-    /// The spread of row `i`, and the score at which its curve, continued at that slope, crosses the limit.
-    fn locate(&self, i: usize, typical: f64) -> (f64, f64) {
+    fn course(&self, i: usize) -> Course {
         let curve = self.curve(i);
-        let spread = Some(self.spread(&curve))
-            .filter(|own| !own.is_nan())
-            .map_or(typical, |own| own.max(NARROWEST * typical));
         let ((scores, values), next) = (&curve, curve.1.partition_point(|&value| value <= 0.0));
         let near = next.saturating_sub(1);
-        let between = next > 0 && next < values.len();
-        let slope =
-            if between { (values[next] - values[near]) / (scores[next] - scores[near]) } else { spread };
-        (spread, scores[near] - values[near] / slope)
+        let slope = (next > 0 && next < values.len())
+            .then(|| (values[next] - values[near]) / (scores[next] - scores[near]));
+        Course { spread: Self::spread(&curve), nearest: (scores[near], values[near]), slope }
     }
 
-    /// What the rows with a limit show around it; nothing if too few lie inside.
-    fn observations(&self, typical: f64) -> Vec<Observation> {
-        let (rows, limited) = (self.rows, || self.rows.active().filter(|&i| self.limits[i].is_finite()));
+    /// How far inside the limit the responses of the `limited` rows count exactly; `None` if too few lie inside.
+    fn window(&self, limited: &[usize]) -> Option<f64> {
+        let weights = &self.rows.weight;
         let mut inside: Vec<(f64, f64)> =
-            limited().map(|i| (self.distance(i), rows.weight[i])).filter(|row| row.0 > 0.0).collect();
+            limited.iter().map(|&i| (self.distance(i), weights[i])).filter(|row| row.0 > 0.0).collect();
         if inside.len() < FEWEST {
-            return Vec::new();
+            return None;
         }
-        let share = WINDOW * limited().map(|i| rows.weight[i]).sum::<f64>()
+        let share = WINDOW * limited.iter().map(|&i| weights[i]).sum::<f64>()
             / inside.iter().map(|row| row.1).sum::<f64>();
         let fewest = order_statistic(&mut inside.iter().map(|row| row.0).collect::<Vec<_>>(), FEWEST - 1);
-        let width = weighted_quantile(&mut inside, share.min(1.0)).max(fewest);
-        let observe = |i: usize| {
-            let ((spread, crossing), distance) = (self.locate(i, typical), self.distance(i));
-            let place = match distance {
-                _ if distance <= 0.0 => Place::Censored,
-                _ if distance <= width && !rows.is_censored(i) => Place::At(distance / spread),
-                _ => Place::FurtherThan(distance.min(width) / spread),
-            };
-            Observation { crossing, place, weight: rows.weight[i] }
+        Some(weighted_quantile(&mut inside, share.min(1.0)).max(fewest))
+    }
+
+    /// The power and the calibration that best explain what the rows show around the limit.
+    fn calibrate(&self, typical: f64, tail: Tail) -> Result<(f64, Calibration)> {
+        let limited: Vec<usize> = self.rows.active().filter(|&i| self.limits[i].is_finite()).collect();
+        let mut best = (1.0, tail.calibrate(&[])?);
+        let Some(width) = self.window(&limited) else {
+            return Ok(best);
         };
-        limited().map(observe).collect()
+        let courses: Vec<Course> = limited.iter().map(|&i| self.course(i)).collect();
+        for power in POWERS {
+            let observe = |(&i, course): (&usize, &Course)| {
+                let ((spread, crossing), distance) = (course.locate(typical, power), self.distance(i));
+                let place = match distance {
+                    _ if distance <= 0.0 => Place::Censored,
+                    _ if distance <= width && !self.rows.is_censored(i) => Place::At(distance / spread),
+                    _ => Place::FurtherThan(distance.min(width) / spread),
+                };
+                Observation { crossing, spread, place, weight: self.rows.weight[i] }
+            };
+            let calibration =
+                tail.calibrate(&limited.iter().zip(&courses).map(observe).collect::<Vec<_>>())?;
+            if calibration.likelihood > best.1.likelihood {
+                best = (power, calibration);
+            }
+        }
+        Ok(best)
     }
 
     /// How far each of the `censored` rows lies beyond its limit, at random; NaN if none has any spread.
     fn draw(&self, censored: &[usize], tail: Tail, generator: &mut Generator) -> Result<Vec<f64>> {
-        let spreads = censored.iter().map(|&i| self.spread(&self.curve(i)));
-        let mut spreads: Vec<f64> = spreads.filter(|&spread| spread > self.rows.tie).collect();
+        let courses: Vec<Course> = censored.iter().map(|&i| self.course(i)).collect();
+        let mut spreads: Vec<f64> =
+            courses.iter().map(|course| course.spread).filter(|&spread| spread > self.rows.tie).collect();
         if spreads.is_empty() {
             return Ok(vec![f64::NAN; censored.len()]);
         }
         let middle = spreads.len() / 2;
         let typical = order_statistic(&mut spreads, middle);
-        let calibration = tail.calibrate(&self.observations(typical))?;
-        let one = |&i: &usize| {
-            let (spread, crossing) = self.locate(i, typical);
+        let (power, calibration) = self.calibrate(typical, tail)?;
+        let one = |course: &Course| {
+            let (spread, crossing) = course.locate(typical, power);
             (spread * calibration.excess(crossing, generator)).max(self.rows.tie)
         };
-        Ok(censored.iter().map(one).collect())
+        Ok(courses.iter().map(one).collect())
     }
 }
 

@@ -58,8 +58,8 @@ impl<'a> Sweep<'a> {
         Ok(all.into_iter().map(|value| if value.is_nan() { 0.0 } else { value }).collect())
     }
 
-    /// Per quantile, the fitted values of `rows`. They are NaN in a level of fixed effects that lies wholly beyond
-    /// its limits, since any effect large enough would do that.
+    /// Per quantile, the fitted values of `rows`. They are NaN in a group or level that lies wholly
+    /// beyond its limits, since any coefficient large enough would do that.
     pub fn fitted(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<Vec<f64>>> {
         let frame = self
             .problem
@@ -69,7 +69,7 @@ impl<'a> Sweep<'a> {
             .transpose()?;
         context.map(0..self.estimates.taus.len(), |position, context| {
             let Some(frame) = &frame else {
-                return Ok(rows.z.product(&self.theta(rows, position, context)?));
+                return determined_values(rows, &self.theta(rows, position, context)?, context);
             };
             let rows = Rows { tau: self.estimates.taus[position], ..rows.clone() };
             let start = absorbed::working_effects(&self.estimates, &self.problem, frame.factors, position);
@@ -81,4 +81,14 @@ impl<'a> Sweep<'a> {
             Ok(minimum.fitted)
         })
     }
+}
+
+/// The fitted values at `theta`, and NaN for those that can move without moving any informative row.
+fn determined_values(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result<Vec<f64>> {
+    let (mut fitted, null) = (rows.z.product(theta), rows.informative(theta).null_space(context)?);
+    for j in 0..null.ncols() {
+        let moves = rows.z.product(null.col_as_slice(j));
+        (0..rows.len()).filter(|&i| moves[i].abs() > 1e-6 * rows.norm[i]).for_each(|i| fitted[i] = f64::NAN);
+    }
+    Ok(fitted)
 }

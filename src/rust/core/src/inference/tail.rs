@@ -32,6 +32,7 @@ pub(super) enum Place {
 pub(super) struct Observation {
     /// The score at which the row's fitted quantiles cross its limit.
     pub crossing: f64,
+    pub spread: f64,
     pub place: Place,
     pub weight: f64,
 }
@@ -40,6 +41,8 @@ pub(super) struct Observation {
 pub(super) struct Calibration {
     tail: Tail,
     factors: Vec<f64>,
+    /// The log-likelihood in units of the response, so that it compares between choices of the spreads.
+    pub likelihood: f64,
 }
 
 impl Tail {
@@ -74,7 +77,7 @@ impl Tail {
     /// The log-likelihood of the `factors`, which is concave, with its gradient and negated Hessian.
     fn likelihood(self, rows: &[Observation], factors: &[f64]) -> (f64, [f64; 3], Mat<f64>) {
         let (mut total, mut gradient, mut hessian, mut exact) = (0.0, [0.0; 3], [[0.0; 3]; 3], 0.0);
-        for &Observation { crossing, place, weight } in rows {
+        for &Observation { crossing, place, weight, .. } in rows {
             let terms = match place {
                 Place::Censored => [-1.0, -crossing, 0.0],
                 Place::At(distance) | Place::FurtherThan(distance) => [1.0, crossing, -distance],
@@ -111,7 +114,10 @@ impl Tail {
             };
             (here, factors) = next;
         }
-        Ok(Calibration { tail: self, factors })
+        let exact = rows.iter().filter(|row| matches!(row.place, Place::At(_)));
+        let units: f64 = exact.map(|row| row.weight * row.spread.ln()).sum();
+        let likelihood = if rows.is_empty() { f64::NEG_INFINITY } else { here.0 - units };
+        Ok(Calibration { tail: self, factors, likelihood })
     }
 }
 
@@ -139,6 +145,7 @@ mod tests {
                 let inside = if distance < 0.5 { Place::At(distance) } else { Place::FurtherThan(0.5) };
                 Observation {
                     crossing,
+                    spread: 1.0,
                     place: if distance < 0.0 { Place::Censored } else { inside },
                     weight: 1.0,
                 }
