@@ -115,11 +115,13 @@ prepare_regressors <- function(frame) {
       frame[[j]] <- as_regressor_factor(frame[[j]], names(frame)[j], unasked)
     }
   }
-  levels <- vapply(frame[seq_len(length(attr(terms, "variables")) - 1)], nlevels, 0)
+  levels <- vapply(unclass(frame)[seq_len(length(attr(terms, "variables")) - 1)], nlevels, 0)
   widest <- names(which.max(levels))
-  remedy <- paste0(code(widest), " has ", big(max(levels)), " levels. Write it after a bar, as in y ~ x | ", widest,
-                   ", and it needs no dummies.")
-  check_size(count_columns(terms, frame), "coefficients", if (any(levels > 0)) remedy else "Drop terms.")
+  remedy <- function() {
+    paste0(code(widest), " has ", big(max(levels)), " levels. Write it after a bar, as in y ~ x | ", widest,
+           ", and it needs no dummies.")
+  }
+  check_size(count_columns(terms, frame), "coefficients", if (any(levels > 0)) remedy() else "Drop terms.")
   frame
 }
 

@@ -113,9 +113,11 @@ check_heaps <- function(y, idle, open, labels) {
   ends <- c(left = min(y), right = max(y))
   heaps <- c(left = if (open[["left"]]) heap_at(y, min) else 0, right = if (open[["right"]]) heap_at(y, max) else 0)
   side <- names(which.max(heaps))
-  heap <- paste0(counted(heaps[[side]], "row"), " of ", labels$response, " sit at its ",
-                 if (side == "left") "minimum" else "maximum", ". If they are censored, use `", side, " = ",
-                 format(ends[[side]], digits = 8), "`")
+  heap <- if (heaps[[side]] > 0) {
+    paste0(counted(heaps[[side]], "row"), " of ", labels$response, " sit at its ",
+           if (side == "left") "minimum" else "maximum", ". If they are censored, use `", side, " = ",
+           format(ends[[side]], digits = 8), "`")
+  }
   if (length(idle) == 0 && heaps[[side]] > 0) {
     heap <- paste0(heap, describe_gap(y, ends[[side]]))
     inform("heap", heap, "; if not, `", side, " = ", if (side == "left") "-", "Inf` silences this message.")

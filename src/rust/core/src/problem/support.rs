@@ -46,13 +46,16 @@ impl Rows {
         Ok(self.span(context)?.null)
     }
 
-    /// Each row's leverage among the rows with positive weight; `None` if those lack rank.
+    /// Each row's leverage among the rows with positive weight; `None` if those lack rank. All rows count as equally
+    /// long, so that a high leverage marks a direction with few rows, and not an extreme value.
     pub fn leverages(&self, context: Context<'_>) -> Result<Option<Vec<f64>>> {
-        let (span, mut leverages) = (self.span(context)?, vec![0.0; self.len()]);
+        let scale = |i: usize| if self.weight[i] > 0.0 { self.norm[i].max(1e-8).powi(-2) } else { 0.0 };
+        let scales: Vec<f64> = (0..self.len()).map(scale).collect();
+        let (span, mut leverages) = (Spectrum::of(&self.z.gram(&scales, context)?)?, vec![0.0; self.len()]);
         for j in 0..span.root.ncols() {
             context.check()?;
             let parts = self.z.product(span.root.col_as_slice(j));
-            leverages.iter_mut().zip(parts).for_each(|(leverage, part)| *leverage += part * part);
+            (0..self.len()).for_each(|i| leverages[i] += scales[i] * parts[i] * parts[i]);
         }
         Ok((span.null.ncols() == 0).then_some(leverages))
     }
