@@ -18,9 +18,10 @@
 #'   frame.
 #' @param newdata A data frame to predict for, in place of `data`.
 #' @param se_fit `TRUE` adds `.se.fit`, the standard error of the latent quantile.
+#' @param labels,taus For `autoplot()`: names for the terms, and the quantiles to draw; see [plot.crq_fit()].
 #' @param ... `tau`, to choose quantiles. Options of the standard errors (see [vcov.crq_fit()]), or in their place
 #'   `vcov`: a covariance matrix, a function that gives one, or a formula of clusters. Any other argument is ignored
-#'   with a warning. `autoplot()` takes the options, and `terms`, `labels`, `level`, `uniform`, `naive` and `taus`
+#'   with a warning. `autoplot()` takes the options, and `terms`, `level`, `uniform` and `naive`
 #'   of [plot.crq_fit()].
 #' @return `tidy()` has a row per quantile and term, with `term`, `estimate`, `std.error`,
 #'   `statistic`, `p.value` and `tau`. `glance()` has a row per quantile, which includes

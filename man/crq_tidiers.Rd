@@ -38,7 +38,7 @@ autoplot.crq_fit(object, ..., labels = NULL, taus = NULL)
 
 \item{...}{\code{tau}, to choose quantiles. Options of the standard errors (see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}), or in their place
 \code{vcov}: a covariance matrix, a function that gives one, or a formula of clusters. Any other argument is ignored
-with a warning. \code{autoplot()} takes the options, and \code{terms}, \code{labels}, \code{level}, \code{uniform}, \code{naive} and \code{taus}
+with a warning. \code{autoplot()} takes the options, and \code{terms}, \code{level}, \code{uniform} and \code{naive}
 of \code{\link[=plot.crq_fit]{plot.crq_fit()}}.}
 
 \item{se.type}{broom's name for \code{se} in quantreg's fits.}
@@ -49,6 +49,8 @@ frame.}
 \item{newdata}{A data frame to predict for, in place of \code{data}.}
 
 \item{se_fit}{\code{TRUE} adds \code{.se.fit}, the standard error of the latent quantile.}
+
+\item{labels, taus}{For \code{autoplot()}: names for the terms, and the quantiles to draw; see \code{\link[=plot.crq_fit]{plot.crq_fit()}}.}
 }
 \value{
 \code{tidy()} has a row per quantile and term, with \code{term}, \code{estimate}, \code{std.error},
