@@ -46,10 +46,11 @@ impl Rows {
         Ok(self.span(context)?.null)
     }
 
-    /// Each row's leverage among the rows with positive weight; `None` if those lack rank. All rows count as equally
-    /// long, so that a high leverage marks a direction with few rows, and not an extreme value.
-    pub fn leverages(&self, context: Context<'_>) -> Result<Option<Vec<f64>>> {
-        let scale = |i: usize| if self.weight[i] > 0.0 { self.norm[i].max(1e-8).powi(-2) } else { 0.0 };
+    /// Each row's leverage among the rows with positive weight; `None` if those lack rank. With `same_length`, all
+    /// rows count as equally long, so that an extreme value gives no high leverage.
+    pub fn leverages(&self, same_length: bool, context: Context<'_>) -> Result<Option<Vec<f64>>> {
+        let power = if same_length { -2 } else { 0 };
+        let scale = |i: usize| if self.weight[i] > 0.0 { self.norm[i].max(1e-8).powi(power) } else { 0.0 };
         let scales: Vec<f64> = (0..self.len()).map(scale).collect();
         let (span, mut leverages) = (Spectrum::of(&self.z.gram(&scales, context)?)?, vec![0.0; self.len()]);
         for j in 0..span.root.ncols() {

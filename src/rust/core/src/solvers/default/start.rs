@@ -10,6 +10,7 @@ use crate::simplex::{self, THINNING, Vertex, band_size, descend};
 use crate::solvers::Task;
 use crate::solvers::multistep::threestep;
 use crate::solvers::shared::precision::Precision;
+use crate::stats::order_statistic;
 
 /// Informative weights within this ratio of each other count as equal support.
 const SAME_SUPPORT: f64 = 0.9;
@@ -24,6 +25,9 @@ const FAR_RESIDUALS: f64 = 0.4;
 
 /// With so many informative rows per coefficient, a minimum is believed wherever it lies.
 const CONVINCING: f64 = 100.0;
+
+/// A row is extreme if it is so many times as long as the median one.
+const EXTREME: f64 = 10.0;
 
 /// The three-step estimate of all rows, which is consistent.
 pub(super) struct Anchor {
@@ -98,16 +102,20 @@ fn well_supported(task: &Task<'_>, anchor: &Anchor) -> Result<Minimum> {
     Ok(best)
 }
 
-/// Whether a minimum of a `sample` can stand for all rows. It cannot if censoring has left some
-/// group with a few rows, which then have a high leverage: a descent never wins a lost group back.
+/// Whether a minimum of a `sample` can stand for all rows. It cannot if censoring has left some group with
+/// a few rows, since a descent never wins a lost group back. Those rows then have a high leverage. So do
+/// extreme rows, but only while their length counts.
 fn is_sound(sample: &Rows, minimum: &Minimum, context: Context<'_>) -> Result<bool> {
-    if minimum.information < SOUND {
-        return Ok(false);
-    }
-    let Some(own) = minimum.informative.leverages(context)? else { return Ok(false) };
-    let high: Vec<usize> = minimum.informative.active().filter(|&i| own[i] > SOUND.recip()).collect();
-    let before = if high.is_empty() { None } else { sample.leverages(context)? };
-    Ok(before.is_none_or(|before| high.iter().all(|&i| own[i] < 4.0 * before[i])))
+    let is_even = |same_length: bool| -> Result<bool> {
+        let Some(own) = minimum.informative.leverages(same_length, context)? else { return Ok(false) };
+        let high: Vec<usize> = minimum.informative.active().filter(|&i| own[i] > SOUND.recip()).collect();
+        let before = if high.is_empty() { None } else { sample.leverages(same_length, context)? };
+        Ok(before.is_none_or(|before| high.iter().all(|&i| own[i] < 4.0 * before[i])))
+    };
+    let mut lengths: Vec<f64> = sample.active().map(|i| sample.norm[i]).collect();
+    let (longest, middle) = (lengths.iter().copied().fold(0.0, f64::max), lengths.len() / 2);
+    let mut has_extremes = || longest > EXTREME * order_statistic(&mut lengths, middle);
+    Ok(minimum.information >= SOUND && (is_even(false)? || (has_extremes() && is_even(true)?)))
 }
 
 /// The minimum that the shakes start from, and its anchor. A large problem is solved on its
