@@ -44,7 +44,8 @@ fi
 
 installed=$(Rscript -e 'cat(.packages(all.available = TRUE))' 2>/dev/null || true)
 for library in $libraries; do
-  case " $installed splines " in
+  # methods and splines come with R.
+  case " $installed methods splines " in
     *" $library "*) ;;
     *) lacks "the R package $library" "r-cran-$(echo "$library" | tr '[:upper:]' '[:lower:]')" ;;
   esac
