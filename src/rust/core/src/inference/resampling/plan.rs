@@ -1,8 +1,8 @@
 //! The random part of one bootstrap replicate, which all quantiles share.
 
-use super::clusters::{Clusters, count};
 use crate::context::Context;
 use crate::error::{Result, require};
+use crate::inference::dependence::{Clusters, count};
 use crate::random::{Generator, stream};
 use rand::RngExt;
 use rand_distr::Exp1;

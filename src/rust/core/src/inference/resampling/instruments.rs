@@ -1,8 +1,9 @@
 //! The bootstrap of the control-function estimator. Each replicate redoes both stages under the same weights.
 
-use super::{Estimates, Plan, bootstrap::refit};
+use super::{Plan, plain::refit};
 use crate::context::Context;
 use crate::error::{Result, require};
+use crate::inference::Estimates;
 use crate::problem::Data;
 use crate::solvers::first_stage::{FirstStage, Stage};
 use std::ops::Range;

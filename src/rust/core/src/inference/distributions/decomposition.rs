@@ -2,9 +2,9 @@
 //! and Melly 2013). A distribution is the weighted pool of the fitted quantiles of all rows.
 
 use super::sweep::Sweep;
-use super::{Estimates, Plan};
 use crate::context::{BLOCK, Context, pieces};
 use crate::error::{Result, require};
+use crate::inference::{Estimates, Plan};
 use crate::linalg::{add_scaled, vectorised};
 use crate::problem::{Data, recycled};
 use crate::stats::{cumulative, weighted_quantile};

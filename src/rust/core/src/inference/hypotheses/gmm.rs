@@ -5,10 +5,10 @@
 //! satisfy all moments. The moments are step functions, whose lowest criterion owes much to noise
 //! and rejects too seldom. So they are linearised at the minimum-distance estimate.
 
-use super::distance::{Metric, matrix};
-use super::{Density, Dependence, Estimates, Quantile, Restricted};
+use super::distance::{Metric, Restricted, matrix};
 use crate::context::Context;
 use crate::error::{Error, Result, require};
+use crate::inference::{Density, Dependence, Estimates, Quantile};
 use crate::linalg::{apply, entries, moved};
 use faer::Mat;
 

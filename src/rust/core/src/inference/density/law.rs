@@ -4,10 +4,10 @@
 //! So each side of zero gets its own product-limit (Kaplan-Meier) estimate. Without censoring,
 //! this is the empirical distribution.
 
-use super::Quantile;
+use crate::inference::Quantile;
 use crate::stats::cumulative;
 
-pub(super) struct ResidualLaw {
+pub(crate) struct ResidualLaw {
     /// The residuals in increasing order, and the probability of each.
     pub values: Vec<f64>,
     pub masses: Vec<f64>,

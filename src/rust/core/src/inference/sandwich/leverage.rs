@@ -19,7 +19,7 @@ const MOST_GAIN: f64 = 10.0;
 const NEGLIGIBLE: f64 = 0.01;
 
 /// The kernel part `H` of the Hessian, and the rows that it comes from.
-pub(super) struct Curvature {
+pub(crate) struct Curvature {
     /// The rows with positive density.
     pub index: Vec<usize>,
     /// Those rows by column, times the root of their density, in coordinates where `H` is the identity.
@@ -37,7 +37,7 @@ struct Part {
 }
 
 /// The parts of all groups, in the order of the groups.
-pub(super) struct Leverages<'a> {
+pub(crate) struct Leverages<'a> {
     curvature: &'a Curvature,
     parts: Vec<Part>,
 }

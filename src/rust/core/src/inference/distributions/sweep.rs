@@ -1,8 +1,8 @@
 //! A fit at many quantiles, ready to be refitted under other weights. Each refit starts from the estimate.
 
-use super::{Estimates, absorbed};
 use crate::context::Context;
 use crate::error::{Result, require};
+use crate::inference::Estimates;
 use crate::problem::{Order, Problem, Rows};
 use crate::simplex::absorbed::Frame;
 use crate::simplex::{Vertex, band_size, descend};
@@ -72,7 +72,7 @@ impl<'a> Sweep<'a> {
                 return determined_values(rows, &self.theta(rows, position, context)?, context);
             };
             let rows = Rows { tau: self.estimates.taus[position], ..rows.clone() };
-            let start = absorbed::working_effects(&self.estimates, &self.problem, frame.factors, position);
+            let start = self.estimates.working_effects(&self.problem, frame.factors, position);
             let mut minimum = frame.solve(&rows, &start, context)?;
             let support = frame.factors.totals(&minimum.informative(&rows).weight);
             for level in (0..support.len()).filter(|&level| support[level] == 0.0) {

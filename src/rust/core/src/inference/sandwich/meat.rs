@@ -1,25 +1,13 @@
 //! The joint variance of the scores of several quantiles: the middle of the sandwich.
 
 use super::leverage::Curvature;
-use super::{Clusters, Quantile};
 use crate::context::{BLOCK, Context};
 use crate::error::Result;
+use crate::inference::{Dependence, Quantile};
 use crate::linalg::{Design, add_lower_product, symmetric_sum};
 use crate::problem::Problem;
 use faer::Mat;
 use std::sync::Arc;
-
-/// How rows depend on each other.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Dependence<'a> {
-    /// Not at all.
-    Independent,
-    /// Freely within a cluster.
-    Clustered(Clusters<'a>),
-    /// Weakly along the order of the rows (Fitzenberger 1994, Theorem 1), estimated with
-    /// Bartlett weights up to this lag, or up to one chosen from the data.
-    Serial(Option<usize>),
-}
 
 /// The stacked scores of all quantiles, and a sum of their outer products.
 pub(super) struct Scores<'a> {
@@ -133,14 +121,14 @@ impl Dependence<'_> {
     }
 
     /// The same dependence with its lag fixed, at one value for all `quantiles`.
-    pub(super) fn resolved(self, quantiles: &[Quantile]) -> Self {
+    pub(crate) fn resolved(self, quantiles: &[Quantile]) -> Self {
         let Self::Serial(lag) = self else { return self };
         let lag = lag.or_else(|| quantiles.iter().map(automatic_lag).max());
         Self::Serial(lag.map(|lag| lag.min(quantiles[0].rows.len() - 1)))
     }
 
     /// With the `curvatures` of the quantiles, clusters are jackknifed.
-    pub(super) fn meat(
+    pub(crate) fn meat(
         self,
         quantiles: &[&Quantile],
         curvatures: &[&Curvature],

@@ -1,10 +1,10 @@
 //! Bootstrap replicates, each a descent from the estimate on changed weights or responses.
 
-use super::law::ResidualLaw;
-use super::resample::Resample;
-use super::{Estimates, Plan, Quantile, Scheme};
+use super::plan::{Plan, Resample, Scheme};
 use crate::context::Context;
 use crate::error::Result;
+use crate::inference::density::ResidualLaw;
+use crate::inference::{Estimates, Quantile};
 use crate::linalg::{moved, scaled};
 use crate::problem::{Problem, Rows, improves};
 use crate::random::stream;

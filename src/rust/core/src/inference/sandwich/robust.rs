@@ -1,32 +1,15 @@
-//! What Powell's sandwich leaves out when the linear model is only an approximation, or when few
-//! rows lie near the quantile.
+//! What Powell's sandwich leaves out when the linear model is only an approximation.
 //!
 //! Both corrections for an approximate model are noisy, so each only ever widens an interval.
 
-use super::{Kernel, Quantile};
 use crate::context::Context;
 use crate::error::Result;
+use crate::inference::{Kernel, Quantile};
 use crate::linalg::Spectrum;
 use faer::Mat;
 
-/// The weight in the density of a row that the fit passes through by construction. Such rows say
-/// nothing about the density, but a small group may have no others nearby.
-const INTERPOLATED: f64 = 0.25;
-
 /// The most of the curvature, in any direction, that rows crossing a limit may cancel.
 const MOST_CANCELLED: f64 = 0.6;
-
-/// Discounts the `densities` of as many rows on the fitted plane as there are coefficients, and drops
-/// as many again as there are fixed effects.
-pub(super) fn discount_interpolated(quantile: &Quantile, densities: &mut [f64]) {
-    let (rows, tolerance) = (&quantile.rows, quantile.rows.tolerance(&quantile.theta));
-    let on_plane: Vec<usize> = (0..rows.len())
-        .filter(|&i| densities[i] > 0.0 && (rows.y[i] - quantile.fitted[i]).abs() <= tolerance)
-        .collect();
-    let (count, k) = (on_plane.len() as f64, rows.columns() as f64);
-    let counted = (count - quantile.absorbed as f64 - k).max(0.0) + INTERPOLATED * k.min(count);
-    on_plane.into_iter().for_each(|i| densities[i] *= counted / count);
-}
 
 /// The inverse Hessian of the objective, given the `kernel_part` of it.
 ///

@@ -1,7 +1,7 @@
 //! Kernels, and the choice of their bandwidth.
 
-use super::Quantile;
 use super::law::ResidualLaw;
+use crate::inference::Quantile;
 use crate::linalg::dot;
 use crate::solvers::shared::sparsity::{bofinger, hall_sheather};
 use crate::stats::{normal_cdf, normal_density, normal_quantile, order_statistic, weighted_quantile};
@@ -31,7 +31,7 @@ pub enum Bandwidth {
 }
 
 impl Kernel {
-    pub(super) fn density(self, u: f64) -> f64 {
+    pub(crate) fn density(self, u: f64) -> f64 {
         match self {
             Self::Epanechnikov => 0.75 * (1.0 - u * u).max(0.0),
             Self::Gaussian => normal_density(u),

@@ -6,9 +6,9 @@
 
 use super::sweep::Sweep;
 use super::tail::{Calibration, Observation, Place, Tail};
-use super::{Estimates, Plan};
 use crate::context::Context;
 use crate::error::Result;
+use crate::inference::{Estimates, Plan};
 use crate::problem::Rows;
 use crate::random::Generator;
 use crate::stats::{order_statistic, weighted_quantile};

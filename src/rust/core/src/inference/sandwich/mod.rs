@@ -1,12 +1,18 @@
 //! The sandwich covariance of the coefficients, within and across quantiles.
 
-use super::leverage::Curvature;
-use super::{Density, Dependence, Estimates, Quantile, robust};
+mod absorbed;
+mod clustered;
+mod leverage;
+mod meat;
+mod robust;
+
+use super::{Density, Dependence, Estimates, Quantile};
 use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::{Spectrum, entries};
 use crate::problem::Problem;
 use faer::Mat;
+use leverage::Curvature;
 
 /// What is known about the variability of one quantile.
 #[derive(Debug, Clone, Default)]
@@ -71,7 +77,7 @@ impl Bread {
         let found = if too_thin { None } else { density.weights(quantile, unit, context)? };
         let (weights, bandwidth) = found.unwrap_or((Vec::new(), f64::NAN));
         if let Some(factors) = problem.factors.as_ref().filter(|_| !weights.is_empty()) {
-            super::absorbed::partial_out(quantile, factors, density, &weights, context)?;
+            absorbed::partial_out(quantile, factors, density, &weights, context)?;
         }
         let z = &quantile.rows.z;
         let slope = z.gram_of_few(&weights, context)?;
@@ -158,7 +164,7 @@ pub fn covariance(
             bread.block.scores =
                 problem.expand(&crate::linalg::scaled(problem.weight_unit, &quantile.scores()));
             if problem.factors.is_some() {
-                bread.block.design = super::absorbed::columns(&problem, &quantile);
+                bread.block.design = absorbed::columns(&problem, &quantile);
             }
         }
         Ok((quantile, bread))

@@ -1,27 +1,13 @@
-//! Rows that depend on each other within clusters, in one dimension or two.
+//! The variance of the scores when rows depend on each other within clusters, in one dimension or two.
 
-use super::Quantile;
 use super::leverage::Curvature;
 use super::meat::Scores;
 use crate::context::Context;
-use crate::error::{Result, require};
+use crate::error::Result;
+use crate::inference::dependence::count;
+use crate::inference::{Clusters, Quantile};
 use crate::linalg::Spectrum;
 use faer::Mat;
-use std::collections::HashMap;
-
-/// Each row's cluster, numbered from zero without gaps.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Clusters<'a> {
-    /// The dimension with the fewest clusters.
-    pub first: &'a [usize],
-    /// Empty, or a second dimension.
-    pub second: &'a [usize],
-}
-
-/// The number of clusters in one dimension.
-pub(super) fn count(clusters: &[usize]) -> usize {
-    clusters.iter().max().map_or(0, |last| last + 1)
-}
 
 /// The sum of the outer products of the clusters' scores: those of the jackknife where `curvatures`
 /// has one entry per quantile, and the plain ones times `G / (G - 1)` where it is empty.
@@ -51,23 +37,6 @@ fn one_way(
 }
 
 impl Clusters<'_> {
-    pub(super) fn validate(self, rows: usize) -> Result<()> {
-        let fits = |clusters: &[usize]| clusters.len() == rows && count(clusters) <= rows;
-        require(fits(self.first) && (self.second.is_empty() || fits(self.second)), || {
-            format!("There are {} cluster labels for {rows} rows.", self.first.len())
-        })
-    }
-
-    /// The cells that the two dimensions form.
-    fn cells(self) -> Vec<usize> {
-        let mut numbers = HashMap::new();
-        let number = |cell| {
-            let next = numbers.len();
-            *numbers.entry(cell).or_insert(next)
-        };
-        self.first.iter().zip(self.second).map(number).collect()
-    }
-
     /// For two dimensions, the sum of their variances less that of their cells (Cameron, Gelbach and
     /// Miller 2011). That difference can be negative. It is raised to zero, and for the jackknife to the
     /// mean of the two dimensions, which bounds it wherever rows of a cluster are positively correlated.

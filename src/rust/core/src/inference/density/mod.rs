@@ -1,7 +1,12 @@
 //! Each row's density at its fitted quantile, from which the bread of the sandwich is made.
 
-use super::law::ResidualLaw;
-use super::{Bandwidth, Kernel, Quantile};
+mod kernel;
+mod law;
+
+pub use kernel::{Bandwidth, Kernel};
+pub(super) use law::ResidualLaw;
+
+use super::Quantile;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::linalg::scaled;
@@ -10,6 +15,10 @@ use crate::solvers::shared::sparsity::{spreads, within_unit};
 use crate::stats::normal_quantile;
 use rand::RngExt;
 use rand_distr::Beta;
+
+/// The weight in the density of a row that the fit passes through by construction. Such rows say
+/// nothing about the density, but a small group may have no others nearby.
+const INTERPOLATED: f64 = 0.25;
 
 /// An estimator of the density (Buchinsky 1998, section IV).
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -58,6 +67,18 @@ fn kernel_weights(quantile: &Quantile, kernel: Kernel, width: f64) -> Vec<f64> {
     quantile.fitted.iter().enumerate().map(weigh).collect()
 }
 
+/// Discounts the `densities` of as many rows on the fitted plane as there are coefficients, and drops
+/// as many again as there are fixed effects.
+fn discount_interpolated(quantile: &Quantile, densities: &mut [f64]) {
+    let (rows, tolerance) = (&quantile.rows, quantile.rows.tolerance(&quantile.theta));
+    let on_plane: Vec<usize> = (0..rows.len())
+        .filter(|&i| densities[i] > 0.0 && (rows.y[i] - quantile.fitted[i]).abs() <= tolerance)
+        .collect();
+    let (count, k) = (on_plane.len() as f64, rows.columns() as f64);
+    let counted = (count - quantile.absorbed as f64 - k).max(0.0) + INTERPOLATED * k.min(count);
+    on_plane.into_iter().for_each(|i| densities[i] *= counted / count);
+}
+
 fn order_sparsity(quantile: &Quantile) -> f64 {
     let (tau, law) = (quantile.rows.tau, ResidualLaw::of(quantile));
     let width = normal_quantile(0.975) * (tau * (1.0 - tau) / quantile.effective_rows()).sqrt();
@@ -98,7 +119,7 @@ impl Density {
             }
             Self::Robust { kernel, bandwidth, .. } => {
                 let mut general = Self::General(kernel, bandwidth).weights(quantile, unit, context)?;
-                general.iter_mut().for_each(|(each, _)| super::robust::discount_interpolated(quantile, each));
+                general.iter_mut().for_each(|(each, _)| discount_interpolated(quantile, each));
                 general
             }
             Self::Homoskedastic(kernel, bandwidth) => {

@@ -1,0 +1,49 @@
+//! How the rows of a sample depend on each other.
+
+use crate::error::{Result, require};
+use std::collections::HashMap;
+
+/// How rows depend on each other.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Dependence<'a> {
+    /// Not at all.
+    Independent,
+    /// Freely within a cluster.
+    Clustered(Clusters<'a>),
+    /// Weakly along the order of the rows (Fitzenberger 1994, Theorem 1), estimated with
+    /// Bartlett weights up to this lag, or up to one chosen from the data.
+    Serial(Option<usize>),
+}
+
+/// Each row's cluster, numbered from zero without gaps.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Clusters<'a> {
+    /// The dimension with the fewest clusters.
+    pub first: &'a [usize],
+    /// Empty, or a second dimension.
+    pub second: &'a [usize],
+}
+
+/// The number of clusters in one dimension.
+pub(super) fn count(clusters: &[usize]) -> usize {
+    clusters.iter().max().map_or(0, |last| last + 1)
+}
+
+impl Clusters<'_> {
+    pub(super) fn validate(self, rows: usize) -> Result<()> {
+        let fits = |clusters: &[usize]| clusters.len() == rows && count(clusters) <= rows;
+        require(fits(self.first) && (self.second.is_empty() || fits(self.second)), || {
+            format!("There are {} cluster labels for {rows} rows.", self.first.len())
+        })
+    }
+
+    /// The cells that the two dimensions form.
+    pub(super) fn cells(self) -> Vec<usize> {
+        let mut numbers = HashMap::new();
+        let number = |cell| {
+            let next = numbers.len();
+            *numbers.entry(cell).or_insert(next)
+        };
+        self.first.iter().zip(self.second).map(number).collect()
+    }
+}
