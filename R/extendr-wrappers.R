@@ -6,22 +6,14 @@ rust_product <- function(data, request) .Call(wrap__rust_product, data, request)
 
 rust_covariance <- function(data, request) .Call(wrap__rust_covariance, data, request)
 
-rust_bootstrap <- function(data, request) .Call(wrap__rust_bootstrap, data, request)
+rust_replicates <- function(data, request) .Call(wrap__rust_replicates, data, request)
 
 rust_restricted <- function(data, request) .Call(wrap__rust_restricted, data, request)
 
 rust_process <- function(data, request) .Call(wrap__rust_process, data, request)
 
-rust_process_bootstrap <- function(data, request) .Call(wrap__rust_process_bootstrap, data, request)
-
 rust_control <- function(data, request) .Call(wrap__rust_control, data, request)
 
-rust_instrumented_bootstrap <- function(data, request) .Call(wrap__rust_instrumented_bootstrap, data, request)
-
 rust_distributions <- function(data, request) .Call(wrap__rust_distributions, data, request)
-
-rust_distributions_bootstrap <- function(data, request) .Call(wrap__rust_distributions_bootstrap, data, request)
-
-rust_impute <- function(data, request) .Call(wrap__rust_impute, data, request)
 
 rust_resume <- function() .Call(wrap__rust_resume)

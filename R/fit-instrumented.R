@@ -21,7 +21,7 @@ instrumented_kind <- function() {
     estimate = solve_instrumented, warn = warn_about_instruments, columns = with_control,
     covariates = function(object) list(`(control)` = replace(object$first_stage$control, !used_rows(object), 0)),
     core = function(object) list(first_stage = first_stage_data(object, given_columns(object))$core),
-    bootstrap = rust_instrumented_bootstrap
+    statistic = "instrumented"
   )
 }
 

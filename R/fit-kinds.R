@@ -28,8 +28,8 @@ plain_kind <- function() {
     columns = function(object, x, newdata) x, shift = function(object, newdata) NULL,
     # The variables that those need beside the formula's, as a data frame with the rows of the fit.
     covariates = function(object) NULL,
-    # What the core needs beside the design and coefficients, and its routine for a bootstrap.
-    core = function(object) NULL, bootstrap = rust_bootstrap,
+    # What the core needs beside the design and coefficients, and its name for what a replicate refits.
+    core = function(object) NULL, statistic = "coefficients",
     # The fit at quantiles `tau` that it lacks, and the `tau` and `coefficients` of all quantiles that it holds.
     at = function(object, tau) refit(object, tau),
     process = function(object) list(tau = object$tau, coefficients = coefficient_matrix(object)),

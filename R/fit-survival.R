@@ -20,7 +20,7 @@ survival_kind <- function() {
       `crq_compare()` = "Use update(fit, method = \"penghuang\").", `logLik()` = no_objective,
       `The GMM test` = "Use type = \"md\".", sandwich = "Use vcov(), which takes `cluster`."
     ),
-    estimate = solve_process, warn = warn_about_process, core = process_request, bootstrap = rust_process_bootstrap,
+    estimate = solve_process, warn = warn_about_process, core = process_request, statistic = "durations",
     at = read_process,
     process = function(object) {
       known <- !is.na(object$process$support$events)

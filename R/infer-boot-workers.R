@@ -20,9 +20,9 @@ check_workers <- function(cl) {
   }
 }
 
-# A `task` holds the `routine` of the core, its `data` and its `request`.
 run_range <- function(range, task, ...) {
-  call_core(task$routine, task$data, c(list(...), task$request, from = range[1], to = range[2]))
+  request <- c(list(...), task$request, statistic = task$statistic, from = range[1], to = range[2])
+  call_core(rust_replicates, task$data, request)
 }
 
 run_on_worker <- function(range, task = worker_state$task) {
@@ -39,11 +39,18 @@ split_range <- function(from, to, count) {
   Map(c, ends[-length(ends)] + 1, ends[-1])
 }
 
-# The core's results for the replicates `from` to `to`, in order, as a list of parts.
+# The replicates `from` to `to` of a `task`, which holds the core's name for a `statistic`, its `data`, and the `request`
+# that says how to resample. Returns their `values`, a column each, and the `centre` that a refit gives without
+# resampling.
 run_replicates <- function(task, from, to, cl, progress) {
-  if (is.null(cl)) {
-    return(list(run_range(c(from, to), task, progress = if (progress) to - from + 1)))
-  }
+  count <- to - from + 1
+  shown <- if (check_flag(progress, "progress")) count
+  parts <- if (is.null(cl)) list(run_range(c(from, to), task, progress = shown)) else run_workers(task, from, to, cl)
+  values <- unlist(lapply(parts, `[[`, "draws"), use.names = FALSE)
+  list(values = matrix(values, ncol = count), centre = parts[[1]]$centre)
+}
+
+run_workers <- function(task, from, to, cl) {
   # Unlike anything drawn from R's generator, this differs between two calls after the same seed.
   task$token <- basename(tempfile())
   failed <- function(error) {

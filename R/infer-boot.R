@@ -94,12 +94,9 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   object <- clusters$object
   request <- boot_request(object, arguments, clusters$codes, seed)
   warn_about_clusters(count_clusters(request)[1])
-  task <- list(routine = kind_of(object)$bootstrap, data = core_estimates(object), request = request)
+  task <- list(statistic = kind_of(object)$statistic, data = core_estimates(object), request = request)
 
-  run <- function(from, to, cl) {
-    parts <- run_replicates(task, from, to, cl, check_flag(progress, "progress"))
-    do.call(rbind, lapply(parts, as_draws, object, request))
-  }
+  run <- function(from, to, cl) as_draws(run_replicates(task, from, to, cl, progress), object, request)
   draws <- run(1, count, if (!automatic) cl)
   total <- count
   if (automatic) {
@@ -182,7 +179,7 @@ boot_request <- function(object, arguments, codes, seed = NULL) {
 as_draws <- function(result, object, request) {
   estimate <- stacked_coefficients(object)
   estimated <- rep(is_estimated(object), length(object$tau))
-  values <- matrix(result$draws, sum(estimated))
+  values <- result$values
   recentred <- !object$method %in% c("powell", "global", "ipol", "brcens", "mbrcens", "efficient", survival_methods)
   if (recentred || request$mofn < request$units) {
     centre <- if (recentred) result$centre else estimate[estimated]

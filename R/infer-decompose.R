@@ -62,8 +62,8 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
   object <- clusters$object
   groups$values <- groups$values[match(original_rows(object), groups$rows)]
   fits <- lapply(levels(groups$values), fit_group, object, groups)
-  data <- group_data(fits, groups)
-  result <- call_core(rust_distributions, data, list(probs = probs, threads = object$control$threads))
+  data <- c(group_data(fits, groups), list(probs = probs))
+  result <- call_core(rust_distributions, data, object$control["threads"])
   warn_about_shares(fits, result$inside, levels(groups$values))
   quantiles <- hide_quantiles(matrix(result$quantiles, length(probs)), fits, probs)
   draws <- if (count > 0) {
@@ -71,9 +71,8 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
     check_clusters_by_group(clusters$codes, members)
     codes <- lapply(clusters$codes, function(codes) as_codes(codes[order(members, na.last = NA)]))
     request <- exponential_request(add_fields(object, n = sum(!is.na(members))), if (length(codes) > 0) codes)
-    task <- list(routine = rust_distributions_bootstrap, data = data, request = c(request, list(probs = probs)))
-    values <- unlist(lapply(run_replicates(task, 1, count, cl, check_flag(progress, "progress")), `[[`, "draws"))
-    t(apply(matrix(values, ncol = count), 2, gap_components))
+    task <- list(statistic = "decomposition", data = data, request = request)
+    t(apply(run_replicates(task, 1, count, cl, progress)$values, 2, gap_components))
   }
   table <- data.frame(prob = probs, component = rep(c("total", "composition", "structure"), each = length(probs)),
                       estimate = gap_components(quantiles))

@@ -64,9 +64,9 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., cluster = NULL, cl 
   check_size(m * size, "imputed values", "Lower `m`.")
   clusters <- resolve_cluster(without_draws(object), cluster)
   fit <- trusted_quantiles(clusters$object)
-  request <- c(exponential_request(fit, clusters$codes), tail = tail)
-  task <- list(routine = rust_impute, data = core_estimates(fit), request = request)
-  excess <- unlist(lapply(run_replicates(task, 1, m, cl, check_flag(progress, "progress")), `[[`, "draws"))
+  request <- exponential_request(fit, clusters$codes)
+  task <- list(statistic = "imputation", data = c(core_estimates(fit), tail = tail), request = request)
+  excess <- run_replicates(task, 1, m, cl, progress)$values
   if (anyNA(excess)) {
     abort("imputation",
           "The fitted quantiles of the censored rows have no spread, as with a response of few values, so ",

@@ -79,15 +79,6 @@ pub fn covariance(data: &Fields, request: &Fields) -> Result<Value> {
     Ok(record!(matrix = result.matrix, blocks = blocks, lag = lag))
 }
 
-pub fn bootstrap(data: &Fields, request: &Fields) -> Result<Value> {
-    let codes = Codes::of(request)?;
-    let (plan, replicates) = codes.plan(request)?;
-    let (draws, centre) = with_estimates(data, |estimates| {
-        run(request, |context| inference::bootstrap(estimates, &plan, replicates.clone(), context))
-    })?;
-    Ok(record!(draws = draws, centre = centre))
-}
-
 /// The way in which a restricted model is estimated.
 #[derive(Clone, Copy)]
 enum Criterion {

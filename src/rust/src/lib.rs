@@ -13,6 +13,7 @@ mod input;
 mod instruments;
 mod jump;
 mod progress;
+mod resampling;
 mod supervise;
 mod survival;
 mod value;
@@ -36,8 +37,8 @@ fn rust_covariance(data: Robj, request: Robj) -> Robj {
 }
 
 #[extendr]
-fn rust_bootstrap(data: Robj, request: Robj) -> Robj {
-    guarded(inference::bootstrap, &data, &request)
+fn rust_replicates(data: Robj, request: Robj) -> Robj {
+    guarded(resampling::replicates, &data, &request)
 }
 
 #[extendr]
@@ -51,33 +52,13 @@ fn rust_process(data: Robj, request: Robj) -> Robj {
 }
 
 #[extendr]
-fn rust_process_bootstrap(data: Robj, request: Robj) -> Robj {
-    guarded(survival::bootstrap, &data, &request)
-}
-
-#[extendr]
 fn rust_control(data: Robj, request: Robj) -> Robj {
     guarded(instruments::control, &data, &request)
 }
 
 #[extendr]
-fn rust_instrumented_bootstrap(data: Robj, request: Robj) -> Robj {
-    guarded(instruments::bootstrap, &data, &request)
-}
-
-#[extendr]
 fn rust_distributions(data: Robj, request: Robj) -> Robj {
     guarded(distributions::distributions, &data, &request)
-}
-
-#[extendr]
-fn rust_distributions_bootstrap(data: Robj, request: Robj) -> Robj {
-    guarded(distributions::bootstrap, &data, &request)
-}
-
-#[extendr]
-fn rust_impute(data: Robj, request: Robj) -> Robj {
-    guarded(distributions::impute, &data, &request)
 }
 
 #[extendr]
@@ -90,14 +71,10 @@ extendr_module! {
     fn rust_fit;
     fn rust_product;
     fn rust_covariance;
-    fn rust_bootstrap;
+    fn rust_replicates;
     fn rust_restricted;
     fn rust_process;
-    fn rust_process_bootstrap;
     fn rust_control;
-    fn rust_instrumented_bootstrap;
     fn rust_distributions;
-    fn rust_distributions_bootstrap;
-    fn rust_impute;
     fn rust_resume;
 }

@@ -1,14 +1,12 @@
-//! Random censoring: the quantile process and its bootstrap.
+//! Random censoring: the quantile process.
 
-use crate::codes::Codes;
 use crate::input::Fields;
 use crate::supervise::run;
 use crate::value::{Value, record};
 use cqrrs_core::Result;
-use cqrrs_core::inference::bootstrap_process;
 use cqrrs_core::solvers::survival::{self, Estimator, Model, Step};
 
-fn model(data: &Fields) -> Result<Model<'_>> {
+pub fn model(data: &Fields) -> Result<Model<'_>> {
     Ok(Model {
         estimator: data
             .choice("method", &[("portnoy", Estimator::Portnoy), ("penghuang", Estimator::PengHuang)])?,
@@ -32,13 +30,4 @@ pub fn process(data: &Fields, request: &Fields) -> Result<Value> {
         kept = Value::positions(&process.kept),
         eventless = Value::positions(&process.eventless)
     ))
-}
-
-pub fn bootstrap(data: &Fields, request: &Fields) -> Result<Value> {
-    let (model, codes) = (model(data)?, Codes::of(request)?);
-    let (plan, replicates) = codes.plan(request)?;
-    let draws = data.with_data(|data| {
-        run(request, |context| bootstrap_process(&data, &model, &plan, replicates.clone(), context))
-    })?;
-    Ok(record!(draws = draws))
 }

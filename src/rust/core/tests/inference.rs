@@ -4,7 +4,7 @@ mod common;
 
 use common::Sample;
 use cqrrs_core::inference::{
-    Bandwidth, Density, Dependence, Estimates, Kernel, Plan, Scheme, bootstrap, covariance, minimum_distance,
+    Bandwidth, Density, Dependence, Estimates, Kernel, Plan, Scheme, covariance, minimum_distance, resample,
 };
 use cqrrs_core::solvers::Method;
 use cqrrs_core::{Context, Signals};
@@ -36,12 +36,12 @@ fn standard_errors_match_the_spread_over_samples() {
     assert!((matrix[3].sqrt() / spread - 1.0).abs() < 0.2);
 
     let plan = Plan { scheme: Scheme::Pairs, clusters: None, size: 3000, beyond: 0.0, seed: 5 };
-    let draws = bootstrap(&estimates, &plan, 0..300, context).unwrap().0;
+    let draws = resample(&estimates, &plan, 0..300, context).unwrap().values;
     let slopes: Vec<f64> = draws.chunks(2).map(|draw| draw[1]).collect();
     assert!((deviation_from(coefficients[1], &slopes) / spread - 1.0).abs() < 0.35);
 
     // A replicate depends on its number alone.
-    assert_eq!(bootstrap(&estimates, &plan, 100..110, context).unwrap().0, draws[200..220]);
+    assert_eq!(resample(&estimates, &plan, 100..110, context).unwrap().values, draws[200..220]);
 }
 
 #[test]

@@ -14,10 +14,10 @@ mod sandwich;
 
 pub use density::{Bandwidth, Density, Kernel};
 pub use dependence::{Clusters, Dependence};
-pub use distributions::{Group, Tail, bootstrap_distributions, distributions, impute};
+pub use distributions::{Decomposition, Group, Imputation, Tail};
 pub use estimates::Estimates;
 pub use hypotheses::{Restricted, gmm, minimum_distance, multiplicative};
-pub use resampling::{Plan, Scheme, bootstrap, bootstrap_instrumented, bootstrap_process};
+pub use resampling::{Draws, Durations, Instrumented, Plan, Refit, Resample, Scheme, Statistic, resample};
 pub use sandwich::{Block, Covariance, covariance};
 
 use estimates::Quantile;

@@ -44,7 +44,7 @@ pub(crate) struct Problem {
     pub rows: Rows,
     pub coordinates: Coordinates,
     /// The fixed effects, if there are any.
-    pub factors: Option<Factors>,
+    pub factors: Option<Arc<Factors>>,
     layout: Layout,
     /// The caller's weight that a working weight of one stands for.
     pub weight_unit: f64,
@@ -95,7 +95,8 @@ impl Problem {
         rows.tie = JITTER * typical_residual(&rows).clamp(1e-3, 1.0);
         let size = layout.response_sign * rows.tie;
         rows.jitter = Arc::new((0..n).map(|i| size * (scatter(0, rows.key(i)) - 0.5)).collect());
-        let factors = (!data.factors.is_empty()).then(|| Factors::new(data.factors, |i| layout.source(i)));
+        let factors =
+            (!data.factors.is_empty()).then(|| Arc::new(Factors::new(data.factors, |i| layout.source(i))));
         Ok(Self { rows, coordinates, factors, layout, weight_unit })
     }
 

@@ -13,7 +13,7 @@ use crate::simplex::absorbed::{Frame, Minimum, Start};
 
 /// The three-step estimate, and the shares of the weight in its second and third step.
 fn three_step(
-    frame: &Frame<'_>,
+    frame: &Frame,
     rows: &Rows,
     censoring: &Censoring,
     [first_trim, second_trim]: [f64; 2],
@@ -53,7 +53,7 @@ pub(crate) fn effects(problem: &Problem, minimum: &Minimum, coefficients: &[f64]
 /// The coefficients of all columns at `minimum`, and those that its `informative` rows leave undetermined.
 pub(crate) fn slopes(
     problem: &Problem,
-    frame: &Frame<'_>,
+    frame: &Frame,
     minimum: &Minimum,
     informative: &Rows,
     context: Context<'_>,
@@ -79,8 +79,11 @@ pub(super) fn fit(
     })?;
     let problem = Problem::new(data, Order::Given, context)?;
     let factors = problem.factors.as_ref().expect("these data have factors");
-    let (frame, levels, kept) =
-        (Frame::new(&problem.rows, factors, context)?, factors.other_levels(), &problem.coordinates.kept);
+    let (frame, levels, kept) = (
+        Frame::new(&problem.rows, factors.clone(), context)?,
+        factors.other_levels(),
+        &problem.coordinates.kept,
+    );
 
     // A column that the effects absorb becomes a column of zeros, which is aliased like any other.
     let absorbed: Vec<usize> =

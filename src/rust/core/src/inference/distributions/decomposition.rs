@@ -4,9 +4,10 @@
 use super::sweep::Sweep;
 use crate::context::{BLOCK, Context, pieces};
 use crate::error::{Result, require};
-use crate::inference::{Estimates, Plan};
+use crate::inference::{Estimates, Plan, Refit, Resample, Statistic};
 use crate::linalg::{add_scaled, vectorised};
 use crate::problem::{Data, recycled};
+use crate::random::Generator;
 use crate::stats::{cumulative, weighted_quantile};
 use std::ops::Range;
 
@@ -104,64 +105,86 @@ fn weights(data: &Data<'_>, factors: &[f64]) -> Vec<f64> {
     factors.iter().enumerate().map(|(i, factor)| data.weight(i) * factor).collect()
 }
 
-/// The quantiles `probs` of the first group, of the second's rows with the first's coefficients, and of the second.
-fn three(
-    groups: &[Group<'_>; 2],
-    coefficients: [&[f64]; 2],
-    weights: [&[f64]; 2],
-    probs: &[f64],
-    context: Context<'_>,
-) -> Result<Vec<f64>> {
-    let pool = |(rows, fit): (usize, usize), context| {
-        Pool { group: &groups[rows], coefficients: coefficients[fit], weights: weights[rows] }
-            .quantiles(probs, context)
-    };
-    Ok(context.map([(0, 0), (1, 0), (1, 1)].into_iter(), pool)?.concat())
-}
-
-fn validate(groups: &[Group<'_>; 2]) -> Result<()> {
-    let size = groups[0].estimates.data.columns() * groups[0].estimates.taus.len();
-    groups.iter().try_for_each(|Group { estimates, offset }| {
-        estimates.data.validate()?;
-        let fits = estimates.data.columns() == groups[0].estimates.data.columns()
-            && estimates.coefficients.len() == size;
-        require(fits && [1, estimates.data.rows()].contains(&offset.len()), || {
-            "The two groups do not match.".into()
-        })
-    })
-}
-
 /// The quantiles `probs` of three distributions in turn: the first group's, that of the second's rows with the
-/// first's coefficients, and the second's. Then the share of each group that its model puts inside the limits.
-pub fn distributions(
-    groups: &[Group<'_>; 2],
-    probs: &[f64],
-    context: Context<'_>,
-) -> Result<(Vec<f64>, Vec<f64>)> {
-    validate(groups)?;
-    let weights = groups.map(|group| weights(&group.estimates.data, &vec![1.0; group.estimates.data.rows()]));
-    let coefficients = groups.map(|group| group.estimates.coefficients);
-    let inside = |g: usize, context| {
-        Pool { group: &groups[g], coefficients: coefficients[g], weights: &weights[g] }.inside(context)
-    };
-    Ok((three(groups, coefficients, [&weights[0], &weights[1]], probs, context)?, context.map(0..2, inside)?))
+/// first's coefficients, and the second's. A resample holds the rows of the first group, then the second's.
+#[derive(Debug, Clone, Copy)]
+pub struct Decomposition<'a> {
+    /// The two fits.
+    pub groups: [Group<'a>; 2],
+    /// The quantiles of the response.
+    pub probs: &'a [f64],
 }
 
-/// Those quantiles for each of the `replicates` in turn. `plan` sees the rows of the first group, then the second's.
-pub fn bootstrap_distributions(
-    groups: &[Group<'_>; 2],
-    probs: &[f64],
-    plan: &Plan<'_>,
-    replicates: Range<usize>,
-    context: Context<'_>,
-) -> Result<Vec<f64>> {
-    validate(groups)?;
-    let sweeps = [Sweep::new(&groups[0].estimates, context)?, Sweep::new(&groups[1].estimates, context)?];
-    let [first, second] = groups.map(|group| group.estimates.data.rows());
-    plan.each(first + second, replicates, 3 * probs.len(), context, |factors, context| {
-        let factors = [&factors[..first], &factors[first..]];
-        let refit = |g: usize| sweeps[g].coefficients(&sweeps[g].rows(factors[g]), context);
-        let weights = [0, 1].map(|g| weights(&groups[g].estimates.data, factors[g]));
-        three(groups, [&refit(0)?, &refit(1)?], [&weights[0], &weights[1]], probs, context)
-    })
+impl Decomposition<'_> {
+    fn validate(&self) -> Result<()> {
+        let first = &self.groups[0].estimates;
+        let (columns, size) = (first.data.columns(), first.data.columns() * first.taus.len());
+        self.groups.iter().try_for_each(|Group { estimates, offset }| {
+            estimates.data.validate()?;
+            let fits = estimates.data.columns() == columns && estimates.coefficients.len() == size;
+            require(fits && [1, estimates.data.rows()].contains(&offset.len()), || {
+                "The two groups do not match.".into()
+            })
+        })
+    }
+
+    fn quantiles(
+        &self,
+        coefficients: [&[f64]; 2],
+        weights: &[Vec<f64>; 2],
+        context: Context<'_>,
+    ) -> Result<Vec<f64>> {
+        let pool = |(rows, fit): (usize, usize), context| {
+            Pool { group: &self.groups[rows], coefficients: coefficients[fit], weights: &weights[rows] }
+                .quantiles(self.probs, context)
+        };
+        Ok(context.map([(0, 0), (1, 0), (1, 1)].into_iter(), pool)?.concat())
+    }
+
+    /// The quantiles, and then the share of each group that its model puts inside the limits.
+    pub fn estimate(&self, context: Context<'_>) -> Result<(Vec<f64>, Vec<f64>)> {
+        self.validate()?;
+        let groups = &self.groups;
+        let weights =
+            groups.map(|group| weights(&group.estimates.data, &vec![1.0; group.estimates.data.rows()]));
+        let coefficients = groups.map(|group| group.estimates.coefficients);
+        let inside = |g: usize, context| {
+            Pool { group: &groups[g], coefficients: coefficients[g], weights: &weights[g] }.inside(context)
+        };
+        Ok((self.quantiles(coefficients, &weights, context)?, context.map(0..2, inside)?))
+    }
+}
+
+struct GroupRefits<'a> {
+    decomposition: &'a Decomposition<'a>,
+    sweeps: [Sweep<'a>; 2],
+}
+
+impl Statistic for Decomposition<'_> {
+    fn prepare<'a>(&'a self, _: &'a Plan<'a>, context: Context<'_>) -> Result<Box<dyn Refit + 'a>> {
+        self.validate()?;
+        let sweep = |g: usize| Sweep::new(&self.groups[g].estimates, context);
+        Ok(Box::new(GroupRefits { decomposition: self, sweeps: [sweep(0)?, sweep(1)?] }))
+    }
+}
+
+impl Refit for GroupRefits<'_> {
+    fn rows(&self) -> usize {
+        self.decomposition.groups.iter().map(|group| group.estimates.data.rows()).sum()
+    }
+
+    fn size(&self) -> usize {
+        3 * self.decomposition.probs.len()
+    }
+
+    fn refit(&self, resample: &Resample, _: &mut Generator, context: Context<'_>) -> Result<Vec<f64>> {
+        let data = self.decomposition.groups.map(|group| group.estimates.data);
+        let factors: [&[f64]; 2] = resample.factors()?.split_at(data[0].rows()).into();
+        let refit = |g: usize| {
+            let sweep = &self.sweeps[g];
+            sweep.coefficients(&sweep.problem.reweighted(&data[g], factors[g]), context)
+        };
+        let weights = [0, 1].map(|g| weights(&data[g], factors[g]));
+        self.decomposition.quantiles([&refit(0)?, &refit(1)?], &weights, context)
+    }
 }

@@ -4,15 +4,14 @@
 //! a spread, and the score at which it crosses its limit. A linear model seldom gets those right for the rows that
 //! are mostly censored, so they are calibrated on what is seen at the limit before the tail is drawn.
 
-use super::sweep::Sweep;
+use super::sweep::Surface;
 use super::tail::{Calibration, Observation, Place, Tail};
 use crate::context::Context;
 use crate::error::Result;
-use crate::inference::{Estimates, Plan};
+use crate::inference::{Estimates, Plan, Refit, Resample, Statistic};
 use crate::problem::Rows;
 use crate::random::Generator;
 use crate::stats::{order_statistic, weighted_quantile};
-use std::ops::Range;
 
 /// The least spread of a row, as a share of the median over the censored rows.
 const NARROWEST: f64 = 0.25;
@@ -161,33 +160,65 @@ impl<'a> Side<'a> {
     }
 }
 
-/// For each of the `replicates` in turn: per censored row, its imputed response less its limit. That is NaN if
-/// the fitted quantiles of no censored row have any spread.
-pub fn impute(
-    estimates: &Estimates<'_>,
-    tail: Tail,
-    plan: &Plan<'_>,
-    replicates: Range<usize>,
-    context: Context<'_>,
-) -> Result<Vec<f64>> {
-    let (sweep, data) = (Sweep::new(estimates, context)?, &estimates.data);
-    let (problem, units) = (&sweep.problem, plan.units(data.rows())?);
-    let side_of = |i: usize| f64::from(data.y[i] >= data.upper(i)) - f64::from(data.y[i] <= data.lower(i));
-    let censored: Vec<(f64, usize)> =
-        problem.targets().enumerate().map(|(i, row)| (side_of(i), row)).filter(|row| row.0 != 0.0).collect();
-    crate::memory::ensure(context.threads() * data.rows() * (estimates.taus.len() + 8), 0)?;
-    plan.fill(replicates, censored.len().max(1), context, |generator, context| {
-        let rows = sweep.rows(&plan.weights(generator, units));
-        let (fitted, mut excesses) = (sweep.fitted(&rows, context)?, vec![0.0; censored.len().max(1)]);
+/// Per censored row, its imputed response less its limit. That is NaN if the fitted quantiles of no censored
+/// row have any spread.
+#[derive(Debug, Clone, Copy)]
+pub struct Imputation<'a> {
+    /// The fit, at the quantiles that can be trusted.
+    pub estimates: Estimates<'a>,
+    /// The shape beyond the limit.
+    pub tail: Tail,
+}
+
+struct Imputer<'a> {
+    imputation: &'a Imputation<'a>,
+    surface: Surface<'a>,
+    /// The side and the working row of each of the caller's censored rows.
+    censored: Vec<(f64, usize)>,
+}
+
+impl Statistic for Imputation<'_> {
+    fn prepare<'a>(&'a self, _: &'a Plan<'a>, context: Context<'_>) -> Result<Box<dyn Refit + 'a>> {
+        let (surface, data) = (Surface::new(&self.estimates, context)?, &self.estimates.data);
+        let side_of =
+            |i: usize| f64::from(data.y[i] >= data.upper(i)) - f64::from(data.y[i] <= data.lower(i));
+        let sides = surface.problem().targets().enumerate().map(|(i, row)| (side_of(i), row));
+        let censored = sides.filter(|row| row.0 != 0.0).collect();
+        crate::memory::ensure(context.threads() * data.rows() * (self.estimates.taus.len() + 8), 0)?;
+        Ok(Box::new(Imputer { imputation: self, surface, censored }))
+    }
+}
+
+impl Refit for Imputer<'_> {
+    fn rows(&self) -> usize {
+        self.imputation.estimates.data.rows()
+    }
+
+    fn size(&self) -> usize {
+        self.censored.len()
+    }
+
+    fn refit(
+        &self,
+        resample: &Resample,
+        generator: &mut Generator,
+        context: Context<'_>,
+    ) -> Result<Vec<f64>> {
+        let (Imputation { estimates, tail }, problem) = (self.imputation, self.surface.problem());
+        let rows = problem.reweighted(&estimates.data, resample.factors()?);
+        let fitted = context.map(0..estimates.taus.len(), |position, context| {
+            self.surface.fitted(&rows, position, context)
+        })?;
+        let mut excesses = vec![0.0; self.censored.len()];
         for sign in [-1.0, 1.0] {
-            let own = censored.iter().enumerate().filter(|entry| entry.1.0 == sign);
+            let own = self.censored.iter().enumerate().filter(|entry| entry.1.0 == sign);
             let (places, index): (Vec<usize>, Vec<usize>) = own.map(|(place, row)| (place, row.1)).unzip();
             let drawn =
-                Side::new(&rows, sign, estimates.taus, &fitted, tail).draw(&index, tail, generator)?;
+                Side::new(&rows, sign, estimates.taus, &fitted, *tail).draw(&index, *tail, generator)?;
             for (place, excess) in places.into_iter().zip(drawn) {
                 excesses[place] = sign * excess * problem.coordinates.response_unit;
             }
         }
         Ok(excesses)
-    })
+    }
 }

@@ -5,6 +5,6 @@ mod imputation;
 mod sweep;
 mod tail;
 
-pub use decomposition::{Group, bootstrap_distributions, distributions};
-pub use imputation::impute;
+pub use decomposition::{Decomposition, Group};
+pub use imputation::Imputation;
 pub use tail::Tail;

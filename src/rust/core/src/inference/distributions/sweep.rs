@@ -3,15 +3,15 @@
 use crate::context::Context;
 use crate::error::{Result, require};
 use crate::inference::Estimates;
+use crate::inference::resampling::AbsorbedRefit;
 use crate::problem::{Order, Problem, Rows};
-use crate::simplex::absorbed::Frame;
 use crate::simplex::{Vertex, band_size, descend};
 use crate::solvers::validate_quantiles;
 
+/// A fit without fixed effects.
 pub(super) struct Sweep<'a> {
-    pub estimates: Estimates<'a>,
+    taus: &'a [f64],
     pub problem: Problem,
-    /// Per quantile; none with fixed effects.
     starts: Vec<Vertex>,
 }
 
@@ -20,36 +20,24 @@ impl<'a> Sweep<'a> {
     pub fn new(estimates: &Estimates<'a>, context: Context<'_>) -> Result<Self> {
         let (k, taus) = (estimates.data.columns(), estimates.taus);
         validate_quantiles(taus)?;
-        require(estimates.coefficients.len() == k * taus.len(), || {
+        require(estimates.coefficients.len() == k * taus.len() && estimates.data.factors.is_empty(), || {
             "The coefficients do not match the design.".into()
         })?;
-        let has_factors = !estimates.data.factors.is_empty();
-        let problem = if has_factors {
-            estimates.problem(context)?
-        } else {
-            Problem::new(&estimates.data, Order::Keyed, context)?
-        };
-        let starts = context.map(0..if has_factors { 0 } else { taus.len() }, |position, context| {
-            let (rows, theta) = (
-                problem.at(taus[position]),
-                problem.coordinates.theta(&estimates.coefficients[position * k..][..k]),
-            );
-            descend(&rows, &Vertex::at(theta), band_size(&rows, 0.1), context)
-        })?;
-        Ok(Self { estimates: *estimates, problem, starts })
-    }
-
-    /// The rows under these `factors` on the caller's weights.
-    pub fn rows(&self, factors: &[f64]) -> Rows {
-        self.problem.reweighted(&self.estimates.data, factors)
+        let problem = Problem::new(&estimates.data, Order::Keyed, context)?;
+        let starts =
+            context.map(taus.iter().zip(estimates.coefficients.chunks(k)), |(&tau, own), context| {
+                let (rows, theta) = (problem.at(tau), problem.coordinates.theta(own));
+                descend(&rows, &Vertex::at(theta), band_size(&rows, 0.1), context)
+            })?;
+        Ok(Self { taus, problem, starts })
     }
 
     fn theta(&self, rows: &Rows, position: usize, context: Context<'_>) -> Result<Vec<f64>> {
-        let rows = Rows { tau: self.estimates.taus[position], ..rows.clone() };
+        let rows = Rows { tau: self.taus[position], ..rows.clone() };
         Ok(descend(&rows, &self.starts[position], band_size(&rows, 0.9), context)?.theta)
     }
 
-    /// Without fixed effects: the coefficients of `rows` at each quantile in turn, with zero for aliased columns.
+    /// The coefficients of `rows` at each quantile in turn, with zero for aliased columns.
     pub fn coefficients(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<f64>> {
         let one = |position, context| {
             Ok(self.problem.coordinates.coefficients(&self.theta(rows, position, context)?))
@@ -57,29 +45,44 @@ impl<'a> Sweep<'a> {
         let all = context.map(0..self.starts.len(), one)?.concat();
         Ok(all.into_iter().map(|value| if value.is_nan() { 0.0 } else { value }).collect())
     }
+}
 
-    /// Per quantile, the fitted values of `rows`. They are NaN in a group or level that lies wholly
-    /// beyond its limits, since any coefficient large enough would do that.
-    pub fn fitted(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<Vec<f64>>> {
-        let frame = self
-            .problem
-            .factors
-            .as_ref()
-            .map(|factors| Frame::new(&self.problem.rows, factors, context))
-            .transpose()?;
-        context.map(0..self.estimates.taus.len(), |position, context| {
-            let Some(frame) = &frame else {
-                return determined_values(rows, &self.theta(rows, position, context)?, context);
-            };
-            let rows = Rows { tau: self.estimates.taus[position], ..rows.clone() };
-            let start = self.estimates.working_effects(&self.problem, frame.factors, position);
-            let mut minimum = frame.solve(&rows, &start, context)?;
-            let support = frame.factors.totals(&minimum.informative(&rows).weight);
-            for level in (0..support.len()).filter(|&level| support[level] == 0.0) {
-                minimum.fitted[frame.factors.members(level)].fill(f64::NAN);
-            }
-            Ok(minimum.fitted)
+/// A fit of which only the fitted values are wanted, so that it may have fixed effects.
+pub(super) enum Surface<'a> {
+    Plain(Box<Sweep<'a>>),
+    Absorbed(Box<AbsorbedRefit<'a>>),
+}
+
+impl<'a> Surface<'a> {
+    pub fn new(estimates: &Estimates<'a>, context: Context<'_>) -> Result<Self> {
+        Ok(if estimates.data.factors.is_empty() {
+            Self::Plain(Box::new(Sweep::new(estimates, context)?))
+        } else {
+            Self::Absorbed(Box::new(AbsorbedRefit::new(estimates, context)?))
         })
+    }
+
+    pub fn problem(&self) -> &Problem {
+        match self {
+            Self::Plain(sweep) => &sweep.problem,
+            Self::Absorbed(refit) => &refit.problem,
+        }
+    }
+
+    /// The fitted values of `rows` at quantile number `position`. They are NaN in a group or level that lies
+    /// wholly beyond its limits, since any coefficient large enough would do that.
+    pub fn fitted(&self, rows: &Rows, position: usize, context: Context<'_>) -> Result<Vec<f64>> {
+        match self {
+            Self::Plain(sweep) => determined_values(rows, &sweep.theta(rows, position, context)?, context),
+            Self::Absorbed(refit) => {
+                let (mut minimum, informative) = refit.minimum(rows, position, context)?;
+                let support = refit.frame.factors.totals(&informative.weight);
+                for level in (0..support.len()).filter(|&level| support[level] == 0.0) {
+                    minimum.fitted[refit.frame.factors.members(level)].fill(f64::NAN);
+                }
+                Ok(minimum.fitted)
+            }
+        }
     }
 }
 

@@ -1,36 +1,70 @@
-//! The bootstrap of the control-function estimator. Each replicate redoes both stages under the same weights.
+//! Refits of the control-function estimator. Each redoes both stages under the same weights.
 
-use super::{Plan, plain::refit};
+use super::{PlainRefit, Plan, Refit, Resample, Statistic};
 use crate::context::Context;
 use crate::error::{Result, require};
 use crate::inference::Estimates;
 use crate::problem::Data;
+use crate::random::Generator;
 use crate::solvers::first_stage::{FirstStage, Stage};
-use std::ops::Range;
 
-/// Returns what `bootstrap` does. The last column of the design of `estimates` is the control, and `first` holds
-/// the data of the first stage.
-pub fn bootstrap_instrumented(
-    estimates: &Estimates<'_>,
-    first: &Data<'_>,
-    stage: Stage,
-    plan: &Plan<'_>,
-    replicates: Range<usize>,
-    context: Context<'_>,
-) -> Result<(Vec<f64>, Vec<f64>)> {
-    let (n, stage) = (estimates.data.rows(), FirstStage::new(first, stage, context)?);
-    require(first.rows() == n && plan.reweights(), || {
-        "Instruments need a bootstrap that refits both stages.".into()
-    })?;
-    let both = |factors: &[f64], context: Context<'_>| {
-        let control = stage.control(&stage.problem.reweighted(first, factors), context)?;
+/// The coefficients of a fit with an endogenous regressor.
+#[derive(Debug, Clone, Copy)]
+pub struct Instrumented<'a> {
+    /// The second stage, whose last column is the control.
+    pub estimates: Estimates<'a>,
+    /// The data of the first stage.
+    pub first: Data<'a>,
+    /// How that is fitted.
+    pub stage: Stage,
+}
+
+struct BothStages<'a> {
+    model: &'a Instrumented<'a>,
+    stage: FirstStage,
+    plan: &'a Plan<'a>,
+}
+
+impl Statistic for Instrumented<'_> {
+    fn prepare<'a>(&'a self, plan: &'a Plan<'a>, context: Context<'_>) -> Result<Box<dyn Refit + 'a>> {
+        require(self.first.rows() == self.estimates.data.rows(), || {
+            "The two stages differ in their rows.".into()
+        })?;
+        Ok(Box::new(BothStages {
+            model: self,
+            stage: FirstStage::new(&self.first, self.stage, context)?,
+            plan,
+        }))
+    }
+}
+
+impl BothStages<'_> {
+    fn coefficients(&self, resample: &Resample, context: Context<'_>) -> Result<Vec<f64>> {
+        let Instrumented { estimates, first, .. } = self.model;
+        let control =
+            self.stage.control(&self.stage.problem.reweighted(first, resample.factors()?), context)?;
         let mut x = estimates.data.x.to_vec();
         x.pop();
         x.push(&control);
-        refit(&Estimates { data: Data { x: &x, ..estimates.data }, ..*estimates }, plan, factors, context)
-    };
-    Ok((
-        plan.each(n, replicates, estimates.coefficients.len(), context, both)?,
-        both(&vec![1.0; n], context)?,
-    ))
+        let second = Estimates { data: Data { x: &x, ..estimates.data }, ..*estimates };
+        PlainRefit::new(&second, self.plan, context)?.coefficients(resample, context)
+    }
+}
+
+impl Refit for BothStages<'_> {
+    fn rows(&self) -> usize {
+        self.model.first.rows()
+    }
+
+    fn size(&self) -> usize {
+        self.model.estimates.coefficients.len()
+    }
+
+    fn refit(&self, resample: &Resample, _: &mut Generator, context: Context<'_>) -> Result<Vec<f64>> {
+        self.coefficients(resample, context)
+    }
+
+    fn centre(&self, context: Context<'_>) -> Result<Vec<f64>> {
+        self.coefficients(&Resample::Weights(vec![1.0; self.rows()]), context)
+    }
 }

@@ -1,16 +1,15 @@
-//! Bootstrap replicates, each a descent from the estimate on changed weights or responses.
+//! Refits of a model without fixed effects, each a descent from the estimate on changed weights or responses.
 
-use super::plan::{Plan, Resample, Scheme};
+use super::{Plan, Refit, Resample, Scheme};
 use crate::context::Context;
 use crate::error::Result;
 use crate::inference::density::ResidualLaw;
 use crate::inference::{Estimates, Quantile};
 use crate::linalg::{moved, scaled};
 use crate::problem::{Problem, Rows, improves};
-use crate::random::stream;
+use crate::random::{Generator, stream};
 use crate::simplex::{Ending, Vertex, band_size, descend};
 use crate::solvers::shared::precision::Precision;
-use std::ops::Range;
 use std::sync::Arc;
 
 /// With fewer informative rows per coefficient than this, the nearest minimum of a resample clings
@@ -134,49 +133,46 @@ impl Base {
     }
 }
 
-/// The coefficients of all quantiles in one replicate, which has these `factors` on the weights.
-pub(super) fn refit(
-    estimates: &Estimates<'_>,
-    plan: &Plan<'_>,
-    factors: &[f64],
-    context: Context<'_>,
-) -> Result<Vec<f64>> {
-    let (problem, resample) = (estimates.problem(context)?, Resample::Weights(factors.to_vec()));
-    let one = |position: usize, context: Context<'_>| {
-        let base = Base::new(estimates, &problem, &problem.rows, position, plan, context)?;
-        base.map_or(Ok(vec![f64::NAN; problem.rows.columns()]), |base| {
-            base.replicate(&problem, &resample, context)
-        })
-    };
-    Ok(context.map(0..estimates.taus.len(), one)?.concat())
+/// A model without fixed effects, with the base of each quantile that has enough informative rows.
+pub(super) struct PlainRefit {
+    problem: Problem,
+    bases: Vec<Option<Base>>,
 }
 
-/// Draws the given `replicates`. Returns for each in turn the coefficients of all quantiles, with
-/// NaN where it has none, and then the same for the solution without resampling.
-pub fn bootstrap(
-    estimates: &Estimates<'_>,
-    plan: &Plan<'_>,
-    replicates: Range<usize>,
-    context: Context<'_>,
-) -> Result<(Vec<f64>, Vec<f64>)> {
-    let problem = estimates.problem(context)?;
-    if let Some(factors) = &problem.factors {
-        return super::absorbed::bootstrap(estimates, &problem, factors, plan, replicates, context);
+impl PlainRefit {
+    pub fn new(estimates: &Estimates<'_>, plan: &Plan<'_>, context: Context<'_>) -> Result<Self> {
+        let problem = estimates.problem(context)?;
+        let plain = problem.rows.without_limits();
+        let base = |position, context| Base::new(estimates, &problem, &plain, position, plan, context);
+        Ok(Self { bases: context.map(0..estimates.taus.len(), base)?, problem })
     }
-    let (p, k) = (estimates.taus.len(), problem.rows.columns());
-    let units = plan.units(problem.rows.len())?;
-    let plain = problem.rows.without_limits();
-    let bases = context
-        .map(0..p, |position, context| Base::new(estimates, &problem, &plain, position, plan, context))?;
-    let draws = plan.fill(replicates, p * k, context, |generator, context| {
-        let resample = plan.draw(generator, units);
-        let one = |base: &Option<Base>| {
-            base.as_ref().map_or(Ok(vec![f64::NAN; k]), |base| base.replicate(&problem, &resample, context))
-        };
-        Ok(bases.iter().map(one).collect::<Result<Vec<_>>>()?.concat())
-    })?;
-    let centre = |base: &Option<Base>| {
-        base.as_ref().map_or(vec![f64::NAN; k], |base| problem.coordinates.coefficients(&base.vertex.theta))
-    };
-    Ok((draws, bases.iter().flat_map(centre).collect()))
+
+    /// The result of `job` for each quantile in turn; NaN for those without a base.
+    fn each(&self, job: impl Fn(&Base) -> Result<Vec<f64>>) -> Result<Vec<f64>> {
+        let unknown = vec![f64::NAN; self.problem.rows.columns()];
+        let parts = self.bases.iter().map(|base| base.as_ref().map_or(Ok(unknown.clone()), &job));
+        Ok(parts.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    pub fn coefficients(&self, resample: &Resample, context: Context<'_>) -> Result<Vec<f64>> {
+        self.each(|base| base.replicate(&self.problem, resample, context))
+    }
+}
+
+impl Refit for PlainRefit {
+    fn rows(&self) -> usize {
+        self.problem.rows.len()
+    }
+
+    fn size(&self) -> usize {
+        self.bases.len() * self.problem.rows.columns()
+    }
+
+    fn refit(&self, resample: &Resample, _: &mut Generator, context: Context<'_>) -> Result<Vec<f64>> {
+        self.coefficients(resample, context)
+    }
+
+    fn centre(&self, _: Context<'_>) -> Result<Vec<f64>> {
+        self.each(|base| Ok(self.problem.coordinates.coefficients(&base.vertex.theta)))
+    }
 }

@@ -1,12 +1,10 @@
 //! The random part of one bootstrap replicate, which all quantiles share.
 
-use crate::context::Context;
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::inference::dependence::{Clusters, count};
-use crate::random::{Generator, stream};
+use crate::random::Generator;
 use rand::RngExt;
 use rand_distr::Exp1;
-use std::ops::Range;
 
 /// A bootstrap method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,13 +41,25 @@ pub struct Plan<'a> {
     pub seed: u64,
 }
 
-pub(super) enum Resample {
+/// What one replicate has drawn.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Resample {
     /// A factor on each row's weight.
     Weights(Vec<f64>),
     /// A uniform number for each row.
     Uniforms(Vec<f64>),
     /// Rows, and a uniform number for each.
     Rows(Vec<usize>, Vec<f64>),
+}
+
+impl Resample {
+    /// The factors on the weights, for a statistic that can only be refitted under those.
+    pub(crate) fn factors(&self) -> Result<&[f64]> {
+        match self {
+            Self::Weights(factors) => Ok(factors),
+            _ => Err(Error::Invalid("This model needs a bootstrap that reweights its rows.".into())),
+        }
+    }
 }
 
 fn uniforms(generator: &mut Generator, len: usize) -> Vec<f64> {
@@ -62,7 +72,7 @@ fn index(generator: &mut Generator, count: usize) -> usize {
 
 impl Plan<'_> {
     /// The rows or clusters to draw from.
-    pub(crate) fn units(&self, rows: usize) -> Result<usize> {
+    pub(super) fn units(&self, rows: usize) -> Result<usize> {
         self.clusters.map_or(Ok(()), |clusters| clusters.validate(rows))?;
         let units = self.clusters.map_or(rows, |clusters| count(clusters.first));
         let block = if let Scheme::Blocks(length) = self.scheme { length } else { 1 };
@@ -100,48 +110,8 @@ impl Plan<'_> {
         }
     }
 
-    /// Whether a replicate is the whole model under other weights.
-    pub(crate) fn reweights(&self) -> bool {
-        matches!(self.scheme, Scheme::Pairs | Scheme::Exponential | Scheme::Blocks(_))
-    }
-
-    /// The `size` results of `refit` for each of the `replicates` in turn. It gets a factor on the weight
-    /// of each of the `rows`.
-    pub(crate) fn each<'c>(
-        &self,
-        rows: usize,
-        replicates: Range<usize>,
-        size: usize,
-        context: Context<'c>,
-        refit: impl Fn(&[f64], Context<'c>) -> Result<Vec<f64>> + Sync,
-    ) -> Result<Vec<f64>> {
-        let units = self.units(rows)?;
-        self.fill(replicates, size, context, |generator, context| {
-            refit(&self.weights(generator, units), context)
-        })
-    }
-
-    /// The `size` results of `draw` for each of the `replicates` in turn, each from its own stream.
-    pub(crate) fn fill<'c>(
-        &self,
-        replicates: Range<usize>,
-        size: usize,
-        context: Context<'c>,
-        draw: impl Fn(&mut Generator, Context<'c>) -> Result<Vec<f64>> + Sync,
-    ) -> Result<Vec<f64>> {
-        let mut draws = crate::memory::zeros(replicates.len() * size)?;
-        // The caller copies the draws once.
-        crate::memory::ensure(draws.len(), 0)?;
-        context.map(draws.chunks_mut(size).zip(replicates), |(target, replicate), context| {
-            target.copy_from_slice(&draw(&mut stream(self.seed, replicate as u64), context)?);
-            context.finish_one();
-            Ok(())
-        })?;
-        Ok(draws)
-    }
-
     /// A factor on each row's weight.
-    pub(crate) fn weights(&self, generator: &mut Generator, units: usize) -> Vec<f64> {
+    fn weights(&self, generator: &mut Generator, units: usize) -> Vec<f64> {
         let factors = self.factors(generator, units, self.size);
         let Some(Clusters { first, second }) = self.clusters else { return factors };
         let others = self.factors(generator, count(second), count(second));

@@ -27,8 +27,8 @@ const PROBES: [u64; 2] = [12, 256];
 const PROBED_ROWS: u64 = 100_000;
 
 /// What all quantiles and all weightings of a problem share.
-pub(crate) struct Frame<'a> {
-    pub factors: &'a Factors,
+pub(crate) struct Frame {
+    pub factors: Arc<Factors>,
     /// The wide coefficients that are no combination of earlier ones.
     pub kept: Vec<usize>,
     /// The change in the wide coefficients per unit of the coordinates in which the walk measures length.
@@ -40,7 +40,7 @@ pub(crate) struct Frame<'a> {
 /// Rows with their fixed effects.
 #[derive(Clone, Copy)]
 struct Panel<'a> {
-    frame: &'a Frame<'a>,
+    frame: &'a Frame,
     factors: &'a Factors,
     rows: &'a Rows,
     /// Whether effects only ever move downhill from where they are. Otherwise each is the best of all.
@@ -75,15 +75,16 @@ pub(crate) struct Minimum {
     pub pivots: usize,
 }
 
-impl<'a> Frame<'a> {
-    pub fn new(rows: &Rows, factors: &'a Factors, context: Context<'_>) -> Result<Self> {
+impl Frame {
+    pub fn new(rows: &Rows, factors: Arc<Factors>, context: Context<'_>) -> Result<Self> {
         let (n, ones) = (rows.len() as f64, vec![1.0; rows.len()]);
         let (kept, root) = factors.within(&rows.z, &ones, context)?.whole_root(context)?;
         let counts = factors.combine(&rows.z, &ones);
         let norm = |i: usize| {
             (1.0 + rows.norm[i].powi(2) + factors.positions(i).map(|j| n / counts[j]).sum::<f64>()).sqrt()
         };
-        Ok(Self { factors, kept, root: root * n.sqrt(), norms: (0..rows.len()).map(norm).collect() })
+        let norms = (0..rows.len()).map(norm).collect();
+        Ok(Self { factors, kept, root: root * n.sqrt(), norms })
     }
 
     /// The point with all wide coefficients zero.
@@ -93,7 +94,7 @@ impl<'a> Frame<'a> {
 
     /// A local minimum of `rows` below `start`; for convex rows, the minimum.
     pub fn solve(&self, rows: &Rows, start: &Start, context: Context<'_>) -> Result<Minimum> {
-        let panel = Panel { frame: self, factors: self.factors, rows, local: !start.effects.is_empty() };
+        let panel = Panel { frame: self, factors: &self.factors, rows, local: !start.effects.is_empty() };
         let (mut keys, mut kinks) = (vec![None; self.factors.main_levels()], Vec::new());
         let values = moved(&self.factors.product(&rows.z, &start.wide), 1.0, &rows.jitter);
         for (number, (key, &effect)) in keys.iter_mut().zip(&start.effects).enumerate() {
