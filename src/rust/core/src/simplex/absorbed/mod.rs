@@ -218,7 +218,7 @@ impl Panel<'_> {
             let end = walk::walk(self, &here, here.reach(self, size), context)?;
             pivots += end.pivots;
             let later = Survey::of(self, end.point.clone(), context)?;
-            let verified = end.ending == Ending::Minimum && later.confirms(self, &end);
+            let verified = end.ending == Ending::Minimum && end.is_confirmed(self, &later);
             let lower = later.objective < here.objective - 1e-14 * here.objective.abs();
             if verified || size >= n && !lower {
                 return Ok(self.on_true_data(end, pivots));

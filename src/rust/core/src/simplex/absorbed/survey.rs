@@ -1,7 +1,6 @@
 //! A pass over all rows, which gives every main level its effect.
 
 use super::level::{OUT, gap, piece_at, slope_on};
-use super::walk::End;
 use super::{Panel, Point};
 use crate::context::Context;
 use crate::error::Result;
@@ -113,15 +112,5 @@ impl Survey {
         } else {
             order_statistic(&mut sampled, rank).max(10.0 * rows.tie)
         }
-    }
-
-    /// Whether this survey of the `end` of a walk agrees with what that walk assumed.
-    pub fn confirms(&self, panel: Panel<'_>, end: &End) -> bool {
-        let same = |(i, (&assumed, &found)): (usize, (&u8, &u8))| {
-            assumed == found
-                || assumed == OUT
-                || slope_on(panel.rows, i, assumed) == slope_on(panel.rows, i, found)
-        };
-        self.point.keys == end.point.keys && end.unwatched.iter().zip(&self.pieces).enumerate().all(same)
     }
 }

@@ -21,6 +21,19 @@ pub(super) struct End {
     pub pivots: usize,
 }
 
+impl End {
+    /// Whether a `survey` of this point agrees with what the walk assumed.
+    pub fn is_confirmed(&self, panel: Panel<'_>, survey: &Survey) -> bool {
+        let same = |(i, (&assumed, &found)): (usize, (&u8, &u8))| {
+            assumed == found
+                || assumed == OUT
+                || slope_on(panel.rows, i, assumed) == slope_on(panel.rows, i, found)
+        };
+        survey.point.keys == self.point.keys
+            && self.unwatched.iter().zip(&survey.pieces).enumerate().all(same)
+    }
+}
+
 /// A row near a kink.
 struct Watched {
     row: usize,
