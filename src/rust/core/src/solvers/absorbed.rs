@@ -2,40 +2,37 @@
 //!
 //! The default descends from the three-step estimate, and tries no other starts.
 
-use super::multistep::threestep::safest;
+use super::multistep::threestep::{Plane, steps};
 use super::shared::probit::Censoring;
 use super::{Fit, Method, Settings, Status};
 use crate::context::Context;
 use crate::error::{Result, require};
-use crate::problem::{ALL_ABSORBED, Data, Order, Problem, Rows, improves};
+use crate::problem::{ALL_ABSORBED, Data, Order, Problem, Rows};
 use crate::simplex::Ending;
 use crate::simplex::absorbed::{Frame, Minimum, Start};
 
-/// The three-step estimate, and the shares of the weight in its second and third step.
-fn three_step(
+impl Plane for Minimum {
+    fn fitted(&self, rows: &Rows) -> (Vec<f64>, f64) {
+        (self.fitted.clone(), rows.tolerance(&self.wide))
+    }
+
+    fn loss(&self, rows: &Rows) -> f64 {
+        self.objective(rows)
+    }
+}
+
+/// The ordinary regression of the `selected` rows. The others among `all` settle the levels that those
+/// leave open, with weights too small to affect the rest.
+fn regress(
     frame: &Frame,
-    rows: &Rows,
-    censoring: &Censoring,
-    [first_trim, second_trim]: [f64; 2],
+    all: &Rows,
+    selected: &Rows,
+    before: Option<&Minimum>,
     context: Context<'_>,
-) -> Result<(Minimum, Vec<f64>)> {
-    let (plain, total) = (rows.without_limits(), |rows: &Rows| rows.weight.iter().sum::<f64>());
-    let fit = |margins: Vec<f64>, trim: f64, tolerance: f64, start: &[f64]| -> Result<_> {
-        let selected = safest(&plain, &margins, trim, tolerance);
-        // The other rows settle the levels that these leave open, with weights too small to affect the rest.
-        let weights = selected.weight.iter().zip(rows.weight.iter()).map(|(own, any)| own.max(1e-9 * any));
-        Ok((
-            frame.solve(&plain.with_weights(weights.collect()), &Start::at(start.to_vec()), context)?,
-            total(&selected) / total(rows),
-        ))
-    };
-    let margins = (0..rows.len()).map(|i| censoring.margin(i, rows.tau)).collect();
-    let (second, first_share) = fit(margins, first_trim, 1e-9, &frame.origin())?;
-    let margins = second.fitted.iter().enumerate().map(|(i, t)| (t - rows.lower[i]).min(rows.upper[i] - t));
-    let (third, second_share) =
-        fit(margins.collect(), second_trim, rows.tolerance(&second.wide), &second.wide)?;
-    let better = improves(third.objective(rows), second.objective(rows));
-    Ok((if better { third } else { second }, vec![first_share, second_share]))
+) -> Result<Minimum> {
+    let weights = selected.weight.iter().zip(all.weight.iter()).map(|(own, any)| own.max(1e-9 * any));
+    let start = before.map_or_else(|| frame.origin(), |before| before.wide.clone());
+    frame.solve(&all.with_weights(weights.collect()), &Start::at(start), context)
 }
 
 /// The effects of the levels of all factors in turn, in the caller's units.
@@ -112,7 +109,9 @@ pub(super) fn fit(
         let (rows, mut details) =
             (problem.at(tau), vec![("redundant", factors.ranges.iter().map(redundant).collect())]);
         let minimum = if let Some(censoring) = &censoring {
-            let (start, shares) = three_step(&frame, &rows, censoring, settings.trim, context)?;
+            let (start, shares) = steps(&rows, censoring, settings.trim, |all, selected, before| {
+                regress(&frame, all, selected, before, context)
+            })?;
             if method == Method::ThreeStep {
                 details.push(("selected", shares));
                 start

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::problem::{Rows, improves};
 use crate::simplex::{self, Vertex, band_size, descend};
 use crate::solvers::shared::pilot::Rung;
+use crate::solvers::shared::probit::Censoring;
 use crate::solvers::{Solution, Task};
 use crate::stats::{order_statistic, weighted_quantile};
 
@@ -36,26 +37,60 @@ pub(crate) fn complete(all: &Rows, selected: &Rows, vertex: Vertex, context: Con
     descend(&selected.with_weights(weights), &vertex, band_size(all, 1.0), context)
 }
 
-/// The estimate on one rung, and the shares of the weight in the second and third step.
-pub(crate) fn estimate(task: &Task<'_>, rung: &Rung, tau: f64) -> Result<(Vertex, Vec<f64>)> {
-    let (rows, context, [first_trim, second_trim]) = (rung.at(tau), task.context, task.settings.trim);
+/// What the steps need to know of a regression, whichever simplex solved it.
+pub(crate) trait Plane {
+    /// The fitted values of `rows`, and the distance within which one counts as lying on a limit.
+    fn fitted(&self, rows: &Rows) -> (Vec<f64>, f64);
+
+    /// Powell's objective on `rows`.
+    fn loss(&self, rows: &Rows) -> f64;
+}
+
+impl Plane for Vertex {
+    fn fitted(&self, rows: &Rows) -> (Vec<f64>, f64) {
+        (rows.z.product(&self.theta), rows.tolerance(&self.theta))
+    }
+
+    fn loss(&self, rows: &Rows) -> f64 {
+        rows.objective(&self.theta)
+    }
+}
+
+/// The better of the second and third step, and the shares of the weight in both. `regress` gets all rows
+/// without their limits, the selected ones among those, and the fit of the step before, if there is one.
+pub(crate) fn steps<P: Plane>(
+    rows: &Rows,
+    censoring: &Censoring,
+    [first_trim, second_trim]: [f64; 2],
+    mut regress: impl FnMut(&Rows, &Rows, Option<&P>) -> Result<P>,
+) -> Result<(P, Vec<f64>)> {
     let plain = rows.without_limits();
-    let censoring = rung.censoring(context)?;
     let margins: Vec<f64> = (0..rows.len()).map(|i| censoring.margin(i, rows.tau)).collect();
     let first = safest(&plain, &margins, first_trim, 1e-9);
-    let second = simplex::solve(&first, &Vertex::at(vec![0.0; rows.columns()]), context)?;
-    let second = complete(&plain, &first, second, context)?;
+    let second = regress(&plain, &first, None)?;
 
-    let mut margins = rows.z.product(&second.theta);
+    let (mut margins, tolerance) = second.fitted(rows);
     margins.iter_mut().enumerate().for_each(|(i, t)| *t = (*t - rows.lower[i]).min(rows.upper[i] - *t));
-    let refined = safest(&plain, &margins, second_trim, rows.tolerance(&second.theta));
-    let third = descend(&refined, &second, band_size(&refined, 1.0), context)?;
-    let third = complete(&plain, &refined, third, context)?;
+    let refined = safest(&plain, &margins, second_trim, tolerance);
+    let third = regress(&plain, &refined, Some(&second))?;
 
     let total = |rows: &Rows| rows.weight.iter().sum::<f64>();
-    let shares = vec![total(&first) / total(&rows), total(&refined) / total(&rows)];
-    let better = improves(rows.objective(&third.theta), rows.objective(&second.theta));
-    Ok((if better { third } else { Vertex { pivots: third.pivots, ..second } }, shares))
+    let shares = vec![total(&first) / total(rows), total(&refined) / total(rows)];
+    Ok((if improves(third.loss(rows), second.loss(rows)) { third } else { second }, shares))
+}
+
+/// The estimate on one rung, and the shares of the weight in the second and third step.
+pub(crate) fn estimate(task: &Task<'_>, rung: &Rung, tau: f64) -> Result<(Vertex, Vec<f64>)> {
+    let (context, mut pivots) = (task.context, 0);
+    let regress = |all: &Rows, selected: &Rows, before: Option<&Vertex>| {
+        let vertex = match before {
+            None => simplex::solve(selected, &Vertex::at(vec![0.0; all.columns()]), context)?,
+            Some(before) => descend(selected, before, band_size(selected, 1.0), context)?,
+        };
+        complete(all, selected, vertex, context).inspect(|vertex| pivots = vertex.pivots)
+    };
+    let (vertex, shares) = steps(&rung.at(tau), rung.censoring(context)?, task.settings.trim, regress)?;
+    Ok((Vertex { pivots, ..vertex }, shares))
 }
 
 pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
