@@ -13,11 +13,13 @@ const SORTED_ROWS: usize = 1 << 16;
 pub(super) struct Layout {
     /// The caller's rows.
     pub rows: usize,
-    merged: Option<Merged>,
+    pub merged: Option<Merged>,
     pub response_sign: f64,
     pub column_signs: Vec<f64>,
     /// A hash of each working row where they are in no canonical order; else empty.
     pub keys: Vec<u32>,
+    /// Per factor, the working number of each level; empty where the levels keep the caller's.
+    pub level_numbers: Vec<Vec<u32>>,
 }
 
 /// The sign of the sum of `terms`, unless it is zero up to rounding.
@@ -48,6 +50,15 @@ fn censoring_sign(data: &Data<'_>) -> Option<f64> {
         .or_else(|| balance(&|i| (data.lower(i).is_finite(), data.upper(i).is_finite())))
 }
 
+impl Data<'_> {
+    /// One or minus one, and the opposite for the mirror image of these data. The side with more censoring
+    /// decides, else the skewness.
+    pub(crate) fn orientation(&self) -> f64 {
+        let responses = || (0..self.rows()).map(|i| self.response(i)).collect::<Vec<f64>>();
+        censoring_sign(self).or_else(|| skew_sign(self, &responses())).unwrap_or(1.0)
+    }
+}
+
 impl Layout {
     pub fn unchanged(data: &Data<'_>) -> Self {
         let response_sign = censoring_sign(data).unwrap_or(1.0);
@@ -57,6 +68,7 @@ impl Layout {
             response_sign,
             column_signs: vec![1.0; data.columns()],
             keys: Vec::new(),
+            level_numbers: Vec::new(),
         }
     }
 
@@ -95,7 +107,7 @@ impl Layout {
     pub fn sorted(data: &Data<'_>, known: Option<Merged>) -> Self {
         let n = data.rows();
         let y: Vec<f64> = (0..n).map(|i| data.response(i)).collect();
-        let sign = censoring_sign(data).or_else(|| skew_sign(data, &y)).unwrap_or(1.0);
+        let sign = data.orientation();
         let mean = weighted_mean(data, &y);
         let deviations: Vec<f64> = (0..n).map(|i| sign * data.weight(i) * (y[i] - mean)).collect();
         let column_signs: Vec<f64> = (0..data.columns())
@@ -147,7 +159,14 @@ impl Layout {
         if let Some(known) = known {
             merged.target = known.target.iter().map(|&first| merged.target[known.source[first]]).collect();
         }
-        Self { rows: n, merged: Some(merged), response_sign: sign, column_signs, keys: Vec::new() }
+        Self {
+            rows: n,
+            merged: Some(merged),
+            response_sign: sign,
+            column_signs,
+            keys: Vec::new(),
+            level_numbers: Vec::new(),
+        }
     }
 
     /// The number of working rows.
@@ -162,6 +181,16 @@ impl Layout {
 
     pub fn source(&self, i: usize) -> usize {
         self.sources().map_or(i, |source| source[i])
+    }
+
+    /// The working number of a `level` of factor number `factor`.
+    pub fn level(&self, factor: usize, level: u32) -> u32 {
+        self.level_numbers.get(factor).map_or(level, |numbers| numbers[level as usize])
+    }
+
+    /// Whether the rows and the levels of fixed effects are in their canonical order.
+    pub fn is_panel(&self) -> bool {
+        !self.level_numbers.is_empty()
     }
 
     /// The working row of each of the caller's rows.

@@ -22,6 +22,12 @@ fn absorb(hash: u64, value: f64) -> u64 {
     (hash.rotate_left(29) ^ (value + 0.0).to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
+/// A hash of two numbers, in which every bit of either affects every bit of the result.
+pub(super) fn mix(hash: u64, value: u64) -> u64 {
+    let spread = |bits: u64| (bits ^ bits >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    spread(spread(spread(hash.wrapping_add(1)) ^ value))
+}
+
 /// A hash of each row, which is the same for its mirror image if `sign` is the opposite.
 pub(super) fn hashes(data: &Data<'_>, sign: f64, context: Context<'_>) -> Result<Vec<u32>> {
     let (mut keys, size) = (vec![0; data.rows()], span(data.columns()));

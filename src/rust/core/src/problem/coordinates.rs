@@ -100,8 +100,10 @@ impl Coordinates {
             })?,
         };
 
-        // A power of two, so that scaling rounds nothing.
-        let unit = spread.log2().round().clamp(-1000.0, 1000.0).exp2();
+        // A power of two rounds nothing. But the walk with fixed effects takes steps of a set length, and
+        // ends in the same minimum only if the working response is the same in all units.
+        let exponent = spread.log2().clamp(-1000.0, 1000.0);
+        let unit = if layout.is_panel() { exponent } else { exponent.round() }.exp2();
         let mut to_coefficients =
             Mat::from_fn(k, k, |i, j| unit * columns[kept[i]].factor * whitening[(i, j)]);
         let mut to_theta = Mat::from_fn(k, k, |i, j| upper[(i, j)] / columns[kept[j]].factor / unit);

@@ -4,7 +4,7 @@
 //! solved for level by level. The levels of the other factors and then the columns of the design
 //! make up the `wide` coefficients, the only ones that any dense matrix has a column for.
 
-use super::data::levels;
+use super::{Layout, levels};
 use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::{Design, Spectrum, add_scaled, apply, root_in_order};
@@ -36,15 +36,18 @@ pub(crate) struct Within {
 }
 
 impl Factors {
-    /// The factors at the rows `source`, which must be sorted by the first.
-    pub(super) fn new(factors: &[&[u32]], source: impl Fn(usize) -> usize) -> Self {
+    /// The factors at the working rows of `layout`, which must be sorted by the first.
+    pub(super) fn new(factors: &[&[u32]], layout: &Layout) -> Self {
+        let working = |factor: usize| {
+            (0..layout.len()).map(move |i| layout.level(factor, factors[factor][layout.source(i)]))
+        };
         let mut starts = vec![0; levels(factors[0]) + 1];
-        factors[0].iter().for_each(|&level| starts[level as usize + 1] += 1);
+        working(0).for_each(|level| starts[level as usize + 1] += 1);
         (1..starts.len()).for_each(|level| starts[level] += starts[level - 1]);
         let (mut others, mut ranges) = (Vec::new(), Vec::<Range<usize>>::new());
-        for codes in &factors[1..] {
+        for (factor, codes) in factors.iter().enumerate().skip(1) {
             let first = ranges.last().map_or(0, |range| range.end);
-            others.push((0..codes.len()).map(|i| first as u32 + codes[source(i)]).collect());
+            others.push(working(factor).map(|level| first as u32 + level).collect());
             ranges.push(first..first + levels(codes));
         }
         Self { starts, others, ranges }
@@ -72,6 +75,13 @@ impl Factors {
     #[inline(always)]
     pub fn positions(&self, i: usize) -> impl Iterator<Item = usize> {
         self.others.iter().map(move |codes| codes[i] as usize)
+    }
+
+    /// For each factor in turn, a number for the level of every row.
+    pub fn codes(&self) -> impl Iterator<Item = Vec<usize>> {
+        let main = (0..self.main_levels()).flat_map(|level| self.members(level).map(move |_| level));
+        let others = self.others.iter().map(|codes| codes.iter().map(|&code| code as usize).collect());
+        std::iter::once(main.collect()).chain(others)
     }
 
     /// Row `i` times the `wide` coefficients.

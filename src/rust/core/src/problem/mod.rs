@@ -6,6 +6,7 @@ mod content;
 mod coordinates;
 mod data;
 mod factors;
+mod panel;
 mod rows;
 mod standardised;
 mod support;
@@ -29,7 +30,7 @@ const JITTER: f64 = 1e-9;
 
 /// What is done about the order of the rows. Solvers of a problem that is not convex can end in
 /// different minima after the slightest change, so fitting must not depend on it.
-/// With fixed effects, the rows are always grouped by level instead.
+/// With fixed effects the rows are always grouped by level.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Order {
     /// They stay as the caller gave them.
@@ -55,8 +56,9 @@ impl Problem {
         data.validate()?;
         crate::memory::ensure(data.working_values(context.threads()), context.threads())?;
         let mut layout = match order {
-            _ if !data.factors.is_empty() => Layout::grouped(data, context)?,
-            Order::Given => Layout::unchanged(data),
+            Order::Given if data.factors.is_empty() => Layout::unchanged(data),
+            Order::Given => Layout::grouped(data, context)?,
+            _ if !data.factors.is_empty() => Layout::panel(data, context)?,
             Order::Sorted => Layout::sorted(data, None),
             Order::Keyed => Layout::canonical(data, context)?,
         };
@@ -95,8 +97,7 @@ impl Problem {
         rows.tie = JITTER * typical_residual(&rows).clamp(1e-3, 1.0);
         let size = layout.response_sign * rows.tie;
         rows.jitter = Arc::new((0..n).map(|i| size * (scatter(0, rows.key(i)) - 0.5)).collect());
-        let factors =
-            (!data.factors.is_empty()).then(|| Arc::new(Factors::new(data.factors, |i| layout.source(i))));
+        let factors = (!data.factors.is_empty()).then(|| Arc::new(Factors::new(data.factors, &layout)));
         Ok(Self { rows, coordinates, factors, layout, weight_unit })
     }
 
@@ -113,6 +114,17 @@ impl Problem {
     /// One value per row of the caller, from one per working row.
     pub fn expand(&self, values: &[f64]) -> Vec<f64> {
         self.layout.expand(values)
+    }
+
+    /// One value per level of each factor of `data` in turn, from those of the working levels.
+    pub fn by_level(&self, data: &Data<'_>, mut values: &[f64]) -> Vec<f64> {
+        let mut ordered = Vec::with_capacity(values.len());
+        for (factor, codes) in data.factors.iter().enumerate() {
+            let count = levels(codes);
+            ordered.extend((0..count as u32).map(|level| values[self.layout.level(factor, level) as usize]));
+            values = &values[count..];
+        }
+        ordered
     }
 
     /// One value per working row, from one per row of the caller.

@@ -74,7 +74,11 @@ impl<'a> Standardised<'a> {
     pub fn new(data: &'a Data<'a>, layout: &'a Layout, context: Context<'_>) -> Result<Self> {
         let context = context.at_most(if data.rows() <= span(data.columns()) { 1 } else { usize::MAX });
         let extents = context.map(0..data.columns(), |column, _| {
-            Some(extent(data.column(column)))
+            // Fixed effects leave no intercept to undo the centre, so it must not depend on repeats or order.
+            let values = data.column(column);
+            let sources = layout.sources().filter(|_| layout.is_panel());
+            let working = sources.map(|sources| sources.iter().map(|&i| values[i]).collect::<Vec<f64>>());
+            Some(extent(working.as_deref().unwrap_or(values)))
                 .filter(|extent| extent.1.is_finite())
                 .ok_or(Error::NotFinite { column })
         })?;

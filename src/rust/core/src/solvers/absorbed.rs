@@ -11,6 +11,9 @@ use crate::problem::{ALL_ABSORBED, Data, Order, Problem, Rows};
 use crate::simplex::Ending;
 use crate::simplex::absorbed::{Frame, Minimum, Start};
 
+/// The name of the detail that holds the effects.
+const EFFECTS: &str = "effects";
+
 impl Plane for Minimum {
     fn fitted(&self, rows: &Rows) -> (Vec<f64>, f64) {
         (self.fitted.clone(), rows.tolerance(&self.wide))
@@ -35,8 +38,8 @@ fn regress(
     frame.solve(&all.with_weights(weights.collect()), &Start::at(start), context)
 }
 
-/// The effects of the levels of all factors in turn, in the caller's units.
-pub(crate) fn effects(problem: &Problem, minimum: &Minimum, coefficients: &[f64]) -> Vec<f64> {
+/// The effects of the working levels of all factors in turn, in the caller's units.
+fn effects(problem: &Problem, minimum: &Minimum, coefficients: &[f64]) -> Vec<f64> {
     let (unit, baseline) = (problem.coordinates.response_unit, problem.coordinates.baseline(coefficients));
     let others = &minimum.wide[..minimum.wide.len() - problem.rows.columns()];
     minimum
@@ -63,7 +66,35 @@ pub(crate) fn slopes(
     ))
 }
 
+/// The walk breaks ties in one direction, so of two data sets that mirror each other it always gets the same.
 pub(super) fn fit(
+    data: &Data<'_>,
+    taus: &[f64],
+    starts: &[f64],
+    method: Method,
+    settings: &Settings,
+    context: Context<'_>,
+) -> Result<Vec<Fit>> {
+    data.validate()?;
+    if data.orientation() < 0.0 {
+        return fit_as_given(data, taus, starts, method, settings, context);
+    }
+    // Unlike a minus sign, this makes no negative zero.
+    let negated = |values: &[f64]| values.iter().map(|value| 0.0 - value).collect::<Vec<f64>>();
+    let mirrored =
+        Data { y: &negated(data.y), lower: &negated(data.upper), upper: &negated(data.lower), ..*data };
+    let taus: Vec<f64> = taus.iter().map(|tau| (1.0 - tau).min(1.0 - f64::EPSILON)).collect();
+    let mut fits = fit_as_given(&mirrored, &taus, &negated(starts), method, settings, context)?;
+    for fit in &mut fits {
+        fit.coefficients = negated(&fit.coefficients);
+        for (_, values) in fit.details.iter_mut().filter(|detail| detail.0 == EFFECTS) {
+            *values = negated(values);
+        }
+    }
+    Ok(fits)
+}
+
+fn fit_as_given(
     data: &Data<'_>,
     taus: &[f64],
     starts: &[f64],
@@ -74,7 +105,7 @@ pub(super) fn fit(
     require(matches!(method, Method::Powell | Method::ThreeStep), || {
         "Fixed effects need the default method or \"threestep\".".into()
     })?;
-    let problem = Problem::new(data, Order::Given, context)?;
+    let problem = Problem::new(data, Order::Sorted, context)?;
     let factors = problem.factors.as_ref().expect("these data have factors");
     let (frame, levels, kept) = (
         Frame::new(&problem.rows, factors.clone(), context)?,
@@ -92,7 +123,7 @@ pub(super) fn fit(
             (0..data.columns()).map(|j| if absorbed.contains(&j) { &zeros } else { data.x[j] }).collect();
         drop(frame);
         drop(problem);
-        let fits = fit(&Data { x: &x, ..*data }, taus, starts, method, settings, context)?;
+        let fits = fit_as_given(&Data { x: &x, ..*data }, taus, starts, method, settings, context)?;
         let note = |mut fit: Fit| {
             fit.details.push(("absorbed", absorbed.iter().map(|&j| j as f64 + 1.0).collect()));
             fit
@@ -127,8 +158,8 @@ pub(super) fn fit(
         };
         let informative = minimum.informative(&rows);
         let (coefficients, undetermined) = slopes(&problem, &frame, &minimum, &informative, context)?;
-        details.push(("effects", effects(&problem, &minimum, &coefficients)));
-        let (count, converged) = (informative.count_active(), minimum.ending == Ending::Minimum);
+        details.push((EFFECTS, problem.by_level(data, &effects(&problem, &minimum, &coefficients))));
+        let (count, converged) = (problem.count(&informative), minimum.ending == Ending::Minimum);
         Ok(Fit {
             coefficients,
             objective: minimum.objective(&rows) * problem.coordinates.response_unit * problem.weight_unit,
