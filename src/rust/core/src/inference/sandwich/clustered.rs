@@ -52,13 +52,34 @@ impl Clusters<'_> {
             return by(self.first);
         }
         let sum = by(self.first)? + by(self.second)?;
-        let mut meat = &sum - by(&self.cells())?;
-        let (k, floor) = (quantiles[0].rows.columns(), if curvatures.is_empty() { 0.0 } else { 0.5 });
-        for first in (0..sum.nrows()).step_by(k) {
-            let own = |matrix: &Mat<f64>| matrix.submatrix(first, first, k, k).to_owned();
-            let raised = Spectrum::of(&own(&sum))?.rescaled_inverse(&own(&meat), |size| size.max(floor))?;
-            meat.submatrix_mut(first, first, k, k).copy_from(own(&sum) * raised * own(&sum));
-        }
-        Ok(meat)
+        let meat = &sum - by(&self.cells())?;
+        let floor = if curvatures.is_empty() { 0.0 } else { 0.5 };
+        raised_by_block(&meat, &sum, floor, quantiles[0].rows.columns())
     }
+}
+
+/// `meat`, raised to at least `floor` times `sum` in every direction.
+fn raised(meat: &Mat<f64>, sum: &Mat<f64>, floor: f64) -> Result<Mat<f64>> {
+    Ok(sum * Spectrum::of(sum)?.rescaled_inverse(meat, |size| size.max(floor))? * sum)
+}
+
+/// The same for the joint matrix of several quantiles with `k` scores each. A quantile's own block must not depend
+/// on which others were fitted, so it is raised alone. The joint matrix is raised as a whole and then stretched to
+/// those blocks, which keeps it positive semidefinite.
+fn raised_by_block(meat: &Mat<f64>, sum: &Mat<f64>, floor: f64, k: usize) -> Result<Mat<f64>> {
+    let mut joint = raised(meat, sum, floor)?;
+    if k == joint.nrows() {
+        return Ok(joint);
+    }
+    for first in (0..joint.nrows()).step_by(k) {
+        let own = |matrix: &Mat<f64>| matrix.submatrix(first, first, k, k).to_owned();
+        let (alone, together) = (raised(&own(meat), &own(sum), floor)?, own(&joint));
+        let stretch =
+            &together * Spectrum::of(&together)?.rescaled_inverse(&alone, |size| size.max(0.0).sqrt())?;
+        let rows = &stretch * joint.subrows(first, k);
+        joint.subrows_mut(first, k).copy_from(&rows);
+        joint.subcols_mut(first, k).copy_from(rows.transpose());
+        joint.submatrix_mut(first, first, k, k).copy_from(&alone);
+    }
+    Ok(joint)
 }
