@@ -54,7 +54,8 @@ impl Pool<'_> {
         Ok(())
     }
 
-    fn quantiles(&self, probs: &[f64], context: Context<'_>) -> Result<Vec<f64>> {
+    /// Where a share falls exactly between two values, a positive `side` takes the upper one and a negative the lower.
+    fn quantiles(&self, probs: &[f64], side: f64, context: Context<'_>) -> Result<Vec<f64>> {
         let (data, offset) = (&self.group.estimates.data, |i: usize| recycled(self.group.offset, i));
         let widen = |(low, high): (f64, f64), y: f64| (low.min(y), high.max(y));
         let (low, high) = (0..data.rows()).map(|i| data.y[i] + offset(i)).fold((f64::MAX, f64::MIN), widen);
@@ -65,8 +66,8 @@ impl Pool<'_> {
             range.zip(values).for_each(|(i, value)| masses[bin(value + offset(i))] += self.weights[i]);
         })?;
         let below = cumulative(masses.iter().copied());
-        let total = below[BINS - 1];
-        let home = |prob: f64| below.partition_point(|&sum| sum < prob * total * (1.0 - 1e-11)).min(BINS - 1);
+        let total = below[BINS - 1] * (1.0 + side * 1e-11);
+        let home = |prob: f64| below.partition_point(|&sum| sum < prob * total).min(BINS - 1);
 
         let (mut wanted, mut members) = (vec![false; BINS], vec![Vec::new(); BINS]);
         probs.iter().for_each(|&prob| wanted[home(prob)] = true);
@@ -79,10 +80,7 @@ impl Pool<'_> {
         })?;
         let exact = |&prob: &f64| {
             let own = home(prob);
-            weighted_quantile(
-                &mut members[own],
-                1.0 - (below[own] - prob * total * (1.0 - 1e-11)) / masses[own],
-            )
+            weighted_quantile(&mut members[own], 1.0 - (below[own] - prob * total) / masses[own])
         };
         Ok(probs.iter().map(exact).collect())
     }
@@ -134,9 +132,11 @@ impl Decomposition<'_> {
         weights: &[Vec<f64>; 2],
         context: Context<'_>,
     ) -> Result<Vec<f64>> {
+        // Data and their mirror image have opposite orientations, so their quantiles mirror each other.
+        let side = self.groups[0].estimates.data.orientation();
         let pool = |(rows, fit): (usize, usize), context| {
             Pool { group: &self.groups[rows], coefficients: coefficients[fit], weights: &weights[rows] }
-                .quantiles(self.probs, context)
+                .quantiles(self.probs, side, context)
         };
         Ok(context.map([(0, 0), (1, 0), (1, 1)].into_iter(), pool)?.concat())
     }
