@@ -6,7 +6,7 @@ mod law;
 pub use kernel::{Bandwidth, Kernel};
 pub(super) use law::ResidualLaw;
 
-use super::Quantile;
+use super::{Dependence, Quantile};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::linalg::scaled;
@@ -15,6 +15,7 @@ use crate::solvers::shared::sparsity::{spreads, within_unit};
 use crate::stats::normal_quantile;
 use rand::RngExt;
 use rand_distr::Beta;
+use std::collections::HashSet;
 
 /// The weight in the density of a row that the fit passes through by construction. Such rows say
 /// nothing about the density, but a small group may have no others nearby.
@@ -67,14 +68,21 @@ fn kernel_weights(quantile: &Quantile, kernel: Kernel, width: f64) -> Vec<f64> {
     quantile.fitted.iter().enumerate().map(weigh).collect()
 }
 
+/// The number of draws among the rows `on_plane`. Rows of one cluster with the same response may be copies of one.
+fn count_draws(quantile: &Quantile, on_plane: &[usize], dependence: Dependence<'_>) -> usize {
+    let Dependence::Clustered(clusters) = dependence else { return on_plane.len() };
+    let draw = |&i: &usize| (clusters.first[i], clusters.second.get(i), quantile.rows.y[i].to_bits());
+    on_plane.iter().map(draw).collect::<HashSet<_>>().len()
+}
+
 /// Discounts the `densities` of as many rows on the fitted plane as there are coefficients, and drops
 /// as many again as there are fixed effects.
-fn discount_interpolated(quantile: &Quantile, densities: &mut [f64]) {
+fn discount_interpolated(quantile: &Quantile, densities: &mut [f64], dependence: Dependence<'_>) {
     let (rows, tolerance) = (&quantile.rows, quantile.rows.tolerance(&quantile.theta));
     let on_plane: Vec<usize> = (0..rows.len())
         .filter(|&i| densities[i] > 0.0 && (rows.y[i] - quantile.fitted[i]).abs() <= tolerance)
         .collect();
-    let (count, k) = (on_plane.len() as f64, rows.columns() as f64);
+    let (count, k) = (count_draws(quantile, &on_plane, dependence) as f64, rows.columns() as f64);
     let counted = (count - quantile.absorbed as f64 - k).max(0.0) + INTERPOLATED * k.min(count);
     on_plane.into_iter().for_each(|i| densities[i] *= counted / count);
 }
@@ -106,6 +114,7 @@ impl Density {
         self,
         quantile: &Quantile,
         unit: f64,
+        dependence: Dependence<'_>,
         context: Context<'_>,
     ) -> Result<Option<(Vec<f64>, f64)>> {
         let (weights, tolerance) = (&quantile.informative.weight, quantile.rows.tolerance(&quantile.theta));
@@ -118,12 +127,13 @@ impl Density {
                 (width > tolerance).then(|| (kernel_weights(quantile, kernel, width), width * unit))
             }
             Self::Robust { kernel, bandwidth, .. } => {
-                let mut general = Self::General(kernel, bandwidth).weights(quantile, unit, context)?;
-                general.iter_mut().for_each(|(each, _)| discount_interpolated(quantile, each));
+                let mut general =
+                    Self::General(kernel, bandwidth).weights(quantile, unit, dependence, context)?;
+                general.iter_mut().for_each(|(each, _)| discount_interpolated(quantile, each, dependence));
                 general
             }
             Self::Homoskedastic(kernel, bandwidth) => {
-                Self::General(kernel, bandwidth).weights(quantile, unit, context)?.and_then(
+                Self::General(kernel, bandwidth).weights(quantile, unit, dependence, context)?.and_then(
                     |(each, width)| common(weights.iter().sum::<f64>() / each.iter().sum::<f64>(), width),
                 )
             }

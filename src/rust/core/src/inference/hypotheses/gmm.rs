@@ -26,12 +26,17 @@ pub fn gmm(
     let restriction = matrix(restriction, k * p)?;
     crate::memory::ensure(8 * (k * p).pow(2), context.threads())?;
     let quantiles: Vec<_> = (0..p).map(|position| estimates.quantile(&problem, position)).collect();
-    let meat = dependence.resolved(&quantiles).meat(&quantiles.iter().collect::<Vec<_>>(), &[], context)?;
+    let meat = dependence.resolved(&problem, &quantiles).meat(
+        &problem,
+        &quantiles.iter().collect::<Vec<_>>(),
+        &[],
+        context,
+    )?;
     let metric = Metric::new(meat.as_ref())?;
 
     let (mut jacobian, mut linearised) = (Mat::zeros(k * p, restriction.ncols()), Vec::new());
     for (position, quantile) in quantiles.iter().enumerate() {
-        let weights = density.weights(quantile, coordinates.response_unit, context)?;
+        let weights = density.weights(quantile, coordinates.response_unit, dependence, context)?;
         let weights = weights.ok_or(Error::Singular("The Jacobian of the moments"))?.0;
         let slope = quantile.rows.z.gram(&weights, context)? * &coordinates.to_theta;
         jacobian.subrows_mut(position * k, k).copy_from(&slope * restriction.subrows(position * k, k));

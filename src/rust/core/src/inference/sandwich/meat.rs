@@ -1,6 +1,7 @@
 //! The joint variance of the scores of several quantiles: the middle of the sandwich.
 
 use super::leverage::Curvature;
+use super::serial::{self, automatic_lag};
 use crate::context::{BLOCK, Context};
 use crate::error::Result;
 use crate::inference::{Dependence, Quantile};
@@ -73,44 +74,6 @@ fn independent(quantiles: &[&Quantile], context: Context<'_>) -> Result<Mat<f64>
     }))
 }
 
-/// Bartlett's weights are those of the mean square of moving sums, which takes one pass.
-fn serial(quantiles: &[&Quantile], lag: usize, context: Context<'_>) -> Result<Mat<f64>> {
-    let (n, mut scores) = (quantiles[0].rows.len(), Scores::new(quantiles));
-    let mut total = vec![0.0; scores.size()];
-    for end in 0..n + lag {
-        context.check()?;
-        if end < n {
-            scores.add_row(&mut total, 1.0, end);
-        }
-        if end > lag {
-            scores.add_row(&mut total, -1.0, end - lag - 1);
-        }
-        scores.add_square(&total);
-    }
-    Ok(scores.finish(1.0 / (lag + 1) as f64))
-}
-
-/// Twice the lag of Andrews (1991), from a first-order autoregression of each score. His lag
-/// minimises the mean squared error, which leaves too much downward bias for intervals.
-fn automatic_lag(quantile: &Quantile) -> usize {
-    let (rows, factors) = (&quantile.rows, quantile.scores());
-    let mut moments = vec![(0.0, 0.0, 0.0); rows.columns()];
-    for (i, factor) in factors.iter().enumerate() {
-        for ((square, product, previous), z) in moments.iter_mut().zip(rows.z.row(i)) {
-            let score = factor * z;
-            (*square, *product, *previous) = (*square + score * score, *product + score * *previous, score);
-        }
-    }
-    let (mut curvature, mut level) = (0.0, 0.0);
-    for (square, product, _) in moments.into_iter().filter(|moments| moments.0 > 0.0) {
-        let rho: f64 = (product / square).clamp(-0.97, 0.97);
-        let spectrum = (square * (1.0 + rho) / (1.0 - rho)).powi(2);
-        curvature += spectrum * (2.0 * rho / (1.0 - rho * rho)).powi(2);
-        level += spectrum;
-    }
-    (2.0 * 1.1447 * (curvature / level * rows.len() as f64).cbrt()) as usize
-}
-
 impl Dependence<'_> {
     /// The clusters, if any, of the working rows of `problem`.
     pub(super) fn clusters_in(self, problem: &Problem) -> Result<[Vec<usize>; 2]> {
@@ -121,15 +84,16 @@ impl Dependence<'_> {
     }
 
     /// The same dependence with its lag fixed, at one value for all `quantiles`.
-    pub(crate) fn resolved(self, quantiles: &[Quantile]) -> Self {
+    pub(crate) fn resolved(self, problem: &Problem, quantiles: &[Quantile]) -> Self {
         let Self::Serial(lag) = self else { return self };
-        let lag = lag.or_else(|| quantiles.iter().map(automatic_lag).max());
+        let lag = lag.or_else(|| quantiles.iter().map(|quantile| automatic_lag(problem, quantile)).max());
         Self::Serial(lag.map(|lag| lag.min(quantiles[0].rows.len() - 1)))
     }
 
     /// With the `curvatures` of the quantiles, clusters are jackknifed.
     pub(crate) fn meat(
         self,
+        problem: &Problem,
         quantiles: &[&Quantile],
         curvatures: &[&Curvature],
         context: Context<'_>,
@@ -137,7 +101,7 @@ impl Dependence<'_> {
         match self {
             Self::Independent => independent(quantiles, context),
             Self::Clustered(clusters) => clusters.meat(quantiles, curvatures, context),
-            Self::Serial(lag) => serial(quantiles, lag.unwrap_or(0), context),
+            Self::Serial(lag) => serial::meat(problem, quantiles, lag.unwrap_or(0), context),
         }
     }
 }

@@ -5,6 +5,7 @@ mod clustered;
 mod leverage;
 mod meat;
 mod robust;
+mod serial;
 
 use super::{Density, Dependence, Estimates, Quantile};
 use crate::context::Context;
@@ -74,7 +75,7 @@ impl Bread {
     ) -> Result<Self> {
         let too_thin = quantile.is_too_thin();
         let (map, unit) = (&problem.coordinates.to_coefficients, problem.coordinates.response_unit);
-        let found = if too_thin { None } else { density.weights(quantile, unit, context)? };
+        let found = if too_thin { None } else { density.weights(quantile, unit, dependence, context)? };
         let (weights, bandwidth) = found.unwrap_or((Vec::new(), f64::NAN));
         if let Some(factors) = problem.factors.as_ref().filter(|_| !weights.is_empty()) {
             absorbed::partial_out(quantile, factors, density, &weights, context)?;
@@ -170,12 +171,13 @@ pub fn covariance(
         Ok((quantile, bread))
     })?;
     let (quantiles, breads): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
-    let dependence = dependence.resolved(&quantiles);
+    let dependence = dependence.resolved(&problem, &quantiles);
     let matrices = context.map(
         quantiles.chunks(together).zip(breads.chunks(together)),
         |(quantiles, breads), context| {
             let curvatures: Vec<_> = breads.iter().flat_map(|bread| &bread.curvature).collect();
-            let mut matrix = dependence.meat(&quantiles.iter().collect::<Vec<_>>(), &curvatures, context)?;
+            let mut matrix =
+                dependence.meat(&problem, &quantiles.iter().collect::<Vec<_>>(), &curvatures, context)?;
             for a in 0..together {
                 context.check()?;
                 for b in 0..=a {
