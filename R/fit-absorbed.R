@@ -8,13 +8,14 @@ absorbed_kind <- function() {
   list(
     label = "a model with fixed effects", notes = describe_effects,
     methods = c("powell", "threestep"), bsmethods = c("xy", "wxy", "block"),
-    se = c("robust", "ker", "boot", "percentile"),
+    se = c("robust", "ker", "hac", "boot", "percentile"),
     refuses = c(
       `The standard error of a prediction` = no_errors, `emmeans()` = no_errors, `The effects package` = no_errors,
       `The GMM test` = "Use type = \"md\".", `crq_decompose()` = "Write the factors before the bar."
     ),
     estimate = solve_absorbed, warn = warn_about_effects, absorbs_intercept = TRUE,
     columns = centre_absorbed, shift = sum_effects,
+    setting = function(object) list(effects = sort(names(object$effect_terms))),
     covariates = function(object) stored_variables(object, effect_variables(object)),
     core = function(object) {
       factors <- effect_factors(object)
@@ -146,7 +147,7 @@ is_nested <- function(inner, outer) {
 describe_effects <- function(object) {
   counts <- object$effect_counts
   factors <- effect_factors(object)
-  is_in_clusters <- function(factor) any(vapply(object[["clusters"]], is_nested, TRUE, inner = factor))
+  is_in_clusters <- function(factor) any(vapply(own_clusters(object), is_nested, TRUE, inner = factor))
   special <- c(
     `wholly censored` = sum(counts$censored), `with a single row` = sum(counts$single),
     # One level of each further factor is always redundant.

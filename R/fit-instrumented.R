@@ -21,7 +21,7 @@ instrumented_kind <- function() {
     estimate = solve_instrumented, warn = warn_about_instruments, columns = with_control,
     covariates = function(object) list(`(control)` = replace(object$first_stage$control, !used_rows(object), 0)),
     core = function(object) list(first_stage = first_stage_data(object, given_columns(object))$core),
-    statistic = "instrumented"
+    statistic = "instrumented", under_clusters = judge_first_stage, setting = function(object) object["instruments"]
   )
 }
 
@@ -42,7 +42,7 @@ solve_instrumented <- function(fit, x, start) {
   check_continuous(first$core$y, paste("The endogenous regressor", code(deparse1(fit$instruments[[2]]))))
   control <- call_core(rust_control, first$core, fit$control["threads"])
   fit$first_stage <- c(
-    first_stage_strength(first$core, first$excluded, lapply(fit[["clusters"]], `[`, used_rows(fit)), fit),
+    first_stage_strength(first, lapply(fit[["clusters"]], `[`, used_rows(fit)), fit),
     list(control = replace(rep(NA_real_, length(fit$y)), used_rows(fit), control))
   )
   fit <- solve_powell(fit, with_control(fit, x, NULL), start)
@@ -52,13 +52,24 @@ solve_instrumented <- function(fit, x, start) {
   fit
 }
 
-# The F `statistic` of the `excluded` instruments in a least-squares first stage, and its `df`. It allows for
-# heteroskedasticity, and for the dimension of `clusters` that has the fewest.
-first_stage_strength <- function(data, excluded, clusters, fit) {
+judge_first_stage <- function(object, codes) {
+  before <- object$first_stage$statistic
+  strength <- first_stage_strength(first_stage_data(object, given_columns(object)), codes, object)
+  object$first_stage[names(strength)] <- strength
+  if (before >= weak_instruments) {
+    warn_if_weak(object)
+  }
+  object
+}
+
+# The F `statistic` of the excluded instruments in a least-squares version of the `first` stage, and its `df`. It allows
+# for heteroskedasticity, and for the `clusters`.
+first_stage_strength <- function(first, clusters, fit) {
+  data <- first$core
   weights <- rep_len(data$weights, length(data$y))
   ols <- stats::lm.wfit(data$x, data$y, weights)
   kept <- ols$qr$pivot[seq_len(ols$rank)]
-  tested <- excluded[kept]
+  tested <- first$excluded[kept]
   if (!any(tested)) {
     abort("instruments", "There is no excluded instrument: `instruments` needs a variable on its right that is not ",
           "in the formula, nor a combination of its terms.")
@@ -69,13 +80,29 @@ first_stage_strength <- function(data, excluded, clusters, fit) {
   }
   bread <- chol2inv(ols$qr$qr[seq_len(ols$rank), seq_len(ols$rank), drop = FALSE])
   influence <- (weights * ols$residuals) * (data$x[, kept, drop = FALSE] %*% bread[, tested, drop = FALSE])
-  correction <- nrow(influence) / max(1, ols$df.residual)
-  if (length(clusters) > 0) {
-    influence <- rowsum(influence, clusters[[which.min(lengths(lapply(clusters, unique)))]])
-    correction <- nrow(influence) / max(1, nrow(influence) - 1)
+  root <- if (length(clusters) == 0) {
+    inverse_root(nrow(influence) / max(1, ols$df.residual) * crossprod(influence))
+  } else {
+    clustered_inverse_root(influence, clusters)
   }
-  scores <- crossprod(inverse_root(correction * crossprod(influence)), ols$coefficients[kept][tested])
+  scores <- crossprod(root, ols$coefficients[kept][tested])
   list(statistic = sum(scores^2) / sum(tested), df = sum(tested))
+}
+
+# inverse_root() of the covariance of the summed `influence`. With two dimensions of `clusters` that is at least the
+# mean of the one-way covariances, as for se = "robust".
+clustered_inverse_root <- function(influence, clusters) {
+  one_way <- function(codes) {
+    sums <- rowsum(influence, codes)
+    nrow(sums) / max(1, nrow(sums) - 1) * crossprod(sums)
+  }
+  root <- inverse_root(Reduce(`+`, lapply(clusters, one_way)))
+  if (length(clusters) == 1) {
+    return(root)
+  }
+  cells <- one_way(cell_codes(clusters[[1]], clusters[[2]]))
+  overlap <- eigen(crossprod(root, cells %*% root), symmetric = TRUE)
+  t(t(root %*% overlap$vectors) / sqrt(pmax(1 - overlap$values, 0.5)))
 }
 
 with_control <- function(object, x, newdata) {
@@ -100,10 +127,13 @@ describe_first_stage <- function(object) {
 
 warn_about_instruments <- function(fit) {
   warn_about_fit(fit)
+  warn_if_weak(fit)
+}
+
+warn_if_weak <- function(fit) {
   if (fit$first_stage$statistic < weak_instruments) {
     warn("weak", "The instruments are weak: their first-stage F statistic is ",
-         format(fit$first_stage$statistic, digits = 2),
-         ", below ", weak_instruments,
+         format(fit$first_stage$statistic, digits = 2), ", below ", weak_instruments,
          ". Estimates can then be badly biased, and intervals too short. Find stronger ones.")
   }
 }

@@ -17,6 +17,8 @@ plain_kind <- function() {
     tau = 0.5,
     methods = fit_methods, bsmethods = c("xy", "bcy", "wxy", "pwy", "error", "block"),
     se = c("robust", "ker", "iid", "order", "nid", "hac", "sigma", "boot", "percentile"),
+    # The methods that end where a replicate's refit would. The draws of the others must be centred on their estimate.
+    refitted = c("powell", "global", "ipol", "brcens", "mbrcens", "efficient"),
     # Tools that it refuses, each with what to use in its place.
     refuses = character(),
     # Adds the coefficients of the columns `x`, and the fields that go with them, to a fit in the making.
@@ -30,6 +32,10 @@ plain_kind <- function() {
     covariates = function(object) NULL,
     # What the core needs beside the design and coefficients, and its name for what a replicate refits.
     core = function(object) NULL, statistic = "coefficients",
+    # The fit with its own diagnostics judged under the clusters with these `codes`, at its rows of positive weight.
+    under_clusters = function(object, codes) object,
+    # What two fits must share, beside their data, for one to be tested against the other.
+    setting = function(object) NULL,
     # The fit at quantiles `tau` that it lacks, and the `tau` and `coefficients` of all quantiles that it holds.
     at = function(object, tau) refit(object, tau),
     process = function(object) list(tau = object$tau, coefficients = coefficient_matrix(object)),
@@ -38,10 +44,13 @@ plain_kind <- function() {
   )
 }
 
+# For each kind, the function that gives its own entries.
+model_kinds <- function() {
+  list(plain = list, absorbed = absorbed_kind, survival = survival_kind, instrumented = instrumented_kind)
+}
+
 kind_of <- function(object) {
-  own <- switch(c(object[["kind"]], "plain")[1],
-    plain = NULL, absorbed = absorbed_kind(), survival = survival_kind(), instrumented = instrumented_kind()
-  )
+  own <- model_kinds()[[c(object[["kind"]], "plain")[1]]]()
   replace(plain_kind(), names(own), own)
 }
 

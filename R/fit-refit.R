@@ -76,11 +76,6 @@ select_columns <- function(values, kept, tau) {
   drop_tau(values)
 }
 
-without_draws <- function(object) {
-  object[c("draws", "boot")] <- NULL
-  structure(object, class = "crq_fit")
-}
-
 refit <- function(object, tau = object$tau, method = object$method, control = object$control) {
   estimate(given_columns(object, lean = TRUE), without_draws(object), tau, method, NULL, as_control(control))
 }
@@ -94,6 +89,7 @@ ignore_censoring <- function(object) {
 
 # The fit without the rows marked `missing`, which join those that na.action dropped.
 refit_without <- function(object, missing, exclude) {
+  object <- without_draws(object)
   omitted <- object$na.action
   positions <- setdiff(seq_len(length(missing) + length(omitted)), omitted)
   omitted <- sort(c(omitted, stats::setNames(positions, rownames(as.matrix(object$residuals)))[missing]))
@@ -105,7 +101,7 @@ refit_without <- function(object, missing, exclude) {
     }
   }
   if (!is.null(object[["clusters"]])) {
-    object$clusters <- lapply(object$clusters, `[`, !missing)
+    object$clusters[] <- lapply(object$clusters, `[`, !missing)
   }
   used <- used_rows(object)
   object$n <- sum(used)

@@ -14,7 +14,7 @@ survival_kind <- function() {
     failure = c("ended early", paste("Such a quantile is near the last that the data identify, and its",
                                                     "standard errors can be too small.")),
     lopsided = FALSE, tau = 1:4 / 5, methods = survival_methods, bsmethods = c("wxy", "xy"),
-    se = c("boot", "percentile"),
+    se = c("boot", "percentile"), refitted = survival_methods, setting = function(object) object["side"],
     refuses = c(
       `crq_check()` = known_limit, `crq_impute()` = known_limit, `crq_decompose()` = known_limit,
       `crq_compare()` = "Use update(fit, method = \"penghuang\").", `logLik()` = no_objective,

@@ -8,23 +8,21 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   # quantreg's name for the only test here.
   options$test <- if (!identical(options[["test"]], "Wald")) options[["test"]]
   # A fit without clusters or draws gets those of the others.
-  clusters <- Find(Negate(is.null), lapply(fits, `[[`, "clusters"))
-  with_clusters <- function(fit) if (is.null(fit[["clusters"]])) add_fields(fit, clusters = clusters) else fit
   options_for <- function(fit) {
-    settings <- Find(Negate(is.null), lapply(fits, `[[`, "boot"))$arguments
+    settings <- boot_arguments(Find(function(one) inherits(one, "crq_boot"), fits))
     if (inherits(fit, "crq_boot") || !is.null(se)) options else utils::modifyList(as.list(settings), options)
   }
   check_comparable(fits)
   if (is_shared(fits, function(fit) names(is_estimated(fit)))) {
     tau <- unique(unlist(lapply(fits, `[[`, "tau")))
-    joined <- with_clusters(if (length(tau) > length(object$tau)) refit(object, tau) else object)
+    joined <- with_shared_clusters(if (length(tau) > length(object$tau)) refit(object, tau) else object, fits)
     return(do.call(crq_tests, c(list(joined, "slopes"), options_for(joined)), quote = TRUE))
   }
   if (!is_shared(fits, function(fit) fit$tau)) {
     abort("test", "Nested fits must have the same `tau`. Refit them, or use crq_select().")
   }
   largest <- which.max(vapply(fits, `[[`, 0, "rank"))
-  fits[[largest]] <- with_clusters(fits[[largest]])
+  fits[[largest]] <- with_shared_clusters(fits[[largest]], fits)
   inference <- do.call(infer, c(fits[largest], options_for(fits[[largest]]), joint = TRUE), quote = TRUE)
   table <- do.call(rbind, lapply(fits[-largest], wald_tests, inference))
   new_tests(table, "Wald tests against the largest model", inference)
@@ -40,7 +38,7 @@ check_comparable <- function(fits) {
     abort("test", "The fits must share their rows, response, limits, weights and offset. ",
           "If missing values differ between them, drop those rows first.")
   }
-  if (!is_shared(fits, function(fit) list(fit[["kind"]], sort(names(fit[["effect_terms"]])), fit[["instruments"]]))) {
+  if (!is_shared(fits, function(fit) kind_of(fit)$setting(fit))) {
     abort("test", "The fits must be of one kind and have the same fixed effects and instruments. To test a factor, ",
           "write it before the bar in the larger model.")
   }
@@ -56,10 +54,9 @@ wald_tests <- function(smaller, inference) {
   }
   big_x <- design(larger)
   small_x <- design(smaller)
-  if (!is.null(larger[["instruments"]])) {
-    # The test is made in the larger model, with its control.
-    small_x[, "(control)"] <- big_x[, "(control)"]
-  }
+  # The test is made in the larger model, with its own values of the columns that no formula gives.
+  added <- setdiff(colnames(small_x), colnames(given_columns(smaller, lean = TRUE)))
+  small_x[, added] <- big_x[, added]
   decomposition <- qr(big_x, tol = 1e-12)
   outside <- colSums(qr.resid(decomposition, small_x)^2) > 1e-14 * colSums(small_x^2)
   if (any(outside) || ncol(small_x) >= ncol(big_x)) {

@@ -90,10 +90,12 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   automatic <- identical(arguments$R, "auto")
   count <- if (automatic) replicates_needed(0, check_positive(accuracy, "accuracy")) else check_replicates(arguments$R)
   check_size(count * length(object$coefficients), "bootstrap draws", "Lower `R`, or take fewer quantiles.")
-  clusters <- resolve_cluster(without_draws(object), arguments$cluster)
-  object <- clusters$object
-  request <- boot_request(object, arguments, clusters$codes, seed)
-  warn_about_clusters(count_clusters(request)[1])
+  arguments <- with_own_blocks(object, arguments)
+  bsmethod <- choose_bsmethod(object, arguments)
+  clusters <- resolve_cluster(without_draws(object), if (bsmethod %in% boot_readers$cluster) arguments$cluster else FALSE)
+  request <- boot_request(clusters$object, bsmethod, arguments, clusters$codes, seed)
+  dependence <- if (bsmethod == "block") block_codes(clusters$object, request$block) else clusters$codes
+  object <- kind_of(object)$under_clusters(clusters$object, dependence)
   task <- list(statistic = kind_of(object)$statistic, data = core_estimates(object), request = request)
 
   run <- function(from, to, cl) as_draws(run_replicates(task, from, to, cl, progress), object, request)
@@ -116,71 +118,12 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   structure(add_fields(object, draws = draws, boot = settings), class = c("crq_boot", "crq_fit"))
 }
 
-check_replicates <- function(count) {
-  check_size(check_count(count, "R", least = 2), "replicates", "Lower `R`.")
-  as.double(count)
-}
-
-# The methods that read each option. Without a `bsmethod`, the first that reads all given options is used.
-boot_readers <- list(
-  bsmethod = c("xy", "bcy", "wxy", "pwy", "error", "block"), cluster = c("xy", "bcy", "wxy"), block = "block",
-  mofn = c("xy", "bcy", "error", "block"), beyond = c("bcy", "pwy")
-)
-
-choose_bsmethod <- function(object, arguments) {
-  given <- Filter(function(name) !is.null(arguments[[name]]) && !isFALSE(arguments[[name]]), names(boot_readers))
-  accepted <- kind_of(object)$bsmethods
-  fitting <- Reduce(intersect, boot_readers[given], union(accepted, boot_readers$bsmethod))
-  bsmethod <- if (is.null(arguments$bsmethod)) c(fitting, accepted)[1] else arguments$bsmethod
-  bsmethod <- check_choice(bsmethod, "bsmethod", boot_readers$bsmethod)
-  check_accepted(object, bsmethod, "bsmethod", "bsmethods")
-  for (name in given) {
-    if (!bsmethod %in% boot_readers[[name]]) {
-      abort("argument", code(name), " has no meaning for bsmethod = ", quoted(bsmethod), ". Use it with bsmethod = ",
-            enumerate(quoted(boot_readers[[name]]), "or"), ".")
-    }
-  }
-  if (!bsmethod %in% boot_readers$cluster) {
-    check_ignored_clusters(object, arguments$cluster, paste("bsmethod =", quoted(bsmethod)))
-  }
-  bsmethod
-}
-
-# What the core needs to draw exponential weights for the rows of `object`, or for the clusters with these `codes`.
-exponential_request <- function(object, codes) {
-  request <- boot_request(object, list(bsmethod = "wxy"), codes)
-  warn_about_clusters(count_clusters(request)[1])
-  request
-}
-
-boot_request <- function(object, arguments, codes, seed = NULL) {
-  bsmethod <- choose_bsmethod(object, arguments)
-  if (length(codes) > 1 && !is.null(arguments$mofn)) {
-    abort("argument", "`mofn` needs a single dimension of clusters. Leave it out.")
-  }
-  units <- if (is.null(codes)) object$n else max(codes[[1]])
-  block <- arguments$block
-  if (bsmethod == "block" && is.null(block)) {
-    lag <- infer_from_density(object, "hac", list(cluster = FALSE), FALSE, FALSE)$lag
-    block <- min(lag + 1, ceiling(units / 2))
-  }
-  fewest <- if (is.null(codes)) min(object$rank + 1, units) else 2
-  request <- list(
-    bsmethod = bsmethod, units = units,
-    block = if (!is.null(block)) check_count(block, "block", most = ceiling(units / 2)),
-    mofn = if (is.null(arguments$mofn)) units else check_count(arguments$mofn, "mofn", fewest, units),
-    beyond = check_number(c(arguments$beyond, 0.25)[1], "beyond", "from 0 to 100", function(x) x >= 0 & x <= 100),
-    threads = object$control$threads, seed = if (is.null(seed)) draw_seed() else seed
-  )
-  c(request, cluster_fields(codes))
-}
-
 # The core's result as a matrix with a column per coefficient of the fit.
 as_draws <- function(result, object, request) {
   estimate <- stacked_coefficients(object)
   estimated <- rep(is_estimated(object), length(object$tau))
   values <- result$values
-  recentred <- !object$method %in% c("powell", "global", "ipol", "brcens", "mbrcens", "efficient", survival_methods)
+  recentred <- !object$method %in% kind_of(object)$refitted
   if (recentred || request$mofn < request$units) {
     centre <- if (recentred) result$centre else estimate[estimated]
     values <- estimate[estimated] + sqrt(request$mofn / request$units) * (values - centre)

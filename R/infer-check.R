@@ -41,7 +41,7 @@ crq_check <- function(object, keep = 0.7, ...) {
     abort("limit", "The fit has no limit to tighten. Give `left` or `right` to crq_fit().")
   }
   options <- Filter(Negate(is.null), list(...))
-  clusters <- resolve_cluster(without_draws(object), options$cluster)
+  clusters <- resolve_dependence(object, options$cluster)
   object <- clusters$object
   request <- c(density_request(object, "robust", options, clusters$codes), true_model = TRUE, joint = TRUE)
   reference <- new_reference(object, count_clusters(request))

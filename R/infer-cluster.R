@@ -1,9 +1,10 @@
-# The clusters that inference uses: those of the `cluster` argument, or else those of the fit.
+# The one place that decides how rows depend on each other: as the `cluster` argument says, or else as the bootstrap
+# of the fit does, or else the fit itself.
 
 # The codes of each dimension at the rows of the fit.
 clusters_at_rows <- function(object, cluster) {
   if (is.null(cluster)) {
-    return(object[["clusters"]])
+    return(own_clusters(object))
   }
   original <- c(object$n_data, length(object$y))[1]
   dimensions <- read_clusters(cluster, object$data, c(original, length(object$y)))
@@ -38,6 +39,20 @@ resolve_cluster <- function(object, cluster) {
   list(object = object, codes = codes)
 }
 
+# The same for a verb that refits the model, whose `object` loses its draws. Such a verb has no moving blocks, so it
+# takes those of a block bootstrap as clusters of consecutive rows.
+resolve_dependence <- function(object, cluster) {
+  block <- object[["boot"]][["block"]]
+  if (is.null(cluster) && !is.null(block)) {
+    return(list(object = without_draws(object), codes = block_codes(object, block)))
+  }
+  resolve_cluster(without_draws(object), cluster)
+}
+
+block_codes <- function(object, block) {
+  if (block > 1) list(blocks = as.integer(ceiling(seq_len(object$n) / block)))
+}
+
 # The fields in which the core, and a bootstrap, hold the `codes`.
 cluster_fields <- function(codes) {
   list(cluster = codes[[1]], second_cluster = if (length(codes) > 1) codes[[2]])
@@ -53,10 +68,15 @@ cluster_label <- function(fields) {
   if (!is.null(counts)) paste0(", ", paste(big(counts), collapse = " and "), " clusters")
 }
 
-# Stops where the fit has clusters that `choice`, such as se = "iid", would ignore.
+# Objects to a `choice`, such as se = "iid", that would ignore the clusters of the fit or of its bootstrap.
 check_ignored_clusters <- function(object, cluster, choice) {
-  if (is.null(cluster) && !is.null(object[["clusters"]])) {
-    abort("cluster", "The fit is clustered by ", enumerate(code(names(object[["clusters"]]))), ", which ", choice,
-          " cannot allow for. Use the default, or add cluster = FALSE.")
+  if (!is.null(cluster) || is.null(own_clusters(object))) {
+    return()
   }
+  consequence <- paste0(", which ", choice, " cannot allow for. Use the default, or add cluster = FALSE.")
+  given <- object[["clusters"]]
+  if (!is.null(given) && is.null(attr(given, "drawn"))) {
+    abort("cluster", "The fit is clustered by ", enumerate(code(names(given))), consequence)
+  }
+  warn("dependence", "The bootstrap of this fit has clusters", consequence)
 }

@@ -58,7 +58,7 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
   check_workers(cl)
   is_column <- !missing(group) && is.name(substitute(group)) && deparse1(substitute(group)) %in% names(object$data)
   groups <- read_group(object, if (is_column) eval(call("~", substitute(group))) else if (!missing(group)) group)
-  clusters <- resolve_cluster(without_draws(object), cluster)
+  clusters <- resolve_dependence(object, cluster)
   object <- clusters$object
   groups$values <- groups$values[match(original_rows(object), groups$rows)]
   fits <- lapply(levels(groups$values), fit_group, object, groups)
@@ -122,7 +122,7 @@ check_clusters_by_group <- function(codes, members) {
   for (name in names(codes)) {
     if (any(tapply(codes[[name]], members, function(own) all(own == own[1])))) {
       abort("cluster", "One of the groups is a single cluster of ", code(name), ", so its error cannot be measured. ",
-            "Use finer clusters.")
+            "Use finer clusters, or cluster = FALSE.")
     }
   }
 }

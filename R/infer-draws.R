@@ -3,12 +3,19 @@
 # The replicates and seed of the bootstrap that a kind of model without a sandwich uses by default.
 default_bootstrap <- list(R = 200, seed = 1)
 
+# The arguments with which a bootstrap was drawn, for drawing another. Its clusters come with the fit.
+boot_arguments <- function(object) {
+  arguments <- object[["boot"]]$arguments
+  if (isFALSE(arguments$cluster)) arguments else arguments[names(arguments) != "cluster"]
+}
+
 # The fit with the draws that `options` ask for. New options for an existing bootstrap replace only what they name.
 with_draws <- function(object, options, by_default) {
   if (inherits(object, "crq_boot") && length(options) == 0) {
     return(object)
   }
-  settings <- if (is.null(options$bsmethod)) object$boot$arguments else object$boot$arguments[c("R", "cluster")]
+  settings <- boot_arguments(object)
+  settings <- if (is.null(options$bsmethod)) settings else settings[c("R", "cluster")]
   settings <- utils::modifyList(list(R = if (by_default) default_bootstrap$R else 500), as.list(settings))
   settings[names(options)] <- options
   # infer() gives the warning on few clusters itself.
@@ -25,7 +32,7 @@ at_quantiles <- function(object, taus) {
   if (inherits(fit, "crq_boot") || !inherits(object, "crq_boot")) {
     return(fit)
   }
-  bootstrap(fit, replace(object$boot$arguments, "R", object$boot$R), seed = object$boot$seed)
+  bootstrap(fit, replace(boot_arguments(object), "R", object$boot$R), seed = object$boot$seed)
 }
 
 infer_from_draws <- function(object, se, joint) {

@@ -62,7 +62,7 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., cluster = NULL, cl 
   check_workers(cl)
   size <- c(object$n_data, length(object$y))[1]
   check_size(m * size, "imputed values", "Lower `m`.")
-  clusters <- resolve_cluster(without_draws(object), cluster)
+  clusters <- resolve_dependence(object, cluster)
   fit <- trusted_quantiles(clusters$object)
   request <- exponential_request(fit, clusters$codes)
   task <- list(statistic = "imputation", data = c(core_estimates(fit), tail = tail), request = request)

@@ -48,3 +48,8 @@ read_clusters <- function(cluster, variables, sizes) {
   }
   Map(check, dimensions, names(dimensions))
 }
+
+# A number for each combination of two vectors of codes.
+cell_codes <- function(first, second) {
+  (first - 1) * as.double(max(second, 1, na.rm = TRUE)) + second
+}

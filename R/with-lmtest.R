@@ -48,7 +48,8 @@ waldtest.crq_fit <- function(object, ..., vcov = NULL, name = NULL) {
     if (is.null(name)) paste(deparse(stats::formula(fit)), collapse = "\n") else name(fit)
   }
   covariance <- function(fit) {
-    inference <- infer_unless_given(if (identical(fit$coefficients, drawn$coefficients)) drawn else fit, vcov, NULL)
+    tested <- if (identical(fit$coefficients, drawn$coefficients)) drawn else fit
+    inference <- infer_unless_given(with_shared_clusters(tested, c(list(drawn), fits)), vcov, NULL)
     inferences[[length(inferences) + 1]] <<- inference
     inference$covariance[is_estimated(fit), is_estimated(fit), drop = FALSE]
   }

@@ -1,0 +1,70 @@
+# From the arguments of a bootstrap to what the core is to draw.
+
+check_replicates <- function(count) {
+  check_size(check_count(count, "R", least = 2), "replicates", "Lower `R`.")
+  as.double(count)
+}
+
+# The methods that read each option. Without a `bsmethod`, the first that reads all given options is used.
+boot_readers <- list(
+  bsmethod = c("xy", "bcy", "wxy", "pwy", "error", "block"), cluster = c("xy", "bcy", "wxy"), block = "block",
+  mofn = c("xy", "bcy", "error", "block"), beyond = c("bcy", "pwy")
+)
+
+choose_bsmethod <- function(object, arguments) {
+  given <- Filter(function(name) !is.null(arguments[[name]]) && !isFALSE(arguments[[name]]), names(boot_readers))
+  accepted <- kind_of(object)$bsmethods
+  fitting <- Reduce(intersect, boot_readers[given], union(accepted, boot_readers$bsmethod))
+  bsmethod <- if (is.null(arguments$bsmethod)) c(fitting, accepted)[1] else arguments$bsmethod
+  bsmethod <- check_choice(bsmethod, "bsmethod", boot_readers$bsmethod)
+  check_accepted(object, bsmethod, "bsmethod", "bsmethods")
+  for (name in given) {
+    if (!bsmethod %in% boot_readers[[name]]) {
+      abort("argument", code(name), " has no meaning for bsmethod = ", quoted(bsmethod), ". Use it with bsmethod = ",
+            enumerate(quoted(boot_readers[[name]]), "or"), ".")
+    }
+  }
+  if (!bsmethod %in% boot_readers$cluster) {
+    check_ignored_clusters(object, arguments$cluster, paste("bsmethod =", quoted(bsmethod)))
+  }
+  bsmethod
+}
+
+# A new bootstrap of a block bootstrap keeps its blocks, unless the `arguments` ask for something else.
+with_own_blocks <- function(object, arguments) {
+  block <- object[["boot"]][["block"]]
+  others <- arguments[c("bsmethod", "cluster", "block", "beyond")]
+  if (is.null(block) || any(lengths(others) > 0)) {
+    return(arguments)
+  }
+  # The clusters of the fit, if it has any, were turned off for those blocks.
+  utils::modifyList(arguments, list(block = block, cluster = FALSE))
+}
+
+# What the core needs to draw exponential weights for the rows of `object`, or for the clusters with these `codes`.
+exponential_request <- function(object, codes) {
+  boot_request(object, "wxy", list(), codes)
+}
+
+boot_request <- function(object, bsmethod, arguments, codes, seed = NULL) {
+  if (length(codes) > 1 && !is.null(arguments$mofn)) {
+    abort("argument", "`mofn` needs a single dimension of clusters. Leave it out.")
+  }
+  units <- if (is.null(codes)) object$n else max(codes[[1]])
+  block <- arguments$block
+  if (bsmethod == "block" && is.null(block)) {
+    lag <- infer_from_density(object, "hac", list(cluster = FALSE), FALSE, FALSE)$lag
+    block <- min(lag + 1, ceiling(units / 2))
+  }
+  fewest <- if (is.null(codes)) min(object$rank + 1, units) else 2
+  request <- list(
+    bsmethod = bsmethod, units = units,
+    block = if (!is.null(block)) check_count(block, "block", most = ceiling(units / 2)),
+    mofn = if (is.null(arguments$mofn)) units else check_count(arguments$mofn, "mofn", fewest, units),
+    beyond = check_number(c(arguments$beyond, 0.25)[1], "beyond", "from 0 to 100", function(x) x >= 0 & x <= 100),
+    threads = object$control$threads, seed = if (is.null(seed)) draw_seed() else seed
+  )
+  request <- c(request, cluster_fields(codes))
+  warn_about_clusters(count_clusters(request)[1])
+  request
+}
