@@ -9,6 +9,9 @@ use crate::inference::{Clusters, Quantile};
 use crate::linalg::Spectrum;
 use faer::Mat;
 
+/// The mean of the variances of two dimensions, as a share of their sum.
+const MEAN: f64 = 0.5;
+
 /// The sum of the outer products of the clusters' scores: those of the jackknife where `curvatures`
 /// has one entry per quantile, and the plain ones times `G / (G - 1)` where it is empty.
 fn one_way(
@@ -53,7 +56,7 @@ impl Clusters<'_> {
         }
         let sum = by(self.first)? + by(self.second)?;
         let meat = &sum - by(&self.cells())?;
-        let floor = if curvatures.is_empty() { 0.0 } else { 0.5 };
+        let floor = if curvatures.is_empty() { 0.0 } else { MEAN };
         raised_by_block(&meat, &sum, floor, quantiles[0].rows.columns())
     }
 }
@@ -64,22 +67,27 @@ fn raised(meat: &Mat<f64>, sum: &Mat<f64>, floor: f64) -> Result<Mat<f64>> {
 }
 
 /// The same for the joint matrix of several quantiles with `k` scores each. A quantile's own block must not depend
-/// on which others were fitted, so it is raised alone. The joint matrix is raised as a whole and then stretched to
-/// those blocks, which keeps it positive semidefinite.
+/// on which others were fitted, so it is raised alone. If the whole is then not positive definite, the correlations
+/// between quantiles come from the joint matrix raised to the mean of the two dimensions.
 fn raised_by_block(meat: &Mat<f64>, sum: &Mat<f64>, floor: f64, k: usize) -> Result<Mat<f64>> {
-    let mut joint = raised(meat, sum, floor)?;
-    if k == joint.nrows() {
-        return Ok(joint);
+    let own = |matrix: &Mat<f64>, first: usize| matrix.submatrix(first, first, k, k).to_owned();
+    let mut separate = meat.clone();
+    for first in (0..meat.nrows()).step_by(k) {
+        let block = raised(&own(meat, first), &own(sum, first), floor)?;
+        separate.submatrix_mut(first, first, k, k).copy_from(block);
     }
-    for first in (0..joint.nrows()).step_by(k) {
-        let own = |matrix: &Mat<f64>| matrix.submatrix(first, first, k, k).to_owned();
-        let (alone, together) = (raised(&own(meat), &own(sum), floor)?, own(&joint));
+    if k == meat.nrows() || Spectrum::of(&separate)?.null.ncols() == 0 {
+        return Ok(separate);
+    }
+    let mut joint = raised(meat, sum, MEAN)?;
+    for first in (0..meat.nrows()).step_by(k) {
+        let (wanted, found) = (own(&separate, first), own(&joint, first));
         let stretch =
-            &together * Spectrum::of(&together)?.rescaled_inverse(&alone, |size| size.max(0.0).sqrt())?;
+            &found * Spectrum::of(&found)?.rescaled_inverse(&wanted, |size| size.max(0.0).sqrt())?;
         let rows = &stretch * joint.subrows(first, k);
         joint.subrows_mut(first, k).copy_from(&rows);
         joint.subcols_mut(first, k).copy_from(rows.transpose());
-        joint.submatrix_mut(first, first, k, k).copy_from(&alone);
+        joint.submatrix_mut(first, first, k, k).copy_from(&wanted);
     }
     Ok(joint)
 }
