@@ -1,43 +1,60 @@
 # The fixed effects of other rows than those of the fit.
 
-# For each factor, the position of each row of `newdata` among the levels of the fit; NA for a new level.
-new_levels <- function(object, newdata, quiet = FALSE) {
-  lacking <- setdiff(names(stored_variables(object, effect_variables(object))), names(newdata))
+# For each factor, the position among the levels of the fit of each row of `newdata`, or else of the fit. It is NA for
+# a new level, with a warning unless `quiet`.
+effect_levels <- function(object, newdata, quiet = FALSE) {
+  factors <- effect_factors(object)
+  if (is.null(newdata)) {
+    return(lapply(factors, as.integer))
+  }
+  by_row <- names(stored_variables(object, effect_variables(object)))
+  lacking <- setdiff(by_row, names(newdata))
   if (length(lacking) > 0) {
     abort("variable", "`newdata` lacks ", enumerate(code(lacking)), ". Add every factor after the bar.")
   }
-  check_effects_by_row(object)
-  variables <- c(as.list(newdata), stored_variables(object, effect_variables(object), constants = TRUE))
-  size <- max(vapply(as.list(newdata), NROW, 0))
-  factors <- evaluate_effects(object$effect_terms, variables, environment(object$terms), size)
-  locate <- function(factor, effects, name) {
-    positions <- match(levels(factor), rownames(as.matrix(effects)))
-    if (anyNA(positions) && !quiet) {
-      warn("level", code(name), " has the new level ", enumerate(quoted(levels(factor)[is.na(positions)])),
+  one <- function(name) {
+    locate <- level_locator(object, name, factors[[name]])
+    check_locator(object, name, factors[[name]], locate)
+    found <- locate(restore_levels(object, as.list(newdata)))
+    if (length(found$new) > 0 && !quiet) {
+      warn("level", code(name), " has the new level ", enumerate(quoted(found$new)),
            ", whose effect is unknown, so those rows are NA.")
     }
-    positions[factor]
+    found$positions
   }
-  Map(locate, factors, object$fixed_effects, names(factors))
+  lapply(stats::setNames(nm = names(factors)), one)
 }
 
-# Stops if a fixed effect such as cut(x, 4) depends on the whole sample, which shows in single rows of the fit.
-check_effects_by_row <- function(object) {
-  computed <- Filter(function(parts) any(vapply(parts, is.call, TRUE)), object$effect_terms)
-  for (name in names(computed)) {
-    used <- unique(unlist(lapply(computed[[name]], all.vars)))
-    by_row <- stored_variables(object, used)
-    own <- object$model[[effect_columns(computed[name])]]
-    repeats <- function(i) {
-      variables <- c(lapply(by_row, `[`, i), stored_variables(object, used, constants = TRUE))
-      identical(levels(evaluate_effects(computed[name], variables, environment(object$terms), 1)[[1]]),
-                as.character(own[i]))
-    }
-    rows <- utils::head(which(!duplicated(own)), 10)
-    if (!tryCatch(all(vapply(rows, repeats, TRUE)), error = function(error) FALSE)) {
-      abort("variable", "The fixed effect ", code(name), " is computed from the whole sample, so new rows would get ",
-            "other levels. Make it a column of the data, and refit.")
-    }
+# A function of new variables that gives their `positions` among the levels of the fixed effect `name`, whose `factor`
+# is that at the rows of the fit, and the labels of the `new` levels. It compares each part of a:b by its values.
+level_locator <- function(object, name, factor) {
+  parts <- object$effect_terms[[name]]
+  home <- environment(object$terms)
+  examples <- object$rows[match(seq_len(nlevels(factor)), as.integer(factor))]
+  known <- lapply(parts, function(part) evaluate_part(part, as.list(object$data), home, object$n_data)[examples])
+  constants <- stored_variables(object, effect_variables(object), constants = TRUE)
+  function(variables) {
+    values <- lapply(parts, evaluate_part, c(variables, constants), home, max(vapply(variables, NROW, 0)))
+    # Each part numbers the known levels and then the new rows.
+    numbers <- Map(function(own, known) c(match_levels(known, known), match_levels(own, known)), values, known)
+    cells <- Reduce(function(first, second) as_codes(cell_codes(first, second)), numbers)
+    positions <- match(cells[-seq_along(examples)], cells[seq_along(examples)], incomparables = NA)
+    unknown <- lapply(values, function(own) as_levels(own[is.na(positions)]))
+    list(positions = positions, new = levels(Reduce(combine_levels, unknown)))
+  }
+}
+
+check_locator <- function(object, name, factor, locate) {
+  parts <- object$effect_terms[[name]]
+  if (!any(vapply(parts, is.call, TRUE))) {
+    return()
+  }
+  attempt <- function(variables) list(level = tryCatch(locate(variables)$positions, error = function(error) NULL))
+  variables <- stored_variables(object, unlist(lapply(parts, all.vars)))
+  probes <- utils::head(which(!duplicated(factor) & !is.na(factor)), 10)
+  if (length(whole_sample_terms(attempt, variables, list(level = as.integer(factor)), probes)) > 0) {
+    abort("variable", "The fixed effect ", code(name), " is computed from the whole sample, so new rows would get ",
+          "other levels. Make it a column of the data, and refit.")
   }
 }
 
@@ -46,9 +63,8 @@ in_censored_level <- function(object, newdata = NULL) {
   if (sum(object[["effect_counts"]]$censored) == 0) {
     return(FALSE)
   }
-  factors <- effect_factors(object)
-  levels <- if (is.null(newdata)) lapply(factors, as.integer) else new_levels(object, newdata, quiet = TRUE)
-  Reduce(`|`, Map(`[`, lapply(factors, is_wholly_censored, object), levels)) %in% TRUE
+  censored <- lapply(effect_factors(object), is_wholly_censored, object)
+  Reduce(`|`, Map(`[`, censored, effect_levels(object, newdata, quiet = TRUE))) %in% TRUE
 }
 
 warn_about_censored_levels <- function(count, values) {
@@ -60,7 +76,7 @@ warn_about_censored_levels <- function(count, values) {
 
 # The sum of each row's effects, with a column per quantile.
 sum_effects <- function(object, newdata) {
-  levels <- if (is.null(newdata)) lapply(effect_factors(object), as.integer) else new_levels(object, newdata)
+  levels <- effect_levels(object, newdata)
   own <- function(effects, positions) unname(as.matrix(effects))[positions, , drop = FALSE]
   total <- Reduce(`+`, Map(own, object$fixed_effects, levels))
   if (!is.null(newdata) && sum(object$effect_counts$redundant) >= length(levels)) {
@@ -109,7 +125,7 @@ centre_absorbed <- function(object, x, newdata) {
   }
   own <- given_columns(object)
   factors <- effect_factors(object)
-  levels <- new_levels(object, newdata, quiet = TRUE)
+  levels <- effect_levels(object, newdata, quiet = TRUE)
   for (term in object$absorbed) {
     f <- Position(function(factor) is_nested(factor, own[, term]), factors)
     if (!is.na(f)) {

@@ -34,11 +34,8 @@ effect_variables <- function(object) {
 
 # The factors at the rows of the fit. Levels that occur only in rows without weight are NA.
 effect_factors <- function(object) {
-  used <- used_rows(object)
-  one <- function(factor) {
-    as_levels(if (all(used)) factor else replace(factor, tabulate(factor[used], nlevels(factor))[factor] == 0, NA))
-  }
-  stats::setNames(lapply(object$model[effect_columns(object$effect_terms)], one), names(object$effect_terms))
+  factors <- lapply(object$model[effect_columns(object$effect_terms)], drop_levels, used_rows(object))
+  stats::setNames(factors, names(object$effect_terms))
 }
 
 largest_first <- function(factors) {

@@ -69,8 +69,10 @@ restore_levels <- function(object, newdata) {
     values <- newdata[[name]]
     known <- levels(object$data[[name]])
     if (is_text(values) && !identical(levels(values), known)) {
-      levels <- union(known, stats::na.omit(as.character(values)))
-      newdata[[name]] <- factor(values, levels, ordered = is.ordered(object$data[[name]]))
+      positions <- match_levels(values, known)
+      text <- ifelse(is.na(positions), as.character(values), known[positions])
+      levels <- union(known, stats::na.omit(text))
+      newdata[[name]] <- factor(text, levels, ordered = is.ordered(object$data[[name]]))
     }
   }
   newdata
@@ -79,15 +81,17 @@ restore_levels <- function(object, newdata) {
 # A variable of new data, in the type and with the levels that it had in the fit.
 conform <- function(values, name, fitted) {
   if (is.factor(fitted)) {
-    unknown <- setdiff(as.character(values), c(levels(fitted), NA))
+    positions <- match_levels(values, levels(fitted))
+    unknown <- setdiff(levels(as_levels(values[is.na(positions)])), NA)
     if (length(unknown) > 0) {
       abort("level", code(name), " has the new level ", enumerate(quoted(unknown)), ". The fit knows only ",
             enumerate(quoted(levels(fitted))), ": recode or drop those rows.")
     }
-    return(factor(as.character(values), levels(fitted), exclude = NULL))
+    return(structure(positions, levels = levels(fitted), class = "factor"))
   }
   shape <- function(column) c(NCOL(column), inherits(column, c("Date", "POSIXct"), which = TRUE) > 0)
-  if (is_text(values) || any(shape(values) != shape(fitted)) || is.logical(fitted) && !all(values %in% c(0, 1, NA))) {
+  is_flag <- function(column) all(unclass(column) == 0 | unclass(column) == 1, na.rm = TRUE)
+  if (is_text(values) || any(shape(values) != shape(fitted)) || is.logical(fitted) && !is_flag(values)) {
     abort("type", code(name), " is ", class(values)[1], " in the new data but was ", class(fitted)[1],
           " in the fit. Convert it.")
   }
@@ -141,12 +145,27 @@ column_sizes <- function(x) {
 stored_variables <- function(object, names, constants = FALSE) {
   variables <- as.list(object$data)[intersect(names, names(object$data))]
   by_row <- vapply(variables, function(values) is.atomic(values) && NROW(values) == object$n_data, TRUE)
-  at_rows <- function(values) if (is.matrix(values)) values[object$rows, , drop = FALSE] else values[object$rows]
-  if (constants) variables[!by_row] else lapply(variables[by_row], at_rows)
+  if (constants) variables[!by_row] else lapply(variables[by_row], rows_of, object$rows)
+}
+
+rows_of <- function(values, rows) {
+  if (length(dim(values)) == 2) values[rows, , drop = FALSE] else values[rows]
+}
+
+# The names of the terms that depend on the whole sample, as cut(x, 4) and x - mean(x) do, so that they cannot be
+# computed for new rows. `evaluate` gets the `variables` at some rows only, each set of `probes` in turn, and returns a
+# list of terms. Such a term then misses its `fitted` values.
+whole_sample_terms <- function(evaluate, variables, fitted, probes) {
+  missed <- function(rows) {
+    values <- suppressWarnings(evaluate(lapply(variables, rows_of, rows)))
+    repeats <- function(name) isTRUE(all.equal(as.vector(values[[name]]), as.vector(rows_of(fitted[[name]], rows))))
+    Filter(Negate(repeats), names(fitted))
+  }
+  unique(unlist(lapply(probes, missed)))
 }
 
 # The limit on one `side` as its expression gives it for `newdata`. NULL if that lacks a variable, or if
-# the expression depends on the whole sample, which shows in single rows of the fit.
+# the expression depends on the whole sample.
 evaluate_limit <- function(object, side, newdata) {
   expression <- object$limit_expressions[[side]]
   by_row <- stored_variables(object, all.vars(expression))
@@ -158,9 +177,11 @@ evaluate_limit <- function(object, side, newdata) {
     values <- eval(expression, make_plain(c(variables, constants), expression), environment(object$terms))
     as_limit(as_numbers(values, code(side)), side)
   }
-  repeats <- function(i) identical(suppressWarnings(evaluate(lapply(by_row, `[`, i))), object[[side]][i])
-  row_wise <- tryCatch(all(vapply(seq_len(min(10, length(object$y))), repeats, TRUE)), error = function(error) FALSE)
-  if (row_wise) evaluate(restore_levels(object, as.list(newdata)[names(by_row)]))
+  probes <- as.list(seq_len(min(10, length(object$y))))
+  attempt <- function(variables) stats::setNames(list(try(evaluate(variables), silent = TRUE)), side)
+  if (length(whole_sample_terms(attempt, by_row, object[side], probes)) == 0) {
+    evaluate(restore_levels(object, as.list(newdata)[names(by_row)]))
+  }
 }
 
 # The limit on one `side` for `n` rows to predict: as `given`, from `newdata`, or the fit's own.

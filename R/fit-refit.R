@@ -97,7 +97,7 @@ refit_without <- function(object, missing, exclude) {
   for (field in c("y", "left", "right", "weights", "offset", "rows", "model", "x", "event")) {
     values <- object[[field]]
     if (NROW(values) == length(missing)) {
-      object[[field]] <- if (is.null(dim(values))) values[!missing] else values[!missing, , drop = FALSE]
+      object[[field]] <- rows_of(values, !missing)
     }
   }
   if (!is.null(object[["clusters"]])) {

@@ -91,7 +91,7 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
 read_group <- function(object, group) {
   name <- if (inherits(group, "formula") && length(group) == 2) deparse1(group[[2]]) else "group"
   if (inherits(group, "formula")) {
-    if (length(group) != 2 || length(split_at(group[[2]], "+")) > 1) {
+    if (length(group) != 2 || length(split_terms(group[[2]])) > 1) {
       abort("group", "`group` must name one variable, as in ~ ethnicity.")
     }
     group <- tryCatch(eval(group[[2]], as.list(object$data), environment(group)), error = function(error) {
@@ -99,13 +99,15 @@ read_group <- function(object, group) {
     })
   }
   size <- c(object$n_data, length(object$y))[1]
-  if (!is.atomic(group) || !length(group) %in% c(size, length(object$y))) {
+  if (!is_label_column(group) || !length(group) %in% c(size, length(object$y))) {
     abort("group", "`group` must be a formula such as ~ ethnicity, or have a value for each of the ",
           counted(size, "row"),
           ", not ", describe(group), ".")
   }
-  values <- if (length(group) == size) group[original_rows(object)] else group
-  values <- as_levels(replace(values, !used_rows(object), NA))
+  values <- as_levels(if (length(group) == size) group[original_rows(object)] else group)
+  # Rows without weight belong to no group, and neither do those of a level NA.
+  is.na(values) <- !used_rows(object) | is.na(levels(values))[values] %in% TRUE
+  values <- drop_levels(values)
   if (nlevels(values) != 2) {
     abort("group", code(name), " has ", counted(nlevels(values), "distinct value"),
           " in the rows of the fit, but a gap needs ",

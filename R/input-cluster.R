@@ -1,7 +1,7 @@
 # The `cluster` argument: from a formula or vectors to a code per row in each dimension.
 
 evaluate_clusters <- function(formula, variables) {
-  parts <- split_at(formula[[length(formula)]], "+")
+  parts <- split_terms(formula[[length(formula)]])
   combines <- function(part) is.call(part) && deparse1(part[[1]]) %in% c("-", "*", "/", ":", "^", "|", "(")
   if (length(formula) != 2 || any(vapply(parts, combines, TRUE))) {
     abort("cluster", "`cluster` must name one or two variables, as in ~ firm or ~ firm + year. ",
@@ -14,13 +14,6 @@ evaluate_clusters <- function(formula, variables) {
     })
   }
   stats::setNames(lapply(parts, evaluate), vapply(parts, deparse1, ""))
-}
-
-# Numbers the distinct `values` in the order in which they appear. Missing values stay missing.
-as_codes <- function(values) {
-  # As doubles, large 64-bit identifiers would run together.
-  values <- if (inherits(values, "integer64") && requireNamespace("bit64")) as.character(values) else plain(values)
-  replace(match(values, unique(values)), is.na(values), NA)
 }
 
 # A named list with the codes of each dimension, whose length must be among `sizes`; NULL for no clusters.
@@ -40,16 +33,11 @@ read_clusters <- function(cluster, variables, sizes) {
           "Of nested ones, keep only the widest.")
   }
   check <- function(values, name) {
-    if (!is.atomic(values) || !length(values) %in% sizes) {
+    if (!is_label_column(values) || !length(values) %in% sizes) {
       abort("cluster", code(name), " must have one value for each of the ", counted(sizes[1], "row"),
             ", or be a formula such as ~ firm, not ", describe(values), ".")
     }
     as_codes(values)
   }
   Map(check, dimensions, names(dimensions))
-}
-
-# A number for each combination of two vectors of codes.
-cell_codes <- function(first, second) {
-  (first - 1) * as.double(max(second, 1, na.rm = TRUE)) + second
 }

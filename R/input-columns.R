@@ -79,6 +79,11 @@ check_weights <- function(weights, label) {
 # `unasked`, levels that look like numbers are refused.
 as_regressor_factor <- function(values, name, unasked) {
   was_text <- is.character(values)
+  if (was_text) {
+    values <- as_utf8(values)
+  } else if (!all(validUTF8(levels(values)))) {
+    levels(values) <- as_utf8(levels(values))
+  }
   if (was_text || any(tabulate(values, nlevels(values)) == 0)) {
     values <- factor(values, exclude = if (anyNA(levels(values))) NULL else NA)
   }

@@ -6,13 +6,49 @@ split_bar <- function(formula) {
   if (is_call_to(side, "|")) list(regressors = side[[2]], effects = side[[3]]) else list(regressors = side)
 }
 
+is_operation <- function(expression, operators) {
+  is.call(expression) && length(expression) == 3 && deparse1(expression[[1]]) %in% operators
+}
+
+# Whether `expression` only joins variables and calls of functions by `+`, `:` and parentheses.
+joins_factors <- function(expression) {
+  if (is_call_to(expression, "(") || is_operation(expression, c("+", ":"))) {
+    return(all(vapply(as.list(expression)[-1], joins_factors, TRUE)))
+  }
+  is.name(expression) || is.call(expression) && grepl("^[[:alpha:].$]", deparse1(expression[[1]]))
+}
+
+# The terms of a sum. As in any formula, parentheses only group them, unless they hold arithmetic.
+split_terms <- function(expression) {
+  one <- function(term) {
+    if (is_call_to(term, "(") && joins_factors(term)) {
+      return(split_terms(term[[2]]))
+    }
+    if (!is_operation(term, ":")) {
+      return(list(term))
+    }
+    crossed <- function(first) lapply(one(term[[3]]), function(second) Reduce(crossing, split_at(second, ":"), first))
+    do.call(c, lapply(one(term[[2]]), crossed))
+  }
+  crossing <- function(first, second) call(":", first, second)
+  unique(do.call(c, lapply(split_at(expression, "+"), one)))
+}
+
+# In a formula (a * b) would mean three factors, but its product merges the cells of a and b at random.
+warn_about_arithmetic <- function(part) {
+  if (is_call_to(part, "(") && is_operation(part[[2]], c("+", "-", "*", "/", "^")) && length(all.vars(part)) > 1) {
+    warn("formula", "After the bar, ", code(deparse1(part)), " is computed as a number, whose values are the levels. ",
+         "If you mean that, write I", deparse1(part), ". For several factors write a + b, and for their cells a:b.")
+  }
+}
+
 # A list with the variables that each factor of `effects` combines, named as they were written.
 read_effects <- function(effects) {
-  terms <- unique(split_at(effects, "+"))
+  terms <- split_terms(effects)
   parts <- lapply(terms, split_at, ":")
   is_special <- function(part) {
     !is.language(part) || identical(part, quote(.)) || is_call_to(part, "offset") ||
-      length(part) == 3 && deparse1(part[[1]]) %in% c("-", "*", "/", "^", "[", "|")
+      is_operation(part, c("-", "*", "/", "^", "[", "|"))
   }
   special <- Find(is_special, unlist(parts))
   if (!is.null(special)) {
@@ -20,43 +56,26 @@ read_effects <- function(effects) {
           "state + year, or combine them as in state:year. An offset goes before the bar, and so does a slope ",
           "for each level, as x:state.")
   }
+  lapply(unlist(parts), warn_about_arithmetic)
   stats::setNames(parts, vapply(terms, deparse1, ""))
 }
 
-# `values` as a factor with only the levels that occur. Unlike factor(), it makes no string for each row.
-as_levels <- function(values) {
-  if (is.factor(values)) {
-    present <- tabulate(values, nlevels(values)) > 0 & !is.na(levels(values))
-    codes <- replace(cumsum(present), !present, NA)[unclass(values)]
-    return(structure(codes, levels = levels(values)[present], class = "factor"))
+# The values of one `part` of a fixed effect, for each of `size` rows.
+evaluate_part <- function(part, variables, home, size) {
+  label <- paste("The fixed effect", code(deparse1(part)))
+  values <- tryCatch(eval(part, variables, home), error = function(error) {
+    abort("variable", label, " could not be evaluated: ", conditionMessage(error), ". Check it against the data.")
+  })
+  if (!is_label_column(values)) {
+    abort("type", label, " must be a factor or a vector of labels, not ", describe(values), ".")
   }
-  values <- if (inherits(values, "integer64") && requireNamespace("bit64")) as.character(values) else plain(values)
-  distinct <- sort(unique(values), method = "radix")
-  labels <- if (is.numeric(distinct)) sprintf("%.16g", distinct) else as.character(distinct)
-  structure(match(values, distinct), levels = labels, class = "factor")
-}
-
-combine_levels <- function(first, second) {
-  cells <- (as.integer(first) - 1) * as.double(nlevels(second)) + as.integer(second) - 1
-  present <- sort(unique(cells))
-  labels <- paste(levels(first)[present %/% nlevels(second) + 1], levels(second)[present %% nlevels(second) + 1],
-                  sep = ":")
-  structure(match(cells, present), levels = labels, class = "factor")
+  check_length(label_values(values), size, label)
 }
 
 # The factors of `effects`, from read_effects(), each with a level for each of `size` rows.
 evaluate_effects <- function(effects, variables, home, size) {
-  evaluate <- function(part) {
-    label <- paste("The fixed effect", code(deparse1(part)))
-    values <- tryCatch(eval(part, variables, home), error = function(error) {
-      abort("variable", label, " could not be evaluated: ", conditionMessage(error), ". Check it against the data.")
-    })
-    if (!is.atomic(values) || NCOL(values) != 1) {
-      abort("type", label, " must be a factor or a vector of labels, not ", describe(values), ".")
-    }
-    as_levels(check_length(values, size, label))
-  }
-  lapply(effects, function(parts) Reduce(combine_levels, lapply(parts, evaluate)))
+  part_levels <- function(part) as_levels(evaluate_part(part, variables, home, size))
+  lapply(effects, function(parts) Reduce(combine_levels, lapply(parts, part_levels)))
 }
 
 # The names of the columns that hold those factors in the model frame.

@@ -17,7 +17,19 @@ collect_variables <- function(formula, data, used) {
   if (!is.null(data) && !is.list(data)) {
     abort("argument", "`data` must be a data frame, not ", describe(data), ".")
   }
-  make_plain(add_variables(as.list(data), formula, environment(formula)), formula, used)
+  variables <- add_variables(as.list(data), formula, environment(formula))
+  labels <- intersect(label_variables(formula), names(variables))
+  variables[labels] <- lapply(variables[labels], label_values)
+  make_plain(variables, formula, used)
+}
+
+# The variables that `formula` uses only to name the levels of a fixed effect.
+label_variables <- function(formula) {
+  sides <- split_bar(formula)
+  parts <- if (!is.null(sides$effects)) unlist(lapply(split_terms(sides$effects), split_at, ":"))
+  named <- vapply(Filter(is.name, parts), as.character, "")
+  computed <- unlist(lapply(c(formula[[2]], sides$regressors, Filter(is.call, parts)), all.vars))
+  setdiff(named, computed)
 }
 
 make_plain <- function(variables, formula, used = all.vars(formula)) {
