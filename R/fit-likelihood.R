@@ -35,8 +35,7 @@ logLik.crq_fit <- function(object, ...) {
 AIC.crq_fit <- function(object, ..., k = 2) {
   k <- check_number(k, "k", "a number", is.finite)
   k <- if (k > 0) k else log(object$n)
-  if (any(vapply(list(...), is.object, TRUE))) {
-    lapply(Filter(function(fit) inherits(fit, "crq_fit"), list(object, ...)), check_one_tau, "A table of criteria")
+  if (compares_models(object, ...)) {
     return(NextMethod(k = k))
   }
   value <- stats::logLik(object, ...)
@@ -46,11 +45,16 @@ AIC.crq_fit <- function(object, ..., k = 2) {
 #' @rdname logLik.crq_fit
 #' @export
 BIC.crq_fit <- function(object, ...) {
-  if (!any(vapply(list(...), is.object, TRUE))) {
-    return(stats::AIC(object, ..., k = 0))
+  if (compares_models(object, ...)) NextMethod() else stats::AIC(object, ..., k = 0)
+}
+
+# Whether further models are among the arguments. Their table has room for one quantile of each.
+compares_models <- function(...) {
+  models <- Filter(is.object, list(...))
+  if (length(models) > 1) {
+    lapply(Filter(function(model) inherits(model, "crq_fit"), models), check_one_tau, "A table of criteria")
   }
-  lapply(Filter(function(fit) inherits(fit, "crq_fit"), list(object, ...)), check_one_tau, "A table of criteria")
-  NextMethod()
+  length(models) > 1
 }
 
 #' @rdname logLik.crq_fit
