@@ -127,8 +127,18 @@ original_rows <- function(object) {
   if (is.null(object$rows)) seq_along(object$y) else object$rows
 }
 
+# The weight of each row of the fit.
+row_weights <- function(object) {
+  if (is.null(object[["weights"]])) rep(1, length(object$y)) else object[["weights"]]
+}
+
 # Weights that average over the rows of the fit.
 averaging_weights <- function(object) {
-  weights <- if (is.null(object[["weights"]])) rep(1, length(object$y)) else object[["weights"]]
+  weights <- row_weights(object)
   weights / sum(weights)
+}
+
+# The sums of `values` by column. Rows without weight may hold missing values.
+weighted_sums <- function(weights, values) {
+  c(crossprod(weights[weights != 0], as.matrix(values)[weights != 0, , drop = FALSE]))
 }

@@ -65,11 +65,16 @@ crq_check <- function(object, keep = 0.7, ...) {
 tightening <- function(fit, shares) {
   latent <- stats::fitted(add_fields(fit, na.action = NULL), "latent")
   margins <- pmin(latent - fit$left, fit$right - latent)
-  margins <- margins[used_rows(fit) & is.finite(margins)]
-  margins <- sort(margins[margins > 1e-9 * max(abs(margins))])
+  limited <- used_rows(fit) & is.finite(margins)
+  inside <- which(limited & margins > 1e-9 * max(abs(margins[limited])))
+  inside <- inside[order(margins[inside])]
+  margins <- margins[inside]
+  weights <- row_weights(fit)[inside]
+  left_over <- 1 - cumsum(weights) / sum(weights)
   # A limit goes midway between two distinct fitted values, so that no row lies on it.
   gaps <- which(diff(margins) > 1e-9 * max(margins, 0))
-  distance <- function(share) mean(margins[gaps[which.min(abs(1 - gaps / length(margins) - share))] + 0:1])
+  # Of two that are equally near the share, rounding must not choose.
+  distance <- function(share) mean(margins[gaps[which.min(round(abs(left_over[gaps] - share), 12))] + 0:1])
   vapply(shares, function(share) if (share == 1 || length(gaps) == 0) 0 else distance(share), 0)
 }
 

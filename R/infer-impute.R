@@ -83,7 +83,7 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., cluster = NULL, cl 
   structure(
     completed, class = c("crq_imputed", "matrix", "array"), trusted = fit$tau, tail = tail, data = fit$data,
     censored = seq_len(size) %in% rows[censored], limits = limits[is.finite(limits)], response = response_label(fit),
-    weights = replace(numeric(size), rows, if (is.null(fit[["weights"]])) 1 else fit[["weights"]])
+    weights = replace(numeric(size), rows, row_weights(fit))
   )
 }
 
@@ -95,14 +95,24 @@ trusted_quantiles <- function(object) {
   }
   tau <- c(if (sides[["left"]]) c(0.01, 0.025), 1:19 / 20, if (sides[["right"]]) c(0.975, 0.99))
   fit <- suppressMessages(without_fit_warnings(refit(object, tau, "powell")), classes = "cqrrs_message")
-  breaks <- cumsum(fit$informative < fit$n / 2 | fit$thin)
-  trusted <- fit$informative >= fit$n / 2 & !fit$thin & breaks == breaks[tau == 0.5]
+  seen <- round(informative_shares(fit), 12) >= 0.5 & !fit$thin
+  breaks <- cumsum(!seen)
+  trusted <- seen & breaks == breaks[tau == 0.5]
   if (!trusted[tau == 0.5] || diff(range(tau[trusted])) < 0.29) {
     abort("imputation", "Censoring is too heavy to impute: ",
-          round(100 * sum(fit$censored[c("left", "right")]) / fit$n),
-          "% of the ", counted(fit$n, "row"),
-          " are censored, and too few quantiles around the median are seen in half of ",
-          "them. The values would be guesses. Report quantiles that the data do identify instead.")
+          round(100 * sum(averaging_weights(fit)[censored_side(fit) != 0])), "% of the ", counted(fit$n, "row"),
+          " are censored, and too few quantiles around the median are seen in half of them. ",
+          "The values would be guesses. Report quantiles that the data do identify instead.")
   }
   crq_select(fit, tau[trusted])
+}
+
+# The share of the weight that is informative, at each quantile.
+informative_shares <- function(fit) {
+  if (is.null(fit[["weights"]])) {
+    return(fit$informative / fit$n)
+  }
+  margin <- 1e-9 * spread_of(fit$y[used_rows(fit)])
+  inside <- fit$fitted.values > fit$left + margin & fit$fitted.values < fit$right - margin
+  weighted_sums(averaging_weights(fit), inside)
 }

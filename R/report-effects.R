@@ -129,11 +129,6 @@ check_movable_terms <- function(object, sample) {
   }
 }
 
-# Rows without weight may hold missing values.
-weighted_sums <- function(weights, values) {
-  c(crossprod(weights[weights != 0], as.matrix(values)[weights != 0, , drop = FALSE]))
-}
-
 latent_effect <- function(inference, change) {
   weights <- averaging_weights(inference$object) / change$step
   combination <- crossprod(weights, change$high$x - change$low$x)

@@ -33,7 +33,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
   columns <- c(Value = "estimate", `Std. Error` = "std.error", `t value` = "statistic", `Pr(>|t|)` = "p.value",
                if (!is.null(level)) c(`Lower Bd` = "conf.low", `Upper Bd` = "conf.high"))
   kind <- kind_of(object)
-  means <- unname(colMeans(as.matrix(object$fitted.values), na.rm = TRUE))
+  means <- mean_quantiles(object)
   terms <- names(is_estimated(object))
   df <- coefficient_df(inference)
   one <- function(j) {
@@ -53,6 +53,12 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
   }
   summaries <- stats::setNames(lapply(seq_along(object$tau), one), tau_labels(object$tau))
   if (length(summaries) == 1) summaries[[1]] else structure(summaries, class = "summary.crq_fits")
+}
+
+# The mean of the fitted values at each quantile.
+mean_quantiles <- function(object) {
+  fitted <- as.matrix(object$fitted.values)
+  if (is.null(object[["weights"]])) unname(colMeans(fitted)) else weighted_sums(averaging_weights(object), fitted)
 }
 
 # A row per quantile and term.
