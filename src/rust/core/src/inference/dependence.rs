@@ -1,7 +1,7 @@
 //! How the rows of a sample depend on each other.
 
 use crate::error::{Result, require};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// How rows depend on each other.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -27,6 +27,15 @@ pub struct Clusters<'a> {
 /// The number of clusters in one dimension.
 pub(super) fn count(clusters: &[usize]) -> usize {
     clusters.iter().max().map_or(0, |last| last + 1)
+}
+
+impl Dependence<'_> {
+    /// The number of draws among the `chosen` rows. Rows of one cluster with the same response may be copies of one.
+    pub(super) fn count_draws(self, responses: &[f64], chosen: &[usize]) -> usize {
+        let Self::Clustered(clusters) = self else { return chosen.len() };
+        let draw = |&i: &usize| (clusters.first[i], clusters.second.get(i), responses[i].to_bits());
+        chosen.iter().map(draw).collect::<HashSet<_>>().len()
+    }
 }
 
 impl Clusters<'_> {

@@ -15,7 +15,6 @@ use crate::solvers::shared::sparsity::{spreads, within_unit};
 use crate::stats::normal_quantile;
 use rand::RngExt;
 use rand_distr::Beta;
-use std::collections::HashSet;
 
 /// The weight in the density of a row that the fit passes through by construction. Such rows say
 /// nothing about the density, but a small group may have no others nearby.
@@ -68,13 +67,6 @@ fn kernel_weights(quantile: &Quantile, kernel: Kernel, width: f64) -> Vec<f64> {
     quantile.fitted.iter().enumerate().map(weigh).collect()
 }
 
-/// The number of draws among the rows `on_plane`. Rows of one cluster with the same response may be copies of one.
-fn count_draws(quantile: &Quantile, on_plane: &[usize], dependence: Dependence<'_>) -> usize {
-    let Dependence::Clustered(clusters) = dependence else { return on_plane.len() };
-    let draw = |&i: &usize| (clusters.first[i], clusters.second.get(i), quantile.rows.y[i].to_bits());
-    on_plane.iter().map(draw).collect::<HashSet<_>>().len()
-}
-
 /// Discounts the `densities` of as many rows on the fitted plane as there are coefficients, and drops
 /// as many again as there are fixed effects.
 fn discount_interpolated(quantile: &Quantile, densities: &mut [f64], dependence: Dependence<'_>) {
@@ -82,7 +74,7 @@ fn discount_interpolated(quantile: &Quantile, densities: &mut [f64], dependence:
     let on_plane: Vec<usize> = (0..rows.len())
         .filter(|&i| densities[i] > 0.0 && (rows.y[i] - quantile.fitted[i]).abs() <= tolerance)
         .collect();
-    let (count, k) = (count_draws(quantile, &on_plane, dependence) as f64, rows.columns() as f64);
+    let (count, k) = (dependence.count_draws(&rows.y, &on_plane) as f64, rows.columns() as f64);
     let counted = (count - quantile.absorbed as f64 - k).max(0.0) + INTERPOLATED * k.min(count);
     on_plane.into_iter().for_each(|i| densities[i] *= counted / count);
 }

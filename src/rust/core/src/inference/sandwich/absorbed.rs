@@ -5,7 +5,7 @@
 
 use crate::context::Context;
 use crate::error::Result;
-use crate::inference::{Density, Quantile};
+use crate::inference::{Density, Dependence, Quantile};
 use crate::linalg::add_scaled;
 use crate::problem::{Factors, Problem};
 use std::sync::Arc;
@@ -22,10 +22,12 @@ pub(super) fn partial_out(
     factors: &Factors,
     density: Density,
     densities: &[f64],
+    dependence: Dependence<'_>,
     context: Context<'_>,
 ) -> Result<()> {
     let (informative, total) = (&quantile.informative.weight, densities.iter().sum::<f64>());
-    let typical = total / densities.iter().filter(|&&density| density > 0.0).count().max(1) as f64;
+    let near: Vec<usize> = (0..densities.len()).filter(|&i| densities[i] > 0.0).collect();
+    let typical = total / dependence.count_draws(&quantile.rows.y, &near).max(1) as f64;
     let prior = typical * if matches!(density, Density::Robust { .. }) { PRIOR_ROWS } else { 1e-11 };
     let (mut weights, mean) = (densities.to_vec(), total / informative.iter().sum::<f64>());
     for (level, sum) in factors.totals(informative).into_iter().enumerate().filter(|entry| entry.1 > 0.0) {

@@ -78,7 +78,7 @@ impl Bread {
         let found = if too_thin { None } else { density.weights(quantile, unit, dependence, context)? };
         let (weights, bandwidth) = found.unwrap_or((Vec::new(), f64::NAN));
         if let Some(factors) = problem.factors.as_ref().filter(|_| !weights.is_empty()) {
-            absorbed::partial_out(quantile, factors, density, &weights, context)?;
+            absorbed::partial_out(quantile, factors, density, &weights, dependence, context)?;
         }
         let z = &quantile.rows.z;
         let slope = z.gram_of_few(&weights, context)?;
