@@ -7,6 +7,14 @@ most_futures <- 100
 # The most replicates in one job for a cluster. After an interrupt, a worker still finishes its job.
 most_per_job <- 250
 
+# The seconds to wait for a worker that should be idle.
+worker_patience <- 10
+
+out_of_step <- paste(
+  "A worker of `cl` does not answer, as can happen after an interrupt or if it is no longer alive. The cluster must be",
+  "restarted: call parallel::stopCluster(cl), then parallel::makeCluster()."
+)
+
 # On a worker: the task whose replicates it is drawing.
 worker_state <- new.env()
 
@@ -34,6 +42,11 @@ hold_task <- function(task) {
   NULL
 }
 
+# Unlike anything drawn from R's generator, this differs between two calls after the same seed.
+new_token <- function() {
+  basename(tempfile())
+}
+
 split_range <- function(from, to, count) {
   ends <- round(seq(from - 1, to, length.out = min(count, to - from + 1) + 1))
   Map(c, ends[-length(ends)] + 1, ends[-1])
@@ -51,11 +64,13 @@ run_replicates <- function(task, from, to, cl, progress) {
 }
 
 run_workers <- function(task, from, to, cl) {
-  # Unlike anything drawn from R's generator, this differs between two calls after the same seed.
-  task$token <- basename(tempfile())
+  task$token <- new_token()
   failed <- function(error) {
+    if (inherits(error, "cqrrs_error_worker")) {
+      stop(error)
+    }
     abort("worker", "A worker failed during the bootstrap: ", conditionMessage(error), "\nCheck that every worker is ",
-          "alive, has enough memory and has cqrrs installed. Then start the workers again.")
+          "alive, has enough memory and has cqrrs installed. Then restart the cluster.")
   }
   parts <- tryCatch(if (identical(cl, "future")) run_futures(task, from, to) else run_cluster(task, from, to, cl),
                     error = failed)
@@ -65,24 +80,49 @@ run_workers <- function(task, from, to, cl) {
   parts
 }
 
-# Reads past the answers that a cluster still holds from a call that was interrupted.
-discard_old_answers <- function(cl, token) {
-  for (i in seq_along(cl)) {
-    answer <- tryCatch(parallel::clusterCall(cl[i], identity, token)[[1]], error = function(error) NULL)
-    while (!identical(answer, token) && inherits(cl[[i]]$con, "sockconn")) {
-      answer <- unserialize(cl[[i]]$con)$value
-    }
+# Whether the cluster `worker`, of one node, is in step again after reading past the answers that it still held from a
+# call that was cut short. It is not if it stays busy, or if the cut fell within a message.
+catch_up <- function(worker) {
+  connection <- worker[[1]]$con
+  if (!inherits(connection, "sockconn")) {
+    return(TRUE)
   }
+  token <- new_token()
+  exchange <- function() {
+    timeout <- socketTimeout(connection, worker_patience)
+    on.exit(socketTimeout(connection, timeout))
+    # An old answer can be an error, which is raised here.
+    answer <- tryCatch(parallel::clusterCall(worker, identity, token)[[1]], error = function(error) NULL)
+    while (!identical(answer, token)) {
+      answer <- unserialize(connection)$value
+    }
+    TRUE
+  }
+  tryCatch(exchange(), error = function(error) FALSE)
+}
+
+is_in_step <- function(cl) {
+  is.na(Position(function(i) !catch_up(cl[i]), seq_along(cl)))
 }
 
 run_cluster <- function(task, from, to, cl) {
-  discard_old_answers(cl, task$token)
+  if (!is_in_step(cl)) {
+    abort("worker", out_of_step)
+  }
+  # After an interrupt, the user's own next call to the cluster would get our answers.
+  on.exit(release_workers(cl))
   parallel::clusterCall(cl, hold_task, task)
+  jobs <- split_range(from, to, max(length(cl), ceiling((to - from) / most_per_job)))
   # Unlike clusterApply(), this waits for all workers at once, and so sees at once when one dies.
-  parts <- parallel::clusterApplyLB(cl, split_range(from, to, max(length(cl), ceiling((to - from) / most_per_job))),
-                                    run_on_worker)
-  parallel::clusterCall(cl, hold_task, NULL)
-  parts
+  parallel::clusterApplyLB(cl, jobs, run_on_worker)
+}
+
+release_workers <- function(cl) {
+  if (is_in_step(cl)) {
+    try(parallel::clusterCall(cl, hold_task, NULL), silent = TRUE)
+  } else {
+    inform("worker", out_of_step)
+  }
 }
 
 run_futures <- function(task, from, to) {
