@@ -27,7 +27,8 @@ infer_from_density <- function(object, se, options, joint, scores) {
   object <- clusters$object
   request <- density_request(object, se, options, clusters$codes)
   estimates <- core_estimates(object)
-  result <- call_core(rust_covariance, estimates, c(request, joint = joint, scores = scores))
+  factors <- if (se == "robust") noisy_factors(object)
+  result <- core_covariance(estimates, c(request, joint = joint, scores = scores), factors)
 
   estimated <- is_estimated(object)
   quantiles <- seq_along(object$tau)

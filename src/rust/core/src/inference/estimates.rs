@@ -71,7 +71,7 @@ impl Estimates<'_> {
         let mut rows = problem.at(self.taus[position]);
         rows.tie += problem.coordinates.rounding(coefficients);
         if let Some(densities) = self.densities.chunks(n).nth(position) {
-            rows = rows.reweighted(densities);
+            rows = rows.reweighted(&problem.gather(densities));
         }
         if let Some(limits) = self.limits.get(position) {
             [rows.lower, rows.upper] = limits.map(|limits| {
