@@ -12,7 +12,7 @@ use crate::simplex::Ending;
 use crate::simplex::absorbed::{Frame, Minimum, Start};
 
 /// The name of the detail that holds the effects.
-const EFFECTS: &str = "effects";
+pub(super) const EFFECTS: &str = "effects";
 
 impl Plane for Minimum {
     fn fitted(&self, rows: &Rows) -> (Vec<f64>, f64) {
@@ -66,35 +66,7 @@ pub(crate) fn slopes(
     ))
 }
 
-/// The walk breaks ties in one direction, so of two data sets that mirror each other it always gets the same.
 pub(super) fn fit(
-    data: &Data<'_>,
-    taus: &[f64],
-    starts: &[f64],
-    method: Method,
-    settings: &Settings,
-    context: Context<'_>,
-) -> Result<Vec<Fit>> {
-    data.validate()?;
-    if data.orientation() < 0.0 {
-        return fit_as_given(data, taus, starts, method, settings, context);
-    }
-    // Unlike a minus sign, this makes no negative zero.
-    let negated = |values: &[f64]| values.iter().map(|value| 0.0 - value).collect::<Vec<f64>>();
-    let mirrored =
-        Data { y: &negated(data.y), lower: &negated(data.upper), upper: &negated(data.lower), ..*data };
-    let taus: Vec<f64> = taus.iter().map(|tau| (1.0 - tau).min(1.0 - f64::EPSILON)).collect();
-    let mut fits = fit_as_given(&mirrored, &taus, &negated(starts), method, settings, context)?;
-    for fit in &mut fits {
-        fit.coefficients = negated(&fit.coefficients);
-        for (_, values) in fit.details.iter_mut().filter(|detail| detail.0 == EFFECTS) {
-            *values = negated(values);
-        }
-    }
-    Ok(fits)
-}
-
-fn fit_as_given(
     data: &Data<'_>,
     taus: &[f64],
     starts: &[f64],
@@ -123,7 +95,7 @@ fn fit_as_given(
             (0..data.columns()).map(|j| if absorbed.contains(&j) { &zeros } else { data.x[j] }).collect();
         drop(frame);
         drop(problem);
-        let fits = fit_as_given(&Data { x: &x, ..*data }, taus, starts, method, settings, context)?;
+        let fits = fit(&Data { x: &x, ..*data }, taus, starts, method, settings, context)?;
         let note = |mut fit: Fit| {
             fit.details.push(("absorbed", absorbed.iter().map(|&j| j as f64 + 1.0).collect()));
             fit

@@ -4,6 +4,7 @@ pub(crate) mod absorbed;
 mod default;
 pub mod first_stage;
 mod global;
+mod mirror;
 mod multistep;
 mod published;
 mod settings;
@@ -95,6 +96,14 @@ impl Task<'_> {
     }
 }
 
+impl Method {
+    /// Whether it is meant for data of any size, and so knows rows by their keys alone. These methods also
+    /// have no settings or details that depend on the sign of the response.
+    fn is_keyed(self) -> bool {
+        matches!(self, Self::Powell | Self::ThreeStep | Self::Efficient)
+    }
+}
+
 /// Checks that each quantile lies strictly between zero and one.
 pub(crate) fn validate_quantiles(taus: &[f64]) -> Result<()> {
     require(!taus.is_empty() && taus.iter().all(|&tau| tau > 0.0 && tau < 1.0), || {
@@ -122,10 +131,27 @@ pub fn fit(
         )
     })?;
     if !data.factors.is_empty() {
-        return absorbed::fit(data, taus, starts, method, settings, context);
+        let solve = |data: &Data<'_>, taus: &[f64], starts: &[f64]| {
+            absorbed::fit(data, taus, starts, method, settings, context)
+        };
+        return mirror::oriented(data, taus, starts, solve);
     }
-    let keyed = matches!(method, Method::Powell | Method::ThreeStep | Method::Efficient);
-    let problem = Problem::new(data, if keyed { Order::Keyed } else { Order::Sorted }, context)?;
+    let solve = |data: &Data<'_>, taus: &[f64], starts: &[f64]| {
+        fit_plain(data, taus, starts, method, settings, context)
+    };
+    if method.is_keyed() { mirror::oriented(data, taus, starts, solve) } else { solve(data, taus, starts) }
+}
+
+fn fit_plain(
+    data: &Data<'_>,
+    taus: &[f64],
+    starts: &[f64],
+    method: Method,
+    settings: &Settings,
+    context: Context<'_>,
+) -> Result<Vec<Fit>> {
+    let (k, order) = (data.columns(), if method.is_keyed() { Order::Keyed } else { Order::Sorted });
+    let problem = Problem::new(data, order, context)?;
     // The density weights of every quantile are kept, and the caller copies them.
     let kept = if method == Method::Efficient { 2 * data.rows() } else { 8 * k };
     crate::memory::ensure(
