@@ -8,11 +8,16 @@ use super::{Fit, Method, Settings, Status};
 use crate::context::Context;
 use crate::error::{Result, require};
 use crate::problem::{ALL_ABSORBED, Data, Order, Problem, Rows};
+use crate::random::scatter;
 use crate::simplex::Ending;
 use crate::simplex::absorbed::{Frame, Minimum, Start};
 
 /// The name of the detail that holds the effects.
 pub(super) const EFFECTS: &str = "effects";
+
+/// With dummies a regression often has many solutions, and rounding would choose among them. Weights that are
+/// uneven by this share leave one.
+const UNEVEN: f64 = 1e-5;
 
 impl Plane for Minimum {
     fn fitted(&self, rows: &Rows) -> (Vec<f64>, f64) {
@@ -33,9 +38,9 @@ fn regress(
     before: Option<&Minimum>,
     context: Context<'_>,
 ) -> Result<Minimum> {
-    let weights = selected.weight.iter().zip(all.weight.iter()).map(|(own, any)| own.max(1e-9 * any));
+    let weigh = |i: usize| selected.weight[i].max(1e-9 * all.weight[i]) * (1.0 + UNEVEN * scatter(3, i));
     let start = before.map_or_else(|| frame.origin(), |before| before.wide.clone());
-    frame.solve(&all.with_weights(weights.collect()), &Start::at(start), context)
+    frame.solve(&all.with_weights((0..all.len()).map(weigh).collect()), &Start::at(start), context)
 }
 
 /// The effects of the working levels of all factors in turn, in the caller's units.
