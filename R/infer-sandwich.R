@@ -23,7 +23,7 @@ density_request <- function(object, se, options, codes) {
 }
 
 infer_from_density <- function(object, se, options, joint, scores) {
-  clusters <- resolve_cluster(object, options$cluster)
+  clusters <- resolve_cluster(object, if ("cluster" %in% se_kinds[[se]]$options) options$cluster else FALSE)
   object <- clusters$object
   request <- density_request(object, se, options, clusters$codes)
   estimates <- core_estimates(object)
