@@ -1,0 +1,157 @@
+# The table of invariants: a row for each kind of model, a column for each verb. test-invariants.R runs it.
+
+# Firms share their regressor `v`, their group and part of their error. Rows of a hidden type weigh more, respond
+# more to `x` and spread further, so that a result which forgets the clusters or the weights is far off.
+invariant_data <- function(seed = 1, firms = 40, size = 10) {
+  withr::local_seed(seed)
+  n <- firms * size
+  firm <- rep(seq_len(firms), size)
+  heavy <- runif(n) < 0.3
+  shared <- rnorm(n)
+  data <- data.frame(
+    firm, site = sample(letters[1:5], n, TRUE), group = c("old", "young")[1 + firm %% 2], v = rnorm(firms)[firm],
+    z = rnorm(n), w = ifelse(heavy, 5, sample(2, n, TRUE))
+  )
+  data$x <- data$z + 0.5 * shared
+  error <- rnorm(firms, sd = 1.2)[firm] + 0.3 * shared + rnorm(n, sd = 0.4 + 0.8 * heavy)
+  data$latent <- (0.5 + 0.5 * heavy) * data$x + 0.4 * data$v + 0.3 * (data$site == "b") + error
+  data$limit <- 2
+  data$exit <- runif(n, 0, 8)
+  data
+}
+
+# The response of `data` as it is seen from above, or from below if `data` is mirrored.
+with_known_limit <- function(formula, data, ...) {
+  side <- if (isTRUE(attr(data, "mirrored"))) "left" else "right"
+  data$y <- if (side == "left") pmax(data$latent, data$limit) else pmin(data$latent, data$limit)
+  do.call(crq_fit, c(list(formula, 1:3 / 4, data, ...), stats::setNames(list(data$limit[1]), side)), quote = TRUE)
+}
+
+with_random_limit <- function(formula, data, ...) {
+  side <- if (isTRUE(attr(data, "mirrored"))) "left" else "right"
+  data$event <- (data$latent < data$exit) == (side == "right")
+  data$y <- ifelse(data$event, data$latent, data$exit)
+  formula[[2]] <- call("Surv", quote(y), quote(event), type = side)
+  do.call(crq_fit, list(formula, 1:3 / 4, data, ..., grid = 1:19 / 20), quote = TRUE)
+}
+
+# For each kind: how to `fit` it, and the verbs that it `refuses`. A verb that a release has answered stays answered.
+invariant_kinds <- list(
+  plain = list(fit = function(...) with_known_limit(y ~ x + v + site, ...)),
+  absorbed = list(fit = function(...) with_known_limit(y ~ x + v | site, ...), refuses = "crq_decompose"),
+  survival = list(
+    fit = function(...) with_random_limit(y ~ x + v + site, ...),
+    refuses = c("crq_check", "crq_impute", "crq_decompose")
+  ),
+  instrumented = list(
+    fit = function(...) {
+      with_known_limit(y ~ x + v + site, ..., instruments = x ~ z, control = crq_control(control_stage = "ols"))
+    },
+    refuses = c("crq_check", "crq_impute", "crq_decompose")
+  )
+)
+
+invariant_replicates <- 60
+
+# The rows of the slopes of `x` and `v`, from values for each term at each quantile in turn.
+of_slopes <- function(values, fit) {
+  terms <- rownames(coef(fit))
+  matrix(values, length(terms))[match(c("x", "v"), terms), ]
+}
+
+# Each verb gives any of these, as matrices with a column per quantile:
+# - `estimate`, in the units and with the sign of the response;
+# - `spread`, a standard error in those units, whose last row clusters must widen;
+# - `statistic`, of a test, which has no units;
+# - `drawn`, an estimate that is itself random.
+invariant_verbs <- list(
+  vcov = function(fit, ...) list(spread = of_slopes(errors_of(fit, ...), fit)),
+  summary = function(fit, ...) {
+    summaries <- summary(fit, ...)
+    column <- function(name) of_slopes(sapply(coef(summaries), function(table) table[, name]), fit)
+    list(estimate = rbind(column("Value"), sapply(summaries, `[[`, "mean_quantile")), spread = column("Std. Error"))
+  },
+  confint = function(fit, ...) {
+    ends <- confint(fit, level = 0.9, ...)
+    list(estimate = of_slopes(rowMeans(ends), fit), spread = of_slopes(ends[, 2] - ends[, 1], fit))
+  },
+  crq_boot = function(fit, ...) {
+    draws <- crq_boot(fit, invariant_replicates, ...)$draws
+    list(spread = of_slopes(apply(draws, 2, sd, na.rm = TRUE), fit))
+  },
+  crq_tests = function(fit, ...) {
+    test <- crq_tests(fit, "slopes", terms = c("x", "v"), ...)
+    list(statistic = matrix(c(test$statistic, test$p.value)))
+  },
+  crq_check = function(fit, ...) {
+    check <- crq_check(fit, ...)
+    path <- attr(check, "path")
+    path <- path[path$term %in% c("x", "v") & path$keep == 0.7, ]
+    list(estimate = matrix(path$estimate, 2), spread = matrix(path$std.error, 2), statistic = rbind(check$statistic))
+  },
+  crq_effects = function(fit, ...) {
+    effects <- crq_effects(fit, c("x", "v"), scale = "observed", ...)
+    list(estimate = t(matrix(effects$estimate, 3)), spread = t(matrix(effects$std.error, 3)))
+  },
+  predict = function(fit, ...) {
+    rows <- data.frame(x = c(4, 0), v = 2, site = fit$data$site[which.max(fit$data$z)])
+    # Fixed effects have no standard errors, and so neither have their predictions.
+    errors <- tryCatch(predict(fit, rows, se.fit = TRUE, ...)$se.fit, cqrrs_error_unsupported = function(error) NULL)
+    Filter(length, list(estimate = rbind(predict(fit, rows), predict(fit, rows, "latent")), spread = errors))
+  },
+  crq_impute = function(fit, ...) {
+    imputed <- crq_impute(fit, 20, ...)
+    weights <- attr(imputed, "weights") * attr(imputed, "censored")
+    list(drawn = matrix(mean(crossprod(weights, imputed - attr(imputed, "limits"))) / sum(weights)))
+  },
+  crq_decompose = function(fit, ...) {
+    gap <- crq_decompose(fit, ~group, c(0.3, 0.5, 0.7), R = 20, ...)
+    list(estimate = t(matrix(gap$estimate, 3)), spread = t(matrix(gap$std.error, 3)))
+  }
+)
+
+# Changes to the data, and the `unit` of the response that each brings.
+invariant_changes <- list(
+  `the scale of the weights` = list(change = function(data) transform(data, w = 0.37 * w)),
+  `the units of the response` = list(unit = 7.3, change = function(data) {
+    data[c("latent", "limit", "exit")] <- 7.3 * data[c("latent", "limit", "exit")]
+    data
+  }),
+  `mirroring the response` = list(unit = -1, change = function(data) {
+    data[c("latent", "limit", "exit")] <- -data[c("latent", "limit", "exit")]
+    structure(data, mirrored = TRUE)
+  }),
+  `the labels of levels and clusters` = list(change = function(data) {
+    withr::local_seed(1)
+    transform(data, firm = sample(1e6, max(firm))[firm] / 7, site = paste0("\u00e9", site), group = toupper(group))
+  }),
+  `the order of the rows` = list(moves_rows = TRUE, change = function(data) {
+    data[withr::with_seed(1, sample(nrow(data))), ]
+  }),
+  `repeated rows in place of weights` = list(moves_rows = TRUE, change = function(data) {
+    transform(data[rep(seq_len(nrow(data)), data$w), ], w = 1)
+  }),
+  `copies of each row within its cluster` = list(moves_rows = TRUE, change = function(data) {
+    data[rep(seq_len(nrow(data)), 2), ]
+  })
+)
+
+# The fit of one `kind`, with or without draws. `to_fit` and `to_boot` are the clusters that each is given.
+invariant_fit <- function(kind, bootstrapped, data, to_fit = ~firm, to_boot = NULL) {
+  fit <- quietly(kind$fit(data, weights = data$w, cluster = to_fit))
+  if (bootstrapped) withr::with_seed(1, quietly(crq_boot(fit, invariant_replicates, cluster = to_boot))) else fit
+}
+
+run_verb <- function(verb, fit, ...) {
+  withr::with_seed(1, quietly(invariant_verbs[[verb]](fit, ...)))
+}
+
+# The `result` of a verb in the units of the original response, of which the changed one has `unit`.
+in_original_units <- function(result, unit) {
+  scales <- c(estimate = unit, drawn = unit, spread = abs(unit), statistic = 1)
+  restore <- function(values, scale) {
+    columns <- if (unit < 0) rev(seq_len(ncol(values))) else seq_len(ncol(values))
+    unname(values)[, columns, drop = FALSE] / scale
+  }
+  Map(restore, result, scales[names(result)])
+}

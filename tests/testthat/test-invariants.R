@@ -1,0 +1,125 @@
+# What must hold for every kind of model and every verb; helper-invariants.R has the table.
+
+data <- invariant_data()
+
+# How far a resampled result may move. With the same resamples, some refits still end in neighbouring minima. Moving
+# rows changes the resamples of a seed, and copying them the bandwidth too.
+monte_carlo_error <- c(same_resamples = 0.05, others = 0.2)
+
+test_that("every kind of model is in the table", {
+  expect_setequal(names(invariant_kinds), names(model_kinds()))
+  for (name in names(invariant_kinds)) {
+    fit <- invariant_fit(invariant_kinds[[name]], FALSE, data)
+    expect_identical(c(fit[["kind"]], "plain")[1], name)
+  }
+})
+
+expect_unchanged <- function(actual, expected, change, resampled, label) {
+  actual <- in_original_units(actual, c(change$unit, 1)[1])
+  expected <- in_original_units(expected, 1)
+  expect_true(all(is.finite(unlist(expected))), label = label)
+  expect_equal(actual$estimate, expected$estimate, tolerance = 1e-7, label = label)
+  if (!isTRUE(change$moves_rows)) {
+    tolerance <- if (resampled) monte_carlo_error[["same_resamples"]] else 1e-6
+    return(expect_equal(actual, expected, tolerance = tolerance, label = label))
+  }
+  for (part in intersect(c("spread", "drawn"), names(expected))) {
+    expect_lt(abs(log(mean(actual[[part]] / expected[[part]]))), monte_carlo_error[["others"]], label = label)
+  }
+}
+
+expect_clusters_count <- function(clustered, independent, label) {
+  if (is.null(clustered$spread)) {
+    return(expect_false(isTRUE(all.equal(clustered, independent, tolerance = 1e-3)), label = label))
+  }
+  ratios <- clustered$spread / independent$spread
+  expect_gt(mean(ratios[nrow(ratios), ]), 1.25, label = label)
+}
+
+test_row <- function(name, bootstrapped) {
+  kind <- invariant_kinds[[name]]
+  row <- paste0(name, if (bootstrapped) ", bootstrapped")
+  fit <- invariant_fit(kind, bootstrapped, data)
+  verbs <- stats::setNames(nm = setdiff(names(invariant_verbs), kind$refuses))
+  results <- lapply(verbs, run_verb, fit)
+
+  test_that(paste0(row, ": a verb that is not answered is refused with a remedy"), {
+    expect_true(all(lengths(results) > 0))
+    for (verb in kind$refuses) {
+      expect_refusal(run_verb(verb, fit), "unsupported", verb, "is not available")
+    }
+  })
+
+  test_that(paste0(row, ": clusters count the same whether given to the fit, the bootstrap or the verb"), {
+    without <- invariant_fit(kind, bootstrapped, data, to_fit = NULL)
+    to_boot <- if (bootstrapped) invariant_fit(kind, TRUE, data, to_fit = NULL, to_boot = ~firm)
+    for (verb in verbs) {
+      expect_equal(run_verb(verb, without, cluster = ~firm), results[[verb]], label = verb)
+      if (bootstrapped) {
+        expect_equal(run_verb(verb, to_boot), results[[verb]], label = verb)
+      }
+      independent <- run_verb(verb, without)
+      expect_equal(run_verb(verb, if (bootstrapped) to_boot else fit, cluster = FALSE), independent, label = verb)
+      if (!identical(names(independent), "estimate")) {
+        expect_clusters_count(results[[verb]], independent, verb)
+      }
+    }
+  })
+
+  for (what in names(invariant_changes)) {
+    test_that(paste0(row, ": ", what, " changes nothing else"), {
+      change <- invariant_changes[[what]]
+      changed <- invariant_fit(kind, bootstrapped, change$change(data))
+      for (verb in verbs) {
+        resampled <- bootstrapped || verb %in% c("crq_boot", "crq_impute")
+        expect_unchanged(run_verb(verb, changed), results[[verb]], change, resampled, verb)
+      }
+    })
+  }
+}
+
+skip_on_cran()
+skip_if_not_installed("survival")
+for (name in names(invariant_kinds)) {
+  test_row(name, bootstrapped = FALSE)
+  test_row(name, bootstrapped = TRUE)
+}
+
+test_that("weights count in every verb, so that their invariants can fail", {
+  for (kind in invariant_kinds) {
+    fits <- lapply(list(data, transform(data, w = 1)), invariant_fit, kind = kind, bootstrapped = FALSE)
+    for (verb in setdiff(c("summary", "crq_check", "crq_effects", "predict", "crq_decompose"), kind$refuses)) {
+      estimates <- lapply(fits, function(fit) run_verb(verb, fit)$estimate)
+      expect_gt(max(abs(estimates[[1]] - estimates[[2]])), 0.02, label = verb)
+    }
+  }
+})
+
+test_that("copies of each row within its cluster leave the mean standard error within 15%", {
+  for (kind in invariant_kinds[c("plain", "absorbed")]) {
+    for (copies in c(2, 5)) {
+      errors <- sapply(1:8, function(seed) {
+        once <- invariant_data(seed, size = 4)
+        both <- list(once, once[rep(seq_len(nrow(once)), copies), ])
+        sapply(both, function(data) mean(run_verb("vcov", invariant_fit(kind, FALSE, data))$spread))
+      })
+      expect_lt(abs(mean(errors[2, ]) / mean(errors[1, ]) - 1), 0.15)
+    }
+  }
+})
+
+test_that("a factor after the bar gives what its dummies give", {
+  # The two can end in neighbouring minima: estimates may differ by half a standard error, and standard
+  # errors by 15% on average.
+  for (bootstrapped in c(FALSE, TRUE)) {
+    fits <- lapply(invariant_kinds[c("absorbed", "plain")], invariant_fit, bootstrapped, data)
+    for (verb in setdiff(names(invariant_verbs), invariant_kinds$absorbed$refuses)) {
+      bar <- run_verb(verb, fits$absorbed)
+      dummies <- run_verb(verb, fits$plain)
+      expect_lte(max(0, abs(bar$estimate - dummies$estimate)), 0.5 * max(0, dummies$spread), label = verb)
+      for (part in intersect(c("spread", "drawn", if (verb == "crq_tests") "statistic"), names(bar))) {
+        expect_lt(abs(mean(bar[[part]] / dummies[[part]]) - 1), 0.15, label = verb)
+      }
+    }
+  }
+})
