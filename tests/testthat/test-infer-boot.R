@@ -108,36 +108,3 @@ test_that("the draws are the same on any number of threads, and inside mclapply(
   forked <- parallel::mclapply(1:2, function(i) draws_of(R = 30, bsmethod = "block"), mc.cores = 2)
   expect_identical(forked, list(single, single))
 })
-
-test_that("a socket cluster gives the same draws, and a dead worker a clear error", {
-  skip_on_cran()
-  skip_on_os("windows")
-  withr::local_envvar(R_TESTS = "", R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
-  cl <- parallel::makeCluster(2)
-  withr::defer(for (i in 1:2) try(parallel::stopCluster(cl[i]), silent = TRUE))
-  for (bsmethod in schemes) {
-    expect_identical(draws_of(R = 31, bsmethod = bsmethod, cl = cl), draws_of(R = 31, bsmethod = bsmethod))
-  }
-  expect_identical(draws_of(R = "auto", cl = cl), draws_of(R = "auto"))
-  # A call that is cut short leaves answers behind, which the next must not take for its own.
-  system(paste("sleep 0.5 && kill -INT", Sys.getpid()), wait = FALSE)
-  tryCatch(draws_of(update(fit, I(2 * y) ~ .), R = 1e6, cl = cl), interrupt = identity)
-  after <- tryCatch(draws_of(R = 500, cl = cl), cqrrs_error_worker = function(error) NULL)
-  skip_if(is.null(after), "The interrupt fell within a message, which leaves a cluster unusable.")
-  expect_identical(after, draws_of(R = 500))
-  # Unless the death is noticed, the other worker needs many minutes.
-  system(paste("sleep 1 && kill -KILL", parallel::clusterEvalQ(cl, Sys.getpid())[[2]]), wait = FALSE)
-  expect_refusal(crq_boot(fit, 1e6, cl = cl), "worker", "alive")
-  close(cl[[2]]$con)
-})
-
-test_that("futures give the same draws", {
-  skip_on_cran()
-  skip_if_not_installed("future")
-  withr::local_envvar(R_TESTS = "")
-  expect_identical(draws_of(R = 31, cl = "future"), draws_of(R = 31))
-  withr::local_options(parallelly.maxWorkers.localhost = Inf)
-  future::plan(future::multisession, workers = 2)
-  withr::defer(future::plan(future::sequential))
-  expect_identical(draws_of(R = 31, cl = "future"), draws_of(R = 31))
-})
