@@ -60,3 +60,16 @@ test_that("two-way variances are never negative", {
     expect_true(all(by("ker", cluster = cells) >= 0))
   }
 })
+
+test_that("a two-way covariance is positive semidefinite across quantiles, and keeps each quantile's own", {
+  process <- update(plain, tau = 4:9 / 10)
+  for (seed in 1:6) {
+    cells <- withr::with_seed(seed, data.frame(a = sample(10, 1200, TRUE), b = sample(12, 1200, TRUE)))
+    for (se in c("robust", "ker")) {
+      joint <- quietly(vcov(process, se, cluster = cells))
+      expect_gt(min(eigen(joint)$values), -1e-12 * max(joint))
+      expect_values(joint[3:4, 3:4], quietly(vcov(crq_select(process, 0.5), se, cluster = cells)))
+    }
+    expect_gt(quietly(crq_tests(process, "slopes", cluster = cells))$p.value, 0.001)
+  }
+})
