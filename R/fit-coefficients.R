@@ -88,14 +88,6 @@ check_one_tau <- function(object, tool) {
   }
 }
 
-in_package <- function(frame, packages) {
-  environmentName(topenv(frame)) %in% packages
-}
-
-is_called_by <- function(package) {
-  any(vapply(sys.frames(), in_package, TRUE, package))
-}
-
 # The same as check_one_tau(), only if `package` is among the callers.
 refuse_several <- function(object, package) {
   if (length(object$tau) > 1 && is_called_by(package)) {

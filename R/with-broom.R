@@ -59,7 +59,7 @@ tidy.crq_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = 
     table[columns] <- exp(table[columns])
   }
   # broom.helpers and gtsummary keep quantiles apart as they do the outcomes of a multinomial model.
-  if (length(inference$object$tau) > 1 && is_called_by("broom.helpers")) {
+  if (length(inference$object$tau) > 1 && runs_under("broom.helpers")) {
     table$y.level <- paste("tau =", number(table$tau))
   }
   as_tidy(table)

@@ -96,9 +96,12 @@ predict_leniently <- function(object, data, level, arguments) {
 }
 
 #' @exportS3Method insight::get_predicted
-get_predicted.crq_fit <- function(x, data = NULL, predict = "expectation", ci = dynGet("ci.lvl", NULL), ...) {
+get_predicted.crq_fit <- function(x, data = NULL, predict = "expectation", ci = NULL, ...) {
   # Early releases of ggeffects call this, and pass on neither their level nor their covariance.
-  if (!is.null(dynGet("vcov.fun", NULL))) {
+  if (missing(ci)) {
+    ci <- caller_argument("ggeffects", "ci.lvl")
+  }
+  if (!is.null(caller_argument("ggeffects", "vcov.fun"))) {
     abort("argument", "`vcov.fun` does not reach this model. Give `se` or `cluster` in its place.")
   }
   check_choice(predict, "predict", c("expectation", "link", "response"))

@@ -20,7 +20,7 @@ sanitize_model_specific.crq_fit <- function(model, vcov = NULL, calling_function
   options <- intersect(...names(), c("se", se_options))
   check_unused(length(options), options, "Give the covariance as `vcov = vcov(fit, ...)`, or as `vcov = ~ id`.")
   if (is.null(model[["clamped"]])) {
-    model$clamped <- identical(dynGet("type", NULL), "response")
+    model$clamped <- identical(caller_argument("marginaleffects", "type"), "response")
     if (model$clamped && !identical(calling_function, "predictions") && !isFALSE(vcov)) {
       warn("se", "On the response scale, numerical derivatives fail for rows at the limit, so these standard errors ",
            "can be far off. Use crq_effects(scale = \"observed\").")

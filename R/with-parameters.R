@@ -34,7 +34,7 @@ label_quantiles <- function(table, tau) {
     return(cbind(table, Component = labels))
   }
   # Unless its `shape` groups the terms, modelsummary needs a name of its own for each row.
-  if (is.null(dynGet("shape", NULL)$group_name)) {
+  if (is.null(caller_argument("modelsummary", "shape")$group_name)) {
     table$Parameter <- paste0(table$Parameter, " [", labels, "]")
   }
   # It turns names to lower case, and would take `tau` for Kendall's.

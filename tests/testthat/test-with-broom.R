@@ -40,6 +40,9 @@ test_that("mice pools one quantile by Rubin's rules, and refuses to mix several"
   expect_values(pooled$estimate, rowMeans(estimates))
   expect_values(pooled$std.error^2, rowMeans(sapply(fits$analyses, errors_of)^2) + 4 / 3 * apply(estimates, 1, var))
   expect_error(mice::pool(with(imputed, crq_fit(y ~ x, c(0.5, 0.75), left = 0))), "crq_select")
+  # The user's own call mixes nothing, although mice runs it.
+  tables <- with(imputed, generics::tidy(crq_fit(y ~ x, c(0.5, 0.75), left = 0)))
+  expect_identical(tables$analyses[[1]]$tau, rep(c(0.5, 0.75), each = 2))
 })
 
 test_that("no argument that would change the numbers is ignored in silence", {

@@ -16,3 +16,12 @@ test_that("predictions are the latent ones, at the quantile and with the cluster
   table <- as.data.frame(ggeffects::ggpredict(several, "g"))
   expect_values(table$predicted[order(table$response.level)], predict(several, new, "latent"))
 })
+
+test_that("the level is the one given to ggeffects, and a covariance that it would drop is refused", {
+  name <- intersect(c("ci_level", "ci.lvl"), names(formals(ggeffects::ggpredict)))[1]
+  table <- do.call(ggeffects::ggpredict, c(list(one, "g"), stats::setNames(list(0.5), name)))
+  new <- data.frame(x = mean(data$x), g = c("a", "b", "c"))
+  expect_values(table$conf.low, predict(one, new, "latent", "confidence", level = 0.5)[, 2], tolerance = 1e-3)
+  skip_if(packageVersion("ggeffects") >= "2.0.0", "ggeffects passes its covariance on")
+  expect_refusal(ggeffects::ggpredict(one, "g", vcov.fun = "vcovHC"), "argument", "does not reach")
+})

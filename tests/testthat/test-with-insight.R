@@ -19,3 +19,9 @@ test_that("the accessors give the parts of the fit, without looking the data up 
                 vcov(several, cluster = ~firm))
   expect_refusal(insight::get_varcov(one, vcov = "nonsense"), "argument", "no covariance")
 })
+
+test_that("predictions ignore the caller's variables that have the names of ggeffects' arguments", {
+  expected <- insight::get_predicted(one)
+  expect_identical((function(ci.lvl) insight::get_predicted(one))(0.5), expected) # nolint: object_name_linter.
+  expect_identical((function(vcov.fun) insight::get_predicted(one))("HC0"), expected) # nolint: object_name_linter.
+})

@@ -12,3 +12,14 @@ test_that("slopes are those of crq_effects(), on the latent scale unless asked",
   expect_values(marginaleffects::predictions(one, type = "response")$estimate, fitted(one))
   expect_refusal(marginaleffects::avg_slopes(one, cluster = ~firm), "argument", "vcov = ~ id")
 })
+
+test_that("only the `type` given to marginaleffects chooses the scale", {
+  latent <- fitted(one, "latent")
+  expect_values((function(type) marginaleffects::predictions(one)$estimate)("response"), latent)
+  # hypotheses() has no `type` of its own.
+  tested <- expect_silent((function(type) marginaleffects::hypotheses(one))("response"))
+  expect_values(tested$std.error, errors_of(one), tolerance = 1e-4)
+  expect_silent((function(type) marginaleffects::hypotheses(one))(stop("evaluated")))
+  expect_values(marginaleffects::avg_predictions(one, type = "response")$estimate, mean(fitted(one)))
+  expect_values(marginaleffects::avg_predictions(one)$estimate, mean(latent))
+})

@@ -13,3 +13,19 @@ test_that("clustered errors are the package's, and several quantiles keep the sa
   expect_identical(table[table$term == "Num.Obs.", 4], "400")
   expect_values(errors(cells(several, shape = term ~ model + tau)), errors_of(several)[5:8], tolerance = 1e-6)
 })
+
+test_that("a caller's `shape` is not taken for that of modelsummary", {
+  terms <- function(shape) modelsummary::get_estimates(several)$term
+  expect_identical(terms(list(group_name = "tau")), modelsummary::get_estimates(several)$term)
+  expect_identical(terms("wide")[1], "(Intercept) [tau = 0.5]")
+})
+
+test_that("a callback of modelsummary gets the ordinary table of parameters", {
+  seen <- NULL
+  covariance <- function(model) {
+    seen <<- parameters::model_parameters(model)
+    vcov(model)
+  }
+  modelsummary::modelsummary(several, vcov = covariance, output = "data.frame")
+  expect_identical(seen, parameters::model_parameters(several))
+})
