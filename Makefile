@@ -1,4 +1,4 @@
-# demo, test, release and bench install what they lack; see tools/setup.sh.
+# demo, test, test-current, release and bench install what they lack; see tools/setup.sh.
 # All but `demo` build into build/ and leave your own R library alone.
 
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
@@ -8,7 +8,7 @@ LIBRARY = $(CURDIR)/build/library
 WITH_LIBRARY = R_LIBS="$(LIBRARY):$(R_LIBS)"
 STUDIES = $(filter-out %-designs.R,$(wildcard bench/studies/*.R bench/papers/*.R bench/performance/*.R))
 
-.PHONY: demo test install lint check document release bench
+.PHONY: demo test test-current install lint check document release bench
 
 demo:
 	sh tools/setup.sh build
@@ -22,6 +22,11 @@ test:
 	$(MAKE) lint
 	cargo test $(CARGO_FLAGS) -p cqrrs-core
 	$(MAKE) check
+
+# The tests again, under a later Debian's R, Rust and packages; see the script for SUITE, ROOT and ONLY.
+test-current:
+	sh tools/setup.sh build
+	sh tools/test-current.sh
 
 install:
 	mkdir -p "$(LIBRARY)"
