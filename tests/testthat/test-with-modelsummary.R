@@ -15,9 +15,13 @@ test_that("clustered errors are the package's, and several quantiles keep the sa
 })
 
 test_that("a caller's `shape` is not taken for that of modelsummary", {
-  terms <- function(shape) modelsummary::get_estimates(several)$term
-  expect_identical(terms(list(group_name = "tau")), modelsummary::get_estimates(several)$term)
-  expect_identical(terms("wide")[1], "(Intercept) [tau = 0.5]")
+  expected <- parameters::model_parameters(several)
+  checked <- function(shape) {
+    expect_identical(parameters::model_parameters(several), expected)
+    one
+  }
+  # The argument is evaluated only once modelsummary runs.
+  modelsummary::modelsummary(checked("wide"), output = "data.frame")
 })
 
 test_that("a callback of modelsummary gets the ordinary table of parameters", {
