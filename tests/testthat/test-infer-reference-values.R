@@ -1,0 +1,69 @@
+# So few rows lie near each quantile that all of them count in the degrees of freedom.
+data <- transform(example_data(150), w = pmin(w, 1.5) + 0.5)
+fit <- crq_fit(latent ~ x + z, c(0.3, 0.6), data, weights = w)
+x <- model.matrix(fit)
+narrow <- function(verb, ...) quietly(verb(..., kernel = "uniform", bandwidth = 0.2))
+
+# Each row's part in the density at quantile `j`, with a quarter for the rows that the fit passes through.
+density_at <- function(j) {
+  sizes <- abs(residuals(fit)[, j])
+  data$w * (sizes <= 0.2) * ifelse(sizes < 1e-9, 0.25, 1) / 0.4
+}
+
+# The degrees of freedom of `contrasts`, which is a list with their columns at each quantile.
+density_df <- function(contrasts) {
+  one <- function(j) sqrt(density_at(j)) * x %*% solve(crossprod(x, x * density_at(j)), t(contrasts[[j]]))
+  leverages <- hat(rbind(one(1), one(2)), intercept = FALSE)
+  count <- nrow(contrasts[[1]])
+  count * (count + 1) / sum(leverages^2)
+}
+
+# The degrees of freedom at which the 95% interval just holds the middle 95% of the `deviations`, out of `most`.
+draws_df <- function(deviations, most) {
+  reach <- max(abs(quantile(deviations, c(0.025, 0.975), na.rm = TRUE))) / sd(deviations, na.rm = TRUE)
+  inverse <- if (reach > qnorm(0.975)) uniroot(function(u) qt(0.975, 1 / u) - reach, 0:1, tol = 1e-9)$root else 0
+  1 / (1 / most + inverse)
+}
+
+test_that("a robust error has twice as many degrees of freedom as its density has effective rows", {
+  unit <- function(k) density_df(list(matrix(0, 1, 3), diag(3)[k, , drop = FALSE]))
+  expect_values(narrow(summary, fit)[[2]]$df, vapply(1:3, unit, 0), tolerance = 0.01)
+  new <- narrow(predict, fit, data.frame(x = 2, z = 1), interval = "confidence", level = 0.8, se.fit = TRUE)
+  df <- density_df(list(rbind(c(1, 2, 1)), matrix(0, 1, 3)))
+  expect_values(new$fit[, 2:3, 1], t_interval(new$fit[, 1, 1], new$se.fit[, 1], 0.8, df), tolerance = 1e-3)
+})
+
+test_that("a joint robust test has the degrees of freedom that match the noise of its covariance", {
+  slopes <- diag(3)[-1, ]
+  across <- narrow(crq_tests, fit, "slopes")
+  expect_equal(across$p.value, pf(across$statistic / 2, 2, density_df(list(slopes, -slopes)), lower.tail = FALSE),
+               tolerance = 1e-3)
+  nested <- narrow(anova, fit, update(fit, . ~ 1))
+  df <- c(density_df(list(slopes, 0 * slopes)), density_df(list(0 * slopes, slopes)))
+  expect_values(log(nested$p.value), pf(nested$statistic / 2, 2, df, lower.tail = FALSE, log.p = TRUE),
+                tolerance = 0.01)
+})
+
+test_that("lopsided draws lower the degrees of freedom of coefficients, combinations and single restrictions", {
+  for (case in list(list(NULL, 147), list(seq_len(150) %% 12, 11))) {
+    boot <- withr::with_seed(1, crq_boot(fit, 60, cluster = case[[1]]))
+    deviations <- sweep(boot$draws, 2, c(coef(fit)))
+    df <- apply(deviations, 2, draws_df, case[[2]])
+    expect_lt(min(df), 0.8 * case[[2]])
+    expect_values(1 / sapply(summary(boot), `[[`, "df"), 1 / df, tolerance = 1e-3)
+    expect_values(confint(boot, level = 0.8), t_interval(c(coef(fit)), errors_of(boot), 0.8, df), tolerance = 1e-4)
+    new <- predict(boot, data.frame(x = 2, z = 1), interval = "confidence", se.fit = TRUE)
+    df <- draws_df(deviations[, 4:6] %*% c(1, 2, 1), case[[2]])
+    expect_values(new$fit[, 2:3, 2], t_interval(new$fit[, 1, 2], new$se.fit[, 2], 0.95, df), tolerance = 1e-4)
+    tests <- crq_tests(boot, joint = FALSE)
+    df <- apply(deviations[, 2:3] - deviations[, 5:6], 2, draws_df, case[[2]])
+    expect_values(tests$p.value, 2 * pt(-sqrt(tests$statistic), df), tolerance = 1e-4)
+  }
+})
+
+test_that("a missing draw is left out of the degrees of freedom of only the coefficient that lacks it", {
+  boot <- withr::with_seed(1, crq_boot(crq_select(fit, 0.6), 60))
+  boot$draws[1:25, 2] <- NA
+  df <- apply(sweep(boot$draws, 2, coef(boot)), 2, draws_df, 147)
+  expect_values(1 / summary(boot)$df, 1 / df, tolerance = 1e-3)
+})

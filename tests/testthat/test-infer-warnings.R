@@ -1,0 +1,26 @@
+constant <- function(y, ...) crq_fit_matrix(cbind(rep(1, length(y))), y, ...)
+
+test_that("fewer than ten clusters are a warning", {
+  fit <- crq_fit(latent ~ x, data = example_data(100))
+  clustered <- function(count) vcov(fit, "ker", cluster = seq_len(100) %% count)
+  expect_threshold(clustered(9), clustered(10), "cluster")
+  expect_threshold(crq_boot(fit, 2, cluster = 1:100 %% 9), crq_boot(fit, 2, cluster = 1:100 %% 10), "cluster")
+})
+
+test_that("a density from under two rows is a warning, and from under five a note", {
+  # The rows within the bandwidth are the median and its neighbours, of which one is lighter or heavier.
+  near <- function(count, weight = 1) {
+    y <- c(-(11:30), 11:30, 0, seq_len(count - 1) * (-1)^seq_len(count - 1) / 100)
+    fit <- constant(y, weights = replace(rep(1, length(y)), length(y), weight))
+    summary(fit, "ker", kernel = "uniform", bandwidth = 1)
+  }
+  expect_threshold(near(2, 0.9), near(3, 0.1), "sparse")
+  expect_match(near(5, 0.9)$caution, "fewer than 5 rows")
+  expect_null(near(6, 0.1)$caution)
+})
+
+test_that("a response is discrete with over ten rows per coefficient and 5% of the informative ones on the fit", {
+  tied <- function(count) vcov(constant(c(rep(0, count), seq(-1, 1, length.out = 2 * 100)[seq_len(210 - count)])))
+  expect_threshold(tied(21), tied(20), "ties")
+  expect_caution(tied(25), "ties", "25 uncensored rows")
+})
