@@ -96,3 +96,8 @@ expect_path <- function(shapes, x, y) {
   matches <- function(shape) isTRUE(all.equal(c(shape[[1]]$x, shape[[1]]$y), c(x, y), check.attributes = FALSE))
   testthat::expect_true(any(vapply(shapes, matches, TRUE)))
 }
+
+# The text that `code` writes inside its last page, such as that of a legend.
+text_drawn <- function(code) {
+  unlist(lapply(shapes_drawn(code, "text"), `[[`, 2))
+}

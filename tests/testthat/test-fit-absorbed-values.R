@@ -58,10 +58,11 @@ test_that("a fit warns below 12 informative rows per effect, and says how many i
   }
   expect_threshold(sized(119), sized(120), "effects")
   expect_caution(sized(113), "effects", "only 11.3 informative")
-  censored <- function() crq_fit(latent ~ x | firm + id, 0.5, rows[1:150, ], left = 0, right = 2.5)
+  censored <- function() crq_fit(latent ~ x | firm + id, c(0.4, 0.7), rows[1:180, ], left = 0, right = 3.5)
+  text <- grep("per fixed effect", capture_warnings(fit <- censored()), value = TRUE)
+  shown <- as.numeric(strsplit(sub(".*only (.*) informative rows per.*", "\\1", text), " and ")[[1]])
   # A row that lies on its limit may count either way.
-  shown <- as.numeric(sub(".*only ([0-9.]+) .*", "\\1", capture_warnings(fit <- censored())))
-  expect_lt(abs(shown - fit$informative / 17), 0.2)
+  expect_lt(max(abs(shown - fit$informative / 17)), 0.2)
 })
 
 test_that("only levels that a chain of rows connects have a known sum", {
@@ -71,4 +72,10 @@ test_that("only levels that a chain of rows connects have a known sum", {
   new <- expand.grid(x = 0, a = 1:5, b = 1:4)
   predicted <- expect_caution(predict(linked, new), "level", "7 rows")
   expect_values(is.na(predicted), (new$a == 5) != (new$b == 2))
+})
+
+test_that("terms are chosen by their name in the formula, and an absorbed one leaves predictions alone", {
+  absorbed <- quietly(rough_fit(y ~ x + I(id^2) + g | id, 0.6))
+  expect_identical(rownames(confint(absorbed, "g")), c("gb", "gc"))
+  expect_values(clamp_to(predict(absorbed, rows, "latent"), rows), absorbed$fitted.values)
 })

@@ -11,6 +11,8 @@ test_that("each minimum of a global search has the objective and the informative
     expect_false(is.unsorted(round(minima$objective, 8)))
     expect_values(minima$objective, apply(rows$y - clamp_to(latent, rows), 2, check_loss, fit$tau[j], rows$w))
     expect_values(minima$informative, colSums(latent > rows$floor + 1e-9 & latent < rows$cap - 1e-9 & rows$w > 0))
+    expect_true(all(minima$thin[minima$informative < 15]))
+    expect_identical(minima$thin[1], fit$thin[j])
     expect_equal(minima$coefficients[1, ], coef(fit)[, j])
   }
 })

@@ -59,3 +59,12 @@ test_that("by default, standard errors come from 200 replicates under exponentia
   expect_match(table$label, "\"wxy\", 200 replicates", fixed = TRUE)
   expect_values(table$df, c(58, 58))
 })
+
+test_that("the printed count of censored rows follows a refit without those whose cluster is missing", {
+  rows$firm[1:40] <- NA
+  kept <- subset(rows, w > 0 & !is.na(firm))
+  counts <- paste0(nrow(kept), " rows, ", sum(!kept$event), " (", round(100 * mean(!kept$event), 1), "%) censored")
+  printed <- function(formula) print(quietly(crq_boot(crq_fit(formula, 0.5, rows, weights = w), 2, cluster = ~firm)))
+  expect_output(printed(Surv(time, event) ~ x), paste(counts, "from above at random"), fixed = TRUE)
+  expect_output(printed(Surv(-time, event, type = "left") ~ x), paste(counts, "from below at random"), fixed = TRUE)
+})

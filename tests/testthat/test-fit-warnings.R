@@ -24,3 +24,11 @@ test_that("a thin fit names its own rows, and the way to more of them", {
   expect_caution(update(low), "thin", text)
   expect_caution(crq_fit(-latent ~ x, 0.5, data, right = -2.6), "thin", "Try a lower")
 })
+
+test_that("a quantile that leaves a term undetermined is marked in print and plots", {
+  data <- transform(example_data(), y = pmax(0, latent - x - 1.5 * (g == "c")))
+  fit <- quietly(crq_fit(y ~ g, c(0.5, 0.9), data, left = 0))
+  withr::local_pdf(NULL)
+  expect_identical(plot(fit, "informative")$weak, c(TRUE, FALSE))
+  expect_output(print(fit), "every coefficient at tau = 0.5.", fixed = TRUE)
+})

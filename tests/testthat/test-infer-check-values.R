@@ -33,11 +33,16 @@ test_that("both limits move in by the distance that keeps each share of the info
 
 test_that("the statistic is Hausman's, on the combinations to which the tighter limit adds variance", {
   full <- influence(coef(fit), 0)
-  for (i in 1:2) {
-    step <- path[path$keep == c(0.8, 0.55)[i], ]
+  shares <- c(0.97, 0.96, 0.95, 0.93, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3)
+  check <- quietly(crq_check(fit, shares, kernel = "uniform", bandwidth = 0.5))
+  expect_setequal(check$df, 0:3)
+  for (i in seq_along(shares)) {
+    step <- subset(attr(check, "path"), keep == shares[i])
     tight <- influence(step$estimate, step$distance[1])
     added <- eigen(solve(crossprod(tight), crossprod(tight - full)))
     tested <- added$values > max(0.1, added$values[1] / 3)
+    expect_equal(check$df[i], sum(tested))
+    if (!any(tested)) next
     contrasts <- t(added$vectors[, tested, drop = FALSE])
     statistic <- wald_statistic(contrasts, step$estimate - coef(fit), crossprod(tight - full))
     p_value <- pf(statistic / sum(tested), sum(tested), nrow(rows) - 3, lower.tail = FALSE)
@@ -50,8 +55,7 @@ test_that("clusters change the covariance and the distribution of the test, but 
   expect_identical(clustered$df, check$df)
   expect_gt(min(abs(clustered$statistic / check$statistic - 1)), 0.01)
   expect_equal(clustered$p.value, hotelling_p_value(clustered$statistic, check$df, 12))
-  withr::local_pdf(NULL)
-  drawn <- plot(clustered, level = 0.8)
+  expect_true("80% interval" %in% text_drawn(drawn <- plot(clustered, level = 0.8)))
   expect_values(cbind(drawn$conf.low, drawn$conf.high), t_interval(drawn$estimate, drawn$std.error, 0.8, 11))
 })
 
@@ -72,4 +76,15 @@ test_that("the verdict changes at a p-value of 0.05", {
   }
   expect_output(verdict(0.049), "the estimates depend on where the limit is (p", fixed = TRUE)
   expect_output(verdict(0.051), "No sign")
+  unreached <- crq_check(crq_fit(latent ~ x, 0.5, rows, right = 9))
+  unreached$p.value <- 0.01
+  expect_output(print(unreached), "does no harm")
+})
+
+test_that("limits that lie close together stop just short of each other", {
+  narrow <- transform(data, floor = ifelse(id == 1, 0.9, floor), cap = ifelse(id == 1, 1.1, cap))
+  step <- subset(attr(crq_check(rough_fit(latent ~ x + z, 0.6, narrow), 0.5), "path"), keep == 0.5)
+  distances <- ifelse(narrow$id == 1, 0.0998, step$distance[1])
+  tighter <- transform(narrow, floor = floor + distances, cap = cap - distances)
+  expect_values(step$estimate, coef(rough_fit(latent ~ x + z, 0.6, tighter)))
 })

@@ -33,6 +33,7 @@ test_that("intervals are t intervals from the spread of the draws, at the level 
   band <- shapes_drawn(drawn <- plot(gap, 0.9), "polygon")[[2]]
   expect_values(bounds(drawn), t_interval(gap$estimate, errors, 0.9, 23))
   expect_values(unlist(band[1:2]), c(gap$prob[c(4:6, 6:4)], drawn$conf.low[4:6], drawn$conf.high[6:4]))
+  expect_true("90% interval" %in% text_drawn(plot(gap, 0.9)))
   skip_if_not_installed("generics")
   expect_values(bounds(generics::tidy(gap)), bounds(gap))
   expect_values(bounds(generics::tidy(gap, conf.level = 0.9)), bounds(drawn))
@@ -85,4 +86,29 @@ test_that("the warning on a poor fit gives the weighted censored share and that 
   shown <- round(100 * shares, 1)
   text <- paste0("puts ", shown[1], "% of the group \"TRUE\" at the limit, but ", shown[2], "% are censored")
   expect_caution(crq_decompose(crq_fit(latent ~ x, data = bent, weights = w, right = 2.5), ~side, R = 0), "fit", text)
+})
+
+test_that("the warning comes where a share is missed by over 0.015 and by over two standard errors", {
+  bent <- transform(example_data(400), latent = 2 * tanh(2 * x) + (latent - x) / 3)
+  warned <- expected <- logical()
+  for (limit in seq(1.2, 2.6, 0.1)) {
+    misses <- function(own) {
+      process <- quietly(crq_fit(latent ~ x, (1:100 - 0.5) / 100, own, weights = w, right = limit))
+      raw <- weighted.mean(own$latent >= limit, own$w)
+      miss <- weighted.mean(rowMeans(fitted(process) > limit - 1e-9), own$w) - raw
+      abs(miss) > max(0.015, 2 * sqrt(raw * (1 - raw) * sum(own$w^2)) / sum(own$w))
+    }
+    whole <- crq_fit(latent ~ x, data = bent, weights = w, right = limit)
+    warned <- c(warned, sum(cautions_of(crq_decompose(whole, ~ z > 0.5, 0.3, R = 0)) == "fit"))
+    expected <- c(expected, sum(vapply(split(bent, bent$z > 0.5), misses, TRUE)))
+  }
+  expect_setequal(expected, 0:2)
+  expect_identical(warned, expected)
+})
+
+test_that("a term that only the first group has counts for nothing in the second", {
+  rows$extra <- (rows$side == "a") * rows$z
+  first <- function(formula) attr(decompose(rough_fit(formula, 0.5, rows), R = 0), "quantiles")
+  expect_equal(first(y ~ x + extra)$second, first(y ~ x)$second)
+  expect_refusal(crq_decompose(crq_fit(latent ~ x, data = rows[1:50, ]), 1:50 > 19), "group", "only 19 rows")
 })

@@ -17,6 +17,7 @@ test_that("ten imputations by default move with the offset, and leave the other 
   expect_values(printed_numbers(imputed, "Trusted"), range(attr(imputed, "trusted")))
   first <- which(censored)[1]
   expect_values(printed_numbers(imputed, paste0(first, " "))[1:3], imputed[first, 1:3], tolerance = 1e-3)
+  expect_true(all(sign(imputed - data$y)[censored, ] == sign(data$latent - data$y)[censored]))
   expect_values(t(imputed)[3, ], imputed[, 3])
 })
 
@@ -28,6 +29,8 @@ test_that("the trusted quantiles are those of the grid at which half of the rows
   process <- quietly(crq_fit(latent ~ x, 1:19 / 20, rows, right = 1.5))
   expect_equal(trusted(right = 1.5), process$tau[process$informative >= nrow(rows) / 2])
   expect_lt(max(trusted(right = 1.5)), 0.9)
+  mirrored <- impute(crq_fit(-latent ~ x, data = rows, left = -1.5), 1)
+  expect_equal(attr(mirrored, "trusted"), rev(1 - trusted(right = 1.5)))
 })
 
 test_that("the trusted quantiles must span 0.3 around the median", {
@@ -50,6 +53,19 @@ test_that("each bar of the plot is the weighted density of the observed or the i
   }
   expect_values(bars$observed, mapply(height, bars$from, bars$to, list(used & !censored)))
   expect_values(bars$imputed, mapply(height, bars$from, bars$to, list(censored)))
+  ends <- quantile(imputed[used, ], c(0.001, 0.999))
+  expect_equal(findInterval(ends + c(1e-9, -1e-9), c(bars$from, max(bars$to))), c(1, nrow(bars)))
   expect_values(unlist(boxes[[1]][1:4]), c(bars$from, 0, bars$to, bars$observed))
   expect_values(unlist(boxes[[2]][1:4]), c(bars$from, bars$observed, bars$to, bars$observed + bars$imputed))
+})
+
+test_that("a limit of all rows lies between two bars, on either side", {
+  rows <- rough_rows(data)
+  withr::local_pdf(NULL)
+  for (limit in list(list(left = -0.4), list(right = 2.3))) {
+    bars <- plot(impute(do.call(crq_fit, c(list(latent ~ x, data = rows), limit)), 2))
+    expect_gte(nrow(bars), 12)
+    expect_equal(min(abs(bars$to - limit[[1]])), 0)
+    expect_equal(sum((bars$observed + bars$imputed) * (bars$to - bars$from)), 1, tolerance = 0.005)
+  }
 })

@@ -45,11 +45,13 @@ test_that("a band from a sandwich holds two correlated normals with the probabil
     }
     # The package simulates 10,000 normals.
     expect_lt(abs(coverage(reach(type = "normal")[1]) - 0.8), 0.01)
-    expect_values(reach(), qt(pnorm(reach(type = "normal")), 11))
+    expect_values(reach(), rep(qt(pnorm(reach(type = "normal")[1]), 11), 2))
   }
 })
 
-test_that("a band at one quantile is the interval", {
+test_that("a band is never narrower than the interval, which it is at one quantile", {
+  boot$draws[, c(2, 6)] <- rep(estimate[c(2, 6)], each = 120) + c(-1, 1)
+  expect_equal(confint(boot, "x", 0.8, uniform = TRUE), confint(boot, "x", 0.8))
   one <- crq_select(boot, 0.6)
   expect_equal(confint(one, level = 0.8, uniform = TRUE), confint(one, level = 0.8))
 })

@@ -1,19 +1,20 @@
 # So few rows lie near each quantile that all of them count in the degrees of freedom.
 data <- transform(example_data(150), w = pmin(w, 1.5) + 0.5)
 fit <- crq_fit(latent ~ x + z, c(0.3, 0.6), data, weights = w)
+three <- update(fit, tau = c(0.3, 0.6, 0.8))
 x <- model.matrix(fit)
 narrow <- function(verb, ...) quietly(verb(..., kernel = "uniform", bandwidth = 0.2))
 
 # Each row's part in the density at quantile `j`, with a quarter for the rows that the fit passes through.
 density_at <- function(j) {
-  sizes <- abs(residuals(fit)[, j])
+  sizes <- abs(residuals(three)[, j])
   data$w * (sizes <= 0.2) * ifelse(sizes < 1e-9, 0.25, 1) / 0.4
 }
 
 # The degrees of freedom of `contrasts`, which is a list with their columns at each quantile.
 density_df <- function(contrasts) {
   one <- function(j) sqrt(density_at(j)) * x %*% solve(crossprod(x, x * density_at(j)), t(contrasts[[j]]))
-  leverages <- hat(rbind(one(1), one(2)), intercept = FALSE)
+  leverages <- hat(do.call(rbind, lapply(seq_along(contrasts), one)), intercept = FALSE)
   count <- nrow(contrasts[[1]])
   count * (count + 1) / sum(leverages^2)
 }
@@ -38,6 +39,11 @@ test_that("a joint robust test has the degrees of freedom that match the noise o
   across <- narrow(crq_tests, fit, "slopes")
   expect_equal(across$p.value, pf(across$statistic / 2, 2, density_df(list(slopes, -slopes)), lower.tail = FALSE),
                tolerance = 1e-3)
+  # For this purpose, the multiplicative model has slopes that are linear in the normal score of tau.
+  bend <- diff(qnorm(c(0.6, 0.8, 0.3, 0.6)))
+  scaled <- narrow(crq_tests, three, "multiplicative")
+  df <- density_df(lapply(bend, `*`, slopes))
+  expect_equal(scaled$p.value, pf(scaled$statistic / 2, 2, df, lower.tail = FALSE), tolerance = 1e-4)
   nested <- narrow(anova, fit, update(fit, . ~ 1))
   df <- c(density_df(list(slopes, 0 * slopes)), density_df(list(0 * slopes, slopes)))
   expect_values(log(nested$p.value), pf(nested$statistic / 2, 2, df, lower.tail = FALSE, log.p = TRUE),
@@ -66,4 +72,11 @@ test_that("a missing draw is left out of the degrees of freedom of only the coef
   boot$draws[1:25, 2] <- NA
   df <- apply(sweep(boot$draws, 2, coef(boot)), 2, draws_df, 147)
   expect_values(1 / summary(boot)$df, 1 / df, tolerance = 1e-3)
+})
+
+test_that("a density from a single row still has two degrees of freedom, alone and in a joint test", {
+  data$lone <- seq_len(150) == 1
+  lone <- crq_fit(latent ~ lone, 0.5, data)
+  expect_equal(narrow(summary, lone)$df[[2]], 2, tolerance = 0.1)
+  expect_equal(narrow(anova, lone, update(lone, . ~ 1))$p.value, coef(narrow(summary, lone))[2, 4])
 })

@@ -20,7 +20,27 @@ test_that("a density from under two rows is a warning, and from under five a not
 })
 
 test_that("a response is discrete with over ten rows per coefficient and 5% of the informative ones on the fit", {
-  tied <- function(count) vcov(constant(c(rep(0, count), seq(-1, 1, length.out = 2 * 100)[seq_len(210 - count)])))
+  tied <- function(count) vcov(constant(c(rep(0, count), seq(-1, 1, length.out = 200)[seq_len(210 - count)])))
   expect_threshold(tied(21), tied(20), "ties")
+  groups <- function(count) {
+    y <- c(rep(0, count), seq(-1, 1, length.out = 200)[seq_len(210 - count)])
+    vcov(crq_fit_matrix(cbind(1, rep(0:1, each = 210)), c(y, y + 5)))
+  }
+  expect_threshold(groups(21), groups(20), "ties")
   expect_caution(tied(25), "ties", "25 uncensored rows")
+})
+
+test_that("rows on the fit are counted at each quantile", {
+  y <- c(rep(0, 40), 1:60 + 0.5)
+  expect_caution(vcov(constant(y, c(0.2, 0.705), left = -Inf)), "ties", "At tau = 0.2, 40 uncensored")
+  expect_caution(vcov(constant(-y, c(0.295, 0.8), right = Inf)), "ties", "At tau = 0.8, 40 uncensored")
+})
+
+test_that("a kernel test warns if over a quarter of its coefficients rest on under five rows", {
+  tested <- function(small) {
+    sizes <- c(60, rep(c(3, 60), c(small, 4 - small)))
+    data <- data.frame(g = factor(rep(1:5, sizes)), y = sin(seq_len(sum(sizes))))
+    anova(crq_fit(y ~ 1, data = data), crq_fit(y ~ g, data = data), se = "ker", bandwidth = 9)
+  }
+  expect_threshold(tested(2), tested(1), "sparse")
 })

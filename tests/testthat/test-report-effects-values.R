@@ -42,6 +42,11 @@ test_that("derivatives are accurate at small values, and a number that enters as
   expect_values(crq_effects(fit, "id")$estimate, coef(fit)[4:7])
   kinked <- rough_fit(y ~ id + I(id * (id >= 3)) + x, 0.6, data)
   expect_values(crq_effects(kinked, "id", list(id = 2:4))$estimate, coef(kinked)[2] + c(0, 1, 1) * coef(kinked)[3])
+  falling <- rough_fit(y ~ id + I(-id * (id <= 3)) + x, 0.6, data)
+  expect_values(crq_effects(falling, "id", list(id = 2:4))$estimate, coef(falling)[2] - c(1, 1, 0) * coef(falling)[3])
+  both <- crq_effects(fit, c("x", "id"))
+  expect_identical(both$contrast, c("", paste(2:5, "- 1")))
+  expect_values(as.matrix(both[columns]), cbind(coef(fit), errors_of(fit), confint(fit))[c(2, 4:7), ])
 })
 
 test_that("an observed effect is the weighted mean change of the clamped quantiles", {

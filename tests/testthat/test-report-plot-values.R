@@ -11,12 +11,13 @@ test_that("a panel draws the estimates, the band at its level and the fit that i
   lines <- shapes_drawn(draw(), "plotXY")
   expect_path(lines, fit$tau, coef(fit)["z", ])
   expect_path(lines, fit$tau, table$naive)
-  expect_true("80% interval" %in% unlist(lapply(shapes_drawn(draw(), "text"), `[[`, 2)))
+  expect_true("80% interval" %in% text_drawn(draw()))
 })
 
 test_that("the plot of a summary has the intervals of the fit, at any level", {
   withr::local_pdf(NULL)
   expect_values(bounds(plot(summary(fit), c("z", "x"), 0.8)), confint(fit, c("z", "x"), 0.8))
+  expect_true("80% interval" %in% text_drawn(plot(summary(fit), level = 0.8)))
   expect_values(bounds(plot(summary(fit), "z")), confint(fit, "z"))
   expect_values(bounds(plot(fit, terms = "z", taus = 0.45)), confint(rough_fit(tau = 0.45), "z"))
 })
@@ -67,5 +68,12 @@ test_that("a Cox model's effect is b (1 - tau) log(1 - tau) times the slope of t
   slopes <- (means[c(2, 3, 4, 4)] - means[c(1, 1, 2, 3)]) / c(0.1, 0.3, 0.3, 0.1)
   table <- plot(summary(durations, R = 5), c("x", "z"), CoxPHit = cox)
   expect_values(table$naive, outer(coef(cox)[c("x", "z")], (1 - tau) * log(1 - tau) * slopes))
-  expect_equal(unique(quietly(plot(durations, terms = "x", R = 3))$tau)[1:5], 2:6 / 20)
+})
+
+test_that("a process is drawn at its own quantiles, and at every twentieth within its grid", {
+  skip_if_not_installed("survival")
+  withr::local_pdf(NULL)
+  drawn_at <- function(grid) plot(crq_fit(Surv(latent) ~ 1, 0.33, rows, grid = grid), "informative")$tau
+  expect_equal(drawn_at(1:99 / 100), sort(c(1:19 / 20, 0.33)))
+  expect_equal(drawn_at(22:48 / 100), sort(c(5:9 / 20, 0.33)))
 })

@@ -53,6 +53,6 @@ test_that("a step function holds each quantile up to its tau, and from it under 
 
 test_that("a row is predicted only if it obeys the collinearity of the fit", {
   aliased <- rough_fit(y ~ x + twice, 0.6)
-  predicted <- quietly(predict(aliased, data.frame(x = 1, twice = c(2, 2.001)), "latent"))
-  expect_values(predicted, c(sum(coef(aliased)[1:2]), NA))
+  predicted <- quietly(predict(aliased, data.frame(x = 1, twice = c(2, 2.001, 1.999)), "latent"))
+  expect_values(predicted, c(sum(coef(aliased)[1:2]), NA, NA))
 })

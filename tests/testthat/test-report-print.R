@@ -8,6 +8,7 @@ test_that("the heading counts the rows with weight, and the censored ones on eac
     nrow(used), " rows, ", counts[1], " (", shares[1], "%) censored from below at -0.3123, ", counts[2], " (",
     shares[2], "%) censored from above at 2.5\n", sum(counts), " responses beyond the limit, censored at it\n2 obs"
   ))
+  expect_output(print(update(fit, left = NULL, right = 9)), "rows, 0 (0%) censored from above at 9\n", fixed = TRUE)
   expect_output(print(rough_fit()), "from below at limits that vary by row")
 })
 

@@ -1,5 +1,5 @@
 used <- subset(rough_rows(), w > 0)
-fit <- rough_fit()
+fit <- rough_fit(y ~ I(-x) + twice + z + offset(o))
 
 test_that("each quantile's table and fields are its own", {
   tables <- summary(fit, "ker", alpha = 0.2)
@@ -38,4 +38,18 @@ test_that("the mean quantile is that of the fitted values", {
   even <- crq_fit(latent ~ x + offset(o), c(0.35, 0.6), used)
   expected <- c(1, mean(used$x)) %*% coef(even) + mean(used$o)
   expect_values(sapply(summary(even), `[[`, "mean_quantile"), expected)
+})
+
+test_that("a coefficient lacks its standard error only at the quantile that does not determine it", {
+  data <- transform(example_data(), y = pmax(0, latent - x - 1.5 * (g == "c")))
+  partly <- quietly(crq_fit(y ~ g, c(0.5, 0.9), data, left = 0))
+  new <- data.frame(g = c("b", "c"))
+  for (object in list(partly, withr::with_seed(1, quietly(crq_boot(partly, 20))))) {
+    tables <- quietly(summary(object))
+    expect_values(is.na(sapply(coef(tables), function(table) table[, 2])), 1:6 == 3)
+    expect_values(is.na(sapply(tables, `[[`, "reason")), c(FALSE, TRUE))
+    expect_values(is.na(quietly(predict(object, new, se.fit = TRUE))$se.fit), 1:4 == 2)
+  }
+  reversed <- quietly(crq_fit(-y ~ g, c(0.1, 0.5), data, right = 0))
+  expect_values(is.na(quietly(predict(reversed, new, se.fit = TRUE))$se.fit), 1:4 == 4)
 })

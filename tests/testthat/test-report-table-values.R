@@ -9,6 +9,7 @@ test_that("each term has the decimals that show its smallest standard error to t
     expect_identical(cells(table, 2 * k - 1), sprintf("%.*f", decimals, coef(fit)[k, ]))
     expect_identical(cells(table, 2 * k), sprintf("(%.*f)", decimals, errors[k, ]))
   }
+  expect_identical(printed_numbers(table, "z "), as.numeric(cells(table, 5)))
   expect_identical(cells(table, 9), as.character(fit$informative))
   expect_values(as.numeric(cells(table, 10)), fit$objective, tolerance = 5e-5)
   expect_match(attr(table, "note"), paste0("12 clusters. ", sum(rough_rows()$w > 0), " observations"))

@@ -21,6 +21,7 @@ test_that("the delta method has a t interval at its level, with the degrees of f
   ratio <- b[["x"]] / b[["z"]]
   expect_values(unlist(car::deltaMethod(fit, "x / z", level = 0.8, se = "ker")),
                 c(ratio, error, t_interval(ratio, error, 0.8, 11)))
+  expect_equal(car::deltaMethod(fit, "x / z", rhs = 2, se = "ker")[["Pr(>|z|)"]], 2 * pt(-abs(ratio - 2) / error, 11))
   plain <- rough_fit(y ~ x + z, 0.6)
   expect_values(unlist(car::deltaMethod(plain, "(Intercept) + 2 * x - z")[c(1, 3, 4)]),
                 predict(plain, data.frame(x = 2, z = -1), "latent", "confidence"), tolerance = 1e-6)

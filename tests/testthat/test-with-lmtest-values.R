@@ -11,6 +11,7 @@ test_that("degrees of freedom that are given replace the package's, and zero mea
     expect_values(confint(table, 2:3, 0.8), t_interval(coef(fit), errors, 0.8, case[2])[2:3, ])
     expect_values(lmtest::coefci(fit, level = 0.8, df = case[1]), t_interval(coef(fit), errors, 0.8, case[2]))
   }
+  expect_identical(colnames(lmtest::coefci(fit, level = 0.8)), c("10 %", "90 %"))
   expect_identical(nobs(table), sum(rows$w > 0))
 })
 

@@ -8,6 +8,7 @@ test_that("exponentiated parameters have the delta method's error, and the summa
   table <- parameters::model_parameters(fit, exponentiate = TRUE)
   expect_values(unlist(table[c("Coefficient", "CI_low", "CI_high")]), exp(c(estimate, confint(fit)[estimated, ])))
   expect_values(table$SE, exp(estimate) * errors_of(fit)[estimated])
+  expect_values(parameters::standard_error(fit)$SE, errors_of(fit)[estimated])
   expect_values(table$df_error, sapply(summary(fit), `[[`, "df")[estimated])
   expect_identical(table$Component, rep(c("tau = 0.35", "tau = 0.6"), each = 3))
 })
