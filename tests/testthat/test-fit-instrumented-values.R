@@ -4,9 +4,8 @@ data$y <- clamp_to(data$latent + data$d / 2 - 0.5, data)
 rows <- rough_rows(data)
 used <- rows[rows$w > 0, ]
 
-instrumented <- function(..., instruments = d ~ o + g) {
-  rough_fit(y ~ d + x + twice + z + d:z, data = data, instruments = instruments, ...)
-}
+model <- y ~ d + x + twice + z + d:z
+instrumented <- function(..., instruments = d ~ o + g) rough_fit(model, data = data, instruments = instruments, ...)
 
 test_that("the first-stage F is a weighted robust Wald statistic over the number of instruments", {
   skip_if_not_installed("sandwich")

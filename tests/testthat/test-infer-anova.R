@@ -2,13 +2,11 @@ large <- rough_fit(y ~ x + twice + z + g + offset(o))
 small <- rough_fit(y ~ x + offset(o))
 df <- sum(rough_rows()$w > 0) - 5
 
+statistic_of <- function(fit, contrasts, ...) wald_statistic(contrasts, coef(fit, FALSE), vcov(fit, "ker", FALSE, ...))
+
 # At each quantile of `fit`, the Wald statistic of `contrasts` among its estimated coefficients.
 by_quantile <- function(fit, contrasts, ...) {
-  one <- function(tau) {
-    own <- crq_select(fit, tau)
-    wald_statistic(contrasts, coef(own, complete = FALSE), vcov(own, "ker", complete = FALSE, ...))
-  }
-  vapply(fit$tau, one, 0)
+  vapply(fit$tau, function(tau) statistic_of(crq_select(fit, tau), contrasts, ...), 0)
 }
 
 test_that("each smaller model is tested against the largest at each quantile", {

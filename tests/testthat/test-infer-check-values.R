@@ -33,7 +33,7 @@ test_that("both limits move in by the distance that keeps each share of the info
 
 test_that("the statistic is Hausman's, on the combinations to which the tighter limit adds variance", {
   full <- influence(coef(fit), 0)
-  shares <- c(0.97, 0.96, 0.95, 0.93, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3)
+  shares <- c(0.97, 0.96, 0.95, 0.93, 18:5 / 20)
   check <- quietly(crq_check(fit, shares, kernel = "uniform", bandwidth = 0.5))
   expect_setequal(check$df, 0:3)
   for (i in seq_along(shares)) {

@@ -88,27 +88,35 @@ test_that("the warning on a poor fit gives the weighted censored share and that 
   expect_caution(crq_decompose(crq_fit(latent ~ x, data = bent, weights = w, right = 2.5), ~side, R = 0), "fit", text)
 })
 
-test_that("the warning comes where a share is missed by over 0.015 and by over two standard errors", {
-  bent <- transform(example_data(400), latent = 2 * tanh(2 * x) + (latent - x) / 3)
-  warned <- expected <- logical()
-  for (limit in seq(1.2, 2.6, 0.1)) {
-    misses <- function(own) {
-      process <- quietly(crq_fit(latent ~ x, (1:100 - 0.5) / 100, own, weights = w, right = limit))
-      raw <- weighted.mean(own$latent >= limit, own$w)
-      miss <- weighted.mean(rowMeans(fitted(process) > limit - 1e-9), own$w) - raw
-      abs(miss) > max(0.015, 2 * sqrt(raw * (1 - raw) * sum(own$w^2)) / sum(own$w))
-    }
-    whole <- crq_fit(latent ~ x, data = bent, weights = w, right = limit)
-    warned <- c(warned, sum(cautions_of(crq_decompose(whole, ~ z > 0.5, 0.3, R = 0)) == "fit"))
-    expected <- c(expected, sum(vapply(split(bent, bent$z > 0.5), misses, TRUE)))
-  }
-  expect_setequal(expected, 0:2)
-  expect_identical(warned, expected)
-})
-
 test_that("a term that only the first group has counts for nothing in the second", {
   rows$extra <- (rows$side == "a") * rows$z
   first <- function(formula) attr(decompose(rough_fit(formula, 0.5, rows), R = 0), "quantiles")
   expect_equal(first(y ~ x + extra)$second, first(y ~ x)$second)
   expect_refusal(crq_decompose(crq_fit(latent ~ x, data = rows[1:50, ]), 1:50 > 19), "group", "only 19 rows")
+})
+
+test_that("the warning comes where a share is missed by over 0.015 and by over two standard errors", {
+  bent <- transform(example_data(400), latent = 2 * tanh(2 * x) + (latent - x) / 3)
+  # For each group: how far the model misses its censored share, and the standard error of that share.
+  measure <- function(own, limit) {
+    process <- quietly(crq_fit(latent ~ x, (1:100 - 0.5) / 100, own, weights = w, right = limit))
+    raw <- weighted.mean(own$latent >= limit, own$w)
+    miss <- weighted.mean(rowMeans(fitted(process) > limit - 1e-9), own$w) - raw
+    c(abs(miss), sqrt(raw * (1 - raw) * sum(own$w^2)) / sum(own$w))
+  }
+  warnings <- function(limit, copies) {
+    whole <- crq_fit(latent ~ x, data = bent[rep(1:400, copies), ], weights = w, right = limit)
+    sum(cautions_of(crq_decompose(whole, ~ z > 0.5, 0.3, R = 0)) == "fit")
+  }
+  limits <- seq(1.2, 2.6, 0.1)
+  groups <- split(bent, bent$z > 0.5)
+  measures <- sapply(limits, function(limit) vapply(groups, measure, numeric(2), limit))
+  misses <- measures[c(1, 3), ]
+  expected <- colSums(misses > pmax(0.015, 2 * measures[c(2, 4), ]))
+  expect_setequal(expected, 0:2)
+  expect_equal(vapply(limits, warnings, 0, 1), expected)
+  # Copies leave each miss as it is, and shrink its standard error until only 0.015 matters.
+  for (j in col(misses)[match(c(max(misses[misses < 0.015]), min(misses[misses > 0.015])), misses)]) {
+    expect_equal(warnings(limits[j], 50), sum(misses[, j] > 0.015))
+  }
 })

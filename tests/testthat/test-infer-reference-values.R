@@ -43,7 +43,7 @@ test_that("a joint robust test has the degrees of freedom that match the noise o
   bend <- diff(qnorm(c(0.6, 0.8, 0.3, 0.6)))
   scaled <- narrow(crq_tests, three, "multiplicative")
   df <- density_df(lapply(bend, `*`, slopes))
-  expect_equal(scaled$p.value, pf(scaled$statistic / 2, 2, df, lower.tail = FALSE), tolerance = 1e-4)
+  expect_equal(scaled$p.value, pf(scaled$statistic / 2, 2, df, lower.tail = FALSE))
   nested <- narrow(anova, fit, update(fit, . ~ 1))
   df <- c(density_df(list(slopes, 0 * slopes)), density_df(list(0 * slopes, slopes)))
   expect_values(log(nested$p.value), pf(nested$statistic / 2, 2, df, lower.tail = FALSE, log.p = TRUE),

@@ -1,8 +1,9 @@
+constant <- function(y, ...) quietly(crq_fit_matrix(cbind(rep(1, length(y))), y, ...))
+
 # The counts of censored rows among responses `y` below an upper `limit`, checked against those of the mirror image.
 censored_counts <- function(y, limit) {
-  ones <- cbind(rep(1, length(y)))
-  above <- quietly(crq_fit_matrix(ones, y, right = limit))
-  below <- quietly(crq_fit_matrix(ones, -y, left = -limit))
+  above <- constant(y, right = limit)
+  below <- constant(-y, left = -limit)
   testthat::expect_equal(below$y, -above$y)
   testthat::expect_equal(unname(below$censored[c(2, 1, 3)]), unname(above$censored))
   unname(above$censored[c("right", "beyond")])
