@@ -64,7 +64,7 @@ small_environment <- function(home, names) {
 # The fit with only the variables that it `used`.
 without_unused_data <- function(fit, used) {
   fit$data <- fit$data[intersect(names(fit$data), used)]
-  names <- c(all.names(fit$formula), unlist(lapply(fit$limit_expressions, all.names)))
+  names <- c(free_names(fit$formula), unlist(lapply(fit$limit_expressions, free_names)))
   environment(fit$terms) <- environment(fit$formula) <- small_environment(environment(fit$terms), names)
   if (is.function(fit$na_function) && !is.primitive(fit$na_function)) {
     environment(fit$na_function) <- small_environment(environment(fit$na_function), all.names(body(fit$na_function)))

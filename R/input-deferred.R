@@ -43,9 +43,26 @@ evaluate_deferred <- function(argument, name, variables, columns, formula) {
   )
 }
 
+# The names that `expression` looks up. all.names() would add the `x` of d$x, of pkg::x and of function(x).
+free_names <- function(expression, functions = TRUE) {
+  if (!is.call(expression) || !any(c("$", "@", "::", ":::", "function") %in% all.names(expression))) {
+    return(all.names(expression, functions, unique = TRUE))
+  }
+  parts <- as.list(unclass(expression))
+  head <- if (is.name(parts[[1]])) as.character(parts[[1]]) else ""
+  gather <- function(parts) unique(as.character(unlist(lapply(parts, free_names, functions))))
+  switch(head,
+    `$` = , `@` = gather(parts[2]),
+    `::` = , `:::` = character(),
+    `+` = if (length(parts) == 3) gather(c(if (functions) parts[1], split_at(expression, "+"))) else gather(parts[2]),
+    `function` = setdiff(gather(c(as.list(parts[[2]]), parts[3])), names(parts[[2]])),
+    gather(if (functions || head == "") parts else parts[-1])
+  )
+}
+
 # `variables`, and the present values of any others that `expression` finds in `environment`.
 add_variables <- function(variables, expression, environment) {
-  for (name in setdiff(all.vars(expression), c(names(variables), "."))) {
+  for (name in setdiff(free_names(expression, functions = FALSE), c(names(variables), "."))) {
     value <- tryCatch(get0(name, environment), error = function(error) NULL)
     variables[[name]] <- if (!is.function(value)) value
   }

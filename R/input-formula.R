@@ -103,7 +103,7 @@ foreign_terms <- list(
 is_ordinary_call <- function(term, home) {
   found <- tryCatch(if (is.name(term[[1]])) get(deparse1(term[[1]]), home, mode = "function") else eval(term[[1]]),
                     error = function(error) NULL)
-  packages <- c("survival", "mgcv", "gam", "quantreg", "fixest", "plm", "dynlm", "stats")
+  packages <- c("survival", "mgcv", "gam", "quantreg", "fixest", "plm", "dynlm", "stats", "future")
   is.function(found) && !environmentName(environment(found)) %in% packages
 }
 
