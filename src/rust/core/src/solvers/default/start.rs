@@ -102,6 +102,12 @@ fn well_supported(task: &Task<'_>, anchor: &Anchor) -> Result<Minimum> {
     Ok(best)
 }
 
+fn has_extremes(rows: &Rows) -> bool {
+    let mut lengths: Vec<f64> = rows.active().map(|i| rows.norm[i]).collect();
+    let (longest, middle) = (lengths.iter().copied().fold(0.0, f64::max), lengths.len() / 2);
+    longest > EXTREME * order_statistic(&mut lengths, middle)
+}
+
 /// Whether a minimum of a `sample` can stand for all rows. It cannot if censoring has left some group with
 /// a few rows, since a descent never wins a lost group back. Those rows then have a high leverage. So do
 /// extreme rows, but only while their length counts.
@@ -112,10 +118,7 @@ fn is_sound(sample: &Rows, minimum: &Minimum, context: Context<'_>) -> Result<bo
         let before = if high.is_empty() { None } else { sample.leverages(same_length, context)? };
         Ok(before.is_none_or(|before| high.iter().all(|&i| own[i] < 4.0 * before[i])))
     };
-    let mut lengths: Vec<f64> = sample.active().map(|i| sample.norm[i]).collect();
-    let (longest, middle) = (lengths.iter().copied().fold(0.0, f64::max), lengths.len() / 2);
-    let mut has_extremes = || longest > EXTREME * order_statistic(&mut lengths, middle);
-    Ok(minimum.information >= SOUND && (is_even(false)? || (has_extremes() && is_even(true)?)))
+    Ok(minimum.information >= SOUND && (is_even(false)? || (has_extremes(sample) && is_even(true)?)))
 }
 
 /// The minimum that the shakes start from, and its anchor. A large problem is solved on its
