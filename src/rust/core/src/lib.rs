@@ -12,6 +12,8 @@ mod random;
 mod simplex;
 pub mod solvers;
 mod stats;
+#[cfg(test)]
+mod testing;
 
 pub use context::{Context, Signals};
 pub use error::{Error, Result};

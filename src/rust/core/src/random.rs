@@ -34,3 +34,27 @@ pub(crate) fn scatter(salt: u64, index: usize) -> f64 {
     bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     (bits >> 11) as f64 / (1u64 << 53) as f64
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    #[test]
+    fn an_index_is_picked_in_proportion_to_its_step() {
+        let (mut generator, mut shares) = (stream(1, 0), [0.0; 3]);
+        (0..10_000).for_each(|_| shares[pick(&mut generator, &[1.0, 1.0, 4.0])] += 1e-4);
+        assert_within(0.015, &shares, &[0.25, 0.0, 0.75]);
+    }
+
+    #[test]
+    fn scattered_numbers_are_uniform_and_unrelated_between_salts() {
+        let mean = |value: fn(usize) -> f64| (0..10_000).map(value).sum::<f64>() / 1e4;
+        let moments = [
+            mean(|i| scatter(0, i)),
+            mean(|i| scatter(0, i).powi(2)),
+            mean(|i| scatter(0, i) * scatter(1, i)),
+        ];
+        assert_within(0.008, &moments, &[0.5, 1.0 / 3.0, 0.25]);
+    }
+}

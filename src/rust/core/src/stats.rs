@@ -59,6 +59,7 @@ pub(crate) fn cumulative(values: impl Iterator<Item = f64>) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::testing::*;
 
     #[test]
     fn normal_quantiles_match_the_tables() {
@@ -73,5 +74,25 @@ mod tests {
         for (share, value) in [(0.0, 1.0), (0.2, 1.0), (0.21, 3.0), (0.4, 5.0), (0.5, 9.0)] {
             assert_eq!(weighted_quantile(&mut pairs.clone(), share), value);
         }
+    }
+
+    #[test]
+    fn the_normal_density_and_distribution_match_the_tables() {
+        assert_within(1e-7, &[0.0, -2.0].map(normal_density), &[0.3989423, 0.0539910]);
+        assert_within(1e-7, &[0.0, 1.0, -2.0].map(normal_cdf), &[0.5, 0.8413447, 0.0227501]);
+    }
+
+    #[test]
+    fn a_rank_beyond_the_last_gives_the_largest_value() {
+        assert_eq!(
+            [0, 1, 2, 9].map(|rank| order_statistic(&mut [5.0, -1.0, 3.0], rank)),
+            [-1.0, 3.0, 5.0, 5.0]
+        );
+        assert!(weighted_quantile(&mut [], 0.5).is_nan());
+    }
+
+    #[test]
+    fn running_totals_include_each_value() {
+        assert_eq!(cumulative([2.0, 3.0, -1.0].into_iter()), [2.0, 5.0, 4.0]);
     }
 }

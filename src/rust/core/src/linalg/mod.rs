@@ -165,3 +165,6 @@ impl Spectrum {
         apply(self.root.as_ref(), &apply(self.root.transpose(), right))
     }
 }
+
+#[cfg(test)]
+mod tests;

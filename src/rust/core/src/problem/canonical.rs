@@ -209,3 +209,6 @@ impl Layout {
         self.targets().map(|target| values[target]).collect()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -113,3 +113,6 @@ pub(crate) fn sample(n: usize, keys: &[u32]) -> Vec<usize> {
         chosen
     }
 }
+
+#[cfg(test)]
+mod tests;

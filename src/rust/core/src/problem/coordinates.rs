@@ -169,3 +169,6 @@ impl Coordinates {
         4.0 * f64::EPSILON * terms / self.response_unit
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -119,3 +119,6 @@ pub fn product(x: &[&[f64]], rows: usize, coefficients: &[&[f64]], context: Cont
     })?;
     Ok(products)
 }
+
+#[cfg(test)]
+mod tests;

@@ -224,3 +224,6 @@ impl Within {
         Ok(apply(root.as_ref(), &apply(root.transpose(), right)))
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -174,3 +174,6 @@ fn typical_residual(rows: &Rows) -> f64 {
     let middle = sizes.len() / 2;
     order_statistic(&mut sizes, middle)
 }
+
+#[cfg(test)]
+mod tests;

@@ -93,3 +93,6 @@ impl Layout {
         Ok(Self { merged: Some(merged), level_numbers: numbers, ..by_content })
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -202,3 +202,6 @@ impl Rows {
 pub(crate) fn improves(new: f64, old: f64) -> bool {
     new < old - 1e-12 * old.abs()
 }
+
+#[cfg(test)]
+mod tests;

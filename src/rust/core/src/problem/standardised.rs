@@ -186,3 +186,6 @@ impl<'a> Standardised<'a> {
             .try_fold(Mat::zeros(k, k), |factor, part| absorb(&factor, k, &|mut block| block.copy_from(part)))
     }
 }
+
+#[cfg(test)]
+mod tests;

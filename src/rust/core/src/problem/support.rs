@@ -81,3 +81,6 @@ impl Problem {
         (0..map.nrows()).filter(|&i| moves(i)).map(|i| self.coordinates.kept[i]).collect()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,125 @@
+use super::*;
+use crate::linalg::entries;
+use crate::testing::*;
+
+const N: usize = 14;
+const CODES: [&[u32]; 3] = [
+    &[0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 2, 2, 2],
+    &[0, 1, 2, 0, 1, 2, 2, 0, 1, 1, 0, 2, 0, 1],
+    &[0, 0, 1, 1, 1, 0, 1, 0, 1, 0, 0, 1, 1, 1],
+];
+
+/// Factors whose rows are already sorted.
+fn in_place(codes: &[&[u32]]) -> Factors {
+    Factors::new(codes, &Layout::unchanged(&location(&vec![0.0; codes[0].len()])))
+}
+
+fn factors() -> Factors {
+    in_place(&CODES)
+}
+
+fn x() -> Mat<f64> {
+    matrix(&[&noise(1, N), &noise(2, N)])
+}
+
+fn main_dummies() -> Mat<f64> {
+    Mat::from_fn(N, 3, |i, j| f64::from(CODES[0][i] as usize == j))
+}
+
+/// The dummies of the two other factors, and then `x`.
+fn wide() -> Mat<f64> {
+    let x = x();
+    Mat::from_fn(N, 7, |i, j| match j {
+        0..3 => f64::from(CODES[1][i] as usize == j),
+        3..5 => f64::from(CODES[2][i] as usize == j - 3),
+        _ => x[(i, j - 5)],
+    })
+}
+
+#[test]
+fn rows_are_found_by_level_and_levels_by_row() {
+    // Sorting by the response puts the rows in the order 1, 3, 0, 2, 4.
+    let layout = Layout::sorted(&location(&[3.0, 1.0, 4.0, 2.0, 9.0]), None);
+    let factors = Factors::new(&[&[2, 0, 2, 0, 2], &[0, 1, 2, 0, 1], &[1, 0, 0, 1, 1]], &layout);
+    assert_eq!((factors.main_levels(), factors.other_levels()), (3, 5));
+    assert_eq!([0, 1, 2].map(|level| factors.members(level)), [0..2, 2..2, 2..5]);
+    assert_eq!([0, 1, 2, 4].map(|i| factors.level_of(i)), [0, 0, 2, 2]);
+    assert_eq!([0, 2, 3].map(|i| factors.positions(i).collect::<Vec<_>>()), [[1, 3], [0, 4], [2, 3]]);
+    assert_eq!(factors.ranges, [0..3, 3..5]);
+    assert!(factors.codes().eq([[0, 0, 2, 2, 2], [1, 0, 0, 2, 1], [3, 4, 4, 3, 4]]));
+}
+
+#[test]
+fn products_are_those_of_the_matrix_with_dummies() {
+    let (factors, z, coefficients, values) = (factors(), design(&x()), noise(3, 7), noise(4, N));
+    let fitted = entries(&(wide() * matrix(&[&coefficients])));
+    assert_close(&factors.product(&z, &coefficients), &fitted);
+    assert_close(&each(N, |i| factors.row_dot(&z, i, &coefficients)), &fitted);
+
+    let (sum, mut by_row) = (entries(&row_sum(&wide(), &values)), vec![0.0; 7]);
+    (0..N).for_each(|i| factors.add_row(&z, &mut by_row, values[i], i));
+    assert_close(&factors.combine(&z, &values), &sum);
+    assert_close(&by_row, &sum);
+}
+
+#[test]
+fn totals_means_and_effects_go_by_main_level() {
+    let (factors, mut values) = (in_place(&[&[0, 0, 1]]), [1.0, 6.0, 4.0]);
+    assert_eq!(factors.totals(&values), [7.0, 4.0]);
+    assert_eq!(factors.means(&values, &[3.0, 2.0, 0.0]), [3.0, 0.0]);
+    factors.add_effects(&mut values, &[10.0, 20.0]);
+    assert_eq!(values, [11.0, 16.0, 24.0]);
+}
+
+#[test]
+fn the_within_cross_product_is_that_of_the_residuals_on_the_main_dummies() {
+    let mut weights = reweighting(N);
+    weights[1] = 0.0;
+    let within = factors().within(&design(&x()), &weights, context()).unwrap();
+    assert_matrix(&within.gram, &outer_sum(&residuals(&main_dummies(), &wide(), &weights), &weights));
+    assert_close(&within.sizes, &each(7, |j| outer_sum(&wide(), &weights)[(j, j)]));
+}
+
+#[test]
+fn a_level_without_weight_adds_nothing() {
+    let z = design(&matrix(&[&[1.0, 4.0, 7.0]]));
+    let within = in_place(&[&[0, 0, 1]]).within(&z, &[2.0, 1.0, 0.0], context()).unwrap();
+    assert_near(within.gram[(0, 0)], 2.0 * 1.0 + 4.0);
+}
+
+#[test]
+fn the_last_level_of_each_other_factor_is_aliased_and_gets_zero() {
+    let within = factors().within(&design(&x()), &reweighting(N), context()).unwrap();
+    assert_eq!(within.whole_root(context()).unwrap().0, [0, 1, 3, 5, 6]);
+    let solution = [1.0, -2.0, 0.0, 3.0, 0.0, 4.0, 5.0];
+    let right = entries(&(&within.gram * matrix(&[&solution])));
+    assert_close(&within.solve(&right, context()).unwrap(), &solution);
+}
+
+#[test]
+fn partialling_out_gives_the_residuals_on_all_dummies() {
+    let (weights, main, wide) = (reweighting(N), main_dummies(), wide());
+    let dummies = Mat::from_fn(N, 6, |i, j| if j < 3 { main[(i, j)] } else { wide[(i, [0, 1, 3][j - 3])] });
+    let left = factors().partial_out(&design(&x()), &weights, context()).unwrap();
+    assert_matrix(&Mat::from_fn(N, 2, |i, j| left.row(i)[j]), &residuals(&dummies, &x(), &weights));
+}
+
+#[test]
+fn what_rounding_leaves_of_an_absorbed_row_is_zero() {
+    let z = design(&matrix(&[&[1e-12, -1e-12, 1e-9, -1e-9]]));
+    let left = in_place(&[&[0, 0, 1, 1]]).partial_out(&z, &[1.0; 4], context()).unwrap();
+    assert_eq!(left.product(&[1.0]), [0.0, 0.0, 1e-9, -1e-9]);
+}
+
+#[test]
+fn slopes_are_open_where_effects_undo_them_up_to_a_share_of_their_size() {
+    // The difference of the two columns is a function of the levels, but for `gap` in one row.
+    for (size, gap, count) in [(1.0, 0.0, 1), (1e3, 1e-6, 1), (1e3, 1e-2, 0), (1e-6, 1e-2, 0)] {
+        let first = noise(1, N);
+        let shift = |i: usize| f64::from(CODES[0][i] + 2 * CODES[1][i]) + gap * f64::from(i == 0);
+        let z = design(&(matrix(&[&first, &each(N, |i| first[i] + shift(i))]) * size));
+        let open = factors().within(&z, &[1.0; N], context()).unwrap().open_slopes(context()).unwrap();
+        assert_eq!(open.ncols(), count);
+        assert!(open.col_iter().all(|direction| (direction[0] + direction[1]).abs() < 1e-5));
+    }
+}
