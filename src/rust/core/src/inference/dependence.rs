@@ -56,3 +56,32 @@ impl Clusters<'_> {
         self.first.iter().zip(self.second).map(number).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cells_are_numbered_as_they_first_appear() {
+        let cells = Clusters { first: &[1, 0, 1, 1, 0], second: &[0, 0, 2, 0, 2] }.cells();
+        assert_eq!((count(&cells), cells), (4, vec![0, 1, 2, 0, 3]));
+    }
+
+    #[test]
+    fn each_dimension_needs_a_label_per_row_and_no_more_clusters_than_rows() {
+        let fits = |first: &[usize], second: &[usize]| Clusters { first, second }.validate(2).is_ok();
+        assert!(fits(&[0, 1], &[]) && fits(&[0, 0], &[1, 0]));
+        assert!(!fits(&[0], &[]) && !fits(&[0, 2], &[]) && !fits(&[0, 1], &[0]) && !fits(&[0], &[0, 1]));
+    }
+
+    #[test]
+    fn rows_of_one_cell_with_the_same_response_are_one_draw() {
+        let draws =
+            |dependence: Dependence<'_>| dependence.count_draws(&[1.0, 1.0, 1.0, 1.0, 2.0], &[0, 1, 2, 3, 4]);
+        let clustered = |second| Dependence::Clustered(Clusters { first: &[0, 0, 0, 1, 1], second });
+        assert_eq!(
+            [Dependence::Independent, clustered(&[]), clustered(&[0, 0, 1, 1, 1])].map(draws),
+            [5, 3, 4]
+        );
+    }
+}

@@ -132,3 +132,6 @@ impl Quantile {
         values
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -137,3 +137,6 @@ fn cross_validate(quantile: &Quantile, kernel: Kernel, rule: f64) -> f64 {
         (-8..=8).map(|step| rule * (f64::from(step) / 4.0).exp2()).map(|width| (error(width), width));
     candidates.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(rule, |best| best.1)
 }
+
+#[cfg(test)]
+mod tests;

@@ -70,6 +70,7 @@ impl ResidualLaw {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::testing::*;
 
     #[test]
     fn a_censored_residual_passes_its_weight_outwards() {
@@ -78,5 +79,26 @@ mod tests {
         redistribute(&mut side);
         let kept: Vec<_> = side.iter().map(|residual| (residual.value, residual.weight)).collect();
         assert_eq!(kept, [(1.0, 1.0), (3.0, 1.5), (4.0, 1.5)]);
+    }
+
+    #[test]
+    fn each_side_of_zero_has_its_own_product_limit_estimate() {
+        // Residuals from 10. Of two that are equal, the censored one is known to lie further out.
+        let y = [6.0, 8.0, 9.0, 10.0, 12.0, 12.0, 13.0, 15.0, 30.0];
+        let lower = [6.0, 0.0, 9.0, 0.0, 0.0, 0.0, 0.0, 0.0, 20.0];
+        let upper = [INF, INF, INF, INF, 12.0, INF, INF, INF, INF];
+        let data =
+            location(&y).censored(&lower, &upper).weighted(&[1.0, 3.0, 2.0, 1.0, 4.0, 1.0, 2.0, 6.0, 9.0]);
+        let law = ResidualLaw::of(&Quantile::of(data.at(0.5), &[10.0]));
+        assert_eq!(law.values, [-4.0, -2.0, 0.0, 2.0, 3.0, 5.0]);
+        assert_close(&law.masses, &[1.5, 4.5, 1.0, 1.0, 3.0, 9.0].map(|weight| weight / 20.0));
+        assert_eq!(law.cut_off, [true, false, false, false, false, false]);
+    }
+
+    #[test]
+    fn a_quantile_is_the_first_value_that_reaches_its_share() {
+        let law = ResidualLaw::of(&Quantile::of(location(&each(10, |i| i as f64)).at(0.5), &[3.0]));
+        let found = [0.0, 0.1, 0.11, 0.8, 0.81, 1.0, 1.1].map(|share| law.quantile(share));
+        assert_eq!(found, [-3.0, -3.0, -2.0, 4.0, 5.0, 6.0, 6.0]);
     }
 }

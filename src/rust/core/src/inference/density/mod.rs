@@ -145,3 +145,6 @@ impl Density {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;

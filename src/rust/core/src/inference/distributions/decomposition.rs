@@ -188,3 +188,6 @@ impl Refit for GroupRefits<'_> {
         self.decomposition.quantiles([&refit(0)?, &refit(1)?], &weights, context)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -222,3 +222,6 @@ impl Refit for Imputer<'_> {
         Ok(excesses)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -95,3 +95,52 @@ fn determined_values(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result
     }
     Ok(fitted)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::Data;
+    use crate::testing::*;
+
+    #[test]
+    fn a_sweep_refits_each_quantile_and_gives_aliased_columns_zero() {
+        let (line, taus, factors) = (sample(1, 20), [0.3, 0.8], reweighting(20));
+        let data = Data { x: kept(&[line.x[0], line.x[1], line.x[1]]), ..line };
+        let sweep = Sweep::new(&data.estimates(&taus, &[0.0; 6]), context()).unwrap();
+        let expected = taus.map(|tau| [line.times(&factors).best_line(tau), vec![0.0]].concat());
+        assert_close(
+            &sweep.coefficients(&sweep.problem.reweighted(&data, &factors), context()).unwrap(),
+            &expected.concat(),
+        );
+    }
+
+    #[test]
+    fn a_sweep_refuses_fixed_effects_and_coefficients_of_another_number() {
+        assert!(Sweep::new(&sample(1, 3).estimates(&[0.5], &[0.0; 3]), context()).is_err());
+        assert!(
+            Sweep::new(&sample(1, 3).absorbing(&[&[0; 3]]).estimates(&[0.5], &[0.0]), context()).is_err()
+        );
+    }
+
+    #[test]
+    fn a_group_beyond_its_limit_has_no_fitted_values_with_dummies_or_fixed_effects() {
+        // The first group lies on the line 1 + 2 x.
+        let (x, y) = ([1.0, 2.0, 4.0, 1.0, 2.0], [3.0, 5.0, 9.0, 0.0, 0.0]);
+        let data = data(&[&[1.0; 5], &x], &y).censored(&[0.0], &[INF]).absorbing(&[&[0, 0, 0, 1, 1]]);
+        let absorbed = Estimates { effects: &[1.0, -9.0], ..data.estimates(&[0.5], &[2.0]) };
+        for estimates in [absorbed, data.with_dummies().estimates(&[0.5], &[2.0, 1.0, -9.0])] {
+            let surface = Surface::new(&estimates, context()).unwrap();
+            let problem = surface.problem();
+            let expected = [3.0, 5.0, 9.0, NAN, NAN].map(|value| problem.coordinates.working_response(value));
+            assert_close(&problem.expand(&surface.fitted(&problem.rows, 0, context()).unwrap()), &expected);
+        }
+    }
+
+    #[test]
+    fn a_fitted_value_is_open_if_it_moves_by_a_millionth_of_the_length_of_its_row() {
+        // Only the first row is informative, so the second coefficient is free.
+        let data =
+            data(&[&[1.0, -1e3, -1e3], &[0.0, 0.9e-3, 1.1e-3]], &[1.0, 0.0, 0.0]).censored(&[0.0], &[INF]);
+        assert_close(&determined_values(&data.at(0.5), &[1.0, 0.0], context()).unwrap(), &[1.0, -1e3, NAN]);
+    }
+}

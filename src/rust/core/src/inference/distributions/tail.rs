@@ -131,27 +131,4 @@ impl Calibration {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::random::stream;
-
-    #[test]
-    fn the_calibration_recovers_its_factors() {
-        for tail in [Tail::Normal, Tail::Logistic] {
-            let mut generator = stream(1, 0);
-            let mut row = || {
-                let crossing = generator.random_range(0.0..3.0);
-                let distance = (0.4 + 0.7 * crossing - tail.score(generator.sample(Open01))) / 1.5;
-                let inside = if distance < 0.5 { Place::At(distance) } else { Place::FurtherThan(0.5) };
-                Observation {
-                    crossing,
-                    spread: 1.0,
-                    place: if distance < 0.0 { Place::Censored } else { inside },
-                    weight: 1.0,
-                }
-            };
-            let factors = tail.calibrate(&(0..100_000).map(|_| row()).collect::<Vec<_>>()).unwrap().factors;
-            assert!(factors.iter().zip([0.4, 0.7, 1.5]).all(|(found, truth)| (found - truth).abs() < 0.04));
-        }
-    }
-}
+mod tests;

@@ -139,3 +139,6 @@ pub fn multiplicative(
     let covariance = covariance.map_or(vec![f64::NAN; free.len().pow(2)], |parts| entries(&parts.0));
     Ok(Restricted { estimate: free.iter().map(|&j| all[j]).collect(), covariance, statistic })
 }
+
+#[cfg(test)]
+mod tests;

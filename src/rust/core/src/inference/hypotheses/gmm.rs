@@ -57,3 +57,6 @@ pub fn gmm(
         covariance: entries(&covariance),
     })
 }
+
+#[cfg(test)]
+mod tests;

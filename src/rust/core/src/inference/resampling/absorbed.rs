@@ -68,3 +68,45 @@ impl Refit for AbsorbedRefit<'_> {
         self.slopes(&self.problem.rows, context)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inference::{Scheme, Statistic};
+    use crate::problem::Data;
+    use crate::random::stream;
+    use crate::solvers::{Method, Settings, fit};
+    use crate::testing::*;
+
+    #[test]
+    fn a_refit_has_the_slopes_of_the_model_with_dummies() {
+        let (codes, taus, factors): (Vec<u32>, _, _) =
+            ((0..30).map(|i| i % 3).collect(), [0.3, 0.5, 0.8], reweighting(30));
+        let plain = sample(1, 30);
+        let data =
+            Data { x: kept(&[plain.x[0], plain.x[1], kept(&noise(2, 30))]), ..plain }.absorbing(&[&codes]);
+        let slopes = |data: Data<'static>| -> Vec<f64> {
+            let fits = fit(&data.with_dummies(), &taus, &[], Method::Powell, &Settings::default(), context())
+                .unwrap();
+            fits.iter().flat_map(|fit| &fit.coefficients[..2]).copied().collect()
+        };
+        let (estimates, plan) =
+            (Estimates { effects: &[0.0; 9], ..data.estimates(&taus, &[0.0; 6]) }, plan(Scheme::Pairs, 30));
+        let refit = estimates.prepare(&plan, context()).unwrap();
+        let found = refit.refit(&Resample::Weights(factors.clone()), &mut stream(0, 0), context()).unwrap();
+        assert_close(&found, &slopes(data.times(&factors)));
+        assert_close(&refit.centre(context()).unwrap(), &slopes(data));
+        assert_eq!((refit.rows(), refit.size()), (30, 6));
+    }
+
+    #[test]
+    fn a_slope_is_unknown_in_a_resample_without_variation_within_levels() {
+        let data = sample(1, 4).absorbing(&[&[0, 0, 1, 1]]);
+        let refit = AbsorbedRefit::new(
+            &Estimates { effects: &[0.0; 2], ..data.estimates(&[0.5], &[0.0]) },
+            context(),
+        );
+        let resample = Resample::Weights(vec![2.0, 0.0, 0.0, 2.0]);
+        assert_close(&refit.unwrap().refit(&resample, &mut stream(0, 0), context()).unwrap(), &[NAN]);
+    }
+}

@@ -68,3 +68,42 @@ impl Refit for BothStages<'_> {
         self.coefficients(&Resample::Weights(vec![1.0; self.rows()]), context)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inference::Scheme;
+    use crate::random::stream;
+    use crate::testing::*;
+
+    fn model(first: Data<'static>) -> Instrumented<'static> {
+        Instrumented {
+            estimates: sample(1, 20).estimates(&[0.3], &[0.0; 2]),
+            first,
+            stage: Stage::LeastSquares,
+        }
+    }
+
+    #[test]
+    fn both_stages_are_refitted_under_the_same_weights() {
+        let (first, second, plan) = (sample(2, 20), sample(1, 20), plan(Scheme::Pairs, 20));
+        let by_hand = |factors: &[f64]| {
+            let control = residuals(&matrix(first.x), &matrix(&[first.y]), first.times(factors).weights);
+            data(&[second.x[0], control.col_as_slice(0)], second.y)
+                .weighted(second.weights)
+                .times(factors)
+                .best_line(0.3)
+        };
+        let model = model(first);
+        let refit = model.prepare(&plan, context()).unwrap();
+        let found = refit.refit(&Resample::Weights(reweighting(20)), &mut stream(0, 0), context()).unwrap();
+        assert_close(&found, &by_hand(&reweighting(20)));
+        assert_close(&refit.centre(context()).unwrap(), &by_hand(&[1.0; 20]));
+        assert_eq!((refit.rows(), refit.size()), (20, 2));
+    }
+
+    #[test]
+    fn stages_on_different_rows_are_refused() {
+        assert!(model(sample(2, 19)).prepare(&plan(Scheme::Pairs, 20), context()).is_err());
+    }
+}

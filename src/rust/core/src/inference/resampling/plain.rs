@@ -176,3 +176,6 @@ impl Refit for PlainRefit {
         self.each(|base| Ok(self.problem.coordinates.coefficients(&base.vertex.theta)))
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -120,3 +120,6 @@ impl Plan<'_> {
         weights
     }
 }
+
+#[cfg(test)]
+mod tests;

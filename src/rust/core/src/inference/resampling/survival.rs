@@ -45,3 +45,37 @@ impl Refit for Climbs<'_> {
         Ok(steps.into_iter().skip(model.grid.len()).flat_map(coefficients).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inference::Scheme;
+    use crate::random::stream;
+    use crate::solvers::survival::Estimator;
+    use crate::testing::*;
+
+    #[test]
+    fn without_censoring_a_refit_is_the_best_line_at_each_further_quantile() {
+        let (data, taus, plan) = (sample(1, 20), [0.45, 0.2, 0.7], plan(Scheme::Pairs, 20));
+        let model =
+            Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.2, 0.4, 0.9], taus: &taus };
+        let durations = Durations { data, model };
+        let refit = durations.prepare(&plan, context()).unwrap();
+        let found = refit.refit(&Resample::Weights(reweighting(20)), &mut stream(0, 0), context()).unwrap();
+        assert_close(&found, &taus.map(|tau| data.times(&reweighting(20)).best_line(tau)).concat());
+        assert_eq!((refit.rows(), refit.size()), (20, 6));
+    }
+
+    #[test]
+    fn a_quantile_beyond_the_last_event_is_unknown() {
+        let data = location(&[1.0, 2.0, 3.0, 4.0]).censored(&[-INF], &[INF, INF, 3.0, 4.0]);
+        let model =
+            Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.1], taus: &[0.3, 0.8] };
+        let (durations, plan) = (Durations { data, model }, plan(Scheme::Pairs, 4));
+        let refit = durations.prepare(&plan, context()).unwrap();
+        assert_close(
+            &refit.refit(&Resample::Weights(vec![1.0; 4]), &mut stream(0, 0), context()).unwrap(),
+            &[2.0, NAN],
+        );
+    }
+}

@@ -91,3 +91,6 @@ fn raised_by_block(meat: &Mat<f64>, sum: &Mat<f64>, floor: f64, k: usize) -> Res
     }
     Ok(joint)
 }
+
+#[cfg(test)]
+mod tests;

@@ -133,3 +133,6 @@ impl Leverages<'_> {
         (0..map.nrows()).map(|j| (alone.row(j).norm_l2() / all.row(j).norm_l2()).powi(2)).collect()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -105,3 +105,6 @@ impl Dependence<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

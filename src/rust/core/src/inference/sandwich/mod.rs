@@ -194,3 +194,6 @@ pub fn covariance(
     let lag = if let Dependence::Serial(lag) = dependence { lag } else { None };
     Ok(Covariance { matrix: matrices.concat(), blocks, lag })
 }
+
+#[cfg(test)]
+mod tests;

@@ -48,3 +48,45 @@ pub(super) fn stretch(quantile: &Quantile, context: Context<'_>) -> Result<Mat<f
     Ok(&expected
         * Spectrum::of(&expected)?.rescaled_inverse(&observed, |size| (size - chance).max(1.0).sqrt())?)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    #[test]
+    fn rows_crossing_a_limit_cancel_a_bounded_share_of_the_curvature_and_never_add_any() {
+        // Each limit lies one from the fit at 5, where the kernel of half-width 4 has this height.
+        let height = 0.75 * (1.0 - 1.0 / 16.0) / 4.0;
+        let (below, above) = (([4.0], [INF]), ([-INF], [6.0]));
+        // Rows of weight 2 and 3 at the quantile 0.3. One that is off its limit adds the level less one.
+        for ((lower, upper), y, score) in [
+            (below, [9.0, 9.0], -1.5f64),
+            (below, [4.0, 9.0], 1.4 - 0.9),
+            (above, [6.0, 1.0], 0.6 - 2.1),
+            (above, [1.0, 1.0], -3.5),
+            (([4.0], [6.0]), [5.5, 5.5], -5.0),
+        ] {
+            let quantile =
+                Quantile::of(location(&y).censored(&lower, &upper).weighted(&[2.0, 3.0]).at(0.3), &[5.0]);
+            let kernel_part = Spectrum::of(&matrix(&[&[1.25]])).unwrap();
+            let inverse =
+                inverse_hessian(&quantile, &kernel_part, Kernel::Epanechnikov, 8.0, context()).unwrap();
+            assert_near(inverse[(0, 0)], 1.0 / (1.25 + height * score).clamp(0.4 * 1.25, 1.25));
+        }
+    }
+
+    #[test]
+    fn scores_are_stretched_by_their_variance_in_excess_of_chance() {
+        // Two groups of 200 rows at the quantile 0.2, with half of one and a twentieth of the other below the plane.
+        let (first, second) = (each(400, |i| f64::from(i < 200)), each(400, |i| f64::from(i >= 200)));
+        let y = each(400, |i| if (100..390).contains(&i) { 1.0 } else { -1.0 });
+        let quantile = Quantile::of(data(&[&first, &second], &y).weighted(&[3.0]).at(0.2), &[0.0, 0.0]);
+        let ratio = (0.5 * 0.64 + 0.5 * 0.04) / 0.16;
+        let chance = 2.0 * (0.6 / 0.4) * (2.0 / 400f64).sqrt();
+        assert_matrix(
+            &stretch(&quantile, context()).unwrap(),
+            &matrix(&[&[(ratio - chance).sqrt(), 0.0], &[0.0, 1.0]]),
+        );
+    }
+}

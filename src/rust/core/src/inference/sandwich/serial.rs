@@ -95,3 +95,6 @@ pub(super) fn automatic_lag(problem: &Problem, quantile: &Quantile) -> usize {
     }
     (2.0 * BARTLETT * (curvature / level * quantile.rows.len() as f64).cbrt()) as usize
 }
+
+#[cfg(test)]
+mod tests;
