@@ -63,3 +63,28 @@ pub(crate) fn approach(
     }
     Ok(here)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    #[test]
+    fn a_step_reproduces_the_last_pair_and_scales_the_gradient_elsewhere() {
+        let pairs = [(vec![1.0, 0.0, 0.0], vec![2.0, 1.0, 0.0]), (vec![1.0, 2.0, 0.0], vec![4.0, 7.0, 0.0])];
+        assert_close(&step(&[4.0, 7.0, 5.0], &pairs, 0.1), &[-1.0, -2.0, -0.5]);
+    }
+
+    #[test]
+    fn the_approach_ends_near_the_bottom_of_a_bowl() {
+        let bowl = |at: &[f64]| {
+            let (a, b) = (at[0] - 3.0, at[1] + 2.0);
+            Ok((50.0 * a * a + 500.0 * b * b, vec![100.0 * a, 1000.0 * b]))
+        };
+        assert_within(
+            0.005,
+            &approach(&sample(1, 100).weighted(&[1.0]).at(0.5), vec![0.0; 2], bowl).unwrap(),
+            &[3.0, -2.0],
+        );
+    }
+}

@@ -183,3 +183,38 @@ pub(crate) fn descend(rows: &Rows, start: &Vertex, mut size: usize, context: Con
     let index: Vec<usize> = rows.active().collect();
     walk_within(&rows.gather(&index)?, &index, &here, context)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::{entries, scaled};
+    use crate::testing::*;
+
+    #[test]
+    fn a_survey_has_the_objective_and_minus_the_summed_scores() {
+        let (data, beta) = (sample(1, 300).censored(&[1.0], &[9.0]), [2.0, 3.0]);
+        let survey = Survey::of(&data.at(0.3), &beta, context()).unwrap();
+        assert_near(survey.objective, data.loss(0.3, &beta));
+        assert_close(
+            &survey.gradient,
+            &scaled(-1.0, &entries(&row_sum(&matrix(data.x), &data.scores(0.3, &beta)))),
+        );
+    }
+
+    #[test]
+    fn a_band_holds_the_nearest_rows_and_folds_the_others_into_a_linear_term() {
+        let rows = location(&each(100, |i| i as f64)).at(0.25);
+        let (band, index) = Survey::of(&rows, &[70.2], context()).unwrap().band(&rows, 4, &[3]).unwrap();
+        assert_eq!(index, [3, 68, 69, 70, 71, 72]);
+        assert_close(&band.tilt, &[67.0 * 0.75 - 27.0 * 0.25]);
+    }
+
+    #[test]
+    fn a_band_that_is_too_small_grows_until_it_holds_the_minimum() {
+        let data = sample(2, 60);
+        for size in [4, 8, 25] {
+            let end = descend(&data.at(0.3), &Vertex::at(vec![0.0, 0.0]), size, context()).unwrap();
+            assert_close(&end.theta, &data.best_line(0.3));
+        }
+    }
+}

@@ -111,3 +111,42 @@ impl Basis {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    /// The second row repeats the first.
+    fn rows() -> Rows {
+        data(&[&[1.0; 4], &[2.0, 2.0, 5.0, -1.0]], &[3.0, 9.0, 12.0, 0.0]).at(0.5)
+    }
+
+    #[test]
+    fn an_edge_raises_its_own_row_by_one_and_leaves_the_others() {
+        let (rows, mut basis) = (rows(), Basis::of(&rows(), [0, 2]));
+        basis.pivot(&rows, 0, 3);
+        for slot in 0..2 {
+            let speeds: Vec<f64> = basis.members().map(|i| rows.z.row_dot(i, basis.edge(slot))).collect();
+            assert_close(&speeds, &each(2, |other| f64::from(other == slot)));
+            assert_close(
+                &basis.direction(slot, -1.0),
+                &each(2, |j| -basis.edge(slot)[j] / norm(basis.edge(slot))),
+            );
+        }
+    }
+
+    #[test]
+    fn a_row_takes_the_free_slot_that_moves_it_most_unless_it_is_dependent() {
+        let basis = Basis::of(&rows(), [0, 1]);
+        assert!(basis.slots == [None, Some(0)] && !basis.is_complete());
+        assert_eq!(Basis::of(&rows(), 0..4).slots, [Some(2), Some(0)]);
+    }
+
+    #[test]
+    fn interpolation_gives_the_line_through_the_basis_rows() {
+        let (rows, mut theta) = (rows(), [7.0, 7.0]);
+        Basis::of(&rows, [0, 2]).interpolate(&rows, &mut theta, |i| rows.y[i]);
+        assert_close(&theta, &[-3.0, 3.0]);
+    }
+}

@@ -185,3 +185,50 @@ pub(crate) fn settle(rows: &Rows, mut here: Vertex, context: Context<'_>) -> Res
         here = end;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::Data;
+    use crate::testing::*;
+
+    /// Small integers censored at zero, so that many kinks pass through the plane of zeros.
+    fn tied(seed: u64) -> Data<'static> {
+        let draws = noise(seed, 24);
+        let (x, y) = (each(12, |i| (1.5 * draws[i]).round()), each(12, |i| (draws[12 + i] - 0.3).round()));
+        data(&[&[1.0; 12], &x], &y).censored(&[0.0], &[INF])
+    }
+
+    #[test]
+    fn the_slope_is_the_one_sided_derivative_of_the_objective() {
+        for seed in 0..10 {
+            let (data, direction) = (tied(seed), noise(seed + 50, 2));
+            let change = data.loss(0.3, &scaled(1e-3, &direction)) - data.loss(0.3, &[0.0; 2]);
+            assert_near(
+                Cone::at(&data.at(0.3), &[0.0; 2], context()).unwrap().slope(&direction),
+                1e3 * change,
+            );
+        }
+    }
+
+    #[test]
+    fn a_descent_is_found_exactly_where_there_is_one() {
+        let mut minima = 0;
+        for seed in 0..40 {
+            let (data, cone) = (tied(seed), Cone::at(&tied(seed).at(0.3), &[0.0; 2], context()).unwrap());
+            let descent = cone.descent(context()).unwrap();
+            assert_eq!(descent.is_none(), data.is_local_minimum(0.3, &[0.0; 2]), "seed {seed}");
+            minima += usize::from(descent.is_none());
+            assert!(
+                descent.is_none_or(|way| data.loss(0.3, &scaled(1e-3, &way)) < data.loss(0.3, &[0.0; 2]))
+            );
+        }
+        assert!((5..35).contains(&minima));
+    }
+
+    #[test]
+    fn settling_leaves_a_point_on_a_concave_kink() {
+        let rows = location(&[0.0, 2.0, 3.0]).censored(&[0.0], &[INF]).at(0.5);
+        assert_close(&settle(&rows, Vertex::at(vec![0.0]), context()).unwrap().theta, &[2.0]);
+    }
+}

@@ -58,3 +58,25 @@ impl Flat {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    #[test]
+    fn subsets_are_binomial_coefficients() {
+        assert_close(&[0, 1, 2, 5, 6].map(|size| subsets(5, size)), &[1.0, 5.0, 10.0, 1.0, 0.0]);
+    }
+
+    #[test]
+    fn every_independent_pair_of_rows_gives_its_line_once() {
+        let (rows, mut lines) = (data(&[&[1.0; 3], &[1.0, 1.0, 3.0]], &[2.0, 4.0, 8.0]).at(0.5), Vec::new());
+        let mut visit = |flat: &Flat| {
+            lines.extend_from_slice(&flat.point);
+            Ok(())
+        };
+        Flat::whole(2).each_subset(&rows, &[0, 1, 2], 2, &mut visit).unwrap();
+        assert_close(&lines, &[-1.0, 3.0, 2.0, 2.0]);
+    }
+}

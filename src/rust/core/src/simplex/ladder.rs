@@ -37,3 +37,23 @@ pub(crate) fn solve(rows: &Rows, start: &Vertex, context: Context<'_>) -> Result
     let rough = solve(&sample, &start.clone().without_basis(), context)?.lifted(&index);
     descend(rows, if rough.ending == Ending::Minimum { &rough } else { start }, size, context)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    #[test]
+    fn a_thinned_sample_keeps_the_total_weight_and_every_long_row() {
+        let rows = data(&[&each(6000, |i| if i % 1000 == 7 { 50.0 } else { 1.0 })], &[0.0; 6000]).at(0.5);
+        let (sample, index) = thin(&rows).unwrap();
+        assert_within(0.1, &[sample.weight.iter().sum(), index.len() as f64], &[6000.0, 6000.0 / THINNING]);
+        assert_eq!(index.iter().filter(|&&i| i % 1000 == 7).count(), 6);
+    }
+
+    #[test]
+    fn the_ladder_reaches_the_exact_quantile_of_many_rows() {
+        let rows = location(&each(5001, |i| (i * 7 % 5001) as f64)).at(0.3);
+        assert_close(&solve(&rows, &Vertex::at(vec![-1e6]), context()).unwrap().theta, &[1500.0]);
+    }
+}

@@ -133,3 +133,41 @@ impl Line {
         None
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    #[test]
+    fn the_stops_are_the_responses_with_the_true_change_of_the_objective() {
+        let (data, origin) = (sample(1, 20).censored(&[1.0], &[9.0]), [2.0, 1.0]);
+        let objective = |beta: &[f64]| data.loss(0.3, beta) + 0.5 * beta[0] - beta[1];
+        let line =
+            Line::new(&Rows { tilt: vec![0.5, -1.0], ..data.at(0.3) }, &origin, &[3.0, -4.0], context())
+                .unwrap();
+        assert_near(line.objective, objective(&origin));
+        assert_eq!(line.stops().count(), 20);
+        for stop in line.stops() {
+            assert_near(data.fitted(&line.point(stop.step))[stop.row], data.y[stop.row]);
+            assert_near(stop.change, objective(&line.point(stop.step)) - line.objective);
+        }
+    }
+
+    #[test]
+    fn the_first_minimum_need_not_be_the_lowest() {
+        // The first three rows have their median at 2. The last is heavier, and only seen beyond 8.
+        let data = location(&[1.0, 2.0, 3.0, 10.0]).censored(&[-INF, -INF, -INF, 8.0], &[INF]);
+        let rows = data.weighted(&[1.0, 1.0, 1.0, 20.0]).at(0.5);
+        let line = Line::new(&rows, &[0.0], &[5.0], context()).unwrap();
+        assert_eq!([line.first_minimum(0.0), line.lowest()].map(|stop| stop.unwrap().step), [2.0, 10.0]);
+        assert!(Line::new(&rows, &[0.0], &[-1.0], context()).unwrap().first_minimum(0.0).is_none());
+    }
+
+    #[test]
+    fn kinks_that_coincide_are_passed_together() {
+        // The first row alone would stop the descent at 1, where the second begins to pull.
+        let rows = location(&[1.0, 4.0]).censored(&[-INF, 1.0], &[INF]).weighted(&[1.0, 3.0]).at(0.5);
+        assert_eq!(Line::new(&rows, &[0.0], &[1.0], context()).unwrap().first_minimum(0.0).unwrap().row, 1);
+    }
+}

@@ -318,3 +318,6 @@ pub(crate) fn walk(rows: &Rows, start: &Vertex, context: Context<'_>) -> Result<
     basis.interpolate(rows, &mut theta, |i| rows.y[i]);
     Ok(Vertex { theta, jittered, basis: basis.members().collect(), ending, pivots })
 }
+
+#[cfg(test)]
+mod tests;

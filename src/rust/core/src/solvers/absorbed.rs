@@ -150,3 +150,52 @@ pub(super) fn fit(
         })
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    fn panel(seed: u64) -> Data<'static> {
+        let (main, other): (Vec<u32>, Vec<u32>) = (0..90).map(|i| (i % 6, i / 7 % 3)).unzip();
+        sample(seed, 90).absorbing(&[&main, &other])
+    }
+
+    #[test]
+    fn absorbing_gives_the_fit_with_dummies() {
+        for (seed, tau) in (0..).zip([0.1, 0.5, 0.7]) {
+            let absorbed = panel(seed).solved(Method::Powell, tau, &[]);
+            let dummies = panel(seed).with_dummies().solved(Method::Powell, tau, &[]);
+            assert_close(
+                &[absorbed.coefficients[0], absorbed.objective],
+                &[dummies.coefficients[0], dummies.objective],
+            );
+        }
+    }
+
+    #[test]
+    fn the_effects_reproduce_a_censored_fit_that_no_descent_with_dummies_lowers() {
+        for seed in 0..5 {
+            let data = panel(seed).censored(&[2.0], &[INF]);
+            let fit = data.solved(Method::Powell, 0.6, &[]);
+            // The dummies lack the first level of the second factor.
+            let effects = detail(&fit, "effects");
+            let (main, other) =
+                (each(6, |j| effects[j] + effects[6]), each(2, |j| effects[7 + j] - effects[6]));
+            let beta = [fit.coefficients.clone(), main, other].concat();
+            assert_near(data.with_dummies().loss(0.6, &beta), fit.objective);
+            let rows = data.with_dummies().at(0.6);
+            let end = crate::simplex::walk(&rows, &crate::simplex::Vertex::at(beta), context()).unwrap();
+            assert_near(rows.objective(&end.theta), fit.objective);
+        }
+    }
+
+    #[test]
+    fn a_column_that_is_constant_within_levels_is_absorbed() {
+        let data = panel(1);
+        let level = kept(&each(90, |i| f64::from(data.factors[0][i]).sqrt()));
+        let fit = Data { x: kept(&[level, data.x[0]]), ..data }.solved(Method::Powell, 0.5, &[]);
+        assert_close(&fit.coefficients, &[NAN, data.solved(Method::Powell, 0.5, &[]).coefficients[0]]);
+        assert_eq!(detail(&fit, "absorbed"), [1.0]);
+    }
+}

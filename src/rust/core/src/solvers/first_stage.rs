@@ -76,3 +76,25 @@ pub fn control(data: &Data<'_>, stage: Stage, context: Context<'_>) -> Result<Ve
     let first = FirstStage::new(data, stage, context)?;
     first.control(&first.problem.rows, context)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    #[test]
+    fn the_least_squares_control_is_the_weighted_residual() {
+        let data = sample(1, 12);
+        let expected = residuals(&matrix(data.x), &matrix(&[data.y]), data.weights);
+        assert_close(&control(&data, Stage::LeastSquares, context()).unwrap(), expected.col_as_slice(0));
+    }
+
+    #[test]
+    fn the_quantile_control_is_the_normal_score_of_the_planes_below_a_row() {
+        // With as many rows as planes, each plane passes through the row of its rank.
+        let rank = |i: usize| (i * 7 % PLANES + 1) as f64;
+        let found =
+            control(&location(&each(PLANES, |i| rank(i).powi(2))), Stage::Quantile, context()).unwrap();
+        assert_close(&found, &each(PLANES, |i| normal_quantile(rank(i) / (PLANES + 1) as f64)));
+    }
+}

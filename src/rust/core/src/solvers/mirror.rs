@@ -38,3 +38,20 @@ pub(super) fn oriented(
     }
     Ok(fits)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::solvers::Method;
+    use crate::testing::*;
+
+    #[test]
+    fn data_and_their_mirror_image_have_opposite_coefficients_even_among_ties() {
+        // Every value from 2 to 3 is the quantile 0.25 of these eight.
+        let y = each(8, |i| i as f64 + 1.0);
+        let below = location(&y).censored(&[1.0], &[INF]);
+        let above = location(&each(8, |i| -y[i])).censored(&[-INF], &[-1.0]);
+        let found = below.solved(Method::Powell, 0.25, &[]).coefficients[0];
+        assert!((2.0..=3.0).contains(&found));
+        assert_eq!(above.solved(Method::Powell, 0.75, &[]).coefficients, [-found]);
+    }
+}

@@ -137,3 +137,6 @@ pub(super) fn beyond(rows: &Rows, members: Range<usize>, values: &[f64]) -> f64 
         .reduce(f64::max)
         .map_or(0.0, |effect| sign * effect)
 }
+
+#[cfg(test)]
+mod tests;

@@ -141,3 +141,48 @@ pub(super) fn first_minimum(task: &Task<'_>) -> Result<(Minimum, Option<Anchor>)
     let anchor = Anchor { point: Minimum::new(&task.rows, threestep::estimate(task, &rungs[0], tau)?.0) };
     Ok((well_supported(task, &anchor)?, Some(anchor)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::Data;
+    use crate::testing::*;
+
+    fn is_sound_at(data: Data<'static>, theta: &[f64]) -> bool {
+        let rows = data.censored(&[0.0], &[INF]).at(0.5);
+        is_sound(&rows, &Minimum::new(&rows, Vertex::at(theta.to_vec())), context()).unwrap()
+    }
+
+    #[test]
+    fn a_sample_needs_twenty_five_informative_rows_per_coefficient() {
+        assert_eq!([24, 25].map(|n| is_sound_at(location(&vec![1.0; n]), &[1.0])), [false, true]);
+    }
+
+    #[test]
+    fn a_gain_in_leverage_is_excused_only_by_rows_over_ten_times_the_median_length() {
+        // Censoring takes away the three longest rows, which raises the leverage of the fourth from 0.06 to 0.29.
+        let with_longest = |length: f64| {
+            let x = [&[1.0; 60][..], &[5.0], &[-length; 3]].concat();
+            is_sound_at(data(&[&x], &x), &[1.0])
+        };
+        assert_eq!([9.9, 10.0, 10.1].map(with_longest), [false, false, true]);
+    }
+
+    #[test]
+    fn extreme_rows_do_not_excuse_a_group_that_censoring_has_nearly_lost() {
+        let with_informative = |count: usize| {
+            let common = each(100, |i| if i == 0 { 50.0 } else { f64::from(i < 60) });
+            let group = each(100, |i| {
+                if i < 60 {
+                    0.0
+                } else if i < 60 + count {
+                    1.0
+                } else {
+                    -1.0
+                }
+            });
+            is_sound_at(data(&[&common, &group], &[1.0; 100]), &[1.0, 1.0])
+        };
+        assert_eq!([0, 2, 9, 11].map(with_informative), [false, false, false, true]);
+    }
+}

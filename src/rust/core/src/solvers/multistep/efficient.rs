@@ -31,3 +31,30 @@ pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     let end = settle(&weighted, descend(&weighted, &first, band_size(rows, 1.0), context)?, context)?;
     Ok(Solution::from(end).with("density", task.problem.expand(&densities)))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::solvers::Method;
+    use crate::testing::*;
+
+    #[test]
+    fn rows_are_weighted_by_the_inverse_of_their_bounded_relative_spread() {
+        // Three of four rows have scale one, and so the median spread.
+        for (scale, density) in [(2.0, 0.5), (0.5, 2.0), (50.0, 0.2), (0.02, 5.0)] {
+            let y = each(84, |i| (i % 21) as f64 * if i < 63 { 1.0 } else { scale });
+            let fit = data(&[&[1.0; 84], &each(84, |i| f64::from(i >= 63))], &y).solved(
+                Method::Efficient,
+                0.5,
+                &[],
+            );
+            assert_close(detail(&fit, "density"), &each(84, |i| if i < 63 { 1.0 } else { density }));
+        }
+    }
+
+    #[test]
+    fn the_estimate_is_the_best_line_under_those_weights() {
+        let data = sample(1, 40);
+        let fit = data.solved(Method::Efficient, 0.4, &[]);
+        assert_close(&fit.coefficients, &data.times(detail(&fit, "density")).best_line(0.4));
+    }
+}

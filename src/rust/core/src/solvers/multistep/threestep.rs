@@ -97,3 +97,35 @@ pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     let (vertex, shares) = estimate(task, &task.pilot.rungs()?[0], task.rows.tau)?;
     Ok(Solution::from(vertex).with("selected", shares))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solvers::Method;
+    use crate::testing::*;
+
+    #[test]
+    fn the_safest_rows_are_those_inside_less_a_trimmed_share_but_two_per_coefficient() {
+        let (rows, margins) = (location(&[0.0; 6]).at(0.5), [4.0, -1.0, 1.0, 3.0, 0.0, 2.0]);
+        let kept = |trim: f64| safest(&rows, &margins, trim, 1e-9).active().collect::<Vec<_>>();
+        assert_eq!([0.0, 0.3, 0.9].map(kept), [vec![0, 2, 3, 5], vec![0, 3, 5], vec![0, 3]]);
+    }
+
+    #[test]
+    fn other_rows_settle_only_what_the_selected_ones_leave_open() {
+        let all =
+            data(&[&[1.0; 6], &[0.0, 0.0, 0.0, 1.0, 1.0, 1.0]], &[1.0, 2.0, 3.0, 7.0, 8.0, 9.0]).at(0.5);
+        let end = complete(&all, &all.select(|i| i == 0), Vertex::at(vec![1.0, 0.0]), context()).unwrap();
+        assert_close(&end.theta, &[1.0, 7.0]);
+    }
+
+    #[test]
+    fn three_steps_fit_the_groups_whose_quantile_is_not_censored() {
+        // Of five rows at each of 0, 1 and 2, four, one and none are censored.
+        let y = [0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0];
+        let data = data(&[&[1.0; 15], &each(15, |i| (i / 5) as f64)], &y).censored(&[0.0], &[INF]);
+        let fit = data.solved(Method::ThreeStep, 0.5, &[]);
+        assert_close(&fit.coefficients, &[-3.0, 5.0]);
+        assert_close(detail(&fit, "selected"), &[2.0 / 3.0; 2]);
+    }
+}

@@ -90,3 +90,29 @@ pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     let share = selected.weight.iter().sum::<f64>() / rows.weight.iter().sum::<f64>();
     Ok(Solution::from(complete(&plain, &selected, end, context)?).with("selected", vec![share]))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solvers::Method;
+    use crate::testing::*;
+
+    #[test]
+    fn the_local_chance_is_the_kernel_weighted_share_of_censored_rows() {
+        let z = data(&[&[0.0, 2.0, 4.0]], &[0.0; 3]).at(0.5).z;
+        let outcome = Outcome { z, censored: vec![true, false, true], weight: vec![1.0, 3.0, 2.0] };
+        let smoother = Smoother { outcome: &outcome, squares: vec![0.0, 4.0, 16.0] };
+        assert_close(&smoother.distances(0), &[0.0, 2.0, 8.0]);
+        let censored = 1.0 + 2.0 * (-2f64).exp();
+        assert_near(smoother.chance(&[0.0, 2.0, 8.0], 2.0), censored / (censored + 3.0 * (-0.5f64).exp()));
+    }
+
+    #[test]
+    fn the_adjusted_level_among_uncensored_rows_is_the_wanted_quantile_of_all() {
+        let data = location(&each(20, |i| i as f64)).censored(&[5.0], &[17.0]);
+        for (tau, quantile) in [(0.37, 7.0), (0.52, 10.0), (0.78, 15.0)] {
+            let fit = data.solved(Method::TwoStep, tau, &[]);
+            assert_close(&[fit.coefficients[0], detail(&fit, "selected")[0]], &[quantile, 11.0 / 20.0]);
+        }
+    }
+}

@@ -8,3 +8,6 @@ mod nelder_mead;
 pub(super) mod nlrq;
 pub(super) mod threshold;
 pub(super) mod vns;
+
+#[cfg(test)]
+mod tests;

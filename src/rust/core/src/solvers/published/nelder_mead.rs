@@ -59,4 +59,10 @@ mod tests {
         let (_, point) = super::minimise(bowl, &[0.9, 0.1], 1e-9, 500).unwrap();
         assert!((point[0] - 0.3).abs() < 1e-7 && (point[1] - 0.8).abs() < 1e-7);
     }
+
+    #[test]
+    fn it_stops_at_the_wall_of_the_cube() {
+        let (value, point) = super::minimise(|p| Ok(2.0 - p[0]), &[0.2], 1e-9, 500).unwrap();
+        assert_eq!((value, point), (1.0, vec![1.0]));
+    }
 }

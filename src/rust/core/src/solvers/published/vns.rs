@@ -137,3 +137,18 @@ pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     };
     Ok(Solution::new(theta(&best), status, searches))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    #[test]
+    fn a_direction_has_length_one_in_its_norm() {
+        let generator = &mut crate::random::stream(1, 0);
+        for (norm, law) in PAIRS {
+            let sizes = direction(generator, 5, (norm, law)).into_iter().map(f64::abs);
+            assert_near(if norm == Norm::Sum { sizes.sum() } else { sizes.fold(0.0, f64::max) }, 1.0);
+        }
+    }
+}

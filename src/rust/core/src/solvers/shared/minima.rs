@@ -67,3 +67,17 @@ impl FromIterator<Minima> for Minima {
         all
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_lowest_distinct_points_are_kept_in_order() {
+        let mut minima = Minima::default();
+        for value in (0..60).map(|i| f64::from(i * 7 % 30)).chain([f64::NAN]) {
+            minima.add(Point { objective: value, theta: vec![value] });
+        }
+        assert!(minima.points().map(|point| point.objective).eq((0..KEPT).map(|i| i as f64)));
+    }
+}

@@ -57,3 +57,33 @@ impl Precision {
         (dot(&gap, &apply(self.gram.as_ref(), &gap)) / a.len() as f64).sqrt() / self.scale
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::stream;
+    use crate::testing::*;
+
+    /// Residuals of 1 to 50 in size, on either side: a uniform law with sparsity 100.
+    fn uniform(x: &[&[f64]]) -> Precision {
+        let y = each(100, |i| (i / 2 + 1) as f64 * if i % 2 == 0 { 1.0 } else { -1.0 });
+        Precision::at(&data(x, &y).at(0.2), &vec![0.0; x.len()], context()).unwrap()
+    }
+
+    #[test]
+    fn distances_are_in_standard_errors_of_the_quantile() {
+        let (precision, error) = (uniform(&[&[1.0; 100]]), 100.0 * 0.4 / 10.0);
+        assert_near(precision.distance(&[13.0], &[1.0]), 12.0 / error);
+        assert_near(precision.per_residual(), 10.0);
+    }
+
+    #[test]
+    fn draws_have_the_covariance_under_independent_errors() {
+        let x = sample(1, 100).x;
+        let (precision, mut generator) = (uniform(x), stream(1, 0));
+        let draws: Vec<_> = (0..4000).map(|_| precision.draw(&mut generator)).collect();
+        let covariance = outer_sum(&Mat::from_fn(4000, 2, |i, j| draws[i][j]), &[1.0 / 4000.0; 4000]);
+        let relative = covariance * outer_sum(&matrix(x), &[1.0 / 1600.0; 100]);
+        assert_within(0.06, &crate::linalg::entries(&relative), &[1.0, 0.0, 0.0, 1.0]);
+    }
+}

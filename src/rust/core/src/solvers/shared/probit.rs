@@ -160,3 +160,51 @@ fn probit(
     }
     Ok(indices.into_iter().map(normal_cdf).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::Order;
+    use crate::problem::{Data, Problem};
+    use crate::testing::*;
+
+    /// The chances of censoring from below and from above, in the caller's order.
+    fn chances(data: &Data<'_>) -> [Vec<f64>; 2] {
+        let problem = Problem::new(data, Order::Given, context()).unwrap();
+        let censoring = match &problem.factors {
+            Some(factors) => Censoring::probit_within(&problem.rows, factors, context()),
+            None => Censoring::probit(&problem.rows, context()),
+        };
+        censoring.map(|found| [found.below, found.above].map(|side| problem.expand(&side))).unwrap()
+    }
+
+    #[test]
+    fn a_saturated_probit_gives_the_censored_share_of_each_group_even_without_an_intercept() {
+        let data = data(&[&[0.0, 0.0, 0.0, 1.0, 1.0, 1.0]], &[0.0, 1.0, 9.0, 0.0, 1.0, 9.0]);
+        let [below, above] =
+            chances(&data.censored(&[0.0], &[9.0]).weighted(&[1.0, 2.0, 7.0, 5.0, 3.0, 2.0]));
+        assert_within(1e-4, &below, &[0.1, 0.1, 0.1, 0.5, 0.5, 0.5]);
+        assert_within(1e-4, &above, &[0.7, 0.7, 0.7, 0.2, 0.2, 0.2]);
+    }
+
+    #[test]
+    fn a_limit_that_varies_is_a_regressor_and_a_row_without_one_is_never_censored() {
+        let data = location(&[0.0, 5.0, 2.0, 5.0, 5.0]).censored(&[0.0, 0.0, 2.0, 2.0, -INF], &[INF]);
+        let [below, above] = chances(&data.weighted(&[1.0, 4.0, 3.0, 2.0, 9.0]));
+        assert_within(1e-4, &below, &[0.2, 0.2, 0.6, 0.6, 0.0]);
+        assert_eq!(above, [0.0; 5]);
+    }
+
+    #[test]
+    fn fixed_effects_give_the_probit_with_dummies() {
+        let (main, other): (Vec<u32>, Vec<u32>) = (0..120).map(|i| (i % 4, i / 7 % 3)).unzip();
+        let data = sample(1, 120).absorbing(&[&main, &other]).censored(&[4.0], &[INF]);
+        assert_within(1e-5, &chances(&data)[0], &chances(&data.with_dummies())[0]);
+    }
+
+    #[test]
+    fn the_margin_is_the_nearer_of_the_sides_on_which_a_row_can_be_censored() {
+        let censoring = Censoring { below: vec![0.1, 0.1, 0.0, 0.5], above: vec![0.0, 0.6, 0.1, 0.0] };
+        assert_close(&each(4, |i| censoring.margin(i, 0.3)), &[0.2, 0.1, 0.6, -0.2]);
+    }
+}

@@ -35,3 +35,32 @@ pub(crate) fn spreads(rows: &Rows, theta: &[f64], width: f64, context: Context<'
     let fit = |tau: f64| descend(&Rows { tau, ..rows.clone() }, &Vertex::at(theta.to_vec()), size, context);
     Ok(rows.z.product(&moved(&fit(rows.tau + width)?.theta, -1.0, &fit(rows.tau - width)?.theta)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    #[test]
+    fn the_rules_match_their_formulas_one_standard_deviation_out() {
+        let (tau, density) = (0.8413447460685429, (-0.5f64).exp() / std::f64::consts::TAU.sqrt());
+        let expected = 0.1 * 1.959963984540054f64.powf(2.0 / 3.0) * (0.5 * density * density).cbrt();
+        assert_near(hall_sheather(tau, 1e3), expected);
+        assert_near(bofinger(tau, 1e5), 0.1 * (0.5 * density.powi(4)).powf(0.2));
+    }
+
+    #[test]
+    fn a_width_is_halved_until_both_ends_are_quantiles() {
+        assert_eq!(
+            [within_unit(0.5, 0.3), within_unit(0.25, 0.25), within_unit(0.9, 0.6)],
+            [0.3, 0.125, 0.075]
+        );
+    }
+
+    #[test]
+    fn spreads_are_the_gaps_between_two_best_lines() {
+        let data = sample(1, 25);
+        let gaps = data.fitted(&moved(&data.best_line(0.6), -1.0, &data.best_line(0.2)));
+        assert_close(&spreads(&data.at(0.4), &[3.0, 4.0], 0.2, context()).unwrap(), &gaps);
+    }
+}

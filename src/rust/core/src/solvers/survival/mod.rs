@@ -128,3 +128,6 @@ pub fn process(data: &Data<'_>, model: &Model<'_>, context: Context<'_>) -> Resu
     let steps = if eventless.is_empty() { model.steps(&problem, rows, true, context)? } else { Vec::new() };
     Ok(Process { steps, kept: problem.coordinates.kept.clone(), eventless })
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,59 @@
+use super::*;
+use crate::testing::*;
+
+/// Times 1 to 10, of which 2, 5 and 6 are censored; for censoring from below, their negatives.
+fn times(from_below: bool) -> Data<'static> {
+    let sign = if from_below { -1.0 } else { 1.0 };
+    let y = each(10, |i| sign * (i + 1) as f64);
+    let limits = each(10, |i| if [1, 4, 5].contains(&i) { y[i] } else { sign * INF });
+    if from_below { location(&y).censored(&limits, &[INF]) } else { location(&y).censored(&[-INF], &limits) }
+}
+
+/// The steps at `levels` from the uncensored end, after a fine grid.
+fn steps(data: &Data<'_>, estimator: Estimator, from_below: bool, levels: &[f64]) -> Vec<Option<Step>> {
+    let tau = |level: f64| if from_below { 1.0 - level } else { level };
+    let (grid, taus) = (each(490, |i| tau((i as f64 + 0.7) / 500.0)), each(levels.len(), |i| tau(levels[i])));
+    process(data, &Model { estimator, from_below, grid: &grid, taus: &taus }, context())
+        .unwrap()
+        .steps
+        .split_off(490)
+}
+
+/// Just below and above each jump of a distribution function, the estimate is that event and the next.
+fn assert_jumps(estimator: Estimator, jumps: [f64; 5]) {
+    let levels: Vec<f64> = jumps.iter().flat_map(|jump| [jump - 0.004, jump + 0.004]).collect();
+    for (from_below, sign) in [(false, 1.0), (true, -1.0)] {
+        let steps = steps(&times(from_below), estimator, from_below, &levels);
+        let found = each(10, |i| sign * steps[i].as_ref().unwrap().coefficients[0]);
+        assert_close(&found, &[1.0, 3.0, 3.0, 4.0, 4.0, 7.0, 7.0, 8.0, 8.0, 9.0]);
+    }
+}
+
+/// The rows at risk at the first five events.
+const AT_RISK: [f64; 5] = [10.0, 8.0, 7.0, 4.0, 3.0];
+
+#[test]
+fn portnoy_without_regressors_is_kaplan_meier() {
+    let survival = |last: usize| AT_RISK[..=last].iter().map(|count| 1.0 - 1.0 / count).product::<f64>();
+    assert_jumps(Estimator::Portnoy, std::array::from_fn(|event| 1.0 - survival(event)));
+}
+
+#[test]
+fn peng_and_huang_without_regressors_is_nelson_aalen() {
+    let hazard = |last: usize| AT_RISK[..=last].iter().map(|count| 1.0 / count).sum::<f64>();
+    assert_jumps(Estimator::PengHuang, std::array::from_fn(|event| 1.0 - (-hazard(event)).exp()));
+}
+
+#[test]
+fn the_support_counts_the_events_beyond_the_plane() {
+    let support = steps(&times(false), Estimator::Portnoy, false, &[0.25])[0].as_ref().unwrap().support;
+    assert_eq!([support.events, support.within, support.extrapolated], [4.0, 10.0, 0.0]);
+}
+
+#[test]
+fn a_group_without_events_stops_the_process() {
+    let data = data(&[&[1.0; 3], &[0.0, 0.0, 1.0]], &[1.0, 2.0, 3.0]).censored(&[-INF], &[INF, INF, 3.0]);
+    let model = Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.1], taus: &[0.5] };
+    let found = process(&data, &model, context()).unwrap();
+    assert_eq!((found.eventless, found.steps.len()), (vec![1], 0));
+}
