@@ -66,7 +66,8 @@ impl Pool<'_> {
             range.zip(values).for_each(|(i, value)| masses[bin(value + offset(i))] += self.weights[i]);
         })?;
         let below = cumulative(masses.iter().copied());
-        let total = below[BINS - 1] * (1.0 + side * 1e-11);
+        // The margin must outweigh that of `weighted_quantile`.
+        let total = below[BINS - 1] * (1.0 + side * 1e-10);
         let home = |prob: f64| below.partition_point(|&sum| sum < prob * total).min(BINS - 1);
 
         let (mut wanted, mut members) = (vec![false; BINS], vec![Vec::new(); BINS]);

@@ -108,8 +108,8 @@ fn groups_that_do_not_match_are_refused() {
 #[test]
 fn a_share_that_is_met_exactly_takes_the_value_on_the_given_side() {
     let (x, probs) = (each(10, |i| i as f64), each(8, |i| (i + 2) as f64 / 10.0));
-    // Each value has its own bin, or all but the first share one.
-    for y in [&x, &vec![0.0; 10]] {
+    // Each value has its own bin, or all but the first share the highest, or all share the lowest.
+    for y in [&x, &vec![0.0; 10], &each(10, |i| 20.0 + i as f64)] {
         let pool =
             Pool { group: &group(data(&[&x], y), &[1.0], &[0.0]), coefficients: &[1.0], weights: &[0.1; 10] };
         assert_eq!(pool.quantiles(&probs, -1.0, context()).unwrap(), x[1..9]);
