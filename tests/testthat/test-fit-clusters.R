@@ -73,7 +73,7 @@ test_that("a group that is one cluster of the bootstrap is refused, and the reme
 test_that("the first stage is judged under the clusters in force", {
   skip_if_not_installed("sandwich")
   data <- withr::with_seed(6, transform(data, z = rnorm(40)[firm], year = rep(1:10, each = 40), e = rnorm(40)[firm]))
-  data <- withr::with_seed(7, transform(data, d = 0.6 * z + e + rnorm(10)[year] + rnorm(400)))
+  data <- withr::with_seed(7, transform(data, d = 0.5 * z + e + rnorm(10)[year] + rnorm(400)))
   fit <- quietly(crq_fit(y ~ d, 0.5, data, right = 2, instruments = d ~ z))
   expect_gt(fit$first_stage$statistic, 10)
   first <- lm(d ~ z, data)

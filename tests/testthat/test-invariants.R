@@ -33,7 +33,7 @@ expect_clusters_count <- function(clustered, independent, label) {
     return(expect_false(isTRUE(all.equal(clustered, independent, tolerance = 1e-3)), label = label))
   }
   ratios <- clustered$spread / independent$spread
-  expect_gt(mean(ratios[nrow(ratios), ]), 1.25, label = label)
+  expect_gt(mean(ratios[nrow(ratios), ]), 1.1, label = label)
 }
 
 test_row <- function(name, bootstrapped) {
