@@ -110,7 +110,8 @@ is_ordinary_call <- function(term, home) {
 is_logical_or <- function(term, variables, home) {
   is_logical <- function(part) {
     # A sum of terms is not evaluated, since that of factors would be a logical NA.
-    is_sum <- length(part) == 3 && deparse1(part[[1]]) %in% c("+", "-", "*", "/", ":", "^")
+    terms <- split_terms(part)
+    is_sum <- length(terms) > 1 || is_operation(terms[[1]], c("-", "*", "/", ":", "^"))
     !is_sum && isTRUE(tryCatch(is.logical(eval(part, variables, home)), error = function(error) FALSE))
   }
   all(vapply(split_at(term, deparse1(term[[1]])), is_logical, TRUE))

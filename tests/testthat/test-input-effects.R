@@ -3,7 +3,7 @@ slope <- function(formula) coef(crq_fit(formula, 0.75, data, left = 0))
 
 test_that("parentheses after the bar group factors, as in any formula", {
   expect_identical(slope(y ~ x | (a + b)), slope(y ~ x | a + b))
-  expect_identical(slope(y ~ x | ((a) + (factor(b) + c))), slope(y ~ x | a + b + c))
+  expect_identical(expect_silent(slope(y ~ x | ((a) + (factor(b) + c)))), slope(y ~ x | a + b + c))
   expect_identical(slope(y ~ x | (a:b)), slope(y ~ x | a:b))
   expect_identical(slope(y ~ x | (a + b):c), slope(y ~ x | a:c + b:c))
   expect_identical(slope(y ~ x | c:(a:g + b)), slope(y ~ x | c:a:g + c:b))
