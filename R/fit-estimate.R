@@ -115,7 +115,8 @@ solve_powell <- function(fit, x, start, extra = NULL) {
     warn("argument", "Method ", quoted(fit$method), " has no use for `start`, and ignores it.")
   }
   seed <- if (fit$method %in% random_methods) draw_seed() else 0
-  request <- c(list(tau = tau, start = start, method = fit$method, seed = seed), unclass(fit$control))
+  request <- c(list(tau = tau, start = start, method = fit$method, seed = seed, unmirrored = fit[["unmirrored"]]),
+               unclass(fit$control))
   results <- call_core(rust_fit, c(core_design(x, fit), extra), request)
   each <- function(field, type) vapply(results, `[[`, type, field)
   rank <- sum(!is.nan(results[[1]]$coefficients))
