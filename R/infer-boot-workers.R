@@ -52,9 +52,9 @@ split_range <- function(from, to, count) {
   Map(c, ends[-length(ends)] + 1, ends[-1])
 }
 
-# The replicates `from` to `to` of a `task`, which holds the core's name for a `statistic`, its `data`, and the `request`
-# that says how to resample. Returns their `values`, a column each, and the `centre` that a refit gives without
-# resampling.
+# The replicates `from` to `to` of a `task`, which holds the core's name for a `statistic`, its `data`, and the
+# `request` that says how to resample. Returns their `values`, a column each, and the `centre` that a refit gives
+# without resampling.
 run_replicates <- function(task, from, to, cl, progress) {
   count <- to - from + 1
   shown <- if (check_flag(progress, "progress")) count

@@ -92,7 +92,8 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   check_size(count * length(object$coefficients), "bootstrap draws", "Lower `R`, or take fewer quantiles.")
   arguments <- with_own_blocks(object, arguments)
   bsmethod <- choose_bsmethod(object, arguments)
-  clusters <- resolve_cluster(without_draws(object), if (bsmethod %in% boot_readers$cluster) arguments$cluster else FALSE)
+  cluster <- if (bsmethod %in% boot_readers$cluster) arguments$cluster else FALSE
+  clusters <- resolve_cluster(without_draws(object), cluster)
   request <- boot_request(clusters$object, bsmethod, arguments, clusters$codes, seed)
   dependence <- if (bsmethod == "block") block_codes(clusters$object, request$block) else clusters$codes
   object <- kind_of(object)$under_clusters(clusters$object, dependence)

@@ -75,18 +75,23 @@ check_weights <- function(weights, label) {
   weights
 }
 
-# A text or factor regressor as a factor with only the levels that occur. If its dummies are
-# `unasked`, levels that look like numbers are refused.
-as_regressor_factor <- function(values, name, unasked) {
-  was_text <- is.character(values)
-  if (was_text) {
-    values <- as_utf8(values)
-  } else if (!all(validUTF8(levels(values)))) {
+# Text or a factor as a factor with only the levels that occur. Unlike as_levels(), it sorts text as factor() does
+# and keeps contrasts, since they decide what the coefficients mean.
+regressor_levels <- function(values) {
+  if (is.character(values)) {
+    return(factor(as_utf8(values)))
+  }
+  if (!all(validUTF8(levels(values)))) {
     levels(values) <- as_utf8(levels(values))
   }
-  if (was_text || any(tabulate(values, nlevels(values)) == 0)) {
-    values <- factor(values, exclude = if (anyNA(levels(values))) NULL else NA)
-  }
+  is_complete <- all(tabulate(values, nlevels(values)) > 0)
+  if (is_complete) values else factor(values, exclude = if (anyNA(levels(values))) NULL else NA)
+}
+
+# The same, checked. If its dummies are `unasked`, levels that look like numbers are refused.
+as_regressor_factor <- function(values, name, unasked) {
+  was_text <- is.character(values)
+  values <- regressor_levels(values)
   levels <- levels(values)
   if (length(levels) < 2) {
     abort("level", "The regressor ", code(name), " has the single value ", quoted(levels),

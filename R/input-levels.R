@@ -60,7 +60,8 @@ level_labels <- function(distinct) {
     twice <- labels %in% labels[duplicated(labels) & !duplicated(zoned)]
     return(ifelse(twice, zoned, labels))
   }
-  if (is.numeric(distinct) || inherits(distinct, "difftime")) number_labels(distinct) else as_utf8(as.character(distinct))
+  is_number <- is.numeric(distinct) || inherits(distinct, "difftime")
+  if (is_number) number_labels(distinct) else as_utf8(as.character(distinct))
 }
 
 # `factor` with only the levels that occur in the `kept` rows. Other rows of the other levels become NA.

@@ -6,8 +6,9 @@ short_panel <- function(seed) {
   periods <- sample(c(3, 6, 15), 1)
   data <- data.frame(id = rep(1:40, each = periods), year = seq_len(periods))
   n <- nrow(data)
-  data <- transform(data, x = grain(rnorm(n) + rnorm(40)[id]), z = grain(2 * runif(n)), w = sample(3, n, TRUE))
-  transform(data, y = grain(x + rnorm(40)[id] + rt(n, 4)))
+  data$x <- grain(rnorm(n) + rnorm(40)[data$id])
+  data$y <- grain(data$x + rnorm(40)[data$id] + rt(n, 4))
+  cbind(data, z = grain(2 * runif(n)), w = sample(3, n, TRUE))
 }
 
 test_that("a fit with fixed effects depends on the content of its rows alone", {

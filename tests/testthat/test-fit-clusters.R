@@ -81,7 +81,7 @@ test_that("the first stage is judged under the clusters in force", {
   expected <- coef(first)[["z"]]^2 / variance(~firm)
   boot <- expect_caution(crq_boot(fit, 5, cluster = ~firm), "weak", "weak")
   expect_equal(boot$first_stage$statistic, expected)
-  expect_output(print(quietly(summary(fit, cluster = ~firm, R = 5))), paste("F statistic:", format(expected, digits = 3)))
+  expect_output(print(quietly(summary(fit, cluster = ~firm, R = 5))), paste("statistic:", signif(expected, 3)))
   expect_equal(crq_boot(boot, 5, cluster = FALSE)$first_stage$statistic, fit$first_stage$statistic)
   two_way <- quietly(update(fit, cluster = ~ firm + year))$first_stage$statistic
   expect_equal(two_way, coef(first)[["z"]]^2 / max(variance(~ firm + year), (variance(~firm) + variance(~year)) / 2))

@@ -62,14 +62,16 @@ test_that("a regressor that the dummies absorb keeps its standard error", {
 
 test_that("the automatic lag and block length are the same with a bar as with dummies", {
   for (seed in 1:4) {
-    series <- withr::with_seed(seed, data.frame(x = c(arima.sim(list(ar = 0.8), 800)), e = c(arima.sim(list(ar = 0.8), 800))))
+    persistent <- function() c(arima.sim(list(ar = 0.8), 800))
+    series <- withr::with_seed(seed, data.frame(x = persistent(), e = persistent()))
     series <- transform(series, y = x + e, season = if (seed %% 2 == 0) 1:4 else rep(1:8, each = 100))
-    fits <- lapply(c(y ~ x | season, y ~ x + factor(season)), function(formula) crq_fit(formula, 0.5, series, left = -3))
+    fits <- lapply(c(y ~ x | season, y ~ x + factor(season)), function(model) crq_fit(model, 0.5, series, left = -3))
     blocks <- vapply(fits, function(fit) quietly(crq_boot(fit, 2, "block"))$boot$block, 0)
     expect_gt(blocks[2], 10)
     expect_equal(blocks[1], blocks[2], tolerance = 0.15)
     dummies <- fits[[2]]
     dummies$coefficients[] <- qr.coef(qr(model.matrix(dummies)), fitted(fits[[1]], "latent"))
-    expect_equal(errors_of(fits[[1]], se = "hac", lag = 12), errors_of(dummies, se = "hac", lag = 12)["x"], tolerance = 1e-6)
+    serial <- function(fit) errors_of(fit, se = "hac", lag = 12)[["x"]]
+    expect_equal(serial(fits[[1]]), serial(dummies), tolerance = 1e-6)
   }
 })

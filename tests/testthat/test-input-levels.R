@@ -10,7 +10,9 @@ columns <- list(
   numbers = list(1:4 * 1e5, again = list(factor(1:4 * 1e5), 1:4 * 100000L, as.character(1:4 * 1e5))),
   large = list(2^53 - 1:4, again = list(sprintf("%.0f", 2^53 - 1:4))),
   huge = list(2^60 + 256 * 1:4),
-  fractions = list(c(0.1, 0.3, 1e-4, 1 / 3), again = list(c(0.1, 3 * 0.1, 1e-4, 1 / 3), factor(c(0.1, 0.3, 1e-4, 1 / 3)))),
+  fractions = list(
+    c(0.1, 0.3, 1e-4, 1 / 3), again = list(c(0.1, 3 * 0.1, 1e-4, 1 / 3), factor(c(0.1, 0.3, 1e-4, 1 / 3)))
+  ),
   zero = list(c(0, 1, -1, Inf), again = list(c(-0, 1, -1, Inf))),
   codes = list(c("007", "7", "1.10", "1.1"), again = list(factor(c("007", "7", "1.10", "1.1")))),
   accents = list(
@@ -19,7 +21,9 @@ columns <- list(
       `Encoding<-`(iconv(c("K\u00f6ln", "Bonn", "M\u00fcnchen", "\u00c5rhus"), "UTF-8", encoding), "unknown")
     })
   ),
-  dates = list(as.Date("2020-01-01") + 0:3, again = list(paste0("2020-01-0", 1:4), local_time(paste0("2020-01-0", 1:4)))),
+  dates = list(
+    as.Date("2020-01-01") + 0:3, again = list(paste0("2020-01-0", 1:4), local_time(paste0("2020-01-0", 1:4)))
+  ),
   times = list(
     local_time("2020-01-01") + c(0, 0.25, 0.5, 3600),
     again = list(local_time("2019-12-31 23:00", "UTC") + c(0, 0.25, 0.5, 3600))
