@@ -8,7 +8,7 @@ LIBRARY = $(CURDIR)/build/library
 WITH_LIBRARY = R_LIBS="$(LIBRARY):$(R_LIBS)"
 STUDIES = $(filter-out %-designs.R,$(wildcard bench/studies/*.R bench/papers/*.R bench/performance/*.R))
 
-.PHONY: demo test test-current install lint check document release bench
+.PHONY: demo test test-current mutants install lint check document release bench
 
 demo:
 	sh tools/setup.sh build
@@ -27,6 +27,10 @@ test:
 test-current:
 	sh tools/setup.sh build
 	sh tools/test-current.sh
+
+# How many planted errors the core's tests miss; see the script for SEED and COUNT.
+mutants:
+	sh tools/mutants.sh
 
 install:
 	mkdir -p "$(LIBRARY)"
