@@ -16,8 +16,8 @@
 #' @section Reading the results:
 #' - `summary()` gives the test of exogeneity, which is that `(control)` is zero. If it is, the instruments were not
 #'   needed.
-#' - The first-stage F statistic comes from least squares, and allows for heteroskedasticity and for the clusters of the
-#'   fit. Below 10 the instruments are weak, and there is a warning.
+#' - The first-stage F statistic comes from least squares, and allows for heteroskedasticity and for the same clusters
+#'   as the standard errors. Below 10 the instruments are weak, and there is a warning.
 #' - Standard errors come from a bootstrap that redoes both stages. By default every function uses the same 200
 #'   replicates. To draw them only once, or to draw more, use [crq_boot()].
 #' - [fitted()] and [crq_effects()] keep each row's own control, so an effect is the causal one. For new data,

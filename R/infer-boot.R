@@ -4,6 +4,10 @@
 #' [crq_tests()] and the other methods use them. All quantiles share each resample. After
 #' [set.seed()] the draws are the same on any number of threads or workers.
 #'
+#' Its clusters hold for all that is computed from the result, unless a later call names others or `cluster = FALSE`.
+#' Blocks hold for a further bootstrap. [crq_check()], [crq_impute()] and [crq_decompose()] take them as clusters of
+#' that many consecutive rows.
+#'
 #' @section Methods:
 #' A row is *informative* when its fitted quantile lies strictly inside its limits.
 #' \describe{
@@ -25,8 +29,7 @@
 #'
 #' A refit descends from the estimate to a local minimum of Powell's objective, whichever method
 #' made the fit; with under 100 informative rows per coefficient it also restarts from four points nearby.
-#' Where
-#' the fit's method can end elsewhere than in such a minimum, the draws are then centred on its
+#' Where the fit's method can end elsewhere than in such a minimum, the draws are then centred on its
 #' estimate. `"efficient"` fits keep their density weights.
 #'
 #' With fixed effects, random censoring or instruments, a replicate refits the whole model, and fewer methods are
@@ -40,15 +43,16 @@
 #'   accurate to `accuracy` (Andrews and Buchinsky 2000), up to 10,000.
 #' @param bsmethod A string; see "Methods". `NULL` is `"xy"`, or `"bcy"` if `beyond` is given, or `"block"`
 #'   if `block` is.
-#' @param cluster A formula such as `~ firm`, or a vector: resample whole clusters. By default those of the
-#'   fit, which `FALSE` turns off. For `"xy"`, `"wxy"` and `"bcy"`. Two dimensions are resampled apart and
+#' @param cluster A formula such as `~ firm`, or a vector: resample whole clusters. By default those of
+#'   `object`, which `FALSE` turns off. For `"xy"`, `"wxy"` and `"bcy"`. Two dimensions are resampled apart and
 #'   their weights multiplied, which overstates standard errors by up to 73% if rows are in fact independent.
 #' @param block Whole number: the length of a block. By default one more than the lag of `se = "hac"`.
 #' @param mofn Whole number of rows (or clusters) per resample, if fewer than all. The draws are
 #'   rescaled to the full sample. Not for `"wxy"` and `"pwy"`.
 #' @param cl A cluster from [parallel::makeCluster()], or `"future"` for the current
 #'   `future::plan()`. Each worker needs cqrrs, gets the data once, and uses one thread unless its
-#'   option `cqrrs.threads` says otherwise. The first round of `R = "auto"` runs locally.
+#'   option `cqrrs.threads` says otherwise. The first round of `R = "auto"` runs locally. After an interrupt the
+#'   call waits up to ten seconds for each worker, and says so if the cluster must be restarted.
 #' @param ... Must be empty.
 #' @param beyond Number, for `"bcy"` and `"pwy"`: how far censored responses are moved beyond their
 #'   limit, in mean absolute residuals of the informative rows. `NULL` is 0.25.

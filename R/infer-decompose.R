@@ -25,7 +25,7 @@
 #' @param level Number: the confidence level.
 #' @param uniform `TRUE` gives, as `conf.low` and `conf.high`, a band that holds for a component at all `probs` at once.
 #' @param cluster A formula such as `~ firm`, or a vector: rows that share their random weight. By default the clusters
-#'   of the fit, which `FALSE` turns off.
+#'   of the bootstrap or else of the fit, which `FALSE` turns off.
 #' @param cl A cluster of workers from [parallel::makeCluster()], or `"future"`; see [crq_boot()].
 #' @inheritParams crq_boot
 #' @param x The result of `crq_decompose()`.

@@ -6,7 +6,7 @@
 #'
 #' The model of `object` is fitted at the quantiles 0.05, 0.10, ..., 0.95, and at 0.975 and 0.99 on a censored side. A
 #' quantile is *trusted* only while at least half of the rows are informative at it, that is, fitted inside their
-#' limits. If even the median is not trusted, censoring is too heavy, and the call stops.
+#' limits. Rows count by their weight. If even the median is not trusted, censoring is too heavy, and the call stops.
 #'
 #' Each imputation refits the trusted quantiles under random weights, so that the imputations differ as much as the
 #' estimates are uncertain. The quantiles tell how far each row lies from its limit, and how widely it is spread; the
@@ -26,7 +26,7 @@
 #' @param tail A string: `"normal"`, or `"logistic"` for a heavier tail.
 #' @param ... For `crq_impute()` and `with()`, must be empty. For `plot()`, arguments of [plot.default()], and `col`.
 #' @param cluster A formula such as `~ firm`, or a vector: rows that share their random weight. By default the clusters
-#'   of the fit, which `FALSE` turns off.
+#'   of the bootstrap or else of the fit, which `FALSE` turns off.
 #' @param cl A cluster of workers from [parallel::makeCluster()], or `"future"`; see [crq_boot()].
 #' @inheritParams crq_boot
 #' @param data,x The result of `crq_impute()`.

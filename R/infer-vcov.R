@@ -42,6 +42,11 @@
 #' - The fit passes through as many rows as it has coefficients. These count a quarter in the density.
 #' - With clusters it is the jackknife that leaves out one cluster at a time, worked out without refitting.
 #'
+#' The first two would find mostly noise in each of many small groups, and inflate every standard error. So a factor
+#' with five or more levels, of at most 500 rows on average, counts as fixed effects for the other coefficients: they
+#' get the covariance that they would have with that factor after a bar. This needs the factor in the formula; dummies
+#' made beforehand are ordinary columns.
+#'
 #' @section Intervals and p-values:
 #' Every function refers a coefficient, or a combination such as a prediction, to the same t distribution.
 #' `summary(fit)$df` shows its degrees of freedom. They are at most the residual ones, or `G - 1` with `G`
@@ -60,12 +65,14 @@
 #'     cross-validation, within a factor of four of the default) or a number: in units of the
 #'     response for a kernel, and of `tau` for `"nid"`.}
 #'   \item{`cluster`}{A formula such as `~ firm`, or a vector in the order of the data; for `"robust"`,
-#'     `"ker"`, `"nid"` and the bootstrap. By default the clusters of the fit, which `FALSE` turns off.
+#'     `"ker"`, `"nid"` and the bootstrap. By default the clusters given to [crq_boot()], or else to [crq_fit()].
+#'     `FALSE` turns them off.
 #'     `"ker"` and `"nid"` have the factor `G / (G - 1)`. If `na.action` drops rows whose cluster is
 #'     missing, the model is refitted without them, with a warning.
 #'     `~ firm + year`, or a data frame of two columns, clusters two ways (Cameron, Gelbach and Miller 2011),
 #'     and `G` is the smaller count. Negative variances are raised to zero; for `"robust"`, all are at least the
-#'     mean of the two one-way variances.}
+#'     mean of the two one-way variances. If the joint matrix of several quantiles is then not positive definite, the
+#'     correlations between quantiles come from that matrix raised to the same mean.}
 #'   \item{`lag`}{Whole number, for `"hac"`; by default twice the lag of Andrews (1991),
 #'     whose own choice leaves intervals too short.}
 #'   \item{`R`, `bsmethod`, `block`, `mofn`, `cl`, `beyond`}{As in [crq_boot()]; `R` also for `"sigma"`.}

@@ -4,9 +4,13 @@
 #' quantile. The result is an exact local minimum of the same model written with dummies. No dummies are made,
 #' so the largest factor can have any number of levels. The other factors and the regressors together can have 1,500.
 #'
-#' Any vector after the bar is taken as a factor, and `state:year` gives an effect to each combination. A bar
-#' between two logical variables is a logical OR, as elsewhere in R. [coef()], [vcov()] and the tables cover
-#' the terms before the bar. In [update()], `. ~ . | . + industry` adds a factor and `. ~ . | 0` removes all.
+#' Any vector after the bar is taken as a factor, and `state:year` gives an effect to each combination. Parentheses
+#' group factors as in any formula, so arithmetic needs `I()`, as in `I(year - age)`. A bar between two logical
+#' variables is a logical OR, as elsewhere in R. [coef()], [vcov()] and the tables cover the terms before the bar. In
+#' [update()], `. ~ . | . + industry` adds a factor and `. ~ . | 0` removes all.
+#'
+#' The labels of the levels do not affect the fit. Whole numbers are told apart by all their digits, and fractions by
+#' 15. New data may hold a level as another type: a number for a factor, or a time in another zone.
 #'
 #' @section Few rows per level:
 #' Each effect is estimated from the rows of its level, and its error biases the slopes. Unlike in least squares,
@@ -25,13 +29,13 @@
 #' A regressor that the effects absorb has the coefficient `NA`. A new level in [predict()] gives `NA`.
 #'
 #' @section What is available:
-#' The methods `"powell"` and `"threestep"`; the standard errors `"robust"` and `"ker"`; and the bootstraps `"xy"`,
-#' `"wxy"` and `"block"`. The effects have no standard errors, and so neither have predictions. The default method
-#' descends from the three-step estimate, and does not restart from other points.
+#' The methods `"powell"` and `"threestep"`; the standard errors `"robust"`, `"ker"` and `"hac"`; and the bootstraps
+#' `"xy"`, `"wxy"` and `"block"`. The effects have no standard errors, and so neither have predictions. The default
+#' method descends from the three-step estimate, and does not restart from other points.
 #'
-#' At the same coefficients, `se = "ker"` equals that of the model with dummies, and `"robust"` approaches its
-#' counterpart as the levels grow. Its allowances for an approximate model are made for the slopes alone. With dummies
-#' they are made for each level too, which adds noise and so gives somewhat wider intervals where levels are small.
+#' The model with dummies can end in a neighbouring minimum. At the same coefficients the two have the same standard
+#' errors. For `se = "robust"` that is exact if the factor has many small levels (see [vcov.crq_fit()]), and otherwise
+#' approximate.
 #'
 #' @param object A fit from [crq_fit()] with a bar in its formula.
 #' @param ... Must be empty.
