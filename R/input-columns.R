@@ -79,9 +79,9 @@ check_weights <- function(weights, label) {
 # and keeps contrasts, since they decide what the coefficients mean.
 regressor_levels <- function(values) {
   if (is.character(values)) {
-    return(factor(as_utf8(values)))
+    return(factor(if (all(validEnc(values))) values else as_utf8(values)))
   }
-  if (!all(validUTF8(levels(values)))) {
+  if (!all(validEnc(levels(values)))) {
     levels(values) <- as_utf8(levels(values))
   }
   is_complete <- all(tabulate(values, nlevels(values)) > 0)

@@ -4,6 +4,9 @@
 # Whole numbers below this are exact as doubles.
 largest_exact <- 2^53
 
+# From here on, 15 digits would cut into the microseconds of a time that is held as a number.
+largest_rounded <- 1e9
+
 is_label_column <- function(values) {
   (is.atomic(values) || inherits(values, "POSIXlt")) && NCOL(values) == 1
 }
@@ -15,7 +18,7 @@ label_values <- function(values) {
   }
   is_long <- inherits(values, "integer64") && requireNamespace("bit64", quietly = TRUE) &&
     any(abs(values) >= largest_exact, na.rm = TRUE)
-  if (is_long) as.character(values) else plain(values)
+  if (is_long || is.raw(values) || is.complex(values)) as.character(values) else plain(values)
 }
 
 # `text` in UTF-8. Files do not say their encoding, so what is neither native nor UTF-8 is read as Western European.
@@ -34,20 +37,33 @@ as_utf8 <- function(text) {
   replace(text, !is.na(places), converted[places[!is.na(places)]])
 }
 
-# Whole numbers keep every digit. Fractions keep 15, as in factor(), so that 0.3 and 3 * 0.1 are one level.
-number_labels <- function(numbers) {
+# Numbers that are equal if they are one level. Small fractions keep 15 digits, as in factor(), so that 0.3 and 3 * 0.1
+# agree. All others stay exact.
+number_keys <- function(numbers) {
   # Adding zero turns a negative zero into the positive one.
   numbers <- as.double(numbers) + 0
-  is_whole <- is.finite(numbers) & numbers == round(numbers)
-  labels <- sprintf(c("%.15g", "%.0f")[1 + is_whole], numbers)
-  replace(labels, is.na(numbers), NA)
+  rounded <- which(numbers != trunc(numbers) & abs(numbers) < largest_rounded)
+  replace(numbers, rounded, signif(numbers[rounded], 15))
+}
+
+number_labels <- function(numbers) {
+  keys <- number_keys(numbers)
+  is_whole <- is.finite(keys) & keys == trunc(keys)
+  labels <- replace(sprintf(c("%.15g", "%.0f")[1 + is_whole], keys), is.na(keys), NA)
+  cut_short <- which(abs(keys) >= largest_rounded & as.double(labels) != keys)
+  replace(labels, cut_short, sprintf("%.17g", keys[cut_short]))
+}
+
+# Times are one level if they agree to the microsecond.
+microseconds <- function(times) {
+  round(1e6 * as.double(times, units = "secs"))
 }
 
 # The time on the clock, with any fraction of a second, and without the hour at midnight.
 clock_labels <- function(times) {
-  microseconds <- round(1e6 * as.double(times))
-  whole <- format(.POSIXct(microseconds %/% 1e6, attr(times, "tzone")), "%Y-%m-%d %H:%M:%S")
-  fraction <- sub("[.]?0*$", "", sprintf(".%06.0f", microseconds %% 1e6))
+  instants <- microseconds(times)
+  whole <- format(.POSIXct(instants %/% 1e6, attr(times, "tzone")), "%Y-%m-%d %H:%M:%S")
+  fraction <- sub("[.]?0*$", "", sprintf(".%06.0f", instants %% 1e6))
   replace(sub(" 00:00:00$", "", paste0(whole, fraction)), is.na(times), NA)
 }
 
@@ -58,7 +74,7 @@ level_labels <- function(distinct) {
     labels <- clock_labels(distinct)
     zoned <- paste(labels, format(distinct, "%z"))
     twice <- labels %in% labels[duplicated(labels) & !duplicated(zoned)]
-    return(ifelse(twice, zoned, labels))
+    return(replace(labels, twice, zoned[twice]))
   }
   is_number <- is.numeric(distinct) || inherits(distinct, "difftime")
   if (is_number) number_labels(distinct) else as_utf8(as.character(distinct))
@@ -80,7 +96,7 @@ as_levels <- function(values) {
     labels <- as_utf8(levels(values))
   } else {
     values <- if (is.character(values)) as_utf8(as.vector(values)) else values
-    distinct <- sort(unique(values), method = if (is.complex(values)) "shell" else "radix")
+    distinct <- sort(unique(values), method = "radix")
     codes <- match(unclass(values), unclass(distinct))
     labels <- level_labels(distinct)
   }
@@ -89,8 +105,19 @@ as_levels <- function(values) {
 
 # Numbers the levels of `values` in the order in which they appear. Missing values stay missing.
 as_codes <- function(values) {
-  codes <- if (is.integer(values) && !is.object(values)) values else as.integer(as_levels(values))
-  replace(match(codes, unique(codes)), is.na(codes), NA)
+  keys <- level_keys(label_values(values))
+  replace(match(keys, unique(keys)), is.na(keys), NA)
+}
+
+# Plain numbers that are equal within a level. For numbers and times that takes no labels, which are slow to write.
+level_keys <- function(values) {
+  if (inherits(values, "POSIXct")) {
+    return(microseconds(values))
+  }
+  if (!is.numeric(values)) {
+    return(as.integer(as_levels(values)))
+  }
+  if (is.integer(values)) as.integer(values) else number_keys(values)
 }
 
 # A number for each combination of two vectors of codes, of which the second go up to `size`.
@@ -117,12 +144,23 @@ respell <- function(labels) {
 
 # The position of each of `values` among the `known` ones, although their types may differ; NA for a new level.
 match_levels <- function(values, known) {
+  values <- label_values(values)
+  known <- label_values(known)
   both <- function(class) inherits(values, class) && inherits(known, class)
-  if (both("POSIXt") || both("difftime")) {
+  if (both("POSIXct") || both("difftime")) {
     # The same instant or span can be written in another zone or unit.
-    microseconds <- function(times) round(1e6 * as.double(label_values(times), units = "secs"))
     return(match(microseconds(values), microseconds(known)))
   }
+  is_alike <- is.numeric(values) && is.numeric(known) || is_text(values) && is_text(known)
+  positions <- if (is_alike) match(as.vector(values), as.vector(known)) else rep(NA_integer_, length(values))
+  open <- which(is.na(positions))
+  if (length(open) > 0) {
+    positions[open] <- match_labels(values[open], known)
+  }
+  positions
+}
+
+match_labels <- function(values, known) {
   values <- as_levels(values)
   known <- as.character(as_levels(known))
   positions <- match(levels(values), known)

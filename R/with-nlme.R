@@ -9,8 +9,9 @@
 #' variables is a logical OR, as elsewhere in R. [coef()], [vcov()] and the tables cover the terms before the bar. In
 #' [update()], `. ~ . | . + industry` adds a factor and `. ~ . | 0` removes all.
 #'
-#' The labels of the levels do not affect the fit. Whole numbers are told apart by all their digits, and fractions by
-#' 15. New data may hold a level as another type: a number for a factor, or a time in another zone.
+#' The labels of the levels do not affect the fit. Fractions below 1e9 are one level if they agree to 15 digits, and
+#' times if they agree to the microsecond. New data may hold a level as another type: a number for a factor, or a time
+#' in another zone.
 #'
 #' @section Few rows per level:
 #' Each effect is estimated from the rows of its level, and its error biases the slopes. Unlike in least squares,

@@ -13,6 +13,8 @@ columns <- list(
   fractions = list(
     c(0.1, 0.3, 1e-4, 1 / 3), again = list(c(0.1, 3 * 0.1, 1e-4, 1 / 3), factor(c(0.1, 0.3, 1e-4, 1 / 3)))
   ),
+  epoch = list(1.7e9 + 1:4 * 1e-6),
+  bytes = list(as.raw(1:4)),
   zero = list(c(0, 1, -1, Inf), again = list(c(-0, 1, -1, Inf))),
   codes = list(c("007", "7", "1.10", "1.1"), again = list(factor(c("007", "7", "1.10", "1.1")))),
   accents = list(
@@ -51,6 +53,8 @@ expect_four_levels <- function(values, again, label) {
     predicted <- vapply(1:4, function(i) predict(fit, with_id(data.frame(x = 1), new[i])), 0)
     expect_values(predicted, expected, label = label)
   }
+  cells <- crq_fit(y ~ x | g:id, 0.75, relabelled, left = 0)
+  expect_equal(predict(cells, relabelled[1:9, ]), fitted(cells)[1:9], label = label)
   clustered <- function(...) quietly(vcov(crq_fit(y ~ x, 0.75, ..., left = 0)))
   expect_equal(clustered(relabelled, cluster = ~id), clustered(data, cluster = ~id), label = label)
 }
@@ -114,4 +118,13 @@ test_that("the groups of a decomposition may be any column", {
   for (values in list(rev(columns$accents$again[[1]][1:2]), 2^53 - 2:1, columns$end_of_summer[[1]][2:3])) {
     expect_equal(gap(values), expected)
   }
+})
+
+test_that("a text regressor has the levels of lm() in the C locale too", {
+  skip_on_os("windows")
+  withr::local_locale(c(LC_CTYPE = "C", LC_COLLATE = "C"))
+  data$town <- columns$accents$again[[2]][data$id]
+  fit <- crq_fit(y ~ x + town, 0.75, data, left = 0)
+  expect_identical(names(coef(fit)), names(coef(lm(y ~ x + town, data))))
+  expect_equal(predict(fit, data), fitted(fit))
 })
