@@ -100,8 +100,8 @@ refit_without <- function(object, missing, exclude) {
       object[[field]] <- rows_of(values, !missing)
     }
   }
-  if (!is.null(object[["clusters"]])) {
-    object$clusters[] <- lapply(object$clusters, `[`, !missing)
+  for (field in names(Filter(length, object[c("clusters", "inherited")]))) {
+    object[[field]] <- lapply(object[[field]], `[`, !missing)
   }
   used <- used_rows(object)
   object$n <- sum(used)

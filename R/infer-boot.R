@@ -120,6 +120,7 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
     environment(arguments$cluster) <- small_environment(environment(arguments$cluster), all.names(arguments$cluster))
   }
   settings <- c(list(R = nrow(draws), incomplete = count_incomplete(object, draws), arguments = arguments), request)
+  object$inherited <- NULL
   structure(add_fields(object, draws = draws, boot = settings), class = c("crq_boot", "crq_fit"))
 }
 

@@ -50,7 +50,7 @@ resolve_dependence <- function(object, cluster) {
 }
 
 block_codes <- function(object, block) {
-  if (block > 1) list(blocks = as.integer(ceiling(seq_len(object$n) / block)))
+  if (block > 1) list(block = as.integer(ceiling(seq_len(object$n) / block)))
 }
 
 # The fields in which the core, and a bootstrap, hold the `codes`.
@@ -75,7 +75,7 @@ check_ignored_clusters <- function(object, cluster, choice) {
   }
   consequence <- paste0(", which ", choice, " cannot allow for. Use the default, or add cluster = FALSE.")
   given <- object[["clusters"]]
-  if (!is.null(given) && is.null(attr(given, "drawn"))) {
+  if (!is.null(given)) {
     abort("cluster", "The fit is clustered by ", enumerate(code(names(given))), consequence)
   }
   warn("dependence", "The bootstrap of this fit has clusters", consequence)

@@ -14,6 +14,15 @@ test_that("the clusters of a bootstrap hold for a sandwich, for new quantiles an
   expect_equal(vcov(drawn, se = "robust", cluster = FALSE), vcov(plain))
 })
 
+test_that("a bootstrap leaves the clusters of the fit as they are, and a new one can turn its own off", {
+  expect_identical(names(seeded(crq_boot(drawn, 30))), names(drawn))
+  off <- seeded(crq_boot(drawn, 30, cluster = FALSE))
+  expect_equal(expect_silent(vcov(off, se = "iid")), vcov(plain, se = "iid"))
+  expect_equal(vcov(off, se = "robust"), vcov(plain))
+  other <- seeded(crq_boot(crq_boot(clustered, 30, cluster = ~site), 30))
+  expect_identical(other$clusters, clustered$clusters)
+})
+
 test_that("the argument comes before the bootstrap, and the bootstrap before the fit", {
   by_site <- update(plain, cluster = ~site)
   both <- seeded(crq_boot(by_site, 30, cluster = ~firm))
@@ -49,6 +58,8 @@ test_that("models that are compared share the clusters of a bootstrap", {
   expected <- anova(small, large, cluster = ~firm)
   expect_equal(anova(boot, large, se = "robust"), expected)
   expect_equal(seeded(anova(boot, large)), seeded(anova(small, large, R = 30, cluster = ~firm)))
+  expect_equal(anova(boot, update(large, cluster = ~site), se = "robust"), expected)
+  expect_refusal(anova(small, invariant_fit(invariant_kinds$survival, FALSE, data)), "test", "must share")
   skip_if_not_installed("lmtest")
   expect_equal(lmtest::waldtest(boot, large)[2, 4], expected$p.value)
 })
@@ -83,6 +94,8 @@ test_that("the first stage is judged under the clusters in force", {
   expect_equal(boot$first_stage$statistic, expected)
   expect_output(print(quietly(summary(fit, cluster = ~firm, R = 5))), paste("statistic:", signif(expected, 3)))
   expect_equal(crq_boot(boot, 5, cluster = FALSE)$first_stage$statistic, fit$first_stage$statistic)
+  expect_equal(quietly(crq_boot(fit, 5, block = 8))$first_stage$statistic,
+               coef(first)[["z"]]^2 / variance(rep(1:50, each = 8)))
   two_way <- quietly(update(fit, cluster = ~ firm + year))$first_stage$statistic
   expect_equal(two_way, coef(first)[["z"]]^2 / max(variance(~ firm + year), (variance(~firm) + variance(~year)) / 2))
 })
