@@ -4,34 +4,11 @@
 # level adds a direction that is all noise, and that noise spills into the other coefficients. So those get the
 # covariance that they would have with the factor after a bar; see bench/studies/dummies.R.
 
-# With fewer levels than this, or more rows in the average level, the noise hardly matters.
-noisy_factor <- c(levels = 5, rows = 500)
-
-# For each such factor among the terms, the largest first: its `codes` at the rows of positive weight, and the names of
-# its `columns`. With a constant, those span all its levels.
-noisy_factors <- function(object) {
-  labels <- attr(object$terms, "term.labels")
-  variables <- match(labels, rownames(attr(object$terms, "factors")))
-  has_constant <- kind_of(object)$absorbs_intercept || 0 %in% object$assign
-  describe_term <- function(term) {
-    factor <- if (!is.na(variables[term])) object$model[[variables[term]]]
-    own <- object$assign == term
-    size <- nlevels(factor)
-    is_noisy <- size >= noisy_factor[["levels"]] && object$n / size <= noisy_factor[["rows"]]
-    if (is_noisy && sum(own) + has_constant >= size) {
-      columns <- names(is_estimated(object))[own | object$assign == 0]
-      list(codes = as_codes(as.integer(factor)[used_rows(object)]), columns = columns)
-    }
-  }
-  factors <- Filter(Negate(is.null), lapply(seq_along(labels), describe_term))
-  factors[order(-vapply(factors, function(factor) max(factor$codes), 0))]
-}
-
 # The same `estimates`, with the columns that are `absorbed` turned into fixed effects of the levels with these `codes`.
 absorb_columns <- function(estimates, absorbed, codes) {
   coefficients <- matrix(estimates$coefficients, length(absorbed))
   examples <- match(seq_len(max(codes)), codes)
-  own <- estimates$x[examples, absorbed, drop = FALSE] %*% coefficients[absorbed, , drop = FALSE]
+  own <- as.matrix(estimates$x[examples, absorbed, drop = FALSE]) %*% coefficients[absorbed, , drop = FALSE]
   factors <- c(estimates[["factors"]], list(codes))
   sizes <- vapply(factors, max, 0)
   # The core takes the largest factor first.
@@ -44,11 +21,13 @@ absorb_columns <- function(estimates, absorbed, codes) {
 # the coefficients that are left.
 core_covariance <- function(estimates, request, factors = list()) {
   result <- call_core(rust_covariance, estimates, request)
-  absorbed <- colnames(estimates$x) %in% if (length(factors) > 0) factors[[1]]$columns
-  if (!any(absorbed) || all(absorbed)) {
+  factors <- Filter(function(factor) any(factor$columns), factors)
+  if (length(factors) == 0 || all(factors[[1]]$columns)) {
     return(result)
   }
-  inner <- core_covariance(absorb_columns(estimates, absorbed, factors[[1]]$codes), request, factors[-1])
+  absorbed <- factors[[1]]$columns
+  rest <- lapply(factors[-1], function(factor) add_fields(factor, columns = factor$columns[!absorbed]))
+  inner <- core_covariance(absorb_columns(estimates, absorbed, factors[[1]]$codes), request, rest)
   others <- which(!absorbed)
   known <- function(outer, inner) setdiff(others, c(outer$undetermined, others[inner$undetermined]))
   replaced <- Map(known, result$blocks, inner$blocks)

@@ -27,7 +27,7 @@ infer_from_density <- function(object, se, options, joint, scores) {
   object <- clusters$object
   request <- density_request(object, se, options, clusters$codes)
   estimates <- core_estimates(object)
-  factors <- if (se == "robust") noisy_factors(object)
+  factors <- if (se == "robust") noisy_factors(object, estimates$x)
   result <- core_covariance(estimates, c(request, joint = joint, scores = scores), factors)
 
   estimated <- is_estimated(object)

@@ -44,8 +44,8 @@
 #'
 #' The first two would find mostly noise in each of many small groups, and inflate every standard error. So a factor
 #' with five or more levels, of at most 500 rows on average, counts as fixed effects for the other coefficients: they
-#' get the covariance that they would have with that factor after a bar. This needs the factor in the formula; dummies
-#' made beforehand are ordinary columns.
+#' get the covariance that they would have with that factor after a bar. The same goes for the cells of
+#' several factors, and for adjacent columns of zeros and ones that exclude each other.
 #'
 #' @section Intervals and p-values:
 #' Every function refers a coefficient, or a combination such as a prediction, to the same t distribution.

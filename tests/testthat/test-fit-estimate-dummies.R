@@ -25,6 +25,8 @@ test_that("without limits, many dummies give the objective of quantreg", {
 test_that("a rotation that fills the design changes neither the fit nor its covariance", {
   for (seed in 1:3) {
     problem <- modifyList(grouped_problem(seed, 0.6), list(left = -Inf, y = grouped_data(seed)$latent))
+    # Doubled, the dummies stay sparse but do not count as fixed effects in the covariance.
+    problem$x <- 2 * problem$x
     rotation <- withr::with_seed(seed, qr.Q(qr(matrix(rnorm(ncol(problem$x)^2), ncol(problem$x)))))
     sparse <- fit_problem(problem)
     dense <- fit_problem(modifyList(problem, list(x = problem$x %*% rotation)))

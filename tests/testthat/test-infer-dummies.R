@@ -11,6 +11,11 @@ same_minimum <- function(absorbed, formula, ...) {
   dummies
 }
 
+# The standard errors of the same columns, doubled so that they cannot be known for dummies.
+disguised_errors <- function(fit) {
+  2 * errors_of(crq_fit_matrix(2 * model.matrix(fit), fit$y, fit$tau, left = 0, weights = weights(fit)))
+}
+
 test_that("dummies of many small levels give the slopes the robust covariance of fixed effects", {
   slopes <- c("tau0.50:x", "tau0.50:law", "tau0.75:x", "tau0.75:law")
   for (options in list(list(), list(cluster = ~id), list(weights = panel$w + 1))) {
@@ -22,6 +27,29 @@ test_that("dummies of many small levels give the slopes the robust covariance of
     known <- !is.na(diag(covariance))
     expect_gt(min(eigen(cov2cor(covariance[known, known]))$values), -1e-8)
   }
+})
+
+test_that("it does not matter how the dummies are written", {
+  panel <- transform(panel, id = factor(id), a = factor(id %% 5), b = factor(id %% 6), id2 = law)
+  dummies <- model.matrix(~id, panel)[, -1]
+  absorbed <- crq_fit(y ~ x + law | id, 0.75, panel, left = 0)
+  expected <- errors_of(absorbed)
+  at_same_minimum <- function(fit) {
+    kept <- !is.na(coef(fit))
+    fit$coefficients[kept] <- qr.coef(qr(model.matrix(fit)[, kept]), fitted(absorbed, "latent"))
+    quietly(errors_of(fit))[["x"]]
+  }
+  # The column `id2` has the name of a dummy.
+  formulas <- c(y ~ x + id2 + id, y ~ x + law + a:b, y ~ x + law + a * b, y ~ 0 + x + law + id,
+                y ~ 0 + x + law + a + id, y ~ x + law + ordered(id), y ~ x + law + dummies)
+  for (formula in formulas) {
+    fit <- quietly(crq_fit(formula, 0.75, panel, left = 0))
+    expect_equal(at_same_minimum(fit), expected[["x"]], tolerance = 0.02, label = deparse1(formula))
+  }
+  columns <- crq_fit_matrix(cbind(1, dummies, law = panel$law, x = panel$x), panel$y, 0.75, left = 0)
+  expect_equal(at_same_minimum(columns), expected[["x"]], tolerance = 1e-6)
+  wide <- crq_fit(y ~ ., 0.75, data.frame(panel[c("y", "x", "law")], dummies), left = 0)
+  expect_equal(at_same_minimum(wide), expected[["x"]], tolerance = 1e-6)
 })
 
 test_that("a smaller factor has the same standard errors beside the dummies of a larger as beside its effects", {
@@ -40,22 +68,21 @@ test_that("the errors of predictions do not depend on the origin of a regressor"
 })
 
 test_that("factors of few or large levels are left as they are", {
-  is_as_matrix <- function(n, levels) {
+  is_left_alone <- function(n, levels) {
     data <- transform(example_data(n), id = factor(rep_len(seq_len(levels), n)))
     fit <- crq_fit(y ~ x + id, 0.6, data, left = 0)
-    isTRUE(all.equal(vcov(fit), vcov(crq_fit_matrix(model.matrix(fit), data$y, 0.6, left = 0))))
+    isTRUE(all.equal(errors_of(fit), disguised_errors(fit)))
   }
-  expect_true(is_as_matrix(400, 4))
-  expect_false(is_as_matrix(400, 5))
-  expect_false(is_as_matrix(2500, 5))
-  expect_true(is_as_matrix(2505, 5))
+  expect_true(is_left_alone(400, 4))
+  expect_false(is_left_alone(400, 5))
+  expect_false(is_left_alone(2500, 5))
+  expect_true(is_left_alone(2505, 5))
 })
 
 test_that("a regressor that the dummies absorb keeps its standard error", {
   panel$female <- panel$id %% 2
   fit <- quietly(crq_fit(y ~ x + female + factor(id), 0.75, panel, weights = w, left = 0))
-  as_matrix <- quietly(crq_fit_matrix(model.matrix(fit), panel$y, 0.75, left = 0, weights = panel$w))
-  ratios <- quietly(errors_of(fit) / errors_of(as_matrix))
+  ratios <- quietly(errors_of(fit) / disguised_errors(fit))
   expect_equal(ratios[["female"]], 1, tolerance = 0.05)
   expect_lt(ratios[["x"]], 1)
 })
