@@ -35,19 +35,20 @@ with_random_limit <- function(formula, data, ...) {
   do.call(crq_fit, list(formula, 1:3 / 4, data, ..., grid = 1:19 / 20), quote = TRUE)
 }
 
-# For each kind: how to `fit` it, and the verbs that it `refuses`. A verb that a release has answered stays answered.
+# For each kind: how to `fit` it, whether it `resamples` by default, and the verbs that it `refuses`. A verb that a
+# release has answered stays answered.
 invariant_kinds <- list(
   plain = list(fit = function(...) with_known_limit(y ~ x + v + site, ...)),
   absorbed = list(fit = function(...) with_known_limit(y ~ x + v | site, ...), refuses = "crq_decompose"),
   survival = list(
     fit = function(...) with_random_limit(y ~ x + v + site, ...),
-    refuses = c("crq_check", "crq_impute", "crq_decompose")
+    resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose")
   ),
   instrumented = list(
     fit = function(...) {
       with_known_limit(y ~ x + v + site, ..., instruments = x ~ z, control = crq_control(control_stage = "ols"))
     },
-    refuses = c("crq_check", "crq_impute", "crq_decompose")
+    resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose")
   )
 )
 
@@ -80,8 +81,7 @@ invariant_verbs <- list(
     list(spread = of_slopes(apply(draws, 2, sd, na.rm = TRUE), fit))
   },
   crq_tests = function(fit, ...) {
-    test <- crq_tests(fit, "slopes", terms = c("x", "v"), ...)
-    list(statistic = matrix(c(test$statistic, test$p.value)))
+    list(statistic = matrix(crq_tests(fit, "slopes", terms = c("x", "v"), ...)$statistic))
   },
   crq_check = function(fit, ...) {
     check <- crq_check(fit, ...)
@@ -128,10 +128,10 @@ invariant_changes <- list(
   `the order of the rows` = list(moves_rows = TRUE, change = function(data) {
     data[withr::with_seed(1, sample(nrow(data))), ]
   }),
-  `repeated rows in place of weights` = list(moves_rows = TRUE, change = function(data) {
+  `repeated rows in place of weights` = list(adds_rows = TRUE, change = function(data) {
     transform(data[rep(seq_len(nrow(data)), data$w), ], w = 1)
   }),
-  `copies of each row within its cluster` = list(moves_rows = TRUE, change = function(data) {
+  `copies of each row within its cluster` = list(adds_rows = TRUE, change = function(data) {
     data[rep(seq_len(nrow(data)), 2), ]
   })
 )

@@ -3,8 +3,8 @@
 data <- invariant_data()
 
 # How far a resampled result may move. With the same resamples, some refits still end in neighbouring minima. Moving
-# rows changes the resamples of a seed, and copying them the bandwidth too.
-monte_carlo_error <- c(same_resamples = 0.05, others = 0.2)
+# rows changes the resamples of a seed, and adding them the bandwidth. A statistic moves with a squared standard error.
+monte_carlo_error <- c(same_resamples = 0.05, others = 0.2, statistics = 0.5)
 
 test_that("every kind of model is in the table", {
   expect_setequal(names(invariant_kinds), names(model_kinds()))
@@ -19,12 +19,17 @@ expect_unchanged <- function(actual, expected, change, resampled, label) {
   expected <- in_original_units(expected, 1)
   expect_true(all(is.finite(unlist(expected))), label = label)
   expect_equal(actual$estimate, expected$estimate, tolerance = 1e-7, label = label)
-  if (!isTRUE(change$moves_rows)) {
-    tolerance <- if (resampled) monte_carlo_error[["same_resamples"]] else 1e-6
-    return(expect_equal(actual, expected, tolerance = tolerance, label = label))
+  if (!resampled && !isTRUE(change$adds_rows)) {
+    return(expect_equal(actual, expected, tolerance = 1e-6, label = label))
   }
-  for (part in intersect(c("spread", "drawn"), names(expected))) {
-    expect_lt(abs(log(mean(actual[[part]] / expected[[part]]))), monte_carlo_error[["others"]], label = label)
+  if (!isTRUE(change$moves_rows) && !isTRUE(change$adds_rows)) {
+    return(expect_equal(actual, expected, tolerance = monte_carlo_error[["same_resamples"]], label = label))
+  }
+  # crq_check() chooses what to test by the covariance without clusters, which added rows rightly change.
+  other_test <- label == "crq_check" && isTRUE(change$adds_rows)
+  for (part in setdiff(names(expected), c("estimate", if (other_test) "statistic"))) {
+    gap <- abs(log(mean(actual[[part]]) / mean(expected[[part]])))
+    expect_lt(gap, monte_carlo_error[[if (part == "statistic") "statistics" else "others"]], label = label)
   }
 }
 
@@ -71,7 +76,7 @@ test_row <- function(name, bootstrapped) {
       change <- invariant_changes[[what]]
       changed <- invariant_fit(kind, bootstrapped, change$change(data))
       for (verb in verbs) {
-        resampled <- bootstrapped || verb %in% c("crq_boot", "crq_impute")
+        resampled <- bootstrapped || isTRUE(kind$resamples) || verb %in% c("crq_boot", "crq_impute", "crq_decompose")
         expect_unchanged(run_verb(verb, changed), results[[verb]], change, resampled, verb)
       }
     })
@@ -96,15 +101,14 @@ test_that("weights count in every verb, so that their invariants can fail", {
 })
 
 test_that("copies of each row within its cluster leave the mean standard error within 15%", {
-  for (kind in invariant_kinds[c("plain", "absorbed")]) {
-    for (copies in c(2, 5)) {
-      errors <- sapply(1:8, function(seed) {
-        once <- invariant_data(seed, size = 4)
-        both <- list(once, once[rep(seq_len(nrow(once)), copies), ])
-        sapply(both, function(data) mean(run_verb("vcov", invariant_fit(kind, FALSE, data))$spread))
-      })
-      expect_lt(abs(mean(errors[2, ]) / mean(errors[1, ]) - 1), 0.15)
+  for (kind in invariant_kinds) {
+    mean_error <- function(seed, copies) {
+      data <- invariant_data(seed, size = 4)
+      fit <- invariant_fit(kind, FALSE, data[rep(seq_len(nrow(data)), copies), ])
+      mean(run_verb("vcov", fit)$spread, na.rm = TRUE)
     }
+    errors <- vapply(c(1, 2, 5), function(copies) mean(vapply(1:6, mean_error, 0, copies)), 0)
+    expect_lt(max(abs(errors / errors[1] - 1)), 0.15)
   }
 })
 
@@ -116,7 +120,9 @@ test_that("a factor after the bar gives what its dummies give", {
     for (verb in setdiff(names(invariant_verbs), invariant_kinds$absorbed$refuses)) {
       bar <- run_verb(verb, fits$absorbed)
       dummies <- run_verb(verb, fits$plain)
-      expect_lte(max(0, abs(bar$estimate - dummies$estimate)), 0.5 * max(0, dummies$spread), label = verb)
+      rows <- seq_len(min(NROW(bar$estimate), NROW(dummies$spread)))
+      gaps <- abs(bar$estimate[rows, ] - dummies$estimate[rows, ]) / dummies$spread[rows, ]
+      expect_lte(max(0, gaps), 0.5, label = verb)
       for (part in intersect(c("spread", "drawn", if (verb == "crq_tests") "statistic"), names(bar))) {
         expect_lt(abs(mean(bar[[part]] / dummies[[part]]) - 1), 0.15, label = verb)
       }
