@@ -68,3 +68,11 @@ test_that("the printed count of censored rows follows a refit without those whos
   expect_output(printed(Surv(time, event) ~ x), paste(counts, "from above at random"), fixed = TRUE)
   expect_output(printed(Surv(-time, event, type = "left") ~ x), paste(counts, "from below at random"), fixed = TRUE)
 })
+
+test_that("a quantile off the grid is climbed to by the method of the fit", {
+  at <- function(method, tau) quietly(crq_fit(Surv(time, event) ~ x, tau, rows, weights = w, method = method))
+  expected <- lapply(c("portnoy", "penghuang"), function(method) coef(at(method, 0.437)))
+  expect_gt(max(abs(expected[[1]] - expected[[2]])), 1e-3)
+  expect_values(coef(at("portnoy", 0.3), tau = 0.437), expected[[1]])
+  expect_values(coef(at("penghuang", 0.3), tau = 0.437), expected[[2]])
+})

@@ -56,6 +56,13 @@ test_that("clusters limit the degrees of freedom, and stay with their rows when 
   expect_equal(attr(decompose(sorted, R = 4, cluster = ~firm), "draws"), attr(clustered, "draws")[1:4, ])
 })
 
+test_that("whole-number weights give the draws of repeated rows", {
+  rows$w <- ceiling(rows$w^2)
+  drawn <- function(rows) attr(decompose(rough_fit(y ~ x, 0.5, rows), R = 4, cluster = ~firm), "draws")
+  repeated <- transform(rows[rep(seq_len(nrow(rows)), rows$w), ], w = 1)
+  expect_equal(drawn(rows), drawn(repeated), tolerance = 1e-6)
+})
+
 test_that("a distribution is hidden from the tightest limit of the group whose coefficients made it", {
   rows$y <- rows$latent
   rows$floor <- ifelse(rows$side == "a", -0.2, -1) - rows$z

@@ -29,3 +29,9 @@ test_that("as many usable rows as coefficients are enough", {
   expect_values(coef(quietly(crq_fit_matrix(x, c(3, 9, 7, 0), weights = c(1, 0, 2, 0)))), c(1, 2))
   expect_refusal(crq_fit_matrix(x, c(3, 9, 7, 0), weights = c(1, 0, 0, 0)), "rows", "1 usable row for 2")
 })
+
+test_that("each column of `start` belongs to the quantile that is written in its place", {
+  # Unlike a swap of two, this order differs from its inverse.
+  start <- matrix(as.double(1:6), 2)
+  expect_identical(cqrrs:::check_start(start, c("a", "b"), c(0.7, 0.3, 0.5)), start[, c(2, 3, 1)])
+})

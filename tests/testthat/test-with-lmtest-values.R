@@ -24,3 +24,11 @@ test_that("each step of waldtest() has the p-value of anova(), from either stati
   }
   expect_equal(lmtest::waldtest(small, middle, fit)[3:2, 4], expected)
 })
+
+test_that("rows without a cluster leave both the estimates and their errors", {
+  rows$firm[rows$z > 0.7] <- NA
+  whole <- crq_fit(y ~ x + z, 0.6, rows, left = floor, right = cap)
+  expected <- crq_fit(y ~ x + z, 0.6, rows[!is.na(rows$firm), ], left = floor, right = cap, cluster = ~firm)
+  expect_gt(max(abs(coef(whole) - coef(expected))), 0.01)
+  expect_values(quietly(lmtest::coeftest(whole, cluster = ~firm))[, 1:2], cbind(coef(expected), errors_of(expected)))
+})
