@@ -54,7 +54,8 @@ messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can 
 \code{worker}, \code{memory} and \code{internal}.}
 \item{Warnings}{\code{vignette("methods")} lists each kind, with what to do about it.}
 \item{Messages}{\code{heap} for a response that looks censored where no limit is given, \code{absorbed} for a term that fixed
-effects absorb, \code{control} for a prediction with instruments, and \code{test} for a test that is left out.}
+effects absorb, \code{control} for a prediction with instruments, \code{test} for a test that is left out, and \code{worker}
+for a cluster that must be restarted.}
 }
 }
 

@@ -27,8 +27,8 @@ accurate to \code{accuracy} (Andrews and Buchinsky 2000), up to 10,000.}
 \item{bsmethod}{A string; see "Methods". \code{NULL} is \code{"xy"}, or \code{"bcy"} if \code{beyond} is given, or \code{"block"}
 if \code{block} is.}
 
-\item{cluster}{A formula such as \code{~ firm}, or a vector: resample whole clusters. By default those of the
-fit, which \code{FALSE} turns off. For \code{"xy"}, \code{"wxy"} and \code{"bcy"}. Two dimensions are resampled apart and
+\item{cluster}{A formula such as \code{~ firm}, or a vector: resample whole clusters. By default those of
+\code{object}, which \code{FALSE} turns off. For \code{"xy"}, \code{"wxy"} and \code{"bcy"}. Two dimensions are resampled apart and
 their weights multiplied, which overstates standard errors by up to 73\% if rows are in fact independent.}
 
 \item{block}{Whole number: the length of a block. By default one more than the lag of \code{se = "hac"}.}
@@ -38,7 +38,8 @@ rescaled to the full sample. Not for \code{"wxy"} and \code{"pwy"}.}
 
 \item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{"future"} for the current
 \code{future::plan()}. Each worker needs cqrrs, gets the data once, and uses one thread unless its
-option \code{cqrrs.threads} says otherwise. The first round of \code{R = "auto"} runs locally.}
+option \code{cqrrs.threads} says otherwise. The first round of \code{R = "auto"} runs locally. After an interrupt the
+call waits up to ten seconds for each worker, and says so if the cluster must be restarted.}
 
 \item{...}{Must be empty.}
 
@@ -60,6 +61,11 @@ with a row per replicate and the columns of \code{\link[=vcov]{vcov()}}. \code{b
 Attaches bootstrap draws to a fit, after which \code{\link[=summary]{summary()}}, \code{\link[=vcov]{vcov()}}, \code{\link[=confint]{confint()}},
 \code{\link[=crq_tests]{crq_tests()}} and the other methods use them. All quantiles share each resample. After
 \code{\link[=set.seed]{set.seed()}} the draws are the same on any number of threads or workers.
+}
+\details{
+Its clusters hold for all that is computed from the result, unless a later call names others or \code{cluster = FALSE}.
+Blocks hold for a further bootstrap. \code{\link[=crq_check]{crq_check()}}, \code{\link[=crq_impute]{crq_impute()}} and \code{\link[=crq_decompose]{crq_decompose()}} take them as clusters of
+that many consecutive rows.
 }
 \section{Methods}{
 
@@ -83,8 +89,7 @@ a little \code{beyond} the limit, where the latent ones lie; that leaves the est
 
 A refit descends from the estimate to a local minimum of Powell's objective, whichever method
 made the fit; with under 100 informative rows per coefficient it also restarts from four points nearby.
-Where
-the fit's method can end elsewhere than in such a minimum, the draws are then centred on its
+Where the fit's method can end elsewhere than in such a minimum, the draws are then centred on its
 estimate. \code{"efficient"} fits keep their density weights.
 
 With fixed effects, random censoring or instruments, a replicate refits the whole model, and fewer methods are

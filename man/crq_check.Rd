@@ -26,7 +26,7 @@ actual limit probably distorts them too.
 \details{
 The limit moves inwards until the share \code{keep} of the informative rows is left, that is, of the rows whose
 fitted quantile lies inside their limits. With two limits, or limits that differ by row, all move by the
-same distance. Rows without a limit stay as they are, and do not count towards the share.
+same distance. Rows count by their weight. Those without a limit stay as they are, and do not count.
 
 The statistic is Hausman's. The covariance of the difference between the two fits comes from the
 difference of their influence functions. Only combinations of coefficients on which the tighter limit

@@ -47,7 +47,7 @@ are the second level less the first.}
 \item{uniform}{\code{TRUE} gives, as \code{conf.low} and \code{conf.high}, a band that holds for a component at all \code{probs} at once.}
 
 \item{cluster}{A formula such as \code{~ firm}, or a vector: rows that share their random weight. By default the clusters
-of the fit, which \code{FALSE} turns off.}
+of the bootstrap or else of the fit, which \code{FALSE} turns off.}
 
 \item{cl}{A cluster of workers from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{"future"}; see \code{\link[=crq_boot]{crq_boot()}}.}
 

@@ -121,6 +121,13 @@ censoring leaves fewer than 5 per coefficient (or 20 in all), when it leaves non
 they do not determine some coefficient, as for a group that is wholly top-coded.
 }
 
+\section{Local minima}{
+
+The objective has many local minima close together. Which one the default method finds does not depend on the order
+of the rows, the units or sign of the response, or the labels of fixed effects. It can depend on how the regressors
+are coded, as with another baseline level of a factor.
+}
+
 \section{Censored rows}{
 
 A response on or beyond a limit is censored at it. So is one that falls short only by

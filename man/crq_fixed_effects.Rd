@@ -23,9 +23,14 @@ quantile. The result is an exact local minimum of the same model written with du
 so the largest factor can have any number of levels. The other factors and the regressors together can have 1,500.
 }
 \details{
-Any vector after the bar is taken as a factor, and \code{state:year} gives an effect to each combination. A bar
-between two logical variables is a logical OR, as elsewhere in R. \code{\link[=coef]{coef()}}, \code{\link[=vcov]{vcov()}} and the tables cover
-the terms before the bar. In \code{\link[=update]{update()}}, \code{. ~ . | . + industry} adds a factor and \code{. ~ . | 0} removes all.
+Any vector after the bar is taken as a factor, and \code{state:year} gives an effect to each combination. Parentheses
+group factors as in any formula, so arithmetic needs \code{I()}, as in \code{I(year - age)}. A bar between two logical
+variables is a logical OR, as elsewhere in R. \code{\link[=coef]{coef()}}, \code{\link[=vcov]{vcov()}} and the tables cover the terms before the bar. In
+\code{\link[=update]{update()}}, \code{. ~ . | . + industry} adds a factor and \code{. ~ . | 0} removes all.
+
+The labels of the levels do not affect the fit. Fractions below 1e9 are one level if they agree to 15 digits, and
+times if they agree to the microsecond. New data may hold a level as another type: a number for a factor, or a time
+in another zone.
 }
 \section{Few rows per level}{
 
@@ -51,13 +56,13 @@ A regressor that the effects absorb has the coefficient \code{NA}. A new level i
 
 \section{What is available}{
 
-The methods \code{"powell"} and \code{"threestep"}; the standard errors \code{"robust"} and \code{"ker"}; and the bootstraps \code{"xy"},
-\code{"wxy"} and \code{"block"}. The effects have no standard errors, and so neither have predictions. The default method
-descends from the three-step estimate, and does not restart from other points.
+The methods \code{"powell"} and \code{"threestep"}; the standard errors \code{"robust"}, \code{"ker"} and \code{"hac"}; and the bootstraps
+\code{"xy"}, \code{"wxy"} and \code{"block"}. The effects have no standard errors, and so neither have predictions. The default
+method descends from the three-step estimate, and does not restart from other points.
 
-At the same coefficients, \code{se = "ker"} equals that of the model with dummies, and \code{"robust"} approaches its
-counterpart as the levels grow. Its allowances for an approximate model are made for the slopes alone. With dummies
-they are made for each level too, which adds noise and so gives somewhat wider intervals where levels are small.
+The model with dummies can end in a neighbouring minimum. At the same coefficients the two have the same standard
+errors. For \code{se = "robust"} that is exact if the factor has many small levels (see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}), and otherwise
+approximate.
 }
 
 \examples{

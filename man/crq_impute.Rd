@@ -30,7 +30,7 @@ crq_impute(
 \item{...}{For \code{crq_impute()} and \code{with()}, must be empty. For \code{plot()}, arguments of \code{\link[=plot.default]{plot.default()}}, and \code{col}.}
 
 \item{cluster}{A formula such as \code{~ firm}, or a vector: rows that share their random weight. By default the clusters
-of the fit, which \code{FALSE} turns off.}
+of the bootstrap or else of the fit, which \code{FALSE} turns off.}
 
 \item{cl}{A cluster of workers from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{"future"}; see \code{\link[=crq_boot]{crq_boot()}}.}
 
@@ -59,7 +59,7 @@ normal errors of constant variance. It must still assume a shape for the tail, o
 \details{
 The model of \code{object} is fitted at the quantiles 0.05, 0.10, ..., 0.95, and at 0.975 and 0.99 on a censored side. A
 quantile is \emph{trusted} only while at least half of the rows are informative at it, that is, fitted inside their
-limits. If even the median is not trusted, censoring is too heavy, and the call stops.
+limits. Rows count by their weight. If even the median is not trusted, censoring is too heavy, and the call stops.
 
 Each imputation refits the trusted quantiles under random weights, so that the imputations differ as much as the
 estimates are uncertain. The quantiles tell how far each row lies from its limit, and how widely it is spread; the

@@ -23,8 +23,8 @@ stage is Powell's estimator unless you give \code{method = "threestep"}.
 \itemize{
 \item \code{summary()} gives the test of exogeneity, which is that \code{(control)} is zero. If it is, the instruments were not
 needed.
-\item The first-stage F statistic comes from least squares, and allows for heteroskedasticity and for the clusters of the
-fit. Below 10 the instruments are weak, and there is a warning.
+\item The first-stage F statistic comes from least squares, and allows for heteroskedasticity and for the same clusters
+as the standard errors. Below 10 the instruments are weak, and there is a warning.
 \item Standard errors come from a bootstrap that redoes both stages. By default every function uses the same 200
 replicates. To draw them only once, or to draw more, use \code{\link[=crq_boot]{crq_boot()}}.
 \item \code{\link[=fitted]{fitted()}} and \code{\link[=crq_effects]{crq_effects()}} keep each row's own control, so an effect is the causal one. For new data,

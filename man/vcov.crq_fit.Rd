@@ -90,6 +90,11 @@ in any direction. It never adds curvature.
 \item The fit passes through as many rows as it has coefficients. These count a quarter in the density.
 \item With clusters it is the jackknife that leaves out one cluster at a time, worked out without refitting.
 }
+
+The first two would find mostly noise in each of many small groups, and inflate every standard error. So a factor
+with five or more levels, of at most 500 rows on average, counts as fixed effects for the other coefficients: they
+get the covariance that they would have with that factor after a bar. The same goes for the cells of
+several factors, and for adjacent columns of zeros and ones that exclude each other.
 }
 
 \section{Intervals and p-values}{
@@ -113,12 +118,14 @@ the half-width of the first two and the standard deviation of the last. Without 
 cross-validation, within a factor of four of the default) or a number: in units of the
 response for a kernel, and of \code{tau} for \code{"nid"}.}
 \item{\code{cluster}}{A formula such as \code{~ firm}, or a vector in the order of the data; for \code{"robust"},
-\code{"ker"}, \code{"nid"} and the bootstrap. By default the clusters of the fit, which \code{FALSE} turns off.
+\code{"ker"}, \code{"nid"} and the bootstrap. By default the clusters given to \code{\link[=crq_boot]{crq_boot()}}, or else to \code{\link[=crq_fit]{crq_fit()}}.
+\code{FALSE} turns them off.
 \code{"ker"} and \code{"nid"} have the factor \code{G / (G - 1)}. If \code{na.action} drops rows whose cluster is
 missing, the model is refitted without them, with a warning.
 \code{~ firm + year}, or a data frame of two columns, clusters two ways (Cameron, Gelbach and Miller 2011),
 and \code{G} is the smaller count. Negative variances are raised to zero; for \code{"robust"}, all are at least the
-mean of the two one-way variances.}
+mean of the two one-way variances. If the joint matrix of several quantiles is then not positive definite, the
+correlations between quantiles come from that matrix raised to the same mean.}
 \item{\code{lag}}{Whole number, for \code{"hac"}; by default twice the lag of Andrews (1991),
 whose own choice leaves intervals too short.}
 \item{\code{R}, \code{bsmethod}, \code{block}, \code{mofn}, \code{cl}, \code{beyond}}{As in \code{\link[=crq_boot]{crq_boot()}}; \code{R} also for \code{"sigma"}.}
