@@ -9,11 +9,9 @@ recover_data.crq_fit <- function(object, data = NULL, ...) {
     return(refusal)
   }
   call <- call("crq_fit", formula = plain_formula(object))
-  if (is.null(data)) {
-    data <- raw_covariates(object)
-    data[["(weights)"]] <- object[["weights"]]
-  }
-  emmeans::recover_data(call, stats::delete.response(object$terms), NULL, data = data, ...)
+  weights <- if (is.null(data)) object[["weights"]]
+  data <- if (is.null(data)) raw_covariates(object) else data
+  emmeans::recover_data(call, stats::delete.response(object$terms), NULL, data = data, pwts = weights, ...)
 }
 
 # The degrees of freedom of a combination of the `known` coefficients of `count` quantiles. emmeans calls this for each
