@@ -38,7 +38,7 @@ fitted_values <- function(object, type) {
     return(object$fitted.values)
   }
   design <- complete_design(object, given_columns(object, lean = TRUE), object[["offset"]], NULL)
-  drop_tau(latent_quantiles(design$x, coefficient_matrix(object), design$offset))
+  drop_tau(latent_quantiles(design$x, solved_coefficients(object), design$offset))
 }
 
 #' @rdname crq_accessors
@@ -95,7 +95,7 @@ getCall.crq_fit <- function(x, ...) {
   if (inherits(call$formula, "terms") && !is.null(x$terms)) {
     call$formula <- stats::formula(x)
   }
-  call
+  kind_of(x)$call(x, call)
 }
 
 #' @importFrom stats terms

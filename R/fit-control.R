@@ -31,7 +31,7 @@
 #' @param simplex_tolerance,simplex_iterations Numbers: when each Nelder-Mead search of `"vns"`
 #'   stops. The tolerance is relative to the box and to the objective.
 #' @param grid Numeric vector: the quantiles through which the estimators for [random censoring][crq_survival] step.
-#' @param control_stage A string, `"quantile"` or `"ols"`: the first stage of a model with
+#' @param control_stage A string, `"scaled"`, `"quantile"` or `"ols"`: the first stage of a model with
 #'   [instruments][crq_instruments].
 #' @return A list of class `crq_control`.
 #' @examples
@@ -42,7 +42,7 @@ crq_control <- function(threads = getOption("cqrrs.threads", 2), time_limit = NU
                         max_iterations = NULL, shakes = 15, exact = TRUE, max_work = 2e9, trim = c(0.1, 0.03),
                         first_stage = "probit", restarts = c(0.25, 0.4, 0.8), neighbourhoods = 10, bounds = NULL,
                         simplex_tolerance = 1e-6, simplex_iterations = 500, grid = 1:99 / 100,
-                        control_stage = "quantile") {
+                        control_stage = "scaled") {
   check_unused(...length(), ...names(), "See ?crq_control for the settings.")
   ordered <- function(x) x[seq_len(length(x) / 2)] < x[-seq_len(length(x) / 2)]
   settings <- list(
@@ -62,7 +62,8 @@ crq_control <- function(threads = getOption("cqrrs.threads", 2), time_limit = NU
     },
     simplex_tolerance = check_positive(simplex_tolerance, "simplex_tolerance"),
     simplex_iterations = check_count(simplex_iterations, "simplex_iterations", most = 1e9),
-    grid = check_grid(grid), control_stage = check_choice(control_stage, "control_stage", c("quantile", "ols"))
+    grid = check_grid(grid),
+    control_stage = check_choice(control_stage, "control_stage", c("scaled", "quantile", "ols"))
   )
   structure(settings, class = "crq_control")
 }

@@ -1,4 +1,4 @@
-# Models with an endogenous regressor, whose design gains the control variable as its last column.
+# Models with an endogenous regressor, whose design gains the control variables as its last columns.
 
 # The first-stage F statistic below which instruments are weak (Staiger and Stock 1997).
 weak_instruments <- 10
@@ -8,7 +8,7 @@ instrumented_kind <- function() {
   list(
     label = "a model with instruments", title = "Censored quantile regression with a control function",
     notes = describe_first_stage, effects_note = "Each row keeps its control, so this is the causal effect.",
-    named_tests = c(`(control)` = "Test of exogeneity, that the control has no effect"),
+    named_tests = list(`Test of exogeneity, that the control has no effect` = control_names),
     lopsided = FALSE, methods = c("powell", "threestep"), bsmethods = c("wxy", "xy", "block"),
     se = c("boot", "percentile"),
     refuses = c(
@@ -18,19 +18,28 @@ instrumented_kind <- function() {
       `logLik()` = paste(both_stages, "Test terms with anova()."), sandwich = paste(both_stages, "Use vcov()."),
       `The effects package` = "Use crq_effects() or emmeans()."
     ),
-    estimate = solve_instrumented, warn = warn_about_instruments, columns = with_control,
-    covariates = function(object) list(`(control)` = replace(object$first_stage$control, !used_rows(object), 0)),
-    core = function(object) list(first_stage = first_stage_data(object, given_columns(object))$core),
-    statistic = "instrumented", under_clusters = judge_first_stage, setting = function(object) object["instruments"]
+    estimate = solve_instrumented, warn = warn_about_instruments, columns = with_controls,
+    covariates = control_covariates, averaged = with_mean_controls, call = with_own_stage,
+    core = function(object) {
+      list(first_stage = first_stage_data(object, given_columns(object))$core,
+           controls = as.double(which(control_names %in% names(which(is_estimated(object))))))
+    },
+    statistic = "instrumented", under_clusters = judge_first_stage,
+    setting = function(object) list(object$instruments, object$control$control_stage)
   )
+}
+
+# The first stage's design at the rows with the columns `x` of the formula, but without the instruments.
+included_columns <- function(fit, x) {
+  terms <- lapply(attr(fit$terms, "term.labels"), str2lang)
+  exogenous <- !fit$assign %in% which(vapply(terms, involves, TRUE, fit$instruments[[2]]))
+  cbind(`(Intercept)` = 1, as.matrix(x[, exogenous & fit$assign > 0, drop = FALSE]))
 }
 
 # The first stage of `fit`, whose formula gives the columns `x`: what the `core` reads, and which columns are
 # `excluded`.
 first_stage_data <- function(fit, x) {
-  terms <- lapply(attr(fit$terms, "term.labels"), str2lang)
-  exogenous <- !fit$assign %in% which(vapply(terms, involves, TRUE, fit$instruments[[2]]))
-  included <- cbind(`(Intercept)` = 1, as.matrix(x[, exogenous & fit$assign > 0, drop = FALSE]))
+  included <- included_columns(fit, x)
   design <- cbind(included, fit$model[["(instruments)"]])
   data <- list(y = fit$model[["(endogenous)"]], left = -Inf, right = Inf, weights = fit[["weights"]])
   list(core = c(core_design(design, data), stage = fit$control$control_stage),
@@ -39,13 +48,14 @@ first_stage_data <- function(fit, x) {
 
 solve_instrumented <- function(fit, x, start) {
   first <- first_stage_data(fit, x)
-  check_continuous(first$core$y, paste("The endogenous regressor", code(deparse1(fit$instruments[[2]]))))
-  control <- call_core(rust_control, first$core, fit$control["threads"])
-  fit$first_stage <- c(
-    first_stage_strength(first, lapply(fit[["clusters"]], `[`, used_rows(fit)), fit),
-    list(control = replace(rep(NA_real_, length(fit$y)), used_rows(fit), control))
-  )
-  fit <- solve_powell(fit, with_control(fit, x, NULL), start)
+  check_continuous(first$core$y, paste("The endogenous regressor", code(deparse1(fit$instruments[[2]]))),
+                   fit$control$control_stage)
+  strength <- first_stage_strength(first, lapply(fit[["clusters"]], `[`, used_rows(fit)), fit)
+  stage <- call_core(rust_control, first$core, fit$control["threads"])
+  by_row <- intersect(c("control", "scaled", "spread"), names(stage))
+  stage[by_row] <- lapply(stage[by_row], replace, x = rep(NA_real_, length(fit$y)), list = used_rows(fit))
+  fit$first_stage <- c(strength, stage)
+  fit <- solve_powell(fit, with_controls(fit, x, NULL), start)
   if (!is_estimated(fit)[["(control)"]]) {
     abort("instruments", "The control variable is a combination of the regressors. Use other instruments.")
   }
@@ -62,58 +72,14 @@ judge_first_stage <- function(object, codes) {
   object
 }
 
-# The F `statistic` of the excluded instruments in a least-squares version of the `first` stage, and its `df`. It allows
-# for heteroskedasticity, and for the `clusters`.
-first_stage_strength <- function(first, clusters, fit) {
-  data <- first$core
-  weights <- rep_len(data$weights, length(data$y))
-  ols <- stats::lm.wfit(data$x, data$y, weights)
-  kept <- ols$qr$pivot[seq_len(ols$rank)]
-  tested <- first$excluded[kept]
-  if (!any(tested)) {
-    abort("instruments", "There is no excluded instrument: `instruments` needs a variable on its right that is not ",
-          "in the formula, nor a combination of its terms.")
+# The `call` of a fit, naming its first stage if it was saved when that was the default.
+with_own_stage <- function(object, call) {
+  control <- if (is.null(call$control)) quote(cqrrs::crq_control()) else call$control
+  if (object$control$control_stage != "scaled" && is_call_to(control, "crq_control")) {
+    control$control_stage <- object$control$control_stage
+    call$control <- control
   }
-  if (sum(weights * ols$residuals^2) <= 1e-20 * sum(weights * data$y^2)) {
-    abort("instruments", "The instruments determine ", code(deparse1(fit$instruments[[2]])), " exactly, so it is not ",
-          "endogenous if they are valid. Fit the model without them.")
-  }
-  bread <- chol2inv(ols$qr$qr[seq_len(ols$rank), seq_len(ols$rank), drop = FALSE])
-  influence <- (weights * ols$residuals) * (data$x[, kept, drop = FALSE] %*% bread[, tested, drop = FALSE])
-  root <- if (length(clusters) == 0) {
-    inverse_root(nrow(influence) / max(1, ols$df.residual) * crossprod(influence))
-  } else {
-    clustered_inverse_root(influence, clusters)
-  }
-  scores <- crossprod(root, ols$coefficients[kept][tested])
-  list(statistic = sum(scores^2) / sum(tested), df = sum(tested))
-}
-
-# inverse_root() of the covariance of the summed `influence`. With two dimensions of `clusters` that is at least the
-# mean of the one-way covariances, as for se = "robust".
-clustered_inverse_root <- function(influence, clusters) {
-  one_way <- function(codes) {
-    sums <- rowsum(influence, codes)
-    nrow(sums) / max(1, nrow(sums) - 1) * crossprod(sums)
-  }
-  root <- inverse_root(Reduce(`+`, lapply(clusters, one_way)))
-  if (length(clusters) == 1) {
-    return(root)
-  }
-  cells <- one_way(cell_codes(clusters[[1]], clusters[[2]]))
-  overlap <- eigen(crossprod(root, cells %*% root), symmetric = TRUE)
-  t(t(root %*% overlap$vectors) / sqrt(pmax(1 - overlap$values, 0.5)))
-}
-
-with_control <- function(object, x, newdata) {
-  control <- if (is.null(newdata)) object$first_stage$control else newdata[["(control)"]]
-  if (is.null(control)) {
-    inform("control", "The control variable is set to zero, the middle of its distribution. For other values, ",
-           "give `newdata` a column named `(control)`.")
-    control <- 0
-  }
-  structure(cbind(x, `(control)` = rep_len(as_numbers(control, "`(control)`"), nrow(x))),
-            assign = c(attr(x, "assign"), NA), contrasts = attr(x, "contrasts"))
+  call
 }
 
 describe_first_stage <- function(object) {

@@ -11,8 +11,8 @@ plain_kind <- function() {
     failure = c("failed or lost rank", "Merge rare or mostly censored groups, or try bsmethod = \"wxy\"."),
     # Whether its draws are so often lopsided that intervals must allow for their shape.
     lopsided = TRUE,
-    # What crq_effects() must add to its heading, and the coefficients whose tests a summary spells out.
-    effects_note = NULL, named_tests = character(),
+    # What crq_effects() must add to its heading, and the sets of coefficients whose tests a summary spells out.
+    effects_note = NULL, named_tests = list(),
     # Its default quantiles, and what it accepts. The first of each of those is its default.
     tau = 0.5,
     methods = fit_methods, bsmethods = c("xy", "bcy", "wxy", "pwy", "error", "block"),
@@ -30,6 +30,10 @@ plain_kind <- function() {
     columns = function(object, x, newdata) x, shift = function(object, newdata) NULL,
     # The variables that those need beside the formula's, as a data frame with the rows of the fit.
     covariates = function(object) NULL,
+    # `newdata` from another package, with the means of any columns of the design that it cannot give.
+    averaged = function(object, newdata) newdata,
+    # The `call` that makes the same fit today.
+    call = function(object, call) call,
     # What the core needs beside the design and coefficients, and its name for what a replicate refits.
     core = function(object) NULL, statistic = "coefficients",
     # The fit with its own diagnostics judged under the clusters with these `codes`, at its rows of positive weight.
@@ -38,7 +42,9 @@ plain_kind <- function() {
     setting = function(object) NULL,
     # The fit at quantiles `tau` that it lacks, and the `tau` and `coefficients` of all quantiles that it holds.
     at = function(object, tau) refit(object, tau),
-    process = function(object) list(tau = object$tau, coefficients = coefficient_matrix(object)),
+    process = function(object) list(tau = object$tau, coefficients = solved_coefficients(object)),
+    # NULL, or per quantile the directions of the coefficients that it leaves open, if no sandwich can find them.
+    open = function(object) NULL,
     # The fit with only its own results for the quantiles at the positions `kept`.
     select = function(object, kept) object
   )

@@ -1,7 +1,7 @@
 # The `instruments` argument: from a formula to the endogenous regressor and the excluded instruments.
 
 # With fewer distinct values than this, or with this share of its rows at one value, a regressor is not continuous.
-fewest_endogenous_values <- 10
+fewest_endogenous_values <- 3
 largest_endogenous_heap <- 0.3
 
 refuse_fixest_instruments <- function(formula) {
@@ -61,7 +61,7 @@ refuse_discrete <- function(label, cause) {
         "value does not reveal the error behind it. For a binary treatment, use an instrumental quantile regression.")
 }
 
-check_continuous <- function(values, label) {
+check_continuous <- function(values, label, stage) {
   counts <- tabulate(match(check_finite(values, label), values))
   if (sum(counts > 0) < fewest_endogenous_values) {
     refuse_discrete(label, paste("has only", counted(sum(counts > 0), "distinct value")))

@@ -46,13 +46,25 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
       caution = explain_sparse(inference, j, few_carriers),
       incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j], failure = kind$failure[1],
       support = kind$support(object)[j], mean_quantile = means[j],
-      tests = stats::setNames(coefficients[names(kind$named_tests), 4], kind$named_tests)
+      tests = vapply(kind$named_tests, joint_p_value, 0, inference, j)
     )
     own <- lapply(object[c("tau", "informative", "thin", "objective", "status")], `[`, j)
     structure(c(fields, own), class = "summary.crq_fit")
   }
   summaries <- stats::setNames(lapply(seq_along(object$tau), one), tau_labels(object$tau))
   if (length(summaries) == 1) summaries[[1]] else structure(summaries, class = "summary.crq_fits")
+}
+
+# The p-value of the hypothesis that those of the `terms` which the model has are zero at quantile `j`.
+joint_p_value <- function(terms, inference, j) {
+  estimated <- is_estimated(inference$object)
+  own <- which(estimated & names(estimated) %in% terms)
+  covariance <- inference$blocks[[j]][own, own, drop = FALSE]
+  if (anyNA(covariance)) {
+    return(NA_real_)
+  }
+  scores <- crossprod(inverse_root(covariance), coefficient_matrix(inference$object)[own, j])
+  wald_p_value(inference$reference, sum(scores^2), length(own))
 }
 
 # The mean of the fitted values at each quantile.

@@ -1,16 +1,33 @@
-//! Instruments: the control variable.
+//! Instruments: the control variables.
 
 use crate::input::Fields;
 use crate::supervise::run;
-use crate::value::Value;
+use crate::value::{Value, record};
 use cqrrs_core::Result;
 use cqrrs_core::solvers::first_stage::{self, Stage};
 
 pub fn stage(first: &Fields) -> Result<Stage> {
-    first.choice("stage", &[("quantile", Stage::Quantile), ("ols", Stage::LeastSquares)])
+    first.choice(
+        "stage",
+        &[("scaled", Stage::Scaled), ("quantile", Stage::Quantile), ("ols", Stage::LeastSquares)],
+    )
 }
 
 pub fn control(first: &Fields, request: &Fields) -> Result<Value> {
     let stage = stage(first)?;
-    Ok(first.with_data(|data| run(request, |context| first_stage::control(&data, stage, context)))?.into())
+    if stage != Stage::Scaled {
+        let controls =
+            first.with_data(|data| run(request, |context| first_stage::controls(&data, stage, context)))?;
+        return Ok(record!(control = controls.concat()));
+    }
+    let found =
+        first.with_data(|data| run(request, |context| first_stage::location_scale(&data, context)))?;
+    let [control, scaled, _] = found.errors;
+    Ok(record!(
+        control = control,
+        scaled = scaled,
+        spread = found.spread,
+        floor = found.floor,
+        mixing = found.mixing.concat()
+    ))
 }

@@ -2,7 +2,7 @@
 
 use super::{PlainRefit, Plan, Refit, Resample, Statistic};
 use crate::context::Context;
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::inference::Estimates;
 use crate::problem::Data;
 use crate::random::Generator;
@@ -11,8 +11,10 @@ use crate::solvers::first_stage::{FirstStage, Stage};
 /// The coefficients of a fit with an endogenous regressor.
 #[derive(Debug, Clone, Copy)]
 pub struct Instrumented<'a> {
-    /// The second stage, whose last column is the control.
+    /// The second stage, whose last columns are the controls.
     pub estimates: Estimates<'a>,
+    /// Which of the first stage's controls those are.
+    pub controls: &'a [usize],
     /// The data of the first stage.
     pub first: Data<'a>,
     /// How that is fitted.
@@ -40,14 +42,20 @@ impl Statistic for Instrumented<'_> {
 
 impl BothStages<'_> {
     fn coefficients(&self, resample: &Resample, context: Context<'_>) -> Result<Vec<f64>> {
-        let Instrumented { estimates, first, .. } = self.model;
-        let control =
-            self.stage.control(&self.stage.problem.reweighted(first, resample.factors()?), context)?;
-        let mut x = estimates.data.x.to_vec();
-        x.pop();
-        x.push(&control);
+        let Instrumented { estimates, controls, first, .. } = self.model;
+        let columns =
+            self.stage.controls(&self.stage.problem.reweighted(first, resample.factors()?), context)?;
+        require(
+            controls.len() <= estimates.data.columns() && controls.iter().all(|&j| j < columns.len()),
+            || "The controls do not match the first stage. Refit the model.".into(),
+        )?;
+        let mut x = estimates.data.x[..estimates.data.columns() - controls.len()].to_vec();
+        x.extend(controls.iter().map(|&j| columns[j].as_slice()));
         let second = Estimates { data: Data { x: &x, ..estimates.data }, ..*estimates };
-        PlainRefit::new(&second, self.plan, context)?.coefficients(resample, context)
+        match PlainRefit::new(&second, self.plan, context) {
+            Err(Error::Singular(_)) => Ok(vec![f64::NAN; self.size()]),
+            refit => refit?.coefficients(resample, context),
+        }
     }
 }
 
@@ -79,6 +87,7 @@ mod tests {
     fn model(first: Data<'static>) -> Instrumented<'static> {
         Instrumented {
             estimates: sample(1, 20).estimates(&[0.3], &[0.0; 2]),
+            controls: &[0],
             first,
             stage: Stage::LeastSquares,
         }

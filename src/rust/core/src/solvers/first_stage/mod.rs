@@ -1,5 +1,8 @@
-//! The control variable of an endogenous regressor (Chernozhukov, Fernandez-Val and Kowalski 2015): its normal
-//! score given the instruments, or its least-squares residual.
+//! The control variables of an endogenous regressor (Chernozhukov, Fernandez-Val and Kowalski 2015).
+
+mod location_scale;
+
+pub use location_scale::LocationScale;
 
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -14,6 +17,8 @@ const PLANES: usize = 50;
 /// How the endogenous regressor is fitted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
+    /// By least squares for its mean and for its spread; see `LocationScale`.
+    Scaled,
     /// By quantile regressions, which allows for any shape of its distribution.
     Quantile,
     /// By least squares, which assumes that the instruments only shift it.
@@ -22,12 +27,21 @@ pub enum Stage {
 
 pub(crate) struct FirstStage {
     pub problem: Problem,
-    /// One per quantile; none for least squares.
+    stage: Stage,
+    /// One per quantile, for `Stage::Quantile`.
     planes: Vec<Vertex>,
 }
 
 fn at_plane(rows: &Rows, number: usize) -> Rows {
     Rows { tau: (number + 1) as f64 / (PLANES + 1) as f64, ..rows.clone() }
+}
+
+/// The function that gives the weighted least-squares fit of any values on the design of `rows`.
+fn least_squares(rows: &Rows, context: Context<'_>) -> Result<impl Fn(&[f64]) -> Vec<f64> + use<>> {
+    let (spectrum, rows) = (Spectrum::of(&rows.z.gram(&rows.weight, context)?)?, rows.clone());
+    Ok(move |values: &[f64]| {
+        rows.z.product(&spectrum.solve(&rows.z.combine(&rows.reweighted(values).weight)))
+    })
 }
 
 impl FirstStage {
@@ -40,18 +54,23 @@ impl FirstStage {
                 None => simplex::solve(&rows, &Vertex::at(vec![0.0; rows.columns()]), context)?,
             });
         }
-        Ok(Self { problem, planes })
+        Ok(Self { problem, stage, planes })
     }
 
-    /// The control of each of the caller's rows, when the first stage is fitted to `rows`.
-    pub fn control(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<f64>> {
-        if self.planes.is_empty() {
-            let weighted: Vec<f64> =
-                rows.y.iter().zip(rows.weight.iter()).map(|(y, weight)| y * weight).collect();
-            let theta = Spectrum::of(&rows.z.gram(&rows.weight, context)?)?.solve(&rows.z.combine(&weighted));
-            let residuals = moved(&rows.y, -1.0, &rows.z.product(&theta));
-            return Ok(self.problem.expand(&scaled(self.problem.coordinates.response_unit, &residuals)));
-        }
+    /// The controls by column, at the caller's rows, when the first stage is fitted to `rows`.
+    pub fn controls(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<Vec<f64>>> {
+        Ok(match self.stage {
+            Stage::Scaled => LocationScale::new(&self.problem, rows, context)?.controls(),
+            Stage::Quantile => vec![self.count_planes(rows, context)?],
+            Stage::LeastSquares => {
+                let residuals = moved(&rows.y, -1.0, &least_squares(rows, context)?(&rows.y));
+                vec![self.problem.expand(&scaled(self.problem.coordinates.response_unit, &residuals))]
+            }
+        })
+    }
+
+    /// The normal score of each row's rank among the planes.
+    fn count_planes(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<f64>> {
         // Twice the planes below each row, where a plane through it counts one half.
         let mut halves = vec![0; rows.len()];
         for (number, plane) in self.planes.iter().enumerate() {
@@ -71,10 +90,16 @@ impl FirstStage {
     }
 }
 
-/// The control of each row. The response of `data` is the endogenous regressor, without limits.
-pub fn control(data: &Data<'_>, stage: Stage, context: Context<'_>) -> Result<Vec<f64>> {
+/// The controls by column. The response of `data` is the endogenous regressor, without limits.
+pub fn controls(data: &Data<'_>, stage: Stage, context: Context<'_>) -> Result<Vec<Vec<f64>>> {
     let first = FirstStage::new(data, stage, context)?;
-    first.control(&first.problem.rows, context)
+    first.controls(&first.problem.rows, context)
+}
+
+/// The scaled first stage of the same `data`, with all that new rows need.
+pub fn location_scale(data: &Data<'_>, context: Context<'_>) -> Result<LocationScale> {
+    let problem = Problem::new(data, Order::Keyed, context)?;
+    LocationScale::new(&problem, &problem.rows, context)
 }
 
 #[cfg(test)]
@@ -86,7 +111,7 @@ mod tests {
     fn the_least_squares_control_is_the_weighted_residual() {
         let data = sample(1, 12);
         let expected = residuals(&matrix(data.x), &matrix(&[data.y]), data.weights);
-        assert_close(&control(&data, Stage::LeastSquares, context()).unwrap(), expected.col_as_slice(0));
+        assert_close(&controls(&data, Stage::LeastSquares, context()).unwrap()[0], expected.col_as_slice(0));
     }
 
     #[test]
@@ -94,7 +119,7 @@ mod tests {
         // With as many rows as planes, each plane passes through the row of its rank.
         let rank = |i: usize| (i * 7 % PLANES + 1) as f64;
         let found =
-            control(&location(&each(PLANES, |i| rank(i).powi(2))), Stage::Quantile, context()).unwrap();
-        assert_close(&found, &each(PLANES, |i| normal_quantile(rank(i) / (PLANES + 1) as f64)));
+            controls(&location(&each(PLANES, |i| rank(i).powi(2))), Stage::Quantile, context()).unwrap();
+        assert_close(&found[0], &each(PLANES, |i| normal_quantile(rank(i) / (PLANES + 1) as f64)));
     }
 }

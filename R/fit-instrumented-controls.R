@@ -1,0 +1,78 @@
+# The control variables of a model with instruments, at its own rows and at new ones.
+
+# Only the scaled first stage has the last two.
+control_names <- c("(control)", "(control scaled)", "(control residual)")
+
+# The design `x` of `newdata`, or of the fit's own rows if that is NULL, with the controls as its last columns.
+with_controls <- function(object, x, newdata) {
+  controls <- if (is.null(newdata)) own_controls(object) else new_controls(object, x, newdata)
+  structure(cbind(x, controls), assign = c(attr(x, "assign"), rep(NA, ncol(controls))),
+            contrasts = attr(x, "contrasts"))
+}
+
+own_controls <- function(object) {
+  first <- object$first_stage
+  mix_controls(first, first$control, first[["scaled"]], first[["spread"]])
+}
+
+# The columns of the `first` stage for rows with this `control`, `scaled` residual and `spread`.
+mix_controls <- function(first, control, scaled, spread) {
+  if (is.null(first[["mixing"]])) {
+    return(cbind(`(control)` = control))
+  }
+  mixing <- matrix(first$mixing, 4, dimnames = list(NULL, control_names))
+  cbind(1, control, scaled, scaled * pmax(spread, first$floor)) %*% mixing[, colSums(mixing != 0) > 0, drop = FALSE]
+}
+
+new_controls <- function(object, x, newdata) {
+  first <- object$first_stage
+  column <- function(name) rep_len(as_numbers(newdata[[name]], code(name)), nrow(x))
+  if (is.null(newdata[["(control)"]])) {
+    inform("control", "The control variable is set to zero, the middle of its distribution. For other values, ",
+           "give `newdata` a column named `(control)`.")
+    newdata <- replace(as.list(newdata), "(control)", 0)
+  }
+  names <- intersect(control_names, names(is_estimated(object)))
+  if (all(names %in% names(newdata))) {
+    return(do.call(cbind, sapply(names, column, simplify = FALSE)))
+  }
+  known <- !is.na(first$control) & !duplicated(first$control)
+  scaled <- stats::approx(first$control[known], first$scaled[known], column("(control)"), rule = 2)$y
+  spread <- if (is.null(newdata[["(spread)"]])) new_spread(object, x, newdata) else column("(spread)")
+  mix_controls(first, column("(control)"), scaled, spread)
+}
+
+# The first stage's spread at `newdata` with the columns `x`. Without the instruments, that is its mean.
+new_spread <- function(object, x, newdata) {
+  first <- object$first_stage
+  formula <- stats::as.formula(object$instruments[-2], environment(object$terms))
+  if (!all(names(stored_variables(object, all.vars(formula))) %in% names(newdata))) {
+    return(weighted_sums(averaging_weights(object), pmax(first$spread, first$floor)))
+  }
+  frame <- evaluate_frame(stats::terms(formula), object$data)
+  terms <- attr(frame, "terms")
+  used <- used_rows(object)
+  frame <- prepare_regressors(structure(frame[original_rows(object)[used], , drop = FALSE], terms = terms))
+  own <- stats::model.matrix(terms, frame)
+  new <- new_frame(add_fields(object, terms = terms, model = frame), newdata)
+  new <- stats::model.matrix(terms, new, attr(own, "contrasts"))
+  # The spread is linear in the first stage's design, so least squares recovers its coefficients exactly.
+  design <- cbind(included_columns(object, given_columns(object))[used, , drop = FALSE], own)
+  slopes <- stats::lm.fit(design, first$spread[used])$coefficients
+  c(cbind(included_columns(object, x), new) %*% replace(slopes, is.na(slopes), 0))
+}
+
+# What a row must keep for its controls to stay the same when its regressors move.
+control_covariates <- function(object) {
+  own <- list(`(control)` = object$first_stage$control, `(spread)` = object$first_stage[["spread"]])
+  lapply(Filter(length, own), replace, !used_rows(object), 0)
+}
+
+# `newdata` with the means of the controls, unless it has its own. A latent quantile is then the mean over the rows'.
+with_mean_controls <- function(object, newdata) {
+  if (is.null(newdata[["(control)"]])) {
+    controls <- own_controls(object)
+    newdata[colnames(controls)] <- as.list(weighted_sums(averaging_weights(object), controls))
+  }
+  newdata
+}
