@@ -4,7 +4,7 @@ use crate::input::Fields;
 use crate::supervise::run;
 use crate::value::{Value, record};
 use cqrrs_core::Result;
-use cqrrs_core::solvers::survival::{self, Estimator, Model, Step};
+use cqrrs_core::solvers::survival::{self, Estimate, Estimator, Model};
 
 pub fn model(data: &Fields) -> Result<Model<'_>> {
     Ok(Model {
@@ -21,12 +21,14 @@ pub fn process(data: &Fields, request: &Fields) -> Result<Value> {
     let (process, k) = data.with_data(|data| {
         Ok((run(request, |context| survival::process(&data, &model, context))?, data.columns()))
     })?;
-    let each = |size: usize, part: fn(&Step) -> Vec<f64>| -> Vec<f64> {
+    let each = |size: usize, part: fn(&Estimate) -> Vec<f64>| -> Vec<f64> {
         process.steps.iter().flat_map(|step| step.as_ref().map_or(vec![f64::NAN; size], part)).collect()
     };
     Ok(record!(
         coefficients = each(k, |step| step.coefficients.clone()),
         support = each(3, |step| vec![step.support.events, step.support.within, step.support.extrapolated]),
+        open = each(0, |step| step.open.clone()),
+        open_sizes = each(1, |step| vec![step.open.len() as f64]),
         kept = Value::positions(&process.kept),
         eventless = Value::positions(&process.eventless)
     ))

@@ -6,8 +6,10 @@ use crate::error::Result;
 use crate::problem::{Data, Problem};
 use crate::random::Generator;
 use crate::solvers::survival::{Model, Step};
+use faer::Mat;
 
-/// The coefficients at the further quantiles of a model with random censoring; NaN where its process has ended.
+/// The coefficients at the further quantiles of a model with random censoring; NaN where its process has ended, or
+/// where they depend on a group that the replicate has lost and the fit has not.
 #[derive(Debug, Clone, Copy)]
 pub struct Durations<'a> {
     /// The data.
@@ -19,11 +21,17 @@ pub struct Durations<'a> {
 struct Climbs<'a> {
     durations: &'a Durations<'a>,
     problem: Problem,
+    /// Per quantile, the directions that the fit itself leaves open.
+    open: Vec<Mat<f64>>,
 }
 
 impl Statistic for Durations<'_> {
     fn prepare<'a>(&'a self, _: &'a Plan<'a>, context: Context<'_>) -> Result<Box<dyn Refit + 'a>> {
-        Ok(Box::new(Climbs { durations: self, problem: self.model.problem(&self.data, context)? }))
+        let problem = self.model.problem(&self.data, context)?;
+        let steps =
+            self.model.steps(&problem, &problem.rows, false, context)?.split_off(self.model.grid.len());
+        let open = |step: Option<Step>| step.map_or(Mat::zeros(problem.rows.columns(), 0), |step| step.open);
+        Ok(Box::new(Climbs { durations: self, open: steps.into_iter().map(open).collect(), problem }))
     }
 }
 
@@ -40,9 +48,10 @@ impl Refit for Climbs<'_> {
         let Durations { data, model } = self.durations;
         let rows = self.problem.reweighted(data, resample.factors()?);
         let steps = model.steps(&self.problem, &rows, false, context)?;
-        let coefficients =
-            |step: Option<Step>| step.map_or(vec![f64::NAN; data.columns()], |step| step.coefficients);
-        Ok(steps.into_iter().skip(model.grid.len()).flat_map(coefficients).collect())
+        let coefficients = |(step, open): (&Option<Step>, &Mat<f64>)| {
+            step.as_ref().map_or(vec![f64::NAN; data.columns()], |step| step.beside(open, &self.problem))
+        };
+        Ok(steps[model.grid.len()..].iter().zip(&self.open).flat_map(coefficients).collect())
     }
 }
 

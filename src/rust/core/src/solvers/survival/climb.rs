@@ -1,99 +1,89 @@
-//! One step of the estimators of Portnoy (2003) and of Peng and Huang (2008), and what it remembers.
-//!
-//! The comments speak of censoring from above. For the other side, `sign` mirrors the plane.
+//! The climb from one quantile to the next: solving a step, splitting it, and going on without a lost group.
 
+use super::ledger::Ledger;
+use super::lost::{lifted_group, pins};
+use super::risk::RiskSet;
+use super::sighting::{Lookout, Sighting};
 use super::{Estimator, Model, Step, Support};
-use crate::context::{BLOCK, Context, pieces, span};
+use crate::context::Context;
 use crate::error::Result;
-use crate::linalg::{add_scaled, dot, moved, scaled, vectorised};
+use crate::linalg::moved;
 use crate::problem::{Problem, Rows};
 use crate::simplex::{self, Ending, Vertex, band_size, descend};
 use crate::stats::normal_quantile;
+use faer::Mat;
 use std::sync::Arc;
+
+/// The error in probability that one of Portnoy's steps may risk, and that error as a share of the level. Later steps
+/// undo most of it.
+const MOST_ERROR: f64 = 0.002;
+const MOST_SHARE: f64 = 0.04;
+
+/// The same for Peng and Huang, as a share of the step. Their errors add up.
+const MOST_DRIFT: f64 = 0.05;
+
+/// Any step may misplace this many events' worth of weight.
+const GRAIN: f64 = 1.0;
+
+/// The least weight of an event, as a share of their mean.
+const LIGHTEST: f64 = 0.05;
 
 #[derive(Clone)]
 pub(super) struct Climb<'a> {
     model: &'a Model<'a>,
-    problem: &'a Problem,
-    rows: &'a Rows,
-    /// The events, without limits.
-    events: Rows,
-    /// The caller's rows in each row.
+    ledger: Ledger<'a>,
+    risk: RiskSet,
+    /// The caller's rows in each row that is not lost.
     counts: Arc<Vec<f64>>,
-    /// The highest observed response, the number of the caller's rows, and the total weight.
+    /// The highest observed response, and the weight of one event.
     longest: f64,
+    event_weight: f64,
+    /// The number of the caller's rows that are not lost, and their weight.
     count: f64,
     total: f64,
+    /// See `Step::open`.
+    open: Mat<f64>,
+    /// Lost rows that hold the plane in those directions, where rounding would else set it adrift.
+    pins: Vec<usize>,
     /// The last step, and the level and point of the one before it.
-    pub level: f64,
     vertex: Option<Vertex>,
     earlier: Option<(f64, Vec<f64>)>,
-    /// Portnoy: whether a censored row has ever been under the plane. Peng and Huang: whether a row is so now.
-    passed: Vec<bool>,
-    /// The weighted sum of the rows that are not `passed`; for Portnoy, of the censored ones only.
-    waiting: Vec<f64>,
-    /// Portnoy: the passed rows, each with its weight over one less the level at which it was passed.
-    released: Vec<(usize, f64)>,
-    /// Portnoy: the sum of those rows with those factors. Peng and Huang: that of all rows, with their
-    /// weight times their cumulative hazard.
-    sum: Vec<f64>,
-    /// The weighted sum of the events.
-    event_sum: Vec<f64>,
 }
 
-/// What a pass over a span of rows finds.
-#[derive(Default)]
-struct Sighting {
-    /// The events beyond the plane: as the caller's rows, and as distinct ones.
-    events: f64,
-    distinct_events: f64,
-    /// The caller's rows whose fitted value is beyond all data, and their weight.
-    outside: f64,
-    outside_weight: f64,
-    /// The rows whose `passed` is out of date.
-    changed: Vec<usize>,
+/// The weight of a single event. Repeated rows are merged, so that is the smallest, within reason.
+fn event_weight(rows: &Rows) -> f64 {
+    let weights: Vec<f64> = rows.active().filter(|&i| !rows.is_censored(i)).map(|i| rows.weight[i]).collect();
+    let mean = weights.iter().sum::<f64>() / weights.len() as f64;
+    weights.into_iter().fold(f64::INFINITY, f64::min).max(LIGHTEST * mean)
 }
 
 impl<'a> Climb<'a> {
-    pub fn new(model: &'a Model<'a>, problem: &'a Problem, rows: &'a Rows) -> Self {
-        let events = rows.select(|i| !rows.is_censored(i)).without_limits();
-        let (all, event_sum) = (rows.z.combine(&rows.weight), rows.z.combine(&events.weight));
-        let counts = problem.merge(|_| 1.0);
-        Self {
+    pub fn new(model: &'a Model<'a>, problem: &Problem, rows: &Rows, context: Context<'_>) -> Result<Self> {
+        let (ledger, counts) = (Ledger::new(model, rows), problem.merge(|_| 1.0));
+        Ok(Self {
             model,
-            problem,
-            rows,
+            risk: RiskSet::of(rows, context)?,
             count: counts.iter().sum(),
             counts: Arc::new(counts),
             longest: rows.active().map(|i| model.sign() * rows.y[i]).fold(f64::MIN, f64::max),
+            event_weight: event_weight(&problem.rows),
             total: rows.weight.iter().sum(),
-            level: 0.0,
+            open: Mat::zeros(rows.columns(), 0),
+            pins: Vec::new(),
             vertex: None,
             earlier: None,
-            passed: vec![false; rows.len()],
-            waiting: if model.estimator == Estimator::Portnoy { moved(&all, -1.0, &event_sum) } else { all },
-            released: Vec::new(),
-            sum: vec![0.0; rows.columns()],
-            event_sum,
-            events,
-        }
+            ledger,
+        })
     }
 
-    /// The convex problem of the step to `level`.
-    fn step_rows(&mut self, level: f64) -> Rows {
-        let (sign, mut rows) =
-            (self.model.sign(), Rows { tau: self.model.level(level), ..self.events.clone() });
-        rows.tilt = if self.model.estimator == Estimator::Portnoy {
-            // A row that was passed at t keeps the share (1 - level) / (1 - t) of its weight at infinity.
-            let weights = Arc::make_mut(&mut rows.weight);
-            self.released
-                .iter()
-                .for_each(|&(i, factor)| weights[i] = self.rows.weight[i] - (1.0 - level) * factor);
-            scaled(-sign * level, &moved(&self.waiting, 1.0 - level, &self.sum))
-        } else {
-            add_scaled(&mut self.sum, ((1.0 - self.level) / (1.0 - level)).ln(), &self.waiting);
-            scaled(-sign, &moved(&self.sum, -level, &self.event_sum))
-        };
+    /// How far the last step lies from the uncensored end.
+    pub fn level(&self) -> f64 {
+        self.ledger.level
+    }
+
+    fn step_rows(&self, level: f64) -> Rows {
+        let mut rows = self.ledger.step_rows(level);
+        self.pins.iter().for_each(|&i| Arc::make_mut(&mut rows.weight)[i] = 1.0);
         rows
     }
 
@@ -101,92 +91,107 @@ impl<'a> Climb<'a> {
         let Some(vertex) = &self.vertex else {
             return simplex::solve(rows, &Vertex::at(vec![0.0; rows.columns()]), context);
         };
-        let (size, crossing) = (band_size(rows, 0.4), ((level - self.level) * rows.len() as f64) as usize);
+        let (size, crossing) =
+            (band_size(rows, 0.4), ((level - self.ledger.level) * rows.len() as f64) as usize);
         match &self.earlier {
             // Where a step passes many rows, it starts from where the last two point to.
             Some((before, theta)) if 4 * crossing > size => {
-                let [a, b, c] = [*before, self.level, level].map(normal_quantile);
-                let start = moved(&vertex.theta, (c - b) / (b - a), &moved(&vertex.theta, -1.0, theta));
+                let [a, b, c] = [*before, self.ledger.level, level].map(normal_quantile);
+                let start =
+                    moved(&vertex.theta, ((c - b) / (b - a)).min(4.0), &moved(&vertex.theta, -1.0, theta));
                 descend(rows, &Vertex::at(start), size + crossing / 2, context)
             }
             _ => descend(rows, vertex, size + 4 * crossing, context),
         }
     }
 
-    /// Adds to `found` what the rows from `first` on show, given their `fitted` values. It has no branches, since
-    /// the sides of the rows cannot be predicted.
-    #[inline(always)]
-    fn sight_block(&self, first: usize, fitted: &[f64], tolerance: f64, found: &mut Sighting) {
-        let (len, sign, portnoy) =
-            (fitted.len().min(BLOCK), self.model.sign(), self.model.estimator == Estimator::Portnoy);
-        let (y, events) = (&self.rows.y[first..][..len], &self.events.weight[first..][..len]);
-        let (passed, counts) = (&self.passed[first..][..len], &self.counts[first..][..len]);
-        let (mut beyond, mut outside, mut changed) = ([0.0; BLOCK], [0.0; BLOCK], [false; BLOCK]);
-        for i in 0..len {
-            let (gap, event) = (sign * (y[i] - fitted[i]), events[i] > 0.0);
-            let under = gap < -tolerance;
-            beyond[i] = if event & (gap > tolerance) { 1.0 } else { 0.0 };
-            outside[i] = if sign * fitted[i] > self.longest + tolerance { 1.0 } else { 0.0 };
-            changed[i] = (under != passed[i]) & !(portnoy & (event | !under));
-        }
-        found.distinct_events += dot(&beyond, &beyond);
-        found.events += dot(&beyond[..len], counts);
-        found.outside += dot(&outside[..len], counts);
-        found.outside_weight += dot(&outside[..len], &self.rows.weight[first..][..len]);
-        found.changed.extend((0..len).filter(|&i| changed[i]).map(|i| first + i));
+    fn sight(&self, theta: &[f64], context: Context<'_>) -> Result<Sighting> {
+        let Ledger { rows, events, under, .. } = &self.ledger;
+        let (sign, longest) = (self.model.sign(), self.longest);
+        Lookout { rows, events: &events.weight, counts: &self.counts, under, sign, longest }
+            .sight(theta, context)
     }
 
-    /// Compares all rows with the true plane `theta`, not the jittered one.
-    fn sight(&self, theta: &[f64], context: Context<'_>) -> Result<Vec<Sighting>> {
-        let (z, tolerance) = (&self.rows.z, self.rows.tolerance(theta));
-        let multiplier = z.multiplier(theta);
-        context.map(pieces(0..self.rows.len(), span(z.width())), |range, _| {
-            let (mut found, mut fitted) = (Sighting::default(), [0.0; BLOCK]);
-            vectorised(
-                #[inline(always)]
-                || {
-                    for range in pieces(range, BLOCK) {
-                        z.product_into(range.start, &multiplier, &mut fitted[..range.len()]);
-                        self.sight_block(range.start, &fitted[..range.len()], tolerance, &mut found);
-                    }
-                },
-            );
-            Ok(found)
-        })
+    /// Whether the step to `level` misplaces more than `GRAIN` events if it passes censored rows of this `weight`.
+    fn matters(&self, level: f64, weight: f64) -> bool {
+        let length = level - self.level();
+        length > 1e-8 && weight * length / (1.0 - self.level()) > GRAIN * self.event_weight
     }
 
-    /// Steps up to `level`. Returns `None` if the step has no solution. Portnoy's steps have one long after the
-    /// data say nothing, so they also end when most of the plane lies beyond all data, and no more events lie
-    /// beyond the plane than there are coefficients.
+    /// Whether the step to `level`, which the `changed` rows have crossed, passes too many censored ones.
+    fn is_coarse(&self, level: f64, changed: &[usize], context: Context<'_>) -> Result<bool> {
+        let length = level - self.level();
+        let allowed = match self.model.estimator {
+            Estimator::Portnoy => MOST_ERROR.min(MOST_SHARE * level),
+            Estimator::PengHuang => MOST_DRIFT * length,
+        };
+        let (rows, leaving) = (&self.ledger.rows, self.ledger.leaving(changed));
+        Ok(self.matters(level, leaving.iter().map(|&i| rows.weight[i]).sum())
+            && self.risk.loses_more(allowed / length, rows, &leaving, context)?)
+    }
+
+    /// Steps up to `level`, in halves where one step would be coarse or have no solution. Returns `None` if the climb
+    /// ends before it.
     pub fn advance(&mut self, level: f64, context: Context<'_>) -> Result<Option<Step>> {
-        let step_rows = self.step_rows(level);
-        let vertex = self.solve(&step_rows, level, context)?;
-        if vertex.ending != Ending::Minimum || vertex.basis.len() < self.rows.columns() {
-            return Ok(None);
+        loop {
+            let vertex = self.solve(&self.step_rows(level), level, context)?;
+            match &vertex.ending {
+                Ending::Minimum if vertex.basis.len() == self.ledger.rows.columns() => {
+                    let found = self.sight(&vertex.theta, context)?;
+                    if !self.is_coarse(level, &found.changed, context)? {
+                        return self.take(level, vertex, &found, context);
+                    }
+                }
+                Ending::Unbounded(_) if self.matters(level, self.ledger.censored_at_risk()) => {}
+                Ending::Unbounded(_) if self.set_aside(level, context)? => continue,
+                _ => return Ok(None),
+            }
+            if self.advance(0.5 * (self.level() + level), context)?.is_none() {
+                return Ok(None);
+            }
         }
-        let (mut support, mut distinct_events) = (Support { within: self.count, ..Support::default() }, 0.0);
-        for found in self.sight(&vertex.theta, context)? {
-            support.events += found.events;
-            support.within -= found.outside;
-            support.extrapolated += found.outside_weight / self.total;
-            distinct_events += found.distinct_events;
-            found.changed.into_iter().for_each(|i| self.change_side(i, 0.5 * (self.level + level)));
-        }
-        let step = Step { coefficients: self.problem.coordinates.coefficients(&vertex.theta), support };
-        self.earlier = self.vertex.replace(vertex).map(|vertex| (self.level, vertex.theta));
-        self.level = level;
-        let exhausted = support.extrapolated > 0.5 && distinct_events <= self.rows.columns() as f64;
-        Ok((!exhausted || self.model.estimator == Estimator::PengHuang).then_some(step))
     }
 
-    /// Notes that the plane has crossed row `i` at `level`.
-    fn change_side(&mut self, i: usize, level: f64) {
-        let (z, weight) = (&self.rows.z, self.rows.weight[i]);
-        self.passed[i] = !self.passed[i];
-        z.add_row(&mut self.waiting, if self.passed[i] { -weight } else { weight }, i);
-        if self.model.estimator == Estimator::Portnoy {
-            self.released.push((i, weight / (1.0 - level)));
-            z.add_row(&mut self.sum, weight / (1.0 - level), i);
-        }
+    /// Goes on without the rows that make the step to `level` unbounded. Returns false if they are no group.
+    fn set_aside(&mut self, level: f64, context: Context<'_>) -> Result<bool> {
+        // Only an edge from a vertex lifts a group alone; one from any other point moves all rows.
+        let rows = self.step_rows(level);
+        let start = match &self.vertex {
+            Some(vertex) => vertex.clone(),
+            None => self.solve(&Rows { tilt: vec![0.0; rows.columns()], ..rows.clone() }, level, context)?,
+        };
+        let Ending::Unbounded(ray) = descend(&rows, &start, rows.len(), context)?.ending else {
+            return Ok(false);
+        };
+        let Some(lost) = lifted_group(&self.ledger.rows, &ray, context)? else { return Ok(false) };
+        self.ledger.keep(|i| !lost[i]);
+        let Ledger { rows, under, .. } = &self.ledger;
+        self.counts =
+            Arc::new(self.counts.iter().zip(lost).map(|(count, lost)| count * f64::from(!lost)).collect());
+        (self.count, self.total) = (self.counts.iter().sum(), rows.weight.iter().sum());
+        self.risk = RiskSet::of(&rows.select(|i| !under[i]), context)?;
+        (self.open, self.earlier) = (rows.span(context)?.null, None);
+        self.pins = pins(rows, &self.open);
+        Ok(true)
+    }
+
+    /// Takes the step to `vertex`. Portnoy's steps have a solution long after the data say nothing, so they end when
+    /// most of the plane lies beyond all data, and no more events lie beyond the plane than there are coefficients.
+    fn take(
+        &mut self,
+        level: f64,
+        vertex: Vertex,
+        found: &Sighting,
+        context: Context<'_>,
+    ) -> Result<Option<Step>> {
+        let (within, extrapolated) = (self.count - found.outside, found.outside_weight / self.total);
+        let support = Support { events: found.events, within, extrapolated };
+        let exhausted =
+            extrapolated > 0.5 && found.distinct_events <= (vertex.basis.len() - self.pins.len()) as f64;
+        let step = Step { theta: vertex.theta.clone(), open: self.open.clone(), support };
+        self.earlier = self.vertex.replace(vertex).map(|vertex| (self.level(), vertex.theta));
+        self.ledger.record(level, &found.changed);
+        self.risk.update(&self.ledger.rows, &found.changed, &self.ledger.under, context)?;
+        Ok((!exhausted || self.model.estimator == Estimator::PengHuang).then_some(step))
     }
 }

@@ -1,15 +1,21 @@
 //! Quantile regression under random censoring, where a limit is seen only in the rows that it censors.
 //!
 //! Both estimators climb a grid of quantiles from the uncensored end. Each step is an ordinary quantile
-//! regression with a linear term, which the simplex solves from the last step's vertex.
+//! regression with a linear term, which the simplex solves from the last step's vertex. A step that passes
+//! too many censored rows at once is split, and a group that runs out of events is set aside.
 
 mod climb;
+mod ledger;
+mod lost;
+mod risk;
+mod sighting;
 
 use super::validate_quantiles;
 use crate::context::Context;
 use crate::error::{Result, require};
 use crate::problem::{Data, Order, Problem, Rows};
 use climb::Climb;
+use faer::Mat;
 
 /// Quantiles closer than this are the same.
 const SAME: f64 = 1e-10;
@@ -49,9 +55,23 @@ pub struct Support {
 
 /// The estimate at one quantile.
 #[derive(Debug, Clone)]
-pub struct Step {
-    /// One per column of the design; NaN for a combination of earlier columns.
+pub struct Estimate {
+    /// One per column of the design; NaN for a combination of earlier columns. Where groups are lost, this is one
+    /// solution of many.
     pub coefficients: Vec<f64>,
+    /// The directions along which it can then move, one after another.
+    pub open: Vec<f64>,
+    /// What it rests on.
+    pub support: Support,
+}
+
+/// The same in working coordinates.
+#[derive(Debug, Clone)]
+pub(crate) struct Step {
+    /// A solution in working coordinates.
+    pub(crate) theta: Vec<f64>,
+    /// By column, an orthonormal basis of the directions in which only the rows of lost groups move.
+    pub(crate) open: Mat<f64>,
     /// What it rests on.
     pub support: Support,
 }
@@ -60,10 +80,10 @@ pub struct Step {
 #[derive(Debug, Clone)]
 pub struct Process {
     /// Those of the grid, and then those of the further quantiles.
-    pub steps: Vec<Option<Step>>,
+    pub steps: Vec<Option<Estimate>>,
     /// The columns that are no combination of earlier ones.
     pub kept: Vec<usize>,
-    /// The columns whose coefficient no event bears on. If there are any, nothing is identified.
+    /// The columns whose coefficient no event bears on.
     pub eventless: Vec<usize>,
 }
 
@@ -102,7 +122,7 @@ impl Model<'_> {
             order.pop();
         }
         let (mut climb, mut steps, mut last) =
-            (Climb::new(self, problem, rows), vec![None; levels.len()], None);
+            (Climb::new(self, problem, rows, context)?, vec![None; levels.len()], None);
         for position in order {
             if position < self.grid.len() {
                 last = climb.advance(levels[position], context)?;
@@ -110,7 +130,7 @@ impl Model<'_> {
                     break;
                 }
                 steps[position].clone_from(&last);
-            } else if last.is_some() && (levels[position] - climb.level).abs() <= SAME {
+            } else if last.is_some() && (levels[position] - climb.level()).abs() <= SAME {
                 steps[position].clone_from(&last);
             } else {
                 steps[position] = climb.clone().advance(levels[position], context)?;
@@ -125,7 +145,8 @@ pub fn process(data: &Data<'_>, model: &Model<'_>, context: Context<'_>) -> Resu
     let problem = model.problem(data, context)?;
     let rows = &problem.rows;
     let eventless = problem.undetermined(&rows.select(|i| !rows.is_censored(i)).null_space(context)?);
-    let steps = if eventless.is_empty() { model.steps(&problem, rows, true, context)? } else { Vec::new() };
+    let steps = model.steps(&problem, rows, true, context)?;
+    let steps = steps.iter().map(|step| step.as_ref().map(|step| step.estimate(&problem))).collect();
     Ok(Process { steps, kept: problem.coordinates.kept.clone(), eventless })
 }
 

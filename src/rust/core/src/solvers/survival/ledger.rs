@@ -1,0 +1,129 @@
+//! What the estimators of Portnoy (2003) and of Peng and Huang (2008) remember of the steps so far, and the convex
+//! problem of the next step that follows from it.
+//!
+//! The comments speak of censoring from above. For the other side, `sign` mirrors the plane.
+
+use super::{Estimator, Model};
+use crate::linalg::{add_scaled, moved, scaled};
+use crate::problem::Rows;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub(super) struct Ledger<'a> {
+    model: &'a Model<'a>,
+    /// The rows, without the weight of lost groups, and the events among them, without limits.
+    pub rows: Rows,
+    pub events: Rows,
+    /// How far the last step lies from the uncensored end.
+    pub level: f64,
+    /// Whether each row is under the last plane.
+    pub under: Vec<bool>,
+    /// Portnoy: zero, or for a censored row one over one less the level at which it was first passed. Peng and Huang:
+    /// the row's cumulative hazard, less that of the level if it is still at risk.
+    marks: Vec<f64>,
+    /// Portnoy: the rows with a mark.
+    released: Vec<usize>,
+    /// The weighted sum of the rows that are not under the plane; for Portnoy, of the censored ones without a mark.
+    waiting: Vec<f64>,
+    /// The sum of all rows, each with its weight times its mark (Portnoy) or its cumulative hazard.
+    sum: Vec<f64>,
+    /// The weighted sum of the events.
+    event_sum: Vec<f64>,
+}
+
+fn hazard(level: f64) -> f64 {
+    -(-level).ln_1p()
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(model: &'a Model<'a>, rows: &Rows) -> Self {
+        let mut ledger = Self {
+            model,
+            rows: rows.clone(),
+            events: rows.without_limits(),
+            level: 0.0,
+            under: vec![false; rows.len()],
+            marks: vec![0.0; rows.len()],
+            released: Vec::new(),
+            waiting: Vec::new(),
+            sum: Vec::new(),
+            event_sum: Vec::new(),
+        };
+        ledger.keep(|_| true);
+        ledger
+    }
+
+    fn is_portnoy(&self) -> bool {
+        self.model.estimator == Estimator::Portnoy
+    }
+
+    /// Takes the weight from all rows but those that are `kept`, and sums the rest afresh.
+    pub fn keep(&mut self, kept: impl Fn(usize) -> bool) {
+        self.rows = self.rows.select(kept);
+        let (rows, portnoy, level) = (&self.rows, self.is_portnoy(), self.level);
+        let sum = |factor: &dyn Fn(usize) -> f64| {
+            rows.z.combine(&(0..rows.len()).map(|i| rows.weight[i] * factor(i)).collect::<Vec<_>>())
+        };
+        let waits = |i: usize| f64::from(if portnoy { self.is_unreleased(i) } else { !self.under[i] });
+        let (waiting, marked) = (sum(&waits), sum(&|i| self.marks[i]));
+        self.events.weight = rows.select(|i| !rows.is_censored(i)).weight;
+        self.event_sum = rows.z.combine(&self.events.weight);
+        self.sum = if portnoy { marked } else { moved(&marked, hazard(level), &waiting) };
+        self.waiting = waiting;
+    }
+
+    fn is_unreleased(&self, i: usize) -> bool {
+        self.rows.is_censored(i) && (!self.is_portnoy() || self.marks[i] == 0.0)
+    }
+
+    /// The censored rows among the `changed` ones whose passing bears on later steps.
+    pub fn leaving(&self, changed: &[usize]) -> Vec<usize> {
+        changed.iter().copied().filter(|&i| !self.under[i] && self.is_unreleased(i)).collect()
+    }
+
+    /// The weight of all censored rows that a step could still pass.
+    pub fn censored_at_risk(&self) -> f64 {
+        self.leaving(&self.rows.active().collect::<Vec<_>>()).iter().map(|&i| self.rows.weight[i]).sum()
+    }
+
+    /// The convex problem of the step to `level`.
+    pub fn step_rows(&self, level: f64) -> Rows {
+        let (sign, mut rows) =
+            (self.model.sign(), Rows { tau: self.model.level(level), ..self.events.clone() });
+        rows.tilt = if self.is_portnoy() {
+            // A row that was passed at t keeps the share (1 - level) / (1 - t) of its weight at infinity.
+            let weights = Arc::make_mut(&mut rows.weight);
+            self.released
+                .iter()
+                .for_each(|&i| weights[i] = self.rows.weight[i] * (1.0 - (1.0 - level) * self.marks[i]));
+            scaled(-sign * level, &moved(&self.waiting, 1.0 - level, &self.sum))
+        } else {
+            let sum = moved(&self.sum, hazard(level) - hazard(self.level), &self.waiting);
+            scaled(-sign, &moved(&sum, -level, &self.event_sum))
+        };
+        rows
+    }
+
+    /// Enters the step to `level`, whose plane the `changed` rows have crossed.
+    pub fn record(&mut self, level: f64, changed: &[usize]) {
+        if self.is_portnoy() {
+            let mark = (1.0 - 0.5 * (self.level + level)).recip();
+            for i in self.leaving(changed) {
+                self.marks[i] = mark;
+                self.released.push(i);
+                self.rows.z.add_row(&mut self.waiting, -self.rows.weight[i], i);
+                self.rows.z.add_row(&mut self.sum, self.rows.weight[i] * mark, i);
+            }
+        } else {
+            let reached = hazard(level);
+            add_scaled(&mut self.sum, reached - hazard(self.level), &self.waiting);
+            for &i in changed {
+                let joins = if self.under[i] { 1.0 } else { -1.0 };
+                self.marks[i] -= joins * reached;
+                self.rows.z.add_row(&mut self.waiting, joins * self.rows.weight[i], i);
+            }
+        }
+        changed.iter().for_each(|&i| self.under[i] = !self.under[i]);
+        self.level = level;
+    }
+}
