@@ -7,6 +7,26 @@ coefficient_matrix <- function(object) {
   coefficients
 }
 
+# The same for predictions. Where the `details` of a quantile hold one `solution` of many, that replaces its NAs. The
+# attribute "open" then has the directions along which a row of the design must be constant for it to hold.
+with_solutions <- function(coefficients, details) {
+  open <- lapply(details, `[[`, "open")
+  for (j in which(lengths(open) > 0)) {
+    unknown <- is.na(coefficients[, j])
+    coefficients[unknown, j] <- details[[j]]$solution[unknown]
+  }
+  structure(coefficients, open = if (any(lengths(open) > 0)) open)
+}
+
+solved_coefficients <- function(object) {
+  with_solutions(coefficient_matrix(object), object$details)
+}
+
+# Whether each row of `x` changes along any of the `open` directions.
+is_moved <- function(x, open) {
+  rowSums(abs(x %*% open) > 1e-7 * abs(x) %*% abs(open)) > 0
+}
+
 # The names of the coefficients of all quantiles in turn. They hold no space or
 # "=", so that they can be written in hypotheses.
 stacked_names <- function(object) {

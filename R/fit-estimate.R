@@ -1,6 +1,6 @@
 # Fitting a checked design matrix: what crq_fit() and crq_fit_matrix() share.
 
-format_version <- 2L
+format_version <- 3L
 
 # The fields of a fit that have one entry per quantile.
 quantile_fields <- c(
@@ -36,7 +36,8 @@ core_estimates <- function(object) {
   replace(estimates, names(own), own)
 }
 
-# x'b plus the offset, as a matrix with a column per quantile. A quantile without any coefficient is NA.
+# x'b plus the offset, as a matrix with a column per quantile. A quantile without any coefficient is NA, and so
+# is a row that with_solutions() leaves open.
 latent_quantiles <- function(x, coefficients, offset = NULL, threads = 1) {
   known <- replace(coefficients, is.na(coefficients), 0)
   if (is.data.frame(x)) {
@@ -47,6 +48,10 @@ latent_quantiles <- function(x, coefficients, offset = NULL, threads = 1) {
     latent <- x %*% known
   }
   latent[, colSums(!is.na(coefficients)) == 0] <- NA
+  open <- attr(coefficients, "open")
+  for (j in which(lengths(open) > 0)) {
+    latent[which(is_moved(as.matrix(x), open[[j]])), j] <- NA
+  }
   if (is.null(offset)) latent else latent + offset
 }
 
@@ -93,7 +98,7 @@ estimate <- function(x, data, tau, method, start, control) {
 # Adds what follows from the coefficients, and warns of what is doubtful about them.
 complete_fit <- function(fit, x) {
   design <- complete_design(fit, x, fit[["offset"]], NULL)
-  latent <- latent_quantiles(design$x, coefficient_matrix(fit), design$offset, fit$control$threads)
+  latent <- latent_quantiles(design$x, solved_coefficients(fit), design$offset, fit$control$threads)
   fitted <- drop_tau(clamp(latent, fit$left, fit$right))
   fit <- add_fields(fit, fitted.values = fitted, residuals = fit$y - fitted)
   fit <- structure(fit[union(c("coefficients", "fitted.values", "residuals"), names(fit))], class = "crq_fit")

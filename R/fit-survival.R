@@ -5,14 +5,14 @@ survival_kind <- function() {
   no_objective <- "The estimators have no single objective. Compare models with anova()."
   list(
     label = "a Surv() response", title = "Quantile regression under random censoring",
-    notes = function(object) paste("The data identify", identified_range(object)),
+    notes = function(object) strwrap(describe_range(object), 100),
     statistics = function(object) {
       list(`Events beyond the quantile` = big(object$support$events),
            `Rows extrapolated` = sub("NA%", "NA", paste0(round(100 * object$support$extrapolated), "%")))
     },
     support = describe_support, weakness = "Too much extrapolation, or too few events,",
-    failure = c("ended early", paste("Such a quantile is near the last that the data identify, and its",
-                                                    "standard errors can be too small.")),
+    failure = c("ended early", paste("Such a quantile is near the last that the data identify, for all rows or for a",
+                                     "group, and its standard errors can be too small.")),
     lopsided = FALSE, tau = 1:4 / 5, methods = survival_methods, bsmethods = c("wxy", "xy"),
     se = c("boot", "percentile"), refitted = survival_methods, setting = function(object) object["side"],
     refuses = c(
@@ -21,10 +21,10 @@ survival_kind <- function() {
       `The GMM test` = "Use type = \"md\".", sandwich = "Use vcov(), which takes `cluster`."
     ),
     estimate = solve_process, warn = warn_about_process, core = process_request, statistic = "durations",
-    at = read_process,
+    at = read_process, open = function(object) lapply(object$details, lost_directions, length(object$aliased)),
     process = function(object) {
       known <- !is.na(object$process$support$events)
-      list(tau = object$process$tau[known], coefficients = object$process$coefficients[, known, drop = FALSE])
+      list(tau = object$process$tau[known], coefficients = process_solutions(object$process, known))
     },
     select = function(object, kept) add_fields(object, support = `row.names<-`(object$support[kept, ], NULL))
   )
@@ -45,36 +45,40 @@ solve_process <- function(fit, x, start) {
   }
   request <- process_request(fit)
   result <- call_core(rust_process, replace(core_design(x, fit), names(request), request), fit$control["threads"])
-  if (length(result$eventless) > 0) {
-    refuse_eventless(fit, colnames(x)[result$eventless])
+  if (length(result$eventless) > 0 && all(is.nan(result$support))) {
+    refuse_eventless(colnames(x)[result$eventless])
   }
   grid <- seq_along(request$grid)
   coefficients <- matrix(replace(result$coefficients, is.nan(result$coefficients), NA), ncol(x),
                          dimnames = list(colnames(x)))
+  sizes <- replace(result$open_sizes, is.nan(result$open_sizes), 0)
+  open <- split(result$open, factor(rep(seq_along(sizes), sizes), seq_along(sizes)))
+  details <- rep(list(list()), length(sizes))
+  for (j in which(sizes > 0)) {
+    details[[j]] <- list(solution = coefficients[, j], open = matrix(open[[j]], ncol(x)))
+    coefficients[rowSums(details[[j]]$open != 0) > 0, j] <- NA
+  }
   values <- matrix(replace(result$support, is.nan(result$support), NA), ncol = 3, byrow = TRUE)
   support <- data.frame(tau = c(request$grid, fit$tau), events = values[, 1], within = values[, 2],
                         extrapolated = values[, 3])
   fit <- add_fields(
     fit, aliased = stats::setNames(!seq_len(ncol(x)) %in% result$kept, colnames(x)), rank = length(result$kept),
     df.residual = fit$n - length(result$kept),
-    process = list(tau = request$grid, coefficients = coefficients[, grid, drop = FALSE], support = support[grid, ])
+    process = list(tau = request$grid, coefficients = coefficients[, grid, drop = FALSE], support = support[grid, ],
+                   details = details[grid])
   )
-  with_steps(fit, coefficients[, -grid], support[-grid, ])
+  with_steps(fit, coefficients[, -grid], support[-grid, ], details[-grid])
 }
 
-refuse_eventless <- function(fit, terms) {
-  observed <- fit$event & used_rows(fit)
-  empty <- function(name) {
-    levels <- setdiff(fit$model[[name]][used_rows(fit)], fit$model[[name]][observed])
-    if (length(levels) > 0) paste(code(name), "has no event at the level", enumerate(quoted(levels)))
-  }
-  groups <- unlist(lapply(as.character(names(fit$contrasts)), empty))
-  cause <- c(groups, paste("No event bears on", enumerate(code(terms)), "(as when a group has no events)"))[1]
-  abort("survival", cause, ", so no quantile can be estimated there. Merge that group with another, or drop its rows.")
+refuse_eventless <- function(terms) {
+  abort("survival", "No event bears on ", enumerate(code(terms)), ", so no quantile can be estimated. Drop the term, ",
+        "or the rows where it varies.")
 }
 
-# The fields of `fit` for the quantiles with these `coefficients` and this `support`.
-with_steps <- function(fit, coefficients, support) {
+# The fields of `fit` for the quantiles with these `coefficients` and this `support`. The `details` of one that has
+# lost a group hold a `solution` without NAs, and the directions that are `open`; see with_solutions().
+with_steps <- function(fit, coefficients, support, details) {
+  coefficients <- matrix(coefficients, length(fit$aliased))
   known <- !is.na(support$events)
   add_fields(
     fit, tau = support$tau, coefficients = as_coefficients(coefficients, names(fit$aliased), support$tau),
@@ -82,8 +86,9 @@ with_steps <- function(fit, coefficients, support) {
     informative = as.integer(ifelse(known, support$within, 0)), thin = !known | support$extrapolated > 0.5,
     status = ifelse(known, "converged", "not identified"), certified = logical(nrow(support)),
     iterations = rep(NA_real_, nrow(support)),
-    undetermined = lapply(known, function(known) if (known) character() else names(which(!fit$aliased))),
-    minima = NULL, details = lapply(known, function(known) list())
+    undetermined = apply(is.na(coefficients) & !fit$aliased, 2, function(open) names(fit$aliased)[open],
+                         simplify = FALSE),
+    minima = NULL, details = details
   )
 }
 
@@ -93,16 +98,23 @@ read_process <- function(object, tau) {
   if (anyNA(steps)) {
     return(refit(object, tau))
   }
-  fit <- with_steps(without_draws(object), object$process$coefficients[, steps], object$process$support[steps, ])
+  process <- object$process
+  fit <- with_steps(without_draws(object), process$coefficients[, steps], process$support[steps, ],
+                    process_details(process)[steps])
   complete_fit(fit, given_columns(fit, lean = TRUE))
 }
 
-identified_range <- function(object) {
-  known <- object$process$tau[!is.na(object$process$support$events)]
-  if (length(known) == 0) {
-    return("no quantile of the grid")
-  }
-  if (object$side == "right") paste("quantiles up to", max(known)) else paste("quantiles down to", min(known))
+# Format 2 lost no groups, and has no details.
+process_details <- function(process) {
+  if (is.null(process[["details"]])) rep(list(list()), length(process$tau)) else process$details
+}
+
+process_solutions <- function(process, steps) {
+  with_solutions(process$coefficients[, steps, drop = FALSE], process_details(process)[steps])
+}
+
+lost_directions <- function(details, size) {
+  if (is.null(details[["open"]])) matrix(0, size, 0) else details$open
 }
 
 describe_support <- function(object) {
@@ -110,17 +122,4 @@ describe_support <- function(object) {
   text <- paste0(counted(support$events, "event"), " beyond the quantile, ", round(100 * support$extrapolated),
                  "% of rows extrapolated", ifelse(object$thin, ", too many to trust", ""))
   ifelse(is.na(support$events), "no estimate", text)
-}
-
-warn_about_process <- function(fit) {
-  unknown <- is.na(fit$support$events)
-  if (any(unknown)) {
-    warn("unidentified", "At ", at_tau(fit$tau[unknown]), " the estimates are NA: too much is censored, and the data ",
-         "identify ", identified_range(fit), ".")
-  }
-  far <- fit$thin & !unknown
-  if (any(far)) {
-    warn("extrapolated", "At ", at_tau(fit$tau[far]), " the fitted quantile of most rows lies beyond every observed ",
-         "response, so the estimates rest mostly on extrapolation. Try ", better_tau(fit), ".")
-  }
 }

@@ -42,6 +42,11 @@ thin_remedy <- function(fit, thin) {
   if (is.null(pointers)) paste0("Try ", better_tau(fit), " or fewer terms.") else paste(pointers, collapse = " ")
 }
 
+# One warning for each of the distinct `texts`, of which there is one per quantile `tau`, or NA.
+warn_by_quantile <- function(kind, tau, texts) {
+  for (text in setdiff(texts, NA)) warn(kind, "At ", at_tau(tau[texts %in% text]), " ", text)
+}
+
 warn_about_fit <- function(fit) {
   warn_about_support(fit)
   warn_about_convergence(fit)

@@ -113,7 +113,7 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
     draws <- rbind(draws, run(count + 1, total, cl))
   }
   # Draws of a coefficient that the fit leaves undetermined mean something only in combination with others.
-  open <- !is_determined(object) & !is.na(c(object$coefficients))
+  open <- !is_determined(object) & !is.na(c(solved_coefficients(object)))
   request$open_draws <- if (any(open)) draws[, open, drop = FALSE]
   draws[, !is_determined(object)] <- NA
   if (inherits(arguments$cluster, "formula")) {
@@ -126,7 +126,7 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
 
 # The core's result as a matrix with a column per coefficient of the fit.
 as_draws <- function(result, object, request) {
-  estimate <- stacked_coefficients(object)
+  estimate <- stats::setNames(c(solved_coefficients(object)), stacked_names(object))
   estimated <- rep(is_estimated(object), length(object$tau))
   values <- result$values
   recentred <- !object$method %in% kind_of(object)$refitted

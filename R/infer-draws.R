@@ -48,8 +48,9 @@ infer_from_draws <- function(object, se, joint) {
     explain_unknown(object, j, known[, j], all(is.na(draws[, own(j)])), "most replicates do not determine it.")
   }
   # The homoskedastic covariance lacks just the directions that the informative rows leave open.
-  open <- if (!is.null(object$boot$open_draws)) {
-    infer_from_density(object, "iid", list(cluster = FALSE), FALSE, FALSE)$open
+  open <- kind_of(object)$open(object)
+  if (is.null(open) && !is.null(object$boot$open_draws)) {
+    open <- infer_from_density(object, "iid", list(cluster = FALSE), FALSE, FALSE)$open
   }
   inference <- list(
     object = object, draws = replace(draws, rep(!known, each = nrow(draws)), NA),

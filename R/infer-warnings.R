@@ -2,9 +2,7 @@
 
 warn_about_errors <- function(inference) {
   tau <- inference$object$tau
-  each <- function(kind, texts) {
-    for (text in setdiff(texts, NA)) warn(kind, "At ", at_tau(tau[texts %in% text]), " ", text)
-  }
+  each <- function(kind, texts) warn_by_quantile(kind, tau, texts)
   each("se", inference$reasons)
   each("sparse", vapply(seq_along(tau), function(j) c(explain_sparse(inference, j, 2), NA_character_)[1], ""))
   each("cluster", vapply(seq_along(tau), explain_unseen, "", inference))
@@ -62,9 +60,10 @@ explain_sparse <- function(inference, j, fewest) {
 
 # Why the terms that are not `known` at quantile `j` have no standard error; NA if there are none.
 explain_unknown <- function(object, j, known, too_thin, otherwise) {
-  lacking <- names(which(is_estimated(object) & !known))
-  if (all(is.na(coefficient_matrix(object)[, j]))) {
-    # The fit has warned that it has no estimate.
+  # The fit has warned where it has no estimate.
+  estimated <- !is.na(coefficient_matrix(object)[, j])
+  lacking <- names(which(is_estimated(object) & estimated & !known))
+  if (!any(estimated)) {
     return(NA_character_)
   }
   if (too_thin) {

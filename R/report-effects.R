@@ -53,7 +53,7 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   structure(
     cbind(table, conf.low = table$estimate - margin, conf.high = table$estimate + margin),
     class = c("crq_effects", "data.frame"), variable = variable, scale = scale, label = inference$label,
-    averaged = setdiff(covariates, c("(control)", names(grid), if (length(variable) == 1) variable[contrasted])),
+    averaged = setdiff(covariates, c("(control)", "(spread)", names(grid), if (length(variable) == 1) variable[contrasted])),
     weak = object$tau[is_poorly_supported(object)], note = kind_of(object)$effects_note
   )
 }
@@ -133,7 +133,7 @@ latent_effect <- function(inference, change) {
   weights <- averaging_weights(inference$object) / change$step
   combination <- crossprod(weights, change$high$x - change$low$x)
   offset <- if (!is.null(change$high$offset)) weighted_sums(weights, change$high$offset - change$low$offset)
-  estimate <- latent_quantiles(combination, coefficient_matrix(inference$object), offset)
+  estimate <- latent_quantiles(combination, solved_coefficients(inference$object), offset)
   known <- if (is_estimable(inference$object, combination)) 1 else NA
   list(
     estimate = known * c(estimate), std.error = known * c(combination_errors(inference, combination)),
@@ -156,7 +156,7 @@ observed_effect <- function(inference, change) {
   }
   # Effects that hold the intercept move with the slopes, so that the fit turns about the mean row.
   centre <- if (kind_of(object)$absorbs_intercept) crossprod(averaging_weights(object), designs$low$x)
-  coefficients <- coefficient_matrix(object)
+  coefficients <- solved_coefficients(object)
   if (!is.null(centre)) {
     level <- latent_quantiles(centre, coefficients)
     designs <- lapply(designs, function(design) {

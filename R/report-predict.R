@@ -63,7 +63,7 @@ predict.crq_fit <- function(object, newdata = NULL, type = c("response", "latent
 }
 
 # Matrices with a column per quantile: the `fit`, with an `inference` its `se.fit`, and with a `level` its interval.
-predictions <- function(object, newdata, shape, coefficients = coefficient_matrix(object), inference = NULL,
+predictions <- function(object, newdata, shape, coefficients = solved_coefficients(object), inference = NULL,
                         level = NULL) {
   design <- new_design(object, newdata)
   latent <- latent_quantiles(design$x, coefficients, design$offset)
@@ -89,11 +89,12 @@ predictions <- function(object, newdata, shape, coefficients = coefficient_matri
   if (is.null(newdata)) lapply(parts, function(values) stats::napredict(object$na.action, values)) else parts
 }
 
-# Sorts each row. Quantiles without any prediction stay where they are.
+# Sorts each row. Missing predictions stay where they are.
 sort_rows <- function(values) {
-  known <- values[, colSums(!is.na(values)) > 0, drop = FALSE]
-  values[, colSums(!is.na(values)) > 0] <- matrix(known[order(row(known), known)], nrow(known), byrow = TRUE)
-  values
+  values <- t(values)
+  known <- which(!is.na(values))
+  values[known] <- values[known][order(col(values)[known], values[known])]
+  t(values)
 }
 
 wide_predictions <- function(parts) {

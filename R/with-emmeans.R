@@ -36,7 +36,7 @@ emm_basis.crq_fit <- function(object, trms, xlev, grid, vcov. = NULL, se = NULL,
   inference <- infer_leniently(object, se, list(vcov. = vcov., ...), harmless = NULL, joint = TRUE)
   object <- inference$object
   count <- length(object$tau)
-  estimate <- stacked_coefficients(inference$object)
+  estimate <- c(solved_coefficients(object))
   covariance <- inference$partial$joint
   # Collinear terms, and directions without a standard error, make a combination non-estimable.
   open <- do.call(cbind, lapply(seq_len(count), function(j) kronecker(diag(count)[, j], inference$open[[j]])))
@@ -46,7 +46,7 @@ emm_basis.crq_fit <- function(object, trms, xlev, grid, vcov. = NULL, se = NULL,
   open <- if (ncol(open) > 0) qr.Q(qr(open))[, seq_len(qr(open)$rank), drop = FALSE] else matrix(NA)
   known <- !is.na(diag(covariance))
   list(
-    X = kronecker(diag(count), new_design(object, grid)$x), bhat = unname(replace(estimate, !known, NA)),
+    X = kronecker(diag(count), new_design(object, kind_of(object)$averaged(object, grid))$x), bhat = unname(replace(estimate, !known, NA)),
     nbasis = open, V = covariance[known, known, drop = FALSE],
     dffun = function(k, dfargs) dfargs$df(k),
     dfargs = list(df = emmeans_df(inference$reference, known, count)),
