@@ -25,6 +25,7 @@ pub struct Estimates<'a> {
 }
 
 /// The fit at one quantile, in working coordinates.
+#[derive(Clone)]
 pub(crate) struct Quantile {
     pub rows: Rows,
     /// The same rows, with weight zero for those that are not informative.
@@ -33,6 +34,10 @@ pub(crate) struct Quantile {
     pub fitted: Vec<f64>,
     /// The fixed effects that the informative rows determine, or a few more.
     pub absorbed: usize,
+    /// The scores of the rows that fixed effects pass through, where those are known.
+    pub balancing: Vec<(usize, f64)>,
+    /// Empty, or per row the factor by which fixed effects change the spread of an independent score.
+    pub stretches: Vec<f64>,
 }
 
 impl Estimates<'_> {
@@ -95,7 +100,7 @@ impl Estimates<'_> {
             factors.totals(&informative.weight).iter().filter(|&&total| total > 0.0).count()
                 + factors.other_levels()
         });
-        Quantile { informative, fitted, rows, theta, absorbed }
+        Quantile { informative, fitted, rows, theta, absorbed, balancing: Vec::new(), stretches: Vec::new() }
     }
 }
 
@@ -112,9 +117,12 @@ impl Quantile {
         self.informative.count_active() < self.absorbed + k + k.max(4)
     }
 
-    /// Each row's weight times its quantile score. A row on the plane counts half on each side.
+    /// Each row's weight times its quantile score. A row on the plane counts half on each side, unless it is
+    /// `balancing`.
     pub(super) fn scores(&self) -> Vec<f64> {
-        self.scores_at(self.fitted.clone())
+        let mut scores = self.scores_at(self.fitted.clone());
+        self.balancing.iter().for_each(|&(i, score)| scores[i] = score);
+        scores
     }
 
     /// The same at other fitted `values`, with the informative rows held fixed.

@@ -92,6 +92,19 @@ impl Bandwidth {
         }
     }
 
+    /// The same rule, applied without the zero residuals that fixed effects leave in every level.
+    pub(super) fn beside_effects(self, quantile: &Quantile, kernel: Kernel, unit: f64) -> Self {
+        if quantile.absorbed == 0 {
+            return self;
+        }
+        let (rows, tolerance) = (&quantile.informative, quantile.rows.tolerance(&quantile.theta));
+        let informative = rows.select(|i| (rows.y[i] - quantile.fitted[i]).abs() > tolerance);
+        if informative.count_active() < 4 {
+            return self;
+        }
+        Self::Fixed(unit * self.in_response(&Quantile { informative, ..quantile.clone() }, kernel, unit))
+    }
+
     /// The bandwidth of `kernel` in working units, of which one is `unit` of the response.
     pub(super) fn in_response(self, quantile: &Quantile, kernel: Kernel, unit: f64) -> f64 {
         if let Self::Fixed(width) = self {

@@ -119,6 +119,7 @@ impl Density {
                 (width > tolerance).then(|| (kernel_weights(quantile, kernel, width), width * unit))
             }
             Self::Robust { kernel, bandwidth, .. } => {
+                let bandwidth = bandwidth.beside_effects(quantile, kernel, unit);
                 let mut general =
                     Self::General(kernel, bandwidth).weights(quantile, unit, dependence, context)?;
                 general.iter_mut().for_each(|(each, _)| discount_interpolated(quantile, each, dependence));

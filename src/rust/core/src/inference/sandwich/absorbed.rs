@@ -21,14 +21,15 @@ pub(super) fn partial_out(
     quantile: &mut Quantile,
     factors: &Factors,
     density: Density,
-    densities: &[f64],
+    densities: &mut [f64],
     dependence: Dependence<'_>,
     context: Context<'_>,
 ) -> Result<()> {
+    let robust = matches!(density, Density::Robust { .. });
     let (informative, total) = (&quantile.informative.weight, densities.iter().sum::<f64>());
     let near: Vec<usize> = (0..densities.len()).filter(|&i| densities[i] > 0.0).collect();
     let typical = total / dependence.count_draws(&quantile.rows.y, &near).max(1) as f64;
-    let prior = typical * if matches!(density, Density::Robust { .. }) { PRIOR_ROWS } else { 1e-11 };
+    let prior = typical * if robust { PRIOR_ROWS } else { 1e-11 };
     let (mut weights, mean) = (densities.to_vec(), total / informative.iter().sum::<f64>());
     for (level, sum) in factors.totals(informative).into_iter().enumerate().filter(|entry| entry.1 > 0.0) {
         let members = factors.members(level);
@@ -39,6 +40,9 @@ pub(super) fn partial_out(
         );
     }
     let z = Arc::new(factors.partial_out(&quantile.rows.z, &weights, context)?);
+    if robust {
+        super::levels::allow_for_anchors(quantile, factors, &weights, densities);
+    }
     (quantile.rows.z, quantile.informative.z) = (z.clone(), z);
     Ok(())
 }
@@ -70,7 +74,7 @@ mod tests {
                 &mut quantile,
                 problem.factors.as_ref().unwrap(),
                 density,
-                &densities,
+                &mut densities.clone(),
                 Dependence::Independent,
                 context(),
             )

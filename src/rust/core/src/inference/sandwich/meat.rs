@@ -6,7 +6,7 @@ use crate::context::{BLOCK, Context};
 use crate::error::Result;
 use crate::inference::{Dependence, Quantile};
 use crate::linalg::{Design, add_lower_product, symmetric_sum};
-use crate::problem::Problem;
+use crate::problem::{Problem, Rows};
 use faer::Mat;
 use std::sync::Arc;
 
@@ -57,9 +57,14 @@ impl<'a> Scores<'a> {
 /// Only the rows that are informative at both quantiles enter a cross block.
 fn independent(quantiles: &[&Quantile], context: Context<'_>) -> Result<Mat<f64>> {
     let (p, k) = (quantiles.len(), quantiles[0].rows.columns());
+    let stretch = |quantile: &&Quantile| match &quantile.stretches[..] {
+        [] => quantile.informative.clone(),
+        stretches => quantile.informative.reweighted(stretches),
+    };
+    let stretched: Vec<Rows> = quantiles.iter().map(stretch).collect();
     let pairs: Vec<(usize, usize)> = (0..p).flat_map(|a| (0..=a).map(move |b| (a, b))).collect();
     let blocks = context.map(pairs.iter(), |&(a, b), context| {
-        let (a, b) = (&quantiles[a].informative, &quantiles[b].informative);
+        let (a, b) = (&stretched[a], &stretched[b]);
         let weights = a.reweighted(&b.weight).weight;
         let product = if Arc::ptr_eq(&a.z, &b.z) {
             a.z.gram(&weights, context)?

@@ -2,6 +2,7 @@
 
 mod absorbed;
 mod clustered;
+mod levels;
 mod leverage;
 mod meat;
 mod robust;
@@ -76,9 +77,9 @@ impl Bread {
         let too_thin = quantile.is_too_thin();
         let (map, unit) = (&problem.coordinates.to_coefficients, problem.coordinates.response_unit);
         let found = if too_thin { None } else { density.weights(quantile, unit, dependence, context)? };
-        let (weights, bandwidth) = found.unwrap_or((Vec::new(), f64::NAN));
+        let (mut weights, bandwidth) = found.unwrap_or((Vec::new(), f64::NAN));
         if let Some(factors) = problem.factors.as_ref().filter(|_| !weights.is_empty()) {
-            absorbed::partial_out(quantile, factors, density, &weights, dependence, context)?;
+            absorbed::partial_out(quantile, factors, density, &mut weights, dependence, context)?;
         }
         let z = &quantile.rows.z;
         let slope = z.gram_of_few(&weights, context)?;
