@@ -52,7 +52,7 @@
 #'   summary(mice::pool(with(imputed, lm(.y ~ education + experience))))
 #' }
 #' @export
-crq_impute <- function(object, m = 10, tail = "normal", ..., cluster = NULL, cl = NULL,
+crq_impute <- function(object, m = 10, tail = "normal", ..., bounds = c(-Inf, Inf), cluster = NULL, cl = NULL,
                        progress = interactive() && !isTRUE(getOption("knitr.in.progress"))) {
   check_fit(object)
   check_supported(object, "crq_impute()")
@@ -62,29 +62,44 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., cluster = NULL, cl 
   check_workers(cl)
   size <- c(object$n_data, length(object$y))[1]
   check_size(m * size, "imputed values", "Lower `m`.")
+  bounds <- check_bounds(bounds, object)
   clusters <- resolve_dependence(object, cluster)
   fit <- trusted_quantiles(clusters$object)
   request <- exponential_request(fit, clusters$codes)
-  task <- list(statistic = "imputation", data = c(core_estimates(fit), tail = tail), request = request)
+  rows <- original_rows(fit)
+  used <- used_rows(fit)
+  censored <- used & censored_side(fit) != 0
+  room <- ifelse(censored_side(fit) > 0, bounds[2] - fit$y, fit$y - bounds[1])[censored]
+  task <- list(statistic = "imputation", data = c(core_estimates(fit), list(tail = tail, room = room)),
+               request = request)
   excess <- run_replicates(task, 1, m, cl, progress)$values
   if (anyNA(excess)) {
     abort("imputation",
           "The fitted quantiles of the censored rows have no spread, as with a response of few values, so ",
           "there is no tail to continue.")
   }
-  rows <- original_rows(fit)
-  used <- used_rows(fit)
-  censored <- used & censored_side(fit) != 0
   warn_about_censored_levels(sum(censored & in_censored_level(fit)), "imputed values")
   completed <- matrix(NA_real_, size, m)
   completed[rows[used], ] <- fit$y[used]
-  completed[rows[censored], ] <- fit$y[censored] + excess
+  completed[rows[censored], ] <- clamp(fit$y[censored] + excess, bounds[1], bounds[2])
   limits <- unlist(lapply(fit[c("left", "right")], function(limit) if (all(limit == limit[1])) limit[1]))
   structure(
     completed, class = c("crq_imputed", "matrix", "array"), trusted = fit$tau, tail = tail, data = fit$data,
     censored = seq_len(size) %in% rows[censored], limits = limits[is.finite(limits)], response = response_label(fit),
     weights = replace(numeric(size), rows, row_weights(fit))
   )
+}
+
+check_bounds <- function(bounds, fit) {
+  if (!is.numeric(bounds) || length(bounds) != 2 || !isTRUE(bounds[1] < bounds[2])) {
+    abort("argument", "`bounds` must be a lower and a higher number, such as c(0, Inf), not ", describe(bounds), ".")
+  }
+  seen <- range(fit$y[used_rows(fit)])
+  if (seen[1] < bounds[1] || seen[2] > bounds[2]) {
+    abort("argument", "`bounds` must hold the responses and limits, which run from ", number(seen[1]), " to ",
+          number(seen[2]), ". Give them on the scale of ", code(response_label(fit)), ".")
+  }
+  as.double(bounds)
 }
 
 # The fit at the run of quantiles around the median at which at least half of the rows are informative.

@@ -31,15 +31,16 @@ fn durations(fields: &Fields, draw: Drawing<'_>) -> Result<Draws> {
 
 fn instrumented(data: &Fields, draw: Drawing<'_>) -> Result<Draws> {
     let first = data.part("first_stage")?;
-    let stage = instruments::stage(&first)?;
+    let (stage, controls) = (instruments::stage(&first)?, data.indices("controls")?);
     with_estimates(data, |&estimates| {
-        first.with_data(|first| draw(&Instrumented { estimates, first, stage }))
+        first.with_data(|first| draw(&Instrumented { estimates, controls: &controls, first, stage }))
     })
 }
 
 fn imputation(data: &Fields, draw: Drawing<'_>) -> Result<Draws> {
     let tail = data.choice("tail", &[("normal", Tail::Normal), ("logistic", Tail::Logistic)])?;
-    with_estimates(data, |&estimates| draw(&Imputation { estimates, tail }))
+    let room = data.numbers("room")?;
+    with_estimates(data, |&estimates| draw(&Imputation { estimates, tail, room }))
 }
 
 pub fn replicates(data: &Fields, request: &Fields) -> Result<Value> {

@@ -7,7 +7,7 @@
 use super::sweep::Surface;
 use super::tail::{Calibration, Observation, Place, Tail};
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::inference::{Estimates, Plan, Refit, Resample, Statistic};
 use crate::problem::Rows;
 use crate::random::Generator;
@@ -141,9 +141,10 @@ impl<'a> Side<'a> {
         Ok(best)
     }
 
-    /// How far each of the `censored` rows lies beyond its limit, at random; NaN if none has any spread.
-    fn draw(&self, censored: &[usize], tail: Tail, generator: &mut Generator) -> Result<Vec<f64>> {
-        let courses: Vec<Course> = censored.iter().map(|&i| self.course(i)).collect();
+    /// How far each of the `censored` rows lies beyond its limit, at random and within its room. NaN if none has
+    /// any spread.
+    fn draw(&self, censored: &[(usize, f64)], tail: Tail, generator: &mut Generator) -> Result<Vec<f64>> {
+        let courses: Vec<Course> = censored.iter().map(|row| self.course(row.0)).collect();
         let mut spreads: Vec<f64> =
             courses.iter().map(|course| course.spread).filter(|&spread| spread > self.rows.tie).collect();
         if spreads.is_empty() {
@@ -152,11 +153,11 @@ impl<'a> Side<'a> {
         let middle = spreads.len() / 2;
         let typical = order_statistic(&mut spreads, middle);
         let (power, calibration) = self.calibrate(typical, tail)?;
-        let one = |course: &Course| {
+        let one = |(course, &(_, room)): (&Course, &(usize, f64))| {
             let (spread, crossing) = course.locate(typical, power);
-            (spread * calibration.excess(crossing, generator)).max(self.rows.tie)
+            (spread * calibration.excess(crossing, room / spread, generator)).max(self.rows.tie).min(room)
         };
-        Ok(courses.iter().map(one).collect())
+        Ok(courses.iter().zip(censored).map(one).collect())
     }
 }
 
@@ -168,6 +169,8 @@ pub struct Imputation<'a> {
     pub estimates: Estimates<'a>,
     /// The shape beyond the limit.
     pub tail: Tail,
+    /// Per censored row, the furthest that it may lie beyond its limit.
+    pub room: &'a [f64],
 }
 
 struct Imputer<'a> {
@@ -183,7 +186,8 @@ impl Statistic for Imputation<'_> {
         let side_of =
             |i: usize| f64::from(data.y[i] >= data.upper(i)) - f64::from(data.y[i] <= data.lower(i));
         let sides = surface.problem().targets().enumerate().map(|(i, row)| (side_of(i), row));
-        let censored = sides.filter(|row| row.0 != 0.0).collect();
+        let censored: Vec<(f64, usize)> = sides.filter(|row| row.0 != 0.0).collect();
+        require(self.room.len() == censored.len(), || "The bounds do not match the censored rows.".into())?;
         crate::memory::ensure(context.threads() * data.rows() * (self.estimates.taus.len() + 8), 0)?;
         Ok(Box::new(Imputer { imputation: self, surface, censored }))
     }
@@ -204,7 +208,7 @@ impl Refit for Imputer<'_> {
         generator: &mut Generator,
         context: Context<'_>,
     ) -> Result<Vec<f64>> {
-        let (Imputation { estimates, tail }, problem) = (self.imputation, self.surface.problem());
+        let (Imputation { estimates, tail, room }, problem) = (self.imputation, self.surface.problem());
         let rows = problem.reweighted(&estimates.data, resample.factors()?);
         let fitted = context.map(0..estimates.taus.len(), |position, context| {
             self.surface.fitted(&rows, position, context)
@@ -212,11 +216,13 @@ impl Refit for Imputer<'_> {
         let mut excesses = vec![0.0; self.censored.len()];
         for sign in [-1.0, 1.0] {
             let own = self.censored.iter().enumerate().filter(|entry| entry.1.0 == sign);
-            let (places, index): (Vec<usize>, Vec<usize>) = own.map(|(place, row)| (place, row.1)).unzip();
+            let unit = problem.coordinates.response_unit;
+            let (places, index): (Vec<usize>, Vec<(usize, f64)>) =
+                own.map(|(place, row)| (place, (row.1, room[place] / unit))).unzip();
             let drawn =
                 Side::new(&rows, sign, estimates.taus, &fitted, *tail).draw(&index, *tail, generator)?;
             for (place, excess) in places.into_iter().zip(drawn) {
-                excesses[place] = sign * excess * problem.coordinates.response_unit;
+                excesses[place] = sign * excess * unit;
             }
         }
         Ok(excesses)

@@ -122,11 +122,12 @@ impl Tail {
 }
 
 impl Calibration {
-    /// How far a censored response lies beyond its limit, at random and in units of the row's spread.
-    pub fn excess(&self, crossing: f64, generator: &mut Generator) -> f64 {
+    /// How far a censored response lies beyond its limit, at random and up to `room`, in units of the row's spread.
+    pub fn excess(&self, crossing: f64, room: f64, generator: &mut Generator) -> f64 {
         let from = (self.factors[0] + self.factors[1] * crossing).min(FURTHEST);
-        let score = -self.tail.score(self.tail.below(-from) * generator.sample::<f64, _>(Open01));
-        (score - from) / self.factors[2]
+        let cut_off = if room.is_finite() { self.tail.below(-from - room * self.factors[2]) } else { 0.0 };
+        let beyond = cut_off + (self.tail.below(-from) - cut_off) * generator.sample::<f64, _>(Open01);
+        ((-self.tail.score(beyond) - from) / self.factors[2]).min(room)
     }
 }
 
