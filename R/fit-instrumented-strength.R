@@ -39,7 +39,7 @@ instrument_influence <- function(effects, weights, residuals, gram, slopes) {
 }
 
 # A row or cluster with more leverage than this is fitted so closely that its residual hides its variance.
-high_leverage <- 0.2
+high_leverage <- 0.3
 
 # The covariance of the slopes if `rows` with different `codes` are independent. What leverage hides is made up from the
 # residuals without instruments, so that a level of one or two rows cannot look precise.
@@ -47,7 +47,7 @@ strength_covariance <- function(rows, codes, correction) {
   codes <- match(codes, unique(codes))
   null <- rowsum(rows$null, codes)
   leverage <- rowsum(rowSums(rows$design * null[codes, , drop = FALSE])^2, codes) / rowSums((null %*% rows$gram) * null)
-  hidden <- pmax(0, c(leverage) - high_leverage, na.rm = TRUE) / (1 - high_leverage)
+  hidden <- pmin(1, pmax(0, c(leverage) / high_leverage - 1, na.rm = TRUE))
   correction * crossprod(rowsum(rows$influence, codes)) + crossprod(sqrt(hidden) * null)
 }
 

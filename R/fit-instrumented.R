@@ -9,7 +9,7 @@ instrumented_kind <- function() {
     label = "a model with instruments", title = "Censored quantile regression with a control function",
     notes = describe_first_stage, effects_note = "Each row keeps its control, so this is the causal effect.",
     named_tests = list(`Test of exogeneity, that the control has no effect` = control_names),
-    lopsided = FALSE, methods = c("powell", "threestep"), bsmethods = c("wxy", "xy", "block"),
+    noisy_draws = FALSE, methods = c("powell", "threestep"), bsmethods = c("wxy", "xy", "block"),
     se = c("boot", "percentile"),
     refuses = c(
       `crq_check()` = paste(both_stages, "Compare fits under tighter limits with update()."),
@@ -48,8 +48,7 @@ first_stage_data <- function(fit, x) {
 
 solve_instrumented <- function(fit, x, start) {
   first <- first_stage_data(fit, x)
-  check_continuous(first$core$y, paste("The endogenous regressor", code(deparse1(fit$instruments[[2]]))),
-                   fit$control$control_stage)
+  check_continuous(first$core$y, paste("The endogenous regressor", code(deparse1(fit$instruments[[2]]))))
   strength <- first_stage_strength(first, lapply(fit[["clusters"]], `[`, used_rows(fit)), fit)
   stage <- call_core(rust_control, first$core, fit$control["threads"])
   by_row <- intersect(c("control", "scaled", "spread"), names(stage))

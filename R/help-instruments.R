@@ -5,28 +5,43 @@
 #' control-function estimator of Chernozhukov, Fernandez-Val and Kowalski (2015), which Stata has as cqiv.
 #'
 #' A first stage regresses `d` on the instruments and on every term of the formula that does not involve `d`. It gives
-#' each row a *control variable*, which measures how high its `d` is for its instruments. The second stage is the
-#' censored quantile regression with that variable added, as the coefficient `(control)`.
+#' each row *control variables*, which measure how high its `d` is for its instruments. The second stage is the censored
+#' quantile regression with those added. Unlike cqiv, this drops no row for an extreme rank, and the second stage is
+#' Powell's estimator unless you give `method = "threestep"`.
 #'
-#' By default the first stage fits the 50 quantiles `1:50 / 51`, and the control is the normal score of the row's rank
-#' among them. With `crq_control(control_stage = "ols")` it is the least-squares residual, which is right only if the
-#' instruments shift `d` without changing its spread. Unlike cqiv, this drops no row for an extreme rank, and the second
-#' stage is Powell's estimator unless you give `method = "threestep"`.
+#' @section First stages:
+#' Choose one with `crq_control(control_stage = )`.
+#' \describe{
+#'   \item{`"scaled"`}{The default. Least squares gives each row a residual `r`. Least squares of `|r|` on the same
+#'     columns gives its spread, which is raised to at least a fifth of the mean `|r|`, and `u` is `r` over that spread.
+#'     The outcome's error may follow the rank of `u`, `u` itself, or `r`, so there are three controls. `(control)` is
+#'     the normal score of the rank. `(control scaled)` is what a line in that score leaves of `u`, and
+#'     `(control residual)` what both leave of `r`; one that would be zero is left out. This is a location-scale case of
+#'     the paper's model, and the use of all three controls is ours. It can double the spread of the estimate.}
+#'   \item{`"quantile"`}{The normal score of the row's rank among the 50 quantile regressions `1:50 / 51`. It is biased
+#'     if the outcome's error follows a skewed or heteroskedastic `r`, and with faint instruments.}
+#'   \item{`"ols"`}{`r` alone.}
+#' }
 #'
 #' @section Reading the results:
-#' - `summary()` gives the test of exogeneity, which is that `(control)` is zero. If it is, the instruments were not
-#'   needed.
+#' - `summary()` gives the test of exogeneity, which is that all controls have the coefficient zero. If they do, the
+#'   instruments were not needed.
 #' - The first-stage F statistic comes from least squares, and allows for heteroskedasticity and for the same clusters
-#'   as the standard errors. Below 10 the instruments are weak, and there is a warning.
+#'   as the standard errors. A row or cluster that nearly determines a coefficient of the instruments adds its variance
+#'   without them, so that rare levels cannot inflate it. Below 10 the instruments are weak, and there is a warning.
 #' - Standard errors come from a bootstrap that redoes both stages. By default every function uses the same 200
 #'   replicates. To draw them only once, or to draw more, use [crq_boot()].
-#' - [fitted()] and [crq_effects()] keep each row's own control, so an effect is the causal one. For new data,
-#'   [predict()] and other packages set the control to zero, its middle, unless they have a column named
-#'   `(control)`. The control of each row of the fit is in `$first_stage$control`.
+#' - [fitted()] and [crq_effects()] keep each row's own controls, so an effect is the causal one. marginaleffects and
+#'   emmeans average over those. The normal score of each row of the fit is in `$first_stage$control`.
+#' - For new data, [predict()] reads the normal score from a column named `(control)`, or else sets it to zero, its
+#'   middle. The other controls follow from it, at the row's own spread if the data have the instruments, and else at the
+#'   mean spread.
 #'
 #' There can be one endogenous regressor, which may enter through several terms, such as a square or an interaction. It
-#' must have at least ten distinct values. Write its squares and interactions in the formula, since a column computed
-#' beforehand counts as exogenous. Write any fixed effects as factors.
+#' must have at least four distinct values. An ordered one, such as years of schooling, is treated as continuous, with a
+#' message: in `vignette("evidence")` that leaves a bias of up to a tenth of the slope. Write its squares and
+#' interactions in the formula, since a column computed beforehand counts as exogenous. Write any fixed effects as
+#' factors.
 #' @references Chernozhukov, V., Fernandez-Val, I. and Kowalski, A. E. (2015). Quantile regression with censoring and
 #'   endogeneity. *Journal of Econometrics* 186, 201--221.
 #' @examplesIf requireNamespace("AER", quietly = TRUE)

@@ -1,8 +1,8 @@
 # The `instruments` argument: from a formula to the endogenous regressor and the excluded instruments.
 
-# With fewer distinct values than this, or with this share of its rows at one value, a regressor is not continuous.
-fewest_endogenous_values <- 3
-largest_endogenous_heap <- 0.3
+# A regressor needs the `fewest` distinct values, and is coarse with under `fine` of them or a `heap` of its rows at one.
+# Up to `ordered` values it is then a scale such as years of schooling; see bench/studies/instruments.R.
+endogenous_values <- list(fewest = 4, fine = 10, ordered = 25, heap = 0.3)
 
 refuse_fixest_instruments <- function(formula) {
   if (is_call_to(formula[[2]], "~")) {
@@ -61,14 +61,19 @@ refuse_discrete <- function(label, cause) {
         "value does not reveal the error behind it. For a binary treatment, use an instrumental quantile regression.")
 }
 
-check_continuous <- function(values, label, stage) {
+check_continuous <- function(values, label) {
   counts <- tabulate(match(check_finite(values, label), values))
-  if (sum(counts > 0) < fewest_endogenous_values) {
-    refuse_discrete(label, paste("has only", counted(sum(counts > 0), "distinct value")))
+  distinct <- sum(counts > 0)
+  heap <- max(counts) / length(values)
+  if (distinct < endogenous_values$fewest) {
+    refuse_discrete(label, paste("has only", counted(distinct, "distinct value")))
   }
-  if (max(counts) > largest_endogenous_heap * length(values)) {
-    warn("instruments", label, " has the value ", number(values[which.max(counts)]), " in ",
-         round(100 * max(counts) / length(values)), "% of the rows. A control function needs a continuous one, and ",
-         "removes only part of the bias in such a heap.")
+  # With twice that heap, a scale is nearly binary.
+  if (heap > endogenous_values$heap * if (distinct <= endogenous_values$ordered) 2 else 1) {
+    warn("instruments", label, " has the value ", number(values[which.max(counts)]), " in ", round(100 * heap),
+         "% of the rows. A control function needs a continuous one, and removes only part of the bias in such a heap.")
+  } else if (distinct < endogenous_values$fine || heap > endogenous_values$heap) {
+    inform("instruments", label, " has only ", distinct, " distinct values, and is treated as continuous. The control ",
+           "then removes most of the bias from endogeneity, but not all; see ?crq_instruments.")
   }
 }

@@ -3,7 +3,7 @@ test_that("the default settings are the documented ones", {
   documented <- list(
     threads = 2, time_limit = NULL, max_iterations = NULL, shakes = 15, exact = TRUE, max_work = 2e9,
     trim = c(0.1, 0.03), first_stage = "probit", restarts = c(0.25, 0.4, 0.8), neighbourhoods = 10, bounds = NULL,
-    simplex_tolerance = 1e-6, simplex_iterations = 500, grid = 1:99 / 100, control_stage = "quantile"
+    simplex_tolerance = 1e-6, simplex_iterations = 500, grid = 1:99 / 100, control_stage = "scaled"
   )
   expect_equal(unclass(crq_control())[names(documented)], documented, tolerance = 1e-12)
 })

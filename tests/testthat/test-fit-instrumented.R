@@ -11,18 +11,18 @@ fit <- crq_fit(y ~ d + x, c(0.5, 0.7), data, left = 0, instruments = d ~ z)
 
 test_that("the control is the rank among 50 quantile regressions, or the least-squares residual", {
   skip_if_not_installed("quantreg")
-  weighted <- update(fit, . ~ . + I(d^2) + d:x, weights = w)
+  weighted <- update(fit, . ~ . + I(d^2) + d:x, weights = w, control = crq_control(control_stage = "quantile"))
   gaps <- data$d - predict(quantreg::rq(d ~ x + z, 1:50 / 51, data, weights = w), data)
   expect_values(weighted$first_stage$control, qnorm((rowSums(gaps > 1e-9) + rowSums(abs(gaps) <= 1e-9) / 2 + 0.5) / 51))
   ols <- update(fit, weights = w, control = crq_control(control_stage = "ols"))
   data$control <- residuals(lm(d ~ x + z, data, weights = w))
   expect_values(coef(ols), coef(crq_fit(y ~ d + x + control, fit$tau, data, weights = w, left = 0)), tolerance = 1e-7)
-  expect_identical(rownames(coef(fit)), c("(Intercept)", "d", "x", "(control)"))
+  expect_identical(rownames(coef(ols)), c("(Intercept)", "d", "x", "(control)"))
 })
 
 test_that("it recovers the slope that ignoring endogeneity misses, on either side", {
   large <- endogenous_data(70000)
-  expect_values(coef(update(fit, data = large, tau = 0.5)), c(0, 1, 1, 0.9), tolerance = 0.04)
+  expect_values(coef(update(fit, data = large, tau = 0.5))[1:4], c(0, 1, 1, 0.9), tolerance = 0.04)
   expect_gt(coef(update(fit, data = large, tau = 0.5, instruments = NULL))[["d"]], 1.3)
   mirrored <- crq_fit(-y ~ d + x, 1 - fit$tau, data, right = 0, instruments = d ~ z)
   expect_values(-coef(mirrored)[, 2:1], coef(fit), tolerance = 1e-7)
@@ -54,12 +54,12 @@ test_that("the summary tests exogeneity and gives the strength of the first stag
 test_that("predictions and effects say what they do with the control", {
   draws <- withr::with_seed(1, crq_boot(fit, 60))
   expect_message(new <- predict(fit, data[1:3, ], "latent"), "set to zero")
-  expect_values(new, cbind(1, data$d, data$x, 0)[1:3, ] %*% coef(fit))
+  expect_equal(new, predict(fit, cbind(data[1:3, ], `(control)` = 0), "latent"))
   expect_values(expect_silent(predict(fit, cbind(data, `(control)` = fit$first_stage$control))), fitted(fit))
   effects <- expect_silent(crq_effects(draws, "d", scale = "observed"))
   expect_values(effects$estimate, coef(fit)["d", ] * fit$informative / 500, tolerance = 0.02)
   expect_output(print(effects), "keeps its control")
-  expect_identical(crq_tests(draws, "slopes")$df, 3)
+  expect_identical(crq_tests(draws, "slopes")$df, 5)
   expect_identical(anova(draws, update(fit, . ~ d))$df, c(1L, 1L))
   expect_output(print(crq_table(draws)), "(control)", fixed = TRUE)
   expect_refusal(vcov(fit, "ker"), "unsupported", "\"boot\"")
@@ -93,4 +93,25 @@ test_that("instruments hold neither a dot nor an offset", {
   for (instruments in c(x ~ ., x ~ z + offset(firm))) {
     expect_refusal(crq_fit(y ~ x, data = example_data(), instruments = instruments), "instruments", "Name each")
   }
+})
+
+test_that("a regressor in four or more steps is fitted with a note, unless nearly all rows share one", {
+  stepped <- function(shares) {
+    data$d <- findInterval(data$d, quantile(data$d, cumsum(shares)[-length(shares)]))
+    crq_fit(y ~ d + x, data = data, left = 0, instruments = d ~ z)
+  }
+  expect_message(stepped(rep(1 / 4, 4)), "only 4 distinct values", class = "cqrrs_message_instruments")
+  expect_message(stepped(rep(1 / 9, 9)), "only 9")
+  expect_silent(stepped(rep(1 / 10, 10)))
+  expect_message(stepped(c(rep(0.05, 6), 0.4, rep(0.05, 6))), "only 13")
+  expect_caution(stepped(c(0.7, 0.1, 0.1, 0.1)), "instruments", "70% of the rows")
+  expect_caution(stepped(c(0.4, rep(0.02, 30))), "instruments", "40% of the rows")
+  expect_refusal(stepped(c(0.5, 0.5)), "instruments", "2 distinct values", "binary")
+})
+
+test_that("a fit keeps its first stage when it is updated, and is not tested against one with another", {
+  saved <- readRDS(test_path("fixtures", "format-2.rds"))$objects$instrumented
+  women <- saved$data
+  expect_equal(coef(update(saved)), coef(saved))
+  expect_refusal(anova(fit, update(fit, . ~ d, control = crq_control(control_stage = "ols"))), "test", "one kind")
 })

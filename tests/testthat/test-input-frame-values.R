@@ -22,7 +22,7 @@ test_that("a column of the data wins over a variable of the same name", {
 test_that("a dot leaves out the instruments, and fixed effects always hold the intercept", {
   data$d <- data$z + data$x / 3
   fit <- quietly(crq_fit(latent ~ ., data = data[c("latent", "d", "w", "z")], instruments = d ~ z))
-  expect_named(coef(fit), c("(Intercept)", "d", "w", "(control)"))
+  expect_named(coef(fit), c("(Intercept)", "d", "w", control_names))
   absorbed <- function(formula) coef(crq_fit(formula, data = data, weights = w))
   expect_equal(absorbed(latent ~ 0 + g + x | I(z > 0.5)), absorbed(latent ~ g + x | I(z > 0.5)))
 })

@@ -23,12 +23,12 @@ test_that("five rows make a limit that only they have suspect, or a heap at its 
   expect_caution(logged(6), "limit", "6 rows of")
 })
 
-test_that("an endogenous regressor needs ten values, and no more than 30% of its rows at one", {
+test_that("an endogenous regressor needs four values, and if it has many, no more than 30% of its rows at one", {
   data <- example_data(100)
   instrumented <- function(d) crq_fit(latent ~ d, data = cbind(data, d), instruments = d ~ z)
   ranks <- rank(data$z + data$x / 5)
-  expect_length(coef(quietly(instrumented(ceiling(ranks / 10)))), 3)
-  expect_refusal(instrumented(ceiling(ranks / 12)), "instruments", "9 distinct values")
+  expect_length(coef(quietly(instrumented(ceiling(ranks / 25)))), 5)
+  expect_refusal(instrumented(ceiling(ranks / 34)), "instruments", "3 distinct values")
   expect_threshold(instrumented(pmax(ranks, 31)), instrumented(pmax(ranks, 30)), "instruments")
   expect_caution(instrumented(pmin(ranks, 61)), "instruments", "the value 61 in 40% of the rows")
 })

@@ -1,0 +1,58 @@
+# Instruments whose first-stage errors are those of real variables: bias and coverage for the slope of the endogenous
+# regressor, which is one. There are 5,000 rows, of which 30% are censored from below, and the quantile is the median.
+
+source("bench/common.R")
+source("bench/populations.R")
+
+standardised <- function(formula, data) {
+  errors <- residuals(lm(formula, data))
+  sort(unname(errors / sd(errors)))
+}
+
+errors <- list(
+  incomes = standardised(I(fincome - hours * wage) ~ heducation, from_package("PSID1976", "AER")),
+  wages = standardised(wage ~ education + experience, cps1988),
+  `card spending` = standardised(expenditure ~ income, from_package("CreditCard", "AER")),
+  `house prices` = standardised(price ~ lotsize, from_package("HousePrices", "AER"))
+)
+
+# The instrument explains the share `strength` of what the covariate leaves. The outcome's error `follows` the first
+# stage's raw error, its scaled one or the normal score of that.
+endogenous_sample <- function(variable, strength, spread, follows, n = 5000) {
+  data <- data.frame(z = runif(n, -sqrt(3), sqrt(3)), w = runif(n, -1, 1))
+  rank <- sample(length(errors[[variable]]), n, TRUE)
+  scaled <- errors[[variable]][rank]
+  raw <- scaled * switch(spread, constant = 1, covariate = 1 + 0.6 * data$w, instrument = 1 + 0.3 * data$z)
+  data$d <- sqrt(strength / (1 - strength)) * data$z + 0.5 * data$w + raw
+  shared <- switch(follows, raw = raw, scaled = scaled, score = qnorm((rank - 0.5) / length(errors[[variable]])))
+  data$y <- data$d + data$w + 0.8 * shared + 0.6 * rnorm(n)
+  data
+}
+
+fit_sample <- function(data, stage = "scaled") {
+  crq_fit(y ~ d + w, data = data, left = quantile(data$y, 0.3, names = FALSE), instruments = d ~ z,
+          control = crq_control(1, control_stage = stage))
+}
+
+# To save time, an interval takes 50 replicates, and the quantile first stage is fitted to a twentieth of the samples.
+cell <- function(number, variable, spread, follows, strength) {
+  draw <- function() {
+    set.seed(sample.int(1e8, 1) + number)
+    endogenous_sample(variable, strength, spread, follows)
+  }
+  run <- simulate(samples(200), function() {
+    fit <- fit_sample(draw())
+    c(coef(fit)[["d"]], prod(confint(fit, "d", R = 50) - 1) <= 0)
+  })
+  former <- simulate(samples(200) / 20, function() coef(fit_sample(draw(), "quantile"))[["d"]])
+  figures <- c(bias = mean(run[, 1]) - 1, sd = sd(run[, 1]), coverage = mean(run[, 2]), quantile_bias = mean(former) - 1)
+  as.list(round(figures, 3))
+}
+
+# Each design meets each variable once: two of them with a strong instrument, and two with a faint one.
+cells <- grid(variable = names(errors), spread = c("constant", "covariate", "instrument"),
+              follows = c("raw", "scaled", "score"))
+cells <- cells[cells$spread != "constant" | cells$follows != "scaled", ]
+number <- seq_len(nrow(cells))
+report(over(data.frame(number, cells, strength = c(0.25, 0.02)[(number + (number - 1) %/% 8) %% 2 + 1]), cell)[-1],
+       "instruments-real")
