@@ -12,10 +12,13 @@
 #'   \item{`"portnoy"`}{The default (Portnoy 2003). Once the fitted quantile has passed a censored row, part of that
 #'     row's weight moves to the far end, as in the Kaplan-Meier estimator. The row counts as passed in the middle of
 #'     the step. Without censoring this is ordinary quantile regression. With a single factor it gives each group's
-#'     Kaplan-Meier quantiles, except that very near a jump of that curve the grid can put it on the other side.}
+#'     Kaplan-Meier quantiles, to within two events or a small error in probability; see `vignette("evidence")`.}
 #'   \item{`"penghuang"`}{Peng and Huang (2008), which generalises the Nelson-Aalen estimator. The two usually agree
 #'     closely.}
 #' }
+#' A step is halved, again and again, while it passes so large a share of some group's rows still at risk that it would
+#' be inaccurate. That is our addition, and matters where events are rare.
+#'
 #' `tau` defaults to 0.2, 0.4, 0.6 and 0.8. The fit keeps all steps in `$process`, and `coef()`, `summary()`,
 #' `predict()` and `plot()` reach any quantile through `taus`. One that is not on the grid takes one further step from
 #' the grid point before it, so no estimate depends on which others were asked for.
@@ -25,13 +28,21 @@
 #' it, and the share of rows that are `extrapolated`: their fitted quantile lies beyond every observed response, which
 #' that of the rows `within` does not. Those take the place of informative rows in `glance()`. A prediction beyond
 #' the observed responses is extrapolation at any quantile. A quantile is flagged, with a warning, when that share is
-#' over a half. The process ends, and all further estimates are `NA`, at the first step that has no solution. Portnoy's
+#' over a half. Each level of a factor, or of a regressor with two values, is judged too: there is a warning if most of
+#' its rows are fitted beyond its own last event. A printed fit says up to which quantile neither happens.
+#'
+#' When a group runs out of events, its rows are set aside and the steps go on, which is also our addition. Coefficients
+#' that the other rows do not determine are then `NA`, as are predictions for that group. If it is the baseline, that
+#' takes the intercept and all of the factor's coefficients, but [predict()] and emmeans still work for the other
+#' groups. `$support` counts only those.
+#'
+#' The process ends, and all further estimates are `NA`, at a step that has no solution for any other reason. Portnoy's
 #' also ends at a flagged quantile with no more distinct events beyond it than there are coefficients.
 #'
 #' @section Standard errors:
 #' They come from a bootstrap with exponential weights. By default every function uses the same 200 replicates,
 #' so results repeat and agree without [set.seed()]. To draw them only once, or to draw more, use [crq_boot()].
-#' Replicates that end before a quantile are counted and left out there.
+#' Replicates that end before a quantile, or lose a group before it, are counted and left out there.
 #' @references Peng, L. and Huang, Y. (2008). Survival analysis with quantile regression models. *Journal of the
 #'   American Statistical Association* 103, 637--649.
 #'

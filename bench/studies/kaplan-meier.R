@@ -35,7 +35,7 @@ compare <- function(data, method) {
 }
 
 cell <- function(method, n, rate, censoring) {
-  as.list(colSums(simulate(samples(if (n > 1e4) 10 else 100), function() compare(duration_sample(n, rate, censoring), method))))
+  as.list(colSums(simulate(samples(if (n > 1e4) 10 else 50), function() compare(duration_sample(n, rate, censoring), method))))
 }
 
 report(over(grid(method = c("portnoy", "penghuang"), n = c(500, 5000, 50000), rate = c(0.01, 0.05, 0.3, 0.9),

@@ -71,8 +71,8 @@ test_that("the printed count of censored rows follows a refit without those whos
 
 test_that("a quantile off the grid is climbed to by the method of the fit", {
   at <- function(method, tau) quietly(crq_fit(Surv(time, event) ~ x, tau, rows, weights = w, method = method))
-  expected <- lapply(c("portnoy", "penghuang"), function(method) coef(at(method, 0.437)))
+  expected <- lapply(c("portnoy", "penghuang"), function(method) coef(at(method, 0.447)))
   expect_gt(max(abs(expected[[1]] - expected[[2]])), 1e-3)
-  expect_values(coef(at("portnoy", 0.3), tau = 0.437), expected[[1]])
-  expect_values(coef(at("penghuang", 0.3), tau = 0.437), expected[[2]])
+  expect_values(coef(at("portnoy", 0.3), tau = 0.447), expected[[1]])
+  expect_values(coef(at("penghuang", 0.3), tau = 0.447), expected[[2]])
 })

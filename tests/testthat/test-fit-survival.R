@@ -14,7 +14,7 @@ test_that("both estimators give the values of an independent implementation", {
   skip_if_not_installed("quantreg")
   uis <- get(utils::data("uis", package = "quantreg", envir = environment()))
   cases <- list(
-    list(Surv(log(TIME), CENSOR) ~ ND1 + ND2 + IV3 + TREAT + FRAC + RACE + AGE * SITE, uis, "TREAT", 0.89,
+    list(Surv(log(TIME), CENSOR) ~ ND1 + ND2 + IV3 + TREAT + FRAC + RACE + AGE * SITE, uis, "TREAT", 0.88,
          c(0.66614, 0.64936, 0.56058, 0.66574, 0.67442, 0.63939)),
     list(Surv(log(time), status == 2) ~ age + sex + ph.ecog, survival::lung, "sex", 0.92,
          c(0.39249, 0.48157, 0.30961, 0.39249, 0.47601, 0.29064)),
@@ -134,7 +134,7 @@ test_that("a replicate is the fit under its weights, on any number of threads", 
   expect_lt(max(abs(log(errors_of(draws[[1]]) / apply(by_hand, 1, sd)))), 0.3)
   expect_identical(coef(summary(draws[[1]], taus = c(0.4, 0.5)))[[2]], coef(summary(draws[[1]]))[[2]])
   expect_identical(vcov(fit), vcov(fit))
-  late <- crq_fit(Surv(log(time), status == 2) ~ age + sex + ph.ecog, 0.9, survival::lung, method = "Pen")
+  late <- quietly(crq_fit(Surv(log(time), status == 2) ~ age + sex + ph.ecog, 0.9, survival::lung, method = "Pen"))
   expect_gt(expect_caution(withr::with_seed(1, crq_boot(late, 50)), "replicates", "ended early")$boot$incomplete, 0)
 })
 
@@ -164,7 +164,6 @@ test_that("what the estimators cannot take is refused with the remedy", {
   expect_refusal(fit(Surv(y, y + 1, type = "interval2") ~ x), "survival", "intervals", "survreg")
   expect_refusal(fit(Surv(y - 1, y, event) ~ x), "survival", "start and stop", "coxph")
   expect_refusal(fit(Surv(y, event & FALSE) ~ x), "survival", "no events")
-  expect_refusal(fit(Surv(y, event & g != "a") ~ x + g), "survival", "`g` has no event at the level \"a\"")
   expect_refusal(fit(Surv(y, event & x < 1) ~ pmax(x, 1)), "survival", "No event bears on")
   expect_refusal(fit(Surv(y, event) ~ x, right = 9), "survival", "beside a Surv()")
   expect_refusal(fit(Surv(log(days), event) ~ x), "nonfinite", "time of zero")

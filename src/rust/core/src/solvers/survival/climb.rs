@@ -22,8 +22,9 @@ const MOST_SHARE: f64 = 0.04;
 /// The same for Peng and Huang, as a share of the step. Their errors add up.
 const MOST_DRIFT: f64 = 0.05;
 
-/// Any step may misplace this many events' worth of weight.
-const GRAIN: f64 = 1.0;
+/// Any step may misplace one event's worth of weight. Below this level it may misplace less in proportion, since a group
+/// with rare events ends there after only a few.
+const EARLY: f64 = 0.04;
 
 /// The least weight of an event, as a share of their mean.
 const LIGHTEST: f64 = 0.05;
@@ -112,10 +113,10 @@ impl<'a> Climb<'a> {
             .sight(theta, context)
     }
 
-    /// Whether the step to `level` misplaces more than `GRAIN` events if it passes censored rows of this `weight`.
+    /// Whether the step to `level` may misplace too much if it passes censored rows of this `weight`.
     fn matters(&self, level: f64, weight: f64) -> bool {
-        let length = level - self.level();
-        length > 1e-8 && weight * length / (1.0 - self.level()) > GRAIN * self.event_weight
+        let (length, events) = (level - self.level(), (level / EARLY).clamp(0.1, 1.0));
+        length > 1e-8 && weight * length / (1.0 - self.level()) > events * self.event_weight
     }
 
     /// Whether the step to `level`, which the `changed` rows have crossed, passes too many censored ones.

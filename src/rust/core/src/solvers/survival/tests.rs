@@ -10,7 +10,7 @@ fn times(from_below: bool) -> Data<'static> {
 }
 
 /// The steps at `levels` from the uncensored end, after a fine grid.
-fn steps(data: &Data<'_>, estimator: Estimator, from_below: bool, levels: &[f64]) -> Vec<Option<Step>> {
+fn steps(data: &Data<'_>, estimator: Estimator, from_below: bool, levels: &[f64]) -> Vec<Option<Estimate>> {
     let tau = |level: f64| if from_below { 1.0 - level } else { level };
     let (grid, taus) = (each(490, |i| tau((i as f64 + 0.7) / 500.0)), each(levels.len(), |i| tau(levels[i])));
     process(data, &Model { estimator, from_below, grid: &grid, taus: &taus }, context())
@@ -51,9 +51,25 @@ fn the_support_counts_the_events_beyond_the_plane() {
 }
 
 #[test]
-fn a_group_without_events_stops_the_process() {
-    let data = data(&[&[1.0; 3], &[0.0, 0.0, 1.0]], &[1.0, 2.0, 3.0]).censored(&[-INF], &[INF, INF, 3.0]);
-    let model = Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.1], taus: &[0.5] };
-    let found = process(&data, &model, context()).unwrap();
-    assert_eq!((found.eventless, found.steps.len()), (vec![1], 0));
+fn a_group_without_events_is_left_open_and_the_other_goes_on() {
+    let x = [0.0, 0.0, 0.0, 1.0];
+    let data = data(&[&[1.0; 4], &x], &[1.0, 2.0, 3.0, 4.0]).censored(&[-INF], &[INF, INF, INF, 4.0]);
+    for estimator in [Estimator::Portnoy, Estimator::PengHuang] {
+        let model = Model { estimator, from_below: false, grid: &[0.1, 0.2, 0.3, 0.4], taus: &[0.45] };
+        let found = process(&data, &model, context()).unwrap();
+        let last = found.steps[4].as_ref().unwrap();
+        assert_near(last.coefficients[0], 2.0);
+        assert!(last.open.len() == 2 && last.open[0] == 0.0 && last.open[1] != 0.0);
+        assert_eq!((found.eventless, last.support.within), (vec![1], 3.0));
+    }
+}
+
+#[test]
+fn a_step_that_passes_most_rows_at_once_is_split() {
+    // After 9,900 rows are censored, each of 100 events is a hundredth of the distribution.
+    let y = each(10_000, |i| i as f64);
+    let limits = each(10_000, |i| if i < 9900 { y[i] } else { INF });
+    let model = Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.1], taus: &[0.305] };
+    let found = process(&location(&y).censored(&[-INF], &limits), &model, context()).unwrap();
+    assert!((found.steps[1].as_ref().unwrap().coefficients[0] - 9930.0).abs() <= 1.0);
 }
