@@ -47,7 +47,7 @@ crq_compare <- function(object, ..., methods = c("powell", "global", "brcens", "
 }
 
 without_fit_warnings <- function(expression) {
-  kinds <- c("censored", "thin", "undetermined", "convergence", "far", "effects")
+  kinds <- c("censored", "thin", "undetermined", "convergence", "far", "effects", "extreme")
   suppressWarnings(expression, classes = paste0("cqrrs_warning_", kinds))
 }
 

@@ -21,10 +21,20 @@
 #' gets values that are a guess, with a warning. Try `tail = "logistic"` to see how much a result owes to the tail.
 #' `vignette("evidence")` compares the imputations with true wages and with Tobit.
 #'
+#' @section Warnings:
+#' Three kinds of data give a poor tail, and each has a warning.
+#' - One value holds over half of the responses just inside the limit, as 40 does in weekly hours. The tail is then far
+#'   too short.
+#' - Logs exceed their limit by more than 0.5 on average. Means on the original scale can then be several times too
+#'   large, unless `bounds` caps them. This is noticed only if the formula itself takes the log.
+#' - There are under 12 rows per fixed effect, which makes the tail too short.
+#'
 #' @param object A fit from [crq_fit()] with a limit. Its own quantiles play no part.
 #' @param m Whole number of imputations.
 #' @param tail A string: `"normal"`, or `"logistic"` for a heavier tail.
 #' @param ... For `crq_impute()` and `with()`, must be empty. For `plot()`, arguments of [plot.default()], and `col`.
+#' @param bounds Two numbers on the scale of the response: the least and the greatest value that can occur, such as
+#'   `c(0, Inf)`. Values are drawn from the part of the tail between them.
 #' @param cluster A formula such as `~ firm`, or a vector: rows that share their random weight. By default the clusters
 #'   of the bootstrap or else of the fit, which `FALSE` turns off.
 #' @param cl A cluster of workers from [parallel::makeCluster()], or `"future"`; see [crq_boot()].
@@ -79,6 +89,7 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., bounds = c(-Inf, In
           "there is no tail to continue.")
   }
   warn_about_censored_levels(sum(censored & in_censored_level(fit)), "imputed values")
+  warn_about_tail(fit, excess[censored_side(fit)[censored] > 0, ], bounds)
   completed <- matrix(NA_real_, size, m)
   completed[rows[used], ] <- fit$y[used]
   completed[rows[censored], ] <- clamp(fit$y[censored] + excess, bounds[1], bounds[2])

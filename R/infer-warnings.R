@@ -26,22 +26,39 @@ explain_unseen <- function(j, inference) {
          "dummy for one cluster does. The other standard errors hold.")
 }
 
-# Every standard error assumes a density at the quantile, which a heap on the fitted plane denies.
+# Every standard error assumes a density at the quantile, which a heap on the fitted plane or along it denies.
 warn_about_ties <- function(fit) {
   residuals <- as.matrix(fit$residuals)
-  on_plane <- function(j) {
-    sizes <- abs(residuals[, j])
-    rows <- which(sizes <= 1e-9 * mean(sizes[is.finite(sizes)]))
-    at_rows <- function(values) if (length(values) == 1) values else values[rows]
-    sum(fit$y[rows] > at_rows(fit$left) & fit$y[rows] < at_rows(fit$right))
+  open <- which(used_rows(fit) & fit$y > fit$left & fit$y < fit$right)
+  one <- function(j) {
+    sizes <- abs(residuals[open, j])
+    on_plane <- sizes <= 1e-9 * mean(sizes[is.finite(sizes)])
+    count <- sum(on_plane, na.rm = TRUE)
+    if (count > 9 * fit$rank + fit$n - fit$df.residual + 0.05 * fit$informative[j]) {
+      return(paste(big(count), "uncensored rows lie exactly on the fit."))
+    }
+    off <- which(!on_plane)
+    heap <- largest_heap(fit$y[open[off]], sizes[off], max(50, 0.05 * fit$informative[j]))
+    if (heap$share <= 0.5) NA_character_ else paste0("most rows near the fit have the response ", number(heap$value), ".")
   }
-  counts <- vapply(seq_along(fit$tau), on_plane, 0)
-  tied <- counts > 9 * fit$rank + fit$n - fit$df.residual + 0.05 * fit$informative
-  if (any(tied)) {
-    warn("ties", "At ", at_tau(fit$tau[tied]), ", ", enumerate(big(counts[tied])), " uncensored rows lie exactly on ",
-         "the fit. With so discrete a response, standard errors can be far too small. Spread it over its rounding ",
+  causes <- vapply(seq_along(fit$tau), one, "")
+  tied <- which(!is.na(causes))
+  if (length(tied) > 0) {
+    warn("ties", "At ", at_tau(fit$tau[tied[1]]), ", ", causes[tied[1]],
+         if (length(tied) > 1) paste0(" There are such ties at ", at_tau(fit$tau[tied[-1]]), " too."),
+         " With so discrete a response, standard errors can be far too small. Spread it over its rounding ",
          "interval first, as in y + runif(length(y), -0.5, 0.5).")
   }
+}
+
+# The most common `value` among the `count` of `values` with the least `distances`, and its `share` of them.
+largest_heap <- function(values, distances, count) {
+  if (length(values) < count) {
+    return(list(share = 0))
+  }
+  near <- values[distances <= sort(distances, partial = ceiling(count))[ceiling(count)]]
+  counts <- tabulate(match(near, near))
+  list(value = near[which.max(counts)], share = max(counts) / length(near))
 }
 
 # A density that rests on fewer rows than this gives standard errors that are too small, unless they

@@ -77,3 +77,30 @@ interval_cell <- function(censored) {
 }
 
 report(over(grid(censored = c(0.1, 0.25)), interval_cell), "imputation-coverage")
+
+# Data that defeat the imputation, top-coded at a `limit` or else at a quarter of their rows.
+hard <- list(
+  list("a heap", "cps1988 schooling", education ~ experience + smsa + ethnicity, cps1988, limit = 14),
+  list("a heap", "NMES1988 schooling", school ~ age + gender + income, from_package("NMES1988", "AER"), limit = 14),
+  list("a heavy tail", "Journals", log(citations) ~ log(pages) + foundingyear, from_package("Journals", "AER")),
+  list("a heavy tail", "Ornstein", log(assets) ~ sector + nation, carData::Ornstein),
+  list("a heavy tail", "UN", log(ppgdp) ~ lifeExpF + pctUrban, stats::na.omit(carData::UN)),
+  list("few rows per effect", "PSID7682", log(wage) ~ weeks | id + year, from_package("PSID7682", "AER")),
+  list("few rows per effect", "Municipalities", log(expenditures) ~ log(revenues) | municipality + year,
+       from_package("Municipalities", "AER"))
+)
+
+hard_cell <- function(kind, name, formula, data, limit = quantile(y, 0.75, names = FALSE)) {
+  y <- eval(formula[[2]], data)
+  fit <- suppressMessages(suppressWarnings(crq_fit(formula, data = data, right = limit)))
+  warned <- character()
+  set.seed(1)
+  completed <- suppressWarnings(withCallingHandlers(unclass(crq_impute(fit, 40)), warning = function(condition) {
+    warned <<- c(warned, sub("cqrrs_warning_", "", class(condition)[1]))
+  }))
+  original <- if (is.call(formula[[2]])) exp else identity
+  data.frame(kind, data = name, excess = round(mean(completed[y >= limit, ] - limit) / mean(y[y >= limit] - limit), 2),
+             mean = round(mean(original(completed)) / mean(original(y)), 2), warning = toString(unique(warned)))
+}
+
+report(do.call(rbind, lapply(hard, do.call, what = hard_cell)), "imputation-hard")

@@ -44,3 +44,16 @@ test_that("a kernel test warns if over a quarter of its coefficients rest on und
   }
   expect_threshold(tested(2), tested(1), "sparse")
 })
+
+test_that("a heap that the fit runs along, without passing through it, is a warning too", {
+  weeks <- function(steepness) {
+    withr::local_seed(1)
+    data <- data.frame(age = runif(3000, -1, 1))
+    data$y <- round(4.3 + steepness * data$age + 2 * rnorm(3000))
+    fit <- crq_fit(y ~ age, data = data)
+    expect_lt(sum(abs(residuals(fit)) < 1e-9), 5)
+    vcov(fit)
+  }
+  expect_caution(weeks(0.8), "ties", "most rows near the fit have the response 4")
+  expect_silent(weeks(5))
+})

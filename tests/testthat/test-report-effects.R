@@ -11,7 +11,7 @@ test_that("returns to education are those of the reference for Buchinsky's Table
   expect_lt(max(abs(censored$objective / c(851.6491, 1356.3365, 1473.0345, 985.5841, 445.1669) - 1)), 5e-4)
   expect_true(all(abs(censored$informative / 9298 - c(1, 1, 0.93, 0.67, 0.29)) < c(rep(0.005, 4), 0.02)))
   expect_lt(max(abs(returns(crq_fit(cps_model, tau, men)) - c(11, 9.7, 8.4, 9.1, 11.1, 12.7, 10, 8.4, 7.8, 8.6))), 0.07)
-  expect_lt(max(abs(returns(ignored) - c(11, 9.7, 7.4, 2.8, 0.3, 12.7, 10, 9.8, 7.1, 2.2))), 0.07)
+  expect_lt(max(abs(quietly(returns(ignored)) - c(11, 9.7, 7.4, 2.8, 0.3, 12.7, 10, 9.8, 7.1, 2.2))), 0.07)
   gaps <- abs(returns(censored) - c(11, 9.7, 8.4, 8.6, 13.8, 12.7, 10, 8.6, 6.7, 4.3))
   expect_lt(max(gaps[-c(5, 10)]), 0.07)
   # Several minima lie close together at the last quantile, and differ by up to a standard error of 5.

@@ -127,7 +127,10 @@ fn a_row_without_a_spread_is_drawn_with_the_median_one() {
     let fitted = [-1.0, 0.0, 2.0].map(|score| spreads.map(|spread| spread * (score - 3.0)).to_vec());
     let rows = Rows { tie: 0.0, ..location(&[0.0; 7]).censored(&[-INF], &[0.0]).at(0.5) };
     let side = upper_side(&rows, &fitted);
-    let draw = |censored: &[usize]| side.draw(censored, Tail::Logistic, &mut stream(1, 0)).unwrap();
+    let draw = |censored: &[usize]| {
+        side.draw(&censored.iter().map(|&i| (i, INF)).collect::<Vec<_>>(), Tail::Logistic, &mut stream(1, 0))
+            .unwrap()
+    };
     let generator = &mut stream(1, 0);
     let rows = [(2.0, 3.0), (7.0, 3.0), (3.0, 3.0), (5.0, 3.0), (9.0, 3.0), (1.25, 2.0), (5.0, -1.0)];
     assert_close(
@@ -142,7 +145,8 @@ fn imputations_continue_the_fitted_quantiles_beyond_both_limits() {
     // Logistic quantiles of scale 8, from the top down: three are censored from above and two from below.
     let data = location(&each(19, |i| 8.0 * logit((19 - i) as f64 / 20.0))).censored(&[-16.0], &[12.0]);
     let estimates = data.estimates(&[0.3, 0.4, 0.5, 0.6, 0.7], &[0.0; 5]);
-    let (imputation, plan) = (Imputation { estimates, tail: Tail::Logistic }, plan(Scheme::Exponential, 19));
+    let (imputation, plan) =
+        (Imputation { estimates, tail: Tail::Logistic, room: &[INF; 5] }, plan(Scheme::Exponential, 19));
     let refit = imputation.prepare(&plan, context()).unwrap();
     let generator = &mut stream(1, 0);
     let below = [(); 2].map(|()| -8.0 * logistic_excess(2.0, generator));

@@ -78,7 +78,10 @@ fn logarithms_come_with_their_derivatives() {
 fn a_score_too_far_out_counts_as_the_furthest() {
     assert_eq!(Tail::Normal.log_below(-99.0), Tail::Normal.log_below(-FURTHEST));
     let calibration = Tail::Normal.calibrate(&[]).unwrap();
-    assert_eq!(calibration.excess(99.0, &mut stream(1, 0)), calibration.excess(FURTHEST, &mut stream(1, 0)));
+    assert_eq!(
+        calibration.excess(99.0, f64::INFINITY, &mut stream(1, 0)),
+        calibration.excess(FURTHEST, f64::INFINITY, &mut stream(1, 0))
+    );
 }
 
 #[test]
@@ -120,8 +123,18 @@ fn without_rows_the_fitted_quantiles_stand() {
 fn an_excess_leaves_a_uniform_share_of_the_tail_beyond_it() {
     for tail in TAILS {
         let calibration = Calibration { tail, factors: vec![0.3, 0.8, 2.5], likelihood: 0.0 };
-        let (excess, limit) = (calibration.excess(1.5, &mut stream(1, 0)), 0.3 + 0.8 * 1.5);
+        let (excess, limit) = (calibration.excess(1.5, f64::INFINITY, &mut stream(1, 0)), 0.3 + 0.8 * 1.5);
         let share = (1.0 - tail.below(limit + 2.5 * excess)) / (1.0 - tail.below(limit));
         assert_near(share, stream(1, 0).sample(Open01));
+    }
+}
+
+#[test]
+fn a_bounded_excess_leaves_a_uniform_share_of_the_tail_between_it_and_the_bound() {
+    for tail in TAILS {
+        let calibration = Calibration { tail, factors: vec![0.0, 1.0, 2.0], likelihood: 0.0 };
+        let between = |excess: f64| tail.below(0.5 + 2.0 * 0.3) - tail.below(0.5 + 2.0 * excess);
+        let excess = calibration.excess(0.5, 0.3, &mut stream(1, 0));
+        assert_near(between(excess) / between(0.0), stream(1, 0).sample(Open01));
     }
 }
