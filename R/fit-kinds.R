@@ -9,8 +9,8 @@ plain_kind <- function() {
     statistics = powell_statistics, support = powell_support, weakness = "Too few informative rows",
     # Why bootstrap replicates lack a coefficient, and the remedy.
     failure = c("failed or lost rank", "Merge rare or mostly censored groups, or try bsmethod = \"wxy\"."),
-    # Whether its draws are so often lopsided that intervals must allow for their shape.
-    lopsided = TRUE,
+    # Whether intervals must allow for the noise in its bootstrap standard errors.
+    noisy_draws = TRUE,
     # What crq_effects() must add to its heading, and the sets of coefficients whose tests a summary spells out.
     effects_note = NULL, named_tests = list(),
     # Its default quantiles, and what it accepts. The first of each of those is its default.
@@ -38,6 +38,8 @@ plain_kind <- function() {
     core = function(object) NULL, statistic = "coefficients",
     # The fit with its own diagnostics judged under the clusters with these `codes`, at its rows of positive weight.
     under_clusters = function(object, codes) object,
+    # Factors within whose levels the rows may well depend on each other.
+    groups = function(object) list(),
     # What two fits must share, beside their data, for one to be tested against the other.
     setting = function(object) NULL,
     # The fit at quantiles `tau` that it lacks, and the `tau` and `coefficients` of all quantiles that it holds.

@@ -13,7 +13,7 @@ survival_kind <- function() {
     support = describe_support, weakness = "Too much extrapolation, or too few events,",
     failure = c("ended early", paste("Such a quantile is near the last that the data identify, for all rows or for a",
                                      "group, and its standard errors can be too small.")),
-    lopsided = FALSE, tau = 1:4 / 5, methods = survival_methods, bsmethods = c("wxy", "xy"),
+    noisy_draws = FALSE, tau = 1:4 / 5, methods = survival_methods, bsmethods = c("wxy", "xy"),
     se = c("boot", "percentile"), refitted = survival_methods, setting = function(object) object["side"],
     refuses = c(
       `crq_check()` = known_limit, `crq_impute()` = known_limit, `crq_decompose()` = known_limit,

@@ -57,7 +57,7 @@ infer_from_draws <- function(object, se, joint) {
     reasons = vapply(quantiles, explain, ""), label = paste0(se_kinds[[se]]$label, " ", boot_label(object$boot)),
     independent = object$boot$bsmethod == "error",
     reference = new_reference(object, count_clusters(object$boot),
-                              deviations = if (kind_of(object)$lopsided) t(t(draws) - c(object$coefficients)))
+                              worth = if (kind_of(object)$noisy_draws) draws_worth(object))
   )
   blocks <- lapply(quantiles, function(j) draw_covariance(draws[, own(j), drop = FALSE], se))
   c(inference, covariance_fields(object, blocks, if (joint) draw_covariance(draws, se), known, open))

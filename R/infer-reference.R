@@ -4,26 +4,24 @@
 # A `reference` holds the most degrees of freedom that anything has (`df`), and the number of `clusters`.
 # For se = "robust" it also holds, per quantile, the `bread` of the sandwich and the `influential`
 # vectors whose outer products are the larger contributions to it, each from one of the `sources`.
-# For a bootstrap it holds the `deviations` of the draws from the estimate.
+# For a bootstrap it holds the degrees of freedom that the draws are `worth` at each quantile.
 
-new_reference <- function(object, clusters = NULL, quantiles = NULL, deviations = NULL) {
+new_reference <- function(object, clusters = NULL, quantiles = NULL, worth = NULL) {
   clusters <- if (!is.null(clusters)) min(clusters)
   list(df = if (is.null(clusters)) max(1, object$df.residual) else clusters - 1, clusters = clusters,
-       quantiles = quantiles, deviations = deviations)
+       quantiles = quantiles, worth = worth)
 }
 
 # The degrees of freedom of the combinations in the rows of `x`, with a column per quantile.
 combination_df <- function(inference, x) {
   reference <- inference$reference
   df <- matrix(reference$df, nrow(x), length(inference$blocks))
-  for (j in seq_len(ncol(df))) {
+  if (!is.null(reference$worth)) {
+    return(matrix(drawn_df(reference), nrow(x), ncol(df), byrow = TRUE))
+  }
+  for (j in which(vapply(reference$quantiles, function(part) length(part$sources) > 0, TRUE))) {
     for (rows in split(seq_len(nrow(x)), seq_len(nrow(x)) %/% 2000)) {
-      own <- x[rows, , drop = FALSE]
-      if (!is.null(reference$deviations)) {
-        df[rows, j] <- draws_df(reference$deviations[, (j - 1) * ncol(x) + seq_len(ncol(x))], own, reference$df)
-      } else if (length(reference$quantiles[[j]]$sources) > 0) {
-        df[rows, j] <- density_df(reference$quantiles[[j]], own, reference$df)
-      }
+      df[rows, j] <- density_df(reference$quantiles[[j]], x[rows, , drop = FALSE], reference$df)
     }
   }
   df
@@ -35,16 +33,15 @@ density_df <- function(part, x, most) {
   pmin(most, pmax(2, 2 / rowSums(shares^2)), na.rm = TRUE)
 }
 
-# Draws of a censored fit are often lopsided. These are the degrees of freedom at which the 95% interval
-# just holds the middle 95% of the draws, reduced further as `most` degrees of freedom reduce the normal.
-draws_df <- function(deviations, x, most) {
-  missing <- is.na(as.matrix(deviations))
-  combined <- tcrossprod(replace(as.matrix(deviations), missing, 0), x)
-  combined[tcrossprod(missing, x != 0) > 0] <- NA
-  ends <- abs(draw_quantiles(combined, c(0.025, 0.975)))
-  reach <- pmax(ends[, 1], ends[, 2]) / apply(combined, 2, stats::sd, na.rm = TRUE)
-  inverse <- stats::approx(critical_value(0.95, 200 / 0:200), 0:200 / 200, reach, rule = 2)$y
-  pmin(most, pmax(1, 1 / (1 / most + inverse)), na.rm = TRUE)
+# A bootstrap variance of a quantile from m rows has a relative error of order m^(-1/4), however many draws there are
+# (Hall and Martin 1988). So it is worth a multiple of sqrt(m) degrees of freedom; see bench/studies/coverage-real.R.
+draws_worth <- function(object) {
+  sqrt(pmax(16, object$informative - (object$n - object$df.residual))) / 2
+}
+
+# Those of each quantile, reduced further by the residual ones or the clusters.
+drawn_df <- function(reference) {
+  pmax(1, 1 / (1 / reference$df + 1 / reference$worth))
 }
 
 coefficient_df <- function(inference) {
@@ -60,8 +57,9 @@ critical_value <- function(level, df) {
 # of all quantiles. As for Hotelling's distribution, it matches the total variance of their covariance.
 joint_df <- function(reference, contrasts) {
   parts <- reference$quantiles
-  if (!is.null(reference$deviations) && nrow(contrasts) == 1) {
-    return(draws_df(reference$deviations, contrasts, reference$df))
+  if (!is.null(reference$worth) && nrow(contrasts) == 1) {
+    used <- colSums(matrix(contrasts != 0, ncol = length(reference$worth)), na.rm = TRUE) > 0
+    return(min(reference$df, drawn_df(reference)[used]))
   }
   if (is.null(parts)) {
     return(reference$df)

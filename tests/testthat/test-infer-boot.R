@@ -57,9 +57,6 @@ test_that("every method uses the draws", {
   expect_values(confint(b, type = "percentile"), ends)
   expect_values(confint(b, type = "basic"), 2 * c(coef(b)) - ends[, 2:1])
   expect_values(confint(b, type = "normal"), c(coef(b)) + outer(errors_of(b), qnorm(c(0.025, 0.975))))
-  # The default is the shortest interval around the estimate that holds both of those.
-  reach <- pmax(ends[, 2] - c(coef(b)), c(coef(b)) - ends[, 1], qnorm(0.975) * errors_of(b))
-  expect_values(confint(b), c(coef(b)) + outer(reach, c(-1, 1)), tolerance = 1e-3)
   expect_values(errors_of(b, se = "percentile"), (ends[, 2] - ends[, 1]) / (2 * qnorm(0.975)))
 })
 

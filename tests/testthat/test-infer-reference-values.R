@@ -19,13 +19,6 @@ density_df <- function(contrasts) {
   count * (count + 1) / sum(leverages^2)
 }
 
-# The degrees of freedom at which the 95% interval just holds the middle 95% of the `deviations`, out of `most`.
-draws_df <- function(deviations, most) {
-  reach <- max(abs(quantile(deviations, c(0.025, 0.975), na.rm = TRUE))) / sd(deviations, na.rm = TRUE)
-  inverse <- if (reach > qnorm(0.975)) uniroot(function(u) qt(0.975, 1 / u) - reach, 0:1, tol = 1e-9)$root else 0
-  1 / (1 / most + inverse)
-}
-
 test_that("a robust error has twice as many degrees of freedom as its density has effective rows", {
   unit <- function(k) density_df(list(matrix(0, 1, 3), diag(3)[k, , drop = FALSE]))
   expect_values(narrow(summary, fit)[[2]]$df, vapply(1:3, unit, 0), tolerance = 0.01)
@@ -50,28 +43,23 @@ test_that("a joint robust test has the degrees of freedom that match the noise o
                 tolerance = 0.01)
 })
 
-test_that("lopsided draws lower the degrees of freedom of coefficients, combinations and single restrictions", {
+test_that("a bootstrap has degrees of freedom that depend on its informative rows, and not on its seed", {
   for (case in list(list(NULL, 147), list(seq_len(150) %% 12, 11))) {
     boot <- withr::with_seed(1, crq_boot(fit, 60, cluster = case[[1]]))
-    deviations <- sweep(boot$draws, 2, c(coef(fit)))
-    df <- apply(deviations, 2, draws_df, case[[2]])
-    expect_lt(min(df), 0.8 * case[[2]])
-    expect_values(1 / sapply(summary(boot), `[[`, "df"), 1 / df, tolerance = 1e-3)
-    expect_values(confint(boot, level = 0.8), t_interval(c(coef(fit)), errors_of(boot), 0.8, df), tolerance = 1e-4)
+    df <- 1 / (1 / case[[2]] + 2 / sqrt(fit$informative - 3))
+    expect_values(sapply(summary(boot), `[[`, "df"), rep(df, each = 3))
+    expect_values(confint(boot, level = 0.8), t_interval(c(coef(fit)), errors_of(boot), 0.8, rep(df, each = 3)))
     new <- predict(boot, data.frame(x = 2, z = 1), interval = "confidence", se.fit = TRUE)
-    df <- draws_df(deviations[, 4:6] %*% c(1, 2, 1), case[[2]])
-    expect_values(new$fit[, 2:3, 2], t_interval(new$fit[, 1, 2], new$se.fit[, 2], 0.95, df), tolerance = 1e-4)
+    expect_values(new$fit[, 2:3, 2], t_interval(new$fit[, 1, 2], new$se.fit[, 2], 0.95, df[2]))
     tests <- crq_tests(boot, joint = FALSE)
-    df <- apply(deviations[, 2:3] - deviations[, 5:6], 2, draws_df, case[[2]])
-    expect_values(tests$p.value, 2 * pt(-sqrt(tests$statistic), df), tolerance = 1e-4)
+    expect_values(tests$p.value, 2 * pt(-sqrt(tests$statistic), min(df)))
   }
 })
 
-test_that("a missing draw is left out of the degrees of freedom of only the coefficient that lacks it", {
-  boot <- withr::with_seed(1, crq_boot(crq_select(fit, 0.6), 60))
-  boot$draws[1:25, 2] <- NA
-  df <- apply(sweep(boot$draws, 2, coef(boot)), 2, draws_df, 147)
-  expect_values(1 / summary(boot)$df, 1 / df, tolerance = 1e-3)
+test_that("the bootstrap p-value of real wages keeps its order of magnitude between seeds", {
+  wages <- crq_fit(log(wage) ~ education + smsa, 0.5, cps1988[1:5000, ], right = log(985))
+  p_values <- withr::with_seed(1, replicate(4, coef(summary(crq_boot(wages)))[3, 4]))
+  expect_lt(diff(range(log10(p_values))), 1.3)
 })
 
 test_that("a density from a single row still has two degrees of freedom, alone and in a joint test", {
