@@ -14,7 +14,7 @@ absorbed_kind <- function() {
       `The GMM test` = "Use type = \"md\".", `crq_decompose()` = "Write the factors before the bar."
     ),
     estimate = solve_absorbed, warn = warn_about_effects, absorbs_intercept = TRUE,
-    columns = centre_absorbed, shift = sum_effects,
+    columns = centre_absorbed, shift = sum_effects, groups = effect_factors,
     setting = function(object) list(effects = sort(names(object$effect_terms))),
     covariates = function(object) stored_variables(object, effect_variables(object)),
     core = function(object) {
@@ -117,6 +117,7 @@ warn_about_effects <- function(fit) {
   if (length(fit$absorbed) > 0) {
     inform("absorbed", explain_absorbed(fit), ". Drop the term, or the factor that absorbs it.")
   }
+  warn_about_extremes(fit)
   # The cheap bound settles most fits.
   if (all(fit$informative >= few_rows_per_effect * sum(fit$effect_counts$levels))) {
     return()
@@ -128,6 +129,22 @@ warn_about_effects <- function(fit) {
          " informative rows per fixed effect. With fewer than ", few_rows_per_effect, ", slopes can be biased by 5% ",
          "or more, which their standard errors do not show. Use coarser groups, or compare with method = ",
          "\"threestep\"; see ?crq_fixed_effects.")
+  }
+}
+
+# A level of T rows has no quantile below 1 / T but its lowest row, so all of those give the same fit.
+warn_about_extremes <- function(fit) {
+  factors <- effect_factors(fit)
+  main <- factors[largest_first(factors)[1]]
+  sizes <- tabulate(main[[1]][used_rows(fit)])
+  sizes <- sort(sizes[sizes > 1])
+  size <- sizes[cumsum(sizes) >= sum(sizes) / 2][1]
+  extreme <- which(pmin(fit$tau, 1 - fit$tau) * size < 1 - 1e-9)
+  if (length(extreme) > 0) {
+    warn("extreme", "At ", at_tau(fit$tau[extreme]), " the quantile is too extreme for levels of ", code(names(main)),
+         " with ", size, " rows. Such a level is fitted at its lowest row for every quantile below 1/", size,
+         ", and at its highest above ", size - 1, "/", size, ", so those give the same slopes. Use quantiles between ",
+         "them, or coarser groups.")
   }
 }
 

@@ -13,8 +13,9 @@
 #' @return For one quantile, a list of class `summary.crq_fit`. Its `coefficients` have the columns
 #'   `Value`, `Std. Error`, `t value` and `Pr(>|t|)`, and `df` has the degrees of freedom of each. It
 #'   also holds the residual ones, `rdf`, and `tau`, `cov`, `informative`, `objective`, `status`, `se`, the `bandwidth`
-#'   if there is one, and the `reason` for any missing standard error or `caution` about a doubtful one. For several
-#'   quantiles, a list of those, of class `summary.crq_fits`.
+#'   if there is one, and the `reason` for any missing standard error or `caution` about a doubtful one. With fixed
+#'   effects, `dependence` is `NA` or a note that clusters are needed. For several quantiles, a list of those, of class
+#'   `summary.crq_fits`.
 #' @examples
 #' fit <- crq_fit(affairs ~ rate_marriage + age + religious, tau = 0.8, data = redbook, left = 0)
 #' summary(fit)
@@ -36,6 +37,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
   means <- mean_quantiles(object)
   terms <- names(is_estimated(object))
   df <- coefficient_df(inference)
+  dependence <- dependence_notes(inference)
   one <- function(j) {
     coefficients <- as.matrix(table[table$tau == object$tau[j], columns])
     dimnames(coefficients) <- list(terms, names(columns))
@@ -43,7 +45,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
       call = stats::getCall(object), heading = heading, coefficients = coefficients, cov = inference$blocks[[j]],
       rdf = object$df.residual, df = stats::setNames(df[, j], terms), n = object$n, se = inference$se,
       label = inference$label, bandwidth = inference$bandwidth[j], reason = inference$reasons[j],
-      caution = explain_sparse(inference, j, few_carriers),
+      caution = explain_sparse(inference, j, few_carriers), dependence = dependence[j],
       incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j], failure = kind$failure[1],
       support = kind$support(object)[j], mean_quantile = means[j],
       tests = vapply(kind$named_tests, joint_p_value, 0, inference, j)
@@ -104,7 +106,7 @@ print_summaries <- function(summaries, digits) {
       cat("The t distribution has", paste(big(unique(range(df))), collapse = " to "), "degrees of freedom.\n")
     }
     writeLines(sprintf("%s: p-value %s", names(x[["tests"]]), format.pval(as.double(x[["tests"]]), 2, 1e-4)))
-    for (note in setdiff(c(x$reason, x$caution), NA)) {
+    for (note in setdiff(c(x$reason, x$caution, x[["dependence"]]), NA)) {
       cat(strwrap(paste("Note:", note)), sep = "\n")
     }
     if (isTRUE(x$incomplete > 0)) {

@@ -1,5 +1,6 @@
 # Short panels: the default standard error of a fit with fixed effects against the true spread of its estimate. Real
 # panels serve as populations of units, cut to some evenly spaced periods, and a sample draws units with replacement.
+# The top 15% are censored.
 
 source("bench/common.R")
 source("bench/populations.R")
@@ -19,25 +20,25 @@ panels <- list(
   Snmesp = panel(from_package("Snmesp", "plm"), "firm", "year", quote(n), quote(y))
 )
 
-cell <- function(data, periods, tau, censored) {
+cell <- function(data, periods, tau) {
   last <- max(vapply(panels[[data]], function(unit) max(unit$period), 0))
   kept <- if (periods == "all") seq_len(last) else round(seq(1, last, length.out = as.integer(periods)))
   units <- lapply(panels[[data]], function(unit) as.matrix(unit[unit$period %in% kept, -1]))
   population <- function(units) data.frame(do.call(rbind, units), unit = rep(seq_along(units), vapply(units, nrow, 0)))
-  cap <- if (censored > 0) quantile(population(units)$y, 1 - censored, names = FALSE)
+  cap <- quantile(population(units)$y, 0.85, names = FALSE)
   fit <- function(rows) crq_fit(y ~ x | unit + period, tau, rows, right = cap, control = one_thread)
   truth <- coef(suppressMessages(suppressWarnings(fit(population(units)))))
   run <- simulate(samples(400), function() {
-    one <- fit(population(sample(units, 300, TRUE)))
+    one <- fit(population(sample(units, 200, TRUE)))
     tables <- list(summary(one, cluster = ~unit), summary(one))
     errors <- vapply(tables, function(table) coef(table)[, 2], 0)
     margins <- errors * vapply(tables, function(table) qt(0.975, table$df), 0)
-    c(coef(one), errors, abs(coef(one) - truth) <= margins, length(tables[[2]]$dependent) > 0)
+    c(coef(one), errors, abs(coef(one) - truth) <= margins, !is.na(tables[[2]]$dependence))
   })
   means <- colMeans(run, na.rm = TRUE)
-  as.list(round(c(ratio = means[[2]] / sd(run[, 1]), coverage = means[[4]], unclustered_ratio = means[[3]] / sd(run[, 1]),
+  spread <- sd(run[, 1], na.rm = TRUE)
+  as.list(round(c(ratio = means[[2]] / spread, coverage = means[[4]], unclustered_ratio = means[[3]] / spread,
                   unclustered_coverage = means[[5]], noted = means[[6]]), 2))
 }
 
-report(over(grid(data = names(panels), periods = c("2", "3", "4", "all"), tau = c(0.25, 0.5), censored = c(0, 0.15)),
-            cell), "panels")
+report(over(grid(data = names(panels), periods = c("2", "3", "4", "all"), tau = c(0.25, 0.5)), cell), "panels")

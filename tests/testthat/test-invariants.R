@@ -124,7 +124,9 @@ test_that("a factor after the bar gives what its dummies give", {
       gaps <- abs(bar$estimate[rows, ] - dummies$estimate[rows, ]) / dummies$spread[rows, ]
       expect_lte(max(0, gaps), 0.5, label = verb)
       for (part in intersect(c("spread", "drawn", if (verb == "crq_tests") "statistic"), names(bar))) {
-        expect_lt(abs(mean(bar[[part]] / dummies[[part]]) - 1), 0.15, label = verb)
+        # A statistic moves with a squared standard error.
+        ratios <- (bar[[part]] / dummies[[part]])^if (part == "statistic") 0.5 else 1
+        expect_lt(abs(mean(ratios) - 1), 0.15, label = verb)
       }
     }
   }

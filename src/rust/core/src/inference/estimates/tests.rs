@@ -5,7 +5,15 @@ impl Quantile {
     /// The fit of `rows` at any point.
     pub(crate) fn of(rows: Rows, theta: &[f64]) -> Self {
         let (informative, fitted) = (rows.informative(theta), rows.z.product(theta));
-        Self { rows, informative, theta: theta.to_vec(), fitted, absorbed: 0 }
+        Self {
+            rows,
+            informative,
+            theta: theta.to_vec(),
+            fitted,
+            absorbed: 0,
+            balancing: Vec::new(),
+            stretches: Vec::new(),
+        }
     }
 }
 

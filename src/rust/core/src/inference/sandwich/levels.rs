@@ -112,3 +112,41 @@ pub(super) fn allow_for_anchors(
     }
     (quantile.balancing, quantile.stretches) = (balancing, stretches);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::{Order, Problem};
+    use crate::testing::*;
+
+    /// The scores, the factors on the densities and the stretch of one level with these residuals.
+    fn corrected(residuals: &[f64], tau: f64) -> (Vec<f64>, Vec<f64>, f64) {
+        let n = residuals.len();
+        let problem = Problem::new(&sample(1, n).absorbing(&[&vec![0; n]]), Order::Given, context()).unwrap();
+        let (mut quantile, mut densities) = (Quantile::of(location(residuals).at(tau), &[0.0]), vec![1.0; n]);
+        allow_for_anchors(&mut quantile, problem.factors.as_ref().unwrap(), &vec![1.0; n], &mut densities);
+        (quantile.scores(), densities, quantile.stretches[0])
+    }
+
+    #[test]
+    fn two_rows_at_the_median_are_their_difference() {
+        // Centred regressors are half the difference, so curvature and variance need a factor of four and of two.
+        let (scores, densities, stretch) = corrected(&[0.0, 3.0], 0.5);
+        assert_close(&scores, &[-0.5, 0.5]);
+        assert_close(&[densities[1], stretch * stretch], &[4.0, 2.0]);
+    }
+
+    #[test]
+    fn each_neighbour_counts_by_the_room_that_the_anchor_has_on_its_side() {
+        let (scores, densities, stretch) = corrected(&[5.0, -1.0, 0.0, 2.0], 0.3);
+        assert_close(&scores, &[0.3, -0.7, 0.1, 0.3]);
+        assert_close(&densities, &[1.0, 1.6, 1.0, 0.4].map(|share| share * 4.0 / 3.0));
+        assert_near(stretch * stretch, 0.68 / (0.21 * 3.0));
+    }
+
+    #[test]
+    fn copies_of_a_row_count_as_one() {
+        let (scores, densities, _) = corrected(&[0.0, 0.0, 3.0, 3.0], 0.5);
+        assert_close(&[scores[0], scores[1], densities[2], densities[3]], &[-0.5, -0.5, 4.0, 4.0]);
+    }
+}

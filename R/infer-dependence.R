@@ -1,0 +1,51 @@
+# Whether rows depend on each other within the levels of a fixed effect, which only clusters allow for.
+
+# Dependence is noted when it raises a variance by this factor, and chance does so as rarely as this.
+notable_dependence <- list(ratio = 1.2, chance = 0.01)
+
+# Per quantile, NA or a note on the dependence that an `inference` without clusters misses.
+dependence_notes <- function(inference) {
+  object <- inference$object
+  factors <- Filter(function(factor) nlevels(factor) >= 10, kind_of(object)$groups(object))
+  allowed_for <- !is.null(inference$reference$clusters) || inference$se == "hac" ||
+    !is.null(inference$draws) && object$boot$bsmethod == "block"
+  if (length(factors) == 0 || allowed_for) {
+    return(rep(NA_character_, length(object$tau)))
+  }
+  parts <- infer_from_density(object, "robust", list(cluster = FALSE), FALSE, TRUE)$parts
+  used <- used_rows(object)
+  informative <- as.matrix(object$fitted.values > object$left & object$fitted.values < object$right)
+  one <- function(j) {
+    if (length(parts[[j]]$design) == 0 || parts[[j]]$too_thin) {
+      return(NA_character_)
+    }
+    kept <- informative[used, j]
+    effects <- matrix(parts[[j]]$design, sum(used))[kept, , drop = FALSE] %*% matrix(parts[[j]]$bread, object$rank)
+    ratio <- function(factor) variance_ratio(parts[[j]]$scores[kept], effects, as.integer(factor)[used][kept])
+    describe_dependence(vapply(factors, ratio, 0))
+  }
+  vapply(seq_along(object$tau), one, "")
+}
+
+# The most by which dependence within the levels with these `codes` raises a slope's variance; zero where chance could.
+# A row adds its score times its `effects` to the slopes. Without dependence, a level's scores could be shuffled.
+variance_ratio <- function(scores, effects, codes) {
+  codes <- match(codes, unique(codes))
+  sizes <- tabulate(codes)
+  centred <- effects - (rowsum(effects, codes) / sizes)[codes, , drop = FALSE]
+  shuffled <- rowsum(centred^2, codes) * c(rowsum(scores^2, codes)) / pmax(1, sizes - 1)
+  ratios <- colSums(rowsum(scores * centred, codes)^2) / colSums(shuffled)
+  df <- 1 / colSums(proportions(shuffled, 2)^2)
+  chance <- stats::pchisq(ratios * df, df, lower.tail = FALSE)
+  max(0, ratios[which(chance < notable_dependence$chance / length(ratios))])
+}
+
+describe_dependence <- function(ratios) {
+  if (max(ratios) < notable_dependence$ratio) {
+    return(NA_character_)
+  }
+  name <- names(which.max(ratios))
+  paste0("the scores are dependent within the levels of ", code(name), ", so these standard errors are too small: ",
+         "clustering raises one by about ", round(100 * (sqrt(max(ratios)) - 1)), "%. Use summary(fit, cluster = ~",
+         name, "), or give that `cluster` to crq_fit().")
+}
