@@ -14,15 +14,17 @@ test_that("objects of format version 1 give the results that they gave when save
   expect_values(predict(boot, data.frame(rate_marriage = 1, age = 20, religious = "less", cap = 0.1)), rep(0.1, 3))
 })
 
-test_that("objects of format version 2 give the results that they gave when saved", {
-  saved <- readRDS(test_path("fixtures", "format-2.rds"))
-  for (name in names(saved$objects)) {
-    object <- saved$objects[[name]]
-    expect_identical(object$format_version, 2L)
-    covariance <- quietly(vcov(object, se = if (is.null(object$draws)) "ker"))
-    expect_equal(list(coef = coef(object), vcov = covariance, fitted = predict(object)), saved$results[[name]])
-    expect_output(print(quietly(summary(object))), "Std. Error")
-    expect_identical(nrow(quietly(crq_boot(object, 10))$draws), 10L)
+test_that("objects of later format versions give the results that they gave when saved", {
+  for (version in 2:3) {
+    saved <- readRDS(test_path("fixtures", paste0("format-", version, ".rds")))
+    for (name in names(saved$objects)) {
+      object <- saved$objects[[name]]
+      expect_identical(object$format_version, version)
+      covariance <- quietly(vcov(object, se = if (is.null(object$draws)) "ker"))
+      expect_equal(list(coef = coef(object), vcov = covariance, fitted = predict(object)), saved$results[[name]])
+      expect_output(print(quietly(summary(object))), "Std. Error")
+      expect_identical(nrow(quietly(crq_boot(object, 10))$draws), 10L)
+    }
   }
 })
 
