@@ -31,7 +31,8 @@
 #' @param x The result of `crq_decompose()`.
 #' @return A data frame of class `crq_decomposition` with `prob`, `component` (`"total"`, `"composition"` or
 #'   `"structure"`), `estimate`, `std.error`, `conf.low` and `conf.high`. Its attribute `"quantiles"` holds those of the
-#'   three distributions. `tidy()` and `plot()` can give either kind of band, whichever the data frame has.
+#'   three distributions. `tidy()` and `plot()` can give either kind of band, whichever the data frame has. They also
+#'   take a subset of its rows, and their uniform band then holds over those rows.
 #' @references Chernozhukov, V., Fernandez-Val, I. and Melly, B. (2013). Inference on counterfactual distributions.
 #'   *Econometrica* 81, 2205--2268.
 #'
@@ -202,6 +203,8 @@ warn_about_shares <- function(fits, inside, levels) {
 # Sets the standard errors and intervals of a decomposition from its draws.
 with_bands <- function(table, level, uniform) {
   level <- check_level(level)
+  # A condition that is NA selects a row of NAs, which has no draws.
+  table <- table[!is.na(table$prob), ]
   draws <- attr(table, "draws")[, paste(table$component, table$prob), drop = FALSE]
   table$std.error <- if (is.null(draws)) NA_real_ else unname(apply(draws, 2, stats::sd)) + 0 * table$estimate
   levels <- rep(level, nrow(table))

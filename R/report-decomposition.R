@@ -1,4 +1,4 @@
-# Printing and plotting a decomposition.
+# Subsetting, printing and plotting a decomposition.
 
 band_label <- function(level, uniform) {
   paste0(100 * level, "% ", if (uniform) "uniform band" else "interval")
@@ -6,6 +6,21 @@ band_label <- function(level, uniform) {
 
 gap_label <- function(x) {
   paste(rev(attr(x, "levels")), collapse = " less ")
+}
+
+# A data frame loses its attributes when its columns are indexed, as subset() always does.
+#' @export
+`[.crq_decomposition` <- function(x, ...) {
+  part <- NextMethod()
+  if (!is.data.frame(part)) {
+    return(part)
+  }
+  if (!all(c("prob", "component", "estimate") %in% names(part))) {
+    return(as.data.frame(part))
+  }
+  own <- setdiff(names(attributes(x)), c("names", "row.names"))
+  attributes(part)[own] <- attributes(x)[own]
+  part
 }
 
 #' @export
@@ -28,6 +43,9 @@ print.crq_decomposition <- function(x, digits = max(3, getOption("digits") - 3),
 #' @rdname crq_decompose
 #' @export
 plot.crq_decomposition <- function(x, level = attr(x, "level"), uniform = attr(x, "uniform"), ...) {
+  if (nrow(x) == 0) {
+    abort("argument", "The decomposition has no rows, so there is nothing to plot.")
+  }
   table <- as.data.frame(with_bands(x, level, uniform))
   drawn <- cbind(table, tau = table$prob, weak = FALSE)[!is.na(table$estimate), ]
   if (nrow(drawn) == 0) {
@@ -37,6 +55,7 @@ plot.crq_decomposition <- function(x, level = attr(x, "level"), uniform = attr(x
   defaults <- list(xlab = "Quantile of the response", ylab = paste("Gap,", gap_label(x)),
                    ylim = range(0, path_range(drawn)), xlim = range(table$prob))
   panels <- split(drawn, factor(drawn$component, unique(drawn$component)))
+  panels <- lapply(panels, function(panel) panel[order(panel$prob), ])
   key <- if (!is.null(attr(x, "draws"))) path_key(graphical, band_label(level, uniform))
   draw_panels(stats::setNames(panels, relabel(names(panels), graphical$labels)), key,
               utils::modifyList(defaults, graphical), across = length(panels))

@@ -61,7 +61,8 @@ it in interactive use but not in knitted reports.}
 \value{
 A data frame of class \code{crq_decomposition} with \code{prob}, \code{component} (\code{"total"}, \code{"composition"} or
 \code{"structure"}), \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. Its attribute \code{"quantiles"} holds those of the
-three distributions. \code{tidy()} and \code{plot()} can give either kind of band, whichever the data frame has.
+three distributions. \code{tidy()} and \code{plot()} can give either kind of band, whichever the data frame has. They also
+take a subset of its rows, and their uniform band then holds over those rows.
 }
 \description{
 Splits the gap between two groups at each quantile of the response into two parts. \emph{Composition} is the gap that

@@ -70,3 +70,20 @@ test_that("a group that is one cluster has no standard error", {
   fit <- crq_fit(y ~ x, 0.7, example_data(), left = 0)
   expect_refusal(quietly(crq_decompose(fit, ~ z > 0.5, cluster = ~ I(z > 0.5))), "cluster", "single cluster")
 })
+
+test_that("a subset of the rows keeps its intervals, and can be plotted", {
+  fit <- crq_fit(latent ~ x, data = example_data())
+  gap <- withr::with_seed(1, crq_decompose(fit, ~ z > 0.5, probs = 1:3 / 4, R = 20))
+  whole <- as.data.frame(gap)
+  withr::local_pdf(NULL)
+  parts <- list(`4:6` = subset(gap, component == "composition"), `1:2` = head(gap, 2), `c(6, 4, 5)` = gap[c(6, 4, 5), ],
+                `7` = gap[7, 1:3], `1:3` = gap[ifelse(gap$component == "total", TRUE, NA), ])
+  for (rows in names(parts)) {
+    expect_values(as.matrix(plot(parts[[rows]])[-2]), as.matrix(whole[eval(str2lang(rows)), -2]))
+  }
+  expect_path(shapes_drawn(plot(parts[[3]]), "plotXY"), 1:3 / 4, whole$estimate[4:6])
+  expect_output(print(parts[[1]]), "Gap by z > 0.5")
+  expect_identical(class(gap[c("prob", "estimate")]), "data.frame")
+  expect_identical(gap[, "estimate"], whole$estimate)
+  expect_refusal(plot(gap[0, ]), "argument", "no rows")
+})
