@@ -3,8 +3,9 @@
 #' As in quantreg, the log-likelihood is that of the asymmetric Laplace distribution, whose maximum is the quantile
 #' regression: `n * (log(tau * (1 - tau)) - 1 - log(objective / n))`. Unlike quantreg's, the objective here
 #' includes the weights. The errors need not follow that distribution, so
-#' use it to rank models of the same rows and quantile, and use [anova()][crq_tests] to test them. [drop1()], [add1()]
-#' and [step()] work through `extractAIC()`, on one quantile at a time, and keep any fixed effects.
+#' use it to rank models of the same rows and quantile, and use [anova()][crq_tests] to test them. Tests that
+#' need a true likelihood, such as `lmtest::lrtest()`, stop. [drop1()][drop1.crq_fit], `add1()` and [step()] work
+#' through `extractAIC()`, on one quantile at a time, and keep any fixed effects.
 #'
 #' Koenker and Machado's R1 is in [glance()][crq_tidiers]. It is the share by which the objective is below that of
 #' a model with the same limits and only an intercept.
@@ -64,25 +65,9 @@ extractAIC.crq_fit <- function(fit, scale = 0, k = 2, ...) {
   c(fit$n - fit$df.residual, stats::AIC(fit, k = k))
 }
 
-#' @importFrom stats add1 drop1
-#' @export
-add1.crq_fit <- function(object, scope, ...) {
-  # As step() does, so that the scope is read without the fixed effects.
-  object$formula <- stats::terms(object)
-  utils::getS3method("add1", "default")(object, scope, ...)
-}
-
-#' @export
-drop1.crq_fit <- function(object, scope, ...) {
-  object$formula <- stats::terms(object)
-  terms <- attr(object$terms, "term.labels")
-  if (length(terms) > 1 || !kind_of(object)$absorbs_intercept) {
-    return(utils::getS3method("drop1", "default")(object, scope, ...))
-  }
-  inform("argument", code(terms), " stays, since a model with fixed effects needs a regressor.")
-  table <- utils::getS3method("drop1", "default")(object, character(), ...)
-  table[terms, "Df"] <- object$rank
-  table
+# Twice a difference of these log-likelihoods is chi-squared only if the errors are asymmetric Laplace.
+refuse_likelihood_ratio <- function(tool, remedy = "Use anova(smaller, larger), which is a Wald test.") {
+  abort("test", tool, " needs a true likelihood, which a quantile regression does not have. ", remedy)
 }
 
 # Per quantile, Koenker and Machado's R1, the log-likelihood and the criteria; NA where there is no objective.

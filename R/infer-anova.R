@@ -5,6 +5,9 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   is_fit <- vapply(arguments, inherits, TRUE, "crq_fit")
   fits <- c(list(object), unname(arguments[is_fit]))
   options <- c(list(se = se), arguments[!is_fit])
+  if (isTRUE(options[["test"]] %in% c("LRT", "LR", "Chisq", "Rao"))) {
+    refuse_likelihood_ratio(paste("test =", quoted(options$test)), "Leave out `test` for a Wald test.")
+  }
   # quantreg's name for the only test here.
   options$test <- if (!identical(options[["test"]], "Wald")) options[["test"]]
   # A fit without clusters or draws gets those of the others.

@@ -32,15 +32,33 @@ linearHypothesis.crq_fit <- function(model, hypothesis.matrix, rhs = NULL, vcov.
 #' @exportS3Method car::Anova
 Anova.crq_fit <- function(mod, ..., vcov. = NULL, se = NULL) {
   check_one_tau(mod, "Anova()")
+  if (isTRUE(list(...)[["test.statistic"]] == "LR") || isTRUE(list(...)[["test"]] == "LR")) {
+    refuse_likelihood_ratio("test.statistic = \"LR\"", "Leave it out for Wald tests.")
+  }
   inference <- infer_for_car(mod, vcov., se, list(...))
   kept <- is_estimated(mod)
-  fixed <- list(inference$object, vcov. = inference$covariance[kept, kept, drop = FALSE])
+  # car cannot do without a coefficient or its variance. It gets stand-ins, and the tests that use them are blanked.
+  unknown <- kept & is.na(diag(inference$covariance))
+  model <- inference$object
+  model$coefficients[unknown] <- 0
+  covariance <- inference$covariance
+  covariance[unknown, ] <- covariance[, unknown] <- 0
+  diag(covariance)[unknown] <- 1
+  fixed <- list(model, vcov. = covariance[kept, kept, drop = FALSE])
   table <- do.call(utils::getS3method("Anova", "default", envir = asNamespace("car")), c(fixed, inference$others))
   terms <- formula_labels(mod)
+  table[rownames(table) %in% with_margins(mod, terms[unknown]), names(table) != "Df"] <- NA
   for (row in which(rownames(table) %in% terms)) {
     table <- with_p_value(table, row, inference, null_contrasts(inference, kept & terms %in% rownames(table)[row]))
   }
   table
+}
+
+# The `terms` of the formula, and all that one of them contains, as a:b contains a.
+with_margins <- function(object, terms) {
+  factors <- attr(object$terms, "factors") > 0
+  contained <- function(term) colnames(factors)[colSums(factors & !factors[, term]) == 0]
+  c(terms, unlist(lapply(intersect(terms, colnames(factors)), contained)))
 }
 
 #' @exportS3Method car::vif

@@ -51,7 +51,9 @@ waldtest.crq_fit <- function(object, ..., vcov = NULL, name = NULL) {
     tested <- if (identical(fit$coefficients, drawn$coefficients)) drawn else fit
     inference <- infer_unless_given(with_shared_clusters(tested, c(list(drawn), fits)), vcov, NULL)
     inferences[[length(inferences) + 1]] <<- inference
-    inference$covariance[is_estimated(fit), is_estimated(fit), drop = FALSE]
+    # lmtest counts positions among the coefficients that are not NA.
+    kept <- !is.na(fit$coefficients)
+    inference$covariance[kept, kept, drop = FALSE]
   }
   # Called as lmtest calls it for lm(), since it counts frames to find the data.
   table <- lmtest::waldtest.default(object, ..., vcov = covariance, name = label)
@@ -61,6 +63,11 @@ waldtest.crq_fit <- function(object, ..., vcov = NULL, name = NULL) {
     table <- with_p_value(table, i + 1, inferences[[i]], null_contrasts(inferences[[i]], dropped))
   }
   table
+}
+
+#' @exportS3Method lmtest::lrtest
+lrtest.crq_fit <- function(object, ...) {
+  refuse_likelihood_ratio("lrtest()", "Use waldtest(), which takes the same models.")
 }
 
 # nolint end

@@ -25,9 +25,62 @@ print.crq_r1 <- function(x, digits = 3, ...) {
 
 #' @exportS3Method performance::model_performance
 model_performance.crq_fit <- function(model, ...) {
-  model <- fit_as_asked(model, list(...), c("metrics", "se", se_options))
+  model <- fit_as_asked(model, list(...), c("metrics", "estimator", "se", se_options))
   columns <- if (length(model$tau) > 1) c(R1 = "r1") else c(AIC = "AIC", BIC = "BIC", R1 = "r1")
   structure(list2DF(measures_in_a_row(model, columns)), class = c("performance_model", "data.frame"))
+}
+
+# compare_performance() keeps only the classes on a list of insight's, but first hands its models to this generic. For
+# that one call, each fit gets the class of quantreg's censored fits behind its own.
+ellipsis_info.crq_fit <- function(..., only_models = TRUE) {
+  if (is.null(caller_argument("performance", "rank"))) {
+    return(NextMethod())
+  }
+  models <- list(...)
+  is_fit <- vapply(models, inherits, TRUE, "crq_fit")
+  lapply(models[is_fit], check_one_tau, "compare_performance()")
+  lapply(models[is_fit], check_supported, "logLik()")
+  if (!all(is_fit) || !is_shared(models, function(fit) fit$tau)) {
+    warn("test", "These measures compare only fits of one quantile with each other, not with other quantiles or ",
+         "other kinds of model.")
+  }
+  same_response <- is_shared(models[is_fit], function(fit) fit$y)
+  models[is_fit] <- lapply(models[is_fit], function(fit) structure(fit, class = c(class(fit), "crq")))
+  # performance replaces names such as ..1 by those in its own call.
+  labels <- paste0("..", seq_along(models))
+  labels[nzchar(names(models))] <- names(models)[nzchar(names(models))]
+  structure(models, names = labels, same_response = same_response)
+}
+
+#' @exportS3Method performance::test_likelihoodratio
+test_likelihoodratio.crq_fit <- function(...) {
+  refuse_likelihood_ratio("test_likelihoodratio()")
+}
+
+#' @exportS3Method performance::test_performance
+test_performance.crq_fit <- function(...) {
+  refuse_likelihood_ratio("test_performance()")
+}
+
+#' @exportS3Method performance::test_vuong
+test_vuong.crq_fit <- function(...) {
+  refuse_likelihood_ratio("test_vuong()", "Fit a model with the terms of both, and test each against it with anova().")
+}
+
+# Despite its name, this compares deviances.
+#' @exportS3Method performance::test_wald
+test_wald.crq_fit <- function(...) {
+  refuse_likelihood_ratio("test_wald()")
+}
+
+#' @exportS3Method performance::test_bf
+test_bf.crq_fit <- function(...) {
+  refuse_likelihood_ratio("A Bayes factor")
+}
+
+#' @exportS3Method bayestestR::bayesfactor_models
+bayesfactor_models.crq_fit <- function(...) {
+  refuse_likelihood_ratio("A Bayes factor")
 }
 
 # nolint end

@@ -31,8 +31,9 @@ A value for each quantile. \code{extractAIC()} gives the number of coefficients 
 As in quantreg, the log-likelihood is that of the asymmetric Laplace distribution, whose maximum is the quantile
 regression: \code{n * (log(tau * (1 - tau)) - 1 - log(objective / n))}. Unlike quantreg's, the objective here
 includes the weights. The errors need not follow that distribution, so
-use it to rank models of the same rows and quantile, and use \link[=crq_tests]{anova()} to test them. \code{\link[=drop1]{drop1()}}, \code{\link[=add1]{add1()}}
-and \code{\link[=step]{step()}} work through \code{extractAIC()}, on one quantile at a time, and keep any fixed effects.
+use it to rank models of the same rows and quantile, and use \link[=crq_tests]{anova()} to test them. Tests that
+need a true likelihood, such as \code{lmtest::lrtest()}, stop. \link[=drop1.crq_fit]{drop1()}, \code{add1()} and \code{\link[=step]{step()}} work
+through \code{extractAIC()}, on one quantile at a time, and keep any fixed effects.
 }
 \details{
 Koenker and Machado's R1 is in \link[=crq_tidiers]{glance()}. It is the share by which the objective is below that of
