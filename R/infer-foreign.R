@@ -6,6 +6,7 @@ infer_unless_given <- function(object, given, se, ...) {
     return(infer(object, se, ..., joint = TRUE))
   }
   if (is.function(given)) {
+    check_estimator(given)
     given <- if (is.null(se)) given(object, ...) else given(object, se = se, ...)
   } else if (!is.null(se) || any(...names() %in% se_options)) {
     abort("argument", "Give either a covariance matrix, or `se` and its options, not both.")
@@ -28,29 +29,51 @@ infer_unless_given <- function(object, given, se, ...) {
   c(inference, covariance_fields(object, blocks, covariance, known))
 }
 
-# The covariance of the coefficients that are not NA. It remembers its degrees of freedom, in case it is handed back.
-traced_covariance <- function(inference) {
+# Whether predictions rest on more than the coefficients that are not NA, which is all that other packages would use.
+has_lost_group <- function(object) {
+  !is.null(attr(solved_coefficients(object), "open"))
+}
+
+# The outer product of the scores is a covariance only for a true likelihood.
+check_estimator <- function(estimator) {
+  if (isNamespaceLoaded("sandwich") && identical(estimator, sandwich::vcovOPG)) {
+    refuse_likelihood_ratio("The outer-product covariance", "Leave out `vcov` for the robust sandwich.")
+  }
+}
+
+# The covariance of the coefficients that are not NA. In case it is handed back, it remembers its degrees of freedom,
+# and the names of the arguments that were `spent` on it.
+traced_covariance <- function(inference, spent = NULL) {
   kept <- !is.na(c(inference$object$coefficients))
   structure(inference$covariance[kept, kept, drop = FALSE],
-            origin = list2env(inference["reference"], parent = emptyenv()))
+            origin = list2env(list(reference = inference$reference, spent = spent), parent = emptyenv()))
 }
 
 # As arguments of infer_unless_given(): a covariance that is `given` as a matrix, a function, a formula of
 # clusters, or the name of an `se` or of an estimator in sandwich. `options` go with it.
 read_covariance <- function(given, se, options) {
   name <- if (is.character(given) && length(given) == 1) sub("^vcov", "", given) else ""
+  if (name %in% c("bootstrap", "BS")) {
+    name <- "boot"
+  }
   if (inherits(given, "formula")) {
     options$cluster <- given
   } else if (name %in% names(se_kinds)) {
+    if (!is.null(se) && !identical(se, name)) {
+      abort("argument", "`vcov` asks for se = ", quoted(name), ", but `se` is ", describe(se), ". Give only one.")
+    }
     se <- name
   } else if (name %in% c("CL", "CR") && !is.null(options[["cluster"]])) {
     options <- options[names(options) %in% se_options]
+  } else if (grepl("^HC[2-9]", name)) {
+    abort("argument", "The covariance ", quoted(name), ", which some packages call \"robust\", needs the leverages of ",
+          "least squares. Leave out `vcov` for the robust sandwich, or use \"HC1\".")
   } else if (nzchar(name)) {
     is_type <- grepl("^HC[0-9]", name)
     estimator <- intersect(c(paste0("vcov", if (is_type) "HC" else name), name), getNamespaceExports("sandwich"))
     if (length(estimator) == 0) {
-      abort("argument", "There is no covariance ", quoted(given), ". Give a matrix, a formula of clusters, or one of ",
-            enumerate(quoted(names(se_kinds)), "or", Inf), ".")
+      abort("argument", "There is no covariance ", quoted(given), ". Give a matrix or a formula of clusters, or set ",
+            "`se` to one of ", enumerate(quoted(names(se_kinds)), "or", Inf), ".")
     }
     return(c(list(getExportedValue("sandwich", estimator[1]), se), options, if (is_type) list(type = name)))
   } else {
@@ -73,7 +96,9 @@ infer_leniently <- function(object, se, arguments, harmless = character(), joint
           "Refit with update(), or give `se` in place of the matrix.")
   }
   options <- c(arguments[intersect(names(arguments), se_options)], arguments[["vcov_args"]])
-  read <- read_covariance(given, se, options[!duplicated(names(options))])
+  spent <- if (is.environment(attr(given, "origin"))) attr(given, "origin")$spent
+  options <- options[!duplicated(names(options)) & !names(options) %in% spent]
+  read <- read_covariance(given, if (!"se" %in% spent) se, options)
   if (is.null(read[[1]])) {
     return(do.call(infer, c(list(object), read[-1], joint = joint), quote = TRUE))
   }

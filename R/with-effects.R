@@ -2,6 +2,9 @@
 effSources.crq_fit <- function(mod) { # nolint: object_name_linter.
   check_one_tau(mod, "The effects package")
   check_supported(mod, "The effects package")
+  if (has_lost_group(mod)) {
+    abort("undetermined", "The effects package cannot predict from a fit that has lost a group. Use emmeans().")
+  }
   # The data come from the fit, since those of its call may have changed.
   formula <- plain_formula(mod)
   data <- c(stored_variables(mod, all.vars(formula)), stored_variables(mod, all.vars(formula), constants = TRUE))

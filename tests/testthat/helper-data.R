@@ -96,3 +96,23 @@ take_rows <- function(problem, rows) {
   }
   modifyList(problem, list(x = problem$x[rows, , drop = FALSE]))
 }
+
+# The example data with an endogenous regressor `d`, whose first stage has a skewed error of changing spread.
+endogenous_data <- function() {
+  data <- example_data()
+  withr::local_seed(2)
+  error <- rexp(400) - 1
+  data$instrument <- rnorm(400)
+  data$d <- data$instrument + error * exp(0.3 * data$instrument)
+  data$y <- pmax(0, 0.5 + data$d + 0.5 * data$x + error + rnorm(400))
+  data
+}
+
+# A Surv() fit that has lost the group of `extent` 1, which is the first of the `levels` by default.
+lost_group_fit <- function(levels = 1:4, tau = 0.3) {
+  data <- survival::colon[survival::colon$etype == 2, ]
+  data$extent <- factor(data$extent, levels)
+  withr::local_seed(1)
+  fit <- quietly(do.call("crq_fit", list(survival::Surv(log(time), status) ~ extent + age, tau, data)))
+  quietly(crq_boot(fit, R = 40))
+}
