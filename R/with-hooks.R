@@ -22,7 +22,7 @@ register_methods <- function(package, methods) {
   register_methods("modelsummary", list(glance_custom = glance_custom.crq_fit))
   register_methods("marginaleffects", list(
     get_coef = get_coef.crq_fit, set_coef = set_coef.crq_fit, get_predict = get_predict.crq_fit,
-    sanitize_model_specific = sanitize_model_specific.crq_fit
+    get_vcov = vcov_for_marginaleffects, sanitize_model_specific = sanitize_model_specific.crq_fit
   ))
   when_loaded("marginaleffects", function() {
     options(marginaleffects_model_classes = union(getOption("marginaleffects_model_classes"), "crq_fit"))

@@ -21,7 +21,29 @@ get_data.crq_fit <- function(x, ..., source = "environment", additional_variable
     data[factors] <- lapply(data[factors], as.factor)
     attr(data, "factors") <- factors
   }
+  # marginaleffects predicts for these rows, each of which must keep its own controls. A plot along a `condition`
+  # predicts for typical rows instead.
+  if (is_called_by("marginaleffects") && is.null(caller_argument("marginaleffects", "condition"))) {
+    covariates <- kind_of(x)$covariates(x)
+    data[names(covariates)] <- covariates
+  }
   data
+}
+
+# A grid of marginaleffects holds only the predictors. A counterfactual one repeats real rows, so it needs their
+# controls too; the others get the means.
+#' @exportS3Method insight::find_predictors
+find_predictors.crq_fit <- function(x, ...) {
+  predictors <- NextMethod()
+  if (!identical(caller_argument("marginaleffects", "grid_type"), "counterfactual")) {
+    return(predictors)
+  }
+  others <- setdiff(names(kind_of(x)$covariates(x)), unlist(predictors))
+  if (!is.list(predictors)) {
+    return(c(predictors, others))
+  }
+  predictors$conditional <- c(predictors$conditional, others)
+  predictors
 }
 
 #' @exportS3Method insight::get_parameters
@@ -89,6 +111,7 @@ predict_leniently <- function(object, data, level, arguments) {
   inference <- if (banded) infer_leniently(object, arguments[["se"]], arguments, harmless = NULL)
   object <- if (banded) inference$object else fit_at(object, named_quantiles(arguments))
   shape <- list(type = "latent", rearrange = FALSE)
+  data <- if (!is.null(data)) kind_of(object)$averaged(object, data)
   parts <- predictions(object, data, shape, inference = inference, level = if (banded) level)
   table <- long_predictions(parts, object$tau, NULL)
   table[setdiff(c("lower", "higher", "se.fit"), names(table))] <- NA_real_

@@ -25,3 +25,17 @@ test_that("tau chooses a quantile, and an average over quantiles is a warning", 
   expect_caution(summary(emmeans::emmeans(fit, ~g)), "tau", "averages over the quantiles")
   expect_silent(summary(pairs(emmeans::emmeans(fit, ~ tau | g))))
 })
+
+test_that("with instruments, means are over the rows' own controls, as in ggeffects", {
+  data <- endogenous_data()
+  fit <- crq_fit(y ~ d, 0.6, data, weights = w, left = 0, instruments = d ~ instrument)
+  fit <- withr::with_seed(1, crq_boot(fit, R = 30))
+  rows <- cbind(1, 1:2, matrix(apply(model.matrix(fit)[, -(1:2)], 2, weighted.mean, data$w), 2, 3, byrow = TRUE))
+  means <- summary(expect_silent(emmeans::emmeans(fit, ~d, at = list(d = 1:2))))
+  slope <- coef(fit)[["d"]]
+  expect_values(means$emmean, weighted.mean(fitted(fit, "latent") - slope * data$d, data$w) + slope * 1:2)
+  expect_values(means$SE, apply(tcrossprod(fit$draws, rows), 2, sd))
+  skip_if_not_installed("ggeffects")
+  predicted <- expect_silent(ggeffects::ggpredict(fit, "d [1:2]"))
+  expect_values(c(predicted$predicted, predicted$conf.low), c(means$emmean, means$lower.CL))
+})
