@@ -9,3 +9,13 @@ tbl_regression.crq_fit <- function(x, ...) { # nolint: object_name_linter.
   table <- gtsummary::modify_table_body(table, first_column)
   gtsummary::modify_table_styling(table, "groupname_col", label = "**Quantile**", hide = FALSE, align = "left")
 }
+
+# broom.helpers takes any column that the formula does not give for an intercept, and so would hide the controls.
+model_identify_variables.crq_fit <- function(model) { # nolint: object_name_linter, object_length_linter.
+  table <- NextMethod()
+  added <- table$term %in% names(is_estimated(model))[is.na(formula_labels(model))]
+  table$variable[added] <- table$term[added]
+  table$var_class[added] <- "numeric"
+  table$var_type[added] <- "continuous"
+  table
+}

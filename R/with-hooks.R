@@ -17,9 +17,11 @@ register_methods <- function(package, methods) {
 }
 
 .onLoad <- function(libname, pkgname) {
+  register_methods("broom.helpers", list(model_identify_variables = model_identify_variables.crq_fit))
+  register_methods("insight", list(ellipsis_info = ellipsis_info.crq_fit))
   register_methods("ggeffects", list(get_predictions = get_predictions.crq_fit))
   register_methods("gtsummary", list(tbl_regression = tbl_regression.crq_fit))
-  register_methods("modelsummary", list(glance_custom = glance_custom.crq_fit))
+  register_methods("modelsummary", list(glance_custom = glance_custom.crq_fit, get_vcov = vcov_for_modelsummary))
   register_methods("marginaleffects", list(
     get_coef = get_coef.crq_fit, set_coef = set_coef.crq_fit, get_predict = get_predict.crq_fit,
     get_vcov = vcov_for_marginaleffects, sanitize_model_specific = sanitize_model_specific.crq_fit

@@ -12,3 +12,22 @@ test_that("quantiles get a heading each, and univariable tables work", {
   table <- gtsummary::tbl_uvregression(data, y = "y", method = crq_fit, include = "x", method.args = list(left = 0))
   expect_values(table$table_body$estimate, coef(crq_fit(y ~ x, data = data, left = 0))[2])
 })
+
+instrumented <- crq_fit(y ~ d + g, 0.6, endogenous_data(), left = 0, instruments = d ~ instrument)
+instrumented <- withr::with_seed(1, crq_boot(instrumented, R = 40))
+
+test_that("the controls are rows of the table", {
+  body <- gtsummary::tbl_regression(instrumented)$table_body
+  expect_identical(tail(body$label, 3), c("(control)", "(control scaled)", "(control residual)"), ignore_attr = TRUE)
+  expect_values(na.omit(body$estimate), coef(instrumented)[-1])
+})
+
+test_that("global p-values are those of anova()", {
+  skip_if_not_installed("car")
+  skip_if(!nzchar(system.file(package = "cardx")), "gtsummary needs cardx for this")
+  for (fit in list(update(one, cluster = ~firm), instrumented)) {
+    body <- gtsummary::add_global_p(gtsummary::tbl_regression(fit))$table_body
+    expect_values(body$p.value[body$label == "g"], anova(fit, update(fit, . ~ . - g, data = fit$data))$p.value)
+  }
+  expect_values(tail(body$p.value, 3), tail(coef(summary(instrumented))[, 4], 3))
+})

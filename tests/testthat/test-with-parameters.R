@@ -14,3 +14,11 @@ test_that("model_parameters() gives the summary, with a block per quantile", {
   expect_values(parameters::p_value(one, vcov = handed_back)$p, coef(summary(one, cluster = ~firm))[, 4])
   expect_values(parameters::standard_error(one)$SE, errors_of(one))
 })
+
+test_that("compare_parameters() takes the tables of fits", {
+  large <- crq_fit(y ~ x + z, 0.6, example_data(), left = 0)
+  fits <- list(small = update(large, . ~ x), large = large)
+  table <- parameters::compare_parameters(lapply(fits, parameters::model_parameters))
+  expect_values(table$Coefficient.small, c(coef(fits$small), NA))
+  expect_values(cbind(table$CI_low.large, table$CI_high.large), confint(large))
+})
