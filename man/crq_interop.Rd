@@ -13,9 +13,17 @@ and \code{\link[=crq_select]{crq_select()}} takes one out. For broom and mice, s
 
 \describe{
 \item{modelsummary}{\code{vcov = ~ id} gives \code{vcov(fit, cluster = ~ id)}. Several quantiles get a row each, or a
-column each with \code{shape = term ~ model + tau}.}
-\item{texreg, gtsummary, broom.helpers, parameters}{give a column or a block of rows to each quantile.}
-\item{performance}{\code{r2()} is Koenker and Machado's R1; see \code{\link[=logLik.crq_fit]{logLik.crq_fit()}}.}
+column each with \code{shape = term ~ model + tau}. \code{"iid"}, \code{"classical"} and \code{"constant"} give \code{se = "iid"}, and
+\code{"bootstrap"} gives \code{se = "boot"}, with any \code{R} or \code{cluster}. \code{"HC0"}, \code{"HC1"} (or \code{"stata"}) and the HAC
+estimators come from sandwich. The others stop, among them \code{"robust"}, which modelsummary turns into \code{"HC3"};
+the default is robust already. modelsummary hides an \code{"iid"} that has another label and is held in a variable,
+which then gives the default: write \code{function(fit) vcov(fit, "iid")} there.}
+\item{texreg, gtsummary, broom.helpers, parameters}{give a column or a block of rows to each quantile.
+\code{add_global_p()} takes one quantile. \code{compare_parameters()} knows only a fixed list of models, so give it their
+tables: \code{compare_parameters(lapply(fits, model_parameters))}.}
+\item{performance}{\code{r2()} is Koenker and Machado's R1; see \code{\link[=logLik.crq_fit]{logLik.crq_fit()}}. \code{compare_performance()} takes fits
+of one quantile as separate arguments, the first of which must be such a fit. Its weights only rank the fits, and
+are not probabilities.}
 }
 }
 
@@ -28,11 +36,19 @@ standard errors.
 one with \verb{tau = }. Otherwise emmeans averages over them, with a warning.}
 \item{marginaleffects}{keeps quantiles apart as groups, and takes \code{vcov = ~ id} or a matrix. It heads the default
 "response" although it is latent; only a \code{type = "response"} that you write yourself clamps to the limits. It
-uses normal critical values unless you give \code{df}.}
+uses normal critical values unless you give \code{df}. With fixed effects, only latent differences and slopes have
+standard errors; ratios, elasticities and the response scale depend on the effects, and come without. Where a
+\code{Surv()} fit has lost a group, averages leave out its rows, with a warning.}
 \item{ggeffects, effects}{\code{ggpredict()} and \code{ggemmeans()} take \verb{tau = }. effects takes one quantile.}
 \item{ggplot2}{\code{geom_smooth(method = crq_fit, method.args = list(tau = 0.5, right = 7))} draws one quantile,
 clamped to its limits, with its band.}
 }
+
+With instruments, marginaleffects gives the rows of the fit their own controls, also in a counterfactual grid. Its
+averages are then those of \code{\link[=fitted]{fitted()}} and \code{\link[=crq_effects]{crq_effects()}}; for a weighted fit, give \code{wts}. Any other \code{newdata} or
+grid, even the original data, gets the weighted means of the controls, in emmeans and ggeffects too. On the latent
+scale that is the same as averaging over the rows' controls, and on the response scale it is not. \code{\link[=predict]{predict()}} differs
+from these: it sets the control of new rows to zero.
 }
 
 \section{Tests and covariances}{
@@ -40,6 +56,10 @@ clamped to its limits, with its band.}
 The p-values and intervals of lmtest, car and emmeans are those of \code{summary()}, even under a heading such as
 \verb{Pr(>Chisq)}. A covariance matrix that you pass in does not say where it came from, so it gets the residual degrees
 of freedom.
+
+A quantile regression has no true likelihood, so \code{lmtest::lrtest()}, the \verb{test_*()} functions of performance and
+Bayes factors stop. Use \link[=crq_tests]{anova()}, \code{lmtest::waldtest()} or \link[=drop1.crq_fit]{drop1()}, which give
+Wald tests.
 \describe{
 \item{\code{lmtest::coeftest()}, \code{lmtest::coefci()}, \code{car::linearHypothesis()}, \code{multcomp::glht()}}{work on the
 coefficients of all quantiles, named as in \code{\link[=vcov]{vcov()}}, so a hypothesis can span quantiles.}
