@@ -20,7 +20,7 @@ crq_control(
   simplex_tolerance = 1e-06,
   simplex_iterations = 500,
   grid = 1:99/100,
-  control_stage = "quantile"
+  control_stage = "scaled"
 )
 }
 \arguments{
@@ -66,7 +66,7 @@ stops. The tolerance is relative to the box and to the objective.}
 
 \item{grid}{Numeric vector: the quantiles through which the estimators for \link[=crq_survival]{random censoring} step.}
 
-\item{control_stage}{A string, \code{"quantile"} or \code{"ols"}: the first stage of a model with
+\item{control_stage}{A string, \code{"scaled"}, \code{"quantile"} or \code{"ols"}: the first stage of a model with
 \link[=crq_instruments]{instruments}.}
 }
 \value{

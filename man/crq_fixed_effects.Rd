@@ -38,6 +38,10 @@ Each effect is estimated from the rows of its level, and its error biases the sl
 more levels do not cure this; only more rows per level do. A fit warns when there are fewer than 12 informative
 rows per effect, as in a short panel with an effect for each person. \code{vignette("evidence")} measures the bias,
 which was much smaller there with \code{method = "threestep"}.
+
+With \code{T} rows per level, all quantiles below \code{1 / T} give the same slopes, as do all above \code{1 - 1 / T}, and there is a
+warning. The rows of a person or firm usually depend on each other even beside their effect. Then standard errors
+need \code{cluster}, and \code{summary()} says so where clusters would raise a variance by a fifth and by more than chance.
 }
 
 \section{Special levels}{

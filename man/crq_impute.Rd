@@ -11,6 +11,7 @@ crq_impute(
   m = 10,
   tail = "normal",
   ...,
+  bounds = c(-Inf, Inf),
   cluster = NULL,
   cl = NULL,
   progress = interactive() && !isTRUE(getOption("knitr.in.progress"))
@@ -28,6 +29,9 @@ crq_impute(
 \item{tail}{A string: \code{"normal"}, or \code{"logistic"} for a heavier tail.}
 
 \item{...}{For \code{crq_impute()} and \code{with()}, must be empty. For \code{plot()}, arguments of \code{\link[=plot.default]{plot.default()}}, and \code{col}.}
+
+\item{bounds}{Two numbers on the scale of the response: the least and the greatest value that can occur, such as
+\code{c(0, Inf)}. Values are drawn from the part of the tail between them.}
 
 \item{cluster}{A formula such as \code{~ firm}, or a vector: rows that share their random weight. By default the clusters
 of the bootstrap or else of the fit, which \code{FALSE} turns off.}
@@ -74,6 +78,18 @@ The model should hold every variable that the later analysis uses. A level of fi
 gets values that are a guess, with a warning. Try \code{tail = "logistic"} to see how much a result owes to the tail.
 \code{vignette("evidence")} compares the imputations with true wages and with Tobit.
 }
+\section{Warnings}{
+
+Three kinds of data give a poor tail, and each has a warning.
+\itemize{
+\item One value holds over half of the responses just inside the limit, as 40 does in weekly hours. The tail is then far
+too short.
+\item Logs exceed their limit by more than 0.5 on average. Means on the original scale can then be several times too
+large, unless \code{bounds} caps them. This is noticed only if the formula itself takes the log.
+\item There are under 12 rows per fixed effect, which makes the tail too short.
+}
+}
+
 \examples{
 fit <- crq_fit(log(wage) ~ education + experience + I(experience^2) + parttime,
   data = cps1988, right = log(1500)

@@ -10,31 +10,48 @@ control-function estimator of Chernozhukov, Fernandez-Val and Kowalski (2015), w
 }
 \details{
 A first stage regresses \code{d} on the instruments and on every term of the formula that does not involve \code{d}. It gives
-each row a \emph{control variable}, which measures how high its \code{d} is for its instruments. The second stage is the
-censored quantile regression with that variable added, as the coefficient \code{(control)}.
-
-By default the first stage fits the 50 quantiles \code{1:50 / 51}, and the control is the normal score of the row's rank
-among them. With \code{crq_control(control_stage = "ols")} it is the least-squares residual, which is right only if the
-instruments shift \code{d} without changing its spread. Unlike cqiv, this drops no row for an extreme rank, and the second
-stage is Powell's estimator unless you give \code{method = "threestep"}.
+each row \emph{control variables}, which measure how high its \code{d} is for its instruments. The second stage is the censored
+quantile regression with those added. Unlike cqiv, this drops no row for an extreme rank, and the second stage is
+Powell's estimator unless you give \code{method = "threestep"}.
 }
+\section{First stages}{
+
+Choose one with \code{crq_control(control_stage = )}.
+\describe{
+\item{\code{"scaled"}}{The default. Least squares gives each row a residual \code{r}. Least squares of \verb{|r|} on the same
+columns gives its spread, which is raised to at least a fifth of the mean \verb{|r|}, and \code{u} is \code{r} over that spread.
+The outcome's error may follow the rank of \code{u}, \code{u} itself, or \code{r}, so there are three controls. \code{(control)} is
+the normal score of the rank. \verb{(control scaled)} is what a line in that score leaves of \code{u}, and
+\verb{(control residual)} what both leave of \code{r}; one that would be zero is left out. This is a location-scale case of
+the paper's model, and the use of all three controls is ours. It can double the spread of the estimate.}
+\item{\code{"quantile"}}{The normal score of the row's rank among the 50 quantile regressions \code{1:50 / 51}. It is biased
+if the outcome's error follows a skewed or heteroskedastic \code{r}, and with faint instruments.}
+\item{\code{"ols"}}{\code{r} alone.}
+}
+}
+
 \section{Reading the results}{
 
 \itemize{
-\item \code{summary()} gives the test of exogeneity, which is that \code{(control)} is zero. If it is, the instruments were not
-needed.
+\item \code{summary()} gives the test of exogeneity, which is that all controls have the coefficient zero. If they do, the
+instruments were not needed.
 \item The first-stage F statistic comes from least squares, and allows for heteroskedasticity and for the same clusters
-as the standard errors. Below 10 the instruments are weak, and there is a warning.
+as the standard errors. A row or cluster that nearly determines a coefficient of the instruments adds its variance
+without them, so that rare levels cannot inflate it. Below 10 the instruments are weak, and there is a warning.
 \item Standard errors come from a bootstrap that redoes both stages. By default every function uses the same 200
 replicates. To draw them only once, or to draw more, use \code{\link[=crq_boot]{crq_boot()}}.
-\item \code{\link[=fitted]{fitted()}} and \code{\link[=crq_effects]{crq_effects()}} keep each row's own control, so an effect is the causal one. For new data,
-\code{\link[=predict]{predict()}} and other packages set the control to zero, its middle, unless they have a column named
-\code{(control)}. The control of each row of the fit is in \verb{$first_stage$control}.
+\item \code{\link[=fitted]{fitted()}} and \code{\link[=crq_effects]{crq_effects()}} keep each row's own controls, so an effect is the causal one. marginaleffects and
+emmeans average over those. The normal score of each row of the fit is in \verb{$first_stage$control}.
+\item For new data, \code{\link[=predict]{predict()}} reads the normal score from a column named \code{(control)}, or else sets it to zero, its
+middle. The other controls follow from it, at the row's own spread if the data have the instruments, and else at the
+mean spread.
 }
 
 There can be one endogenous regressor, which may enter through several terms, such as a square or an interaction. It
-must have at least ten distinct values. Write its squares and interactions in the formula, since a column computed
-beforehand counts as exogenous. Write any fixed effects as factors.
+must have at least four distinct values. An ordered one, such as years of schooling, is treated as continuous, with a
+message: in \code{vignette("evidence")} that leaves a bias of up to a tenth of the slope. Write its squares and
+interactions in the formula, since a column computed beforehand counts as exogenous. Write any fixed effects as
+factors.
 }
 
 \examples{

@@ -17,10 +17,13 @@ Both estimators start at the uncensored end of the distribution and step through
 \item{\code{"portnoy"}}{The default (Portnoy 2003). Once the fitted quantile has passed a censored row, part of that
 row's weight moves to the far end, as in the Kaplan-Meier estimator. The row counts as passed in the middle of
 the step. Without censoring this is ordinary quantile regression. With a single factor it gives each group's
-Kaplan-Meier quantiles, except that very near a jump of that curve the grid can put it on the other side.}
+Kaplan-Meier quantiles, to within two events or a small error in probability; see \code{vignette("evidence")}.}
 \item{\code{"penghuang"}}{Peng and Huang (2008), which generalises the Nelson-Aalen estimator. The two usually agree
 closely.}
 }
+A step is halved, again and again, while it passes so large a share of some group's rows still at risk that it would
+be inaccurate. That is our addition, and matters where events are rare.
+
 \code{tau} defaults to 0.2, 0.4, 0.6 and 0.8. The fit keeps all steps in \verb{$process}, and \code{coef()}, \code{summary()},
 \code{predict()} and \code{plot()} reach any quantile through \code{taus}. One that is not on the grid takes one further step from
 the grid point before it, so no estimate depends on which others were asked for.
@@ -31,7 +34,15 @@ Under heavy censoring the far quantiles are unknown. \verb{$support} gives for e
 it, and the share of rows that are \code{extrapolated}: their fitted quantile lies beyond every observed response, which
 that of the rows \code{within} does not. Those take the place of informative rows in \code{glance()}. A prediction beyond
 the observed responses is extrapolation at any quantile. A quantile is flagged, with a warning, when that share is
-over a half. The process ends, and all further estimates are \code{NA}, at the first step that has no solution. Portnoy's
+over a half. Each level of a factor, or of a regressor with two values, is judged too: there is a warning if most of
+its rows are fitted beyond its own last event. A printed fit says up to which quantile neither happens.
+
+When a group runs out of events, its rows are set aside and the steps go on, which is also our addition. Coefficients
+that the other rows do not determine are then \code{NA}, as are predictions for that group. If it is the baseline, that
+takes the intercept and all of the factor's coefficients, but \code{\link[=predict]{predict()}} and emmeans still work for the other
+groups. \verb{$support} counts only those.
+
+The process ends, and all further estimates are \code{NA}, at a step that has no solution for any other reason. Portnoy's
 also ends at a flagged quantile with no more distinct events beyond it than there are coefficients.
 }
 
@@ -39,7 +50,7 @@ also ends at a flagged quantile with no more distinct events beyond it than ther
 
 They come from a bootstrap with exponential weights. By default every function uses the same 200 replicates,
 so results repeat and agree without \code{\link[=set.seed]{set.seed()}}. To draw them only once, or to draw more, use \code{\link[=crq_boot]{crq_boot()}}.
-Replicates that end before a quantile are counted and left out there.
+Replicates that end before a quantile, or lose a group before it, are counted and left out there.
 }
 
 \examples{
