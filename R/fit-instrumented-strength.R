@@ -29,9 +29,9 @@ first_stage_strength <- function(first, clusters, fit) {
   list(statistic = sum(scores^2) / sum(tested), df = sum(tested))
 }
 
-# For each row: its `influence` on the instruments' `slopes`, and the same if those were zero. A row of `effects` is what
-# a unit of response and of weight adds to the slopes, and `gram` is the cross-product of the instruments with the other
-# columns partialled out.
+# For each row: its `influence` on the instruments' `slopes`, and the same if those were zero. A row of `effects` is
+# what a unit of response and of weight adds to the slopes, and `gram` is the cross-product of the instruments with the
+# other columns partialled out.
 instrument_influence <- function(effects, weights, residuals, gram, slopes) {
   centred <- effects %*% gram
   list(influence = weights * residuals * effects, null = weights * c(residuals + centred %*% slopes) * effects,

@@ -34,8 +34,8 @@
 #' - [fitted()] and [crq_effects()] keep each row's own controls, so an effect is the causal one. marginaleffects and
 #'   emmeans average over those. The normal score of each row of the fit is in `$first_stage$control`.
 #' - For new data, [predict()] reads the normal score from a column named `(control)`, or else sets it to zero, its
-#'   middle. The other controls follow from it, at the row's own spread if the data have the instruments, and else at the
-#'   mean spread.
+#'   middle. The other controls follow from it, at the row's own spread if the data have the instruments, and else at
+#'   the mean spread.
 #'
 #' There can be one endogenous regressor, which may enter through several terms, such as a square or an interaction. It
 #' must have at least four distinct values. An ordered one, such as years of schooling, is treated as continuous, with a

@@ -40,8 +40,9 @@ warn_about_heavy_tail <- function(fit, excess) {
     base <- response[[3]]
   }
   if (isTRUE(excess * log(base) > 0.5)) {
-    warn("tail", "The imputed tail of ", code(response_label(fit)), " is heavy: on the original scale, a typical value ",
-         "is ", format(base^excess, digits = 2), " times its limit. Means and totals on that scale can then be far too ",
-         "large, and hang on a few draws. Give the largest plausible value as `bounds`, on the scale of the response.")
+    warn("tail", "The imputed tail of ", code(response_label(fit)), " is heavy: on the original scale, a typical ",
+         "value is ", format(base^excess, digits = 2), " times its limit. Means and totals on that scale can then be ",
+         "far too large, and hang on a few draws. Give the largest plausible value as `bounds`, on the scale of the ",
+         "response.")
   }
 }

@@ -39,7 +39,10 @@ warn_about_ties <- function(fit) {
     }
     off <- which(!on_plane)
     heap <- largest_heap(fit$y[open[off]], sizes[off], max(50, 0.05 * fit$informative[j]))
-    if (heap$share <= 0.5) NA_character_ else paste0("most rows near the fit have the response ", number(heap$value), ".")
+    if (heap$share <= 0.5) {
+      return(NA_character_)
+    }
+    paste0("most rows near the fit have the response ", number(heap$value), ".")
   }
   causes <- vapply(seq_along(fit$tau), one, "")
   tied <- which(!is.na(causes))

@@ -1,7 +1,7 @@
 # The `instruments` argument: from a formula to the endogenous regressor and the excluded instruments.
 
-# A regressor needs the `fewest` distinct values, and is coarse with under `fine` of them or a `heap` of its rows at one.
-# Up to `ordered` values it is then a scale such as years of schooling; see bench/studies/instruments.R.
+# A regressor needs the `fewest` distinct values, and is coarse with under `fine` of them or a `heap` of its rows at
+# one. Up to `ordered` values it is then a scale such as years of schooling; see bench/studies/instruments.R.
 endogenous_values <- list(fewest = 4, fine = 10, ordered = 25, heap = 0.3)
 
 refuse_fixest_instruments <- function(formula) {

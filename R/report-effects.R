@@ -53,7 +53,8 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   structure(
     cbind(table, conf.low = table$estimate - margin, conf.high = table$estimate + margin),
     class = c("crq_effects", "data.frame"), variable = variable, scale = scale, label = inference$label,
-    averaged = setdiff(covariates, c("(control)", "(spread)", names(grid), if (length(variable) == 1) variable[contrasted])),
+    averaged = setdiff(covariates, c("(control)", "(spread)", names(grid),
+                                     if (length(variable) == 1) variable[contrasted])),
     weak = object$tau[is_poorly_supported(object)], note = kind_of(object)$effects_note
   )
 }

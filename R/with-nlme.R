@@ -19,7 +19,7 @@
 #' rows per effect, as in a short panel with an effect for each person. `vignette("evidence")` measures the bias,
 #' which was much smaller there with `method = "threestep"`.
 #'
-#' With `T` rows per level, all quantiles below `1 / T` give the same slopes, as do all above `1 - 1 / T`, and there is a
+#' With `T` rows per level, all quantiles below `1 / T` give the same slopes, as do all above `1 - 1 / T`, with a
 #' warning. The rows of a person or firm usually depend on each other even beside their effect. Then standard errors
 #' need `cluster`, and `summary()` says so where clusters would raise a variance by a fifth and by more than chance.
 #'

@@ -45,8 +45,8 @@ cell <- function(number, variable, spread, follows, strength) {
     c(coef(fit)[["d"]], prod(confint(fit, "d", R = 50) - 1) <= 0)
   })
   former <- simulate(samples(200) / 20, function() coef(fit_sample(draw(), "quantile"))[["d"]])
-  figures <- c(bias = mean(run[, 1]) - 1, sd = sd(run[, 1]), coverage = mean(run[, 2]), quantile_bias = mean(former) - 1)
-  as.list(round(figures, 3))
+  as.list(round(c(bias = mean(run[, 1]) - 1, sd = sd(run[, 1]), coverage = mean(run[, 2]),
+                  quantile_bias = mean(former) - 1), 3))
 }
 
 # Each design meets each variable once: two of them with a strong instrument, and two with a faint one.

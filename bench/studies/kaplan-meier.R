@@ -29,13 +29,15 @@ compare <- function(data, method) {
     ends <- lapply(list(ours, theirs), function(q) ifelse(is.na(q), last, q))
     apart <- abs(events(ends[[1]]) + is.na(ours) - events(ends[[2]]) - is.na(theirs))
     gap <- pmax(0, share(ends[[1]] - 1e-9) - tau, tau - share(ends[[1]] + 1e-9))
-    cbind(known = !is.na(theirs), missed = apart > 2 & gap > pmin(0.005, tau / 20), one_na = is.na(ours) != is.na(theirs))
+    cbind(known = !is.na(theirs), missed = apart > 2 & gap > pmin(0.005, tau / 20),
+          one_na = is.na(ours) != is.na(theirs))
   }
   colSums(do.call(rbind, Map(one, split(data, data$group), split(ours, row(ours)))))
 }
 
 cell <- function(method, n, rate, censoring) {
-  as.list(colSums(simulate(samples(if (n > 1e4) 10 else 50), function() compare(duration_sample(n, rate, censoring), method))))
+  one <- function() compare(duration_sample(n, rate, censoring), method)
+  as.list(colSums(simulate(samples(if (n > 1e4) 10 else 50), one)))
 }
 
 report(over(grid(method = c("portnoy", "penghuang"), n = c(500, 5000, 50000), rate = c(0.01, 0.05, 0.3, 0.9),

@@ -35,7 +35,8 @@ test_that("a new row gets the residual of its rank, at its own spread or else at
   new <- data.frame(d = 1:3, x = 0.4, z = c(0.1, 0.5, 0.9), g = "b", `(control)` = ranked$score, check.names = FALSE)
   expected <- function(spread) predict(plain, cbind(new, ranked, raw = ranked$scaled * spread), "latent")
   expect_values(predict(fit, new, "latent"), expected(by_hand$spread(new)), tolerance = 1e-7)
-  expect_values(predict(fit, new[-3], "latent"), expected(weighted.mean(by_hand$spread(used), used$w)), tolerance = 1e-7)
+  expect_values(predict(fit, new[-3], "latent"), expected(weighted.mean(by_hand$spread(used), used$w)),
+                tolerance = 1e-7)
   given <- cbind(new, `(control scaled)` = 2, `(control residual)` = 3)
   expect_values(predict(fit, given, "latent"), cbind(1, new$d, 0.4, ranked$score, 2, 3) %*% coef(fit))
 })

@@ -55,7 +55,8 @@ test_that("groups without any event leave the fit of the others, on either side 
   for (method in c("portnoy", "penghuang")) {
     fit <- function(formula, tau, data) quietly(crq_fit(formula, tau, data, method = method))
     expected <- predict(fit(Surv(time, status) ~ factor(extent) * age, 0.2, others), others)
-    expect_values(predict(fit(Surv(time, status) ~ factor(extent) * age, 0.2, deaths), others), expected, tolerance = 0.01)
+    expect_values(predict(fit(Surv(time, status) ~ factor(extent) * age, 0.2, deaths), others), expected,
+                  tolerance = 0.01)
     mirrored <- fit(Surv(-time, status, type = "left") ~ factor(extent) * age, 0.8, deaths)
     expect_values(-predict(mirrored, others), expected, tolerance = 0.01)
     expect_true(all(is.na(fitted(mirrored)[deaths$extent == 4])))

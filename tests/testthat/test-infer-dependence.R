@@ -39,8 +39,8 @@ test_that("a summary notes dependence within levels, until clusters allow for it
 })
 
 test_that("independent rows seldom get that note", {
-  noted <- sapply(1:30, function(seed) !is.na(summary(panel_fit(panel_data(seed, c(3, 8, 60)[seed %% 3 + 1])))$dependence))
-  expect_lte(sum(noted), 1)
+  notes <- sapply(1:30, function(seed) summary(panel_fit(panel_data(seed, c(3, 8, 60)[seed %% 3 + 1])))$dependence)
+  expect_lte(sum(!is.na(notes)), 1)
 })
 
 test_that("quantiles below one over the rows of a level are all one fit, and a warning", {
