@@ -7,7 +7,7 @@ plot_survival <- function(object, newdata, taus, graphical) {
   curves <- stats::predict(object, newdata, "stepfun", rearrange = TRUE, taus = taus)
   curves <- if (is.function(curves)) list(curves) else curves
   names(curves) <- curve_names(as.data.frame(newdata))
-  tau <- stats::knots(curves[[1]])
+  tau <- sort(unique(unlist(lapply(curves, stats::knots))))
   values <- vapply(curves, function(curve) curve(tau), tau)
   if (!any(is.finite(values))) {
     abort("argument", "No row of `newdata` has a curve. Fill in its missing values.")

@@ -103,7 +103,10 @@ plot.summary.crq_fit <- function(x, ...) {
 plot_paths <- function(table, level, uniform, graphical, dashed = "censoring ignored") {
   key <- path_key(graphical, band_label(level, uniform), if (!is.null(table$naive)) dashed, any(table$weak))
   panels <- split(table, factor(table$term, unique(table$term)))
-  draw_panels(stats::setNames(panels, relabel(names(panels), graphical$labels)), key, graphical)
+  # Terms that end early, as those of a lost group do, keep the axis of the others.
+  shared <- if (diff(range(table$tau)) > 0) list(xlim = range(table$tau)) else list()
+  draw_panels(stats::setNames(panels, relabel(names(panels), graphical$labels)), key,
+              utils::modifyList(shared, graphical))
   invisible(table)
 }
 

@@ -85,3 +85,11 @@ test_that("the printed range ends before any group is extrapolated", {
   expect_caution(update(fit, tau = end + 0.01), "extrapolated", "`male` = 0")
   expect_match(printed, "Further estimates, up to 0.[89]")
 })
+
+test_that("a lost group ends its own survival curve, and not the others", {
+  fit <- quietly(crq_fit(Surv(time, status) ~ factor(extent), 0.1, deaths))
+  withr::local_pdf(NULL)
+  drawn <- stats::na.omit(plot(fit, "survival", newdata = data.frame(extent = c(1, 4))))
+  ends <- summary(survival::survfit(survival::Surv(time, status) ~ extent, deaths), times = 1e4, extend = TRUE)$surv
+  expect_values(tapply(drawn$survival, drawn$row, min), ends[c(1, 4)], tolerance = 0.011)
+})
