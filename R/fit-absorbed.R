@@ -143,8 +143,8 @@ warn_about_extremes <- function(fit) {
   if (length(extreme) > 0) {
     warn("extreme", "At ", at_tau(fit$tau[extreme]), " the quantile is too extreme for levels of ", code(names(main)),
          " with ", size, " rows. Such a level is fitted at its lowest row for every quantile below 1/", size,
-         ", and at its highest above ", size - 1, "/", size, ", so those give the same slopes. Use quantiles between ",
-         "them, or coarser groups.")
+         ", and at its highest above ", size - 1, "/", size, ", so those give much the same slopes. Use quantiles ",
+         "between them, or coarser groups.")
   }
 }
 

@@ -8,23 +8,21 @@ coefficient_matrix <- function(object) {
 }
 
 # The same for predictions. Where the `details` of a quantile hold one `solution` of many, that replaces its NAs. The
-# attribute "open" then has the directions along which a row of the design must be constant for it to hold.
+# attribute "open" then has a direction in which it may move, by column: a mixture of all, in weights so irregular that
+# a row which any of them moves is moved by this one.
 with_solutions <- function(coefficients, details) {
-  open <- lapply(details, `[[`, "open")
-  for (j in which(lengths(open) > 0)) {
+  lost <- which(lengths(lapply(details, `[[`, "open")) > 0)
+  open <- if (length(lost) > 0) matrix(0, nrow(coefficients), ncol(coefficients))
+  for (j in lost) {
     unknown <- is.na(coefficients[, j])
     coefficients[unknown, j] <- details[[j]]$solution[unknown]
+    open[, j] <- details[[j]]$open %*% (2 + sin(seq_len(ncol(details[[j]]$open))))
   }
-  structure(coefficients, open = if (any(lengths(open) > 0)) open)
+  structure(coefficients, open = open)
 }
 
 solved_coefficients <- function(object) {
   with_solutions(coefficient_matrix(object), object$details)
-}
-
-# Whether each row of `x` changes along any of the `open` directions.
-is_moved <- function(x, open) {
-  rowSums(abs(x %*% open) > 1e-7 * abs(x) %*% abs(open)) > 0
 }
 
 # The names of the coefficients of all quantiles in turn. They hold no space or

@@ -48,9 +48,9 @@ latent_quantiles <- function(x, coefficients, offset = NULL, threads = 1) {
     latent <- x %*% known
   }
   latent[, colSums(!is.na(coefficients)) == 0] <- NA
-  open <- attr(coefficients, "open")
-  for (j in which(lengths(open) > 0)) {
-    latent[which(is_moved(as.matrix(x), open[[j]])), j] <- NA
+  if (!is.null(attr(coefficients, "open"))) {
+    x <- as.matrix(x)
+    latent[which(abs(x %*% attr(coefficients, "open")) > 1e-7 * abs(x) %*% abs(attr(coefficients, "open")))] <- NA
   }
   if (is.null(offset)) latent else latent + offset
 }

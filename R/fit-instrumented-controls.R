@@ -21,7 +21,8 @@ mix_controls <- function(first, control, scaled, spread) {
     return(cbind(`(control)` = control))
   }
   mixing <- matrix(first$mixing, 4, dimnames = list(NULL, control_names))
-  cbind(1, control, scaled, scaled * pmax(spread, first$floor)) %*% mixing[, colSums(mixing != 0) > 0, drop = FALSE]
+  errors <- cbind(rep(1, length(control)), control, scaled, scaled * pmax(spread, first$floor))
+  errors %*% mixing[, colSums(mixing != 0) > 0, drop = FALSE]
 }
 
 new_controls <- function(object, x, newdata) {
@@ -42,23 +43,35 @@ new_controls <- function(object, x, newdata) {
   mix_controls(first, column("(control)"), scaled, spread)
 }
 
-# The first stage's spread at `newdata` with the columns `x`. Without the instruments, that is its mean.
+# The first stage's spread at `newdata` with the columns `x`. Where that does not give the instruments, its mean.
 new_spread <- function(object, x, newdata) {
   first <- object$first_stage
-  formula <- stats::as.formula(object$instruments[-2], environment(object$terms))
-  if (!all(names(stored_variables(object, all.vars(formula))) %in% names(newdata))) {
-    return(weighted_sums(averaging_weights(object), pmax(first$spread, first$floor)))
+  spread <- tryCatch(suppressWarnings(spread_by_instruments(object, x, newdata)), cqrrs_error = function(error) NULL)
+  spread <- if (length(spread) == nrow(x)) spread else rep(NA_real_, nrow(x))
+  replace(spread, !is.finite(spread), weighted_sums(averaging_weights(object), pmax(first$spread, first$floor)))
+}
+
+# NULL if `newdata` lacks an instrument, or if one depends on the whole sample.
+spread_by_instruments <- function(object, x, newdata) {
+  formula <- stats::as.formula(object$instruments, environment(object$terms))
+  variables <- stored_variables(object, all.vars(formula[[3]]))
+  if (nrow(x) == 0 || !all(names(variables) %in% names(newdata)) || "$" %in% all.names(formula)) {
+    return(NULL)
   }
   frame <- evaluate_frame(stats::terms(formula), object$data)
   terms <- attr(frame, "terms")
   used <- used_rows(object)
   frame <- prepare_regressors(structure(frame[original_rows(object)[used], , drop = FALSE], terms = terms))
   own <- stats::model.matrix(terms, frame)
-  new <- new_frame(add_fields(object, terms = terms, model = frame), newdata)
-  new <- stats::model.matrix(terms, new, attr(own, "contrasts"))
+  evaluate <- function(data) new_frame(add_fields(object, terms = terms, model = frame), data)
+  probes <- list(seq_len(min(10, nrow(frame))))
+  if (length(whole_sample_terms(evaluate, lapply(variables, rows_of, used), frame[-1], probes)) > 0) {
+    return(NULL)
+  }
+  new <- stats::model.matrix(stats::delete.response(terms), evaluate(newdata), attr(own, "contrasts"))
   # The spread is linear in the first stage's design, so least squares recovers its coefficients exactly.
   design <- cbind(included_columns(object, given_columns(object))[used, , drop = FALSE], own)
-  slopes <- stats::lm.fit(design, first$spread[used])$coefficients
+  slopes <- stats::lm.fit(design, object$first_stage$spread[used])$coefficients
   c(cbind(included_columns(object, x), new) %*% replace(slopes, is.na(slopes), 0))
 }
 

@@ -77,6 +77,8 @@ with_own_stage <- function(object, call) {
   if (object$control$control_stage != "scaled" && is_call_to(control, "crq_control")) {
     control$control_stage <- object$control$control_stage
     call$control <- control
+  } else if (object$format_version < 3) {
+    call$control <- bquote(replace(.(control), "control_stage", .(object$control$control_stage)))
   }
   call
 }
@@ -93,6 +95,29 @@ describe_first_stage <- function(object) {
 warn_about_instruments <- function(fit) {
   warn_about_fit(fit)
   warn_if_weak(fit)
+  if (!is.null(fit$first_stage[["scaled"]])) {
+    warn_if_curved(fit)
+  }
+}
+
+# Where the scaled first stage fits, the control is unrelated to its fitted mean. A cubic in that mean must not explain
+# more of the control than chance does, and nearly as much as the instruments explain of the regressor.
+warn_if_curved <- function(fit) {
+  first <- fit$first_stage
+  used <- used_rows(fit)
+  weights <- averaging_weights(fit)[used]
+  mean <- c(scale((fit$model[["(endogenous)"]] - first$scaled * pmax(first$spread, first$floor))[used]))
+  control <- first$control[used] - sum(weights * first$control[used])
+  cubic <- stats::lm.wfit(outer(replace(mean, is.nan(mean), 0), 0:3, `^`), control, weights)
+  explained <- sum(weights * cubic$fitted.values^2) / sum(weights * control^2)
+  rows <- 1 / sum(weights^2)
+  instruments <- 1 / (1 + rows / (first$statistic * first$df))
+  if (isTRUE(explained > max(stats::qchisq(0.999, 3) / rows, 2 / 3 * instruments))) {
+    endogenous <- deparse1(fit$instruments[[2]])
+    warn("curved", "The first stage is not linear: the control still depends on the fitted mean of ", code(endogenous),
+         ", which can bias the estimates. Add squares to `instruments`, or for a positive and skewed regressor put ",
+         "log(", endogenous, ") on its left.")
+  }
 }
 
 warn_if_weak <- function(fit) {

@@ -17,7 +17,9 @@
 #'     The outcome's error may follow the rank of `u`, `u` itself, or `r`, so there are three controls. `(control)` is
 #'     the normal score of the rank. `(control scaled)` is what a line in that score leaves of `u`, and
 #'     `(control residual)` what both leave of `r`; one that would be zero is left out. This is a location-scale case of
-#'     the paper's model, and the use of all three controls is ours. It can double the spread of the estimate.}
+#'     the paper's model, and the use of all three controls is ours. It can double the spread of the estimate.
+#'     It assumes that the mean and spread are linear, and warns if the control still depends on the fitted mean. For an
+#'     income, `instruments = log(d) ~ z` is often better, and the formula may keep `d` itself.}
 #'   \item{`"quantile"`}{The normal score of the row's rank among the 50 quantile regressions `1:50 / 51`. It is biased
 #'     if the outcome's error follows a skewed or heteroskedastic `r`, and with faint instruments.}
 #'   \item{`"ols"`}{`r` alone.}

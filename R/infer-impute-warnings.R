@@ -1,11 +1,11 @@
 # The kinds of data on which an imputed tail is known to go wrong; see bench/studies/imputation.R.
 
 # `excess` holds how far the values that were imputed above a limit lie beyond it.
-warn_about_tail <- function(fit, excess, bounds) {
+warn_about_tail <- function(fit, excess) {
   lapply(names(which(fit$censored[c("left", "right")] > 0)), warn_about_heap, fit)
   warn_about_overfit(fit)
-  if (bounds[2] == Inf && length(excess) > 0) {
-    warn_about_heavy_tail(fit, mean(excess))
+  if (length(excess) > 0) {
+    warn_about_heavy_tail(fit, excess)
   }
 }
 
@@ -16,8 +16,9 @@ warn_about_heap <- function(side, fit) {
   heap <- largest_heap(fit$y[inside], distances[inside], max(30, min(length(inside), fit$n / 4)))
   if (heap$share > 0.5) {
     warn("heap", "There is a heap at ", number(heap$value), ", just inside the ", side, " limit: it holds ",
-         round(100 * heap$share), "% of the responses from which the tail takes its spread. The imputed values are ",
-         "likely to lie far too close to the limit. Impute from the rows off that heap, with `subset`.")
+         round(100 * heap$share), "% of the responses from which the tail takes its spread. The imputed values can be ",
+         "far off, most often too close to the limit. If the heap is a kind of its own, such as a standard working ",
+         "week, leave it out with `subset`. On a scale of few values, do not impute.")
   }
 }
 
@@ -31,18 +32,25 @@ warn_about_overfit <- function(fit) {
   }
 }
 
-# Logs that exceed their limit by more than a half on average have a Pareto tail without a variance.
-warn_about_heavy_tail <- function(fit, excess) {
-  response <- if (!is.null(fit$terms)) plain_formula(fit)[[2]]
-  bases <- c(log = exp(1), log1p = exp(1), asinh = exp(1), log2 = 2, log10 = 10)
-  base <- bases[vapply(names(bases), function(name) is_call_to(response, name), TRUE)]
-  if (length(response) > 2 && is.numeric(response[[3]]) && is_call_to(response, "log")) {
-    base <- response[[3]]
+# The base of the logarithm that the `response` takes, inside any I() or pmin(); NA if it takes none.
+log_base <- function(response) {
+  is_one_of <- function(names) vapply(names, is_call_to, TRUE, expression = response)
+  if (any(is_one_of(c("I", "(", "pmin", "pmax")))) {
+    return(c(stats::na.omit(vapply(as.list(response)[-1], log_base, 0)), NA_real_)[[1]])
   }
-  if (isTRUE(excess * log(base) > 0.5)) {
-    warn("tail", "The imputed tail of ", code(response_label(fit)), " is heavy: on the original scale, a typical ",
-         "value is ", format(base^excess, digits = 2), " times its limit. Means and totals on that scale can then be ",
-         "far too large, and hang on a few draws. Give the largest plausible value as `bounds`, on the scale of the ",
-         "response.")
+  if (is_call_to(response, "log") && length(response) > 2) {
+    return(if (is.numeric(response[[3]])) response[[3]] else NA_real_)
+  }
+  bases <- c(log = exp(1), log1p = exp(1), asinh = exp(1), log2 = 2, log10 = 10)
+  c(bases[is_one_of(names(bases))], NA_real_)[[1]]
+}
+
+# A Pareto tail whose mean is over twice its limit has no variance.
+warn_about_heavy_tail <- function(fit, excess) {
+  multiple <- mean(log_base(if (!is.null(fit$terms)) plain_formula(fit)[[2]])^excess)
+  if (isTRUE(multiple > 2)) {
+    warn("tail", "The imputed tail of ", code(response_label(fit)), " is heavy: on the original scale, its mean is ",
+         format(multiple, digits = 2), " times the limit. Means and totals on that scale can then be far too large, ",
+         "and hang on a few draws. Give the largest plausible value as `bounds`, on the scale of the response.")
   }
 }

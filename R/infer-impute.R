@@ -23,10 +23,11 @@
 #'
 #' @section Warnings:
 #' Three kinds of data give a poor tail, and each has a warning.
-#' - One value holds over half of the responses just inside the limit, as 40 does in weekly hours. The tail is then far
-#'   too short.
-#' - Logs exceed their limit by more than 0.5 on average. Means on the original scale can then be several times too
-#'   large, unless `bounds` caps them. This is noticed only if the formula itself takes the log.
+#' - One value holds over half of the responses just inside the limit, as 40 does in weekly hours. The tail can then
+#'   be far off, and is most often too short.
+#' - The response is a log, and on the original scale the imputed values average over twice their limit. Means on that
+#'   scale can then be several times too large, unless `bounds` caps them. This is noticed only if the formula itself
+#'   takes the log.
 #' - There are under 12 rows per fixed effect, which makes the tail too short.
 #'
 #' @param object A fit from [crq_fit()] with a limit. Its own quantiles play no part.
@@ -89,7 +90,7 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., bounds = c(-Inf, In
           "there is no tail to continue.")
   }
   warn_about_censored_levels(sum(censored & in_censored_level(fit)), "imputed values")
-  warn_about_tail(fit, excess[censored_side(fit)[censored] > 0, ], bounds)
+  warn_about_tail(fit, excess[censored_side(fit)[censored] > 0, ])
   completed <- matrix(NA_real_, size, m)
   completed[rows[used], ] <- fit$y[used]
   completed[rows[censored], ] <- clamp(fit$y[censored] + excess, bounds[1], bounds[2])

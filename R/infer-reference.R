@@ -34,9 +34,9 @@ density_df <- function(part, x, most) {
 }
 
 # A bootstrap variance of a quantile from m rows has a relative error of order m^(-1/4), however many draws there are
-# (Hall and Martin 1988). So it is worth a multiple of sqrt(m) degrees of freedom; see bench/studies/coverage-real.R.
+# (Hall and Martin 1988). So its degrees of freedom grow as sqrt(m); see bench/studies/coverage-real.R.
 draws_worth <- function(object) {
-  sqrt(pmax(16, object$informative - (object$n - object$df.residual))) / 2
+  4 + sqrt(pmax(0, object$informative - (object$n - object$df.residual))) / 2
 }
 
 # Those of each quantile, reduced further by the residual ones or the clusters.

@@ -43,8 +43,8 @@
 #' - With clusters it is the jackknife that leaves out one cluster at a time, worked out without refitting.
 #'
 #' With fixed effects it also allows for the row that each effect of the largest factor passes through. That row's score
-#' balances those of its level, and the density counts the rows that can cross it. With two rows per level this gives
-#' the standard error of the regression of their differences.
+#' balances those of its level, and the density counts the rows that can cross it. With two rows per level this is
+#' close to the standard error of the regression of their differences.
 #'
 #' The first two changes would find mostly noise in many small groups, and inflate every standard error. So a factor
 #' with five or more levels, of at most 500 rows on average, counts as fixed effects for the other coefficients: they
@@ -55,9 +55,9 @@
 #' Every function refers a coefficient, or a combination such as a prediction, to the same t distribution.
 #' `summary(fit)$df` shows its degrees of freedom. They are at most the residual ones, or `G - 1` with `G`
 #' clusters. For `"robust"` they are also at most twice the effective number of rows (or clusters) from which
-#' the density comes. A bootstrap's variance of a quantile is noisy however many draws it has. So for `m` informative
-#' rows, less the coefficients, `2 / sqrt(m)` is added to the inverse of its degrees of freedom; random censoring and
-#' instruments do without that.
+#' the density comes. A bootstrap's variance of a quantile is noisy however many draws it has. So with `m` informative
+#' rows, less the coefficients, it is worth `4 + sqrt(m) / 2` degrees of freedom, whose inverse is added to that of the
+#' others. That rule is ours. Random censoring, instruments and tests of several restrictions do without it.
 #' Joint tests use the matching F distribution; see [crq_tests()].
 #'
 #' @section Options:

@@ -49,8 +49,8 @@ warn_about_ties <- function(fit) {
   if (length(tied) > 0) {
     warn("ties", "At ", at_tau(fit$tau[tied[1]]), ", ", causes[tied[1]],
          if (length(tied) > 1) paste0(" There are such ties at ", at_tau(fit$tau[tied[-1]]), " too."),
-         " With so discrete a response, standard errors can be far too small. Spread it over its rounding ",
-         "interval first, as in y + runif(length(y), -0.5, 0.5).")
+         " With so discrete a response, standard errors can be far off, most often too small. Spread it over ",
+         "its rounding interval first, as in y + runif(length(y), -0.5, 0.5).")
   }
 }
 

@@ -47,6 +47,9 @@ evaluate_instruments <- function(instruments, terms, variables, size) {
   check_instruments(instruments, terms)
   frame <- evaluate_frame(stats::terms(instruments), variables)
   label <- paste("The endogenous regressor", code(names(frame)[1]))
+  if (is.ordered(frame[[1]]) && nlevels(frame[[1]]) >= endogenous_values$fewest) {
+    abort("instruments", label, " is an ordered factor. Turn it into numbers, as with as.integer(), and use those.")
+  }
   if (is_text(frame[[1]]) || is.logical(frame[[1]])) {
     refuse_discrete(label, "is a factor or a flag")
   }

@@ -106,12 +106,17 @@ test_that("a regressor in four or more steps is fitted with a note, unless nearl
   expect_message(stepped(c(rep(0.05, 6), 0.4, rep(0.05, 6))), "only 13")
   expect_caution(stepped(c(0.7, 0.1, 0.1, 0.1)), "instruments", "70% of the rows")
   expect_caution(stepped(c(0.4, rep(0.02, 30))), "instruments", "40% of the rows")
+  data$grade <- cut(data$d, 5, ordered_result = TRUE)
+  expect_refusal(crq_fit(y ~ grade, data = data, instruments = grade ~ z), "instruments", "as.integer()")
   expect_refusal(stepped(c(0.5, 0.5)), "instruments", "2 distinct values", "binary")
 })
 
 test_that("a fit keeps its first stage when it is updated, and is not tested against one with another", {
   saved <- readRDS(test_path("fixtures", "format-2.rds"))$objects$instrumented
   women <- saved$data
+  expect_equal(coef(update(saved)), coef(saved))
+  settings <- crq_control()
+  saved$call$control <- quote(settings)
   expect_equal(coef(update(saved)), coef(saved))
   expect_refusal(anova(fit, update(fit, . ~ d, control = crq_control(control_stage = "ols"))), "test", "one kind")
 })

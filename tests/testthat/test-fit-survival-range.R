@@ -30,7 +30,7 @@ test_that("the first percentile of real ages at death is Kaplan-Meier's", {
 
 test_that("a lost group makes only its own results NA, whichever level is the baseline", {
   last <- expect_caution(crq_fit(Surv(log(time), status) ~ factor(4 - extent) + age, c(0.1, 0.3), deaths),
-                         "unidentified", "At tau = 0.3 the rows with `factor(4 - extent)` = \"3\" have no events")
+                         "unidentified", "At tau = 0.3 the rows with `factor(4 - extent)` = \"3\" have too few")
   first <- quietly(update(last, . ~ factor(extent) + age))
   expect_identical(c(is.na(coef(last))), 1:10 == 9)
   expect_identical(c(is.na(coef(first))), 1:10 %in% 6:9)

@@ -32,12 +32,15 @@ test_that("a heap just inside the limit is named, and the rows off it give the t
   expect_values(mean(off[data$hours > 45, ]), mean(data$hours[data$hours > 45]), tolerance = 0.02)
 })
 
-test_that("a heavy tail of logs is named, in any base, unless it is bounded", {
+test_that("a heavy tail of logs is named, in any base, unless bounds make it light", {
   data <- withr::with_seed(1, data.frame(x = runif(1000), e = rnorm(1000)))
   fit <- function(spread) crq_fit(log(exp(x + spread * e)) ~ x, data = data, right = 0.5 + 0.7 * spread)
   expect_caution(crq_impute(fit(1.5), 3), "tail", "`bounds`")
   expect_silent(crq_impute(fit(0.5), 3))
-  expect_lt(max(expect_silent(imputed(fit(1.5), 3, bounds = c(-Inf, 5)))), 5)
+  expect_lt(max(expect_silent(imputed(fit(1.5), 3, bounds = c(-Inf, 2.6)))), 2.6)
+  expect_caution(crq_impute(fit(1.5), 3, bounds = c(-Inf, 20)), "tail", "heavy")
+  wrapped <- crq_fit(pmin(1, I(log(exp(1.5 * e)))) ~ x, data = data, right = 1)
+  expect_caution(crq_impute(wrapped, 3), "tail", "heavy")
   expect_caution(crq_impute(crq_fit(log10(exp(1.5 * e)) ~ x, data = data, right = 0.45), 3), "tail", "heavy")
   expect_caution(crq_impute(crq_fit(log(exp(1.5 * e), 10) ~ x, data = data, right = 0.45), 3), "tail", "heavy")
   expect_silent(crq_impute(crq_fit(I(1.5 * e) ~ x, data = data, right = 1), 3))

@@ -46,7 +46,7 @@ test_that("a joint robust test has the degrees of freedom that match the noise o
 test_that("a bootstrap has degrees of freedom that depend on its informative rows, and not on its seed", {
   for (case in list(list(NULL, 147), list(seq_len(150) %% 12, 11))) {
     boot <- withr::with_seed(1, crq_boot(fit, 60, cluster = case[[1]]))
-    df <- 1 / (1 / case[[2]] + 2 / sqrt(fit$informative - 3))
+    df <- 1 / (1 / case[[2]] + 1 / (4 + sqrt(fit$informative - 3) / 2))
     expect_values(sapply(summary(boot), `[[`, "df"), rep(df, each = 3))
     expect_values(confint(boot, level = 0.8), t_interval(c(coef(fit)), errors_of(boot), 0.8, rep(df, each = 3)))
     new <- predict(boot, data.frame(x = 2, z = 1), interval = "confidence", se.fit = TRUE)
