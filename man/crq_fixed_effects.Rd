@@ -39,7 +39,7 @@ more levels do not cure this; only more rows per level do. A fit warns when ther
 rows per effect, as in a short panel with an effect for each person. \code{vignette("evidence")} measures the bias,
 which was much smaller there with \code{method = "threestep"}.
 
-With \code{T} rows per level, all quantiles below \code{1 / T} give the same slopes, as do all above \code{1 - 1 / T}, and there is a
+With \code{T} rows per level, all quantiles below \code{1 / T} give the same slopes, as do all above \code{1 - 1 / T}, with a
 warning. The rows of a person or firm usually depend on each other even beside their effect. Then standard errors
 need \code{cluster}, and \code{summary()} says so where clusters would raise a variance by a fifth and by more than chance.
 }

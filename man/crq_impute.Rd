@@ -82,10 +82,11 @@ gets values that are a guess, with a warning. Try \code{tail = "logistic"} to se
 
 Three kinds of data give a poor tail, and each has a warning.
 \itemize{
-\item One value holds over half of the responses just inside the limit, as 40 does in weekly hours. The tail is then far
-too short.
-\item Logs exceed their limit by more than 0.5 on average. Means on the original scale can then be several times too
-large, unless \code{bounds} caps them. This is noticed only if the formula itself takes the log.
+\item One value holds over half of the responses just inside the limit, as 40 does in weekly hours. The tail can then
+be far off, and is most often too short.
+\item The response is a log, and on the original scale the imputed values average over twice their limit. Means on that
+scale can then be several times too large, unless \code{bounds} caps them. This is noticed only if the formula itself
+takes the log.
 \item There are under 12 rows per fixed effect, which makes the tail too short.
 }
 }

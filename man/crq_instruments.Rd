@@ -23,7 +23,9 @@ columns gives its spread, which is raised to at least a fifth of the mean \verb{
 The outcome's error may follow the rank of \code{u}, \code{u} itself, or \code{r}, so there are three controls. \code{(control)} is
 the normal score of the rank. \verb{(control scaled)} is what a line in that score leaves of \code{u}, and
 \verb{(control residual)} what both leave of \code{r}; one that would be zero is left out. This is a location-scale case of
-the paper's model, and the use of all three controls is ours. It can double the spread of the estimate.}
+the paper's model, and the use of all three controls is ours. It can double the spread of the estimate.
+It assumes that the mean and spread are linear, and warns if the control still depends on the fitted mean. For an
+income, \code{instruments = log(d) ~ z} is often better, and the formula may keep \code{d} itself.}
 \item{\code{"quantile"}}{The normal score of the row's rank among the 50 quantile regressions \code{1:50 / 51}. It is biased
 if the outcome's error follows a skewed or heteroskedastic \code{r}, and with faint instruments.}
 \item{\code{"ols"}}{\code{r} alone.}
@@ -43,8 +45,8 @@ replicates. To draw them only once, or to draw more, use \code{\link[=crq_boot]{
 \item \code{\link[=fitted]{fitted()}} and \code{\link[=crq_effects]{crq_effects()}} keep each row's own controls, so an effect is the causal one. marginaleffects and
 emmeans average over those. The normal score of each row of the fit is in \verb{$first_stage$control}.
 \item For new data, \code{\link[=predict]{predict()}} reads the normal score from a column named \code{(control)}, or else sets it to zero, its
-middle. The other controls follow from it, at the row's own spread if the data have the instruments, and else at the
-mean spread.
+middle. The other controls follow from it, at the row's own spread if the data have the instruments, and else at
+the mean spread.
 }
 
 There can be one endogenous regressor, which may enter through several terms, such as a square or an interaction. It

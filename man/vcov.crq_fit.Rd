@@ -92,8 +92,8 @@ in any direction. It never adds curvature.
 }
 
 With fixed effects it also allows for the row that each effect of the largest factor passes through. That row's score
-balances those of its level, and the density counts the rows that can cross it. With two rows per level this gives
-the standard error of the regression of their differences.
+balances those of its level, and the density counts the rows that can cross it. With two rows per level this is
+close to the standard error of the regression of their differences.
 
 The first two changes would find mostly noise in many small groups, and inflate every standard error. So a factor
 with five or more levels, of at most 500 rows on average, counts as fixed effects for the other coefficients: they
@@ -106,9 +106,9 @@ several factors, and for adjacent columns of zeros and ones that exclude each ot
 Every function refers a coefficient, or a combination such as a prediction, to the same t distribution.
 \code{summary(fit)$df} shows its degrees of freedom. They are at most the residual ones, or \code{G - 1} with \code{G}
 clusters. For \code{"robust"} they are also at most twice the effective number of rows (or clusters) from which
-the density comes. A bootstrap's variance of a quantile is noisy however many draws it has. So for \code{m} informative
-rows, less the coefficients, \code{2 / sqrt(m)} is added to the inverse of its degrees of freedom; random censoring and
-instruments do without that.
+the density comes. A bootstrap's variance of a quantile is noisy however many draws it has. So with \code{m} informative
+rows, less the coefficients, it is worth \code{4 + sqrt(m) / 2} degrees of freedom, whose inverse is added to that of the
+others. That rule is ours. Random censoring, instruments and tests of several restrictions do without it.
 Joint tests use the matching F distribution; see \code{\link[=crq_tests]{crq_tests()}}.
 }
 
