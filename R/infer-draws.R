@@ -52,12 +52,14 @@ infer_from_draws <- function(object, se, joint) {
   if (is.null(open) && !is.null(object$boot$open_draws)) {
     open <- infer_from_density(object, "iid", list(cluster = FALSE), FALSE, FALSE)$open
   }
+  worth <- if (kind_of(object)$noisy_draws) {
+    draws_worth(object, infer_from_density(object, "robust", list(), FALSE, FALSE)$reference$quantiles)
+  }
   inference <- list(
     object = object, draws = replace(draws, rep(!known, each = nrow(draws)), NA),
     reasons = vapply(quantiles, explain, ""), label = paste0(se_kinds[[se]]$label, " ", boot_label(object$boot)),
     independent = object$boot$bsmethod == "error",
-    reference = new_reference(object, count_clusters(object$boot),
-                              worth = if (kind_of(object)$noisy_draws) draws_worth(object))
+    reference = new_reference(object, count_clusters(object$boot), worth = worth)
   )
   blocks <- lapply(quantiles, function(j) draw_covariance(draws[, own(j), drop = FALSE], se))
   c(inference, covariance_fields(object, blocks, if (joint) draw_covariance(draws, se), known, open))

@@ -4,7 +4,7 @@
 # A `reference` holds the most degrees of freedom that anything has (`df`), and the number of `clusters`.
 # For se = "robust" it also holds, per quantile, the `bread` of the sandwich and the `influential`
 # vectors whose outer products are the larger contributions to it, each from one of the `sources`.
-# For a bootstrap it holds the degrees of freedom that the draws are `worth` at each quantile.
+# For a bootstrap it holds, per quantile, what the draws are `worth`: some `df`, and the parts of that sandwich.
 
 new_reference <- function(object, clusters = NULL, quantiles = NULL, worth = NULL) {
   clusters <- if (!is.null(clusters)) min(clusters)
@@ -16,12 +16,14 @@ new_reference <- function(object, clusters = NULL, quantiles = NULL, worth = NUL
 combination_df <- function(inference, x) {
   reference <- inference$reference
   df <- matrix(reference$df, nrow(x), length(inference$blocks))
-  if (!is.null(reference$worth)) {
-    return(matrix(drawn_df(reference), nrow(x), ncol(df), byrow = TRUE))
-  }
-  for (j in which(vapply(reference$quantiles, function(part) length(part$sources) > 0, TRUE))) {
+  for (j in seq_len(ncol(df))) {
     for (rows in split(seq_len(nrow(x)), seq_len(nrow(x)) %/% 2000)) {
-      df[rows, j] <- density_df(reference$quantiles[[j]], x[rows, , drop = FALSE], reference$df)
+      own <- x[rows, , drop = FALSE]
+      if (!is.null(reference$worth)) {
+        df[rows, j] <- draws_df(reference$worth[[j]], own, reference$df)
+      } else {
+        df[rows, j] <- density_df(reference$quantiles[[j]], own, reference$df)
+      }
     }
   }
   df
@@ -29,19 +31,23 @@ combination_df <- function(inference, x) {
 
 # A density that is worth m equal rows adds as much variance to a t statistic as 2 m degrees of freedom do.
 density_df <- function(part, x, most) {
+  if (length(part$sources) == 0) {
+    return(most)
+  }
   shares <- t(rowsum(tcrossprod(part$influential, x)^2, part$sources)) / rowSums((x %*% part$bread) * x)
   pmin(most, pmax(2, 2 / rowSums(shares^2)), na.rm = TRUE)
 }
 
 # A bootstrap variance of a quantile from m rows has a relative error of order m^(-1/4), however many draws there are
 # (Hall and Martin 1988). So its degrees of freedom grow as sqrt(m); see bench/studies/coverage-real.R.
-draws_worth <- function(object) {
-  4 + sqrt(pmax(0, object$informative - (object$n - object$df.residual))) / 2
+draws_worth <- function(object, parts) {
+  rows <- pmax(0, object$informative - (object$n - object$df.residual))
+  Map(function(part, df) c(part, df = df), parts, 4 + sqrt(rows) / 2)
 }
 
-# Those of each quantile, reduced further by the residual ones or the clusters.
-drawn_df <- function(reference) {
-  pmax(1, 1 / (1 / reference$df + 1 / reference$worth))
+# That noise adds to the noise from the density at few rows, and to that from the `most` degrees of freedom.
+draws_df <- function(worth, x, most) {
+  pmax(1, 1 / (1 / most + 1 / worth$df + 1 / density_df(worth, x, Inf)))
 }
 
 coefficient_df <- function(inference) {
@@ -58,8 +64,8 @@ critical_value <- function(level, df) {
 joint_df <- function(reference, contrasts) {
   parts <- reference$quantiles
   if (!is.null(reference$worth) && nrow(contrasts) == 1) {
-    used <- colSums(matrix(contrasts != 0, ncol = length(reference$worth)), na.rm = TRUE) > 0
-    return(min(reference$df, drawn_df(reference)[used]))
+    own <- function(worth, x) if (any(x != 0, na.rm = TRUE)) draws_df(worth, rbind(x), reference$df) else reference$df
+    return(min(unlist(Map(own, reference$worth, asplit(matrix(contrasts, ncol = length(reference$worth)), 2)))))
   }
   if (is.null(parts)) {
     return(reference$df)

@@ -56,8 +56,9 @@
 #' `summary(fit)$df` shows its degrees of freedom. They are at most the residual ones, or `G - 1` with `G`
 #' clusters. For `"robust"` they are also at most twice the effective number of rows (or clusters) from which
 #' the density comes. A bootstrap's variance of a quantile is noisy however many draws it has. So with `m` informative
-#' rows, less the coefficients, it is worth `4 + sqrt(m) / 2` degrees of freedom, whose inverse is added to that of the
-#' others. That rule is ours. Random censoring, instruments and tests of several restrictions do without it.
+#' rows, less the coefficients, it is worth `4 + sqrt(m) / 2` degrees of freedom. The inverses of that number and of
+#' those two bounds are added, so the seed plays no part. That rule is ours. Random censoring, instruments and tests of
+#' several restrictions do without it.
 #' Joint tests use the matching F distribution; see [crq_tests()].
 #'
 #' @section Options:

@@ -107,8 +107,9 @@ Every function refers a coefficient, or a combination such as a prediction, to t
 \code{summary(fit)$df} shows its degrees of freedom. They are at most the residual ones, or \code{G - 1} with \code{G}
 clusters. For \code{"robust"} they are also at most twice the effective number of rows (or clusters) from which
 the density comes. A bootstrap's variance of a quantile is noisy however many draws it has. So with \code{m} informative
-rows, less the coefficients, it is worth \code{4 + sqrt(m) / 2} degrees of freedom, whose inverse is added to that of the
-others. That rule is ours. Random censoring, instruments and tests of several restrictions do without it.
+rows, less the coefficients, it is worth \code{4 + sqrt(m) / 2} degrees of freedom. The inverses of that number and of
+those two bounds are added, so the seed plays no part. That rule is ours. Random censoring, instruments and tests of
+several restrictions do without it.
 Joint tests use the matching F distribution; see \code{\link[=crq_tests]{crq_tests()}}.
 }
 

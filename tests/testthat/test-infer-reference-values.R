@@ -43,17 +43,20 @@ test_that("a joint robust test has the degrees of freedom that match the noise o
                 tolerance = 0.01)
 })
 
-test_that("a bootstrap has degrees of freedom that depend on its informative rows, and not on its seed", {
-  for (case in list(list(NULL, 147), list(seq_len(150) %% 12, 11))) {
-    boot <- withr::with_seed(1, crq_boot(fit, 60, cluster = case[[1]]))
-    df <- 1 / (1 / case[[2]] + 1 / (4 + sqrt(fit$informative - 3) / 2))
-    expect_values(sapply(summary(boot), `[[`, "df"), rep(df, each = 3))
-    expect_values(confint(boot, level = 0.8), t_interval(c(coef(fit)), errors_of(boot), 0.8, rep(df, each = 3)))
-    new <- predict(boot, data.frame(x = 2, z = 1), interval = "confidence", se.fit = TRUE)
-    expect_values(new$fit[, 2:3, 2], t_interval(new$fit[, 1, 2], new$se.fit[, 2], 0.95, df[2]))
-    tests <- crq_tests(boot, joint = FALSE)
-    expect_values(tests$p.value, 2 * pt(-sqrt(tests$statistic), min(df)))
-  }
+test_that("a bootstrap has degrees of freedom that depend on its rows, and not on its seed", {
+  boot <- withr::with_seed(1, crq_boot(fit, 60))
+  dfs <- function(fit) sapply(summary(fit), `[[`, "df")
+  expect_lt(max(dfs(fit)), 147)
+  df <- 1 / (1 / 147 + 1 / dfs(fit) + rep(1 / (4 + sqrt(fit$informative - 3) / 2), each = 3))
+  expect_values(dfs(boot), df)
+  expect_values(confint(boot, level = 0.8), t_interval(c(coef(fit)), errors_of(boot), 0.8, c(df)))
+  new <- predict(boot, data.frame(x = 0, z = 0), interval = "confidence", se.fit = TRUE)
+  expect_values(new$fit[, 2:3, 2], t_interval(new$fit[, 1, 2], new$se.fit[, 2], 0.95, df[1, 2]))
+  tests <- crq_tests(boot, joint = FALSE)
+  expect_values(tests$p.value, 2 * pt(-sqrt(tests$statistic), pmin(df[-1, 1], df[-1, 2])))
+  clustered <- lapply(1:2, function(seed) dfs(withr::with_seed(seed, crq_boot(fit, 20, cluster = 1:150 %% 12))))
+  expect_identical(clustered[[1]], clustered[[2]])
+  expect_lt(max(clustered[[1]]), 1 / (1 / 11 + 1 / 10))
 })
 
 test_that("the bootstrap p-value of real wages keeps its order of magnitude between seeds", {
