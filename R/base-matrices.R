@@ -1,4 +1,4 @@
-# Roots of small covariance matrices, whatever the scales of their terms.
+# Roots and directions of small matrices, whatever the scales of their terms.
 
 scaled_spectrum <- function(covariance) {
   scales <- pmax(sqrt(abs(diag(covariance))), 1e-150)
@@ -16,4 +16,9 @@ inverse_root <- function(covariance) {
   spectrum <- scaled_spectrum(covariance)
   kept <- spectrum$values > 1e-12 * spectrum$values[1]
   t(t(spectrum$vectors[, kept, drop = FALSE]) / sqrt(spectrum$values[kept])) / spectrum$scales
+}
+
+# Whether each row of `x` changes, beyond rounding, along each column of `directions`.
+moves_along <- function(x, directions) {
+  abs(x %*% directions) > 1e-7 * abs(x) %*% abs(directions)
 }

@@ -49,8 +49,7 @@ latent_quantiles <- function(x, coefficients, offset = NULL, threads = 1) {
   }
   latent[, colSums(!is.na(coefficients)) == 0] <- NA
   if (!is.null(attr(coefficients, "open"))) {
-    x <- as.matrix(x)
-    latent[which(abs(x %*% attr(coefficients, "open")) > 1e-7 * abs(x) %*% abs(attr(coefficients, "open")))] <- NA
+    latent[which(moves_along(as.matrix(x), attr(coefficients, "open")))] <- NA
   }
   if (is.null(offset)) latent else latent + offset
 }

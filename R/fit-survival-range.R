@@ -82,7 +82,7 @@ warn_about_process <- function(fit) {
   groups <- judge_groups(fit, solved_coefficients(fit))
   names_in <- function(marks) apply(marks, 2, function(marked) enumerate(rownames(marks)[marked], "or"))
   lost <- ifelse(colSums(groups$lost) > 0, names_in(groups$lost), "NA as their fitted value")
-  lost <- paste0("the rows with ", lost, " have too few events left, so their quantile is unknown and ",
+  lost <- paste0("the rows with ", lost, " have too few events, so their quantile is unknown and ",
                  vapply(fit$undetermined, function(terms) enumerate(code(terms)), ""), " cannot be estimated. ",
                  "Predictions for the other rows hold. Merge that group with another, or try ", better_tau(fit), ".")
   warn_by_quantile("unidentified", fit$tau, replace(lost, lengths(fit$details) == 0, NA))

@@ -49,7 +49,7 @@ standard_errors <- function(inference) {
 # The standard errors of the combinations in the rows of `x`, with a column per quantile.
 combination_errors <- function(inference, x) {
   one <- function(covariance, open) {
-    unknown <- rowSums(abs(x %*% open) > 1e-7 * abs(x) %*% abs(open)) > 0
+    unknown <- rowSums(moves_along(x, open)) > 0
     replace(sqrt(pmax(rowSums((x %*% covariance) * x), 0)), which(unknown), NA)
   }
   matrix(unlist(Map(one, inference$partial$blocks, inference$open), use.names = FALSE), nrow(x), length(inference$open))

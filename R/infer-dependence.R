@@ -3,16 +3,24 @@
 # Dependence is noted when it raises a variance by this factor, and chance does so as rarely as this.
 notable_dependence <- list(ratio = 1.2, chance = 0.01)
 
-# Per quantile, NA or a note on the dependence that an `inference` without clusters misses.
+# The factors with levels enough to cluster by.
+clusterable_factors <- function(object) {
+  Filter(function(factor) nlevels(factor) >= 10, kind_of(object)$groups(object))
+}
+
+# Per quantile, NA or a note on the dependence that an `inference`, which holds its scores, misses without clusters.
 dependence_notes <- function(inference) {
   object <- inference$object
-  factors <- Filter(function(factor) nlevels(factor) >= 10, kind_of(object)$groups(object))
+  factors <- clusterable_factors(object)
   allowed_for <- !is.null(inference$reference$clusters) || inference$se == "hac" ||
     !is.null(inference$draws) && object$boot$bsmethod == "block"
   if (length(factors) == 0 || allowed_for) {
     return(rep(NA_character_, length(object$tau)))
   }
-  parts <- infer_from_density(object, "robust", list(cluster = FALSE), FALSE, TRUE)$parts
+  if (inference$se != "robust") {
+    inference <- infer_from_density(object, "robust", list(cluster = FALSE), FALSE, TRUE)
+  }
+  parts <- inference$parts
   used <- used_rows(object)
   informative <- as.matrix(object$fitted.values > object$left & object$fitted.values < object$right)
   one <- function(j) {

@@ -27,7 +27,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
     return(summary(object, ..., taus = se, alpha = alpha))
   }
   level <- if (!is.null(alpha)) 1 - check_number(alpha, "alpha", "a share such as 0.05", function(x) x > 0 & x < 1)
-  inference <- infer(at_quantiles(object, taus), se, ...)
+  inference <- infer(at_quantiles(object, taus), se, ..., scores = length(clusterable_factors(object)) > 0)
   object <- inference$object
   heading <- heading(object)
   table <- if (is.null(level)) coefficient_table(inference) else interval_table(inference, level)

@@ -57,3 +57,18 @@ test_that("effects from few rows are named, after the bar or as dummies", {
   expect_silent(impute(y ~ x | id, 15))
   expect_silent(impute(y ~ x, 10))
 })
+
+test_that("regressors in place of short panels' effects restore the tail", {
+  withr::local_seed(2)
+  data <- data.frame(id = rep(1:1500, each = 4), x = rnorm(6000))
+  latent <- 0.5 * data$x + rnorm(1500)[data$id] + rnorm(6000)
+  data$y <- pmin(latent, 1.5)
+  others <- function(values) (ave(values, data$id, FUN = sum) - values) / 3
+  data <- transform(data, share = others(y == 1.5), mean = others(y))
+  reach <- function(formula) {
+    imputed <- unclass(crq_impute(quietly(crq_fit(formula, data = data, right = 1.5)), 2))
+    mean(imputed[latent > 1.5, ] - 1.5) / mean(latent[latent > 1.5] - 1.5)
+  }
+  expect_lt(expect_caution(reach(y ~ x | id), "effects", "share of censored rows and mean response"), 0.85)
+  expect_equal(expect_silent(reach(y ~ x + share + mean)), 1, tolerance = 0.1)
+})
