@@ -34,7 +34,7 @@ fit_sample <- function(data, stage = "scaled") {
           control = crq_control(1, control_stage = stage))
 }
 
-# To save time, an interval takes 50 replicates, and the quantile first stage is fitted to a twentieth of the samples.
+# An interval takes 50 replicates, and the slow quantile first stage is fitted to a twentieth of the samples.
 cell <- function(number, variable, spread, follows, strength) {
   draw <- function() {
     set.seed(sample.int(1e8, 1) + number)
@@ -49,10 +49,33 @@ cell <- function(number, variable, spread, follows, strength) {
                   quantile_bias = mean(former) - 1), 3))
 }
 
-# Each design meets each variable once: two of them with a strong instrument, and two with a faint one.
+# With a constant spread, the raw and the scaled error are the same.
 cells <- grid(variable = names(errors), spread = c("constant", "covariate", "instrument"),
-              follows = c("raw", "scaled", "score"))
+              follows = c("raw", "scaled", "score"), strength = c(0.25, 0.02))
 cells <- cells[cells$spread != "constant" | cells$follows != "scaled", ]
-number <- seq_len(nrow(cells))
-report(over(data.frame(number, cells, strength = c(0.25, 0.02)[(number + (number - 1) %/% 8) %% 2 + 1]), cell)[-1],
-       "instruments-real")
+report(over(data.frame(number = seq_len(nrow(cells)), cells), cell)[-1], "instruments-real")
+
+# A first stage that is not linear ---------------------------------------------
+
+# Incomes whose log is linear in schooling, the instrument. The outcome's error follows the error of the log.
+people <- subset(from_package("NMES1988", "AER"), income > 0)
+in_logs <- lm(log(income) ~ school + married, people)
+
+curved_cell <- function(instruments) {
+  run <- simulate(samples(200), function() {
+    rows <- sample(nrow(people), 5000, TRUE)
+    error <- sample(residuals(in_logs), 5000, TRUE)
+    data <- data.frame(people[rows, c("school", "married")], d = exp(fitted(in_logs)[rows] + error) / sd(people$income))
+    data$y <- pmax(0, data$d + 0.8 * error + 0.8 * rnorm(5000))
+    warned <- FALSE
+    fit <- withCallingHandlers(
+      crq_fit(y ~ d + married, data = data, left = 0, instruments = as.formula(instruments), control = one_thread),
+      cqrrs_warning_curved = function(condition) warned <<- TRUE
+    )
+    c(coef(fit)[["d"]], prod(confint(fit, "d", R = 50) - 1) <= 0, warned)
+  })
+  as.list(round(c(bias = mean(run[, 1]) - 1, coverage = mean(run[, 2]), warned = mean(run[, 3])), 3))
+}
+
+report(over(grid(instruments = c("d ~ school", "log(d) ~ school", "d ~ poly(school, 2) * married")), curved_cell),
+       "instruments-curved")
