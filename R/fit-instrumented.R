@@ -29,11 +29,15 @@ instrumented_kind <- function() {
   )
 }
 
+# Which columns of the formula are computed from the endogenous regressor.
+endogenous_columns <- function(fit) {
+  terms <- lapply(attr(fit$terms, "term.labels"), str2lang)
+  fit$assign %in% which(vapply(terms, involves, TRUE, fit$instruments[[2]]))
+}
+
 # The first stage's design at the rows with the columns `x` of the formula, but without the instruments.
 included_columns <- function(fit, x) {
-  terms <- lapply(attr(fit$terms, "term.labels"), str2lang)
-  exogenous <- !fit$assign %in% which(vapply(terms, involves, TRUE, fit$instruments[[2]]))
-  cbind(`(Intercept)` = 1, as.matrix(x[, exogenous & fit$assign > 0, drop = FALSE]))
+  cbind(`(Intercept)` = 1, as.matrix(x[, !endogenous_columns(fit) & fit$assign > 0, drop = FALSE]))
 }
 
 # The first stage of `fit`, whose formula gives the columns `x`: what the `core` reads, and which columns are
@@ -97,26 +101,6 @@ warn_about_instruments <- function(fit) {
   warn_if_weak(fit)
   if (!is.null(fit$first_stage[["scaled"]])) {
     warn_if_curved(fit)
-  }
-}
-
-# Where the scaled first stage fits, the control is unrelated to its fitted mean. A cubic in that mean must not explain
-# more of the control than chance does, and nearly as much as the instruments explain of the regressor.
-warn_if_curved <- function(fit) {
-  first <- fit$first_stage
-  used <- used_rows(fit)
-  weights <- averaging_weights(fit)[used]
-  mean <- c(scale((fit$model[["(endogenous)"]] - first$scaled * pmax(first$spread, first$floor))[used]))
-  control <- first$control[used] - sum(weights * first$control[used])
-  cubic <- stats::lm.wfit(outer(replace(mean, is.nan(mean), 0), 0:3, `^`), control, weights)
-  explained <- sum(weights * cubic$fitted.values^2) / sum(weights * control^2)
-  rows <- 1 / sum(weights^2)
-  instruments <- 1 / (1 + rows / (first$statistic * first$df))
-  if (isTRUE(explained > max(stats::qchisq(0.999, 3) / rows, 2 / 3 * instruments))) {
-    endogenous <- deparse1(fit$instruments[[2]])
-    warn("curved", "The first stage is not linear: the control still depends on the fitted mean of ", code(endogenous),
-         ", which can bias the estimates. Add squares to `instruments`, or for a positive and skewed regressor put ",
-         "log(", endogenous, ") on its left.")
   }
 }
 

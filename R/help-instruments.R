@@ -31,6 +31,9 @@
 #' - The first-stage F statistic comes from least squares, and allows for heteroskedasticity and for the same clusters
 #'   as the standard errors. A row or cluster that nearly determines a coefficient of the instruments adds its variance
 #'   without them, so that rare levels cannot inflate it. Below 10 the instruments are weak, and there is a warning.
+#' - The scaled first stage needs its mean to be linear in the instruments. If their square, cube or product with the
+#'   other regressors clearly matters, the model is fitted again with those. There is a warning if that moves the
+#'   estimate by over 5% and by over about a standard error. If the regressor's log is linear, write `log(d) ~ z`.
 #' - Standard errors come from a bootstrap that redoes both stages. By default every function uses the same 200
 #'   replicates. To draw them only once, or to draw more, use [crq_boot()].
 #' - [fitted()] and [crq_effects()] keep each row's own controls, so an effect is the causal one. marginaleffects and
