@@ -20,7 +20,7 @@ combination_df <- function(inference, x) {
     for (rows in split(seq_len(nrow(x)), seq_len(nrow(x)) %/% 2000)) {
       own <- x[rows, , drop = FALSE]
       if (!is.null(reference$worth)) {
-        df[rows, j] <- draws_df(reference$worth[[j]], own, reference$df)
+        df[rows, j] <- draws_df(reference$worth[[j]], density_df(reference$worth[[j]], own, Inf), reference$df)
       } else {
         df[rows, j] <- density_df(reference$quantiles[[j]], own, reference$df)
       }
@@ -45,9 +45,9 @@ draws_worth <- function(object, parts) {
   Map(function(part, df) c(part, df = df), parts, 4 + sqrt(rows) / 2)
 }
 
-# That noise adds to the noise from the density at few rows, and to that from the `most` degrees of freedom.
-draws_df <- function(worth, x, most) {
-  pmax(1, 1 / (1 / most + 1 / worth$df + 1 / density_df(worth, x, Inf)))
+# That noise adds to the noise from the `density` at few rows, and to that from the `most` degrees of freedom.
+draws_df <- function(worth, density, most) {
+  pmax(1, 1 / (1 / most + 1 / worth$df + 1 / density))
 }
 
 coefficient_df <- function(inference) {
@@ -62,24 +62,37 @@ critical_value <- function(level, df) {
 # The same as combination_df(), for all rows of `contrasts` together. Its columns are the coefficients
 # of all quantiles. As for Hotelling's distribution, it matches the total variance of their covariance.
 joint_df <- function(reference, contrasts) {
-  parts <- reference$quantiles
-  if (!is.null(reference$worth) && nrow(contrasts) == 1) {
-    own <- function(worth, x) if (any(x != 0, na.rm = TRUE)) draws_df(worth, rbind(x), reference$df) else reference$df
-    return(min(unlist(Map(own, reference$worth, asplit(matrix(contrasts, ncol = length(reference$worth)), 2)))))
-  }
+  parts <- c(reference$quantiles, reference$worth)
   if (is.null(parts)) {
     return(reference$df)
   }
-  pieces <- lapply(split(seq_len(ncol(contrasts)), rep(seq_along(parts), each = nrow(parts[[1]]$bread))),
+  pieces <- lapply(split(seq_len(ncol(contrasts)), rep(seq_along(parts), each = ncol(contrasts) / length(parts))),
                    function(own) contrasts[, own, drop = FALSE])
+  if (is.null(reference$worth)) {
+    return(min(reference$df, joint_density_df(parts, pieces, reference$clusters)))
+  }
+  involved <- which(vapply(pieces, function(piece) any(piece != 0, na.rm = TRUE), TRUE))
+  # Joint tests across quantiles reject too seldom even without the allowance; see bench/studies/tests-real.R.
+  if (nrow(contrasts) > 1 && length(involved) > 1) {
+    return(reference$df)
+  }
+  own <- function(j) draws_df(parts[[j]], joint_density_df(parts[j], pieces[j], reference$clusters), reference$df)
+  min(reference$df, vapply(involved, own, 0))
+}
+
+# The same as density_df(), for the contrasts whose `pieces` belong to the quantiles with these `parts`.
+joint_density_df <- function(parts, pieces, clusters) {
+  if (all(lengths(lapply(parts, `[[`, "sources")) == 0)) {
+    return(Inf)
+  }
   total <- Reduce(`+`, Map(function(own, part) own %*% tcrossprod(part$bread, own), pieces, parts))
   vectors <- do.call(rbind, Map(function(own, part) tcrossprod(part$influential, own), pieces, parts))
   vectors <- vectors %*% inverse_root(total)
   # Rows near different quantiles are different rows, but a cluster is one source at all of them.
-  sources <- if (is.null(reference$clusters)) seq_len(nrow(vectors)) else unlist(lapply(parts, `[[`, "sources"))
+  sources <- if (is.null(clusters)) seq_len(nrow(vectors)) else unlist(lapply(parts, `[[`, "sources"))
   size <- function(rows) sum(tcrossprod(vectors[rows, , drop = FALSE])^2)
   noise <- sum(vapply(split(seq_along(sources), sources), size, 0))
-  min(reference$df, max(2, nrow(contrasts) * (nrow(contrasts) + 1) / noise), na.rm = TRUE)
+  min(Inf, max(2, nrow(total) * (nrow(total) + 1) / noise), na.rm = TRUE)
 }
 
 # The p-value of a Wald `statistic` for `count` restrictions: from the F distribution, and with clusters

@@ -58,7 +58,7 @@
 #' the density comes. A bootstrap's variance of a quantile is noisy however many draws it has. So with `m` informative
 #' rows, less the coefficients, it is worth `4 + sqrt(m) / 2` degrees of freedom. The inverses of that number and of
 #' those two bounds are added, so the seed plays no part. That rule is ours. Random censoring, instruments and tests of
-#' several restrictions do without it.
+#' several restrictions across quantiles do without it.
 #' Joint tests use the matching F distribution; see [crq_tests()].
 #'
 #' @section Options:

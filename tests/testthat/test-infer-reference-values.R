@@ -54,6 +54,14 @@ test_that("a bootstrap has degrees of freedom that depend on its rows, and not o
   expect_values(new$fit[, 2:3, 2], t_interval(new$fit[, 1, 2], new$se.fit[, 2], 0.95, df[1, 2]))
   tests <- crq_tests(boot, joint = FALSE)
   expect_values(tests$p.value, 2 * pt(-sqrt(tests$statistic), pmin(df[-1, 1], df[-1, 2])))
+  # Terms that are tested together share the allowance, with the sandwich's own degrees of freedom for them.
+  joint <- function(fit) with(anova(fit, update(fit, . ~ 1)), c(statistic, p.value))
+  plain <- joint(crq_select(fit, fit$tau[1]))
+  miss <- function(df) pf(plain[1] / 2, 2, df, lower.tail = FALSE, log.p = TRUE) - log(plain[2])
+  own <- uniroot(miss, c(2, 147), tol = 1e-10)$root
+  drawn <- joint(crq_select(boot, fit$tau[1]))
+  own <- 1 / (1 / 147 + 1 / own + 1 / (4 + sqrt(fit$informative[1] - 3) / 2))
+  expect_equal(log(drawn[2]), pf(drawn[1] / 2, 2, own, lower.tail = FALSE, log.p = TRUE), tolerance = 1e-6)
   clustered <- lapply(1:2, function(seed) dfs(withr::with_seed(seed, crq_boot(fit, 20, cluster = 1:150 %% 12))))
   expect_identical(clustered[[1]], clustered[[2]])
   expect_lt(max(clustered[[1]]), 1 / (1 / 11 + 1 / 10))
