@@ -14,8 +14,8 @@
 #'     the default is robust already. modelsummary hides an `"iid"` that has another label and is held in a variable,
 #'     which then gives the default: write `function(fit) vcov(fit, "iid")` there.}
 #'   \item{texreg, gtsummary, broom.helpers, parameters}{give a column or a block of rows to each quantile.
-#'     `add_global_p()` takes one quantile. `compare_parameters()` knows only a fixed list of models, so give it their
-#'     tables: `compare_parameters(lapply(fits, model_parameters))`.}
+#'     `add_global_p()` takes one quantile, and the table's standard errors. `compare_parameters()` knows only a fixed
+#'     list of models, so give it their tables: `compare_parameters(lapply(fits, model_parameters))`.}
 #'   \item{performance}{`r2()` is Koenker and Machado's R1; see [logLik.crq_fit()]. `compare_performance()` takes fits
 #'     of one quantile as separate arguments, the first of which must be such a fit. Its weights only rank the fits, and
 #'     are not probabilities.}
@@ -40,8 +40,9 @@
 #' With instruments, marginaleffects gives the rows of the fit their own controls, also in a counterfactual grid. Its
 #' averages are then those of [fitted()] and [crq_effects()]; for a weighted fit, give `wts`. Any other `newdata` or
 #' grid, even the original data, gets the weighted means of the controls, in emmeans and ggeffects too. On the latent
-#' scale that is the same as averaging over the rows' controls, and on the response scale it is not. [predict()] differs
-#' from these: it sets the control of new rows to zero.
+#' scale that is the same as averaging over the controls of all rows, and on the response scale it is not. For a
+#' subgroup's own controls, write `newdata = subset(condition)`. [predict()] differs from these: it sets the control of
+#' new rows to zero.
 #'
 #' @section Tests and covariances:
 #' The p-values and intervals of lmtest, car and emmeans are those of `summary()`, even under a heading such as

@@ -35,7 +35,8 @@ Anova.crq_fit <- function(mod, ..., vcov. = NULL, se = NULL) {
   if (isTRUE(list(...)[["test.statistic"]] == "LR") || isTRUE(list(...)[["test"]] == "LR")) {
     refuse_likelihood_ratio("test.statistic = \"LR\"", "Leave it out for Wald tests.")
   }
-  inference <- infer_for_car(mod, vcov., se, list(...))
+  inherited <- if (is.null(vcov.) && is.null(se) && !any(...names() %in% se_options)) mod[["table_options"]]
+  inference <- infer_for_car(mod, vcov., c(se, inherited[["se"]]), c(list(...), inherited[names(inherited) != "se"]))
   kept <- is_estimated(mod)
   # car cannot do without a coefficient or its variance. It gets stand-ins, and the tests that use them are blanked.
   unknown <- kept & is.na(diag(inference$covariance))

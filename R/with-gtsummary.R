@@ -2,6 +2,9 @@
 
 tbl_regression.crq_fit <- function(x, ...) { # nolint: object_name_linter.
   table <- NextMethod()
+  # add_global_p() hands this fit to car::Anova(), without the arguments that chose the table's standard errors.
+  arguments <- list(...)
+  table$inputs$x$table_options <- arguments[intersect(names(arguments), c("se", se_options))]
   if (is.null(table$table_body[["y.level"]])) {
     return(table)
   }

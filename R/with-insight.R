@@ -12,7 +12,8 @@ find_formula.crq_fit <- function(x, ...) {
 #' @exportS3Method insight::get_data
 get_data.crq_fit <- function(x, ..., source = "environment", additional_variables = FALSE) {
   check_has_formula(x, "insight")
-  names <- c(all.vars(x$formula), unlist(lapply(x$limit_expressions, all.vars)), all.vars(x$call$weights))
+  names <- c(all.vars(x$formula), unlist(lapply(x$limit_expressions, all.vars)), all.vars(x$call$weights),
+             all.vars(x[["instruments"]]))
   names <- c(names, if (isTRUE(additional_variables)) names(x$data) else additional_variables)
   data <- as_stored(stored_variables(x, names), length(x$y))
   # From the model frame, a number that the formula turns into a factor comes as that factor.

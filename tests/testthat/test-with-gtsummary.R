@@ -30,4 +30,8 @@ test_that("global p-values are those of anova()", {
     expect_values(body$p.value[body$label == "g"], anova(fit, update(fit, . ~ . - g, data = fit$data))$p.value)
   }
   expect_values(tail(body$p.value, 3), tail(coef(summary(instrumented))[, 4], 3))
+  for (options in list(list(cluster = ~firm), list(se = "iid"))) {
+    body <- gtsummary::add_global_p(do.call(gtsummary::tbl_regression, c(list(one), options)))$table_body
+    expect_values(body$p.value[1], coef(do.call(summary, c(list(one), options)))["x", 4])
+  }
 })
