@@ -1,5 +1,9 @@
 # The entry points of src/rust/src/lib.rs.
 
+rust_account <- function(data, request) .Call(wrap__rust_account, data, request)
+
+rust_rounding <- function(data, request) .Call(wrap__rust_rounding, data, request)
+
 rust_fit <- function(data, request) .Call(wrap__rust_fit, data, request)
 
 rust_product <- function(data, request) .Call(wrap__rust_product, data, request)

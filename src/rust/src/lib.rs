@@ -3,6 +3,7 @@
 //! Each entry point takes plain lists and returns `list(value = )` or `list(error = )`, or `NULL` as `jump`
 //! explains. No error or panic is left to extendr, which would pass its text to R as a format string.
 
+mod account;
 #[cfg(target_os = "linux")]
 mod allocator;
 mod codes;
@@ -20,6 +21,16 @@ mod value;
 
 use extendr_api::prelude::*;
 use supervise::guarded;
+
+#[extendr]
+fn rust_account(data: Robj, request: Robj) -> Robj {
+    guarded(account::account, &data, &request)
+}
+
+#[extendr]
+fn rust_rounding(data: Robj, request: Robj) -> Robj {
+    guarded(account::rounding, &data, &request)
+}
 
 #[extendr]
 fn rust_fit(data: Robj, request: Robj) -> Robj {
@@ -68,6 +79,8 @@ fn rust_resume() {
 
 extendr_module! {
     mod cqrrs;
+    fn rust_account;
+    fn rust_rounding;
     fn rust_fit;
     fn rust_product;
     fn rust_covariance;

@@ -1,7 +1,9 @@
 //! Censored quantile regression (Powell 1986): solvers and inference, with no knowledge of R.
 //!
 //! Modules depend on each other one way: `problem` <- `simplex` <- `solvers` <- `inference`.
+//! `account` stands apart, and counts how a response lies against its limits.
 
+pub mod account;
 mod context;
 mod error;
 pub mod inference;

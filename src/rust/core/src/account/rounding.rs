@@ -1,0 +1,85 @@
+//! The responses that fall short of their limit only because one of the two went through single precision or print.
+
+use super::{PRECISION, Side};
+use crate::error::Result;
+use crate::memory;
+
+/// Printing changes a limit by less than this share of it.
+const PRINTED: f64 = 1e-4;
+
+/// Neither kind of gap may exceed its share of the responses' spread, which could lie far below their size.
+const PRECISION_OF_SPREAD: f64 = 1e-5;
+const PRINTED_OF_SPREAD: f64 = 1e-3;
+
+/// The spread comes from about this many evenly spaced rows.
+const SPREAD_ROWS: usize = 50_000;
+
+/// A printed top code may have one row in this many beyond it.
+const STRAY_ODDS: usize = 20;
+
+/// What must change before a response is clamped.
+#[derive(Debug, Clone, Default)]
+pub struct Rounding {
+    /// The rows that belong at their limit, in order.
+    pub rows: Vec<usize>,
+    /// Whether any response exceeds its limit.
+    pub exceeded: bool,
+}
+
+/// The mean distance of the finite responses from their median.
+fn spread(y: &[f64]) -> f64 {
+    let step = y.len().div_ceil(SPREAD_ROWS);
+    let mut values: Vec<f64> = y.iter().step_by(step).copied().filter(|value| value.is_finite()).collect();
+    if values.is_empty() {
+        return 0.0;
+    }
+    let middle = values.len() / 2;
+    let median = *values.select_nth_unstable_by(middle, f64::total_cmp).1;
+    values.iter().map(|value| (value - median).abs()).sum::<f64>() / values.len() as f64
+}
+
+/// Of the `near` rows, those of each heap that is the last value before a limit which hardly any row reaches.
+fn printed_heaps(side: &Side<'_>, mut near: Vec<usize>, reaches: impl Fn(usize) -> bool) -> Vec<usize> {
+    near.sort_unstable_by(|&a, &b| {
+        let (a, b) = (side.row(a), side.row(b));
+        a.1.total_cmp(&b.1).then(b.0.total_cmp(&a.0))
+    });
+    let heaps: Vec<&[usize]> = near
+        .chunk_by(|&a, &b| side.row(a).1 == side.row(b).1)
+        .filter_map(|rows| rows.chunk_by(|&a, &b| side.y[a] == side.y[b]).next())
+        .filter(|heap| heap.len() > 1)
+        .collect();
+    let mut reached = vec![0; heaps.len()];
+    for i in (0..if heaps.is_empty() { 0 } else { side.y.len() }).filter(|&i| reaches(i)) {
+        if let Ok(place) = heaps.binary_search_by(|heap| side.row(heap[0]).1.total_cmp(&side.row(i).1)) {
+            reached[place] += 1;
+        }
+    }
+    let is_last = |entry: &(&[usize], usize)| entry.1 * STRAY_ODDS <= entry.0.len();
+    heaps.into_iter().zip(reached).filter(is_last).flat_map(|entry| entry.0).copied().collect()
+}
+
+/// Finds those rows, whatever their weights.
+pub fn rounding(side: &Side<'_>) -> Result<Rounding> {
+    side.validate()?;
+    memory::ensure(3 * side.y.len(), 0)?;
+    let (mut near, mut exceeded) = (Vec::new(), false);
+    for i in 0..side.y.len() {
+        let (y, limit) = side.row(i);
+        exceeded |= y > limit;
+        if (y < limit) & (y >= limit - PRINTED * limit.abs()) {
+            near.push(i);
+        }
+    }
+    if near.is_empty() {
+        return Ok(Rounding { rows: near, exceeded });
+    }
+    let spread = spread(side.y);
+    let gap = |i: usize| side.row(i).1 - side.row(i).0;
+    let reaches = |i: usize| gap(i) <= (PRECISION * side.row(i).1.abs()).min(PRECISION_OF_SPREAD * spread);
+    near.retain(|&i| gap(i) <= PRINTED_OF_SPREAD * spread);
+    let (mut rows, wider): (Vec<usize>, Vec<usize>) = near.into_iter().partition(|&i| reaches(i));
+    rows.extend(printed_heaps(side, wider, reaches));
+    rows.sort_unstable();
+    Ok(Rounding { rows, exceeded })
+}
