@@ -9,7 +9,6 @@ fn side<'a>(data: &'a Fields, request: &Fields) -> Result<Side<'a>> {
     Ok(Side {
         y: data.numbers("y")?,
         limits: data.numbers("limit")?,
-        weights: data.numbers("weights")?,
         sign: request.choice("side", &[("left", -1.0), ("right", 1.0)])?,
     })
 }

@@ -1,22 +1,21 @@
 //! How a response lies against its limit on one side: the rows at it and beyond it, the heaps among those, and the
 //! values nearest to it. These counts show how censoring was coded. Nothing here sorts all rows.
 
+mod limits;
 mod rounding;
 mod tally;
 
 pub use rounding::{Rounding, rounding};
 pub use tally::Tally;
 
+use crate::context::BLOCK;
 use crate::error::{Result, require};
 use crate::memory;
+use limits::LimitTable;
 use tally::{Nearest, heaps};
 
 /// Single precision changes a number by less than this share of it.
 const PRECISION: f64 = 1e-6;
-
-/// A limit is judged by itself if it has this many rows, and there are no more limits than `MOST_LIMITS`.
-const FEWEST_ROWS: usize = 50;
-const MOST_LIMITS: usize = 100;
 
 /// Heaps are listed from this share of the rows on. That is also the share of values that are listed inside the limit,
 /// so that those reach any heap which only a smaller share of rows lie beyond.
@@ -33,8 +32,6 @@ pub struct Side<'a> {
     pub y: &'a [f64],
     /// One limit for all rows, or one for each. It is infinite for none.
     pub limits: &'a [f64],
-    /// Empty, or one for each row. Only the rows of positive weight are counted.
-    pub weights: &'a [f64],
     /// One for an upper limit, and minus one for a lower.
     pub sign: f64,
 }
@@ -70,42 +67,24 @@ pub struct Account {
 
 impl Side<'_> {
     fn validate(&self) -> Result<()> {
-        let fits = |values: &[f64], short: usize| values.len() == short || values.len() == self.y.len();
-        require(fits(self.limits, 1) && fits(self.weights, 0), || {
-            "Each row needs a limit and a weight.".into()
-        })
+        require([1, self.y.len()].contains(&self.limits.len()), || "Each row needs a limit.".into())?;
+        memory::ensure(3 * self.y.len(), 0)
     }
 
-    /// The response and limit of row `i`, mirrored so that the limit is an upper one. Adding zero clears its sign.
+    /// A value with its sign such that the limit is an upper one. Adding zero clears the sign of a zero.
+    fn mirror(&self, value: f64) -> f64 {
+        self.sign * value + 0.0
+    }
+
+    /// The mirrored response and limit of row `i`.
     fn row(&self, i: usize) -> (f64, f64) {
-        let limit = self.limits[if self.limits.len() == 1 { 0 } else { i }];
-        (self.sign * self.y[i] + 0.0, self.sign * limit + 0.0)
+        (self.mirror(self.y[i]), self.mirror(self.limits[if self.limits.len() == 1 { 0 } else { i }]))
     }
+}
 
-    fn used(&self) -> impl Iterator<Item = (f64, f64)> {
-        (0..self.y.len()).filter(|&i| self.weights.is_empty() || self.weights[i] > 0.0).map(|i| self.row(i))
-    }
-
-    /// The limits that are judged by themselves, in order, and the tightest of the others.
-    fn common_limits(&self) -> (Vec<f64>, f64) {
-        if let [limit] = self.limits {
-            return (vec![self.sign * limit + 0.0], f64::INFINITY);
-        }
-        let finite = || self.used().map(|row| row.1).filter(|limit| limit.is_finite());
-        let mut counts: Vec<(f64, usize)> = Vec::new();
-        for limit in finite() {
-            match counts.partition_point(|entry| entry.0 < limit) {
-                place if counts.get(place).is_some_and(|entry| entry.0 == limit) => counts[place].1 += 1,
-                _ if counts.len() == MOST_LIMITS => {
-                    return (Vec::new(), finite().fold(f64::INFINITY, f64::min));
-                }
-                place => counts.insert(place, (limit, 1)),
-            }
-        }
-        let is_common = |entry: &&(f64, usize)| entry.1 >= FEWEST_ROWS || counts.len() == 1;
-        let rare = counts.iter().find(|entry| !is_common(entry)).map_or(f64::INFINITY, |entry| entry.0);
-        (counts.iter().filter(is_common).map(|entry| entry.0).collect(), rare)
-    }
+/// The largest value that is still at `limit`, and not beyond it.
+fn reach(limit: f64) -> f64 {
+    if limit.is_finite() { limit + PRECISION * limit.abs() } else { limit }
 }
 
 /// A group in the making, mirrored.
@@ -113,38 +92,61 @@ struct Counter {
     limit: f64,
     varies: bool,
     rows: usize,
-    at: usize,
+    censored: usize,
     beyond: Vec<f64>,
     inside: Nearest,
+    /// Rows that wait for a whole block.
+    waiting: Vec<f64>,
 }
 
 impl Counter {
     fn new(limit: f64, varies: bool, listed: usize) -> Self {
-        Self { limit, varies, rows: 0, at: 0, beyond: Vec::new(), inside: Nearest::new(listed) }
+        let (beyond, waiting) = (Vec::new(), Vec::with_capacity(BLOCK));
+        Self { limit, varies, rows: 0, censored: 0, beyond, inside: Nearest::new(listed), waiting }
     }
 
+    /// Adds a row whose own limit is `limit`.
     fn add(&mut self, y: f64, limit: f64) {
-        let is_beyond = y > limit && (y - limit > PRECISION * limit.abs() || limit.is_infinite());
-        self.rows += 1;
-        self.at += usize::from((y >= limit) & !is_beyond);
-        if is_beyond {
-            self.beyond.push(y);
+        let moves = self.varies && y <= reach(limit);
+        self.waiting.push(if moves { self.limit - shortened((limit - y).max(0.0)) } else { y });
+        if self.waiting.len() == BLOCK {
+            self.count_waiting();
         }
-        let moved = if self.varies { self.limit - shortened(limit - y) } else { y };
-        self.inside.add(moved, y < limit);
     }
 
-    fn finish(self, sign: f64) -> Group {
+    fn count_waiting(&mut self) {
+        let (limit, reach, floor) = (self.limit, reach(self.limit), self.inside.floor());
+        self.rows += self.waiting.len();
+        self.censored += self.waiting.iter().filter(|&&y| y >= limit).count();
+        gather(&self.waiting, |y| y > reach, |found| self.beyond.extend_from_slice(found));
+        gather(&self.waiting, |y| (y < limit) & (y >= floor), |found| self.inside.add(found));
+        self.waiting.clear();
+    }
+
+    fn finish(mut self, sign: f64) -> Group {
+        self.count_waiting();
         let least = ((LISTED_SHARE * self.rows as f64).ceil() as usize).max(2);
         Group {
             limit: sign * self.limit + 0.0,
             varies: self.varies,
             rows: self.rows,
-            at: self.at,
+            at: self.censored - self.beyond.len(),
             beyond: self.beyond.len(),
             heaps: heaps(&self.beyond, least).scaled(sign),
             inside: self.inside.finish().scaled(sign),
         }
+    }
+}
+
+/// Hands the `wanted` values of a `block` to `take`, if there are any. No branch depends on a single value.
+fn gather(block: &[f64], wanted: impl Fn(f64) -> bool, take: impl FnOnce(&[f64])) {
+    if block.iter().fold(false, |any, &value| any | wanted(value)) {
+        let (mut found, mut count) = ([0.0; BLOCK], 0);
+        for &value in block {
+            found[count % BLOCK] = value;
+            count += usize::from(wanted(value));
+        }
+        take(&found[..count]);
     }
 }
 
@@ -153,32 +155,44 @@ fn shortened(distance: f64) -> f64 {
     f64::from_bits(distance.to_bits().wrapping_add(1 << (dropped - 1)) >> dropped << dropped)
 }
 
+fn listed(rows: usize) -> usize {
+    ((LISTED_SHARE * rows as f64) as usize).max(FEWEST_LISTED)
+}
+
+/// The counters of a limit by row, and whether the censored rows' limits are separated from the others.
+fn count_by_limit(side: &Side<'_>) -> (Vec<Counter>, bool) {
+    let table = LimitTable::of(side);
+    let common = table.common.iter().map(|&(limit, rows)| Counter::new(limit, false, listed(rows)));
+    let mut counters: Vec<Counter> =
+        common.chain([Counter::new(table.rare, true, listed(side.y.len()))]).collect();
+    let (mut loosest, mut tightest, mut open) = (f64::NEG_INFINITY, f64::INFINITY, false);
+    for (&y, &limit) in side.y.iter().zip(side.limits) {
+        let (y, limit) = (side.mirror(y), side.mirror(limit));
+        loosest = if (y >= limit) & (limit > loosest) { limit } else { loosest };
+        tightest = if (y < limit) & (limit < tightest) { limit } else { tightest };
+        open |= y < limit;
+        if limit.is_finite() {
+            counters[table.place(limit)].add(y, limit);
+        }
+    }
+    (counters, open && loosest.is_finite() && loosest < tightest)
+}
+
 /// Counts the rows of `side`. The result does not depend on their order.
 pub fn account(side: &Side<'_>) -> Result<Account> {
     side.validate()?;
-    memory::ensure(3 * side.y.len(), 0)?;
-    let (common, rare) = side.common_limits();
-    let listed = ((LISTED_SHARE * side.y.len() as f64) as usize / common.len().max(1)).max(FEWEST_LISTED);
-    let mut counters: Vec<Counter> = common.iter().map(|&limit| Counter::new(limit, false, listed)).collect();
-    counters.push(Counter::new(rare, true, listed));
-    let (mut loosest, mut tightest) = (f64::NEG_INFINITY, f64::INFINITY);
-    if side.limits.len() == 1 {
-        side.used().for_each(|(y, limit)| counters[0].add(y, limit));
-    } else {
-        for (y, limit) in side.used() {
-            loosest = loosest.max(if y >= limit { limit } else { loosest });
-            tightest = tightest.min(if y >= limit { tightest } else { limit });
-            let place = common.partition_point(|&known| known < limit);
-            if limit.is_finite() {
-                counters[if common.get(place) == Some(&limit) { place } else { common.len() }].add(y, limit);
-            }
+    let (counters, separated) = if let [limit] = *side.limits {
+        let mut counter = Counter::new(side.mirror(limit), false, listed(side.y.len()));
+        for block in side.y.chunks(BLOCK) {
+            counter.waiting.extend(block.iter().map(|&y| side.mirror(y)));
+            counter.count_waiting();
         }
-    }
-    let groups = counters.into_iter().filter(|counter| counter.rows > 0);
-    Ok(Account {
-        groups: groups.map(|counter| counter.finish(side.sign)).collect(),
-        separated: loosest.is_finite() && loosest < tightest && side.used().any(|(y, limit)| y < limit),
-    })
+        (vec![counter], false)
+    } else {
+        count_by_limit(side)
+    };
+    let groups = counters.into_iter().map(|counter| counter.finish(side.sign));
+    Ok(Account { groups: groups.filter(|group| group.rows > 0).collect(), separated })
 }
 
 #[cfg(test)]

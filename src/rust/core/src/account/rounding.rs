@@ -1,8 +1,8 @@
 //! The responses that fall short of their limit only because one of the two went through single precision or print.
 
 use super::{PRECISION, Side};
+use crate::context::{BLOCK, pieces};
 use crate::error::Result;
-use crate::memory;
 
 /// Printing changes a limit by less than this share of it.
 const PRINTED: f64 = 1e-4;
@@ -59,18 +59,30 @@ fn printed_heaps(side: &Side<'_>, mut near: Vec<usize>, reaches: impl Fn(usize) 
     heaps.into_iter().zip(reached).filter(is_last).flat_map(|entry| entry.0).copied().collect()
 }
 
-/// Finds those rows, whatever their weights.
-pub fn rounding(side: &Side<'_>) -> Result<Rounding> {
-    side.validate()?;
-    memory::ensure(3 * side.y.len(), 0)?;
+/// The rows that lie inside their limit by less than `PRINTED`, and whether any exceeds it.
+fn near_rows(side: &Side<'_>) -> (Vec<usize>, bool) {
+    let is_near = |(y, limit): (f64, f64)| (y < limit) & (y >= limit - PRINTED * limit.abs());
     let (mut near, mut exceeded) = (Vec::new(), false);
-    for i in 0..side.y.len() {
-        let (y, limit) = side.row(i);
-        exceeded |= y > limit;
-        if (y < limit) & (y >= limit - PRINTED * limit.abs()) {
-            near.push(i);
+    let constant = [side.limits.first().copied().unwrap_or(0.0); BLOCK];
+    for block in pieces(0..side.y.len(), BLOCK) {
+        let limits = if side.limits.len() == 1 { &constant[..] } else { &side.limits[block.clone()] };
+        let mut any = false;
+        for (&y, &limit) in side.y[block.clone()].iter().zip(limits) {
+            let row = (side.sign * y, side.sign * limit);
+            exceeded |= row.0 > row.1;
+            any |= is_near(row);
+        }
+        if any {
+            near.extend(block.filter(|&i| is_near(side.row(i))));
         }
     }
+    (near, exceeded)
+}
+
+/// Finds those rows.
+pub fn rounding(side: &Side<'_>) -> Result<Rounding> {
+    side.validate()?;
+    let (mut near, exceeded) = near_rows(side);
     if near.is_empty() {
         return Ok(Rounding { rows: near, exceeded });
     }

@@ -32,16 +32,21 @@ fn runs(values: &mut [f64]) -> impl Iterator<Item = (f64, f64)> {
     values.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f64))
 }
 
+/// A hash of `value` with so many `bits`.
+pub(super) fn bucket(value: f64, bits: u32) -> usize {
+    let word = value.to_bits();
+    ((word ^ (word >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - bits)) as usize
+}
+
 /// The values that at `least` so many rows have, in increasing order. Only a bucket that full can hold one.
 pub(super) fn heaps(values: &[f64], least: usize) -> Tally {
-    let bucket = |value: f64| {
-        let bits = value.to_bits();
-        ((bits ^ (bits >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - BUCKET_BITS)) as usize
-    };
     let mut sizes = vec![0_usize; 1 << BUCKET_BITS];
-    values.iter().for_each(|&value| sizes[bucket(value)] += 1);
+    values.iter().for_each(|&value| sizes[bucket(value, BUCKET_BITS)] += 1);
+    if sizes.iter().all(|&size| size < least) {
+        return Tally::default();
+    }
     let mut candidates: Vec<f64> =
-        values.iter().copied().filter(|&value| sizes[bucket(value)] >= least).collect();
+        values.iter().copied().filter(|&value| sizes[bucket(value, BUCKET_BITS)] >= least).collect();
     runs(&mut candidates).filter(|run| run.1 >= least as f64).collect()
 }
 
@@ -60,13 +65,15 @@ impl Nearest {
         Self { most, kept: Vec::new(), pending: Vec::new(), floor: f64::NEG_INFINITY }
     }
 
-    /// Adds `value` if it `counts`.
-    pub fn add(&mut self, value: f64, counts: bool) {
-        if counts & (value >= self.floor) {
-            self.pending.push(value);
-            if self.pending.len() >= 2 * self.most {
-                self.merge();
-            }
+    /// No smaller value can be among them.
+    pub fn floor(&self) -> f64 {
+        self.floor
+    }
+
+    pub fn add(&mut self, values: &[f64]) {
+        self.pending.extend_from_slice(values);
+        if self.pending.len() >= 2 * self.most {
+            self.merge();
         }
     }
 
