@@ -14,6 +14,11 @@ warn <- function(kind, ...) {
   warning(new_condition("warning", kind, ...))
 }
 
+# Warns of what is probably a mistake in the data. The first of `kind` is the guess's own.
+suspect <- function(kind, ...) {
+  warn(kind, ..., " If the data are right, use suppressWarnings(classes = \"cqrrs_warning_", kind[1], "\").")
+}
+
 inform <- function(kind, ...) {
   message(new_condition("message", kind, ..., "\n"))
 }

@@ -1,0 +1,157 @@
+# The rules that read the account of the censoring for heaps and gaps that point to a slip in its coding. Each allows
+# for stray rows, and none relies on another. `labels` name the response and the limits.
+
+# Of the rules for one `side` with a known limit, each warns once, for the largest group in which it finds something.
+check_coding <- function(account, side, labels) {
+  groups <- account[[side]]$groups
+  groups <- groups[order(-vapply(groups, `[[`, 0L, "rows"))]
+  rules <- list(code = explain_code, heap = explain_pile, gap = explain_gap)
+  for (kind in names(rules)) {
+    found <- unlist(lapply(groups, rules[[kind]], side, labels))
+    if (length(found) > 0) {
+      others <- if (length(found) > 1) paste0(" The same holds at ", counted(length(found) - 1, "other limit"), ".")
+      suspect(c(kind, "limit"), found[1], others)
+    }
+  }
+}
+
+# The heaps among the censored rows of a `group`, with that at the limit first.
+censored_heaps <- function(group) {
+  is_heap <- group$at >= least_heap(group$rows)
+  list(value = c(group$limit[is_heap], group$heaps$value), count = c(group$at[is_heap], group$heaps$count))
+}
+
+# Whether all but strays of so many `rows` are in heaps with these `counts`.
+is_heaped <- function(rows, counts) {
+  rows - sum(counts) <= strays(sum(counts))
+}
+
+# A second heap. The censored rows keep to a first one, so what lies beyond that is no tail.
+explain_code <- function(group, side, labels) {
+  heaps <- censored_heaps(group)
+  if (!length(heaps$value) %in% 2:4 || !is_heaped(group$at + group$beyond, heaps$count) || is.na(group$nearest)) {
+    return(NULL)
+  }
+  is_pile <- heaps$count > heap_sizes$ratio * group$crowd
+  is_apart <- abs(diff(heaps$value)) > heap_sizes$ratio * max(group$step, abs(heaps$value[1] - group$nearest))
+  codes <- 1 + which(cumsum(is_apart) > 0 | is_pile[-1] & heaps$value[1] == group$limit)
+  if (is_pile[1] && length(codes) > 0) {
+    paste0(
+      "Beside the ", big(heaps$count[1]), " censored rows at ", show_value(heaps$value[1], labels), ", ",
+      labels$response, " has ", show_heaps(lapply(heaps, `[`, codes), labels), ", which count as censored too. If ",
+      "that is a code for a missing value, set it to NA."
+    )
+  }
+}
+
+# A pile inside the limit, which either hardly any row reaches, or which is so near that the pile must belong to it.
+# Answers also heap at round numbers, so then it must dwarf any other.
+explain_pile <- function(group, side, labels) {
+  pile <- group$pile
+  if (is.null(pile)) {
+    return(NULL)
+  }
+  censored <- group$at + group$beyond
+  distance <- abs(group$limit - pile$value)
+  is_last <- censored + pile$outside <= strays(pile$count)
+  is_near <- isTRUE(distance * pile$density < pile$count / 10) && pile$rival <= pile$count / 10
+  if (!is_last && !(is_near && is_heaped(censored, censored_heaps(group)$count))) {
+    return(NULL)
+  }
+  place <- if (group$varies) number(distance) else paste0("at ", show_value(pile$value, labels), ",")
+  paste0(
+    labels$response, " has a heap of ", counted(pile$count, "row"), " ", place, " inside ",
+    show_limit(group, side, labels), ", which censors ", if (censored == 0) "no row" else counted(censored, "row"),
+    ". The heap counts as uncensored. If it was cut off, ", use_limit(pile$value, side, labels, group$varies), ".",
+    if (censored == 0) " A limit must be on the scale of the response."
+  )
+}
+
+# A gap before a limit at which the censored rows heap. Spending and the like often thin out well before zero, so there
+# the values must also end abruptly.
+explain_gap <- function(group, side, labels) {
+  counts <- censored_heaps(group)$count
+  is_coded <- length(counts) > 0 && is_heaped(group$at + group$beyond, counts)
+  if (is.null(group$gap) || !is_coded || group$limit == 0 && !group$gap$abrupt) {
+    return(NULL)
+  }
+  edge <- group$gap$edge
+  span <- if (group$varies) c("of", number(abs(group$limit - edge)), "before") else
+    c("between", show_value(edge, labels), "and")
+  paste0(
+    labels$response, " has a gap ", paste(span, collapse = " "), " ", show_limit(group, side, labels), ". If the ",
+    "censored rows are stored as another value, such as their mean or half the limit, the limit is still where the ",
+    "response was cut off: ", use_limit(edge, side, labels, group$varies), "."
+  )
+}
+
+# The rules for a Surv() response.
+check_survival_coding <- function(account, side, labels) {
+  if (is_few_valued(account$events, account$censored)) {
+    suspect(
+      c("reversed", "limit"), "The events of ", labels$response, " lie on a few values, ",
+      show_heaps(account$events, labels), ", while the censored rows spread. The flag may be reversed: it must be TRUE ",
+      "where the value was observed. Non-detects are Surv(y, !nondetect, type = \"left\"), and a top code is ",
+      "Surv(y, !capped)."
+    )
+  } else if (is_at_wrong_end(account)) {
+    words <- if (side == "right") c("above", "lowest") else c("below", "highest")
+    suspect(
+      c("side", "limit"), "The rows that are censored from ", words[1], " have the ", words[2], " responses, which is ",
+      "unusual. Non-detects need Surv(y, detected, type = \"left\"), where `detected` is TRUE for the values that were ",
+      "measured. Durations and top codes need no `type`."
+    )
+  } else {
+    lapply(account[[side]]$groups, check_survival_gap, side, labels)
+  }
+}
+
+# Whether `these` rows of a Surv() response lie on a few values, and the `others` neither on those nor on their own few.
+is_few_valued <- function(these, others) {
+  min(these$rows, others$rows) >= 10 && is_heaped(these$rows, these$count) && these$share < others$rows / 4 &&
+    sum(others$count) < 0.75 * others$rows
+}
+
+# Either hardly any event comes before the censored rows' median, or those heap where the events begin.
+is_at_wrong_end <- function(account) {
+  before <- account$before / account$events$rows
+  is_heaped_first <- is_few_valued(account$censored, account$events) && account$events$rows >= 20 &&
+    before[["first"]] <= 0.02 && before[["last"]] < 0.9
+  is_heaped_first || account$censored$rows >= 10 && before[["median"]] < 0.05
+}
+
+# Events often thin out before a study ends, so for durations they must also end abruptly.
+check_survival_gap <- function(group, side, labels) {
+  if (!is.null(group$gap) && (group$gap$abrupt || side == "left" && group$limit != 0)) {
+    suspect(
+      c("gap", "limit"), labels$response, " has a gap between the censored rows at ", show_value(group$limit, labels),
+      " and the events, which end at ", show_value(group$gap$edge, labels), ". If the censored rows are stored as ",
+      "another value, such as a fraction of the detection limit, set them to the limit itself."
+    )
+  }
+}
+
+# A `value` of the response, and that of its variable if the formula transforms one.
+show_value <- function(value, labels) {
+  original <- if (!is.null(labels$original)) labels$original(value)
+  paste0(number(value), if (!is.null(original)) paste0(" (", original, ")"))
+}
+
+show_heaps <- function(heaps, labels) {
+  enumerate(paste(counted(heaps$count, "row"), "at", vapply(heaps$value, show_value, "", labels)), most = 4)
+}
+
+show_limit <- function(group, side, labels) {
+  if (isTRUE(labels$by_row[[side]]) && !group$varies) {
+    return(paste("the limit", number(group$limit), "of", labels[[side]]))
+  }
+  labels[[side]]
+}
+
+use_limit <- function(value, side, labels, varies = FALSE) {
+  if (varies) {
+    return("move the limits inward by that")
+  }
+  value <- format(value, digits = 8)
+  if (isTRUE(labels$by_row[[side]])) paste("change that limit to", value) else paste0("use `", side, " = ", value, "`")
+}
