@@ -6,6 +6,10 @@ most_numeric_levels <- 50
 # What files hold in place of a missing number.
 missing_codes <- "^([.][a-z_]?|[-?*.]*|#?n/?a|n[.][ad][.]|nan|null|missing|unknown|#[a-z/0]+[!?])$"
 
+# Beside no more than so many whole numbers, these words name a further category, as for the stages of a disease.
+category_words <- "missing|unknown"
+most_stages <- 12
+
 # Drops the classes whose arithmetic or storage is not that of plain numbers.
 plain <- function(column) {
   if (inherits(column, "integer64")) {
@@ -15,9 +19,22 @@ plain <- function(column) {
     return(as.double(column))
   }
   if (inherits(column, c("haven_labelled", "labelled")) && !is.factor(column)) {
-    return(replace(as.vector(unclass(column)), is.na(column), NA))
+    return(as.vector(unclass(without_declared(column))))
   }
   column
+}
+
+# `column` with NA for the values that an SPSS file declares as missing. is.na() knows them only while haven is loaded.
+without_declared <- function(column) {
+  declared <- attr(column, "na_values", TRUE)
+  range <- attr(column, "na_range", TRUE)
+  if (is.null(declared) && is.null(range)) {
+    return(column)
+  }
+  values <- unclass(column)
+  missing <- values %in% declared
+  missing[if (!is.null(range)) which(values >= range[1] & values <= range[2])] <- TRUE
+  structure(replace(values, missing, NA), class = oldClass(column))
 }
 
 as_number <- function(text) {
@@ -88,27 +105,43 @@ regressor_levels <- function(values) {
   if (is_complete) values else factor(values, exclude = if (anyNA(levels(values))) NULL else NA)
 }
 
-# The same, checked. If its dummies are `unasked`, levels that look like numbers are refused.
+# The same, checked. If its dummies are `unasked`, levels that look like numbers are questioned.
 as_regressor_factor <- function(values, name, unasked) {
   was_text <- is.character(values)
   values <- regressor_levels(values)
-  levels <- levels(values)
-  if (length(levels) < 2) {
-    abort("level", "The regressor ", code(name), " has the single value ", quoted(levels),
+  if (nlevels(values) < 2) {
+    abort("level", "The regressor ", code(name), " has the single value ", quoted(levels(values)),
           " in the rows used. Remove it from the formula.")
   }
-  blank <- grepl(missing_codes, trimws(levels), ignore.case = TRUE)
-  if (unasked && any(blank) && sum(!blank) > 2 && !anyNA(as_number(levels[!blank]))) {
-    abort("type", "The regressor ", code(name), " holds numbers and ", enumerate(quoted(levels[blank])),
-          ", so it would become dummies. If that marks a missing value, read the file with na.strings = ",
-          quoted(levels[blank][1]), ". If you do want dummies, write factor(", name, ").")
-  }
-  if (length(levels) > most_numeric_levels && unasked) {
-    numbers <- as_number(gsub("^[<>$ ]+|[% ]+$", "", chartr(",", ".", levels)))
-    if (mean(!is.na(numbers)) > 0.8 && (was_text || any(numbers != round(numbers), na.rm = TRUE))) {
-      abort("type", "The regressor ", code(name), " would become ", big(length(levels) - 1), " dummies because it ",
-            explain_text(values), " If you do want dummies, write factor(", name, ").")
-    }
+  if (unasked) {
+    check_numeric_levels(levels(values), name, was_text)
   }
   values
+}
+
+# Whole numbers can be the codes of categories, so only many other numbers are refused.
+check_numeric_levels <- function(levels, name, was_text) {
+  blank <- grepl(missing_codes, trimws(levels), ignore.case = TRUE)
+  numbers <- as_number(levels[!blank])
+  is_numbers <- length(numbers) > 2 && !anyNA(numbers)
+  is_codes <- is_numbers && all(numbers == round(numbers))
+  dummies <- paste0("The regressor ", code(name), " becomes ", big(length(levels) - 1), " dummies because it ")
+  cause <- if (is_numbers && any(blank)) {
+    paste0("holds numbers and ", enumerate(quoted(levels[blank])), ". If that marks a missing value, read the file with ",
+           "na.strings = ", quoted(levels[blank][1]), ".")
+  } else if (looks_numeric(levels, was_text)) {
+    explain_text(levels)
+  }
+  is_scale <- is_codes && length(numbers) <= most_stages && all(grepl(category_words, levels[blank], TRUE)) && any(blank)
+  if (is.null(cause) || is_scale) {
+    return()
+  }
+  raise <- if (length(levels) > most_numeric_levels && !is_codes) abort else warn
+  raise("type", dummies, cause, " If you do want dummies, write factor(", name, ").")
+}
+
+# Whether there are many `levels`, and most are numbers with at most a unit or bound. A factor's must have fractions.
+looks_numeric <- function(levels, was_text) {
+  numbers <- if (length(levels) > most_numeric_levels) as_number(gsub("^[<>$ ]+|[% ]+$", "", chartr(",", ".", levels)))
+  isTRUE(mean(!is.na(numbers)) > 0.8) && (was_text || any(numbers != round(numbers), na.rm = TRUE))
 }

@@ -23,8 +23,10 @@ read_formula <- function(formula, data, variables, arguments, instruments) {
     arguments[[parts$side]] <- deferred(parts$limit, eval(parts$limit, variables, home), home)
   }
   sides <- split_bar(formula)
-  effects <- if (!is.null(sides$effects) && !is_logical_or(formula[[3]], variables, home)) read_effects(sides$effects)
-  if (!is.null(effects)) {
+  effects <- NULL
+  if (!is.null(sides$effects) && !is_logical_or(formula[[3]], variables, home)) {
+    check_ivreg_formula(formula, variables)
+    effects <- read_effects(sides$effects)
     formula[[3]] <- sides$regressors
   }
   if ("." %in% all.vars(formula[[3]])) {
