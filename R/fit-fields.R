@@ -4,13 +4,26 @@
 frame_data <- function(x, model) {
   frame <- model$frame
   labels <- c(list(response = code(names(frame)[1])), Map(argument_label, names(model$expressions), model$expressions))
-  labels[c("missing", "unlimited")] <- model[c("unanswered", "unlimited")]
+  labels[c("missing", "unlimited", "logical")] <- model[c("unanswered", "unlimited", "logical")]
+  labels$original <- function(value) original_value(value, model)
   observed <- list(
     y = frame[[1]], weights = frame[["(weights)"]], offset = stats::model.offset(frame),
     left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]]),
     event = frame[["(event)"]], side = model$side
   )
   check_data(x, observed, labels)
+}
+
+# For a response such as log(pay), the text "pay = 9999" if that gives this `value`; else NULL.
+original_value <- function(value, model) {
+  response <- attr(model$frame, "terms")[[2]]
+  response <- if (is_call_to(response, "Surv")) response[[2]] else response
+  name <- all.vars(response)
+  column <- if (is.call(response) && length(name) == 1) model$variables[[name]]
+  if (is.numeric(column) && length(column) == model$size) {
+    originals <- unique(as.vector(unclass(column))[model$rows[model$frame[[1]] == value]])
+    if (length(originals) == 1) paste(name, "=", format(originals, digits = 9, scientific = 10))
+  }
 }
 
 formula_fields <- function(model, formula, call, contrasts, na_action) {

@@ -161,18 +161,18 @@ crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights =
     if (is.null(values)) {
       return(NULL)
     }
-    refuse_logical_limit(values, label)
     values <- as_numbers(values, label)
     if (length(values) == 1) values else check_length(values, nrow(x), label)
   }
-  labels <- list(response = "`y`", weights = "`weights`", left = "`left`", right = "`right`")
+  labels <- list(response = "`y`", weights = "`weights`", left = "`left`", right = "`right`",
+                 logical = names(Filter(is_flag, list(left = left, right = right))))
   observed <- list(y = y, weights = weights, left = limit(left, labels$left), right = limit(right, labels$right))
   if (inherits(y, "Surv") && !is.null(attr(y, "type"))) {
     observed[c("y", "event", "side")] <- read_survival(y)
   }
   tau <- if (!missing(tau)) check_tau(tau)
   method <- if (!missing(method) || identical(start, "global")) check_method(method, start)
-  clusters <- read_clusters(cluster, NULL, nrow(x))
+  clusters <- announce_blanks(read_clusters(cluster, NULL, nrow(x)), seq_len(nrow(x)), "cluster")
   if (anyNA(clusters, recursive = TRUE)) {
     abort("missing", "`cluster` has missing values. Drop those rows.")
   }

@@ -90,6 +90,8 @@ ignore_censoring <- function(object) {
 # The fit without the rows marked `missing`, which join those that na.action dropped.
 refit_without <- function(object, missing, exclude) {
   object <- without_draws(object)
+  # The account needs the responses as they were given.
+  object$account <- NULL
   omitted <- object$na.action
   positions <- setdiff(seq_len(length(missing) + length(omitted)), omitted)
   omitted <- sort(c(omitted, stats::setNames(positions, rownames(as.matrix(object$residuals)))[missing]))

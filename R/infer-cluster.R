@@ -8,9 +8,16 @@ clusters_at_rows <- function(object, cluster) {
   }
   original <- c(object$n_data, length(object$y))[1]
   dimensions <- read_clusters(cluster, object$data, c(original, length(object$y)))
+  if (is.null(dimensions)) {
+    return(NULL)
+  }
   # A vector as long as the original data follows the subset and the dropped rows.
-  follows <- function(codes) if (length(codes) == original && !is.null(object$rows)) codes[object$rows] else codes
-  if (!is.null(dimensions)) lapply(dimensions, follows)
+  one <- function(j) {
+    codes <- dimensions[[j]]
+    rows <- if (length(codes) == original && !is.null(object$rows)) object$rows else seq_along(codes)
+    announce_blanks(dimensions[j], rows, "cluster")[[1]][rows]
+  }
+  lapply(stats::setNames(seq_along(dimensions), names(dimensions)), one)
 }
 
 # Returns the `codes` of the rows with positive weight, as a list with the dimension of fewest clusters

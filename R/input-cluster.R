@@ -17,6 +17,7 @@ evaluate_clusters <- function(formula, variables) {
 }
 
 # A named list with the codes of each dimension, whose length must be among `sizes`; NULL for no clusters.
+# They go to announce_blanks() once the rows are known.
 read_clusters <- function(cluster, variables, sizes) {
   if (is.null(cluster) || isFALSE(cluster)) {
     return(NULL)
@@ -37,7 +38,7 @@ read_clusters <- function(cluster, variables, sizes) {
       abort("cluster", code(name), " must have one value for each of the ", counted(sizes[1], "row"),
             ", or be a formula such as ~ firm, not ", describe(values), ".")
     }
-    as_codes(values)
+    mark_blanks(as_codes(values), list(values))
   }
   Map(check, dimensions, names(dimensions))
 }

@@ -42,7 +42,7 @@ check_data <- function(x, data, labels) {
   }
   offset <- if (!is.null(data$offset)) check_finite(as_numbers(data$offset, "The offset"), "The offset")
   censored <- if (is.null(data$event)) {
-    censor_response(y, data$left, data$right, labels, used)
+    censor_response(y, data$left, data$right, labels, data$weights)
   } else {
     check_survival(y, data, labels, used)
   }

@@ -74,8 +74,11 @@ evaluate_part <- function(part, variables, home, size) {
 
 # The factors of `effects`, from read_effects(), each with a level for each of `size` rows.
 evaluate_effects <- function(effects, variables, home, size) {
-  part_levels <- function(part) as_levels(evaluate_part(part, variables, home, size))
-  lapply(effects, function(parts) Reduce(combine_levels, lapply(parts, part_levels)))
+  one <- function(parts) {
+    values <- lapply(parts, evaluate_part, variables, home, size)
+    mark_blanks(Reduce(combine_levels, lapply(values, as_levels)), values)
+  }
+  lapply(effects, one)
 }
 
 # The names of the columns that hold those factors in the model frame.

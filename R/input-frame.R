@@ -33,14 +33,35 @@ label_variables <- function(formula) {
 }
 
 make_plain <- function(variables, formula, used = all.vars(formula)) {
-  # haven's as_factor() needs the labels.
-  keep_labels <- "as_factor" %in% all.names(formula)
+  uses <- if ("as_factor" %in% all.names(formula)) label_uses(formula)
   for (name in intersect(used, names(variables))) {
-    if (is.object(variables[[name]]) && !(keep_labels && inherits(variables[[name]], "haven_labelled"))) {
-      variables[[name]] <- plain(variables[[name]])
+    column <- variables[[name]]
+    if (is.data.frame(column)) {
+      # As in data$pay, whose arithmetic would lose what counts as missing.
+      own <- intersect(setdiff(used, setdiff(uses$inside, uses$outside)), names(column))
+      variables[[name]][own] <- lapply(column[own], without_declared)
+    } else if (inherits(column, "haven_labelled") && name %in% uses$inside) {
+      variables[[name]] <- if (name %in% uses$outside) without_declared(column) else column
+    } else if (is.object(column)) {
+      variables[[name]] <- plain(column)
     }
   }
   variables
+}
+
+# The variables `inside` calls of haven's as_factor(), which needs their labels and makes a level of each, and `outside`.
+label_uses <- function(formula) {
+  one <- function(part) {
+    if (is_call_to(part, "as_factor")) {
+      return(list(inside = all.vars(part)))
+    }
+    if (!"as_factor" %in% all.names(part)) {
+      return(list(outside = all.vars(part)))
+    }
+    parts <- lapply(if (is_operation(part, "+")) split_at(part, "+") else as.list(part)[-1], one)
+    lapply(c(inside = "inside", outside = "outside"), function(use) unlist(lapply(parts, `[[`, use)))
+  }
+  one(if (inherits(formula, "formula")) as.call(as.list(formula)) else formula)
 }
 
 # model.frame() over all rows, with its failures traced to their cause.
@@ -142,22 +163,21 @@ column_names <- function(data) {
 }
 
 # The weights and limits among `values`: as `constants` if a limit is a single number, else as `columns` of `size` rows.
+# `logical` names those that were TRUE or FALSE.
 numeric_arguments <- function(values, expressions, size) {
   read <- function(value, name) {
     label <- argument_label(name, expressions[[name]])
     if (inherits(value, "formula") || is.character(value) && length(value) == 1 && is.na(as_number(value))) {
       abort("type", label, " must be numeric. To use a column, write its name without quotes or a tilde.")
     }
-    if (name != "weights") {
-      refuse_logical_limit(value, label)
-    }
     value <- as_numbers(value, label)
     if (length(value) == 1 && name != "weights") value else check_length(value, size, label)
   }
   values <- Filter(Negate(is.null), values)
+  logical <- names(Filter(is_flag, values))
   values <- Map(read, values, names(values))
   constant <- lengths(values) == 1 & names(values) != "weights"
-  list(constants = values[constant], columns = values[!constant])
+  list(constants = values[constant], columns = values[!constant], logical = logical)
 }
 
 # Returns the model `frame`, its `rows` among the `size` of the `variables` it was
@@ -178,7 +198,8 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
   values <- Map(evaluate_deferred, model$arguments, names(arguments), MoreArgs = list(variables, columns, formula))
   expressions <- lapply(model$arguments[c("weights", "left", "right")], `[[`, "expression")
 
-  frame <- evaluate_frame(model$terms, variables)
+  status <- read_status(model$terms[[2]], variables, environment(formula))
+  frame <- without_status_warning(evaluate_frame(model$terms, variables), status)
   if (is.data.frame(data) && nrow(data) == nrow(frame) && !identical(.row_names_info(data), -nrow(data))) {
     row.names(frame) <- attr(data, "row.names")
   }
@@ -195,8 +216,8 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
   size <- nrow(frame)
   clusters <- read_clusters(values$cluster, variables, size)
   cluster_columns <- sprintf("(cluster %s)", names(clusters))
-  frame[cluster_columns] <- clusters
-  frame[effect_columns(model$effects)] <- evaluate_effects(model$effects, variables, environment(formula), size)
+  effects <- evaluate_effects(model$effects, variables, environment(formula), size)
+  frame[c(cluster_columns, effect_columns(effects))] <- without_marks(c(clusters, effects))
   if (!is.null(instruments)) {
     first_stage <- evaluate_instruments(instruments, model$terms, variables, size)
     frame[["(endogenous)"]] <- first_stage[[1]]
@@ -208,14 +229,17 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
     frame <- frame[rows, , drop = FALSE]
   }
   check_has_rows(nrow(frame))
+  check_status(status, rows, frame[["(event)"]])
   unanswered <- if (anyNA(frame[[1]])) sum(is.na(frame[[1]])) else 0
   unlimited <- sum(vapply(frame[intersect(c("(left)", "(right)"), names(frame))], function(limit) sum(is.na(limit)), 0))
   kept <- drop_missing(frame, rows, na_action)
+  announce_blanks(clusters, kept$rows, "cluster")
+  announce_blanks(effects, kept$rows, "fixed effect")
   sources <- c(model$terms, instruments, unlist(model$effects), expressions,
                if (is.language(values$cluster)) values$cluster)
   list(frame = prepare_regressors(kept$frame), rows = kept$rows, size = size, variables = variables,
        constants = numbers$constants, expressions = expressions, unanswered = unanswered, effects = model$effects,
-       unlimited = unlimited, side = survival$side, instruments = instruments,
+       unlimited = unlimited, logical = numbers$logical, side = survival$side, instruments = instruments,
        clusters = if (!is.null(clusters)) stats::setNames(as.list(kept$frame[cluster_columns]), names(clusters)),
        used = unique(unlist(lapply(sources, all.vars))))
 }

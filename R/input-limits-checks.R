@@ -1,27 +1,30 @@
-# Signs that censoring was coded wrongly.
+# Signs that a limit was given wrongly, or not at all.
 
 # `y` is the response as given, and `limits` has an entry per side, which is infinite where none was `given`.
-# `counts` are those of censored rows. `labels` name the response and the limits, and count its `missing` values.
-check_limits <- function(y, limits, counts, given, labels) {
+# `labels` name the response and the limits, and count its `missing` values.
+check_limits <- function(account, y, limits, given, labels) {
+  counts <- censored_counts(account)
+  labels$by_row <- lengths(limits) > 1
   sides <- c("left", "right")
-  for (side in sides[given]) {
-    check_flag_as_limit(y, limits[[side]], labels[[side]])
+  limited <- sides[vapply(account, function(side) length(side$groups) > 0 && is.finite(side$groups[[1]]$limit), TRUE)]
+  idle <- limited[counts[limited] == 0]
+  for (side in limited) {
+    if (check_flag_as_limit(y, limits[[side]], labels[[side]], side %in% labels$logical)) {
+      next
+    }
+    if (account[[side]]$separated && counts[[side]] >= heap_sizes$rows) {
+      suspect(c("unequal", "limit"), labels[[side]], " gives the censored rows a limit that no other row has, which ",
+              "biases the fit. ", flag_remedy)
+    }
+    check_blanks(counts[[side]], length(y), labels[[side]], labels)
+    if (!check_limit_scale(y, limits[[side]], account[[side]], labels$response, labels[[side]])) {
+      check_coding(account, side, labels)
+    }
   }
-  for (side in sides[given & counts[sides] > 0]) {
-    check_limit_by_row(y, limits[[side]], if (side == "left") -1 else 1, labels[[side]])
-    check_limit_scale(y, limits[[side]], counts, labels$response, labels[[side]])
+  for (side in sides[!given]) {
+    check_open_side(account[[side]]$groups[[1]], y, side, idle, labels)
   }
-  idle <- Filter(function(side) counts[[side]] == 0 && any(is.finite(limits[[side]])), sides)
-  if (length(idle) > 0 && isTRUE(labels$missing > 0)) {
-    warn("limit", "No row reaches ", labels[[idle[1]]], ", and ", labels$response, " is missing in ",
-         counted(labels$missing, "row"), ". If those are the censored rows, set their response to the limit: ",
-         "dropping them biases the fit.")
-  }
-  open <- counts[sides] == 0 & (length(idle) > 0 | !given)
-  if (any(open)) {
-    check_heaps(y, limits[idle], open, labels)
-  }
-  if (max(counts[sides]) == length(y) || counts[["beyond"]] > 0.98 * length(y)) {
+  if (max(counts[sides]) == length(y) || max(counts[sides]) > 0.98 * length(y) && counts[["beyond"]] > length(y) / 2) {
     warn_all_censored(y, counts[sides], labels)
   }
 }
@@ -43,90 +46,100 @@ flag_remedy <- paste(
   "only which rows are censored, use a Surv() response: Surv(y, observed), with type = \"left\" for non-detects."
 )
 
-# Stops on a limit that is TRUE or FALSE.
-refuse_logical_limit <- function(values, label) {
-  if (is.logical(values) && !all(is.na(values))) {
+is_flag <- function(values) {
+  is.logical(values) && !all(is.na(values))
+}
+
+# Zeros and ones are limits if rows sit on both. Otherwise they are a flag if they were `logical`, and may be one if
+# they split the response in two, or if responses lie beyond them and hardly any on them. Returns whether
+# it warned.
+check_flag_as_limit <- function(y, limit, label, logical) {
+  if (!limit[1] %in% 0:1 || !all(limit == 0 | limit == 1) || !logical && all(limit == limit[1])) {
+    return(FALSE)
+  }
+  ones <- y[limit == 1]
+  zeros <- y[limit == 0]
+  if (sum(ones == 1) > strays(0) && sum(zeros == 0) > strays(0)) {
+    return(FALSE)
+  }
+  if (logical) {
     abort("limit", label, " is TRUE or FALSE, which is no limit. ", flag_remedy)
   }
+  ends <- lapply(list(ones, zeros), stats::quantile, c(0.01, 0.99), names = FALSE, type = 1)
+  splits <- length(y) >= 20 && (ends[[1]][2] <= ends[[2]][1] || ends[[2]][2] <= ends[[1]][1])
+  doubtful <- splits || any(y < limit) && any(y > limit) && mean(y == limit) < 0.01
+  if (doubtful) {
+    suspect(c("flag", "limit"), label, " holds only zeros and ones, and looks like a flag of the censored rows. ",
+            flag_remedy)
+  }
+  doubtful
 }
 
-# Zeros and ones are a flag if they split the response in two, and may be one if responses lie beyond them.
-check_flag_as_limit <- function(y, limit, label) {
-  if (length(limit) == 1 || !limit[1] %in% 0:1 || !all(limit %in% 0:1) || all(limit == limit[1])) {
-    return()
-  }
-  ones <- range(y[limit == 1])
-  zeros <- range(y[limit == 0])
-  if (length(y) >= 20 && (ones[2] <= zeros[1] || zeros[2] <= ones[1])) {
-    abort("limit", label, " holds zeros and ones that mark the lowest or highest responses, so it is a flag. ",
-          flag_remedy)
-  }
-  if (any(y < limit) && any(y > limit) && mean(y == limit) < 0.01) {
-    warn("limit", label, " holds only zeros and ones, and hardly any response equals it. Is it a flag? ", flag_remedy)
-  }
-}
-
-# Is every censored row's limit tighter than that of every other row, as when only they were given one?
-check_limit_by_row <- function(y, limit, sign, label) {
-  censored <- if (length(limit) > 1) sign * y >= sign * limit & is.finite(limit)
-  if (sum(censored) >= 5 && !all(censored) && max(sign * limit[censored]) < min(sign * limit[!censored])) {
-    warn("limit", label, " gives the censored rows a limit that no other row has, which biases the fit. ", flag_remedy)
+# Missing responses beside a limit that hardly any row reaches are the only sign that censored rows were left blank.
+check_blanks <- function(censored, rows, label, labels) {
+  missing <- c(labels$missing, 0)[1]
+  if (missing >= 0.01 * (rows + missing) && censored <= missing / 20) {
+    inform("blank", if (censored == 0) "No row reaches " else "Hardly any row reaches ", label, ", and ",
+           labels$response, " is missing in ", counted(missing, "row"), ". If those are the censored rows, set their ",
+           "response to the limit: dropping them biases the fit.")
   }
 }
 
-# Is the response heaped at the logarithm of its limit?
-check_limit_scale <- function(y, limit, counts, response, label) {
-  if (counts[["beyond"]] < 5 || !any(limit > 0)) {
-    return()
-  }
-  for (name in c("log", "log10", "log2", "log1p")) {
-    logged <- suppressWarnings(match.fun(name)(limit))
-    # A heap at zero is common on any scale.
-    telling <- logged != 0 | grepl("log", response, fixed = TRUE)
-    heap <- sum(abs(y - logged) <= 1e-6 * abs(logged) & is.finite(logged) & telling, na.rm = TRUE)
-    if (heap >= max(5, 0.005 * length(y)) && heap > sum(y == limit) && any(y != round(y))) {
-      return(warn("limit", counted(heap, "row"), " of ", response, " sit at ", name, "() of ", label, ". A limit ",
-                  "must be on the scale of the response, so take its ", name, "() too."))
+# Warns, and returns TRUE, if the response heaps at the logarithm of its limit, or lies far from it.
+check_limit_scale <- function(y, limit, side, response, label) {
+  at <- side_total(side, "at")
+  censored <- at + side_total(side, "beyond")
+  remedy <- "A limit must be on the scale of the response, so take its log if the response is a log, and only then."
+  for (name in logarithms_of_heaps(y, limit, side)) {
+    heap <- count_at_logarithm(y, limit, name, response)
+    if (heap >= least_heap(length(y)) && heap > at && any(y != round(y))) {
+      suspect(c("scale", "limit"), counted(heap, "row"), " of ", response, " sit at ", name, "() of ", label, ". ", remedy)
+      return(TRUE)
     }
   }
-}
-
-# The rows at the `end` of `y`, which is its minimum or maximum, if they form a heap; else zero.
-heap_at <- function(y, end) {
-  extreme <- y == end(y)
-  count <- sum(extreme)
-  heaped <- count >= max(5, 0.005 * length(y)) && count < length(y) && count > 2 * sum(y == end(y[!extreme]))
-  if (heaped) count else 0
-}
-
-# Censored values are often stored as a multiple of the limit, which leaves a gap between their heap and the others.
-describe_gap <- function(y, end) {
-  others <- y[y != end]
-  nearest <- others[which.min(abs(others - end))]
-  # Among many distinct values, the outermost twentieth would be expected to span more than this gap.
-  is_wide <- sum(abs(others - nearest) < abs(end - nearest)) > max(20, 0.05 * length(y)) && length(unique(others)) > 50
-  if (is_wide) paste0(", or the true limit if they were stored as another value (the next is ", number(nearest), ")")
-}
-
-# Is the response heaped on an `open` side, or far from the `idle` limits, which no row reaches?
-check_heaps <- function(y, idle, open, labels) {
-  ends <- c(left = min(y), right = max(y))
-  heaps <- c(left = if (open[["left"]]) heap_at(y, min) else 0, right = if (open[["right"]]) heap_at(y, max) else 0)
-  side <- names(which.max(heaps))
-  heap <- if (heaps[[side]] > 0) {
-    paste0(counted(heaps[[side]], "row"), " of ", labels$response, " sit at its ",
-           if (side == "left") "minimum" else "maximum", ". If they are censored, use `", side, " = ",
-           format(ends[[side]], digits = 8), "`")
+  distance <- min(vapply(side$groups, function(group) abs(group$limit - group$nearest), 0))
+  is_far <- censored == 0 && distance > 5 * (max(y) - min(y))
+  if (is_far) {
+    suspect(c("scale", "limit"), "No row reaches ", label, ": ", response, " runs from ", number(min(y)), " to ",
+            number(max(y)), ". ", remedy)
   }
-  if (length(idle) == 0 && heaps[[side]] > 0) {
-    heap <- paste0(heap, describe_gap(y, ends[[side]]))
-    inform("heap", heap, "; if not, `", side, " = ", if (side == "left") "-", "Inf` silences this message.")
+  is_far
+}
+
+count_at_logarithm <- function(y, limit, name, response) {
+  logged <- suppressWarnings(match.fun(name)(limit))
+  # A heap at zero is common on any scale.
+  telling <- logged != 0 | grepl("log", response, fixed = TRUE)
+  sum(abs(y - logged) <= 1e-6 * abs(logged) & is.finite(logged) & telling, na.rm = TRUE)
+}
+
+# The logarithms that are worth a pass over all rows. Limits that vary make no heaps, so some of their rows stand in.
+logarithms_of_heaps <- function(y, limit, side) {
+  rows <- if (length(limit) > 1) round(seq(1, length(y), length.out = min(length(y), 5000)))
+  values <- if (is.null(rows)) c(side$groups[[1]]$heaps$value, side$groups[[1]]$pile$value) else y[rows]
+  limit <- if (is.null(rows)) limit else limit[rows]
+  names <- if (length(values) > 0) c("log", "log10", "log2", "log1p")
+  Filter(function(name) count_at_logarithm(values, limit, name, "log") > 0, names)
+}
+
+# A pile at the end of a `side` without a limit. Beside an `idle` limit, which no row reaches, the side may be mistaken.
+check_open_side <- function(group, y, side, idle, labels) {
+  pile <- group$pile
+  if (is.null(pile)) {
+    return()
   }
-  for (limited in names(idle)) {
-    if (heaps[[side]] > 0 || min(abs(idle[[limited]] - ends[[limited]])) > 5 * diff(ends)) {
-      warn("limit", "No row reaches ", labels[[limited]], ": ", labels$response, " runs from ", number(ends[[1]]),
-           " to ", number(ends[[2]]), ". A limit must be on the scale of the response, so take its log if the ",
-           "response is a log, and only then.", if (heaps[[side]] > 0) paste0(" ", heap, "."))
-    }
+  sign <- if (side == "left") -1 else 1
+  gap <- find_gap(count_side(y, pile$value, side)$groups[[1]])
+  heap <- paste0(
+    counted(pile$count, "row"), " of ", labels$response, " sit at its ", if (sign < 0) "minimum" else "maximum",
+    if (pile$outside > 0) paste(", but for", counted(pile$outside, "stray row")), ". If they are censored, ",
+    use_limit(pile$value, side, labels),
+    if (!is.null(gap)) paste0(", or the true limit if they were stored as another value (the next is ", number(gap$edge), ")")
+  )
+  silence <- paste0("; if not, `", side, " = ", sign * Inf, "` silences this.")
+  if (length(idle) == 0) {
+    inform("heap", heap, silence)
+  } else {
+    warn(c("side", "limit"), "No row reaches ", labels[[idle[1]]], ", but ", heap, silence)
   }
 }

@@ -1,8 +1,8 @@
 # The response against its limits: which rows are censored.
 
-# Checks the limits, and returns the response clamped to them (`y`), the limits,
-# and the counts of `censored` rows. `labels` name the response and the limits.
-censor_response <- function(y, left, right, labels, used) {
+# Checks the limits, and returns the response clamped to them (`y`), the limits, the counts of `censored` rows, and the
+# `account` of them. `labels` name the response and the limits, and `weights` may be NULL.
+censor_response <- function(y, left, right, labels, weights) {
   limits <- list(left = if (is.null(left)) -Inf else left, right = if (is.null(right)) Inf else right)
   for (side in names(limits)) {
     if (anyNA(limits[[side]])) {
@@ -10,20 +10,38 @@ censor_response <- function(y, left, right, labels, used) {
     }
     limits[[side]] <- as_limit(limits[[side]], side)
   }
-  crossed <- which(limits$left >= limits$right)
+  crossed <- if (is_limited(limits$left) && is_limited(limits$right)) which(limits$left >= limits$right)
   if (length(crossed) > 0) {
     values <- vapply(limits, function(limit) limit[min(crossed[1], length(limit))], 0)
     abort("limit", labels$left, " must be below ", labels$right, ", but ", number(values[1]), " is not below ",
           number(values[2]), ". `left` is the floor of the response and `right` its ceiling.")
   }
-  below <- censor_side(y, limits$left, -1, used)
-  above <- censor_side(below$y, limits$right, 1, used)
-  counts <- c(left = below$censored, right = above$censored, beyond = below$beyond + above$beyond)
-  check_response(if (all(used)) above$y else above$y[used], labels$response)
-  at_used <- function(values) if (length(values) == 1 || all(used)) values else values[used]
-  given <- c(left = !is.null(left), right = !is.null(right))
-  check_limits(at_used(y), lapply(limits, at_used), counts, given, labels)
-  c(list(y = above$y, censored = counts), limits)
+  exceeded <- c(left = FALSE, right = FALSE)
+  for (side in names(Filter(is_limited, limits))) {
+    limit <- limits[[side]]
+    rounding <- call_core(rust_rounding, list(y = y, limit = limit), list(side = side))
+    exceeded[[side]] <- rounding$exceeded
+    if (length(rounding$rows) > 0) {
+      y[rounding$rows] <- if (length(limit) == 1) limit else limit[rounding$rows]
+    }
+  }
+  clamped <- if (exceeded[["left"]]) pmax.int(y, limits$left) else y
+  clamped <- if (exceeded[["right"]]) pmin.int(clamped, limits$right) else clamped
+  check_response(at_weighted(clamped, weights), labels$response)
+  y <- at_weighted(y, weights)
+  used <- lapply(limits, at_weighted, weights)
+  account <- Map(side_account, used, names(used), list(y))
+  check_limits(account, y, used, c(left = !is.null(left), right = !is.null(right)), labels)
+  c(list(y = clamped, censored = censored_counts(account), account = account), limits)
+}
+
+is_limited <- function(limit) {
+  length(limit) > 1 || is.finite(limit)
+}
+
+# The `values` of the rows of positive weight. A single one stands for all rows.
+at_weighted <- function(values, weights) {
+  if (is.null(weights) || length(values) == 1 || min(weights) > 0) values else values[weights > 0]
 }
 
 # An infinite response beyond a finite limit has been censored by now.
@@ -39,37 +57,5 @@ spread_of <- function(y) {
 
 # Either infinity means that the row has no limit on this side.
 as_limit <- function(values, side) {
-  replace(values, is.infinite(values), if (side == "left") -Inf else Inf)
-}
-
-# Clamps `y` to an upper (`sign` 1) or lower (-1) limit, and counts the `used` rows that are
-# `censored` and that lay `beyond` it. Only rows near the limit are copied, since `y` may be huge.
-censor_side <- function(y, limit, sign, used) {
-  if (length(limit) == 1 && is.infinite(limit)) {
-    return(list(y = y, censored = 0L, beyond = 0L))
-  }
-  # This is NaN for rows without a limit.
-  edge <- limit - sign * 1e-4 * abs(limit)
-  rows <- which(if (sign > 0) y >= edge else y <= edge)
-  at_rows <- function(values) if (length(values) == 1) values else values[rows]
-  limit <- at_rows(limit)
-  gap <- sign * (limit - y[rows])
-  on_limit <- gap <= 0
-  if (!all(on_limit)) {
-    on_limit <- on_limit | is_rounded(gap, rep_len(limit, length(gap)), spread_of(y[is.finite(y)]))
-  }
-  if (any(gap != 0)) {
-    y[rows[on_limit]] <- rep_len(limit, length(rows))[on_limit]
-  }
-  list(y = y, censored = sum(on_limit & at_rows(used)), beyond = sum(gap < -1e-6 * abs(limit) & at_rows(used)))
-}
-
-# Whether each response falls short of its `limit` by `gap` only because one of them went
-# through single precision or printing. `spread` is that of all responses.
-is_rounded <- function(gap, limit, spread) {
-  tiny <- gap <= pmin(1e-6 * abs(limit), 1e-5 * spread)
-  # A wider gap counts only for a heap that is the last value before a limit that no row reaches.
-  group <- match(limit, limit)
-  last <- gap == stats::ave(gap, group, FUN = min)
-  tiny | last & stats::ave(last, group, FUN = sum) > 1 & gap <= 1e-3 * spread
+  if (is.finite(sum(values))) values else replace(values, is.infinite(values), if (side == "left") -Inf else Inf)
 }

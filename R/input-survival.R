@@ -25,21 +25,10 @@ read_survival <- function(response) {
   event <- values[, ncol(values)] == 1
   blank <- sum(is.na(values[, 1]) & !event, na.rm = TRUE)
   if (blank > 0.5 * sum(!event, na.rm = TRUE)) {
-    warn("limit", "The response is missing in ", counted(blank, "censored row"),
-         ", which are dropped. That biases the ",
-         "fit. Set their response to the limit at which they were censored.")
+    suspect(c("blank", "limit"), "The response is missing in ", counted(blank, "censored row"), ", which are dropped. ",
+            "That biases the fit. Set their response to the limit at which they were censored.")
   }
   list(time = values[, 1], event = event, side = type)
-}
-
-# Are the censored rows at the wrong end, as when `type` or the sense of `event` is mistaken?
-check_censored_end <- function(y, event, side) {
-  sign <- if (side == "right") 1 else -1
-  if (sum(!event) >= 10 && mean(sign * y[event] < sign * stats::median(y[!event])) < 0.05) {
-    warn("limit", "The rows that are censored from ", if (sign > 0) "above" else "below", " have the ",
-         if (sign > 0) "lowest" else "highest", " responses, which is unusual. Non-detects need Surv(y, detected, ",
-         "type = \"left\"), where `detected` is TRUE for the values that were measured.")
-  }
 }
 
 # The fields of check_data() for the times `y`. `data` holds the `event` of each row and the `side`.
@@ -62,8 +51,9 @@ check_survival <- function(y, data, labels, used) {
     abort("survival", "The response ", labels$response, " has no events, so no quantile can be estimated. Check ",
           "its second argument: it must be TRUE or 1 where the value is observed, and FALSE or 0 where it is censored.")
   }
-  check_censored_end(y[used], data$event[used], data$side)
+  account <- survival_account(y[used], data$event[used], data$side)
+  check_survival_coding(account, data$side, labels)
   censored <- replace(c(left = 0L, right = 0L, beyond = 0L), data$side, sum(!data$event[used]))
   list(y = y, censored = censored, left = -Inf, right = Inf, event = unname(data$event), side = data$side,
-       kind = "survival")
+       kind = "survival", account = account)
 }
