@@ -14,8 +14,8 @@
 #'   `Value`, `Std. Error`, `t value` and `Pr(>|t|)`, and `df` has the degrees of freedom of each. It
 #'   also holds the residual ones, `rdf`, and `tau`, `cov`, `informative`, `objective`, `status`, `se`, the `bandwidth`
 #'   if there is one, and the `reason` for any missing standard error or `caution` about a doubtful one. With fixed
-#'   effects, `dependence` is `NA` or a note that clusters are needed. For several quantiles, a list of those, of class
-#'   `summary.crq_fits`.
+#'   effects, `dependence` is `NA` or a note that clusters are needed. `censoring` has a line for each limit, on the rows
+#'   at and around it; see [crq_coding]. For several quantiles, a list of those, of class `summary.crq_fits`.
 #' @examples
 #' fit <- crq_fit(affairs ~ rate_marriage + age + religious, tau = 0.8, data = redbook, left = 0)
 #' summary(fit)
@@ -30,6 +30,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
   inference <- infer(at_quantiles(object, taus), se, ..., scores = length(clusterable_factors(object)) > 0)
   object <- inference$object
   heading <- heading(object)
+  censoring <- describe_account(object)
   table <- if (is.null(level)) coefficient_table(inference) else interval_table(inference, level)
   columns <- c(Value = "estimate", `Std. Error` = "std.error", `t value` = "statistic", `Pr(>|t|)` = "p.value",
                if (!is.null(level)) c(`Lower Bd` = "conf.low", `Upper Bd` = "conf.high"))
@@ -47,7 +48,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
       label = inference$label, bandwidth = inference$bandwidth[j], reason = inference$reasons[j],
       caution = explain_sparse(inference, j, few_carriers), dependence = dependence[j],
       incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j], failure = kind$failure[1],
-      support = kind$support(object)[j], mean_quantile = means[j],
+      censoring = censoring, support = kind$support(object)[j], mean_quantile = means[j],
       tests = vapply(kind$named_tests, joint_p_value, 0, inference, j)
     )
     own <- lapply(object[c("tau", "informative", "thin", "objective", "status")], `[`, j)
@@ -94,7 +95,8 @@ interval_table <- function(inference, level, type = "t", uniform = FALSE) {
 }
 
 print_summaries <- function(summaries, digits) {
-  cat(summaries[[1]]$heading, paste("Standard errors:", summaries[[1]]$label), sep = "\n")
+  first <- summaries[[1]]
+  writeLines(c(first$heading, first[["censoring"]], paste("Standard errors:", first$label)))
   for (x in summaries) {
     cat("\n", at_tau(x$tau), ": ", c(x[["support"]], powell_support(x))[1],
         if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
