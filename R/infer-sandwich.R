@@ -47,7 +47,8 @@ infer_from_density <- function(object, se, options, joint, scores) {
     replace(values, !unlist(known), NA)
   }
   sources <- if (se == "robust") lapply(result$blocks, density_sources, estimated)
-  no_density <- "the residuals near zero give no density, as with a heavily tied response. Try se = \"boot\"."
+  no_density <- paste("the residuals near zero give no density, as with a heavily tied response.",
+                      "Spread such ties first, since a bootstrap fails on them too. Otherwise try se = \"boot\".")
   explain <- function(j) explain_unknown(object, j, known[[j]], result$blocks[[j]]$too_thin, no_density)
   inference <- list(
     object = object, reasons = vapply(quantiles, explain, ""),

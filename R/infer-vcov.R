@@ -30,6 +30,9 @@
 #'
 #' There is a warning where a term rests on fewer than two rows near the quantile or on a single cluster,
 #' where there are fewer than ten clusters, and where the response is so discrete that it has no density.
+#' That warning gives the call that spreads a rounded response over its steps. Each limit then moves half a step
+#' inward, and a logged response takes the noise before the log: `log(y + runif(length(y), -0.5, 0.5))` with
+#' `left = log(1.5)` in place of `log(y)` with `left = 0`.
 #' Except with `"robust"` and the bootstrap, `summary()` also notes terms that rest on under five rows.
 #' Kernels are too wide in the short tail of skewed errors, where `"nid"` does better.
 #'

@@ -49,8 +49,8 @@ warn_about_ties <- function(fit) {
   if (length(tied) > 0) {
     warn("ties", "At ", at_tau(fit$tau[tied[1]]), ", ", causes[tied[1]],
          if (length(tied) > 1) paste0(" There are such ties at ", at_tau(fit$tau[tied[-1]]), " too."),
-         " With so discrete a response, standard errors can be far off, most often too small. Spread it over ",
-         "its rounding interval first, as in y + runif(length(y), -0.5, 0.5).")
+         " With so discrete a response, standard errors can be far off, most often too small. ",
+         tie_remedy(fit, fit$y[open]))
   }
 }
 
@@ -72,10 +72,16 @@ few_carriers <- 5
 explain_sparse <- function(inference, j, fewest) {
   fewest <- if (is.null(inference$reference$quantiles)) fewest else 2
   terms <- rownames(inference$carriers)[which(inference$carriers[, j] < fewest)]
-  if (length(terms) > 0) {
-    paste0("the standard error of ", enumerate(code(terms)), " rests on fewer than ", fewest, " rows near the ",
-           "quantile, and may be far too small. Try se = \"boot\".")
+  if (length(terms) == 0) {
+    return(NULL)
   }
+  remedy <- if (all(inference$carriers[terms, j] < 2)) {
+    "A bootstrap does no better. Merge a small group with a similar one."
+  } else {
+    "Try se = \"robust\", whose intervals allow for that."
+  }
+  paste0("the standard error of ", enumerate(code(terms)), " rests on fewer than ", fewest, " rows near the ",
+         "quantile, and may be far too small. ", remedy)
 }
 
 # Why the terms that are not `known` at quantile `j` have no standard error; NA if there are none.

@@ -1,0 +1,84 @@
+# How to spread a rounded response over its steps. A row that is censored after rounding may lie up to half a step
+# inside its limit, so each limit moves that far inward.
+
+# The scales on which a rounded value may enter the model, with the way back from each.
+rounding_scales <- list(
+  identity = identity, log = function(y) bquote(exp(.(y))), log10 = function(y) bquote(10^.(y)),
+  log2 = function(y) bquote(2^.(y)), sqrt = function(y) bquote(.(y)^2)
+)
+
+# A grid must hold this share of the responses, each within this share of a step.
+grid_fit <- c(rows = 0.9, step = 0.01)
+
+# `values` are the uncensored responses of `fit`.
+tie_remedy <- function(fit, values) {
+  response <- if (is.null(fit$terms)) quote(y) else plain_formula(fit)[[2]]
+  called <- vapply(names(rounding_scales), is_call_to, TRUE, expression = as_log(response))
+  for (scale in names(rounding_scales)[order(!called)]) {
+    step <- rounding_step(unscaled_values(values, scale))
+    if (!is.null(step)) {
+      return(describe_spreading(fit, response, scale, step))
+    }
+  }
+  "No rounding step was found over which to spread it. Choose a quantile away from the heap."
+}
+
+# The widest gap between common values on whose multiples the responses lie; NULL if there is none.
+rounding_step <- function(values) {
+  values <- signif(values[is.finite(values)], 12)
+  counts <- tabulate(match(values, values))
+  common <- values[utils::head(order(-counts), min(20, sum(counts > 1)))]
+  # The largest heap lies on every grid, and so says nothing.
+  distances <- values[values != common[1]] - common[1]
+  holds <- function(step) {
+    steps <- distances / step
+    mean(abs(steps - round(steps)) < grid_fit[["step"]]) >= grid_fit[["rows"]]
+  }
+  Find(holds, sort(diff(sort(common)), decreasing = TRUE))
+}
+
+as_log <- function(expression) {
+  if (is_call_to(expression, "log1p")) bquote(log(.(expression[[2]]) + 1)) else expression
+}
+
+# An expression for what `expression` was before it was put on `scale`.
+unscaled <- function(expression, scale) {
+  bare <- if (scale == "log") as_log(expression) else expression
+  if (is_call_to(bare, scale) && length(bare) == 2) bare[[2]] else rounding_scales[[scale]](expression)
+}
+
+unscaled_values <- function(values, scale) {
+  eval(rounding_scales[[scale]](quote(values)))
+}
+
+rescaled <- function(expression, scale) {
+  if (scale == "identity") expression else call(scale, expression)
+}
+
+describe_spreading <- function(fit, response, scale, step) {
+  half <- signif(step / 2, 3)
+  rounded <- unscaled(response, scale)
+  spread <- bquote(.(rounded) + runif(length(.(rounded)), .(-half), .(half)))
+  # Noise must not take a zero below zero, whose log would be missing.
+  if (scale != "identity" && (fit$censored[["beyond"]] > 0 || min(unscaled_values(fit$y, scale)) < half)) {
+    spread <- bquote(pmax(0, .(spread)))
+  }
+  sides <- Filter(function(side) any(is.finite(fit[[side]])), c("left", "right"))
+  limits <- vapply(sides, moved_limit, "", fit, scale, half)
+  paste0("Spread it over its steps of ", number(signif(step, 3)), ": use ", code(deparse1(rescaled(spread, scale))),
+         " in its place", if (length(sides) > 0) {
+           paste0(", with ", enumerate(code(limits)), ". Noise under the old limit would bias the slopes")
+         }, ".")
+}
+
+moved_limit <- function(side, fit, scale, half) {
+  limit <- fit[[side]]
+  inward <- if (side == "left") "+" else "-"
+  moved <- if (all(limit == limit[1])) {
+    signif(do.call(inward, list(unscaled_values(limit[1], scale), half)), 12)
+  } else {
+    written <- c(fit$limit_expressions[[side]], as.name(side))[[1]]
+    call(inward, unscaled(if (is.language(written)) written else as.name(side), scale), half)
+  }
+  paste(side, "=", deparse1(rescaled(moved, scale)))
+}
