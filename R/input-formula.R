@@ -87,16 +87,17 @@ foreign_terms <- list(
   list(names = "cluster", remedy = "For clustered standard errors, use cluster = ~ id."),
   list(
     names = c("strata", "frailty", "frailty.gamma", "frailty.gaussian", "Error", "re", "fe", "absorb"),
-    remedy = paste("For a level of its own in each group, use factor(id), or with known limits y ~ x | id;",
-                   "for dependent rows, cluster = ~ id.")
+    remedy = paste("For dependent rows, use cluster = ~ id. For a level of its own in each group, which takes a dozen",
+                   "rows in each, use factor(id), or with known limits y ~ x | id.")
   ),
   list(
     names = c("s", "te", "ti", "t2", "lo", "qss", "pspline", "tt"),
     remedy = "For a smooth effect, use splines::ns(x, df = 4)."
   ),
   list(names = c("ridge", "lasso"), remedy = "There are no penalties; write the variables themselves."),
-  list(names = c("i", "sw", "sw0", "csw", "csw0"), remedy = "Use factor() and `:`, and fit one model at a time."),
-  list(names = c("l", "f", "d", "L", "lag"), remedy = "Put the lagged variable in the data.")
+  list(names = c("sw", "sw0", "csw", "csw0"), remedy = "Fit one model at a time."),
+  list(names = "i", rewrite = function(term, variables) rewrite_indicators(term, variables)),
+  list(names = c("l", "f", "d", "L", "lag"), rewrite = function(term, variables) rewrite_lag(term))
 )
 
 # Whether the call `term` means a function that is the user's own, or that really does compute a lag.
@@ -128,7 +129,7 @@ refuse_foreign_terms <- function(terms, variables) {
     foreign <- Find(function(kind) name %in% kind$names, foreign_terms)
     if (!is.null(foreign) && !is_ordinary_call(term, environment(terms))) {
       abort("formula", code(deparse1(term)), " is a special term of another package, and would enter as a plain ",
-            "regressor here. ", foreign$remedy)
+            "regressor here. ", if (is.null(foreign$rewrite)) foreign$remedy else foreign$rewrite(term, variables))
     }
   }
 }
