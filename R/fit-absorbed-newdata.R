@@ -70,7 +70,7 @@ in_censored_level <- function(object, newdata = NULL) {
 warn_about_censored_levels <- function(count, values) {
   if (count > 0) {
     warn("level", "The ", values, " of ", counted(count, "row"), " are a guess: they lie in a level of the fixed ",
-         "effects whose rows are all censored, so the data only bound its effect. Merge such levels with others.")
+         "effects whose rows are all censored, so the data only bound its effect. Merge each with a similar level.")
   }
 }
 

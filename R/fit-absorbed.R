@@ -114,8 +114,9 @@ rows_per_effect <- function(fit) {
 
 warn_about_effects <- function(fit) {
   warn_about_fit(fit)
-  if (length(fit$absorbed) > 0) {
-    inform("absorbed", explain_absorbed(fit), ". Drop the term, or the factor that absorbs it.")
+  # A column of zeros, such as the reference period of an event study, is NA with or without the effects.
+  if (length(fit$absorbed) > 0 && any(given_columns(fit, lean = TRUE)[, fit$absorbed] != 0)) {
+    inform("absorbed", explain_absorbed(fit), ". Drop the term, which changes no other coefficient.")
   }
   warn_about_extremes(fit)
   # The cheap bound settles most fits.
@@ -127,8 +128,8 @@ warn_about_effects <- function(fit) {
   if (any(few)) {
     warn("effects", "At ", at_tau(fit$tau[few]), " there are only ", enumerate(number(round(rows[few], 1))),
          " informative rows per fixed effect. With fewer than ", few_rows_per_effect, ", slopes can be biased by 5% ",
-         "or more, which their standard errors do not show. Use coarser groups, or compare with method = ",
-         "\"threestep\"; see ?crq_fixed_effects.")
+         "or more, which their standard errors do not show. Only more rows per level cure that, not another method or ",
+         "coarser groups; see ?crq_fixed_effects.")
   }
 }
 
@@ -144,7 +145,7 @@ warn_about_extremes <- function(fit) {
     warn("extreme", "At ", at_tau(fit$tau[extreme]), " the quantile is too extreme for levels of ", code(names(main)),
          " with ", size, " rows. Such a level is fitted at its lowest row for every quantile below 1/", size,
          ", and at its highest above ", size - 1, "/", size, ", so those give much the same slopes. Use quantiles ",
-         "between them, or coarser groups.")
+         "between them.")
   }
 }
 

@@ -84,7 +84,7 @@ warn_about_process <- function(fit) {
   lost <- ifelse(colSums(groups$lost) > 0, names_in(groups$lost), "NA as their fitted value")
   lost <- paste0("the rows with ", lost, " have too few events, so their quantile is unknown and ",
                  vapply(fit$undetermined, function(terms) enumerate(code(terms)), ""), " cannot be estimated. ",
-                 "Predictions for the other rows hold. Merge that group with another, or try ", better_tau(fit), ".")
+                 "Predictions for the other rows hold. Drop that group, or try ", better_tau(fit), ".")
   warn_by_quantile("unidentified", fit$tau, replace(lost, lengths(fit$details) == 0, NA))
   beyond <- paste0("the fitted quantile of most rows with ", names_in(groups$extrapolated), " lies beyond that ",
                    "group's last event, so its estimate rests on extrapolation. Try ", better_tau(fit), ".")

@@ -72,7 +72,7 @@ warn_about_support <- function(fit) {
   for (terms in unique(open[lengths(open) > 0])) {
     warn("undetermined", "At ", at_tau(fit$tau[vapply(open, identical, TRUE, terms)]), " the informative rows do not ",
          "determine ", enumerate(code(terms)), ", as when a whole group is censored: the value shown is one of many ",
-         "that fit as well. Merge or drop the group, or try ", better_tau(fit), ".")
+         "that fit as well. Drop the rows of that group, or try ", better_tau(fit), ".")
   }
 }
 
