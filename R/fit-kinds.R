@@ -8,7 +8,8 @@ plain_kind <- function() {
     # What each quantile rests on: as rows of a table, as a phrase, and in words for when that is too little.
     statistics = powell_statistics, support = powell_support, weakness = "Too few informative rows",
     # Why bootstrap replicates lack a coefficient, and the remedy.
-    failure = c("failed or lost rank", "Merge rare or mostly censored groups, or try bsmethod = \"wxy\"."),
+    failure = c("failed or lost rank", paste("Any bootstrap understates the error of a rare or mostly censored group.",
+                                             "Merge it with a similar one.")),
     # Whether intervals must allow for the noise in its bootstrap standard errors.
     noisy_draws = TRUE,
     # What crq_effects() must add to its heading, and the sets of coefficients whose tests a summary spells out.

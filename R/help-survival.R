@@ -42,7 +42,8 @@
 #' @section Standard errors:
 #' They come from a bootstrap with exponential weights. By default every function uses the same 200 replicates,
 #' so results repeat and agree without [set.seed()]. To draw them only once, or to draw more, use [crq_boot()].
-#' Replicates that end before a quantile, or lose a group before it, are counted and left out there.
+#' Replicates that end before a quantile, or lose a group before it, are counted and left out there, with a warning
+#' if they exceed 1%.
 #' @references Peng, L. and Huang, Y. (2008). Survival analysis with quantile regression models. *Journal of the
 #'   American Statistical Association* 103, 637--649.
 #'

@@ -20,14 +20,22 @@ choose_bsmethod <- function(object, arguments) {
   check_accepted(object, bsmethod, "bsmethod", "bsmethods")
   for (name in given) {
     if (!bsmethod %in% boot_readers[[name]]) {
-      abort("argument", code(name), " has no meaning for bsmethod = ", quoted(bsmethod), ". Use it with bsmethod = ",
-            enumerate(quoted(boot_readers[[name]]), "or"), ".")
+      remedy <- option_remedy("bsmethod", intersect(boot_readers[[name]], accepted))
+      abort("argument", code(name), " has no meaning for bsmethod = ", quoted(bsmethod), ". ", remedy)
     }
   }
   if (!bsmethod %in% boot_readers$cluster) {
     check_ignored_clusters(object, arguments$cluster, paste("bsmethod =", quoted(bsmethod)))
   }
   bsmethod
+}
+
+# For an option that only the `readers` among this model's choices of `name` can use.
+option_remedy <- function(name, readers) {
+  if (length(readers) == 0) {
+    return("This model has no use for it, so leave it out.")
+  }
+  paste0("Use it with ", name, " = ", enumerate(quoted(readers), "or"), ".")
 }
 
 # A new bootstrap of a block bootstrap keeps its blocks, unless the `arguments` ask for something else.

@@ -36,7 +36,9 @@
 #' available. For the last two the default is `"wxy"`.
 #'
 #' A replicate that fails, or whose informative rows lose rank, holds `NA` for the coefficients
-#' concerned. Such replicates are counted and reported, and the other coefficients still use them.
+#' concerned. The other coefficients still use it. `print()` and `summary()` count such replicates, and there is a
+#' warning where they exceed 1% at a quantile. They tend to be the extreme ones, but the loss of fewer than that
+#' shrinks the standard error of normal draws by under 4%.
 #'
 #' @param object A fit from [crq_fit()].
 #' @param R Whole number of replicates, or `"auto"` for as many as make the standard errors
@@ -139,6 +141,9 @@ as_draws <- function(result, object, request) {
   draws
 }
 
+# Lost replicates tend to be the extreme ones. Up to this share of them shrinks a normal standard error by under 4%.
+harmless_loss <- 0.01
+
 count_incomplete <- function(object, draws) {
   determined <- is_determined(object)
   one <- function(j) {
@@ -146,9 +151,10 @@ count_incomplete <- function(object, draws) {
     sum(rowSums(is.na(draws[, own, drop = FALSE])) > 0)
   }
   incomplete <- vapply(seq_along(object$tau), one, 0L)
-  affected <- incomplete > 0
+  affected <- incomplete > harmless_loss * nrow(draws)
   if (any(affected)) {
-    terms <- unique(names(is_estimated(object))[row(determined)[determined & colSums(is.na(draws)) > 0]])
+    lost <- determined & affected[col(determined)] & colSums(is.na(draws)) > 0
+    terms <- unique(names(is_estimated(object))[row(determined)[lost]])
     failure <- kind_of(object)$failure
     warn("replicates", "At ", at_tau(object$tau[affected]), ", ", enumerate(big(incomplete[affected])), " of ",
          big(nrow(draws)), " replicates ", failure[1],

@@ -28,8 +28,8 @@ choose_se <- function(object, se, options) {
   idle <- setdiff(given, se_kinds[[se]]$options)
   if (length(idle) > 0) {
     readers <- names(Filter(function(kind) idle[1] %in% kind$options, se_kinds))
-    abort("argument", code(idle[1]), " has no meaning for se = ", quoted(se), ". Use it with se = ",
-          enumerate(quoted(readers), "or"), ".")
+    remedy <- option_remedy("se", intersect(readers, kind_of(object)$se))
+    abort("argument", code(idle[1]), " has no meaning for se = ", quoted(se), ". ", remedy)
   }
   if (!"cluster" %in% se_kinds[[se]]$options) {
     check_ignored_clusters(object, options$cluster, paste("se =", quoted(se)))
