@@ -118,7 +118,7 @@ check_finite <- function(values, label, remedy = NULL) {
   if (!is.finite(sum(values)) && !all(is.finite(values))) {
     bad <- values[!is.finite(values)]
     remedy <- if (anyNA(bad)) {
-      "Drop those rows, for instance with na.action = na.omit."
+      "Drop those rows; complete.cases() marks the others."
     } else if (!is.null(remedy)) {
       remedy
     } else {

@@ -96,7 +96,7 @@ read_group <- function(object, group) {
       abort("group", "`group` must name one variable, as in ~ ethnicity.")
     }
     group <- tryCatch(eval(group[[2]], as.list(object$data), environment(group)), error = function(error) {
-      abort("group", "The group ", code(name), " is not in the data of the fit. Give it as a vector.")
+      abort("group", "The group ", code(name), " is not in the data of the fit. Give its values as a vector.")
     })
   }
   size <- c(object$n_data, length(object$y))[1]

@@ -28,7 +28,7 @@ warn_about_overfit <- function(fit) {
   if (fit$n < few_rows_per_effect * parameters && (kind_of(fit)$absorbs_intercept || parameters >= 20)) {
     warn("effects", "There are only ", number(round(fit$n / parameters, 1)), " rows per fixed effect or coefficient. ",
          "Effects from so few rows hide much of the spread, and the imputed tail can be too short by half. Replace ",
-         "them by regressors, such as each level's share of censored rows and mean response in its other rows.")
+         "them by regressors, such as the share censored and the mean response, both among the level's other rows.")
   }
 }
 
@@ -51,6 +51,7 @@ warn_about_heavy_tail <- function(fit, excess) {
   if (isTRUE(multiple > 2)) {
     warn("tail", "The imputed tail of ", code(response_label(fit)), " is heavy: on the original scale, its mean is ",
          format(multiple, digits = 2), " times the limit. Means and totals on that scale can then be far too large, ",
-         "and hang on a few draws. Give the largest plausible value as `bounds`, on the scale of the response.")
+         "and hang on a few draws. Give the largest plausible value, on the scale of the response, as ",
+         "`bounds = c(-Inf, largest)`.")
   }
 }

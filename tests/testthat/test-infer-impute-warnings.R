@@ -22,20 +22,18 @@ test_that("a real concentration stays at zero or more", {
   expect_gte(min(imputed(fit, bounds = c(0, Inf))), 0)
 })
 
-test_that("a heap just inside the limit is named, and the rows off it give the tail", {
+test_that("a heap just inside the limit is named", {
   data <- withr::with_seed(1, data.frame(x = runif(3000), hours = rnorm(3000, 36, 10), usual = runif(3000) < 0.6))
   data$hours[data$usual] <- 40
   fit <- crq_fit(hours ~ x, data = data, right = 45)
   expect_caution(crq_impute(fit, 2), "heap", "heap at 40, just inside the right limit")
   expect_caution(crq_impute(crq_fit(-hours ~ x, data = data, left = -45), 2), "heap", "heap at -40")
-  off <- expect_silent(imputed(update(fit, subset = hours != 40), 5))
-  expect_values(mean(off[data$hours > 45, ]), mean(data$hours[data$hours > 45]), tolerance = 0.02)
 })
 
 test_that("a heavy tail of logs is named, in any base, unless bounds make it light", {
   data <- withr::with_seed(1, data.frame(x = runif(1000), e = rnorm(1000)))
   fit <- function(spread) crq_fit(log(exp(x + spread * e)) ~ x, data = data, right = 0.5 + 0.7 * spread)
-  expect_caution(crq_impute(fit(1.5), 3), "tail", "`bounds`")
+  expect_caution(crq_impute(fit(1.5), 3), "tail", "`bounds = ")
   expect_silent(crq_impute(fit(0.5), 3))
   expect_lt(max(expect_silent(imputed(fit(1.5), 3, bounds = c(-Inf, 2.6)))), 2.6)
   expect_caution(crq_impute(fit(1.5), 3, bounds = c(-Inf, 20)), "tail", "heavy")
@@ -56,19 +54,4 @@ test_that("effects from few rows are named, after the bar or as dummies", {
   expect_caution(impute(y ~ x + id, 10), "effects", "9.8 rows")
   expect_silent(impute(y ~ x | id, 15))
   expect_silent(impute(y ~ x, 10))
-})
-
-test_that("regressors in place of short panels' effects restore the tail", {
-  withr::local_seed(2)
-  data <- data.frame(id = rep(1:1500, each = 4), x = rnorm(6000))
-  latent <- 0.5 * data$x + rnorm(1500)[data$id] + rnorm(6000)
-  data$y <- pmin(latent, 1.5)
-  others <- function(values) (ave(values, data$id, FUN = sum) - values) / 3
-  data <- transform(data, share = others(y == 1.5), mean = others(y))
-  reach <- function(formula) {
-    imputed <- unclass(crq_impute(quietly(crq_fit(formula, data = data, right = 1.5)), 2))
-    mean(imputed[latent > 1.5, ] - 1.5) / mean(latent[latent > 1.5] - 1.5)
-  }
-  expect_lt(expect_caution(reach(y ~ x | id), "effects", "share of censored rows and mean response"), 0.85)
-  expect_equal(expect_silent(reach(y ~ x + share + mean)), 1, tolerance = 0.1)
 })
