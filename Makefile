@@ -42,6 +42,7 @@ lint: install
 	cargo check $(CARGO_FLAGS) --workspace
 	cargo clippy $(CARGO_FLAGS) --workspace --all-targets -- -D warnings
 	Rscript tools/layers.R
+	Rscript tools/messages.R
 	$(WITH_LIBRARY) Rscript tools/lint.R
 
 # Builds the vignettes, then runs the examples and testthat inside R CMD check.
