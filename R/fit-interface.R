@@ -20,15 +20,9 @@
 #' are coded, as with another baseline level of a factor.
 #'
 #' @section Censored rows:
-#' A response on or beyond a limit is censored at it. So is one that falls short only by
-#' rounding: by less than a millionth of the limit (single precision), or by less than a
-#' ten-thousandth for a heap of equal values just inside a limit that no row reaches (a printed
-#' top code). An infinite limit means none for that row. `log(0)` below a finite limit is censored like any
-#' other value.
-#'
-#' A limit is needed for every row, censored or not: it is the value at which that row *would* have been cut
-#' off. A flag in its place gets an error or a warning. There is a warning if only censored rows have a limit, if the
-#' limit seems to be on another scale than the response, or if censored responses seem to have been left blank.
+#' A response on or beyond a limit is censored at it, as is one that falls short only by rounding. A limit is needed for
+#' every row, censored or not: it is the value at which that row *would* have been cut off. [crq_coding] lists the slips
+#' that get a warning, such as a code for missing values beyond the limit.
 #'
 #' @section Coming from quantreg:
 #' `quantreg::crq()` becomes `crq_fit()`. The response may be `Curv(y, yc, ctype)`, with or without quantreg; `taus`
@@ -45,7 +39,7 @@
 #' @param subset A logical or index vector, or an expression in `data`: the rows to use.
 #' @param weights Numeric vector, or an expression in `data`: sampling weights, zero or more.
 #'   Whole numbers give the estimate of repeated rows. Their scale changes neither estimates nor
-#'   standard errors.
+#'   standard errors. For counts of identical rows, see [crq_coding].
 #' @param na.action A function, as in [lm()], for rows with a missing variable, weight, limit or cluster.
 #' @param left,right The lower and upper limit, on the scale of the response: a number, a
 #'   numeric vector or an expression in `data`. With neither, the fit is an ordinary quantile
@@ -80,8 +74,9 @@
 #'     \item{`iterations`, `details`, `minima`}{the method's own count and figures; see [crq_methods].}
 #'   }
 #'   Further, `y` is the response clamped to `left` and `right`; `censored` counts the rows at
-#'   each limit and those that lay beyond one; `data` holds the columns of the data, as in
-#'   [glm()]; `clusters` numbers each row's cluster; and `format_version` is the version of this layout.
+#'   each limit and those that lay beyond one, and `account` holds what `summary()` says of them; `data` holds the
+#'   columns of the data, as in [glm()];
+#'   `clusters` numbers each row's cluster; and `format_version` is the version of this layout.
 #' @references Powell, J. L. (1986). Censored regression quantiles. *Journal of Econometrics*
 #'   32, 143--155.
 #' @seealso [predict.crq_fit()], [crq_methods], and [cqrrs-package] for size limits and

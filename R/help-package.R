@@ -39,9 +39,9 @@
 #'     `instruments`, `group`, `imputation` and `cluster` for the data; `test`, `draws` and `singular` for a test;
 #'     `worker`, `memory` and `internal`.}
 #'   \item{Warnings}{`vignette("methods")` lists each kind, with what to do about it.}
-#'   \item{Messages}{`heap` for a response that looks censored where no limit is given, `absorbed` for a term that fixed
-#'     effects absorb, `control` for a prediction with instruments, `test` for a test that is left out, and `worker`
-#'     for a cluster that must be restarted.}
+#'   \item{Messages}{`heap` and `blank` for [signs of censoring][crq_coding] that the call leaves out, `absorbed` for a
+#'     term that fixed effects absorb, `control` for a prediction with instruments, `test` for a test that is left out,
+#'     and `worker` for a cluster that must be restarted.}
 #' }
 #' @examples
 #' tryCatch(crq_fit(affairs ~ age, tau = 50, data = redbook), cqrrs_error_tau = conditionMessage)

@@ -67,7 +67,7 @@ read_covariance <- function(given, se, options) {
     options <- options[names(options) %in% se_options]
   } else if (grepl("^HC[2-9]", name)) {
     abort("argument", "The covariance ", quoted(name), ", which some packages call \"robust\", needs the leverages of ",
-          "least squares. Leave out `vcov` for the robust sandwich, or use \"HC1\".")
+          "least squares. Leave out `vcov` for the robust sandwich.")
   } else if (nzchar(name)) {
     is_type <- grepl("^HC[0-9]", name)
     estimator <- intersect(c(paste0("vcov", if (is_type) "HC" else name), name), getNamespaceExports("sandwich"))

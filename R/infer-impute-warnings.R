@@ -50,7 +50,7 @@ warn_about_heavy_tail <- function(fit, excess) {
   multiple <- mean(log_base(if (!is.null(fit$terms)) plain_formula(fit)[[2]])^excess)
   if (isTRUE(multiple > 2)) {
     warn("tail", "The imputed tail of ", code(response_label(fit)), " is heavy: on the original scale, its mean is ",
-         format(multiple, digits = 2), " times the limit. Means and totals on that scale can then be far too large, ",
+         format(multiple, digits = 2), " times the limit. Means and totals on that scale can then be far off, ",
          "and hang on a few draws. Give the largest plausible value, on the scale of the response, as ",
          "`bounds = c(-Inf, largest)`.")
   }

@@ -90,16 +90,16 @@ check_survival_coding <- function(account, side, labels) {
   if (is_few_valued(account$events, account$censored)) {
     suspect(
       c("reversed", "limit"), "The events of ", labels$response, " lie on a few values, ",
-      show_heaps(account$events, labels), ", while the censored rows spread. The flag may be reversed: it must be TRUE ",
-      "where the value was observed. Non-detects are Surv(y, !nondetect, type = \"left\"), and a top code is ",
+      show_heaps(account$events, labels), ", while the censored rows spread. The flag may be reversed: it must be ",
+      "TRUE where the value was observed. Non-detects are Surv(y, !nondetect, type = \"left\"), and a top code is ",
       "Surv(y, !capped)."
     )
   } else if (is_at_wrong_end(account)) {
     words <- if (side == "right") c("above", "lowest") else c("below", "highest")
     suspect(
       c("side", "limit"), "The rows that are censored from ", words[1], " have the ", words[2], " responses, which is ",
-      "unusual. Non-detects need Surv(y, detected, type = \"left\"), where `detected` is TRUE for the values that were ",
-      "measured. Durations and top codes need no `type`."
+      "unusual. Non-detects need Surv(y, detected, type = \"left\"), where `detected` is TRUE for the values that ",
+      "were measured. Durations and top codes need no `type`."
     )
   } else {
     lapply(account[[side]]$groups, check_survival_gap, side, labels)

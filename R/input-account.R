@@ -65,7 +65,8 @@ find_pile <- function(group) {
   values <- group$inside$value
   if (counts[j] > heap_sizes$ratio * max(1, counts[following])) {
     density <- sum(counts[following]) / abs(values[max(j, following)] - values[j])
-    list(value = values[j], count = counts[j], rival = max(1, counts[-seq_len(j)]), density = density, outside = outside[j])
+    list(value = values[j], count = counts[j], rival = max(1, counts[-seq_len(j)]), density = density,
+         outside = outside[j])
   }
 }
 

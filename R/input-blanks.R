@@ -17,7 +17,8 @@ announce_blanks <- function(columns, rows, noun) {
     blank <- attr(columns[[name]], "blank")
     count <- if (length(blank) > 0) sum(rows %in% blank) else 0
     if (count > 0) {
-      suspect(c("pooled", "missing"), code(name), " is blank in ", counted(count, "row"), ", which are pooled into one ",
+      suspect(c("pooled", "missing"), code(name), " is blank in ", counted(count, "row"),
+              ", which are pooled into one ",
               noun, ". If a blank means that it is unknown, set it to NA, and those rows are dropped.")
     }
   }

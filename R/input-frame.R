@@ -32,38 +32,6 @@ label_variables <- function(formula) {
   setdiff(named, computed)
 }
 
-make_plain <- function(variables, formula, used = all.vars(formula)) {
-  uses <- if ("as_factor" %in% all.names(formula)) label_uses(formula)
-  for (name in intersect(used, names(variables))) {
-    column <- variables[[name]]
-    if (is.data.frame(column)) {
-      # As in data$pay, whose arithmetic would lose what counts as missing.
-      own <- intersect(setdiff(used, setdiff(uses$inside, uses$outside)), names(column))
-      variables[[name]][own] <- lapply(column[own], without_declared)
-    } else if (inherits(column, "haven_labelled") && name %in% uses$inside) {
-      variables[[name]] <- if (name %in% uses$outside) without_declared(column) else column
-    } else if (is.object(column)) {
-      variables[[name]] <- plain(column)
-    }
-  }
-  variables
-}
-
-# The variables `inside` calls of haven's as_factor(), which needs their labels and makes a level of each, and `outside`.
-label_uses <- function(formula) {
-  one <- function(part) {
-    if (is_call_to(part, "as_factor")) {
-      return(list(inside = all.vars(part)))
-    }
-    if (!"as_factor" %in% all.names(part)) {
-      return(list(outside = all.vars(part)))
-    }
-    parts <- lapply(if (is_operation(part, "+")) split_at(part, "+") else as.list(part)[-1], one)
-    lapply(c(inside = "inside", outside = "outside"), function(use) unlist(lapply(parts, `[[`, use)))
-  }
-  one(if (inherits(formula, "formula")) as.call(as.list(formula)) else formula)
-}
-
 # model.frame() over all rows, with its failures traced to their cause.
 evaluate_frame <- function(terms, variables) {
   explain <- function(error) {
@@ -152,7 +120,7 @@ prepare_regressors <- function(frame) {
   widest <- names(which.max(levels))
   remedy <- function() {
     paste0(code(widest), " has ", big(max(levels)), " levels. Write it after a bar, as in y ~ x | ", widest,
-           ", and it needs no dummies.")
+           ", and it needs no dummies. With a Surv() response or instruments, merge levels instead.")
   }
   check_size(count_columns(terms, frame), "coefficients", if (any(levels > 0)) remedy() else "Drop terms.")
   frame

@@ -37,8 +37,9 @@ check_ivreg_formula <- function(formula, variables) {
     paste0("There can be only one endogenous regressor, not ", enumerate(code(endogenous)), ": instruments = d ~ z.")
   } else {
     own <- Filter(function(label) identical(names_in(label), endogenous), parts$regressors)
-    paste0("Here they are an argument: crq_fit(", deparse1(formula[[2]]), " ~ ", paste(parts$regressors, collapse = " + "),
-           ", instruments = ", c(own, endogenous)[1], " ~ ", paste(parts$instruments, collapse = " + "), ").")
+    sum_of <- function(labels) paste(labels, collapse = " + ")
+    paste0("They are an argument here: crq_fit(", deparse1(formula[[2]]), " ~ ", sum_of(parts$regressors),
+           ", instruments = ", c(own, endogenous)[1], " ~ ", sum_of(parts$instruments), ").")
   }
   is_simple <- length(split_at(formula[[3]], "|")) == 2 && !"." %in% all.vars(formula[[3]][[3]])
   remedy <- if (is_simple) {

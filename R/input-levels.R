@@ -152,7 +152,8 @@ match_levels <- function(values, known) {
     return(match(microseconds(values), microseconds(known)))
   }
   is_alike <- is.numeric(values) && is.numeric(known) || is_text(values) && is_text(known)
-  positions <- if (is_alike) match(as.vector(values), as.vector(known)) else rep(NA_integer_, length(values))
+  comparable <- function(labels) if (is_text(labels)) as_utf8(as.vector(labels)) else as.vector(labels)
+  positions <- if (is_alike) match(comparable(values), comparable(known)) else rep(NA_integer_, length(values))
   open <- which(is.na(positions))
   if (length(open) > 0) {
     positions[open] <- match_labels(values[open], known)

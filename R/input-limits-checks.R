@@ -93,7 +93,8 @@ check_limit_scale <- function(y, limit, side, response, label) {
   for (name in logarithms_of_heaps(y, limit, side)) {
     heap <- count_at_logarithm(y, limit, name, response)
     if (heap >= least_heap(length(y)) && heap > at && any(y != round(y))) {
-      suspect(c("scale", "limit"), counted(heap, "row"), " of ", response, " sit at ", name, "() of ", label, ". ", remedy)
+      suspect(c("scale", "limit"), counted(heap, "row"), " of ", response, " sit at ", name, "() of ", label, ". ",
+              remedy)
       return(TRUE)
     }
   }
@@ -134,7 +135,8 @@ check_open_side <- function(group, y, side, idle, labels) {
     counted(pile$count, "row"), " of ", labels$response, " sit at its ", if (sign < 0) "minimum" else "maximum",
     if (pile$outside > 0) paste(", but for", counted(pile$outside, "stray row")), ". If they are censored, ",
     use_limit(pile$value, side, labels),
-    if (!is.null(gap)) paste0(", or the true limit if they were stored as another value (the next is ", number(gap$edge), ")")
+    if (!is.null(gap)) ", or the true limit if they were stored as another value",
+    if (!is.null(gap)) paste0(" (the next is ", number(gap$edge), ")")
   )
   silence <- paste0("; if not, `", side, " = ", sign * Inf, "` silences this.")
   if (length(idle) == 0) {

@@ -39,7 +39,7 @@ check_survival <- function(y, data, labels, used) {
           "censored. If the limit is known for every row, use the plain response with it; otherwise leave it out.")
   }
   if (anyNA(data$event)) {
-    abort("missing", "The response ", labels$response, " has missing values. Drop those rows.")
+    abort("missing", "The response ", labels$response, " has a missing status. Drop those rows.")
   }
   remedy <- if (data$side == "left") {
     "The log of zero gives that. Set each non-detect to its detection limit."

@@ -27,7 +27,8 @@ describe_side <- function(account, side) {
   }
   beyond <- side_total(account, "beyond")
   gather <- function(entry, field) unlist(lapply(groups, function(group) group[[entry]][[field]]))
-  heaps <- list(value = gather("heaps", "value"), count = gather("heaps", "count"))
+  values <- gather("heaps", "value")
+  heaps <- list(value = unique(values), count = c(rowsum(gather("heaps", "count"), values, reorder = FALSE)))
   is_single <- length(groups) == 1 && !groups[[1]]$varies
   distances <- vapply(groups, function(group) abs(group$limit - group$nearest), 0)
   piles <- list(value = gather("pile", "value"), count = gather("pile", "count"))
@@ -35,7 +36,8 @@ describe_side <- function(account, side) {
     if (is_single && !is.na(distances)) paste("the nearest inside is", brief(groups[[1]]$nearest)),
     if (!is_single && !all(is.na(distances))) paste("the nearest is", brief(min(distances, na.rm = TRUE)), "inside"),
     if (!is.null(gather("gap", "edge"))) "after a gap",
-    if (length(piles$count) > 0) paste0("with a heap of ", if (is_single) describe_heaps(piles) else big(sum(piles$count)))
+    if (length(piles$count) > 0) paste0("with a heap of ",
+                                        if (is_single) describe_heaps(piles) else big(sum(piles$count)))
   )
   paste0(
     if (side == "left") "Left" else "Right", " limit: ", counted(side_total(account, "at"), "row"), " at it, ",

@@ -13,7 +13,8 @@ without_remedy <- c(
   "which are left out.", "a distribution has reached", "most replicates do not", "no tail to continue",
   "stays, since a model", "clusters, so the standard errors", "depends on a single cluster", "lie exactly on the fit",
   "most rows near the fit", "the informative rows do not determine it.", "Could not evaluate _",
-  "`subset` must be a condition", "only one endogenous regressor", "only part of the bias", "treated as continuous",
+  "`subset` must be a condition", "can have only one endogenous", "can be only one endogenous", "The same holds at",
+  "only part of the bias", "treated as continuous",
   "the actual limit does no harm", "No sign that", "determine none of these", "decomposition has no rows",
   "`variable` must name", "`at` must be a named list", "them. The first:", "The dashed line",
   "marginaleffects leaves them out", "These measures compare only"
@@ -23,13 +24,16 @@ without_remedy <- c(
 frames <- c(
   "This needs _", "Unknown argument:", "_ is _ in _. _", "_ is not available for _. _", "_ = _ is not available",
   "needs a true likelihood", "Try _ or fewer terms.", "The fit is clustered by", "At _ _",
-  "The _ test _", "test is left out", "There are no standard errors, because"
+  "The _ test _", "test is left out", "There are no standard errors, because", "Could not compute _",
+  "_ must be numeric but _", "is censored by _", "_() of _", "No row reaches _: ", "No row reaches _, but"
 )
 
 # Remedies that lie outside the package and its tests.
-out_of_reach <- c("needs the future package", "needs the survival package", "an instrumental quantile regression")
+out_of_reach <- c(
+  "needs the future package", "needs the survival package", "Install the bit64", "an instrumental quantile regression"
+)
 
-signals <- c("abort", "warn", "inform", "warn_by_quantile")
+signals <- c("abort", "warn", "suspect", "inform", "warn_by_quantile")
 
 calls <- function(expression, names) {
   is.call(expression) && is.name(expression[[1]]) && as.character(expression[[1]]) %in% names

@@ -1,0 +1,68 @@
+#' How censoring is coded, and what is checked
+#'
+#' A slip in the coding of censored rows gives wrong estimates that look fine. So [crq_fit()] counts the rows at each
+#' limit and beyond it, and looks for heaps and gaps. [summary()][summary.crq_fit] shows those counts.
+#'
+#' @section What counts as censored:
+#' A response on or beyond a limit is censored at it. So censored rows may be stored as the limit, as one value beyond
+#' it (1.5 times a top code, or half a detection limit), or as `log(0)`. A response that falls short only by rounding is
+#' censored too: by less than a millionth of the limit (single precision), or by less than a ten-thousandth for a heap
+#' just inside a limit that hardly any row reaches (a printed top code).
+#'
+#' A limit is needed for every row, censored or not: it is the value at which that row *would* have been cut off. An
+#' infinite limit means none for that row. With a [`Surv()` response][crq_survival], a censored row must hold its limit.
+#'
+#' @section Guesses:
+#' Each of these is a warning of the class `cqrrs_warning_` plus its name, and changes no result. If the data are right,
+#' silence it as in `suppressWarnings(crq_fit(...), classes = "cqrrs_warning_gap")`. Those of the first table also have
+#' the class `cqrrs_warning_limit`.
+#'
+#' | name | what was seen | the usual cause |
+#' |---|---|---|
+#' | `code` | a second heap beyond the limit | a code for a missing value, such as 9999 |
+#' | `heap` | a heap inside the limit, at which the values end | a ceiling that was stored rounded |
+#' | `gap` | no values for a stretch before the censored rows | those hold their mean, or a fraction of the limit |
+#' | `reversed` | events on a few values, while censored rows spread | `Surv()` got the flag of the censored rows |
+#' | `side` | censored rows, or a heap, at the wrong end | `type = "left"` is missing, or `left` should be `right` |
+#' | `scale` | a heap at the log of the limit, or a limit far away | only the response was logged |
+#' | `flag` | a limit of zeros and ones | a flag was given as the limit |
+#' | `unequal` | a limit that only censored rows have | the other rows' limit is unknown; use `Surv()` |
+#' | `blank` | no time for most censored rows of a `Surv()` | they were left blank |
+#'
+#' | name | what was seen | what was done |
+#' |---|---|---|
+#' | `status` | a status of `Surv()` other than 0 and 1 | those rows were dropped; beside a 2, it is an error |
+#' | `pooled` | a blank cluster or fixed effect | those rows form one level |
+#' | `type` | a regressor of text that holds numbers | it became dummies |
+#' | `ivreg` | a regressor that is repeated after the bar | the terms after it became fixed effects |
+#'
+#' Two more are messages. `heap` names a heap at an end that has no limit. `blank` appears if 1% or more of the
+#' responses are missing beside a limit that hardly any row reaches, since those may be the censored rows.
+#'
+#' A heap has at least five rows and half a percent of all, and over three times as many as each of the next five
+#' values. A gap is wide if a stretch of half its width beside it holds 15 rows, of which no value counts for more than
+#' two. Before zero, and before the end of a study of durations, the values must also stop abruptly. Each rule allows
+#' for a few stray rows. Limits that differ by row are judged one by one if there are up to 100 of them, each with 50
+#' rows, and else by each row's distance from its own. In samples of under 200 rows a code or gap is often missed;
+#' `vignette("evidence")` has the rates.
+#'
+#' @section Counts of identical rows:
+#' Weights are sampling weights, not frequencies. With counts as `weights` the estimates are those of the full data, but
+#' each row is still one observation. So the standard errors are too large, and the checks above cannot see heaps.
+#' Repeat the rows instead, as in the example. The solver merges them again, so that costs little time.
+#'
+#' @section Labelled data:
+#' Values that an SPSS file declares as missing count as `NA`. A variable that appears only in `haven::as_factor()`
+#' keeps them as levels. Text that is not valid in its encoding is read as Western European.
+#' @examples
+#' # A code for "refused", beside a top code of 985
+#' wages <- transform(cps1988[1:2000, ], wage = replace(pmin(wage, 985), 1:60, 9999))
+#' fit <- crq_fit(log(wage) ~ education, data = wages, right = log(985))
+#' summary(fit)$censoring
+#'
+#' # A table with a count for each distinct row
+#' table <- aggregate(count ~ affairs + rate_marriage, cbind(redbook, count = 1), sum)
+#' rows <- table[rep(seq_len(nrow(table)), table$count), ]
+#' nobs(crq_fit(affairs ~ rate_marriage, 0.8, rows, left = 0))
+#' @name crq_coding
+NULL
