@@ -1,18 +1,3 @@
-test_that("a regressor that is linear only in logs is a warning, and a first stage that fits removes the bias", {
-  skip_if_not_installed("AER")
-  people <- subset(get(utils::data("NMES1988", package = "AER", envir = environment())), income > 0)
-  first <- lm(log(income) ~ school + married, people)
-  withr::local_seed(4)
-  rows <- sample(nrow(people), 30000, TRUE)
-  error <- sample(residuals(first), 30000, TRUE)
-  data <- data.frame(people[rows, c("school", "married")], d = exp(fitted(first)[rows] + error) / sd(people$income))
-  data$y <- pmax(0, data$d + 0.8 * error + 0.8 * rnorm(30000))
-  slope <- function(instruments) coef(crq_fit(y ~ d + married, data = data, left = 0, instruments = instruments))[["d"]]
-  expect_gt(expect_caution(slope(d ~ school), "curved", "not linear in the instruments"), 1.1)
-  expect_values(expect_silent(c(slope(log(d) ~ school), slope(d ~ poly(school, 3) * married))), c(1, 1),
-                tolerance = 0.06)
-})
-
 # The slope, which is one, where `first` gives the first stage's mean and `extra` is left out of the outcome's model.
 curved_slope <- function(seed, first, instruments = d ~ z, extra = function(x) 0, size = 1) {
   withr::local_seed(seed)

@@ -15,7 +15,7 @@ test_that("objects of format version 1 give the results that they gave when save
 })
 
 test_that("objects of later format versions give the results that they gave when saved", {
-  for (version in 2:3) {
+  for (version in 2:4) {
     saved <- readRDS(test_path("fixtures", paste0("format-", version, ".rds")))
     for (name in names(saved$objects)) {
       object <- saved$objects[[name]]

@@ -21,7 +21,7 @@ test_that("a covariance may be named, with its options", {
 test_that("a bootstrap by another name is the package's, and estimators for other models stop", {
   expect_values(withr::with_seed(1, errors(vcov = "BS", vcov_args = list(R = 20))),
                 withr::with_seed(1, quietly(errors_of(fit, "boot", R = 20))))
-  expect_refusal(errors(vcov = "HC3"), "argument", "\"HC1\"")
+  expect_refusal(errors(vcov = "HC3"), "argument", "Leave out `vcov`")
   expect_refusal(errors(vcov = "iid", se = "ker"), "argument", "only one")
   skip_if_not_installed("sandwich")
   expect_refusal(errors(vcov = "OPG"), "test", "true likelihood")

@@ -24,14 +24,22 @@ test_that("a formula that is far too large is refused before it is expanded", {
   expect_refusal(crq_fit(V1 ~ .^2, data = wide[1:301]), "size", "45,150")
 })
 
-test_that("a code for missing values does not turn numbers into dummies", {
+test_that("a code for missing values does not turn numbers into dummies unannounced", {
   for (blank in c(".", "", "n/a", ".a")) {
     years <- replace(as.character(8 + data$firm %% 9), 1:3, blank)
-    expect_refusal(crq_fit(y ~ years, data = data, left = 0), "type", "`years`", "na.strings")
+    expect_caution(crq_fit(y ~ years, data = data, left = 0), "type", "na.strings")
   }
   years <- factor(years)
-  expect_refusal(crq_fit(y ~ years, data = data, left = 0), "type", "`years`")
+  expect_caution(crq_fit(y ~ years, data = data, left = 0), "type", "`years`")
   expect_length(coef(quietly(crq_fit(y ~ factor(years), 0.8, data, left = 0))), 10)
+})
+
+test_that("up to twelve numbered stages may have one that is unknown", {
+  staged <- function(stages) crq_fit(latent ~ stage, data = cbind(data, stage = rep_len(c(stages, "Unknown"), 400)))
+  expect_length(coef(expect_silent(staged(1:3))), 4)
+  expect_threshold(staged(1:13), staged(1:12), "type")
+  expect_caution(staged(1:3 / 2), "type", "Unknown")
+  expect_refusal(staged(1:60 / 2), "type", "na.strings")
 })
 
 test_that("a limit read as text, and a survey design as data, are explained", {

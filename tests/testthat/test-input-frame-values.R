@@ -27,10 +27,11 @@ test_that("a dot leaves out the instruments, and fixed effects always hold the i
   expect_equal(absorbed(latent ~ 0 + g + x | I(z > 0.5)), absorbed(latent ~ g + x | I(z > 0.5)))
 })
 
-test_that("text of over 50 distinct numbers is taken for a mistake", {
+test_that("text of over 50 distinct numbers is questioned, and refused unless they are whole", {
   labelled <- function(count) transform(data, label = as.character(seq_len(80) %% count))
   expect_length(coef(quietly(crq_fit(latent ~ label, data = labelled(50)))), 50)
-  expect_refusal(crq_fit(latent ~ label, data = labelled(51)), "type", "50 dummies")
+  expect_length(coef(expect_caution(crq_fit(latent ~ label, data = labelled(51)), "type", "50 dummies")), 51)
+  expect_refusal(crq_fit(latent ~ label, data = transform(labelled(51), label = paste0(label, ".5"))), "type")
 })
 
 test_that("a stored Curv() keeps its side and its limits", {

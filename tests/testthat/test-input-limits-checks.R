@@ -16,19 +16,27 @@ test_that("a limit that only censored rows have points to Surv()", {
   on_both_sides(expect_silent, data$y, ifelse(data$g == "a", -Inf, 0))
 })
 
-test_that("a flag in place of a limit is refused", {
+test_that("a flag in place of a limit is refused if logical, and else questioned", {
   on_both_sides(expect_refusal, data$y, data$nd, "limit", "TRUE or FALSE")
   on_both_sides(expect_refusal, data$y, TRUE, "limit", "TRUE or FALSE")
-  expect_refusal(crq_fit(y ~ x, data = data, left = as.numeric(nd)), "limit", "flag")
-  expect_refusal(crq_fit(I(-y) ~ x, data = data, right = 1 - nd), "limit", "flag")
+  expect_caution(crq_fit(y ~ x, data = data, left = as.numeric(nd)), "flag", "looks like a flag")
+  expect_caution(crq_fit(I(-y) ~ x, data = data, right = 1 - nd), "limit", "looks like a flag")
   expect_caution(crq_fit(level ~ x, data = data, left = as.numeric(below)), "limit", "flag")
   expect_silent(crq_fit(pmax(y, z > 0.5) ~ x, data = data, left = as.numeric(z > 0.5)))
+  data$b <- data$z > 0.5
+  data$split <- pmax(data$b, data$b + plogis(data$latent) - 0.3)
+  expect_equal(coef(expect_silent(crq_fit(split ~ x + b, data = data, left = b))),
+               coef(expect_silent(crq_fit(split ~ x + b, data = data, left = as.numeric(b)))))
 })
 
 test_that("censored responses that were left blank are missed", {
   data$y[data$nd] <- NA
-  expect_caution(crq_fit(y ~ x, data = data, left = 0), "limit", "set their response to the limit")
-  expect_caution(crq_fit(I(-y) ~ x, data = data, right = 0), "limit", "set their response to the limit")
+  blank <- function(code) expect_message(code, "set their response to the limit", class = "cqrrs_message_blank")
+  blank(crq_fit(y ~ x, data = data, left = 0))
+  blank(crq_fit(I(-y) ~ x, data = data, right = 0))
+  blank(crq_fit(replace(y, which(nd)[1], 0) ~ x, data = data, left = 0))
+  missing <- function(count) crq_fit(replace(exp(latent), seq_len(count), NA) ~ x, data = data, left = 0)
+  expect_threshold(missing(10), missing(9), "blank")
   expect_silent(crq_fit(replace(latent, 1:9, NA) ~ x, data = data, left = 0))
 })
 

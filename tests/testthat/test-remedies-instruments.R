@@ -36,7 +36,7 @@ test_that("an ordered regressor works as numbers", {
                 effect(as.integer(grade) ~ z, y ~ as.integer(grade), data), 0.5, 0.04)
 })
 
-test_that("a regressor that is linear only in logs is a warning, and both remedies remove the bias", {
+test_that("a regressor that is linear only in logs is a warning, and a first stage that fits removes the bias", {
   skip_if_not_installed("AER")
   people <- subset(get(utils::data("NMES1988", package = "AER", envir = environment())), income > 0)
   first <- lm(log(income) ~ school + married, people)
@@ -46,8 +46,8 @@ test_that("a regressor that is linear only in logs is a warning, and both remedi
   data <- data.frame(people[rows, c("school", "married")], d = exp(fitted(first)[rows] + error) / sd(people$income))
   data$y <- pmax(0, data$d + 0.8 * error + 0.8 * rnorm(30000))
   slope <- function(instruments) effect(instruments, y ~ d + married, data)
-  expect_remedy(c("The first stage is not linear", "put log(d) on its left"), expect_gt(slope(d ~ school), 1.1),
-                c(slope(log(d) ~ school), slope(d ~ poly(school, 2) * married)), 1, 0.06)
+  expect_remedy(c("The first stage is not linear", "squares and cubes"), expect_gt(slope(d ~ school), 1.1),
+                c(slope(log(d) ~ school), slope(d ~ poly(school, 3) * married)), 1, 0.06)
 })
 
 test_that("a column for the control moves a prediction to that rank of the error", {

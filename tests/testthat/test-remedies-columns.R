@@ -1,0 +1,67 @@
+data <- example_data()
+plain_fit <- coef(crq_fit(y ~ x, 0.6, data, left = 0))
+
+test_that("text becomes the numbers that it holds", {
+  fit <- function(values) crq_fit(values ~ x, 0.6, data, left = 0)
+  text <- format(data$y, digits = 15)
+  bounded <- replace(text, data$y == 0, "<0")
+  expect_remedy("Replace such entries by the limit itself", fit(bounded), fit(as.numeric(sub("<", "", bounded))),
+                plain_fit)
+  commas <- chartr(".", ",", text)
+  expect_remedy("If that is a decimal comma", fit(commas), fit(read.table(text = commas, dec = ",")[[1]]), plain_fit)
+  expect_remedy("Correct any entries that are no numbers", fit(factor(text)),
+                fit(as.numeric(as.character(factor(text)))),
+                plain_fit)
+})
+
+test_that("a regressor with a code for missing is read as numbers, or asked for as dummies", {
+  years <- replace(8 + data$firm %% 9, 1:30, NA)
+  written <- ifelse(is.na(years), ".", years)
+  fit <- function(formula) crq_fit(formula, data = data)
+  read <- read.table(text = written, na.strings = ".")[[1]]
+  expect_remedy("read the file with na.strings", fit(latent ~ written), fit(latent ~ read)$objective,
+                quietly(fit(latent ~ years))$objective)
+  expect_remedy("If you do want dummies", fit(latent ~ written), fitted(fit(latent ~ factor(written)))[written == "."],
+                median(data$latent[1:30]), diff(sort(data$latent[1:30])[15:16]))
+})
+
+test_that("negative weights become NA, and a regressor without variation is removed", {
+  skip_if_not_installed("quantreg")
+  coded <- replace(data$w, 1:5, -9)
+  expect_remedy("set codes for missing values to NA", crq_fit(latent ~ x, data = data, weights = coded),
+                crq_fit(latent ~ x, data = data, weights = replace(coded, coded < 0, NA)),
+                by_rq(latent ~ x, 0.5, data[-(1:5), ], weights = data$w[-(1:5)]))
+  expect_remedy("in the rows used. Remove it from the formula", crq_fit(latent ~ x + g, data = data, subset = g == "a"),
+                crq_fit(latent ~ x, data = data, subset = g == "a"), by_rq(latent ~ x, 0.5, data[data$g == "a", ]))
+})
+
+test_that("blank identifiers are set to NA", {
+  data$id <- replace(paste0("f", data$firm %% 12), 1:80, "")
+  data$known <- replace(data$id, 1:80, NA)
+  both <- function(data, id) {
+    data$id <- id
+    fit <- crq_fit(y ~ x | id, 0.7, data, left = 0, cluster = ~id)
+    c(coef(fit), vcov(fit))
+  }
+  expect_remedy("If a blank means that it is unknown", both(data, data$id), both(data, data$known),
+                both(data[-(1:80), ], data$id[-(1:80)]))
+})
+
+test_that("ivreg's formula becomes the call that the message shows, or one with fixed effects", {
+  data <- instrumented_data()
+  shown <- function(formula) {
+    text <- expect_said("looks like ivreg's", crq_fit(formula, data = data, left = 0))
+    call <- str2lang(sub(".*here: (.*)[.] F.*", "\\1", text))
+    coef(eval(as.call(c(as.list(call), data = quote(data), left = 0))))[["d"]]
+  }
+  forms <- c(y ~ d + x | z + x, y ~ d + x | . - d + z, y ~ x | d | z, y ~ d + x * other | other * x + z + I(z^2))
+  expect_remedy(c("looks like ivreg's", "They are an argument here"), crq_fit(forms[[1]], data = data),
+                sapply(forms, shown), 1, 0.1)
+  data$year <- rep_len(1:4, 2000)
+  data$id <- rep(1:20, each = 100)
+  effects <- function(formula) coef(crq_fit(formula, data = data, left = 0))[["x"]]
+  expect_remedy("For fixed effects, drop ", effects(y ~ x + year | id + year), effects(y ~ x | id + year),
+                quietly(effects(y ~ x + year | id + year)))
+  expect_remedy("Fixed effects take no second bar or dot", effects(y ~ x | id | year), effects(y ~ x | id + year), 0.5,
+                0.15)
+})
