@@ -77,5 +77,5 @@ curved_cell <- function(instruments) {
   as.list(round(c(bias = mean(run[, 1]) - 1, coverage = mean(run[, 2]), warned = mean(run[, 3])), 3))
 }
 
-report(over(grid(instruments = c("d ~ school", "log(d) ~ school", "d ~ poly(school, 2) * married")), curved_cell),
+report(over(grid(instruments = c("d ~ school", "log(d) ~ school", "d ~ poly(school, 3) * married")), curved_cell),
        "instruments-curved")
