@@ -53,9 +53,9 @@ messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can 
 \code{instruments}, \code{group}, \code{imputation} and \code{cluster} for the data; \code{test}, \code{draws} and \code{singular} for a test;
 \code{worker}, \code{memory} and \code{internal}.}
 \item{Warnings}{\code{vignette("methods")} lists each kind, with what to do about it.}
-\item{Messages}{\code{heap} for a response that looks censored where no limit is given, \code{absorbed} for a term that fixed
-effects absorb, \code{control} for a prediction with instruments, \code{test} for a test that is left out, and \code{worker}
-for a cluster that must be restarted.}
+\item{Messages}{\code{heap} and \code{blank} for \link[=crq_coding]{signs of censoring} that the call leaves out, \code{absorbed} for a
+term that fixed effects absorb, \code{control} for a prediction with instruments, \code{test} for a test that is left out,
+and \code{worker} for a cluster that must be restarted.}
 }
 }
 

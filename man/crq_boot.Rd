@@ -96,7 +96,9 @@ With fixed effects, random censoring or instruments, a replicate refits the whol
 available. For the last two the default is \code{"wxy"}.
 
 A replicate that fails, or whose informative rows lose rank, holds \code{NA} for the coefficients
-concerned. Such replicates are counted and reported, and the other coefficients still use them.
+concerned. The other coefficients still use it. \code{print()} and \code{summary()} count such replicates, and there is a
+warning where they exceed 1\% at a quantile. They tend to be the extreme ones, but the loss of fewer than that
+shrinks the standard error of normal draws by under 4\%.
 }
 
 \examples{

@@ -51,7 +51,7 @@ are dropped, and no estimate depends on which others are asked for.}
 
 \item{weights}{Numeric vector, or an expression in \code{data}: sampling weights, zero or more.
 Whole numbers give the estimate of repeated rows. Their scale changes neither estimates nor
-standard errors.}
+standard errors. For counts of identical rows, see \link{crq_coding}.}
 
 \item{na.action}{A function, as in \code{\link[=lm]{lm()}}, for rows with a missing variable, weight, limit or cluster.}
 
@@ -100,8 +100,9 @@ collinear columns. One entry per quantile is in:
 \item{\code{iterations}, \code{details}, \code{minima}}{the method's own count and figures; see \link{crq_methods}.}
 }
 Further, \code{y} is the response clamped to \code{left} and \code{right}; \code{censored} counts the rows at
-each limit and those that lay beyond one; \code{data} holds the columns of the data, as in
-\code{\link[=glm]{glm()}}; \code{clusters} numbers each row's cluster; and \code{format_version} is the version of this layout.
+each limit and those that lay beyond one, and \code{account} holds what \code{summary()} says of them; \code{data} holds the
+columns of the data, as in \code{\link[=glm]{glm()}};
+\code{clusters} numbers each row's cluster; and \code{format_version} is the version of this layout.
 }
 \description{
 Estimates quantiles of a response that is seen only between known limits: a top code (\code{right}), a floor or detection
@@ -130,15 +131,9 @@ are coded, as with another baseline level of a factor.
 
 \section{Censored rows}{
 
-A response on or beyond a limit is censored at it. So is one that falls short only by
-rounding: by less than a millionth of the limit (single precision), or by less than a
-ten-thousandth for a heap of equal values just inside a limit that no row reaches (a printed
-top code). An infinite limit means none for that row. \code{log(0)} below a finite limit is censored like any
-other value.
-
-A limit is needed for every row, censored or not: it is the value at which that row \emph{would} have been cut
-off. A flag in its place gets an error or a warning. There is a warning if only censored rows have a limit, if the
-limit seems to be on another scale than the response, or if censored responses seem to have been left blank.
+A response on or beyond a limit is censored at it, as is one that falls short only by rounding. A limit is needed for
+every row, censored or not: it is the value at which that row \emph{would} have been cut off. \link{crq_coding} lists the slips
+that get a warning, such as a code for missing values beyond the limit.
 }
 
 \section{Coming from quantreg}{

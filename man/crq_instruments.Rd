@@ -40,6 +40,9 @@ instruments were not needed.
 \item The first-stage F statistic comes from least squares, and allows for heteroskedasticity and for the same clusters
 as the standard errors. A row or cluster that nearly determines a coefficient of the instruments adds its variance
 without them, so that rare levels cannot inflate it. Below 10 the instruments are weak, and there is a warning.
+\item The scaled first stage needs its mean to be linear in the instruments. If their square, cube or product with the
+other regressors clearly matters, the model is fitted again with those. There is a warning if that moves the
+estimate by over 5\% and by over about a standard error. If the regressor's log is linear, write \code{log(d) ~ z}.
 \item Standard errors come from a bootstrap that redoes both stages. By default every function uses the same 200
 replicates. To draw them only once, or to draw more, use \code{\link[=crq_boot]{crq_boot()}}.
 \item \code{\link[=fitted]{fitted()}} and \code{\link[=crq_effects]{crq_effects()}} keep each row's own controls, so an effect is the causal one. marginaleffects and

@@ -19,8 +19,8 @@ estimators come from sandwich. The others stop, among them \code{"robust"}, whic
 the default is robust already. modelsummary hides an \code{"iid"} that has another label and is held in a variable,
 which then gives the default: write \code{function(fit) vcov(fit, "iid")} there.}
 \item{texreg, gtsummary, broom.helpers, parameters}{give a column or a block of rows to each quantile.
-\code{add_global_p()} takes one quantile. \code{compare_parameters()} knows only a fixed list of models, so give it their
-tables: \code{compare_parameters(lapply(fits, model_parameters))}.}
+\code{add_global_p()} takes one quantile, and the table's standard errors. \code{compare_parameters()} knows only a fixed
+list of models, so give it their tables: \code{compare_parameters(lapply(fits, model_parameters))}.}
 \item{performance}{\code{r2()} is Koenker and Machado's R1; see \code{\link[=logLik.crq_fit]{logLik.crq_fit()}}. \code{compare_performance()} takes fits
 of one quantile as separate arguments, the first of which must be such a fit. Its weights only rank the fits, and
 are not probabilities.}
@@ -47,8 +47,9 @@ clamped to its limits, with its band.}
 With instruments, marginaleffects gives the rows of the fit their own controls, also in a counterfactual grid. Its
 averages are then those of \code{\link[=fitted]{fitted()}} and \code{\link[=crq_effects]{crq_effects()}}; for a weighted fit, give \code{wts}. Any other \code{newdata} or
 grid, even the original data, gets the weighted means of the controls, in emmeans and ggeffects too. On the latent
-scale that is the same as averaging over the rows' controls, and on the response scale it is not. \code{\link[=predict]{predict()}} differs
-from these: it sets the control of new rows to zero.
+scale that is the same as averaging over the controls of all rows, and on the response scale it is not. For a
+subgroup's own controls, write \code{newdata = subset(condition)}. \code{\link[=predict]{predict()}} differs from these: it sets the control of
+new rows to zero.
 }
 
 \section{Tests and covariances}{

@@ -50,7 +50,8 @@ also ends at a flagged quantile with no more distinct events beyond it than ther
 
 They come from a bootstrap with exponential weights. By default every function uses the same 200 replicates,
 so results repeat and agree without \code{\link[=set.seed]{set.seed()}}. To draw them only once, or to draw more, use \code{\link[=crq_boot]{crq_boot()}}.
-Replicates that end before a quantile, or lose a group before it, are counted and left out there.
+Replicates that end before a quantile, or lose a group before it, are counted and left out there, with a warning
+if they exceed 1\%.
 }
 
 \examples{

@@ -47,8 +47,8 @@ For one quantile, a list of class \code{summary.crq_fit}. Its \code{coefficients
 \code{Value}, \verb{Std. Error}, \verb{t value} and \verb{Pr(>|t|)}, and \code{df} has the degrees of freedom of each. It
 also holds the residual ones, \code{rdf}, and \code{tau}, \code{cov}, \code{informative}, \code{objective}, \code{status}, \code{se}, the \code{bandwidth}
 if there is one, and the \code{reason} for any missing standard error or \code{caution} about a doubtful one. With fixed
-effects, \code{dependence} is \code{NA} or a note that clusters are needed. For several quantiles, a list of those, of class
-\code{summary.crq_fits}.
+effects, \code{dependence} is \code{NA} or a note that clusters are needed. \code{censoring} has a line for each limit, on the
+rows at and around it; see \link{crq_coding}. For several quantiles, a list of those, of class \code{summary.crq_fits}.
 }
 \description{
 Estimates with standard errors and p-values, in the layout of quantreg, and how many rows each quantile rests on.

@@ -75,6 +75,9 @@ determine the coefficient or number fewer than \code{k + max(k, 4)} for \code{k}
 
 There is a warning where a term rests on fewer than two rows near the quantile or on a single cluster,
 where there are fewer than ten clusters, and where the response is so discrete that it has no density.
+That warning gives the call that spreads a rounded response over its steps. Each limit then moves half a step
+inward, and a logged response takes the noise before the log: \code{log(y + runif(length(y), -0.5, 0.5))} with
+\code{left = log(1.5)} in place of \code{log(y)} with \code{left = 0}.
 Except with \code{"robust"} and the bootstrap, \code{summary()} also notes terms that rest on under five rows.
 Kernels are too wide in the short tail of skewed errors, where \code{"nid"} does better.
 }
@@ -109,7 +112,7 @@ clusters. For \code{"robust"} they are also at most twice the effective number o
 the density comes. A bootstrap's variance of a quantile is noisy however many draws it has. So with \code{m} informative
 rows, less the coefficients, it is worth \code{4 + sqrt(m) / 2} degrees of freedom. The inverses of that number and of
 those two bounds are added, so the seed plays no part. That rule is ours. Random censoring, instruments and tests of
-several restrictions do without it.
+several restrictions across quantiles do without it.
 Joint tests use the matching F distribution; see \code{\link[=crq_tests]{crq_tests()}}.
 }
 
