@@ -179,7 +179,7 @@ test_that("slips in coding non-detects are warnings", {
   expect_silent(crq_fit(Surv(y, detected, type = "left") ~ x, 0.5, data))
   expect_caution(crq_fit(Surv(ifelse(detected, y, NA), detected, type = "left") ~ x, 0.5, data), "limit", "are dropped")
   expect_caution(crq_fit(Surv(y, detected) ~ x, 0.5, data), "limit", "type = \"left\"")
-  expect_caution(crq_fit(Surv(y, !detected, type = "left") ~ x, 0.5, data), "limit", "were measured")
+  expect_caution(crq_fit(Surv(y, !detected, type = "left") ~ x, 0.5, data), "limit", "flag may be reversed")
   expect_caution(crq_fit(y ~ x, 0.5, data, left = ifelse(detected, NA, limit)), "limit", "their limit is missing")
   expect_refusal(crq_fit(log(Surv(y, detected)) ~ x, 0.5, data), "survival", "inside Surv()")
 })
