@@ -21,7 +21,7 @@ cell <- function(coding) {
   limit <- codings[[coding]][[2]]
   labels <- list(response = "y", left = "left", right = "right")
   seconds <- race(function() cqrrs:::check_data(data, list(y = data$y, left = limit), labels),
-                  function() crq_fit(y ~ ., data = data, left = limit))
+                  function() crq_fit(y ~ ., data = data, left = limit), times = 15)
   list(checks = signif(seconds[1], 2), fit = signif(seconds[2], 2), percent = round(100 * seconds[1] / seconds[2], 1))
 }
 

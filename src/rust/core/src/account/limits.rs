@@ -20,6 +20,7 @@ pub(super) struct LimitTable {
     slots: Vec<(f64, usize)>,
 }
 
+#[inline(always)]
 fn slot_of(slots: &[(f64, usize)], limit: f64) -> usize {
     let mut slot = bucket(limit, SLOT_BITS);
     while slots[slot].0 != limit && !slots[slot].0.is_nan() {
@@ -36,7 +37,8 @@ impl LimitTable {
             let slot = slot_of(&slots, limit);
             distinct += usize::from(slots[slot].1 == 0);
             if distinct > MOST_LIMITS {
-                let rare = finite().fold(f64::INFINITY, f64::min);
+                let rare =
+                    finite().fold(f64::INFINITY, |least, limit| if limit < least { limit } else { least });
                 return Self { common: Vec::new(), rare, slots: Vec::new() };
             }
             slots[slot] = (limit, slots[slot].1 + 1);
@@ -52,6 +54,7 @@ impl LimitTable {
     }
 
     /// The place of `limit` among the common ones, or their number if it is rare.
+    #[inline(always)]
     pub fn place(&self, limit: f64) -> usize {
         if self.common.is_empty() { 0 } else { self.slots[slot_of(&self.slots, limit)].1 }
     }

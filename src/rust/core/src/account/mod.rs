@@ -10,6 +10,7 @@ pub use tally::Tally;
 
 use crate::context::BLOCK;
 use crate::error::{Result, require};
+use crate::linalg::vectorised;
 use crate::memory;
 use limits::LimitTable;
 use tally::{Nearest, heaps};
@@ -76,6 +77,27 @@ impl Side<'_> {
         self.sign * value + 0.0
     }
 
+    /// The mirrored responses and limits, if there is one for each.
+    fn rows(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.y.iter().zip(self.limits).map(|(&y, &limit)| (self.mirror(y), self.mirror(limit)))
+    }
+
+    /// Whether every censored row has a tighter limit than every other. A few rows settle that where it is false.
+    fn is_separated(&self) -> bool {
+        let (mut loosest, mut tightest, mut open) = (f64::NEG_INFINITY, f64::INFINITY, false);
+        for (y, limit) in self.rows() {
+            if y >= limit {
+                loosest = loosest.max(limit);
+            } else {
+                (tightest, open) = (tightest.min(limit), true);
+            }
+            if loosest >= tightest {
+                return false;
+            }
+        }
+        open && loosest.is_finite()
+    }
+
     /// The mirrored response and limit of row `i`.
     fn row(&self, i: usize) -> (f64, f64) {
         (self.mirror(self.y[i]), self.mirror(self.limits[if self.limits.len() == 1 { 0 } else { i }]))
@@ -105,15 +127,14 @@ impl Counter {
         Self { limit, varies, rows: 0, censored: 0, beyond, inside: Nearest::new(listed), waiting }
     }
 
-    /// Adds a row whose own limit is `limit`.
-    fn add(&mut self, y: f64, limit: f64) {
-        let moves = self.varies && y <= reach(limit);
-        self.waiting.push(if moves { self.limit - shortened((limit - y).max(0.0)) } else { y });
-        if self.waiting.len() == BLOCK {
-            self.count_waiting();
-        }
+    /// Where a row with this `limit` stands among those whose limit varies.
+    #[inline(always)]
+    fn moved(&self, y: f64, limit: f64) -> f64 {
+        let inside = self.limit - shortened(if y < limit { limit - y } else { 0.0 });
+        if y > reach(limit) { y } else { inside }
     }
 
+    #[inline(always)]
     fn count_waiting(&mut self) {
         let (limit, reach, floor) = (self.limit, reach(self.limit), self.inside.floor());
         self.rows += self.waiting.len();
@@ -139,8 +160,9 @@ impl Counter {
 }
 
 /// Hands the `wanted` values of a `block` to `take`, if there are any. No branch depends on a single value.
+#[inline(always)]
 fn gather(block: &[f64], wanted: impl Fn(f64) -> bool, take: impl FnOnce(&[f64])) {
-    if block.iter().fold(false, |any, &value| any | wanted(value)) {
+    if block.iter().filter(|&&value| wanted(value)).count() > 0 {
         let (mut found, mut count) = ([0.0; BLOCK], 0);
         for &value in block {
             found[count % BLOCK] = value;
@@ -159,40 +181,41 @@ fn listed(rows: usize) -> usize {
     ((LISTED_SHARE * rows as f64) as usize).max(FEWEST_LISTED)
 }
 
-/// The counters of a limit by row, and whether the censored rows' limits are separated from the others.
-fn count_by_limit(side: &Side<'_>) -> (Vec<Counter>, bool) {
+#[inline(always)]
+fn count_constant(side: &Side<'_>, limit: f64) -> Vec<Counter> {
+    let mut counter = Counter::new(side.mirror(limit), false, listed(side.y.len()));
+    for block in side.y.chunks(BLOCK) {
+        counter.waiting.extend(block.iter().map(|&y| side.mirror(y)));
+        counter.count_waiting();
+    }
+    vec![counter]
+}
+
+#[inline(always)]
+fn count_by_limit(side: &Side<'_>) -> Vec<Counter> {
     let table = LimitTable::of(side);
     let common = table.common.iter().map(|&(limit, rows)| Counter::new(limit, false, listed(rows)));
     let mut counters: Vec<Counter> =
         common.chain([Counter::new(table.rare, true, listed(side.y.len()))]).collect();
-    let (mut loosest, mut tightest, mut open) = (f64::NEG_INFINITY, f64::INFINITY, false);
-    for (&y, &limit) in side.y.iter().zip(side.limits) {
-        let (y, limit) = (side.mirror(y), side.mirror(limit));
-        loosest = if (y >= limit) & (limit > loosest) { limit } else { loosest };
-        tightest = if (y < limit) & (limit < tightest) { limit } else { tightest };
-        open |= y < limit;
-        if limit.is_finite() {
-            counters[table.place(limit)].add(y, limit);
+    for (y, limit) in side.rows().filter(|row| row.1.is_finite()) {
+        let counter = &mut counters[table.place(limit)];
+        counter.waiting.push(if counter.varies { counter.moved(y, limit) } else { y });
+        if counter.waiting.len() == BLOCK {
+            counter.count_waiting();
         }
     }
-    (counters, open && loosest.is_finite() && loosest < tightest)
+    counters
 }
 
 /// Counts the rows of `side`. The result does not depend on their order.
 pub fn account(side: &Side<'_>) -> Result<Account> {
     side.validate()?;
-    let (counters, separated) = if let [limit] = *side.limits {
-        let mut counter = Counter::new(side.mirror(limit), false, listed(side.y.len()));
-        for block in side.y.chunks(BLOCK) {
-            counter.waiting.extend(block.iter().map(|&y| side.mirror(y)));
-            counter.count_waiting();
-        }
-        (vec![counter], false)
-    } else {
-        count_by_limit(side)
-    };
+    let counters = vectorised(
+        #[inline(always)]
+        || if let [limit] = *side.limits { count_constant(side, limit) } else { count_by_limit(side) },
+    );
     let groups = counters.into_iter().map(|counter| counter.finish(side.sign));
-    Ok(Account { groups: groups.filter(|group| group.rows > 0).collect(), separated })
+    Ok(Account { groups: groups.filter(|group| group.rows > 0).collect(), separated: side.is_separated() })
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use super::{PRECISION, Side};
 use crate::context::{BLOCK, pieces};
 use crate::error::Result;
+use crate::linalg::vectorised;
 
 /// Printing changes a limit by less than this share of it.
 const PRINTED: f64 = 1e-4;
@@ -12,7 +13,7 @@ const PRECISION_OF_SPREAD: f64 = 1e-5;
 const PRINTED_OF_SPREAD: f64 = 1e-3;
 
 /// The spread comes from about this many evenly spaced rows.
-const SPREAD_ROWS: usize = 50_000;
+const SPREAD_ROWS: usize = 10_000;
 
 /// A printed top code may have one row in this many beyond it.
 const STRAY_ODDS: usize = 20;
@@ -60,20 +61,21 @@ fn printed_heaps(side: &Side<'_>, mut near: Vec<usize>, reaches: impl Fn(usize) 
 }
 
 /// The rows that lie inside their limit by less than `PRINTED`, and whether any exceeds it.
+#[inline(always)]
 fn near_rows(side: &Side<'_>) -> (Vec<usize>, bool) {
     let is_near = |(y, limit): (f64, f64)| (y < limit) & (y >= limit - PRINTED * limit.abs());
     let (mut near, mut exceeded) = (Vec::new(), false);
     let constant = [side.limits.first().copied().unwrap_or(0.0); BLOCK];
     for block in pieces(0..side.y.len(), BLOCK) {
         let limits = if side.limits.len() == 1 { &constant[..] } else { &side.limits[block.clone()] };
-        let mut any = false;
-        for (&y, &limit) in side.y[block.clone()].iter().zip(limits) {
-            let row = (side.sign * y, side.sign * limit);
-            exceeded |= row.0 > row.1;
-            any |= is_near(row);
-        }
-        if any {
-            near.extend(block.filter(|&i| is_near(side.row(i))));
+        let rows =
+            || side.y[block.clone()].iter().zip(limits).map(|(y, limit)| (side.sign * y, side.sign * limit));
+        let (beyond, close) = rows().fold((0_u64, 0_u64), |(beyond, close), row| {
+            (beyond + u64::from(row.0 > row.1), close + u64::from(is_near(row)))
+        });
+        exceeded |= beyond > 0;
+        if close > 0 {
+            near.extend(block.clone().zip(rows()).filter(|entry| is_near(entry.1)).map(|entry| entry.0));
         }
     }
     (near, exceeded)
@@ -82,7 +84,10 @@ fn near_rows(side: &Side<'_>) -> (Vec<usize>, bool) {
 /// Finds those rows.
 pub fn rounding(side: &Side<'_>) -> Result<Rounding> {
     side.validate()?;
-    let (mut near, exceeded) = near_rows(side);
+    let (mut near, exceeded) = vectorised(
+        #[inline(always)]
+        || near_rows(side),
+    );
     if near.is_empty() {
         return Ok(Rounding { rows: near, exceeded });
     }
