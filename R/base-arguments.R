@@ -114,8 +114,7 @@ tau_labels <- function(tau) {
 }
 
 check_finite <- function(values, label, remedy = NULL) {
-  # A finite sum settles it without a copy.
-  if (!is.finite(sum(values)) && !all(is.finite(values))) {
+  if (!all_finite(values)) {
     bad <- values[!is.finite(values)]
     remedy <- if (anyNA(bad)) {
       "Drop those rows; complete.cases() marks the others."

@@ -18,6 +18,11 @@ call_core <- function(routine, design, request) {
   abort(error$kind, error$message)
 }
 
+# all(is.finite(values)), without its copy.
+all_finite <- function(values) {
+  if (is.double(values)) call_core(rust_all_finite, list(values = values), list()) else all(is.finite(values))
+}
+
 # A seed for the core's generator, drawn from R's.
 draw_seed <- function() {
   sample.int(2^50, 1)

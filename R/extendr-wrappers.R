@@ -4,6 +4,8 @@ rust_account <- function(data, request) .Call(wrap__rust_account, data, request)
 
 rust_rounding <- function(data, request) .Call(wrap__rust_rounding, data, request)
 
+rust_all_finite <- function(data, request) .Call(wrap__rust_all_finite, data, request)
+
 rust_fit <- function(data, request) .Call(wrap__rust_fit, data, request)
 
 rust_product <- function(data, request) .Call(wrap__rust_product, data, request)

@@ -57,5 +57,5 @@ spread_of <- function(y) {
 
 # Either infinity means that the row has no limit on this side.
 as_limit <- function(values, side) {
-  if (is.finite(sum(values))) values else replace(values, is.infinite(values), if (side == "left") -Inf else Inf)
+  if (all_finite(values)) values else replace(values, is.infinite(values), if (side == "left") -Inf else Inf)
 }

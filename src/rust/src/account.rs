@@ -38,3 +38,7 @@ pub fn rounding(data: &Fields, request: &Fields) -> Result<Value> {
     let found = account::rounding(&side(data, request)?)?;
     Ok(record!(rows = Value::positions(&found.rows), exceeded = found.exceeded))
 }
+
+pub fn all_finite(data: &Fields, _request: &Fields) -> Result<Value> {
+    Ok(account::all_finite(data.numbers("values")?).into())
+}

@@ -27,7 +27,10 @@ fn expand(value: &Robj) -> Result<()> {
 
 impl Fields {
     pub fn of(list: &Robj) -> Result<Self> {
-        let list = list.as_list().filter(Attributes::has_names).ok_or_else(|| malformed("list"))?;
+        let list = list
+            .as_list()
+            .filter(|list| list.values().len() == 0 || list.has_names())
+            .ok_or_else(|| malformed("list"))?;
         let fields: Vec<_> = list.iter().collect();
         fields.iter().try_for_each(|field| expand(&field.1))?;
         Ok(Self(fields))

@@ -33,6 +33,11 @@ fn rust_rounding(data: Robj, request: Robj) -> Robj {
 }
 
 #[extendr]
+fn rust_all_finite(data: Robj, request: Robj) -> Robj {
+    guarded(account::all_finite, &data, &request)
+}
+
+#[extendr]
 fn rust_fit(data: Robj, request: Robj) -> Robj {
     guarded(fit::fit, &data, &request)
 }
@@ -81,6 +86,7 @@ extendr_module! {
     mod cqrrs;
     fn rust_account;
     fn rust_rounding;
+    fn rust_all_finite;
     fn rust_fit;
     fn rust_product;
     fn rust_covariance;

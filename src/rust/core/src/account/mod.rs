@@ -207,6 +207,14 @@ fn count_by_limit(side: &Side<'_>) -> Vec<Counter> {
     counters
 }
 
+/// Whether no value is missing or infinite.
+pub fn all_finite(values: &[f64]) -> bool {
+    vectorised(
+        #[inline(always)]
+        || values.iter().filter(|value| !value.is_finite()).count() == 0,
+    )
+}
+
 /// Counts the rows of `side`. The result does not depend on their order.
 pub fn account(side: &Side<'_>) -> Result<Account> {
     side.validate()?;

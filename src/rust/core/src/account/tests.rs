@@ -84,3 +84,13 @@ fn a_gap_must_be_small_against_the_spread_too() {
     let y = each(100, |i| 1e9 - i as f64 / 2.0 - 1.0);
     assert!(rounding(&upper(&y, &[1e9])).unwrap().rows.is_empty());
 }
+
+#[test]
+fn one_missing_or_infinite_value_is_found_anywhere() {
+    assert!(all_finite(&[]) && all_finite(&[f64::MAX; 37]));
+    for (place, bad) in [(0, f64::NAN), (20, f64::INFINITY), (36, f64::NEG_INFINITY)] {
+        let mut values = [1.0; 37];
+        values[place] = bad;
+        assert!(!all_finite(&values));
+    }
+}
