@@ -1,6 +1,6 @@
 # The ways in which ivreg writes instruments, which look like fixed effects here.
 
-# A factor after the bar with this many levels may well be an identifier.
+# Whole numbers after the bar with this many values may well be an identifier.
 fewest_identifiers <- 10
 
 term_labels <- function(expression) {
@@ -24,7 +24,7 @@ ivreg_parts <- function(formula) {
 }
 
 # ivreg repeats the exogenous regressors after the bar. A fixed effect that is also a regressor would be redundant, so
-# that is taken as meant only beside an identifier.
+# that is taken as meant only among labels, one of which is text, a factor or an identifier.
 check_ivreg_formula <- function(formula, variables) {
   parts <- ivreg_parts(formula)
   names_in <- function(labels) unique(unlist(lapply(labels, function(label) all.vars(str2lang(label)))))
@@ -38,7 +38,9 @@ check_ivreg_formula <- function(formula, variables) {
   } else {
     own <- Filter(function(label) identical(names_in(label), endogenous), parts$regressors)
     sum_of <- function(labels) paste(labels, collapse = " + ")
-    paste0("They are an argument here: crq_fit(", deparse1(formula[[2]]), " ~ ", sum_of(parts$regressors),
+    sides <- split_at(formula[[3]], "|")
+    regressors <- sum_of(vapply(rev(utils::head(sides, -1)), deparse1, ""))
+    paste0("They are an argument here: crq_fit(", deparse1(formula[[2]]), " ~ ", regressors,
            ", instruments = ", c(own, endogenous)[1], " ~ ", sum_of(parts$instruments), ").")
   }
   is_simple <- length(split_at(formula[[3]], "|")) == 2 && !"." %in% all.vars(formula[[3]][[3]])
@@ -48,18 +50,21 @@ check_ivreg_formula <- function(formula, variables) {
     "Fixed effects take no second bar or dot: write y ~ x | state + year."
   }
   levels <- vapply(c(parts$exogenous, parts$instruments), count_labels, 0, variables, environment(formula))
-  could_be_effects <- is_simple && !anyNA(levels) && max(levels[parts$instruments]) >= fewest_identifiers
+  could_be_effects <- is_simple && !anyNA(levels) && max(levels) >= fewest_identifiers
   raise <- if (could_be_effects) suspect else abort
   raise(if (could_be_effects) "ivreg" else "formula",
         "The formula looks like ivreg's, with instruments after the bar. ", call, " ", remedy)
 }
 
-# The most distinct values among the variables of a term; NA unless they are labels or whole numbers.
+# The most distinct values among the variables of a term: Inf for text or a factor, and NA for what is no label.
 count_labels <- function(label, variables, home) {
   one <- function(part) {
     values <- tryCatch(label_values(eval(part, variables, home)), error = function(error) NULL)
     is_fraction <- is.numeric(values) && any(values != round(values), na.rm = TRUE)
-    if (is.null(values) || !is_label_column(values) || is_fraction) NA_real_ else length(unique(values))
+    if (is.null(values) || !is_label_column(values) || is_fraction) {
+      return(NA_real_)
+    }
+    if (is_text(values)) Inf else length(unique(values))
   }
   max(vapply(split_at(str2lang(label), ":"), one, 0))
 }
