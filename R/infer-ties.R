@@ -12,8 +12,9 @@ grid_fit <- c(rows = 0.9, step = 0.01)
 
 # `values` are the uncensored responses of `fit`.
 tie_remedy <- function(fit, values) {
-  response <- if (is.null(fit$terms)) quote(y) else plain_formula(fit)[[2]]
-  called <- vapply(names(rounding_scales), is_call_to, TRUE, expression = as_log(response))
+  response <- if (is.null(fit$terms)) quote(y) else stats::formula(fit$terms)[[2]]
+  time <- if (is.null(fit$event)) response else survival_parts(response)$time
+  called <- vapply(names(rounding_scales), is_call_to, TRUE, expression = as_log(time))
   for (scale in names(rounding_scales)[order(!called)]) {
     step <- rounding_step(unscaled_values(values, scale))
     if (!is.null(step)) {
@@ -57,18 +58,49 @@ rescaled <- function(expression, scale) {
 
 describe_spreading <- function(fit, response, scale, step) {
   half <- signif(step / 2, 3)
-  rounded <- unscaled(response, scale)
-  spread <- bquote(.(rounded) + runif(length(.(rounded)), .(-half), .(half)))
+  parts <- if (!is.null(fit$event)) survival_parts(response)
+  rounded <- unscaled(c(parts$time, response)[[1]], scale)
+  noise <- bquote(runif(length(.(rounded)), .(-half), .(half)))
+  if (!is.null(parts)) {
+    noise <- bquote(ifelse(.(parts$event), .(noise), .(half * censored_direction(fit))))
+  }
+  spread <- bquote(.(rounded) + .(noise))
   # Noise must not take a zero below zero, whose log would be missing.
   if (scale != "identity" && (fit$censored[["beyond"]] > 0 || min(unscaled_values(fit$y, scale)) < half)) {
     spread <- bquote(pmax(0, .(spread)))
   }
+  spread <- rescaled(spread, scale)
+  if (!is.null(parts)) {
+    spread <- as.call(c(quote(Surv), spread, parts$event, if (fit$side == "left") list(type = "left")))
+  }
   sides <- Filter(function(side) any(is.finite(fit[[side]])), c("left", "right"))
   limits <- vapply(sides, moved_limit, "", fit, scale, half)
-  paste0("Spread it over its steps of ", number(signif(step, 3)), ": use ", code(deparse1(rescaled(spread, scale))),
+  paste0("Spread it over its steps of ", number(signif(step, 3)), ": use ", code(deparse1(spread)),
          " in its place", if (length(sides) > 0) {
            paste0(", with ", enumerate(code(limits)), ". Noise under the old limit would bias the slopes")
          }, ".")
+}
+
+# Expressions for the `time` of a Surv() `response`, and for whether each row is an `event`.
+survival_parts <- function(response) {
+  parts <- if (is_call_to(response, "Surv")) survival_arguments(response)
+  status <- parts[names(parts) %in% c("time2", "event")]
+  if (length(status) != 1 || !deparse1(parts$type) %in% c("NULL", '"left"', '"right"')) {
+    return(list(time = bquote(.(response)[, 1]), event = bquote(.(response)[, "status"] == 1)))
+  }
+  status <- status[[1]]
+  is_flag <- is.call(status) && deparse1(status[[1]]) %in% c("==", "!=", "<", "<=", ">", ">=", "!", "&", "|")
+  list(time = parts$time, event = if (is_flag) status else bquote(.(status) == max(.(status), na.rm = TRUE)))
+}
+
+# The sign of the half step that censored rows move. They have outlasted the events at their value, unless they heap
+# where the events have just ended, as at a top code.
+censored_direction <- function(fit) {
+  sign <- if (fit$side == "right") 1 else -1
+  y <- sign * fit$y
+  last <- max(-Inf, y[!fit$event])
+  before <- max(-Inf, y[fit$event])
+  if (before < last && min(sum(y == last), sum(y == before & fit$event)) >= heap_sizes$rows) -sign else sign
 }
 
 moved_limit <- function(side, fit, scale, half) {

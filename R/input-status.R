@@ -1,15 +1,17 @@
 # The status of a Surv() response. Surv() takes TRUE and FALSE, 0 and 1, or 1 and 2, and turns the rest into NA.
 
-# Words that usually mark an observed value.
-observed_words <- "^(y|yes|true|dead|died|death|event|fail.*|detect.*|observed|uncensored)$"
+# The arguments of a `call` to Surv(), by their full names.
+survival_arguments <- function(call) {
+  signature <- function(time, time2, event, type, origin) NULL
+  tryCatch(as.list(match.call(signature, call)), error = function(error) NULL)
+}
 
 # NULL, or the `expression` and numeric `values` of the status in a `response` of the form Surv(time, status).
 read_status <- function(response, variables, home) {
   if (!is_call_to(response, "Surv")) {
     return(NULL)
   }
-  signature <- function(time, time2, event, type, origin) NULL
-  parts <- tryCatch(as.list(match.call(signature, response)), error = function(error) NULL)
+  parts <- survival_arguments(response)
   evaluate <- function(part) tryCatch(suppressWarnings(eval(part, variables, home)), error = function(error) NULL)
   given <- parts[names(parts) %in% c("time2", "event")]
   if (length(given) != 1 || any(startsWith(as.character(evaluate(parts$type)), c("interval", "mstate")))) {
@@ -18,16 +20,17 @@ read_status <- function(response, variables, home) {
   values <- plain(evaluate(given[[1]]))
   if (is_text(values)) {
     labels <- setdiff(levels(as_levels(values)), NA)
-    observed <- c(grep(observed_words, labels, ignore.case = TRUE, value = TRUE), rev(labels))[1]
     abort("survival", "The status ", code(deparse1(given[[1]])), " holds the labels ", enumerate(quoted(labels)), ". ",
-          status_remedy(given[[1]], observed))
+          status_remedy(given[[1]], labels))
   }
   if (is.numeric(values)) list(expression = given[[1]], values = values)
 }
 
-status_remedy <- function(expression, observed) {
-  paste0("It must say whether the value was observed. If ", deparse1(observed), " means that, and all else that it is ",
-         "censored, write ", code(deparse1(call("==", expression, observed))), " in its place.")
+# Only the user knows which of the `values` marks an event, so each is shown.
+status_remedy <- function(expression, values) {
+  options <- vapply(values, function(value) code(deparse1(call("==", expression, value))), "")
+  paste0("It must say whether the value was observed. In its place write ", enumerate(options, "or", 4),
+         if (length(values) > 1) ", whichever marks" else ", if that marks", " just the observed rows.")
 }
 
 # check_status() replaces the warning of Surv(), which does not say what was lost.
@@ -49,7 +52,7 @@ check_status <- function(status, rows, event) {
   if (2 %in% status$values) {
     abort("survival", "The status ", name, " has the values ", enumerate(number(sort(unique(status$values)))), ", but ",
           "Surv() takes only 0 and 1, or 1 and 2, and would drop ", counted(length(lost), "row"), ". ",
-          status_remedy(status$expression, 2))
+          status_remedy(status$expression, c(1, 2)))
   }
   suspect(c("status", "missing"), "The status ", name, " is ", enumerate(number(sort(unique(lost))), "or"), " in ",
           counted(length(lost), "row"), ", which are dropped as missing. ", status_remedy(status$expression, 1))

@@ -4,7 +4,7 @@ fit <- function(formula, ...) crq_fit(formula, 0.3, data, ...)
 right <- coef(fit(Surv(y, event) ~ x))
 
 test_that("a status of 0, 1 and 2 is refused, however it is passed", {
-  expect_refusal(fit(Surv(y, status) ~ x), "survival", "the values 0, 1 and 2", "`status == 2`")
+  expect_refusal(fit(Surv(y, status) ~ x), "survival", "the values 0, 1 and 2", "`status == 1` or `status == 2`")
   expect_refusal(fit(survival::Surv(event = status, time = y, type = "left") ~ x), "survival", "0, 1 and 2")
   expect_refusal(fit(Surv(y, replace(event + 1, 1, 9)) ~ x), "survival", "1, 2 and 9")
   expect_refusal(fit(Surv(y, status) ~ x, subset = status < 2), "survival", "0, 1 and 2")

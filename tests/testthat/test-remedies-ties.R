@@ -72,16 +72,20 @@ test_that("a fit from a matrix is told in terms of its own arguments", {
   expect_near(fit, c(1, 1), 0.15)
 })
 
-test_that("rounded durations are spread inside Surv()", {
+test_that("rounded durations are spread inside Surv(), and their censored rows move half a step", {
   skip_if_not_installed("survival")
-  data <- transform(duration_data(6000), b = x > 0)
-  data$time <- with(data, round(pmin(latent - x + 0.6 * b, limit)))
-  data$event <- with(data, latent - x + 0.6 * b < limit)
-  advice <- advised_code("Spread it over its steps of", vcov(crq_fit(Surv(time, event) ~ b, 0.4, data), R = 5))
-  data$spread <- withr::with_seed(2, eval(advice[[1]], data))
-  fit <- crq_fit(Surv(spread, event) ~ b, 0.4, data)
-  expect_silent(vcov(fit, R = 5))
-  expect_near(fit, c(1 + qnorm(0.4), 0.6), 0.12)
+  data <- transform(data[1:15000, ], whole = whole + 12, cap = 12 + cap + c(0, 2))
+  data <- transform(data, time = pmin(whole, cap), status = 1 + (whole <= cap), capped = pmin(whole, 14))
+  data$stored <- with(data, survival::Surv(time, status))
+  slope <- function(response) {
+    fit <- function(response) crq_fit(eval(bquote(.(response) ~ z)), 0.4, data)
+    advice <- advised_code("Spread it over its steps of", vcov(fit(response), R = 2))
+    abs(coef(withr::with_seed(2, fit(advice[[1]])))[["z"]])
+  }
+  responses <- alist(Surv(time, status), stored, Surv(capped, whole < 14), Surv(-time, status == 2, type = "left"))
+  expect_near(sapply(responses, slope), 1, 0.05)
+  naive <- withr::with_seed(2, crq_fit(Surv(time + runif(15000, -0.5, 0.5), status) ~ z, 0.4, data))
+  expect_lt(coef(naive)[["z"]], 0.95)
 })
 
 test_that("a heap among continuous responses is avoided, not spread", {
