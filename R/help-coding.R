@@ -31,7 +31,7 @@
 #'
 #' | name | what was seen | what was done |
 #' |---|---|---|
-#' | `status` | a status of `Surv()` other than 0 and 1 | those rows were dropped; beside a 2, it is an error |
+#' | `status` | a status of `Surv()` other than 0 and 1 | those rows were dropped |
 #' | `pooled` | a blank cluster or fixed effect | those rows form one level |
 #' | `type` | a regressor of text that holds numbers | it became dummies |
 #' | `ivreg` | a regressor that is repeated after the bar | the terms after it became fixed effects |
@@ -40,11 +40,16 @@
 #' responses are missing beside a limit that hardly any row reaches, since those may be the censored rows.
 #'
 #' A heap has at least five rows and half a percent of all, and over three times as many as each of the next five
-#' values. A gap is wide if a stretch of half its width beside it holds 15 rows, of which no value counts for more than
-#' two. Before zero, and before the end of a study of durations, the values must also stop abruptly. Each rule allows
-#' for a few stray rows. Limits that differ by row are judged one by one if there are up to 100 of them, each with 50
-#' rows, and else by each row's distance from its own. In samples of under 200 rows a code or gap is often missed;
-#' `vignette("evidence")` has the rates.
+#' values. A gap is a stretch that would hold some 30 rows if the values went on as they do beside it. For a rounded
+#' response it must also span more than three steps. Before zero, and before the end of a study of durations, the
+#' values must stop abruptly. Each rule allows for a few stray rows. Limits that differ by row are judged one by one if
+#' there are up to 100 of them, each with 50 rows, and else by each row's distance from its own. A `Surv()` response is
+#' searched for a gap only before its last censored heap, and a code there shows as that gap. Events on
+#' three or more evenly spaced values are taken for regular visits, not for a reversed flag. In samples of under 200
+#' rows a code or gap is often missed; `vignette("evidence")` has the rates.
+#'
+#' Two inputs are errors, since they can hardly be meant. One is a status with a 2 and values other than 1 and 2, of
+#' which `Surv()` would misread the rest. The other is ivreg's formula, unless all after the bar could be fixed effects.
 #'
 #' @section Counts of identical rows:
 #' Weights are sampling weights, not frequencies. With counts as `weights` the estimates are those of the full data, but

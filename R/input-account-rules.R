@@ -29,13 +29,15 @@ is_heaped <- function(rows, counts) {
 # A second heap. The censored rows keep to a first one, so what lies beyond that is no tail.
 explain_code <- function(group, side, labels) {
   heaps <- censored_heaps(group)
-  if (!length(heaps$value) %in% 2:4 || !is_heaped(group$at + group$beyond, heaps$count) || is.na(group$nearest)) {
+  if (length(heaps$value) < 2 || !is_heaped(group$at + group$beyond, heaps$count) || is.na(group$nearest)) {
     return(NULL)
   }
   is_pile <- heaps$count > heap_sizes$ratio * group$crowd
-  is_apart <- abs(diff(heaps$value)) > heap_sizes$ratio * max(group$step, abs(heaps$value[1] - group$nearest))
-  codes <- 1 + which(cumsum(is_apart) > 0 | is_pile[-1] & heaps$value[1] == group$limit)
-  if (is_pile[1] && length(codes) > 0) {
+  is_apart <- abs(diff(heaps$value[1:2])) > heap_sizes$ratio * max(group$step, abs(heaps$value[1] - group$nearest))
+  # Many piles in a row are the values of a count.
+  are_piles <- is_pile[1] && heaps$value[1] == group$limit && length(is_pile) <= 4
+  codes <- 1 + which(is_apart | are_piles & is_pile[-1])
+  if (length(codes) > 0) {
     paste0(
       "Beside the ", big(heaps$count[1]), " censored rows at ", show_value(heaps$value[1], labels), ", ",
       labels$response, " has ", show_heaps(lapply(heaps, `[`, codes), labels), ", which count as censored too. If ",
@@ -87,7 +89,7 @@ explain_gap <- function(group, side, labels) {
 
 # The rules for a Surv() response.
 check_survival_coding <- function(account, side, labels) {
-  if (is_few_valued(account$events, account$censored)) {
+  if (is_few_valued(account$events, account$censored) && !are_visits(account$events$value)) {
     suspect(
       c("reversed", "limit"), "The events of ", labels$response, " lie on a few values, ",
       show_heaps(account$events, labels), ", while the censored rows spread. The flag may be reversed: it must be ",
@@ -106,18 +108,27 @@ check_survival_coding <- function(account, side, labels) {
   }
 }
 
-# Whether `these` rows of a Surv() response lie on a few values, and the `others` neither on those nor on their own few.
+# Whether `these` rows of a Surv() response lie on a few values, as limits do. The `others` then lie neither on those
+# nor on their own few, and many lie past them all.
 is_few_valued <- function(these, others) {
+  heaped <- sum(utils::head(sort(others$count, decreasing = TRUE), kept_heaps$few))
   min(these$rows, others$rows) >= 10 && is_heaped(these$rows, these$count) && these$share < others$rows / 4 &&
-    sum(others$count) < 0.75 * others$rows
+    heaped < 0.75 * others$rows && these$outside >= others$rows / 5
 }
 
-# Either hardly any event comes before the censored rows' median, or those heap where the events begin.
+# Events that are found at regular visits, or rounded, are mostly evenly spaced, or the logs of such values.
+are_visits <- function(values) {
+  is_even <- function(steps) isTRUE(mean(steps < 1.01 * min(steps)) > 0.5)
+  length(values) >= 3 && (is_even(abs(diff(values))) || is_even(abs(diff(exp(values - max(values))))))
+}
+
+# Either the censored rows heap where the events begin, or hardly any event comes before their median. Dropout can do
+# that too, but then it lasts while the events happen.
 is_at_wrong_end <- function(account) {
   before <- account$before / account$events$rows
   is_heaped_first <- is_few_valued(account$censored, account$events) && account$events$rows >= 20 &&
     before[["first"]] <= 0.02 && before[["last"]] < 0.9
-  is_heaped_first || account$censored$rows >= 10 && before[["median"]] < 0.05
+  is_heaped_first || account$censored$rows >= 10 && before[["median"]] < 0.05 && before[["late"]] < 0.15
 }
 
 # Events often thin out before a study ends, so for durations they must also end abruptly.
@@ -125,8 +136,9 @@ check_survival_gap <- function(group, side, labels) {
   if (!is.null(group$gap) && (group$gap$abrupt || side == "left" && group$limit != 0)) {
     suspect(
       c("gap", "limit"), labels$response, " has a gap between the censored rows at ", show_value(group$limit, labels),
-      " and the events, which end at ", show_value(group$gap$edge, labels), ". If the censored rows are stored as ",
-      "another value, such as a fraction of the detection limit, set them to the limit itself."
+      " and the events, which end at ", show_value(group$gap$edge, labels), ". If that is a code for a missing ",
+      "value, set it to NA. If those rows are stored as another value than their limit, such as half of it or their ",
+      "mean, set them to the limit itself."
     )
   }
 }

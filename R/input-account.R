@@ -14,9 +14,12 @@
 heap_sizes <- list(rows = 5, share = 0.005, ratio = 3, neighbours = 5)
 
 # A gap is wide if the adjoining stretch of half its width has this many `rows` for each one in the gap, and that
-# `share` of all. No value counts for more than `tied` rows, so that the step of a rounded response is no gap,
-# even where it grows tenfold, as from 0.99 to 1.0 to 1.1.
+# `share` of all. The step of a rounded response is no gap, even where it grows tenfold, as from 0.99 to 1.0 to 1.1.
+# So no value counts for more than `tied` rows, unless the gap is too wide for a step; see outgrows_steps().
 gap_sizes <- list(rows = 15, share = 0.01, tied = 2)
+
+# So many heaps of a Surv() response are kept, and the `few` largest are enough for values that do not spread.
+kept_heaps <- list(all = 100, few = 10)
 
 # Values end abruptly if the first quarter of the span of the nearest `rows` holds this `share` of them.
 abrupt_sizes <- list(rows = c(100, 400), share = 0.15)
@@ -50,8 +53,8 @@ group_account <- function(group) {
   c(group[c("limit", "varies", "rows", "at", "beyond")], own)
 }
 
-# Beside its `value` and `count`, a pile has the `density` of its neighbours, the rows of its largest `rival` further
-# inside, and the uncensored rows that lie `outside` it.
+# Beside its `value` and `count`, a pile has the `density` of its neighbours (NA for under three), the rows of its
+# largest `rival` further inside, and the uncensored rows that lie `outside` it.
 find_pile <- function(group) {
   counts <- group$inside$count
   outside <- cumsum(counts) - counts
@@ -64,7 +67,7 @@ find_pile <- function(group) {
   following <- intersect(j + seq_len(heap_sizes$neighbours), seq_along(counts))
   values <- group$inside$value
   if (counts[j] > heap_sizes$ratio * max(1, counts[following])) {
-    density <- sum(counts[following]) / abs(values[max(j, following)] - values[j])
+    density <- if (length(following) > 2) sum(counts[following]) / abs(values[max(following)] - values[j]) else NA
     list(value = values[j], count = counts[j], rival = max(1, counts[-seq_len(j)]), density = density,
          outside = outside[j])
   }
@@ -86,13 +89,22 @@ find_gap <- function(group, others = 0) {
   stretch <- pmax(1, 0.5 * distances[edges] / (distances[ends] - distances[edges]))
   rows <- ifelse(ends == length(values), rows * stretch, rows)
   in_gap <- others + (cumsum(counts) - counts)[edges]
-  contrast <- between(pmin(counts, gap_sizes$tied)) / (in_gap + 1)
+  is_no_step <- vapply(edges, outgrows_steps, TRUE, distances, counts)
+  contrast <- ifelse(is_no_step, between(counts), between(pmin(counts, gap_sizes$tied))) / (in_gap + 1)
   wide <- contrast >= gap_sizes$rows & rows >= gap_sizes$share * group$rows
   if (any(wide)) {
     j <- which.max(contrast * wide)
     kept <- j:length(values)
     list(edge = values[j], abrupt = ends_abruptly(distances[kept], counts[kept], group$rows - group$at - group$beyond))
   }
+}
+
+# Whether the `edge` is far further from the limit than the next values are from each other. After a coarser step of
+# rounding it would also have far more rows than they.
+outgrows_steps <- function(edge, distances, counts) {
+  following <- edge + seq_len(heap_sizes$neighbours)
+  isTRUE(distances[edge] > heap_sizes$ratio * max(diff(distances[c(edge, following)])) &&
+           counts[edge] <= 1.5 * min(counts[following[1:2]]))
 }
 
 # `distances` and `counts` are those of the nearest of so many `rows`. A tail thins out instead.
@@ -117,8 +129,9 @@ censored_counts <- function(account) {
 }
 
 # A Surv() response has no limit but the values of its censored rows. For those and for the `events`, its account holds
-# the `rows`, the ten largest heaps, and how many of the other kind `share` their values. `before` counts the events on
-# the uncensored side of the censored rows' first heap, median and last heap. That last heap is the limit of its group.
+# the `rows`, the largest heaps, and how many of the other kind `share` their values or lie `outside` their range.
+# `before` counts the events on the uncensored side of the censored rows' first heap, median, `late` (ninth) decile and
+# last heap. That last heap is the limit of its group.
 survival_account <- function(y, event, side) {
   sign <- if (side == "right") 1 else -1
   events <- y[event]
@@ -126,7 +139,8 @@ survival_account <- function(y, event, side) {
   account <- list(events = largest_heaps(events, censored, side), censored = largest_heaps(censored, events, side))
   heaps <- account$censored
   limits <- heaps$value[heaps$count >= least_heap(length(y))]
-  marks <- c(first = heaps$value[1], median = stats::median(censored), last = rev(c(NA, heaps$value))[1])
+  deciles <- stats::quantile(censored, 0.5 + sign * c(0, 0.4), names = FALSE)
+  marks <- c(first = heaps$value[1], median = deciles[1], late = deciles[2], last = rev(c(NA, heaps$value))[1])
   account$before <- vapply(marks, function(mark) sum(sign * events < sign * mark), 0)
   if (length(limits) > 0) {
     group <- count_side(events, limits[length(limits)], side)$groups[[1]]
@@ -141,6 +155,7 @@ survival_account <- function(y, event, side) {
 largest_heaps <- function(values, others, side) {
   counted <- count_side(values, if (side == "right") -Inf else Inf, side)$groups
   heaps <- if (length(counted) > 0) counted[[1]]$heaps else list(value = numeric(), count = numeric())
-  heaps <- lapply(heaps, `[`, rank(-heaps$count, ties.method = "first") <= 10 & heaps$count >= 3)
-  c(heaps, rows = length(values), share = sum(others %in% heaps$value))
+  heaps <- lapply(heaps, `[`, rank(-heaps$count, ties.method = "first") <= kept_heaps$all & heaps$count >= 3)
+  outside <- sum(others < min(Inf, heaps$value) | others > max(-Inf, heaps$value))
+  c(heaps, rows = length(values), share = sum(others %in% heaps$value), outside = outside)
 }

@@ -66,6 +66,13 @@ others <- list(
     end <- sample(sample(12:60, sample(4, 1)) + numeric(4 * 3), n, TRUE)
     time <- if (runif(1) < 0.5) ceiling(time) else time
     fired(Surv(pmin(time, end), time <= end))
+  },
+  `durations with dropout, some seen at visits` = function(n) {
+    time <- rweibull(n, runif(1, 0.7, 4), 12)
+    visits <- sample(c(1, 3, 6), 1)
+    time <- if (runif(1) < 0.5) visits * ceiling(time / visits) else time
+    end <- if (runif(1) < 0.5) rexp(n, runif(1, 0.01, 0.1)) else runif(n, 0, runif(1, 15, 60))
+    fired(Surv(pmin(time, end), time <= end))
   }
 )
 
@@ -85,6 +92,10 @@ slips <- list(
   `the mean in place of the top code` = function(pay, top) {
     mean <- mean(pay[pay > top])
     fired(log(ifelse(pay > top, mean, pay)), right = log(mean))
+  },
+  `the same, in whole numbers` = function(pay, top) {
+    mean <- mean(pay[pay > top])
+    fired(log(ifelse(pay > top, mean, ceiling(pay))), right = log(mean))
   },
   `non-detects at half their limit` = function(pay, top) {
     fired(Surv(log(ifelse(pay > top, 0.5 / top, 1 / pay)), pay <= top, type = "left"))

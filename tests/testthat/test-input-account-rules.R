@@ -5,7 +5,8 @@ capped <- pmin(pay, 40)
 test_that("a second heap beyond the limit is taken for a code, and a single one is not", {
   coded <- replace(capped, 1:150, 9999.99)
   expect_coding("code", coded, 40, strays = c(39.9, 45, 1e5))
-  expect_coding("code", replace(coded, 1:60, 9998), 40)
+  expect_coding("code", replace(coded, 1:120, 9995:9998), 40)
+  expect_coding("code", replace(pmin(round(pay / 4) + 1, 8), 1:150, 99), 8)
   expect_coding("code", replace(ifelse(pay > 40, 60, pay), 1:150, 9999.99), 40, strays = 45)
   expect_coding("code", replace(round(pmin(pay, 30)), 1:400, 31), 30)
   expect_coding(NULL, ifelse(pay > 40, 9999.99, pay), 40, strays = c(40, 45))
@@ -33,6 +34,8 @@ test_that("a gap before the limit is named, unless the censored rows spread or t
   top <- mean(pay[pay > 30])
   expect_coding("gap", ifelse(pay > 30, top, pay), top, strays = c(31, 38, 50))
   expect_coding("gap", ifelse(pay > 30, 60, ceiling(pay)), 60)
+  expect_coding("gap", ifelse(pay > 30, top, round(pay)), top, strays = 38)
+  expect_coding(NULL, pmin(signif(pay / 25, 2), 1.1), 1.1)
   expect_coding(NULL, ifelse(pay > 30, top, pay), 30, strays = 38)
   expect_coding(NULL, ifelse(pay > 30, pay + 20, pay), 50)
   at_zero <- function(y) cautions_of(crq_fit(y ~ 1, 0.8, left = 0))
@@ -66,6 +69,20 @@ test_that("a Surv() response with its flag reversed, its side forgotten or its l
   expect_coding(NULL, capped, event = pay < 40, strays = 50)
   expect_coding(NULL, ceiling(pmin(pay, 20 + 20 * data$b) / 10), event = pay < 20 + 20 * data$b)
   expect_silent(crq_fit(Surv(ifelse(b == 1, 500, pay), b == 0) ~ 1, 0.2, data))
+})
+
+test_that("many detection limits are judged like a few, and visits or dropout are no slips", {
+  skip_if_not_installed("survival")
+  lod <- rep_len(withr::with_seed(2, runif(20, 0.4, 1.4)), nrow(data))
+  expect_coding("side", pmax(data$level, lod), event = data$level >= lod)
+  expect_coding("reversed", pmax(data$level, lod), event = data$level < lod)
+  withr::local_seed(1)
+  sound <- function(time, end) {
+    for (scale in c(identity, log)) expect_silent(crq_fit(Surv(scale(pmin(time, end)), time <= end) ~ 1, 0.3))
+  }
+  sound(180 * ceiling(rexp(1000, 1 / 400) / 180), rexp(1000, 1 / 500))
+  sound(round(runif(1000, 50, 80)), runif(1000, 50, 90))
+  sound(rweibull(1000, 4, 10), rexp(1000, 0.03))
 })
 
 test_that("sound samples, rounded and skewed, get none of these", {

@@ -94,7 +94,10 @@ test_that("the flag and side of a Surv() response are set right", {
 
 test_that("non-detects of a Surv() response are set to their limit", {
   stored <- function(value) slope(Surv(log(ifelse(nondetect, value, level)), !nondetect, type = "left") ~ x, 0.6)
-  expect_remedy("a fraction of the detection limit", stored(data$lod / 2), stored(data$lod), 0.5, 0.07)
+  expect_remedy("set them to the limit itself", stored(data$lod / 2), stored(data$lod), 0.5, 0.07)
+  coded <- function(code) replace(log(pmin(data$pay, 40)), data$x < -1, code)
+  expect_remedy(c("which end at", "set it to NA"), slope(Surv(coded(9), pay < 40 & x >= -1) ~ x),
+                slope(Surv(coded(NA), pay < 40) ~ x), 0.3, 0.05)
   expect_remedy("Set each non-detect to its detection limit.", stored(0), stored(data$lod), 0.5, 0.07)
   expect_remedy("Set their response to the limit at which", stored(NA), stored(data$lod), 0.5, 0.07)
 })
@@ -103,23 +106,24 @@ durations <- duration_data()
 lasting <- function(formula, ...) coef(crq_fit(formula, 0.5, durations, ...))[["x"]]
 
 test_that("a status is turned into TRUE and FALSE by the code that the message shows", {
-  follow <- function(fragment, status) {
+  follow <- function(fragment, status, observed) {
     durations$status <- status
     fit <- function(status) coef(crq_fit(eval(bquote(Surv(y, .(status)) ~ x)), 0.5, durations))[["x"]]
-    fit(rev(advised_code(fragment, fit(quote(status))))[[1]])
+    options <- Filter(is.call, advised_code(fragment, fit(quote(status))))
+    fit(Find(function(option) option[[3]] == observed, options))
   }
   right <- lasting(Surv(y, event) ~ x)
   expect_near(right, 1, 0.1)
   words <- c("no", "yes")[durations$event + 1]
   for (status in list(words, factor(words, c("yes", "no")), c("alive", "Dead")[durations$event + 1])) {
     expect_remedy(c(" holds the labels ", "It must say whether the value"), lasting(Surv(y, status) ~ x),
-                  follow("holds the labels", status), right)
+                  follow("holds the labels", status, as.character(status[durations$event][1])), right)
   }
   competing <- ifelse(durations$event, 2, seq_along(words) %% 2)
-  expect_remedy("takes only 0 and 1, or 1 and 2", lasting(Surv(y, competing) ~ x), follow("would drop", competing),
+  expect_remedy("takes only 0 and 1, or 1 and 2", lasting(Surv(y, competing) ~ x), follow("would drop", competing, 2),
                 right)
   other <- ifelse(durations$event, 1, 9 * seq_along(words) %% 2)
-  expect_remedy("which are dropped as missing", lasting(Surv(y, other) ~ x), follow("as missing", other), right)
+  expect_remedy("which are dropped as missing", lasting(Surv(y, other) ~ x), follow("as missing", other, 1), right)
 })
 
 test_that("other forms of Surv() become ones that can be fitted", {
