@@ -10,7 +10,7 @@
 #' just inside a limit that hardly any row reaches (a printed top code).
 #'
 #' A limit is needed for every row, censored or not: it is the value at which that row *would* have been cut off. An
-#' infinite limit means none for that row. With a [`Surv()` response][crq_survival], a censored row must hold its limit.
+#' infinite limit means none for that row. With a [Surv() response][crq_survival], a censored row must hold its limit.
 #'
 #' @section Guesses:
 #' Each of these is a warning of the class `cqrrs_warning_` plus its name, and changes no result. If the data are right,
@@ -33,6 +33,7 @@
 #' |---|---|---|
 #' | `status` | a status of `Surv()` other than 0 and 1 | those rows were dropped |
 #' | `pooled` | a blank cluster or fixed effect | those rows form one level |
+#' | `padded` | labels that differ only by the spaces around them | they form separate levels |
 #' | `type` | a regressor of text that holds numbers | it became dummies |
 #' | `ivreg` | a regressor that is repeated after the bar | the terms after it became fixed effects |
 #'

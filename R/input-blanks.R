@@ -1,30 +1,46 @@
-# Blank identifiers of clusters and fixed effects. Files often hold them in place of NA, but they are a level like any
-# other, so they pool rows that may have nothing in common.
+# Blanks in labels. Files often hold them in place of NA, but they are a level like any other, so as clusters or fixed
+# effects they pool rows that may have nothing in common. Blanks around a label split its level instead.
 
-# `levels`, made from the columns `parts`, with the rows at which any of those is blank.
+# `levels`, made from the columns `parts`, with a mark of their `blank` rows and of their `padded` labels.
 mark_blanks <- function(levels, parts) {
-  blank_rows <- function(values) {
+  marks <- lapply(Filter(is_text, parts), function(values) {
     labels <- if (is.factor(values)) levels(values) else unique(values)
     blanks <- labels[grepl("^[[:space:]]*$", labels, useBytes = TRUE)]
-    if (length(blanks) > 0) which(values %in% blanks)
+    list(blank = if (length(blanks) > 0) which(values %in% blanks), padded = padded_labels(labels))
+  })
+  structure(levels, marks = if (length(marks) > 0) do.call(Map, c(c, unname(marks))))
+}
+
+# Those of the `labels` that differ from another only by the spaces around them.
+padded_labels <- function(labels) {
+  if (any(grepl("^[ \t]|[ \t]$", labels, useBytes = TRUE))) {
+    labels <- unique(as_utf8(labels))
+    bare <- trimws(labels)
+    labels[which(labels != bare & nzchar(bare) & bare %in% bare[duplicated(bare)])]
   }
-  structure(levels, blank = unique(unlist(lapply(Filter(is_text, parts), blank_rows))))
+}
+
+announce_padding <- function(labels, name) {
+  if (length(labels) > 0) {
+    suspect("padded", code(name), " has labels that differ from others only by the spaces around them, such as ",
+            quoted(labels[1]), ", and so form levels of their own. To merge them, use trimws().")
+  }
 }
 
 # Warns of the marks that the named `columns` have at these `rows`, and returns the columns without any.
 announce_blanks <- function(columns, rows, noun) {
   for (name in names(columns)) {
-    blank <- attr(columns[[name]], "blank")
-    count <- if (length(blank) > 0) sum(rows %in% blank) else 0
+    marks <- attr(columns[[name]], "marks")
+    count <- if (length(marks$blank) > 0) sum(rows %in% marks$blank) else 0
     if (count > 0) {
-      suspect(c("pooled", "missing"), code(name), " is blank in ", counted(count, "row"),
-              ", which are pooled into one ",
-              noun, ". If a blank means that it is unknown, set it to NA, and those rows are dropped.")
+      suspect(c("pooled", "missing"), code(name), " is blank in ", counted(count, "row"), ", which are pooled into ",
+              "one ", noun, ". If a blank means that it is unknown, set it to NA, and those rows are dropped.")
     }
+    announce_padding(marks$padded, name)
   }
   without_marks(columns)
 }
 
 without_marks <- function(columns) {
-  if (!is.null(columns)) lapply(columns, `attr<-`, "blank", NULL)
+  if (!is.null(columns)) lapply(columns, `attr<-`, "marks", NULL)
 }

@@ -32,6 +32,7 @@ as_regressor_factor <- function(values, name, unasked) {
     abort("level", "The regressor ", code(name), " has the single value ", quoted(levels(values)),
           " in the rows used. Remove it from the formula.")
   }
+  announce_padding(padded_labels(levels(values)), name)
   if (unasked) {
     check_numeric_levels(levels(values), name, was_text)
   }

@@ -15,7 +15,7 @@ censored too: by less than a millionth of the limit (single precision), or by le
 just inside a limit that hardly any row reaches (a printed top code).
 
 A limit is needed for every row, censored or not: it is the value at which that row \emph{would} have been cut off. An
-infinite limit means none for that row. With a , a censored row must hold its limit.
+infinite limit means none for that row. With a \link[=crq_survival]{Surv() response}, a censored row must hold its limit.
 }
 
 \section{Guesses}{
@@ -36,8 +36,9 @@ the class \code{cqrrs_warning_limit}.\tabular{lll}{
 }
 \tabular{lll}{
    name \tab what was seen \tab what was done \cr
-   \code{status} \tab a status of \code{Surv()} other than 0 and 1 \tab those rows were dropped; beside a 2, it is an error \cr
+   \code{status} \tab a status of \code{Surv()} other than 0 and 1 \tab those rows were dropped \cr
    \code{pooled} \tab a blank cluster or fixed effect \tab those rows form one level \cr
+   \code{padded} \tab labels that differ only by the spaces around them \tab they form separate levels \cr
    \code{type} \tab a regressor of text that holds numbers \tab it became dummies \cr
    \code{ivreg} \tab a regressor that is repeated after the bar \tab the terms after it became fixed effects \cr
 }
@@ -47,11 +48,16 @@ Two more are messages. \code{heap} names a heap at an end that has no limit. \co
 responses are missing beside a limit that hardly any row reaches, since those may be the censored rows.
 
 A heap has at least five rows and half a percent of all, and over three times as many as each of the next five
-values. A gap is wide if a stretch of half its width beside it holds 15 rows, of which no value counts for more than
-two. Before zero, and before the end of a study of durations, the values must also stop abruptly. Each rule allows
-for a few stray rows. Limits that differ by row are judged one by one if there are up to 100 of them, each with 50
-rows, and else by each row's distance from its own. In samples of under 200 rows a code or gap is often missed;
-\code{vignette("evidence")} has the rates.
+values. A gap is a stretch that would hold some 30 rows if the values went on as they do beside it. For a rounded
+response it must also span more than three steps. Before zero, and before the end of a study of durations, the
+values must stop abruptly. Each rule allows for a few stray rows. Limits that differ by row are judged one by one if
+there are up to 100 of them, each with 50 rows, and else by each row's distance from its own. A \code{Surv()} response is
+searched for a gap only before its last censored heap, and a code there shows as that gap. Events on
+three or more evenly spaced values are taken for regular visits, not for a reversed flag. In samples of under 200
+rows a code or gap is often missed; \code{vignette("evidence")} has the rates.
+
+Two inputs are errors, since they can hardly be meant. One is a status with a 2 and values other than 1 and 2, of
+which \code{Surv()} would misread the rest. The other is ivreg's formula, unless all after the bar could be fixed effects.
 }
 
 \section{Counts of identical rows}{

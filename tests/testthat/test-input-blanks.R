@@ -2,8 +2,9 @@ data <- transform(example_data(), id = replace(paste0("f", firm %% 12), 1:60, c(
 
 test_that("blank identifiers are announced wherever clusters or fixed effects are read", {
   fit <- crq_fit(y ~ x, 0.7, data, left = 0)
-  pooled <- function(code, noun) expect_caution(code, "pooled",
-                                                paste("blank in 60 rows, which are pooled into one", noun))
+  pooled <- function(code, noun) {
+    expect_caution(code, "pooled", paste("blank in 60 rows, which are pooled into one", noun))
+  }
   clustered <- pooled(update(fit, cluster = ~id), "cluster")
   expect_equal(expect_silent(vcov(clustered)), pooled(vcov(fit, cluster = ~id), "cluster"))
   expect_null(attributes(clustered$clusters$id))

@@ -65,3 +65,14 @@ test_that("ivreg's formula becomes the call that the message shows, or one with 
   expect_remedy("Fixed effects take no second bar or dot", effects(y ~ x | id | year), effects(y ~ x | id + year), 0.5,
                 0.15)
 })
+
+test_that("labels that differ only by their spaces are announced, and merged by trimws()", {
+  data <- example_data()
+  data$id <- paste0(replace(character(400), 1:30, " "), data$g, data$firm %% 4)
+  expected <- function(formula, ...) coef(crq_fit(formula, 0.7, transform(data, id = trimws(id)), left = 0, ...))
+  fit <- function(formula, ...) crq_fit(formula, 0.7, data, left = 0, ...)
+  expect_remedy("To merge them, use trimws()", fit(y ~ x | id), fit(y ~ x | trimws(id)), expected(y ~ x | id))
+  expect_true("padded" %in% cautions_of(fit(y ~ x + id)))
+  expect_caution(fit(y ~ x, cluster = ~id), "padded", "such as \" ")
+  expect_silent(fit(y ~ x, cluster = ~format(firm)))
+})
