@@ -10,7 +10,7 @@ test_that("ivreg's formula is refused where it cannot well be fixed effects", {
   expect_refusal(fit(y ~ d + w + x | z + few + x), "formula", "only one endogenous regressor, not `d` and `w`")
 })
 
-test_that("among factors or beside an identifier it is fitted as fixed effects, with a warning only if it could be ivreg's", {
+test_that("among factors or beside an identifier it means fixed effects, with a warning if it could be ivreg's", {
   suppressMessages(expect_caution(fit(y ~ x + year | firm + year), "ivreg", "instruments = x ~ firm"))
   for (formula in c(y ~ x * g | g + few, y ~ x + firm | firm + year, y ~ x + year | year + factor(few))) {
     expect_true("ivreg" %in% cautions_of(fit(formula)))

@@ -8,7 +8,7 @@ by_limit <- function(fragment, wrong, formula, tau) {
 test_that("a code for missing is set to NA", {
   data$pay <- replace(pmin(data$pay, 40), data$x < -0.5 & data$b == 1, 9999.99)
   fit <- function(data) coef(crq_fit(log(pay) ~ x, data = data, right = log(40)))[["x"]]
-  expect_remedy("that is a code for a missing value", expect_lt(fit(data), 0.2),
+  expect_remedy("which count as censored too. If that is a code", expect_lt(fit(data), 0.2),
                 fit(transform(data, pay = replace(pay, pay == 9999.99, NA))), 0.3, 0.04)
 })
 
