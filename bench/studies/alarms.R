@@ -86,8 +86,9 @@ report(over(grid(response = c(names(responses), names(others)), n = sizes), soun
 
 # Slips in the coding of lognormal pay, of which a fifth is censored.
 slips <- list(
-  `a code for missing in 5%` = function(pay, top) fired(log(ifelse(runif(pay) < 0.05, 9999, pmin(pay, top))),
-                                                        right = log(top)),
+  `a code for missing in 5%` = function(pay, top) {
+    fired(log(ifelse(runif(pay) < 0.05, 9999, pmin(pay, top))), right = log(top))
+  },
   `a ceiling stored 0.1% low` = function(pay, top) fired(log(pmin(pay, 0.999 * top)), right = log(top)),
   `the mean in place of the top code` = function(pay, top) {
     mean <- mean(pay[pay > top])
