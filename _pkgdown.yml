@@ -11,7 +11,7 @@ articles:
 
 reference:
   - title: Fit
-    contents: [crq_fit, crq_methods, crq_control, crq_compare, crq_accessors, predict.crq_fit, crq_select]
+    contents: [crq_fit, crq_methods, crq_portnoy, crq_control, crq_compare, crq_accessors, predict.crq_fit, crq_select]
   - title: Kinds of model
     contents: [crq_fixed_effects, crq_survival, crq_instruments]
   - title: Inference

@@ -4,7 +4,9 @@
 #'
 #' @param object A fit from [crq_fit()], or a formula.
 #' @param ... With a formula, the other arguments of [crq_fit()].
-#' @param methods Character vector of methods; see [crq_methods].
+#' @param methods Character vector of methods; see [crq_methods]. The default includes
+#'   [`"portnoy"` and `"penghuang"`][crq_portnoy] if the fit is by one of them. They do not minimise the objective, so
+#'   their `gap` is no fault.
 #' @param control A list from [crq_control()]; by default that of the fit.
 #' @return A data frame with a row per quantile and method: `tau`, `method`, `objective`, `gap`
 #'   (the objective less the lowest at that quantile), `informative`, `status`, `certified`,
@@ -35,7 +37,7 @@ crq_compare <- function(object, ..., methods = c("powell", "global", "brcens", "
     check_unused(...length(), ...names(), "With a fit, give only `methods` and `control`, by name.")
   }
   check_supported(object, "crq_compare()")
-  methods <- if (default) intersect(methods, kind_of(object)$methods) else methods
+  methods <- if (default) c(intersect(methods, kind_of(object)$methods), kind_of(object)$compared) else methods
   control <- as_control(if (is.null(control)) object$control else control)
   rows <- lapply(object$tau, function(tau) {
     table <- do.call(rbind, lapply(methods, time_method, object, tau, control))
@@ -47,7 +49,8 @@ crq_compare <- function(object, ..., methods = c("powell", "global", "brcens", "
 }
 
 without_fit_warnings <- function(expression) {
-  kinds <- c("censored", "thin", "undetermined", "convergence", "far", "effects", "extreme")
+  kinds <- c("censored", "thin", "undetermined", "convergence", "far", "effects", "extreme", "unidentified",
+             "extrapolated")
   suppressWarnings(expression, classes = paste0("cqrrs_warning_", kinds))
 }
 

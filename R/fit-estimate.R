@@ -85,13 +85,10 @@ estimate <- function(x, data, tau, method, start, control) {
   kind <- kind_of(data)
   tau <- if (is.null(tau)) kind$tau else tau
   method <- if (is.null(method)) kind$methods[1] else method
-  if (method %in% survival_methods && !method %in% kind$methods) {
-    abort("survival", "method = ", quoted(method), " is for random censoring, and needs a response such as ",
-          "Surv(time, event). If you know the limit of every row, give it as `right` or `left`, with no `method`.")
-  }
+  data <- kind$for_method(data, method)
   fit <- add_fields(data, tau = sort(unique(tau)), method = check_accepted(data, method, "method", "methods"),
                     control = control, format_version = format_version)
-  complete_fit(kind$estimate(fit, x, list(values = start, tau = tau)), x)
+  complete_fit(kind_of(fit)$estimate(fit, x, list(values = start, tau = tau)), x)
 }
 
 # Adds what follows from the coefficients, and warns of what is doubtful about them.
@@ -99,7 +96,7 @@ complete_fit <- function(fit, x) {
   design <- complete_design(fit, x, fit[["offset"]], NULL)
   latent <- latent_quantiles(design$x, solved_coefficients(fit), design$offset, fit$control$threads)
   fitted <- drop_tau(clamp(latent, fit$left, fit$right))
-  fit <- add_fields(fit, fitted.values = fitted, residuals = fit$y - fitted)
+  fit <- add_fields(kind_of(fit)$measure(fit, latent), fitted.values = fitted, residuals = fit$y - fitted)
   fit <- structure(fit[union(c("coefficients", "fitted.values", "residuals"), names(fit))], class = "crq_fit")
   kind_of(fit)$warn(fit)
   fit

@@ -45,7 +45,8 @@
 #'   numeric vector or an expression in `data`. With neither, the fit is an ordinary quantile
 #'   regression.
 #' @param method A string: `"powell"`, a local minimum reached from a sound start, or one of
-#'   those in [crq_methods]. A `Surv()` response has `"portnoy"`, its default, and `"penghuang"`.
+#'   those in [crq_methods]. [`"portnoy"` and `"penghuang"`][crq_portnoy] take a limit on one side. They are also the
+#'   methods for a `Surv()` response, whose default is the first.
 #' @param start Numeric vector of starting coefficients, or a matrix with a column per `tau`.
 #' @param contrasts A list, as in [lm()].
 #' @param control A list from [crq_control()].
@@ -136,8 +137,9 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   )
   na_action <- if (missing(na.action)) getOption("na.action", "na.omit") else na.action
   model <- build_frame(formula, if (!missing(data)) data, arguments, na_action, instruments)
-  if (!is.null(aliases$grid) && is.null(model$side)) {
-    abort("argument", "`grid` is for a Surv() response. Give the quantiles of this model as `tau`.")
+  if (!is.null(aliases$grid) && is.null(model$side) && !any(method %in% survival_methods)) {
+    abort("argument", "`grid` is for the methods \"portnoy\" and \"penghuang\". Give the quantiles of this model as ",
+          "`tau`.")
   }
   fields <- formula_fields(model, formula, call, contrasts, na_action)
   x <- formula_columns(fields, model$frame, lean = TRUE)

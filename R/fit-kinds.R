@@ -18,12 +18,18 @@ plain_kind <- function() {
     tau = 0.5,
     methods = fit_methods, bsmethods = c("xy", "bcy", "wxy", "pwy", "error", "block"),
     se = c("robust", "ker", "iid", "order", "nid", "hac", "sigma", "boot", "percentile"),
+    # The model as the kind that a `method` makes of it, and what crq_compare() adds to its default methods.
+    for_method = refuse_steps, compared = NULL,
+    # Whether Portnoy's method can give a second opinion on it.
+    has_rival = FALSE,
     # The methods that end where a replicate's refit would. The draws of the others must be centred on their estimate.
     refitted = c("powell", "global", "ipol", "brcens", "mbrcens", "efficient"),
     # Tools that it refuses, each with what to use in its place.
     refuses = character(),
     # Adds the coefficients of the columns `x`, and the fields that go with them, to a fit in the making.
     estimate = function(fit, x, start) solve_powell(fit, x, start), warn = warn_about_fit,
+    # Adds any fields that need the `latent` quantiles of its rows.
+    measure = function(fit, latent) fit,
     # Whether something else than a column of the design holds the intercept.
     absorbs_intercept = FALSE,
     # For `newdata`, or for the rows of the fit if that is NULL: the design, given the columns `x` of the formula,
@@ -55,7 +61,17 @@ plain_kind <- function() {
 
 # For each kind, the function that gives its own entries.
 model_kinds <- function() {
-  list(plain = list, absorbed = absorbed_kind, survival = survival_kind, instrumented = instrumented_kind)
+  list(plain = function() list(for_method = with_limit_kind, has_rival = TRUE), stepped = stepped_kind,
+       absorbed = absorbed_kind, survival = survival_kind, instrumented = instrumented_kind)
+}
+
+refuse_steps <- function(object, method) {
+  kind <- kind_of(object)
+  if (method %in% setdiff(survival_methods, kind$methods)) {
+    abort("unsupported", "method = ", quoted(method), " cannot be combined with ", kind$label, ". Leave out `method`",
+          if (kind$absorbs_intercept) ", or write the factors before the bar if they have few levels", ".")
+  }
+  object
 }
 
 kind_of <- function(object) {

@@ -1,4 +1,4 @@
-# How far the data of a Surv() response reach, for all rows and for each group, and the warnings beyond that.
+# How far the steps of a quantile process reach, for all rows and for each group, and the warnings beyond that.
 
 # A large group is judged by this many of its rows.
 rows_judged <- 500
@@ -29,8 +29,9 @@ judge_groups <- function(object, coefficients) {
   y <- sign * (object$y - if (is.null(object[["offset"]])) 0 else object[["offset"]])
   weights <- row_weights(object)
   margin <- 1e-9 * spread_of(y[used_rows(object)])
+  event <- censored_side(object) == 0
   judge <- function(rows) {
-    last <- max(-Inf, y[rows][object$event[rows]])
+    last <- max(-Inf, y[rows][event[rows]])
     rows <- rows[order(y[rows])][round(seq(1, length(rows), length.out = min(length(rows), rows_judged)))]
     latent <- sign * latent_quantiles(x[rows, , drop = FALSE], coefficients)
     known <- colSums(weights[rows] * !is.na(latent))
@@ -82,11 +83,12 @@ warn_about_process <- function(fit) {
   groups <- judge_groups(fit, solved_coefficients(fit))
   names_in <- function(marks) apply(marks, 2, function(marked) enumerate(rownames(marks)[marked], "or"))
   lost <- ifelse(colSums(groups$lost) > 0, names_in(groups$lost), "NA as their fitted value")
-  lost <- paste0("the rows with ", lost, " have too few events, so their quantile is unknown and ",
+  lost <- paste0("the rows with ", lost, " have too few ", event_word(fit), "s, so their quantile is unknown and ",
                  vapply(fit$undetermined, function(terms) enumerate(code(terms)), ""), " cannot be estimated. ",
                  "Predictions for the other rows hold. Drop that group, or try ", better_tau(fit), ".")
   warn_by_quantile("unidentified", fit$tau, replace(lost, lengths(fit$details) == 0, NA))
   beyond <- paste0("the fitted quantile of most rows with ", names_in(groups$extrapolated), " lies beyond that ",
-                   "group's last event, so its estimate rests on extrapolation. Try ", better_tau(fit), ".")
+                   "group's last ", event_word(fit), ", so its estimate rests on extrapolation. Try ", better_tau(fit),
+                   ".")
   warn_by_quantile("extrapolated", fit$tau, replace(beyond, fit$thin | colSums(groups$extrapolated) == 0, NA))
 }

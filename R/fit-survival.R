@@ -35,7 +35,7 @@ process_request <- function(object) {
   used <- used_rows(object)
   y <- (object$y - if (is.null(object[["offset"]])) 0 else object[["offset"]])[used]
   limits <- list(left = -Inf, right = Inf)
-  limits[[object$side]] <- replace(y, object$event[used], limits[[object$side]])
+  limits[[object$side]] <- replace(y, censored_side(object)[used] == 0, limits[[object$side]])
   c(limits, list(method = object$method, side = object$side, grid = object$control$grid, tau = object$tau))
 }
 
@@ -46,7 +46,7 @@ solve_process <- function(fit, x, start) {
   request <- process_request(fit)
   result <- call_core(rust_process, replace(core_design(x, fit), names(request), request), fit$control["threads"])
   if (length(result$eventless) > 0 && all(is.nan(result$support))) {
-    refuse_eventless(colnames(x)[result$eventless])
+    refuse_eventless(colnames(x)[result$eventless], event_word(fit))
   }
   grid <- seq_along(request$grid)
   coefficients <- matrix(replace(result$coefficients, is.nan(result$coefficients), NA), ncol(x),
@@ -70,9 +70,14 @@ solve_process <- function(fit, x, start) {
   with_steps(fit, coefficients[, -grid], support[-grid, ], details[-grid])
 }
 
-refuse_eventless <- function(terms) {
-  abort("survival", "No event bears on ", enumerate(code(terms)), ", so no quantile can be estimated. Drop the term, ",
-        "or the rows where it varies.")
+# What messages call a row that is not censored.
+event_word <- function(object) {
+  if (is.null(object[["event"]])) "uncensored response" else "event"
+}
+
+refuse_eventless <- function(terms, event) {
+  abort("survival", "No ", event, " bears on ", enumerate(code(terms)), ", so no quantile can be estimated. Drop the ",
+        "term, or the rows where it varies.")
 }
 
 # The fields of `fit` for the quantiles with these `coefficients` and this `support`. The `details` of one that has

@@ -4,7 +4,7 @@
 #' are censored. That suits durations that end with the study or when a subject drops out, and, with
 #' `Surv(y, detected, type = "left")`, measurements whose detection limit is recorded only for non-detects. Given the
 #' regressors, censoring must be independent of the response. If you know the limit of every row, give it as `left` or
-#' `right` instead: that needs no such assumption.
+#' `right` instead. The default method then needs no such assumption, and [these two][crq_portnoy] remain available.
 #'
 #' Both estimators start at the uncensored end of the distribution and step through a `grid` of quantiles, by default
 #' 0.01 to 0.99 (see [crq_control()]). So they assume that the model is linear at all earlier quantiles too.

@@ -20,8 +20,8 @@
 #' @param terms Names or numbers of the coefficients to show; by default all.
 #' @param naive `TRUE` adds the ordinary quantile regression that ignores the censoring.
 #' @inheritParams vcov.crq_fit
-#' @param taus,tau Numeric vector: the quantiles to show. By default those of the fit, or for a `Surv()` response
-#'   without draws, all of 0.05, 0.10, ..., 0.95 that the data identify.
+#' @param taus,tau Numeric vector: the quantiles to show. By default those of the fit, or for `"portnoy"` and
+#'   `"penghuang"` without draws, all of 0.05, 0.10, ..., 0.95 that the data identify.
 #' @param newdata A data frame: the rows for `"survival"`, whose row names label the curves.
 #' @param CoxPHit A fit from `survival::coxph()` with the same terms. As in quantreg, it adds the effects on each
 #'   quantile that this model implies for an average row.

@@ -16,7 +16,9 @@ crq_compare(
 
 \item{...}{With a formula, the other arguments of \code{\link[=crq_fit]{crq_fit()}}.}
 
-\item{methods}{Character vector of methods; see \link{crq_methods}.}
+\item{methods}{Character vector of methods; see \link{crq_methods}. The default includes
+ if the fit is by one of them. They do not minimise the objective, so
+their \code{gap} is no fault.}
 
 \item{control}{A list from \code{\link[=crq_control]{crq_control()}}; by default that of the fit.}
 }

@@ -60,7 +60,8 @@ numeric vector or an expression in \code{data}. With neither, the fit is an ordi
 regression.}
 
 \item{method}{A string: \code{"powell"}, a local minimum reached from a sound start, or one of
-those in \link{crq_methods}. A \code{Surv()} response has \code{"portnoy"}, its default, and \code{"penghuang"}.}
+those in \link{crq_methods}.  take a limit on one side. They are also the
+methods for a \code{Surv()} response, whose default is the first.}
 
 \item{start}{Numeric vector of starting coefficients, or a matrix with a column per \code{tau}.}
 

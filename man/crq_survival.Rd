@@ -8,7 +8,7 @@ With a response \code{Surv(time, event)} from the survival package, \code{\link[
 are censored. That suits durations that end with the study or when a subject drops out, and, with
 \code{Surv(y, detected, type = "left")}, measurements whose detection limit is recorded only for non-detects. Given the
 regressors, censoring must be independent of the response. If you know the limit of every row, give it as \code{left} or
-\code{right} instead: that needs no such assumption.
+\code{right} instead. The default method then needs no such assumption, and \link[=crq_portnoy]{these two} remain available.
 }
 \details{
 Both estimators start at the uncensored end of the distribution and step through a \code{grid} of quantiles, by default

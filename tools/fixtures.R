@@ -20,6 +20,7 @@ objects <- list(
   matrix = crq_fit_matrix(cbind(1, women$rate_marriage), women$affairs, 0.85, left = 0, method = "global"),
   absorbed = crq_fit(affairs ~ rate_marriage | religious, c(0.8, 0.85), women, left = 0, cluster = ~group),
   survival = crq_boot(crq_fit(survival::Surv(time, status) ~ sex, c(0.25, 0.5), survival::lung[1:100, c(2, 3, 5)]), 50),
+  stepped = crq_boot(crq_fit(affairs ~ rate_marriage, c(0.8, 0.85), women, left = 0, method = "portnoy"), 50),
   instrumented = crq_boot(crq_fit(affairs ~ income, 0.85, women, left = 0, instruments = income ~ weight), 50),
   lost = crq_boot(crq_fit(survival::Surv(time, status == 2 & ph.ecog > 0) ~ factor(ph.ecog), c(0.25, 0.5),
                           subset(survival::lung[1:100, c(2, 3, 6)], ph.ecog < 3)), 50)

@@ -39,6 +39,10 @@ with_random_limit <- function(formula, data, ...) {
 # release has answered stays answered.
 invariant_kinds <- list(
   plain = list(fit = function(...) with_known_limit(y ~ x + v + site, ...)),
+  stepped = list(
+    fit = function(...) with_known_limit(y ~ x + v + site, ..., method = "portnoy", grid = 1:19 / 20),
+    resamples = TRUE, refuses = "crq_check"
+  ),
   absorbed = list(fit = function(...) with_known_limit(y ~ x + v | site, ...), refuses = "crq_decompose"),
   survival = list(
     fit = function(...) with_random_limit(y ~ x + v + site, ...),

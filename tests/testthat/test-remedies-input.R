@@ -13,7 +13,7 @@ test_that("quantiles are given as the message says", {
                 crq_fit(latent ~ x, tau = 0.75, data), by_rq(latent ~ x, 0.75, data))
   expect_remedy("Give `tau` or `taus`", crq_fit(latent ~ x, 0.5, data, taus = 0.5),
                 list(crq_fit(latent ~ x, 0.5, data), crq_fit(latent ~ x, data = data, taus = 0.5)), line)
-  expect_remedy("`grid` is for a Surv() response", crq_fit(latent ~ x, data = data, grid = 1:3 / 4),
+  expect_remedy("`grid` is for the methods", crq_fit(latent ~ x, data = data, grid = 1:3 / 4),
                 crq_fit(latent ~ x, data = data, tau = 1:3 / 4), by_rq(latent ~ x, 1:3 / 4, data))
   expect_remedy("Use a coarser grid of `tau`", crq_fit(latent ~ x, 1:1999 / 2000, data),
                 crq_fit(latent ~ x, 1:9 / 10, data), by_rq(latent ~ x, 1:9 / 10, data))
