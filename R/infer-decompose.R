@@ -9,6 +9,9 @@
 #' is the pool of the fitted quantiles of all its rows. The counterfactual one pools those of the second group's rows
 #' under the first group's coefficients. To swap the roles, change the order of the levels.
 #'
+#' The fits are by the default method, unless `object` is by [`"portnoy"` or `"penghuang"`][crq_portnoy]. That method
+#' then steps through those quantiles, and the default takes over only where the steps end or lose a group.
+#'
 #' A part is `NA` where a distribution that it needs has reached the limit; with limits by row, the tightest. There is a
 #' warning if the model misses a group's censored share by more than chance and by over 0.015. It then fits badly near
 #' the limit, where the results are biased, and a more flexible model is the remedy.
@@ -63,7 +66,10 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
   object <- clusters$object
   groups$values <- groups$values[match(original_rows(object), groups$rows)]
   fits <- lapply(levels(groups$values), fit_group, object, groups)
-  data <- c(group_data(fits, groups), list(probs = probs))
+  steps <- if (object$method %in% survival_methods) {
+    list(list(method = object$method, side = object$side, grid = fits[[1]]$tau, tau = numeric()))
+  }
+  data <- c(group_data(fits, groups), list(probs = probs, steps = as.list(steps)))
   result <- call_core(rust_distributions, data, object$control["threads"])
   warn_about_shares(fits, result$inside, levels(groups$values))
   quantiles <- hide_quantiles(matrix(result$quantiles, length(probs)), fits, probs)

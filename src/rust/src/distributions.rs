@@ -3,6 +3,7 @@
 use crate::inference::with_estimates;
 use crate::input::Fields;
 use crate::supervise::run;
+use crate::survival;
 use crate::value::{Value, record};
 use cqrrs_core::Result;
 use cqrrs_core::inference::{Decomposition, Group};
@@ -11,13 +12,15 @@ use cqrrs_core::inference::{Decomposition, Group};
 pub fn with_decomposition<T>(data: &Fields, body: impl FnOnce(&Decomposition<'_>) -> Result<T>) -> Result<T> {
     let (first, second, probs) = (data.part("first")?, data.part("second")?, data.numbers("probs")?);
     let offsets = [first.numbers("offset")?, second.numbers("offset")?];
+    let steps = data.lists("steps")?;
+    let climb = steps.first().map(survival::model).transpose()?;
     with_estimates(&first, |&first| {
         with_estimates(&second, |&second| {
             let groups = [
                 Group { estimates: first, offset: offsets[0] },
                 Group { estimates: second, offset: offsets[1] },
             ];
-            body(&Decomposition { groups, probs })
+            body(&Decomposition { groups, probs, climb })
         })
     })
 }

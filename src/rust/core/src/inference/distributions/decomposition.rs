@@ -8,6 +8,7 @@ use crate::inference::{Estimates, Plan, Refit, Resample, Statistic};
 use crate::linalg::{add_scaled, vectorised};
 use crate::problem::{Data, recycled};
 use crate::random::Generator;
+use crate::solvers::survival::Model;
 use crate::stats::{cumulative, weighted_quantile};
 use std::ops::Range;
 
@@ -112,6 +113,8 @@ pub struct Decomposition<'a> {
     pub groups: [Group<'a>; 2],
     /// The quantiles of the response.
     pub probs: &'a [f64],
+    /// An estimator of the quantile process that takes the place of Powell's, as far as it reaches.
+    pub climb: Option<Model<'a>>,
 }
 
 impl Decomposition<'_> {
@@ -148,7 +151,15 @@ impl Decomposition<'_> {
         let groups = &self.groups;
         let weights =
             groups.map(|group| weights(&group.estimates.data, &vec![1.0; group.estimates.data.rows()]));
-        let coefficients = groups.map(|group| group.estimates.coefficients);
+        let own = |g: usize, context| match self.climb {
+            None => Ok(groups[g].estimates.coefficients.to_vec()),
+            climb => {
+                let sweep = Sweep::new(&groups[g].estimates, context)?;
+                sweep.coefficients(&sweep.problem.rows, climb, context)
+            }
+        };
+        let fits = context.map(0..2, own)?;
+        let coefficients = [&fits[0][..], &fits[1][..]];
         let inside = |g: usize, context| {
             Pool { group: &groups[g], coefficients: coefficients[g], weights: &weights[g] }.inside(context)
         };
@@ -183,7 +194,11 @@ impl Refit for GroupRefits<'_> {
         let factors: [&[f64]; 2] = resample.factors()?.split_at(data[0].rows()).into();
         let refit = |g: usize| {
             let sweep = &self.sweeps[g];
-            sweep.coefficients(&sweep.problem.reweighted(&data[g], factors[g]), context)
+            sweep.coefficients(
+                &sweep.problem.reweighted(&data[g], factors[g]),
+                self.decomposition.climb,
+                context,
+            )
         };
         let weights = [0, 1].map(|g| weights(&data[g], factors[g]));
         self.decomposition.quantiles([&refit(0)?, &refit(1)?], &weights, context)

@@ -6,6 +6,7 @@ use crate::inference::Estimates;
 use crate::inference::resampling::AbsorbedRefit;
 use crate::problem::{Order, Problem, Rows};
 use crate::simplex::{Vertex, band_size, descend};
+use crate::solvers::survival::Model;
 use crate::solvers::validate_quantiles;
 
 /// A fit without fixed effects.
@@ -37,10 +38,26 @@ impl<'a> Sweep<'a> {
         Ok(descend(&rows, &self.starts[position], band_size(&rows, 0.9), context)?.theta)
     }
 
-    /// The coefficients of `rows` at each quantile in turn, with zero for aliased columns.
-    pub fn coefficients(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<f64>> {
-        let one = |position, context| {
-            Ok(self.problem.coordinates.coefficients(&self.theta(rows, position, context)?))
+    /// The coefficients of `rows` at each quantile in turn, with zero for aliased columns. They are those of a `climb`
+    /// through these quantiles as long as that keeps all groups, and otherwise Powell's.
+    pub fn coefficients(
+        &self,
+        rows: &Rows,
+        climb: Option<Model<'_>>,
+        context: Context<'_>,
+    ) -> Result<Vec<f64>> {
+        let steps = match climb {
+            Some(model) => {
+                Model { grid: self.taus, taus: &[], ..model }.steps(&self.problem, rows, true, context)?
+            }
+            None => vec![None; self.taus.len()],
+        };
+        let one = |position: usize, context| {
+            let theta = match &steps[position] {
+                Some(step) if step.open.ncols() == 0 => step.theta.clone(),
+                _ => self.theta(rows, position, context)?,
+            };
+            Ok(self.problem.coordinates.coefficients(&theta))
         };
         let all = context.map(0..self.starts.len(), one)?.concat();
         Ok(all.into_iter().map(|value| if value.is_nan() { 0.0 } else { value }).collect())
@@ -100,6 +117,7 @@ fn determined_values(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result
 mod tests {
     use super::*;
     use crate::problem::Data;
+    use crate::solvers::survival::Estimator;
     use crate::testing::*;
 
     #[test]
@@ -109,9 +127,24 @@ mod tests {
         let sweep = Sweep::new(&data.estimates(&taus, &[0.0; 6]), context()).unwrap();
         let expected = taus.map(|tau| [line.times(&factors).best_line(tau), vec![0.0]].concat());
         assert_close(
-            &sweep.coefficients(&sweep.problem.reweighted(&data, &factors), context()).unwrap(),
+            &sweep.coefficients(&sweep.problem.reweighted(&data, &factors), None, context()).unwrap(),
             &expected.concat(),
         );
+    }
+
+    #[test]
+    fn a_climb_gives_its_own_quantiles_and_leaves_those_beyond_its_end_to_powell() {
+        // Kaplan and Meier pass the weight of the first row on to the others. Powell counts it as high.
+        let y = [0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 5.0];
+        let data = location(&y).censored(&[-INF], &[0.5, 5.0, 5.0, 5.0, 5.0, 5.0, 5.0]);
+        let sweep =
+            Sweep::new(&data.estimates(&[0.1, 0.2, 0.4, 0.9], &[1.0, 2.0, 3.0, 5.0]), context()).unwrap();
+        let model = Model { estimator: Estimator::PengHuang, from_below: false, grid: &[], taus: &[] };
+        let found = |climb| sweep.coefficients(&sweep.problem.rows, climb, context()).unwrap();
+        let portnoy = found(Some(Model { estimator: Estimator::Portnoy, ..model }));
+        assert_close(&portnoy[..3], &[1.0, 2.0, 3.0]);
+        assert_eq!(found(Some(model))[3], found(None)[3]);
+        assert!(portnoy[3] >= 5.0);
     }
 
     #[test]
