@@ -10,6 +10,8 @@ rust_fit <- function(data, request) .Call(wrap__rust_fit, data, request)
 
 rust_product <- function(data, request) .Call(wrap__rust_product, data, request)
 
+rust_subsample <- function(data, request) .Call(wrap__rust_subsample, data, request)
+
 rust_covariance <- function(data, request) .Call(wrap__rust_covariance, data, request)
 
 rust_replicates <- function(data, request) .Call(wrap__rust_replicates, data, request)

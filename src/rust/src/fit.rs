@@ -79,3 +79,10 @@ pub fn product(data: &Fields, request: &Fields) -> Result<Value> {
     let coefficients = request.columns("coefficients", x.len())?;
     Ok(run(request, |context| cqrrs_core::product(&x, rows, &coefficients, context))?.into())
 }
+
+/// The positions of a sample of the rows that does not depend on their order.
+pub fn subsample(data: &Fields, request: &Fields) -> Result<Value> {
+    let size = request.count("size")?;
+    let rows = data.with_data(|data| run(request, |context| cqrrs_core::subsample(&data, size, context)))?;
+    Ok(Value::positions(&rows))
+}

@@ -48,6 +48,11 @@ fn rust_product(data: Robj, request: Robj) -> Robj {
 }
 
 #[extendr]
+fn rust_subsample(data: Robj, request: Robj) -> Robj {
+    guarded(fit::subsample, &data, &request)
+}
+
+#[extendr]
 fn rust_covariance(data: Robj, request: Robj) -> Robj {
     guarded(inference::covariance, &data, &request)
 }
@@ -89,6 +94,7 @@ extendr_module! {
     fn rust_all_finite;
     fn rust_fit;
     fn rust_product;
+    fn rust_subsample;
     fn rust_covariance;
     fn rust_replicates;
     fn rust_restricted;

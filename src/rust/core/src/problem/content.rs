@@ -1,6 +1,6 @@
 //! Rows known by their content in place of their position, for data too large to sort.
 
-use super::Data;
+use super::{Data, Layout};
 use crate::context::{BLOCK, Context, pieces, span};
 use crate::error::Result;
 use crate::random::scatter;
@@ -112,6 +112,22 @@ pub(crate) fn sample(n: usize, keys: &[u32]) -> Vec<usize> {
     } else {
         chosen
     }
+}
+
+/// The positions of `size` rows, or of all if they are fewer, chosen by their content alone. They are spaced evenly in
+/// the order of their hashes, so that equal rows are thinned in proportion and not taken or left together.
+pub fn subsample(data: &Data<'_>, size: usize, context: Context<'_>) -> Result<Vec<usize>> {
+    data.validate()?;
+    let (n, keys) = (data.rows(), hashes(data, Layout::unchanged(data).response_sign, context)?);
+    let mut order: Vec<(u32, usize)> = keys.into_iter().zip(0..).collect();
+    order.sort_unstable_by(|a, b| {
+        let weights = || data.weight(a.1).total_cmp(&data.weight(b.1));
+        a.0.cmp(&b.0).then_with(weights)
+    });
+    let size = size.min(n);
+    let mut chosen: Vec<usize> = (0..size).map(|j| order[(2 * j + 1) * n / (2 * size)].1).collect();
+    chosen.sort_unstable();
+    Ok(chosen)
 }
 
 #[cfg(test)]

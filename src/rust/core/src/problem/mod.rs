@@ -12,6 +12,7 @@ mod standardised;
 mod support;
 
 pub(crate) use content::sample;
+pub use content::subsample;
 pub use data::{Data, product};
 pub(crate) use data::{levels, recycled};
 pub(crate) use factors::{ALL_ABSORBED, Factors};

@@ -96,3 +96,19 @@ fn every_bit_of_either_number_flips_about_half_of_a_mix() {
         assert!(flips(&|i| mix(i, (3 * i) ^ 1 << bit)).abs_diff(3200) < 400, "bit {bit}");
     }
 }
+
+#[test]
+fn a_subsample_goes_by_content_and_thins_equal_rows_in_proportion() {
+    let values = |y: &[f64], size: usize| {
+        let chosen = subsample(&location(y), size, context()).unwrap();
+        let mut values: Vec<f64> = chosen.into_iter().map(|i| y[i]).collect();
+        values.sort_by(f64::total_cmp);
+        values
+    };
+    let distinct = each(1000, |i| i as f64);
+    let chosen = values(&distinct, 200);
+    assert_eq!(chosen, values(&each(1000, |i| (i * 7 % 1000) as f64), 200));
+    assert!((80..120).contains(&chosen.iter().filter(|&&value| value < 500.0).count()));
+    assert_eq!(values(&distinct, 2000), distinct);
+    assert_eq!(values(&each(1000, |i| f64::from(i % 10 < 3)), 100).iter().sum::<f64>(), 30.0);
+}
