@@ -12,6 +12,8 @@
 #' difference of their influence functions. Only combinations of coefficients on which the tighter limit
 #' has a real effect are tested, so `df` is usually below the number of coefficients.
 #'
+#' With a limit on one side and no fixed effects, it also gives the [second opinion][crq_portnoy] of Portnoy's method.
+#'
 #' The test sees only the part of the response that is observed. A model that passes can still be wrong beyond
 #' the limit, and in a large sample a change too small to matter can be significant. So look at the plot.
 #'
@@ -19,8 +21,9 @@
 #' @param keep Numeric vector of shares, strictly between 0 and 1.
 #' @param ... `cluster`, `kernel` and `bandwidth`; see [vcov.crq_fit()].
 #' @return A data frame of class `crq_check` with a row per quantile and share: `tau`, `keep`, the Wald
-#'   `statistic`, `df` and `p.value`. Its attribute `"path"` has the coefficients and their standard errors
-#'   as the limit tightens, which [plot.crq_check()] draws.
+#'   `statistic`, `df`, `p.value`, and the `gap` to Portnoy's estimate under the actual limit, or `NA`. Its attribute
+#'   `"path"` has the coefficients, their standard errors and those of `portnoy` as the limit tightens, which
+#'   [plot.crq_check()] draws.
 #' @references Buchinsky, M. (1998). Recent advances in quantile regression models. *Journal of Human
 #'   Resources* 33, 88--126, compares fits under a real and an imposed limit.
 #' @examples
@@ -55,8 +58,11 @@ crq_check <- function(object, keep = 0.7, ...) {
     warn("check", "At ", at_tau(unique(table$tau[is.na(table$p.value)])), " there is nothing to test: the tighter ",
          "limit leaves too few rows, or removes only whole groups with coefficients of their own. Try another `keep`.")
   }
+  opinions <- second_opinions(object, options, clusters$codes)
+  table$gap <- opinions$gap[match(table$tau, object$tau)]
   structure(
     table, row.names = seq_len(nrow(table)), class = c("crq_check", "data.frame"), label = cluster_label(request),
+    disagreements = stats::setNames(disagreement_notes(opinions, object$n), object$tau),
     path = do.call(rbind, lapply(results, `[[`, "path")), unreached = object$tau[object$informative == object$n]
   )
 }
@@ -119,6 +125,8 @@ check_quantile <- function(fit, shares, request, reference) {
   )
   path$limit <- if (length(limit) == 1) limit + path$distance * if (any(is.finite(fit$left))) 1 else -1 else NA
   path$df <- reference$df
+  stepped <- function(one) portnoy_coefficients(one)[is_estimated(fit)]
+  path$portnoy <- if (has_rival(fit)) unlist(lapply(fits, stepped)) else NA_real_
   list(tests = data.frame(tau = fit$tau, keep = shares, t(vapply(seq_along(fits), test, numeric(3)))), path = path)
 }
 

@@ -24,8 +24,11 @@ density_request <- function(object, se, options, codes) {
 
 infer_from_density <- function(object, se, options, joint, scores) {
   clusters <- resolve_cluster(object, if ("cluster" %in% se_kinds[[se]]$options) options$cluster else FALSE)
-  object <- clusters$object
-  request <- density_request(object, se, options, clusters$codes)
+  infer_with_codes(clusters$object, se, options, clusters$codes, joint, scores)
+}
+
+infer_with_codes <- function(object, se, options, codes, joint = FALSE, scores = FALSE) {
+  request <- density_request(object, se, options, codes)
   estimates <- core_estimates(object)
   factors <- if (se == "robust") noisy_factors(object, estimates$x)
   result <- core_covariance(estimates, c(request, joint = joint, scores = scores), factors)

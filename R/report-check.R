@@ -19,11 +19,17 @@ print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
              "one would, which shows that the model is only an approximation.")
     }
   )
+  notes <- attr(x, "disagreements")
+  notes <- notes[!is.na(notes) & names(notes) %in% x$tau]
   if (is.null(verdict) && !all(is.na(x$p.value))) {
     verdict <- paste("No sign that the estimates depend on where the limit is. The check cannot see what lies beyond",
                      "the limit.")
   }
   writeLines(c("", strwrap(verdict)))
+  if (!all(is.na(x[["gap"]]))) {
+    writeLines(c("", "`gap` is the largest distance to Portnoy's estimate, in standard errors.",
+                 strwrap(sprintf("At tau = %s: %s", names(notes), notes))))
+  }
   invisible(x)
 }
 
@@ -31,6 +37,7 @@ print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
 #'
 #' Draws each coefficient against the limit under which it was estimated, with a panel per term and quantile.
 #' The dashed line is the estimate under the actual limit. If the model is right, the path stays near it.
+#' The green line is the path of [Portnoy's method][crq_portnoy], where that applies.
 #'
 #' With two limits, or limits that differ by row, the horizontal axis is the distance by which they have moved.
 #'
@@ -60,7 +67,8 @@ plot.crq_check <- function(x, terms = NULL, level = 0.95, ...) {
   drawn <- cbind(table, along = if (common) table$limit else table$distance, weak = FALSE,
                  naive = stats::ave(table$estimate, titles, FUN = function(path) path[1]))
   defaults <- list(xlab = if (common) "Limit" else "Distance by which the limits were moved in")
-  key <- path_key(list(...), paste0(100 * level, "% interval"), "under the actual limit")
+  key <- path_key(list(...), paste0(100 * level, "% interval"), "under the actual limit",
+                  portnoy = !all(is.na(table[["portnoy"]])))
   draw_panels(split(drawn, factor(titles, unique(titles))), key, utils::modifyList(defaults, list(...)),
               across = length(unique(table$tau)))
   invisible(table)

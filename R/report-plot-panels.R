@@ -4,6 +4,7 @@
 ink <- "#1B4F72"
 shade <- "#C9DCEA"
 accent <- "#C8551B"
+rival <- "#5B8C2A"
 
 # The smallest legible panel, in inches.
 panel_size <- c(width = 1.55, height = 1.2)
@@ -11,10 +12,10 @@ panel_size <- c(width = 1.55, height = 1.2)
 # The colours and the line width that `graphical` asks for. A second `col` is for what the estimate is compared with.
 plot_style <- function(graphical) {
   colours <- graphical[["col"]]
-  style <- list(ink = ink, shade = shade, accent = accent, lwd = c(graphical[["lwd"]], 1.5)[1])
+  style <- list(ink = ink, shade = shade, accent = accent, rival = rival, lwd = c(graphical[["lwd"]], 1.5)[1])
   if (!is.null(colours)) {
     tint <- grDevices::rgb(t(0.22 * grDevices::col2rgb(colours[1]) + 0.78 * 255), maxColorValue = 255)
-    style[c("ink", "shade", "accent")] <- list(colours[1], tint, rep_len(colours, 2)[2])
+    style[c("ink", "shade", "accent", "rival")] <- c(colours[1], tint, rep_len(colours, 3)[2:3])
   }
   style
 }
@@ -46,17 +47,18 @@ draw_path <- function(along, estimate, weak, style) {
 }
 
 path_range <- function(table) {
-  columns <- intersect(c("estimate", "conf.low", "conf.high", "naive"), names(table))
+  columns <- intersect(c("estimate", "conf.low", "conf.high", "naive", "portnoy"), names(table))
   range(table[!table$weak | all(table$weak), columns], finite = TRUE)
 }
 
-# The arguments of legend() for a path, its `band`, and perhaps a `dashed` line and `weak` points.
-path_key <- function(graphical, band, dashed = NULL, weak = FALSE) {
+# The arguments of legend() for a path, its `band`, and perhaps a `dashed` line, `weak` points and that of `portnoy`.
+path_key <- function(graphical, band, dashed = NULL, weak = FALSE, portnoy = FALSE) {
   style <- plot_style(graphical)
   key <- list(
     list(legend = "estimate", col = style$ink, lty = 1, pch = 16, lwd = style$lwd),
     list(legend = band, col = style$shade, lty = 1, pch = NA, lwd = 8),
     if (!is.null(dashed)) list(legend = dashed, col = style$accent, lty = 2, pch = NA, lwd = style$lwd),
+    if (portnoy) list(legend = "Portnoy", col = style$rival, lty = 4, pch = 2, lwd = style$lwd),
     if (weak) list(legend = "poorly supported", col = style$accent, lty = 0, pch = 4, lwd = 1.5)
   )
   do.call(Map, c(c, Filter(length, key)))
@@ -80,6 +82,9 @@ draw_panel <- function(table, title, graphical) {
   if (!is.null(table$naive)) {
     graphics::lines(along, table$naive, type = if (nrow(table) == 1) "p" else "l", col = style$accent, lty = 2,
                     lwd = style$lwd)
+  }
+  if (!is.null(table[["portnoy"]])) {
+    graphics::lines(along, table$portnoy, type = "o", col = style$rival, lty = 4, pch = 2, lwd = style$lwd)
   }
   draw_path(along, table$estimate, table$weak, style)
   draw_title(title)

@@ -35,7 +35,7 @@ curve_names <- function(data) {
 
 # The colours, widths and types of `count` lines that must be told apart, also in grey.
 line_style <- function(graphical, count) {
-  style <- list(col = c(ink, accent, "#5B8C2A", "grey30"), lwd = 2, lty = c(1, 2, 4, 5, 6, 3))
+  style <- list(col = c(ink, accent, rival, "grey30"), lwd = 2, lty = c(1, 2, 4, 5, 6, 3))
   lapply(utils::modifyList(style, graphical[intersect(names(graphical), names(style))]), rep_len, count)
 }
 

@@ -8,6 +8,8 @@
 #'   data that it holds. As in quantreg, they may also be the second argument.
 #' @param alpha Number, such as 0.05: adds the columns `Lower Bd` and `Upper Bd`, an interval of level `1 - alpha`.
 #' @param covariance Ignored, for quantreg's scripts: the covariance is always returned.
+#' @param second_opinion `TRUE` compares a default fit that has a limit on one side with [Portnoy's][crq_portnoy], and
+#'   adds a note where they disagree. `FALSE` saves the time.
 #' @param x A summary.
 #' @param digits Whole number of significant digits.
 #' @return For one quantile, a list of class `summary.crq_fit`. Its `coefficients` have the columns
@@ -15,17 +17,20 @@
 #'   also holds the residual ones, `rdf`, and `tau`, `cov`, `informative`, `objective`, `status`, `se`, the `bandwidth`
 #'   if there is one, and the `reason` for any missing standard error or `caution` about a doubtful one. With fixed
 #'   effects, `dependence` is `NA` or a note that clusters are needed. `censoring` has a line for each limit, on the
-#'   rows at and around it; see [crq_coding]. For several quantiles, a list of those, of class `summary.crq_fits`.
+#'   rows at and around it; see [crq_coding]. `gap` is the distance to the second opinion or `NA`, and `disagreement`
+#'   `NA` or the note on it. For several quantiles, a list of those, of class `summary.crq_fits`.
 #' @examples
 #' fit <- crq_fit(affairs ~ rate_marriage + age + religious, tau = 0.8, data = redbook, left = 0)
 #' summary(fit)
 #' set.seed(1)
 #' coef(summary(fit, se = "boot", R = 200))
 #' @export
-summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = tau, tau = NULL, alpha = NULL) {
+summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = tau, tau = NULL, alpha = NULL,
+                            second_opinion = TRUE) {
   if (is.numeric(se) && is.null(taus)) {
-    return(summary(object, ..., taus = se, alpha = alpha))
+    return(summary(object, ..., taus = se, alpha = alpha, second_opinion = second_opinion))
   }
+  second_opinion <- check_flag(second_opinion, "second_opinion") && identical(object$method, "powell")
   level <- if (!is.null(alpha)) 1 - check_number(alpha, "alpha", "a share such as 0.05", function(x) x > 0 & x < 1)
   inference <- infer(at_quantiles(object, taus), se, ..., scores = length(clusterable_factors(object)) > 0)
   object <- inference$object
@@ -39,6 +44,8 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
   terms <- names(is_estimated(object))
   df <- coefficient_df(inference)
   dependence <- dependence_notes(inference)
+  opinions <- if (second_opinion) opinions_beside(inference) else no_opinions(object)
+  disagreements <- disagreement_notes(opinions, object$n)
   one <- function(j) {
     coefficients <- as.matrix(table[table$tau == object$tau[j], columns])
     dimnames(coefficients) <- list(terms, names(columns))
@@ -49,7 +56,8 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
       caution = explain_sparse(inference, j, few_carriers), dependence = dependence[j],
       incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j], failure = kind$failure[1],
       censoring = censoring, support = kind$support(object)[j], mean_quantile = means[j],
-      tests = vapply(kind$named_tests, joint_p_value, 0, inference, j)
+      tests = vapply(kind$named_tests, joint_p_value, 0, inference, j), gap = opinions$gap[j],
+      disagreement = disagreements[j]
     )
     own <- lapply(object[c("tau", "informative", "thin", "objective", "status")], `[`, j)
     structure(c(fields, own), class = "summary.crq_fit")
@@ -108,7 +116,7 @@ print_summaries <- function(summaries, digits) {
       cat("The t distribution has", paste(big(unique(range(df))), collapse = " to "), "degrees of freedom.\n")
     }
     writeLines(sprintf("%s: p-value %s", names(x[["tests"]]), format.pval(as.double(x[["tests"]]), 2, 1e-4)))
-    for (note in setdiff(c(x$reason, x$caution, x[["dependence"]]), NA)) {
+    for (note in setdiff(c(x$reason, x$caution, x[["dependence"]], x[["disagreement"]]), NA)) {
       cat(strwrap(paste("Note:", note)), sep = "\n")
     }
     if (isTRUE(x$incomplete > 0)) {

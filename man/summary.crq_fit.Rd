@@ -14,7 +14,8 @@
   covariance = TRUE,
   taus = tau,
   tau = NULL,
-  alpha = NULL
+  alpha = NULL,
+  second_opinion = TRUE
 )
 
 \method{print}{summary.crq_fit}(x, digits = max(3, getOption("digits") - 3), ...)
@@ -38,6 +39,9 @@ data that it holds. As in quantreg, they may also be the second argument.}
 
 \item{alpha}{Number, such as 0.05: adds the columns \verb{Lower Bd} and \verb{Upper Bd}, an interval of level \code{1 - alpha}.}
 
+\item{second_opinion}{\code{TRUE} compares a default fit that has a limit on one side with \link[=crq_portnoy]{Portnoy's}, and
+adds a note where they disagree. \code{FALSE} saves the time.}
+
 \item{x}{A summary.}
 
 \item{digits}{Whole number of significant digits.}
@@ -48,7 +52,8 @@ For one quantile, a list of class \code{summary.crq_fit}. Its \code{coefficients
 also holds the residual ones, \code{rdf}, and \code{tau}, \code{cov}, \code{informative}, \code{objective}, \code{status}, \code{se}, the \code{bandwidth}
 if there is one, and the \code{reason} for any missing standard error or \code{caution} about a doubtful one. With fixed
 effects, \code{dependence} is \code{NA} or a note that clusters are needed. \code{censoring} has a line for each limit, on the
-rows at and around it; see \link{crq_coding}. For several quantiles, a list of those, of class \code{summary.crq_fits}.
+rows at and around it; see \link{crq_coding}. \code{gap} is the distance to the second opinion or \code{NA}, and \code{disagreement}
+\code{NA} or the note on it. For several quantiles, a list of those, of class \code{summary.crq_fits}.
 }
 \description{
 Estimates with standard errors and p-values, in the layout of quantreg, and how many rows each quantile rests on.

@@ -16,7 +16,7 @@ without_remedy <- c(
   "`subset` must be a condition", "can have only one endogenous", "can be only one endogenous", "The same holds at",
   "only part of the bias", "treated as continuous",
   "the actual limit does no harm", "No sign that", "determine none of these", "decomposition has no rows",
-  "`variable` must name", "`at` must be a named list", "them. The first:", "The dashed line",
+  "`variable` must name", "`at` must be a named list", "them. The first:", "The dashed line", "`gap` is the",
   "marginaleffects leaves them out", "These measures compare only"
 )
 

@@ -6,8 +6,6 @@ fit <- crq_fit(Surv(y, event) ~ x, 0.5, data)
 known <- crq_fit(y ~ x, 0.5, data, right = limit)
 
 test_that("a response for random censoring is written as the message says", {
-  expect_remedy("is for random censoring", crq_fit(y ~ x, 0.5, data, right = limit, method = "portnoy"),
-                list(crq_fit(Surv(y, event) ~ x, 0.5, data, method = "portnoy"), update(known)), c(1, 1), 0.12)
   expect_remedy("Transform the time inside Surv()", crq_fit(log(Surv(exp(y), event)) ~ x, 0.5, data),
                 crq_fit(Surv(log(exp(y)), event) ~ x, 0.5, data), c(1, 1), 0.12)
   expect_remedy("Use a coarser `grid`.", update(fit, grid = 1:199999 / 2e5), update(fit, grid = 1:199 / 200), c(1, 1),
@@ -44,7 +42,7 @@ test_that("the other refusals name a function that gives the answer", {
 
 test_that("a term without events is dropped, or its rows", {
   data$flag <- ifelse(data$event | data$z < 2, 0, data$z - 2.4)
-  expect_remedy("No event bears on", crq_fit(Surv(y, event) ~ x + abs(flag), 0.5, data),
+  expect_remedy(c("No event", "bears on"), crq_fit(Surv(y, event) ~ x + abs(flag), 0.5, data),
                 list(update(fit), update(fit, subset = flag == 0)), c(1, 1), 0.12)
 })
 
@@ -67,6 +65,27 @@ test_that("a group with too few events is dropped, or seen at a lower quantile",
 test_that("a group whose quantile lies beyond its last event is seen at a lower one", {
   data$end <- ifelse(data$g == "c", 0.7, Inf)
   model <- Surv(pmin(latent, end), latent < end) ~ x + g
-  expect_remedy("group's last event", crq_fit(model, 0.5, data), crq_fit(model, 0.2, data), c(1 + qnorm(0.2), 1, 0, 0),
+  expect_remedy(c("that group's last", "last event"), crq_fit(model, 0.5, data), crq_fit(model, 0.2, data),
+                c(1 + qnorm(0.2), 1, 0, 0),
                 0.2)
+})
+
+test_that("what the steps refuse with a known limit is fitted as the message says", {
+  stepped <- update(known, method = "portnoy")
+  expect_remedy("Leave out a limit that no row reaches", update(stepped, left = -9),
+                list(update(stepped), update(known, left = -9)), c(1, 1), 0.12)
+  expect_remedy("Leave out `method`", update(stepped, y ~ x | g),
+                list(crq_fit(y ~ x | g, 0.5, data, right = limit), coef(update(stepped, . ~ . + g))["x"]), 1, 0.12)
+  expect_remedy("whose result shows both methods", crq_check(stepped),
+                attr(crq_check(update(stepped, method = "powell")), "path")$portnoy[1:2], stepped)
+})
+
+test_that("the remedies for a disagreement come nearer to the uncensored fit", {
+  data <- withr::with_seed(1, transform(data.frame(x = rnorm(3000)), y = x + x^2 / 4 + rnorm(3000)))
+  linear <- crq_fit(y ~ x, 0.6, data, right = 1)
+  truth <- by_rq(y ~ x, 0.6, data)
+  expect_remedy("Portnoy's method disagrees", print(summary(linear)), update(linear, method = "portnoy"), truth,
+                max(abs(coef(linear) - truth)) * 0.9)
+  expect_remedy("or a more flexible model; see ?crq_portnoy", print(summary(linear)),
+                summary(update(linear, . ~ . + I(x^2)))$coefficients[, 1], c(qnorm(0.6), 1, 0.25), 0.1)
 })

@@ -1,0 +1,86 @@
+# The second opinion: how far Portnoy's estimate lies from Powell's, in the standard errors of Powell's.
+
+# The most rows that it fits, and the gap above which the two disagree.
+opinion_rows <- 20000
+widest_gap <- 2
+
+# Whether Portnoy's method can fit the same model, and has any censored row to treat otherwise.
+has_rival <- function(object) {
+  kind_of(object)$has_rival && length(limited_sides(object)) == 1 && sum(object$censored[c("left", "right")]) > 0
+}
+
+# Portnoy's coefficients for the columns `x` of a fit, without the steps beyond its quantiles.
+portnoy_coefficients <- function(object, x = given_columns(object, lean = TRUE)) {
+  fit <- with_limit_kind(add_fields(without_draws(object), method = "portnoy", control = as_control(object$control)),
+                         "portnoy")
+  grid <- fit$control$grid
+  needed <- if (fit$side == "right") grid <= max(fit$tau, grid[1]) else grid >= min(fit$tau, grid[length(grid)])
+  fit$control$grid <- grid[needed]
+  unknown <- function(error) NA * coefficient_matrix(object)
+  tryCatch(coefficient_matrix(solve_process(fit, x, NULL)), cqrrs_error_survival = unknown)
+}
+
+# The same model on `opinion_rows` of the rows of a fit, as a fit to a matrix, with their share of the cluster `codes`.
+opinion_sample <- function(object, codes) {
+  design <- core_design(given_columns(object, lean = TRUE), object)
+  rows <- call_core(rust_subsample, design, list(size = opinion_rows, threads = object$control$threads))
+  own <- lapply(design, function(values) if (NROW(values) == object$n) rows_of(values, rows) else values)
+  censored <- c(left = sum(own$y == own$left), right = sum(own$y == own$right), beyond = 0)
+  data <- c(own[c("y", "left", "right")], list(x = as.matrix(own$x), n = length(rows), censored = censored,
+                                               weights = if (length(own$weights) > 1) own$weights))
+  list(object = estimate(data$x, data, object$tau, object$method, NULL, as_control(object$control)),
+       codes = if (length(codes) > 0) lapply(codes, function(codes) as_codes(codes[rows])))
+}
+
+# A row per quantile: the `gap`, the `term` that has it, its two estimates `own` and `portnoy`, and the `rows` that were
+# fitted. `options` and `codes` are those of the robust standard errors, which need not be found again if they are given
+# as `errors`. It is all NA where either method has no answer, for whatever reason.
+second_opinions <- function(object, options, codes, errors = NULL) {
+  table <- no_opinions(object)
+  if (!has_rival(object)) {
+    return(table)
+  }
+  compare <- function() {
+    sample <- if (object$n > opinion_rows) opinion_sample(object, codes) else list(object = object, codes = codes)
+    if (is.null(errors) || object$n > opinion_rows) {
+      errors <- standard_errors(infer_with_codes(sample$object, "robust", options, sample$codes))
+    }
+    widest_gaps(table, coefficient_matrix(sample$object), portnoy_coefficients(sample$object), errors)
+  }
+  tryCatch(suppressMessages(suppressWarnings(compare())), error = function(error) table)
+}
+
+no_opinions <- function(object) {
+  data.frame(tau = object$tau, gap = NA_real_, term = NA_character_, own = NA_real_, portnoy = NA_real_,
+             rows = min(object$n, opinion_rows))
+}
+
+widest_gaps <- function(table, own, portnoy, errors) {
+  gaps <- abs(own - portnoy) / replace(errors, errors == 0, NA)
+  for (j in which(colSums(!is.na(gaps)) > 0)) {
+    i <- which.max(gaps[, j])
+    table[j, c("gap", "term", "own", "portnoy")] <- list(gaps[i, j], rownames(own)[i], own[i, j], portnoy[i, j])
+  }
+  table
+}
+
+# The second opinions on the fit of an `inference`, under its clusters.
+opinions_beside <- function(inference) {
+  fields <- if (is.null(inference$draws)) inference$request else inference$object$boot
+  codes <- unname(Filter(length, fields[c("cluster", "second_cluster")]))
+  second_opinions(inference$object, list(), if (length(codes) > 0) codes,
+                  if (inference$se == "robust") standard_errors(inference))
+}
+
+# For each row of `opinions` on a fit to `n` rows, NA or the note that the two methods disagree.
+disagreement_notes <- function(opinions, n) {
+  shown <- function(values) vapply(signif(values, 3), number, "")
+  notes <- paste0(
+    "Portnoy's method disagrees. For ", code(opinions$term), " it gives ", shown(opinions$portnoy), " against ",
+    shown(opinions$own), ifelse(opinions$rows < n, paste(" on a sample of", big(opinions$rows), "rows"), " here"),
+    ", a gap of ", round(opinions$gap, 1), " standard errors. So the model is not linear at every quantile, and the ",
+    "estimates may be far from those of uncensored data. On real data Portnoy's are more often the nearer. Try ",
+    "update(fit, method = \"portnoy\"), or a more flexible model; see ?crq_portnoy."
+  )
+  replace(notes, is.na(opinions$gap) | opinions$gap <= widest_gap, NA)
+}
