@@ -5,7 +5,7 @@
 #' @param object A fit from [crq_fit()], or a formula.
 #' @param ... With a formula, the other arguments of [crq_fit()].
 #' @param methods Character vector of methods; see [crq_methods]. The default includes
-#'   [`"portnoy"` and `"penghuang"`][crq_portnoy] if the fit is by one of them. They do not minimise the objective, so
+#'   `"portnoy"` and `"penghuang"` if the fit is by [one of them][crq_portnoy]. They do not minimise the objective, so
 #'   their `gap` is no fault.
 #' @param control A list from [crq_control()]; by default that of the fit.
 #' @return A data frame with a row per quantile and method: `tau`, `method`, `objective`, `gap`

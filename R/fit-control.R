@@ -30,7 +30,7 @@
 #'   three-step estimate.
 #' @param simplex_tolerance,simplex_iterations Numbers: when each Nelder-Mead search of `"vns"`
 #'   stops. The tolerance is relative to the box and to the objective.
-#' @param grid Numeric vector: the quantiles through which [`"portnoy"` and `"penghuang"`][crq_survival] step.
+#' @param grid Numeric vector: the quantiles through which `"portnoy"` and `"penghuang"` [step][crq_survival].
 #' @param control_stage A string, `"scaled"`, `"quantile"` or `"ols"`: the first stage of a model with
 #'   [instruments][crq_instruments].
 #' @return A list of class `crq_control`.

@@ -45,7 +45,7 @@
 #'   numeric vector or an expression in `data`. With neither, the fit is an ordinary quantile
 #'   regression.
 #' @param method A string: `"powell"`, a local minimum reached from a sound start, or one of
-#'   those in [crq_methods]. [`"portnoy"` and `"penghuang"`][crq_portnoy] take a limit on one side. They are also the
+#'   those in [crq_methods]. `"portnoy"` and `"penghuang"` take [a limit on one side][crq_portnoy]. They are also the
 #'   methods for a `Surv()` response, whose default is the first.
 #' @param start Numeric vector of starting coefficients, or a matrix with a column per `tau`.
 #' @param contrasts A list, as in [lm()].

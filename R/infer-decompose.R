@@ -9,7 +9,7 @@
 #' is the pool of the fitted quantiles of all its rows. The counterfactual one pools those of the second group's rows
 #' under the first group's coefficients. To swap the roles, change the order of the levels.
 #'
-#' The fits are by the default method, unless `object` is by [`"portnoy"` or `"penghuang"`][crq_portnoy]. That method
+#' The fits are by the default method, unless `object` is by [Portnoy's or Peng and Huang's][crq_portnoy]. That one
 #' then steps through those quantiles, and the default takes over only where the steps end or lose a group.
 #'
 #' A part is `NA` where a distribution that it needs has reached the limit; with limits by row, the tightest. There is a

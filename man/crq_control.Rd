@@ -64,7 +64,7 @@ three-step estimate.}
 \item{simplex_tolerance, simplex_iterations}{Numbers: when each Nelder-Mead search of \code{"vns"}
 stops. The tolerance is relative to the box and to the objective.}
 
-\item{grid}{Numeric vector: the quantiles through which  step.}
+\item{grid}{Numeric vector: the quantiles through which \code{"portnoy"} and \code{"penghuang"} \link[=crq_survival]{step}.}
 
 \item{control_stage}{A string, \code{"scaled"}, \code{"quantile"} or \code{"ols"}: the first stage of a model with
 \link[=crq_instruments]{instruments}.}

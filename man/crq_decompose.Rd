@@ -75,7 +75,7 @@ The model of \code{object} is fitted to each group at the 100 quantiles 0.005, 0
 is the pool of the fitted quantiles of all its rows. The counterfactual one pools those of the second group's rows
 under the first group's coefficients. To swap the roles, change the order of the levels.
 
-The fits are by the default method, unless \code{object} is by . That method
+The fits are by the default method, unless \code{object} is by \link[=crq_portnoy]{Portnoy's or Peng and Huang's}. That one
 then steps through those quantiles, and the default takes over only where the steps end or lose a group.
 
 A part is \code{NA} where a distribution that it needs has reached the limit; with limits by row, the tightest. There is a

@@ -60,7 +60,7 @@ numeric vector or an expression in \code{data}. With neither, the fit is an ordi
 regression.}
 
 \item{method}{A string: \code{"powell"}, a local minimum reached from a sound start, or one of
-those in \link{crq_methods}.  take a limit on one side. They are also the
+those in \link{crq_methods}. \code{"portnoy"} and \code{"penghuang"} take \link[=crq_portnoy]{a limit on one side}. They are also the
 methods for a \code{Surv()} response, whose default is the first.}
 
 \item{start}{Numeric vector of starting coefficients, or a matrix with a column per \code{tau}.}
