@@ -139,16 +139,34 @@ fn pays_to_approach(columns: usize, rows: usize, size: usize) -> bool {
 
 /// Descends from `start` to a local minimum of the jittered `rows`, with a band of `size` rows
 /// that grows when it proves too small.
-pub(crate) fn descend(rows: &Rows, start: &Vertex, mut size: usize, context: Context<'_>) -> Result<Vertex> {
-    let active = rows.count_active();
-    let mut here = start.clone();
-    if pays_to_approach(rows.columns(), active, size) {
-        let evaluate = |theta: &[f64]| {
-            Survey::of(rows, theta, context).map(|survey| (survey.objective, survey.gradient))
-        };
-        here = Vertex { pivots: start.pivots, ..Vertex::at(approach(rows, here.jittered, evaluate)?) };
-        size = band_size(rows, 0.1);
+pub(crate) fn descend(rows: &Rows, start: &Vertex, size: usize, context: Context<'_>) -> Result<Vertex> {
+    if pays_to_approach(rows.columns(), rows.count_active(), size) {
+        return approach_and_walk(rows, rows, start, context);
     }
+    walk_in_bands(rows, start.clone(), size, context)
+}
+
+/// The same for convex `rows` whose minimum is known to be near, so that the approach needs only the band.
+pub(crate) fn step_over(rows: &Rows, start: &Vertex, size: usize, context: Context<'_>) -> Result<Vertex> {
+    let active = rows.count_active();
+    if 2 * size < active && pays_to_approach(rows.columns(), active, size) {
+        let (band, _) = Survey::of(rows, &start.jittered, context)?.band(rows, size, &[])?;
+        return approach_and_walk(rows, &band, start, context);
+    }
+    descend(rows, start, size, context)
+}
+
+/// Gets close by the gradients of `guide`, which near `start` has the objective of `rows` up to a constant.
+fn approach_and_walk(rows: &Rows, guide: &Rows, start: &Vertex, context: Context<'_>) -> Result<Vertex> {
+    let evaluate =
+        |theta: &[f64]| Survey::of(guide, theta, context).map(|survey| (survey.objective, survey.gradient));
+    let near =
+        Vertex { pivots: start.pivots, ..Vertex::at(approach(rows, start.jittered.clone(), evaluate)?) };
+    walk_in_bands(rows, near, band_size(rows, 0.1), context)
+}
+
+fn walk_in_bands(rows: &Rows, mut here: Vertex, mut size: usize, context: Context<'_>) -> Result<Vertex> {
+    let active = rows.count_active();
     if 2 * size < active {
         let mut survey = Survey::of(rows, &here.jittered, context)?;
         let (mut also, mut width) = (here.basis.clone(), size);
@@ -188,6 +206,7 @@ pub(crate) fn descend(rows: &Rows, start: &Vertex, mut size: usize, context: Con
 mod tests {
     use super::*;
     use crate::linalg::{entries, scaled};
+    use crate::random::scatter;
     use crate::testing::*;
 
     #[test]
@@ -207,6 +226,18 @@ mod tests {
         let (band, index) = Survey::of(&rows, &[70.2], context()).unwrap().band(&rows, 4, &[3]).unwrap();
         assert_eq!(index, [3, 68, 69, 70, 71, 72]);
         assert_close(&band.tilt, &[67.0 * 0.75 - 27.0 * 0.25]);
+    }
+
+    #[test]
+    fn a_step_over_many_columns_ends_where_a_descent_does() {
+        let columns: Vec<Vec<f64>> =
+            (0..33).map(|j| (0..2000).map(|i| scatter(j, i) - 0.5).collect()).collect();
+        let x: Vec<&[f64]> = columns.iter().map(Vec::as_slice).collect();
+        let wide = data(&x[1..], x[0]);
+        let solved = |tau: f64| descend(&wide.at(tau), &Vertex::at(vec![0.0; 32]), 500, context()).unwrap();
+        assert!(pays_to_approach(32, 2000, 500));
+        let end = step_over(&wide.at(0.52), &solved(0.5), 500, context()).unwrap();
+        assert_close(&end.theta, &solved(0.52).theta);
     }
 
     #[test]

@@ -9,7 +9,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::moved;
 use crate::problem::{Problem, Rows};
-use crate::simplex::{self, Ending, Vertex, band_size, descend};
+use crate::simplex::{self, Ending, Vertex, band_size, descend, step_over};
 use crate::stats::normal_quantile;
 use faer::Mat;
 use std::sync::Arc;
@@ -102,7 +102,7 @@ impl<'a> Climb<'a> {
                     moved(&vertex.theta, ((c - b) / (b - a)).min(4.0), &moved(&vertex.theta, -1.0, theta));
                 descend(rows, &Vertex::at(start), size + crossing / 2, context)
             }
-            _ => descend(rows, vertex, size + 4 * crossing, context),
+            _ => step_over(rows, vertex, size + 2 * crossing, context),
         }
     }
 
