@@ -24,8 +24,9 @@
 #' is better: if only the quantile `tau` is linear, the default is right.
 #'
 #' The gap is this package's own diagnostic. It is no test and has no p-value, and two methods that agree can both be
-#' off. Above 20,000 rows both are fitted to one sample of that size, chosen by the rows' values, so that the gap does
-#' not grow without end and costs little. It is `NA` where either method has no estimate. No random numbers are used.
+#' off. Above 20,000 rows both are fitted to one sample of that size, chosen by the rows' values, and in steps of
+#' 0.02. So the gap does not grow without end, and costs little. It is `NA` where either method has no estimate. No
+#' random numbers are used.
 #' @references Portnoy, S. (2003). Censored regression quantiles. *Journal of the American Statistical Association* 98,
 #'   1001--1012.
 #' @examples

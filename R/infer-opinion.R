@@ -21,6 +21,8 @@ portnoy_coefficients <- function(object, x = given_columns(object, lean = TRUE))
 }
 
 # The same model on `opinion_rows` of the rows of a fit, as a fit to a matrix, with their share of the cluster `codes`.
+# The default descends from the estimate on all rows, so that it ends in a minimum like the user's. Longer steps
+# pay for that second fit.
 opinion_sample <- function(object, codes) {
   design <- core_design(given_columns(object, lean = TRUE), object)
   rows <- call_core(rust_subsample, design, list(size = opinion_rows, threads = object$control$threads))
@@ -28,7 +30,9 @@ opinion_sample <- function(object, codes) {
   censored <- c(left = sum(own$y == own$left), right = sum(own$y == own$right), beyond = 0)
   data <- c(own[c("y", "left", "right")], list(x = as.matrix(own$x), n = length(rows), censored = censored,
                                                weights = if (length(own$weights) > 1) own$weights))
-  list(object = estimate(data$x, data, object$tau, object$method, NULL, as_control(object$control)),
+  start <- if (object$method == "powell") unname(coefficient_matrix(object))
+  control <- add_fields(as_control(object$control), grid = 1:49 / 50)
+  list(object = estimate(data$x, data, object$tau, object$method, start, control),
        codes = if (length(codes) > 0) lapply(codes, function(codes) as_codes(codes[rows])))
 }
 

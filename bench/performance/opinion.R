@@ -23,8 +23,8 @@ simulated,20000,20,9
 simulated,21000,20,1
 simulated,1000000,20,1
 simulated,5000,50,1
-simulated,20000,100,1
-simulated,100000,300,1
+simulated,20000,50,1
+simulated,10000,100,1
 cps1988,20000,18,1
 cps1988,28155,18,1
 cps1988,28155,18,9
