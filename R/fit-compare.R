@@ -5,8 +5,8 @@
 #' @param object A fit from [crq_fit()], or a formula.
 #' @param ... With a formula, the other arguments of [crq_fit()].
 #' @param methods Character vector of methods; see [crq_methods]. The default includes
-#'   `"portnoy"` and `"penghuang"` if the fit is by [one of them][crq_portnoy]. They do not minimise the objective, so
-#'   their `gap` is no fault.
+#'   `"portnoy"` and `"penghuang"` if the fit is by [one of them][crq_portnoy]. They do not aim at the lowest
+#'   objective, so a higher one does not count against them.
 #' @param control A list from [crq_control()]; by default that of the fit.
 #' @return A data frame with a row per quantile and method: `tau`, `method`, `objective`, `gap`
 #'   (the objective less the lowest at that quantile), `informative`, `status`, `certified`,

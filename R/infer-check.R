@@ -62,7 +62,7 @@ crq_check <- function(object, keep = 0.7, ...) {
   table$gap <- opinions$gap[match(table$tau, object$tau)]
   structure(
     table, row.names = seq_len(nrow(table)), class = c("crq_check", "data.frame"), label = cluster_label(request),
-    disagreements = stats::setNames(disagreement_notes(opinions, object$n), object$tau),
+    disagreements = stats::setNames(disagreement_notes(opinions, object), object$tau),
     path = do.call(rbind, lapply(results, `[[`, "path")), unreached = object$tau[object$informative == object$n]
   )
 }

@@ -37,18 +37,20 @@ opinion_sample <- function(object, codes) {
 }
 
 # A row per quantile: the `gap`, the `term` that has it, its two estimates `own` and `portnoy`, and the `rows` that were
-# fitted. `options` and `codes` are those of the robust standard errors, which need not be found again if they are given
-# as `errors`. It is all NA where either method has no answer, for whatever reason.
-second_opinions <- function(object, options, codes, errors = NULL) {
+# fitted. `options` and `codes` are those of the robust standard errors, which need not be found again if that `inference`
+# is given. It is all NA where either method has no answer, for whatever reason.
+second_opinions <- function(object, options, codes, inference = NULL) {
   table <- no_opinions(object)
   if (!has_rival(object)) {
     return(table)
   }
   compare <- function() {
     sample <- if (object$n > opinion_rows) opinion_sample(object, codes) else list(object = object, codes = codes)
-    if (is.null(errors) || object$n > opinion_rows) {
-      errors <- standard_errors(infer_with_codes(sample$object, "robust", options, sample$codes))
+    if (is.null(inference) || object$n > opinion_rows) {
+      inference <- infer_with_codes(sample$object, "robust", options, sample$codes)
     }
+    # The standard error of a rare level is too rough to measure by.
+    errors <- replace(standard_errors(inference), which(inference$carriers < few_carriers), NA)
     widest_gaps(table, coefficient_matrix(sample$object), portnoy_coefficients(sample$object), errors)
   }
   tryCatch(suppressMessages(suppressWarnings(compare())), error = function(error) table)
@@ -68,23 +70,32 @@ widest_gaps <- function(table, own, portnoy, errors) {
   table
 }
 
-# The second opinions on the fit of an `inference`, under its clusters.
+# The second opinions on the fit of an `inference`, under its clusters. The blocks of a time series count as such.
 opinions_beside <- function(inference) {
   fields <- if (is.null(inference$draws)) inference$request else inference$object$boot
-  codes <- unname(Filter(length, fields[c("cluster", "second_cluster")]))
-  second_opinions(inference$object, list(), if (length(codes) > 0) codes,
-                  if (inference$se == "robust") standard_errors(inference))
+  block <- if (inference$se == "hac") inference$lag + 1 else c(fields[["block"]], 1)[1]
+  codes <- c(unname(Filter(length, fields[c("cluster", "second_cluster")])), block_codes(inference$object, block))
+  second_opinions(inference$object, list(), if (length(codes) > 0) codes, if (inference$se == "robust") inference)
 }
 
-# For each row of `opinions` on a fit to `n` rows, NA or the note that the two methods disagree.
-disagreement_notes <- function(opinions, n) {
+# For each row of the `opinions` on a fit, NA or the note that the two methods disagree.
+disagreement_notes <- function(opinions, object) {
+  disagree <- opinions$gap > widest_gap & !is.na(opinions$gap)
+  if (!any(disagree)) {
+    return(rep(NA_character_, nrow(opinions)))
+  }
   shown <- function(values) vapply(signif(values, 3), number, "")
+  meaning <- ifelse(
+    is.na(explain_ties(object)),
+    paste("That suggests that the model is not linear at every quantile, so that the estimates may be far from those of",
+          "uncensored data. On real data Portnoy's are more often the nearer. Try"),
+    "Ties in the response can cause that, and bias Portnoy's the more. Spread them as the warning says, before you try"
+  )
   notes <- paste0(
     "Portnoy's method disagrees. For ", code(opinions$term), " it gives ", shown(opinions$portnoy), " against ",
-    shown(opinions$own), ifelse(opinions$rows < n, paste(" on a sample of", big(opinions$rows), "rows"), " here"),
-    ", a gap of ", round(opinions$gap, 1), " standard errors. So the model is not linear at every quantile, and the ",
-    "estimates may be far from those of uncensored data. On real data Portnoy's are more often the nearer. Try ",
-    "update(fit, method = \"portnoy\"), or a more flexible model; see ?crq_portnoy."
+    shown(opinions$own), ifelse(opinions$rows < object$n, paste(" on a sample of", big(opinions$rows), "rows"), " here"),
+    ", a gap of ", round(opinions$gap, 1), " standard errors. ", meaning,
+    " update(fit, method = \"portnoy\"), or a more flexible model; see ?crq_portnoy."
   )
-  replace(notes, is.na(opinions$gap) | opinions$gap <= widest_gap, NA)
+  replace(notes, !disagree, NA)
 }

@@ -28,8 +28,24 @@ explain_unseen <- function(j, inference) {
 
 # Every standard error assumes a density at the quantile, which a heap on the fitted plane or along it denies.
 warn_about_ties <- function(fit) {
+  causes <- explain_ties(fit)
+  tied <- which(!is.na(causes))
+  if (length(tied) > 0) {
+    warn("ties", "At ", at_tau(fit$tau[tied[1]]), ", ", causes[tied[1]],
+         if (length(tied) > 1) paste0(" There are such ties at ", at_tau(fit$tau[tied[-1]]), " too."),
+         " With so discrete a response, standard errors can be far off, most often too small. ",
+         tie_remedy(fit, fit$y[rows_inside_limits(fit)]))
+  }
+}
+
+rows_inside_limits <- function(fit) {
+  which(used_rows(fit) & fit$y > fit$left & fit$y < fit$right)
+}
+
+# Per quantile, NA or what shows such a heap.
+explain_ties <- function(fit) {
   residuals <- as.matrix(fit$residuals)
-  open <- which(used_rows(fit) & fit$y > fit$left & fit$y < fit$right)
+  open <- rows_inside_limits(fit)
   one <- function(j) {
     sizes <- abs(residuals[open, j])
     on_plane <- sizes <= 1e-9 * mean(sizes[is.finite(sizes)])
@@ -44,14 +60,7 @@ warn_about_ties <- function(fit) {
     }
     paste0("most rows near the fit have the response ", number(heap$value), ".")
   }
-  causes <- vapply(seq_along(fit$tau), one, "")
-  tied <- which(!is.na(causes))
-  if (length(tied) > 0) {
-    warn("ties", "At ", at_tau(fit$tau[tied[1]]), ", ", causes[tied[1]],
-         if (length(tied) > 1) paste0(" There are such ties at ", at_tau(fit$tau[tied[-1]]), " too."),
-         " With so discrete a response, standard errors can be far off, most often too small. ",
-         tie_remedy(fit, fit$y[open]))
-  }
+  vapply(seq_along(fit$tau), one, "")
 }
 
 # The most common `value` among the `count` of `values` with the least `distances`, and its `share` of them.

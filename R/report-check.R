@@ -28,7 +28,8 @@ print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   writeLines(c("", strwrap(verdict)))
   if (!all(is.na(x[["gap"]]))) {
     writeLines(c("", "`gap` is the largest distance to Portnoy's estimate, in standard errors.",
-                 strwrap(sprintf("At tau = %s: %s", names(notes), notes))))
+                 strwrap(utils::head(sprintf("At tau = %s: %s", names(notes), notes), 1)),
+                 if (length(notes) > 1) paste0("They also disagree at ", at_tau(as.numeric(names(notes)[-1])), ".")))
   }
   invisible(x)
 }

@@ -13,10 +13,11 @@ The default method, Powell's, uses only the rows whose fitted quantile lies insi
 only roughly right, it fits those rows and extrapolates to the others. Portnoy's method steps through all quantiles
 from the uncensored end, so it also learns from rows whose own quantile is hidden. On real data it usually comes
 nearer to what uncensored data would give. Its price is the assumption that those earlier quantiles are linear too,
-and that limits by row are independent of the response, given the regressors. \code{vignette("methods")} says which to
-use when.
+and that limits by row are independent of the response, given the regressors. A response rounded to a few values can
+bias it much more than the default: follow the warning on ties first. \code{vignette("methods")} says which to use when.
 
-Standard errors come from a bootstrap, and the warnings are those of \link[=crq_survival]{random censoring}.
+Standard errors come from a bootstrap of rows or clusters; for a time series, give blocks of consecutive rows as
+\code{cluster}. The warnings are those of \link[=crq_survival]{random censoring}.
 \verb{$informative} and \verb{$objective} have the meaning that they have for Powell's estimator, but the objective is not
 minimised, so there is no \code{AIC()}. Two limits, fixed effects and instruments are refused. \code{\link[=crq_impute]{crq_impute()}} makes its
 own fits, by the default method.
@@ -24,10 +25,12 @@ own fits, by the default method.
 \section{The second opinion}{
 
 \code{summary()} of a default fit with censored rows on one side also fits Portnoy's method, and so does \code{\link[=crq_check]{crq_check()}}.
-The \emph{gap} is the largest difference between their coefficients, in the robust standard errors of the default, with
-any clusters. If it is over 2, a note gives that term and both estimates. The two estimate the same thing if all
-quantiles from the uncensored end to \code{tau} are linear, so a gap says that some are not. It cannot say which estimate
-is better: if only the quantile \code{tau} is linear, the default is right.
+The \emph{gap} is the largest difference between their coefficients, in the robust standard errors of the default. Those
+allow for any clusters, and take the blocks of a bootstrap or the lags of \code{se = "hac"} as clusters. A term whose error
+rests on under five rows near the quantile, as a rare level's does, is left out. If the gap is over 2, a note gives
+its term and both estimates. The two estimate the same thing if all quantiles from the uncensored end to \code{tau} are
+linear, so a gap suggests that some are not. It cannot say which estimate is better: if only the quantile \code{tau} is
+linear, the default is right.
 
 The gap is this package's own diagnostic. It is no test and has no p-value, and two methods that agree can both be
 off. Above 20,000 rows both are fitted to one sample of that size, chosen by the rows' values, and in steps of
@@ -36,15 +39,17 @@ random numbers are used.
 }
 
 \examples{
-fit <- crq_fit(log(wage) ~ education + experience + I(experience^2),
-  tau = 0.9, data = cps1988[1:5000, ], right = log(985)
-)
+\dontshow{if (requireNamespace("AER", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+# Rates of violent crime, of which the top quarter is capped here
+data("Guns", package = "AER")
+fit <- crq_fit(violent ~ log(prisoners) + afam + log(income) + law, data = Guns, right = 650.9)
 summary(fit)
-# Beside Portnoy's estimate, and that from the true wages
+# Beside Portnoy's estimate, and that from the true rates
 cbind(
   default = coef(fit), portnoy = coef(update(fit, method = "portnoy")),
   uncensored = coef(update(fit, right = NULL))
 )
+\dontshow{\}) # examplesIf}
 }
 \references{
 Portnoy, S. (2003). Censored regression quantiles. \emph{Journal of the American Statistical Association} 98,

@@ -38,8 +38,8 @@ test_that("the note names the term, both estimates and the call, where the gap i
   expect_identical(silent[c("gap", "disagreement")], list(gap = NA_real_, disagreement = NA_character_))
   expect_equal(coef(silent), coef(summary(guns)))
   expect_refusal(summary(guns, second_opinion = "no"), "argument", "second_opinion")
-  notes <- disagreement_notes(data.frame(gap = c(1.99, 2.01, NA), term = "x", own = 1, portnoy = 2, rows = 9), 9)
-  expect_identical(is.na(notes), c(TRUE, FALSE, TRUE))
+  opinions <- data.frame(gap = c(1.99, 2.01), term = "x", own = 1, portnoy = 2, rows = 9)
+  expect_identical(is.na(disagreement_notes(opinions, fit)), c(TRUE, FALSE))
 })
 
 test_that("a true model seldom gets the note", {
@@ -47,6 +47,18 @@ test_that("a true model seldom gets the note", {
   gaps <- vapply(1:40, gap, 0)
   expect_true(all(gaps > 0))
   expect_lte(sum(gaps > 2), 1)
+})
+
+test_that("rare levels and declared dependence over time raise no false note", {
+  withr::local_seed(2)
+  rare <- data.frame(x = rnorm(60000), g = factor(sample(60, 60000, TRUE, 1 / (1:60)^2)))
+  rare$y <- rare$x + rnorm(60000)
+  expect_lt(gaps_of(quietly(crq_fit(y ~ x + g, 0.5, rare, right = 0.5))), 2)
+  withr::local_seed(12)
+  series <- data.frame(x = c(arima.sim(list(ar = 0.97), 2000)), error = c(arima.sim(list(ar = 0.97), 2000)))
+  serial <- crq_fit(x + error ~ x, 0.5, series, left = 0)
+  expect_gt(gaps_of(serial), 3)
+  expect_lt(max(gaps_of(serial, se = "hac"), gaps_of(serial, bsmethod = "block", R = 10)), 2)
 })
 
 test_that("there is no second opinion where Portnoy's method has none to give", {
@@ -91,7 +103,7 @@ test_that("crq_check() reports the gap after its released columns, and holds the
   expect_named(check, c("tau", "keep", "statistic", "df", "p.value", "gap"))
   expect_equal(check$gap, rep(gap_by_hand(fit), each = 2))
   expect_equal(crq_check(fit, cluster = ~firm)$gap, gap_by_hand(fit, cluster = ~firm))
-  expect_said("At tau = 0.655: Portnoy's method disagrees", print(check))
+  expect_said(c("Portnoy's method disagrees", "0.655"), print(check))
   withr::local_pdf(NULL)
   drawn <- subset(plot(check), tau == 0.655 & keep == 0.6)
   expect_values(drawn$portnoy, coef(update(fit, tau = 0.655, right = drawn$limit[1], method = "portnoy")))

@@ -84,8 +84,17 @@ test_that("the remedies for a disagreement come nearer to the uncensored fit", {
   data <- withr::with_seed(1, transform(data.frame(x = rnorm(3000)), y = x + x^2 / 4 + rnorm(3000)))
   linear <- crq_fit(y ~ x, 0.6, data, right = 1)
   truth <- by_rq(y ~ x, 0.6, data)
-  expect_remedy("Portnoy's method disagrees", print(summary(linear)), update(linear, method = "portnoy"), truth,
-                max(abs(coef(linear) - truth)) * 0.9)
+  expect_remedy("Portnoy's are more often the nearer", print(summary(linear)), update(linear, method = "portnoy"),
+                truth, max(abs(coef(linear) - truth)) * 0.9)
   expect_remedy("or a more flexible model; see ?crq_portnoy", print(summary(linear)),
                 summary(update(linear, . ~ . + I(x^2)))$coefficients[, 1], c(qnorm(0.6), 1, 0.25), 0.1)
+})
+
+test_that("a disagreement that ties cause ends when they are spread", {
+  data <- withr::with_seed(2, transform(data.frame(x = rnorm(1000)), y = pmax(0, round(0.5 + x + rnorm(1000)))))
+  spread <- withr::with_seed(1, transform(data, y = y + runif(1000, -0.5, 0.5)))
+  expect_remedy("Spread them as the warning says", print(summary(crq_fit(y ~ x, 0.5, data, left = 0))),
+                lapply(c("powell", "portnoy"), function(method) {
+                  coef(summary(crq_fit(y ~ x, 0.5, spread, left = 0.5, method = method)))["x", 1]
+                }), 1, 0.15)
 })
