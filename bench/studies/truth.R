@@ -40,7 +40,7 @@ judge_sample <- function(population, n, tau, limit, truths) {
     )
     judge <- function(result) {
       off <- result$estimate - truth
-      c(error = sqrt(mean((population$x %*% off)^2)), worst = max(0, abs(off) / result$error, na.rm = TRUE),
+      c(error = sqrt(mean((population$x %*% off)^2)), worst = sort(abs(off) / result$error, TRUE)[1][[1]],
         coverage = mean(result$ends[, 1] <= truth & truth <= result$ends[, 2], na.rm = TRUE),
         answered = !all(is.na(off)))
     }
@@ -58,22 +58,21 @@ judge_cell <- function(population, n, censored, count, median_only = FALSE) {
   simulate(count, function() cbind(sample = runif(1), judge_sample(population, n, tau, limit, truths)))
 }
 
-# Errors are compared on the samples in which every method has an answer.
+# Errors are compared on the samples in which every method has every coefficient. Coverage counts all intervals that exist.
 summarise_cell <- function(fits) {
   complete <- ave(!is.na(fits$error), fits$sample, FUN = all)
   each <- function(values, f) tapply(values, factor(fits$method, unique(fits$method)), f, na.rm = TRUE)
   errors <- sqrt(each(replace(fits$error, !complete, NA)^2, mean))
   own <- fits[fits$method == "default", ]
   portnoy <- fits[fits$method == "portnoy", ]
-  counts <- function(rows) c(sum(rows), sum(own$noted[rows]))
+  counts <- function(rows) c(sum(rows, na.rm = TRUE), sum(own$noted[which(rows)]))
   figures <- c(
     setNames(errors[-1] / errors[1], paste0("error_", names(errors)[-1])),
     setNames(each(fits$coverage, mean), paste0("coverage_", names(errors))),
     samples = nrow(own), answered = sum(portnoy$answered), answered_whole = sum(!is.na(portnoy$error)),
     noted = sum(own$noted),
     setNames(counts(own$worst > 4), c("far", "far_noted")), setNames(counts(own$worst < 2.5), c("near", "near_noted")),
-    unwarned = sum(!own$warned), unwarned_far = sum(!own$warned & own$worst > 4),
-    unwarned_far_noted = sum(!own$warned & own$worst > 4 & own$noted)
+    unwarned = sum(!own$warned), setNames(counts(!own$warned & own$worst > 4), c("unwarned_far", "unwarned_far_noted"))
   )
   data.frame(tau = fits$tau[1], t(round(figures, 3)))
 }
