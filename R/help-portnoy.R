@@ -20,11 +20,11 @@
 #' @section The second opinion:
 #' `summary()` of a default fit with censored rows on one side also fits Portnoy's method, and so does [crq_check()].
 #' The *gap* is the largest difference between their coefficients, in the robust standard errors of the default. Those
-#' allow for any clusters, and take the blocks of a bootstrap or the lags of `se = "hac"` as clusters. A term whose error
-#' rests on under five rows near the quantile, as a rare level's does, is left out. If the gap is over 2, a note gives
-#' its term and both estimates. The two estimate the same thing if all quantiles from the uncensored end to `tau` are
-#' linear, so a gap suggests that some are not. It cannot say which estimate is better: if only the quantile `tau` is
-#' linear, the default is right.
+#' allow for any clusters, and take the blocks of a bootstrap or the lags of `se = "hac"` as clusters. A term whose
+#' error rests on under five rows near the quantile, as a rare level's does, is left out. If the gap is over 2, a note
+#' gives its term and both estimates. The two estimate the same thing if all quantiles from the uncensored end to `tau`
+#' are linear, so a gap suggests that some are not. It cannot say which estimate is better: if only the quantile `tau`
+#' is linear, the default is right.
 #'
 #' The gap is this package's own diagnostic. It is no test and has no p-value, and two methods that agree can both be
 #' off. Above 20,000 rows both are fitted to one sample of that size, chosen by the rows' values, and in steps of

@@ -37,8 +37,8 @@ opinion_sample <- function(object, codes) {
 }
 
 # A row per quantile: the `gap`, the `term` that has it, its two estimates `own` and `portnoy`, and the `rows` that were
-# fitted. `options` and `codes` are those of the robust standard errors, which need not be found again if that `inference`
-# is given. It is all NA where either method has no answer, for whatever reason.
+# fitted. `options` and `codes` are those of the robust standard errors, which need not be found again if that
+# `inference` is given. It is all NA where either method has no answer, for whatever reason.
 second_opinions <- function(object, options, codes, inference = NULL) {
   table <- no_opinions(object)
   if (!has_rival(object)) {
@@ -87,14 +87,14 @@ disagreement_notes <- function(opinions, object) {
   shown <- function(values) vapply(signif(values, 3), number, "")
   meaning <- ifelse(
     is.na(explain_ties(object)),
-    paste("That suggests that the model is not linear at every quantile, so that the estimates may be far from those of",
-          "uncensored data. On real data Portnoy's are more often the nearer. Try"),
+    paste("That suggests that the model is not linear at every quantile, so that the estimates may be far from",
+          "those of uncensored data. On real data Portnoy's are more often the nearer. Try"),
     "Ties in the response can cause that, and bias Portnoy's the more. Spread them as the warning says, before you try"
   )
+  where <- ifelse(opinions$rows < object$n, paste(" on a sample of", big(opinions$rows), "rows"), " here")
   notes <- paste0(
     "Portnoy's method disagrees. For ", code(opinions$term), " it gives ", shown(opinions$portnoy), " against ",
-    shown(opinions$own), ifelse(opinions$rows < object$n, paste(" on a sample of", big(opinions$rows), "rows"), " here"),
-    ", a gap of ", round(opinions$gap, 1), " standard errors. ", meaning,
+    shown(opinions$own), where, ", a gap of ", round(opinions$gap, 1), " standard errors. ", meaning,
     " update(fit, method = \"portnoy\"), or a more flexible model; see ?crq_portnoy."
   )
   replace(notes, !disagree, NA)

@@ -5,7 +5,7 @@ files <- list.files(folders, "\\.(R|Rmd)$", recursive = TRUE, full.names = TRUE)
 
 # The functions that tests and studies share, for the check of undefined names.
 library(testthat)
-shared <- c(Sys.glob("tests/testthat/helper-*.R"), Sys.glob("bench/*.R"), "bench/papers/fitzenberger-designs.R")
+shared <- c(Sys.glob("tests/testthat/helper-*.R"), Sys.glob("bench/*.R"), Sys.glob("bench/*/*-designs.R"))
 for (file in shared) source(file)
 
 findings <- parallel::mclapply(files, function(file) utils::capture.output(lintr::lint(file)), mc.cores = 2)

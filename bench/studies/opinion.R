@@ -18,8 +18,9 @@ designs <- list(
 
 cell <- function(design) {
   notes <- simulate(samples(if (startsWith(design, "40,000")) 50 else 200), function() {
-    fit <- crq_fit(y ~ . - error, data = transform(designs[[design]](), y = round(x + error, 9)), right = 1,
-                   control = one_thread)
+    data <- designs[[design]]()
+    data$y <- round(data$x + data$error, 9)
+    fit <- crq_fit(y ~ ., data = data[names(data) != "error"], right = 1, control = one_thread)
     summary(fit, se = if (grepl("hac", design)) "hac")$disagreement
   })
   list(samples = length(notes), noted = sum(!is.na(notes)), blame_ties = sum(grepl("Ties", notes)))

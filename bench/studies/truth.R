@@ -58,7 +58,8 @@ judge_cell <- function(population, n, censored, count, median_only = FALSE) {
   simulate(count, function() cbind(sample = runif(1), judge_sample(population, n, tau, limit, truths)))
 }
 
-# Errors are compared on the samples in which every method has every coefficient. Coverage counts all intervals that exist.
+# Errors are compared on the samples in which every method has every coefficient. Coverage counts all intervals that
+# exist.
 summarise_cell <- function(fits) {
   complete <- ave(!is.na(fits$error), fits$sample, FUN = all)
   each <- function(values, f) tapply(values, factor(fits$method, unique(fits$method)), f, na.rm = TRUE)

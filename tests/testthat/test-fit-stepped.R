@@ -8,7 +8,8 @@ test_that("a known limit gives the coefficients and draws of the same data as a 
     fit <- function(formula, ...) crq_fit(formula, c(0.3, 0.505), data, weights = w, method = method, ...)
     pairs <- list(
       list(fit(latent ~ x + g, right = 2), fit(Surv(pmin(latent, 2), latent < 2) ~ x + g)),
-      list(fit(y ~ x + offset(o), right = limit, cluster = ~firm), fit(Surv(y, event) ~ x + offset(o), cluster = ~firm)),
+      list(fit(y ~ x + offset(o), right = limit, cluster = ~firm),
+           fit(Surv(y, event) ~ x + offset(o), cluster = ~firm)),
       list(fit(low ~ x, left = floor), fit(Surv(low, low > floor, type = "left") ~ x))
     )
     for (pair in pairs) {

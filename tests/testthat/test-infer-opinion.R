@@ -2,7 +2,7 @@
 curved_data <- function(n = 1500, seed = 1) {
   withr::local_seed(seed)
   data <- data.frame(x = rnorm(n), z = rnorm(n), firm = rep_len(1:50, n), w = sample(3, n, TRUE))
-  transform(data, y = exp(x) + z / 2 + rnorm(n))
+  cbind(data, y = exp(data$x) + data$z / 2 + rnorm(n))
 }
 
 gap_by_hand <- function(fit, ...) {
