@@ -12,6 +12,8 @@ rust_product <- function(data, request) .Call(wrap__rust_product, data, request)
 
 rust_subsample <- function(data, request) .Call(wrap__rust_subsample, data, request)
 
+rust_pairs <- function(data, request) .Call(wrap__rust_pairs, data, request)
+
 rust_covariance <- function(data, request) .Call(wrap__rust_covariance, data, request)
 
 rust_replicates <- function(data, request) .Call(wrap__rust_replicates, data, request)

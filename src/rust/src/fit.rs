@@ -86,3 +86,13 @@ pub fn subsample(data: &Fields, request: &Fields) -> Result<Value> {
     let rows = data.with_data(|data| run(request, |context| cqrrs_core::subsample(&data, size, context)))?;
     Ok(Value::positions(&rows))
 }
+
+/// The pairs of rows for Honoré's estimator.
+pub fn pairs(data: &Fields, request: &Fields) -> Result<Value> {
+    let pairs = data.with_data(|data| run(request, |context| cqrrs_core::pairs(&data, context)))?;
+    Ok(record!(
+        first = Value::positions(&pairs.first),
+        second = Value::positions(&pairs.second),
+        share = pairs.share
+    ))
+}

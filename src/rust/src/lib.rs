@@ -53,6 +53,11 @@ fn rust_subsample(data: Robj, request: Robj) -> Robj {
 }
 
 #[extendr]
+fn rust_pairs(data: Robj, request: Robj) -> Robj {
+    guarded(fit::pairs, &data, &request)
+}
+
+#[extendr]
 fn rust_covariance(data: Robj, request: Robj) -> Robj {
     guarded(inference::covariance, &data, &request)
 }
@@ -95,6 +100,7 @@ extendr_module! {
     fn rust_fit;
     fn rust_product;
     fn rust_subsample;
+    fn rust_pairs;
     fn rust_covariance;
     fn rust_replicates;
     fn rust_restricted;

@@ -19,4 +19,4 @@ mod testing;
 
 pub use context::{Context, Signals};
 pub use error::{Error, Result};
-pub use problem::{Data, product, subsample};
+pub use problem::{Data, Pairs, pairs, product, subsample};

@@ -6,6 +6,7 @@ mod content;
 mod coordinates;
 mod data;
 mod factors;
+mod pairs;
 mod panel;
 mod rows;
 mod standardised;
@@ -16,6 +17,7 @@ pub use content::subsample;
 pub use data::{Data, product};
 pub(crate) use data::{levels, recycled};
 pub(crate) use factors::{ALL_ABSORBED, Factors};
+pub use pairs::{Pairs, pairs};
 pub(crate) use rows::{Rows, improves};
 
 use crate::context::Context;
