@@ -20,6 +20,7 @@ pub fn with_estimates<T>(fields: &Fields, body: impl FnOnce(&Estimates<'_>) -> R
             effects: fields.numbers("effects")?,
             densities: fields.numbers("densities")?,
             limits: &limits,
+            paired: fields.flag("paired")?,
         })
     })
 }

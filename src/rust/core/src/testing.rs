@@ -229,7 +229,7 @@ impl Data<'static> {
 
     pub(crate) fn estimates(self, taus: &[f64], coefficients: &[f64]) -> Estimates<'static> {
         let (taus, coefficients) = (kept(taus), kept(coefficients));
-        Estimates { data: self, taus, coefficients, effects: &[], densities: &[], limits: &[] }
+        Estimates { data: self, taus, coefficients, effects: &[], densities: &[], limits: &[], paired: false }
     }
 }
 

@@ -29,6 +29,7 @@ fn standard_errors_match_the_spread_over_samples() {
         coefficients: &coefficients,
         densities: &[],
         limits: &[],
+        paired: false,
     };
     let kernel = Density::General(Kernel::Epanechnikov, Bandwidth::HallSheather);
     let matrix =

@@ -22,6 +22,8 @@ pub struct Estimates<'a> {
     pub densities: &'a [f64],
     /// Empty, or for each quantile the lower and upper limits under which it was fitted, within those of the data.
     pub limits: &'a [[&'a [f64]; 2]],
+    /// Whether the rows are differences of pairs, of which only the censored ones have a limit.
+    pub paired: bool,
 }
 
 /// The fit at one quantile, in working coordinates.
@@ -38,6 +40,8 @@ pub(crate) struct Quantile {
     pub balancing: Vec<(usize, f64)>,
     /// Empty, or per row the factor by which fixed effects change the spread of an independent score.
     pub stretches: Vec<f64>,
+    /// See `Estimates::paired`.
+    pub paired: bool,
 }
 
 impl Estimates<'_> {
@@ -100,7 +104,8 @@ impl Estimates<'_> {
             factors.totals(&informative.weight).iter().filter(|&&total| total > 0.0).count()
                 + factors.other_levels()
         });
-        Quantile { informative, fitted, rows, theta, absorbed, balancing: Vec::new(), stretches: Vec::new() }
+        let (balancing, stretches) = (Vec::new(), Vec::new());
+        Quantile { informative, fitted, rows, theta, absorbed, balancing, stretches, paired: self.paired }
     }
 }
 

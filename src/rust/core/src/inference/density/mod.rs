@@ -50,12 +50,16 @@ pub enum Density {
 }
 
 /// A censored residual is not where it seems to be, so only uncensored ones count, and each
-/// kernel is scaled up for the part of it that lies beyond the row's limits.
+/// kernel is scaled up for the part of it that lies beyond the row's limits. No uncensored pair makes up for a
+/// censored one, whose own loss bends half as much at its limit, and so counts half from either side.
 fn kernel_weights(quantile: &Quantile, kernel: Kernel, width: f64) -> Vec<f64> {
     let (rows, scale) = (&quantile.informative, width.recip());
     let weigh = |(i, fitted): (usize, &f64)| {
-        let height =
-            rows.weight[i] * kernel.density((rows.y[i] - fitted) * scale) * f64::from(!rows.is_censored(i));
+        let shape = kernel.density((rows.y[i] - fitted) * scale);
+        if quantile.paired && rows.is_censored(i) {
+            return 0.5 * quantile.rows.weight[i] * shape * scale;
+        }
+        let height = rows.weight[i] * shape * f64::from(!rows.is_censored(i));
         if height == 0.0 {
             return 0.0;
         }

@@ -23,6 +23,13 @@ fn a_kernel_is_scaled_up_for_its_part_beyond_the_limits() {
 }
 
 #[test]
+fn a_censored_pair_counts_half_on_either_side_of_its_limit() {
+    let pairs = location(&[7.0, 7.0, 3.0]).censored(&[-INF], &[INF, 7.0, 3.0]).weighted(&[2.0]);
+    let quantile = Quantile { paired: true, ..Quantile::of(pairs.at(0.5), &[5.0]) };
+    assert_close(&kernel_weights(&quantile, Kernel::Epanechnikov, 4.0), &[0.28125, 0.140625, 0.140625]);
+}
+
+#[test]
 fn a_smooth_kernel_weighs_a_row_by_its_residual() {
     let quantile = Quantile::of(location(&[5.0, 7.0, 10.0]).weighted(&[2.0]).at(0.5), &[5.0]);
     assert_close(&kernel_weights(&quantile, Kernel::Epanechnikov, 4.0), &[0.375, 0.28125, 0.0]);

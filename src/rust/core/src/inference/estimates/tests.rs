@@ -11,6 +11,7 @@ impl Quantile {
             theta: theta.to_vec(),
             fitted,
             absorbed: 0,
+            paired: false,
             balancing: Vec::new(),
             stretches: Vec::new(),
         }

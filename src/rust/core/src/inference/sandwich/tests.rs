@@ -181,8 +181,13 @@ fn a_joint_matrix_that_no_memory_holds_is_refused_with_its_size() {
     let (taus, zeros) = (vec![0.5; p], vec![0.0; k * p]);
     for (factors, columns) in [(&[][..], 2), (&[&[0; 7][..]], 10)] {
         let (data, effects) = (Data { factors, ..plain }, &zeros[..p * factors.len()]);
-        let estimates =
-            Estimates { data, taus: &taus, coefficients: &zeros, effects, densities: &[], limits: &[] };
+        let estimates = Estimates {
+            data,
+            taus: &taus,
+            coefficients: &zeros,
+            effects,
+            ..location(&[0.0]).estimates(&[], &[])
+        };
         let found = covariance(&estimates, GENERAL, Dependence::Independent, true, false, context());
         let (joint, breads, rows) = (4 * (p * k).pow(2), 3 * p * k * k, p * n * (4 + columns));
         assert_eq!(found.err(), Some(refusal(joint + breads + rows)));
