@@ -22,6 +22,9 @@ const MOST_SHARE: f64 = 0.04;
 /// The same for Peng and Huang, as a share of the step. Their errors add up.
 const MOST_DRIFT: f64 = 0.05;
 
+/// The odds of the entries that a step may pass to the rows at risk. Their errors mostly cancel.
+const MOST_INFLUX: f64 = 0.3;
+
 /// Any step may misplace one event's worth of weight. Below this level it may misplace less in proportion, since a group
 /// with rare events ends there after only a few.
 const EARLY: f64 = 0.04;
@@ -60,10 +63,10 @@ fn event_weight(rows: &Rows) -> f64 {
 
 impl<'a> Climb<'a> {
     pub fn new(model: &'a Model<'a>, problem: &Problem, rows: &Rows, context: Context<'_>) -> Result<Self> {
-        let (ledger, counts) = (Ledger::new(model, rows), problem.merge(|_| 1.0));
+        let (ledger, counts) = (Ledger::new(model, rows, context)?, problem.merge(|_| 1.0));
         Ok(Self {
             model,
-            risk: RiskSet::of(rows, context)?,
+            risk: RiskSet::of(&rows.select(|i| ledger.is_at_risk(i)), context)?,
             count: counts.iter().sum(),
             counts: Arc::new(counts),
             longest: rows.active().map(|i| model.sign() * rows.y[i]).fold(f64::MIN, f64::max),
@@ -107,9 +110,9 @@ impl<'a> Climb<'a> {
     }
 
     fn sight(&self, theta: &[f64], context: Context<'_>) -> Result<Sighting> {
-        let Ledger { rows, events, under, .. } = &self.ledger;
+        let Ledger { rows, events, under, entered, .. } = &self.ledger;
         let (sign, longest) = (self.model.sign(), self.longest);
-        Lookout { rows, events: &events.weight, counts: &self.counts, under, sign, longest }
+        Lookout { rows, events: &events.weight, counts: &self.counts, under, entered, sign, longest }
             .sight(theta, context)
     }
 
@@ -119,16 +122,20 @@ impl<'a> Climb<'a> {
         length > 1e-8 && weight * length / (1.0 - self.level()) > events * self.event_weight
     }
 
-    /// Whether the step to `level`, which the `changed` rows have crossed, passes too many censored ones.
-    fn is_coarse(&self, level: f64, changed: &[usize], context: Context<'_>) -> Result<bool> {
+    /// Whether the step to `level`, with what was `found` there, passes too many censored rows or entries.
+    fn is_coarse(&self, level: f64, found: &Sighting, context: Context<'_>) -> Result<bool> {
         let length = level - self.level();
         let allowed = match self.model.estimator {
             Estimator::Portnoy => MOST_ERROR.min(MOST_SHARE * level),
             Estimator::PengHuang => MOST_DRIFT * length,
         };
-        let (rows, leaving) = (&self.ledger.rows, self.ledger.leaving(changed));
-        Ok(self.matters(level, leaving.iter().map(|&i| rows.weight[i]).sum())
-            && self.risk.loses_more(allowed / length, rows, &leaving, context)?)
+        let rows = &self.ledger.rows;
+        let outweigh = |passed: &[usize], odds: f64| -> Result<bool> {
+            Ok(self.matters(level, passed.iter().map(|&i| rows.weight[i]).sum())
+                && self.risk.loses_more(odds, rows, passed, context)?)
+        };
+        Ok(outweigh(&self.ledger.leaving(&found.changed), allowed / length)?
+            || outweigh(&found.admitted, MOST_INFLUX)?)
     }
 
     /// Steps up to `level`, in halves where one step would be coarse or have no solution. Returns `None` if the climb
@@ -139,7 +146,7 @@ impl<'a> Climb<'a> {
             match &vertex.ending {
                 Ending::Minimum if vertex.basis.len() == self.ledger.rows.columns() => {
                     let found = self.sight(&vertex.theta, context)?;
-                    if !self.is_coarse(level, &found.changed, context)? {
+                    if !self.is_coarse(level, &found, context)? {
                         return self.take(level, vertex, &found, context);
                     }
                 }
@@ -166,11 +173,11 @@ impl<'a> Climb<'a> {
         };
         let Some(lost) = lifted_group(&self.ledger.rows, &ray, context)? else { return Ok(false) };
         self.ledger.keep(|i| !lost[i]);
-        let Ledger { rows, under, .. } = &self.ledger;
+        let rows = &self.ledger.rows;
         self.counts =
             Arc::new(self.counts.iter().zip(lost).map(|(count, lost)| count * f64::from(!lost)).collect());
         (self.count, self.total) = (self.counts.iter().sum(), rows.weight.iter().sum());
-        self.risk = RiskSet::of(&rows.select(|i| !under[i]), context)?;
+        self.risk = RiskSet::of(&rows.select(|i| self.ledger.is_at_risk(i)), context)?;
         (self.open, self.earlier) = (rows.span(context)?.null, None);
         self.pins = pins(rows, &self.open);
         Ok(true)
@@ -191,8 +198,10 @@ impl<'a> Climb<'a> {
             extrapolated > 0.5 && found.distinct_events <= (vertex.basis.len() - self.pins.len()) as f64;
         let step = Step { theta: vertex.theta.clone(), open: self.open.clone(), support };
         self.earlier = self.vertex.replace(vertex).map(|vertex| (self.level(), vertex.theta));
-        self.ledger.record(level, &found.changed);
-        self.risk.update(&self.ledger.rows, &found.changed, &self.ledger.under, context)?;
+        self.ledger.record(level, &found.changed, &found.admitted);
+        let Ledger { rows, under, entered, .. } = &self.ledger;
+        self.risk.update(rows, &found.changed, |i| !under[i], context)?;
+        self.risk.update(rows, &found.admitted, |i| entered[i], context)?;
         Ok((!exhausted || self.model.estimator == Estimator::PengHuang).then_some(step))
     }
 }

@@ -3,7 +3,10 @@
 //!
 //! The comments speak of censoring from above. For the other side, `sign` mirrors the plane.
 
+use super::entry::first_entrants;
 use super::{Estimator, Model};
+use crate::context::Context;
+use crate::error::Result;
 use crate::linalg::{add_scaled, moved, scaled};
 use crate::problem::Rows;
 use std::sync::Arc;
@@ -18,12 +21,14 @@ pub(super) struct Ledger<'a> {
     pub level: f64,
     /// Whether each row is under the last plane.
     pub under: Vec<bool>,
+    /// Whether the last plane lies above each row's entry; empty without late entry.
+    pub entered: Vec<bool>,
     /// Portnoy: zero, or for a censored row one over one less the level at which it was first passed. Peng and Huang:
     /// the row's cumulative hazard, less that of the level if it is still at risk.
     marks: Vec<f64>,
     /// Portnoy: the rows with a mark.
     released: Vec<usize>,
-    /// The weighted sum of the rows that are not under the plane; for Portnoy, of the censored ones without a mark.
+    /// The weighted sum of the rows at risk; for Portnoy, of the censored ones without a mark.
     waiting: Vec<f64>,
     /// The sum of all rows, each with its weight times its mark (Portnoy) or its cumulative hazard.
     sum: Vec<f64>,
@@ -36,21 +41,31 @@ fn hazard(level: f64) -> f64 {
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(model: &'a Model<'a>, rows: &Rows) -> Self {
+    pub fn new(model: &'a Model<'a>, rows: &Rows, context: Context<'_>) -> Result<Self> {
         let mut ledger = Self {
             model,
             rows: rows.clone(),
             events: rows.without_limits(),
             level: 0.0,
             under: vec![false; rows.len()],
+            entered: Vec::new(),
             marks: vec![0.0; rows.len()],
             released: Vec::new(),
             waiting: Vec::new(),
             sum: Vec::new(),
             event_sum: Vec::new(),
         };
+        ledger.events.weight = rows.select(|i| !rows.is_censored(i)).weight;
+        if !model.from_below {
+            ledger.entered = first_entrants(rows, &ledger.events, context)?;
+        }
         ledger.keep(|_| true);
-        ledger
+        Ok(ledger)
+    }
+
+    /// Whether the last plane lies between the entry and the exit of row `i`.
+    pub fn is_at_risk(&self, i: usize) -> bool {
+        !self.under[i] && self.entered.get(i).is_none_or(|&entered| entered)
     }
 
     fn is_portnoy(&self) -> bool {
@@ -64,7 +79,7 @@ impl<'a> Ledger<'a> {
         let sum = |factor: &dyn Fn(usize) -> f64| {
             rows.z.combine(&(0..rows.len()).map(|i| rows.weight[i] * factor(i)).collect::<Vec<_>>())
         };
-        let waits = |i: usize| f64::from(if portnoy { self.is_unreleased(i) } else { !self.under[i] });
+        let waits = |i: usize| f64::from(if portnoy { self.is_unreleased(i) } else { self.is_at_risk(i) });
         let (waiting, marked) = (sum(&waits), sum(&|i| self.marks[i]));
         self.events.weight = rows.select(|i| !rows.is_censored(i)).weight;
         self.event_sum = rows.z.combine(&self.events.weight);
@@ -104,8 +119,9 @@ impl<'a> Ledger<'a> {
         rows
     }
 
-    /// Enters the step to `level`, whose plane the `changed` rows have crossed.
-    pub fn record(&mut self, level: f64, changed: &[usize]) {
+    /// Enters the step to `level`, whose plane has crossed the exits of the `changed` rows and the entries of the
+    /// `admitted` ones.
+    pub fn record(&mut self, level: f64, changed: &[usize], admitted: &[usize]) {
         if self.is_portnoy() {
             let mark = (1.0 - 0.5 * (self.level + level)).recip();
             for i in self.leaving(changed) {
@@ -117,13 +133,21 @@ impl<'a> Ledger<'a> {
         } else {
             let reached = hazard(level);
             add_scaled(&mut self.sum, reached - hazard(self.level), &self.waiting);
-            for &i in changed {
-                let joins = if self.under[i] { 1.0 } else { -1.0 };
-                self.marks[i] -= joins * reached;
+            // With late entry, rows come and go in the middle of the step. Both must do so at the same point of it, or
+            // each would gain hazard that adds up where follow-up is short.
+            let half = if self.entered.is_empty() { 0.0 } else { 0.5 * (reached - hazard(self.level)) };
+            let exits = changed.iter().map(|&i| (i, self.under[i]));
+            for (i, joins) in exits.chain(admitted.iter().map(|&i| (i, !self.entered[i]))) {
+                let joins = if joins { 1.0 } else { -1.0 };
+                self.marks[i] -= joins * (reached - half);
                 self.rows.z.add_row(&mut self.waiting, joins * self.rows.weight[i], i);
+                if half > 0.0 {
+                    self.rows.z.add_row(&mut self.sum, joins * half * self.rows.weight[i], i);
+                }
             }
         }
         changed.iter().for_each(|&i| self.under[i] = !self.under[i]);
+        admitted.iter().for_each(|&i| self.entered[i] = !self.entered[i]);
         self.level = level;
     }
 }

@@ -5,6 +5,7 @@
 //! too many censored rows at once is split, and a group that runs out of events is set aside.
 
 mod climb;
+mod entry;
 mod ledger;
 mod lost;
 mod risk;
@@ -30,6 +31,7 @@ pub enum Estimator {
 }
 
 /// What to estimate. In the data, a censored row has its response as its limit, and an event has no limit.
+/// For Peng and Huang's estimator with censoring from above, a lower limit is the time at which a row enters.
 #[derive(Debug, Clone, Copy)]
 pub struct Model<'a> {
     /// The estimator.
@@ -101,6 +103,10 @@ impl Model<'_> {
     pub(crate) fn problem(&self, data: &Data<'_>, context: Context<'_>) -> Result<Problem> {
         validate_quantiles(self.grid).and(validate_quantiles(self.taus))?;
         require(data.factors.is_empty(), || "Random censoring does not take fixed effects.".into())?;
+        let is_late = !self.from_below && data.lower.iter().any(|entry| entry.is_finite());
+        require(!is_late || self.estimator == Estimator::PengHuang, || {
+            "Portnoy's estimator does not take late entry.".into()
+        })?;
         Problem::new(data, Order::Keyed, context)
     }
 

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::problem::Rows;
 use faer::{Mat, Side};
 
-/// The rows that the plane has not passed.
+/// The rows that have entered, and that the plane has not passed.
 #[derive(Clone)]
 pub(super) struct RiskSet {
     /// Their weighted cross-product.
@@ -34,15 +34,15 @@ impl RiskSet {
         Ok(Self { gram: rows.z.rough_gram(&rows.weight, context)?, dust: 1e-9 * weight })
     }
 
-    /// Moves the `changed` rows out if they are now `under` the plane, and else back in.
+    /// Moves the `changed` rows in if they `join`, and else out.
     pub fn update(
         &mut self,
         rows: &Rows,
         changed: &[usize],
-        under: &[bool],
+        joins: impl Fn(usize) -> bool,
         context: Context<'_>,
     ) -> Result<()> {
-        let sign = |i: usize| if under[i] { -1.0 } else { 1.0 };
+        let sign = |i: usize| if joins(i) { 1.0 } else { -1.0 };
         self.gram += gram(rows, changed, sign, context)?;
         Ok(())
     }
@@ -77,7 +77,7 @@ mod tests {
             odds.map(|odds| risk.loses_more(odds, &rows, &[0, 9], context()).unwrap())
         };
         assert_eq!(exceeds(&risk, [0.24, 0.26]), [true, false]);
-        risk.update(&rows, &[1, 2], &[true; 20], context()).unwrap();
+        risk.update(&rows, &[1, 2], |_| false, context()).unwrap();
         assert_eq!(exceeds(&risk, [0.49, 0.51]), [true, false]);
     }
 }

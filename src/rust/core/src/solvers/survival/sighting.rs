@@ -14,8 +14,9 @@ pub(super) struct Sighting {
     /// The caller's rows whose fitted value is beyond all data, and their weight.
     pub outside: f64,
     pub outside_weight: f64,
-    /// The rows that have crossed the plane.
+    /// The rows whose exit has crossed the plane, and those whose entry has.
     pub changed: Vec<usize>,
+    pub admitted: Vec<usize>,
 }
 
 /// What it needs to know.
@@ -25,6 +26,8 @@ pub(super) struct Lookout<'a> {
     pub events: &'a [f64],
     pub counts: &'a [f64],
     pub under: &'a [bool],
+    /// See `Ledger::entered`.
+    pub entered: &'a [bool],
     /// See `Model::sign`.
     pub sign: f64,
     /// The highest observed response.
@@ -52,6 +55,13 @@ impl Lookout<'_> {
         found.outside += dot(&outside[..len], counts);
         found.outside_weight += dot(&outside[..len], weights);
         found.changed.extend((0..len).filter(|&i| changed[i]).map(|i| first + i));
+        if !self.entered.is_empty() {
+            let (entries, entered) = (&self.rows.lower[first..][..len], &self.entered[first..][..len]);
+            for i in 0..len {
+                changed[i] = ((fitted[i] > entries[i] + tolerance) != entered[i]) & (weights[i] > 0.0);
+            }
+            found.admitted.extend((0..len).filter(|&i| changed[i]).map(|i| first + i));
+        }
     }
 
     /// Compares all rows with the true plane `theta`, not the jittered one.
@@ -78,6 +88,7 @@ impl Lookout<'_> {
             all.outside += part.outside;
             all.outside_weight += part.outside_weight;
             all.changed.extend(part.changed);
+            all.admitted.extend(part.admitted);
         }
         Ok(all)
     }

@@ -45,6 +45,22 @@ fn peng_and_huang_without_regressors_is_nelson_aalen() {
 }
 
 #[test]
+fn with_late_entry_peng_and_huang_count_only_the_rows_that_have_entered() {
+    // An entry at the time of an event is not at risk for it.
+    let data = times(false);
+    let entries = [-INF, 0.0, 0.0, 0.5, 2.5, 3.0, -INF, 3.5, 6.5, 7.5];
+    let data = data.censored(&entries, data.upper);
+    let at_risk = [5.0, 4.0, 5.0, 3.0, 3.0];
+    let hazard = |last: usize| at_risk[..=last].iter().map(|count: &f64| 1.0 / count).sum::<f64>();
+    let around = |event: usize| [-0.004, 0.004].map(|side| 1.0 - (-hazard(event)).exp() + side);
+    let found = steps(&data, Estimator::PengHuang, false, &(0..5).flat_map(around).collect::<Vec<_>>());
+    let found = each(10, |i| found[i].as_ref().unwrap().coefficients[0]);
+    assert_close(&found, &[1.0, 3.0, 3.0, 4.0, 4.0, 7.0, 7.0, 8.0, 8.0, 9.0]);
+    let portnoy = Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.1], taus: &[] };
+    assert!(process(&data, &portnoy, context()).is_err());
+}
+
+#[test]
 fn the_support_counts_the_events_beyond_the_plane() {
     let support = steps(&times(false), Estimator::Portnoy, false, &[0.25])[0].as_ref().unwrap().support;
     assert_eq!([support.events, support.within, support.extrapolated], [4.0, 10.0, 0.0]);
