@@ -9,7 +9,7 @@ frame_data <- function(x, model) {
   observed <- list(
     y = frame[[1]], weights = frame[["(weights)"]], offset = stats::model.offset(frame),
     left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]]),
-    event = frame[["(event)"]], side = model$side
+    event = frame[["(event)"]], entry = frame[["(entry)"]], side = model$side
   )
   check_data(x, observed, labels)
 }
@@ -17,7 +17,7 @@ frame_data <- function(x, model) {
 # For a response such as log(pay), the text "pay = 9999" if that gives this `value`; else NULL.
 original_value <- function(value, model) {
   response <- attr(model$frame, "terms")[[2]]
-  response <- if (is_call_to(response, "Surv")) response[[2]] else response
+  response <- if (is_call_to(response, "Surv")) exit_expression(response) else response
   name <- all.vars(response)
   column <- if (is.call(response) && length(name) == 1) model$variables[[name]]
   if (is.numeric(column) && length(column) == model$size) {

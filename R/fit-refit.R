@@ -96,7 +96,7 @@ refit_without <- function(object, missing, exclude) {
   positions <- setdiff(seq_len(length(missing) + length(omitted)), omitted)
   omitted <- sort(c(omitted, stats::setNames(positions, rownames(as.matrix(object$residuals)))[missing]))
   object$na.action <- structure(omitted, class = if (exclude) "exclude" else "omit")
-  for (field in c("y", "left", "right", "weights", "offset", "rows", "model", "x", "event")) {
+  for (field in c("y", "left", "right", "weights", "offset", "rows", "model", "x", "event", "entry")) {
     values <- object[[field]]
     if (NROW(values) == length(missing)) {
       object[[field]] <- rows_of(values, !missing)

@@ -30,11 +30,15 @@ survival_kind <- function() {
   )
 }
 
-# For the core, a censored row has its response as its limit.
+# For the core, a censored row has its response as its limit, and a late entry is a lower limit. The earliest entries
+# are the origin, from which their rows are at risk wherever the plane lies.
 process_request <- function(object) {
   used <- used_rows(object)
-  y <- (object$y - if (is.null(object[["offset"]])) 0 else object[["offset"]])[used]
-  limits <- list(left = -Inf, right = Inf)
+  net <- function(times) (times - if (is.null(object[["offset"]])) 0 else object[["offset"]])[used]
+  y <- net(object$y)
+  entry <- object[["entry"]]
+  is_late <- entry > min(entry[used], Inf) & used
+  limits <- list(left = if (any(is_late)) net(replace(entry, !is_late, -Inf)) else -Inf, right = Inf)
   limits[[object$side]] <- replace(y, censored_side(object)[used] == 0, limits[[object$side]])
   c(limits, list(method = object$method, side = object$side, grid = object$control$grid, tau = object$tau))
 }

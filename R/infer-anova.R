@@ -37,7 +37,7 @@ is_shared <- function(fits, part) {
 }
 
 check_comparable <- function(fits) {
-  if (!is_shared(fits, function(fit) c(fit[c("y", "left", "right", "weights", "offset")], list(fit[["event"]])))) {
+  if (!is_shared(fits, function(fit) unname(fit[c("y", "left", "right", "weights", "offset", "event", "entry")]))) {
     abort("test", "The fits must share their rows, response, limits, weights and offset. ",
           "If missing values differ between them, drop those rows first.")
   }

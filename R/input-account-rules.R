@@ -88,7 +88,7 @@ explain_gap <- function(group, side, labels) {
 }
 
 # The rules for a Surv() response.
-check_survival_coding <- function(account, side, labels) {
+check_survival_coding <- function(account, side, labels, has_side) {
   if (is_few_valued(account$events, account$censored) && !are_visits(account$events$value)) {
     suspect(
       c("reversed", "limit"), "The events of ", labels$response, " lie on a few values, ",
@@ -96,7 +96,7 @@ check_survival_coding <- function(account, side, labels) {
       "TRUE where the value was observed. Non-detects are Surv(y, !nondetect, type = \"left\"), and a top code is ",
       "Surv(y, !capped)."
     )
-  } else if (is_at_wrong_end(account)) {
+  } else if (has_side && is_at_wrong_end(account)) {
     words <- if (side == "right") c("above", "lowest") else c("below", "highest")
     suspect(
       c("side", "limit"), "The rows that are censored from ", words[1], " have the ", words[2], " responses, which is ",

@@ -167,13 +167,14 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
   expressions <- lapply(model$arguments[c("weights", "left", "right")], `[[`, "expression")
 
   status <- read_status(model$terms[[2]], variables, environment(formula))
-  frame <- without_status_warning(evaluate_frame(model$terms, variables), status)
+  frame <- without_status_warning(evaluate_frame(model$terms, variables), status, model$terms[[2]])
   if (is.data.frame(data) && nrow(data) == nrow(frame) && !identical(.row_names_info(data), -nrow(data))) {
     row.names(frame) <- attr(data, "row.names")
   }
   survival <- if (inherits(frame[[1]], "Surv")) read_survival(frame[[1]])
   if (!is.null(survival)) {
     frame[c(names(frame)[1], "(event)")] <- survival[c("time", "event")]
+    frame[["(entry)"]] <- survival$entry
   }
   numbers <- numeric_arguments(values[names(expressions)], expressions, nrow(frame))
   frame[sprintf("(%s)", names(numbers$columns))] <- numbers$columns
@@ -198,6 +199,7 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
   }
   check_has_rows(nrow(frame))
   check_status(status, rows, frame[["(event)"]])
+  warn_about_entries(frame, rows, model$terms[[2]], variables, environment(formula))
   unanswered <- if (anyNA(frame[[1]])) sum(is.na(frame[[1]])) else 0
   unlimited <- sum(vapply(frame[intersect(c("(left)", "(right)"), names(frame))], function(limit) sum(is.na(limit)), 0))
   kept <- drop_missing(frame, rows, na_action)

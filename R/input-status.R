@@ -13,7 +13,7 @@ read_status <- function(response, variables, home) {
   }
   parts <- survival_arguments(response)
   evaluate <- function(part) tryCatch(suppressWarnings(eval(part, variables, home)), error = function(error) NULL)
-  given <- parts[names(parts) %in% c("time2", "event")]
+  given <- parts[names(parts) %in% c(if (is.null(counting_arguments(response))) "time2", "event")]
   if (length(given) != 1 || any(startsWith(as.character(evaluate(parts$type)), c("interval", "mstate")))) {
     return(NULL)
   }
@@ -33,10 +33,11 @@ status_remedy <- function(expression, values) {
          if (length(values) > 1) ", whichever marks" else ", if that marks", " just the observed rows.")
 }
 
-# check_status() replaces the warning of Surv(), which does not say what was lost.
-without_status_warning <- function(code, status) {
+# check_status() and warn_about_entries() replace the warnings of Surv(), which do not say what was lost.
+without_status_warning <- function(code, status, response) {
+  is_replaced <- !is.null(status) || !is.null(counting_arguments(response))
   muffle <- function(warning) {
-    if (!is.null(status) && is_call_to(conditionCall(warning), "Surv")) invokeRestart("muffleWarning")
+    if (is_replaced && is_call_to(conditionCall(warning), "Surv")) invokeRestart("muffleWarning")
   }
   withCallingHandlers(code, warning = muffle)
 }

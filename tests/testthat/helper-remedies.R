@@ -110,3 +110,13 @@ instrumented_data <- function(n = 2000) {
   data$y <- pmax(0, data$latent)
   data
 }
+
+# Log durations of 1 + x and a normal error, seen only if they outlast their `entry`. A fifth enter at time zero.
+cohort_data <- function(n = 4000) {
+  withr::local_seed(1)
+  x <- stats::runif(n, -1, 1)
+  time <- exp(1 + x + stats::rnorm(n, sd = 0.7))
+  entry <- stats::runif(n, 0, 5) * (stats::runif(n) > 0.2)
+  exit <- pmin(time, entry + stats::runif(n, 0, 15))
+  data.frame(x, entry = log(entry), exit = log(exit), event = time == exit)[time > entry, ]
+}

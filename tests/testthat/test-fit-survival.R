@@ -162,7 +162,6 @@ test_that("what the estimators cannot take is refused with the remedy", {
   data <- transform(durations(7), days = pmax(round(y), 0))
   fit <- function(formula, ...) crq_fit(formula, 0.3, data, ...)
   expect_refusal(fit(Surv(y, y + 1, type = "interval2") ~ x), "survival", "intervals", "survreg")
-  expect_refusal(fit(Surv(y - 1, y, event) ~ x), "survival", "start and stop", "coxph")
   expect_refusal(fit(Surv(y, event & FALSE) ~ x), "survival", "no events")
   expect_refusal(fit(Surv(y, event & x < 1) ~ pmax(x, 1)), "survival", "No event bears on")
   expect_refusal(fit(Surv(y, event) ~ x, right = 9), "survival", "beside a Surv()")

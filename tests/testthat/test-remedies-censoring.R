@@ -130,8 +130,6 @@ test_that("other forms of Surv() become ones that can be fitted", {
   right <- lasting(Surv(y, event) ~ x)
   kinds <- survival::Surv(durations$y, factor(durations$event * (1 + (durations$g == "a"))))
   expect_remedy("For several kinds of event", lasting(kinds ~ x), lasting(Surv(y, kinds[, 2] > 0) ~ x), right)
-  expect_remedy("neither late entry nor regressors", lasting(Surv(0 * y - 9, y, event) ~ x),
-                lasting(Surv(y, event) ~ x), 1, 0.1)
   clamped <- pmax(0, durations$y)
   ends <- survival::Surv(ifelse(clamped > 0, clamped, NA), ifelse(durations$event | clamped == 0, clamped, NA),
                          type = "interval2")

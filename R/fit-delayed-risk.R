@@ -1,0 +1,89 @@
+# Whether enough rows are at risk under late entry, and the warnings where they are not.
+
+# With fewer rows at risk than this, one event moves all later quantiles by over 0.03 in probability.
+thin_risk_set <- 30
+
+# A group is late if this share of the others have had their event before its first entry.
+late_share <- 0.1
+
+# For these `rows`, in the order of their exits: the `time`, whether it is an `event`, the rows `at_risk` just before
+# it, and those `left` just after it.
+risk_table <- function(fit, rows) {
+  rows <- rows[order(fit$y[rows])]
+  time <- fit$y[rows]
+  entries <- sort(fit$entry[rows])
+  count <- function(open) findInterval(time, entries, left.open = open) - findInterval(time, time, left.open = open)
+  list(time = time, event = fit$event[rows], at_risk = count(TRUE), left = count(FALSE))
+}
+
+# The last time at which an event among these `rows` finds their risk set thin although it fills later, or at which it
+# has stood empty after an event; -Inf if there is none.
+last_thin_time <- function(rows, fit) {
+  table <- risk_table(fit, rows)
+  later <- rev(cummax(rev(table$at_risk)))
+  thin <- table$event & table$at_risk < pmin(thin_risk_set, later / 4)
+  entries <- fit$entry[rows]
+  empty <- table$left == 0 & cumsum(table$event) > 0 & table$time < max(entries) & c(later[-1], 0) >= thin_risk_set
+  max(-Inf, table$time[thin], if (any(empty)) min(entries[entries > max(table$time[empty])]))
+}
+
+# The rows of each cell of an interaction between discrete regressors, named as in regressor_groups().
+interaction_cells <- function(fit) {
+  pattern <- attr(fit$terms, "factors")
+  used <- which(used_rows(fit))
+  cells <- function(term) {
+    variables <- fit$model[used, which(pattern[, term] > 0), drop = FALSE]
+    if (all(vapply(variables, function(values) is.factor(values) || length(unique(values)) == 2, TRUE))) {
+      rows <- split(used, variables, drop = TRUE, sep = ":")
+      stats::setNames(rows, paste(code(term), "=", quoted(names(rows))))
+    }
+  }
+  unlist(lapply(attr(fit$terms, "term.labels")[attr(fit$terms, "order") > 1], cells), recursive = FALSE)
+}
+
+# The same for the lowest and the highest quarter of each column of `x` that has many values.
+outer_quarters <- function(fit, x) {
+  used <- which(used_rows(fit))
+  quarters <- function(name) {
+    values <- x[used, name]
+    ends <- stats::quantile(values, c(0.25, 0.75), names = FALSE)
+    if (any(values > ends[1] & values < ends[2])) {
+      stats::setNames(list(used[values <= ends[1]], used[values >= ends[2]]), paste(c("a low", "a high"), code(name)))
+    }
+  }
+  unlist(lapply(colnames(x), quarters), recursive = FALSE)
+}
+
+warn_about_risk <- function(fit, x) {
+  used <- which(used_rows(fit))
+  groups <- c(regressor_groups(fit), interaction_cells(fit))
+  ends <- vapply(c(list(used), groups), last_thin_time, 0, fit)
+  if (max(ends) > -Inf) {
+    warn("early", "Up to ", number(round_up_time(max(ends), fit)), ", events come while fewer than ", thin_risk_set,
+         " rows are at risk", if (which.max(ends) > 1) paste(" with", names(which.max(ends))),
+         ", or none is. That unsettles every later quantile. ", later_start(fit, max(ends)))
+    return()
+  }
+  firsts <- vapply(c(groups, outer_quarters(fit, x)), function(rows) min(fit$entry[rows]), 0)
+  table <- risk_table(fit, used)
+  share <- 1 - exp(-sum((table$event / table$at_risk)[table$time <= max(-Inf, firsts)]))
+  if (share > late_share) {
+    warn("early", "Rows with ", names(which.max(firsts)), " enter only from ", number(signif(max(firsts), 4)),
+         ", when ", round(100 * share), "% of the others have had their event, so the two cannot be compared. ",
+         "Leave out a regressor that only tells the time of entry. ", later_start(fit, max(firsts)))
+  }
+}
+
+round_up_time <- function(time, fit) {
+  step <- 10^floor(log10(diff(range(fit$y)) / 100))
+  signif(step * ceiling(time / step), 12)
+}
+
+later_start <- function(fit, time) {
+  start <- round_up_time(time, fit)
+  parts <- entry_parts(fit)
+  response <- bquote(Surv(pmax(.(parts$entry), .(start)), .(parts$time), .(parts$event)))
+  paste0("To start from that time, use ", code(deparse1(response)), " on the rows with ",
+         code(deparse1(call(">", parts$time, start))), ". The quantiles and slopes are then those of subjects ",
+         "who last until it.")
+}
