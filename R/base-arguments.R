@@ -2,7 +2,8 @@
 
 size_limits <- c(
   coefficients = 1500, quantiles = 1000, replicates = 1e6, `bootstrap draws` = 2e8,
-  `jointly estimated coefficients` = 5000, `steps of the grid` = 1e5, `imputed values` = 1e9
+  `jointly estimated coefficients` = 5000, `steps of the grid` = 1e5, `imputed values` = 1e9,
+  `differences between rows` = 5e8
 )
 
 check_size <- function(count, what, remedy) {

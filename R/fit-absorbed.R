@@ -7,7 +7,7 @@ absorbed_kind <- function() {
   no_errors <- "The effects have no standard errors. Use crq_effects(), or write the factors before the bar."
   list(
     label = "a model with fixed effects", notes = describe_effects,
-    methods = c("powell", "threestep"), bsmethods = c("xy", "wxy", "block"),
+    for_method = with_panel_kind, methods = c("powell", "threestep", "honore"), bsmethods = c("xy", "wxy", "block"),
     se = c("robust", "ker", "hac", "boot", "percentile"),
     refuses = c(
       `The standard error of a prediction` = no_errors, `emmeans()` = no_errors, `The effects package` = no_errors,
@@ -128,8 +128,10 @@ warn_about_effects <- function(fit) {
   if (any(few)) {
     warn("effects", "At ", at_tau(fit$tau[few]), " there are only ", enumerate(number(round(rows[few], 1))),
          " informative rows per fixed effect. With fewer than ", few_rows_per_effect, ", slopes can be biased by 5% ",
-         "or more, which their standard errors do not show. Only more rows per level cure that, not another method or ",
-         "coarser groups; see ?crq_fixed_effects.")
+         "or more, which their standard errors do not show. Only more rows per level cure that for a quantile, not ",
+         "coarser groups", if (length(limited_sides(fit)) < 2) {
+           ". For one set of slopes without that bias, use method = \"honore\" and no `tau`"
+         }, "; see ?crq_fixed_effects.")
   }
 }
 

@@ -34,6 +34,7 @@ coef.crq_fit <- function(object, taus = NULL, ..., complete = TRUE) {
 }
 
 fitted_values <- function(object, type) {
+  check_supported(object, "A prediction")
   if (check_choice(type, "type", c("response", "latent")) == "response") {
     return(object$fitted.values)
   }
@@ -109,7 +110,7 @@ terms.crq_fit <- function(x, ...) {
 plain_formula <- function(object) {
   formula <- stats::formula(object$terms)
   if (is_call_to(formula[[2]], "Surv")) {
-    formula[[2]] <- formula[[2]][[2]]
+    formula[[2]] <- exit_expression(formula[[2]])
   }
   formula
 }

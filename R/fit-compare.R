@@ -38,6 +38,9 @@ crq_compare <- function(object, ..., methods = c("powell", "global", "brcens", "
   }
   check_supported(object, "crq_compare()")
   methods <- if (default) c(intersect(methods, kind_of(object)$methods), kind_of(object)$compared) else methods
+  if ("honore" %in% methods) {
+    check_supported(kind_of(object)$for_method(object, "honore"), "crq_compare()")
+  }
   control <- as_control(if (is.null(control)) object$control else control)
   rows <- lapply(object$tau, function(tau) {
     table <- do.call(rbind, lapply(methods, time_method, object, tau, control))

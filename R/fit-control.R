@@ -98,6 +98,6 @@ check_method <- function(method, start) {
     method <- sub("^portnoy2$", "portnoy", sub("^peng.huang$", "penghuang", tolower(method)))
     method <- sub("^po?$", "powell", method)
   }
-  method <- check_choice(method, "method", c(fit_methods, survival_methods))
+  method <- check_choice(method, "method", c(fit_methods, survival_methods, "honore"))
   if (identical(start, "global") && method == "powell") "global" else method
 }

@@ -1,6 +1,6 @@
 # Fitting a checked design matrix: what crq_fit() and crq_fit_matrix() share.
 
-format_version <- 4L
+format_version <- 5L
 
 # The fields of a fit that have one entry per quantile.
 quantile_fields <- c(
@@ -30,7 +30,8 @@ core_estimates <- function(object) {
   estimates <- c(
     core_design(if (all(kept)) x else x[, kept, drop = FALSE], object),
     list(tau = object$tau, coefficients = coefficient_matrix(object)[kept, ]),
-    list(densities = unlist(lapply(object$details, `[[`, "density"), use.names = FALSE))
+    list(densities = unlist(lapply(object$details, `[[`, "density"), use.names = FALSE)),
+    list(paired = object[["paired"]])
   )
   own <- kind_of(object)$core(object)
   replace(estimates, names(own), own)
@@ -95,6 +96,9 @@ estimate <- function(x, data, tau, method, start, control) {
 complete_fit <- function(fit, x) {
   design <- complete_design(fit, x, fit[["offset"]], NULL)
   latent <- latent_quantiles(design$x, solved_coefficients(fit), design$offset, fit$control$threads)
+  if (!is_supported(fit, "A prediction")) {
+    latent[] <- NA
+  }
   fitted <- drop_tau(clamp(latent, fit$left, fit$right))
   fit <- add_fields(kind_of(fit)$measure(fit, latent), fitted.values = fitted, residuals = fit$y - fitted)
   fit <- structure(fit[union(c("coefficients", "fitted.values", "residuals"), names(fit))], class = "crq_fit")

@@ -32,7 +32,7 @@
 #'
 #' @param formula A two-sided formula, which may hold factors, interactions and `offset()`. Factors after a bar,
 #'   as in `y ~ x | state + year`, are [fixed effects][crq_fixed_effects]. A response `Surv(time, event)` means
-#'   [random censoring][crq_survival].
+#'   [random censoring][crq_survival], and `Surv(entry, exit, event)` adds [late entry][crq_late_entry].
 #' @param tau Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
 #'   are dropped, and no estimate depends on which others are asked for.
 #' @param data A data frame or list. Variables not in it come from the formula's environment.
@@ -46,7 +46,7 @@
 #'   regression.
 #' @param method A string: `"powell"`, a local minimum reached from a sound start, or one of
 #'   those in [crq_methods]. `"portnoy"` and `"penghuang"` take [a limit on one side][crq_portnoy]. They are also the
-#'   methods for a `Surv()` response, whose default is the first.
+#'   methods for a `Surv()` response, whose default is the first. `"honore"` is for [short panels][crq_honore].
 #' @param start Numeric vector of starting coefficients, or a matrix with a column per `tau`.
 #' @param contrasts A list, as in [lm()].
 #' @param control A list from [crq_control()].
@@ -165,7 +165,7 @@ crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights =
                  logical = names(Filter(is_flag, list(left = left, right = right))))
   observed <- list(y = y, weights = weights, left = limit(left, labels$left), right = limit(right, labels$right))
   if (inherits(y, "Surv") && !is.null(attr(y, "type"))) {
-    observed[c("y", "event", "side")] <- read_survival(y)
+    observed[c("y", "event", "side", "entry")] <- read_survival(y)
   }
   tau <- if (!missing(tau)) check_tau(tau)
   method <- if (!missing(method) || identical(start, "global")) check_method(method, start)

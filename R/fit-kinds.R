@@ -45,6 +45,8 @@ plain_kind <- function() {
     core = function(object) NULL, statistic = "coefficients",
     # The fit with its own diagnostics judged under the clusters with these `codes`, at its rows of positive weight.
     under_clusters = function(object, codes) object,
+    # NULL, or in a named list the codes of the units whose rows always count as one cluster.
+    units = function(object) NULL,
     # Factors within whose levels the rows may well depend on each other.
     groups = function(object) list(),
     # What two fits must share, beside their data, for one to be tested against the other.
@@ -62,7 +64,8 @@ plain_kind <- function() {
 # For each kind, the function that gives its own entries.
 model_kinds <- function() {
   list(plain = function() list(for_method = with_limit_kind, has_rival = TRUE), stepped = stepped_kind,
-       absorbed = absorbed_kind, survival = survival_kind, instrumented = instrumented_kind)
+       absorbed = absorbed_kind, paired = paired_kind, survival = survival_kind, delayed = delayed_kind,
+       instrumented = instrumented_kind)
 }
 
 refuse_steps <- function(object, method) {

@@ -24,6 +24,10 @@ limited_sides <- function(object) {
 # A model with known limits and no extras, as the kind that `method` makes of it.
 with_limit_kind <- function(object, method) {
   object[c("kind", "side", "process", "support", "aliased")] <- NULL
+  if (method == "honore") {
+    abort("unsupported", "method = \"honore\" compares the rows of each person. Name the persons after a bar, as in ",
+          "y ~ x | person.")
+  }
   if (!method %in% survival_methods) {
     return(object)
   }

@@ -21,8 +21,11 @@ is_useless <- function(objective, data, tau = data$tau) {
   objective > (1 + 1e-9) * pmin(side("left", tau), side("right", 1 - tau))
 }
 
-# Which way to move tau for more informative rows.
+# Which way to move tau for more informative rows. Differences of pairs have no other quantile.
 better_tau <- function(object) {
+  if (!is.null(object[["pairs"]])) {
+    return("more persons")
+  }
   censored <- object$censored[c("left", "right")] > 0
   if (all(censored)) "a more central quantile" else if (censored[["left"]]) "a higher quantile" else "a lower quantile"
 }
@@ -68,7 +71,11 @@ warn_about_support <- function(fit) {
     warn("thin", "At ", at_tau(fit$tau[thin]), " the fit rests on only ", enumerate(big(fit$informative[thin])), " of ",
          counted(fit$n, "row"), " for ", counted(fit$rank, "coefficient"), ". ", thin_remedy(fit, thin))
   }
-  open <- replace(fit$undetermined, empty, list(character()))
+  warn_about_undetermined(fit, replace(fit$undetermined, empty, list(character())))
+}
+
+# `open` holds, per quantile, the terms to warn of.
+warn_about_undetermined <- function(fit, open) {
   for (terms in unique(open[lengths(open) > 0])) {
     warn("undetermined", "At ", at_tau(fit$tau[vapply(open, identical, TRUE, terms)]), " the informative rows do not ",
          "determine ", enumerate(code(terms)), ", as when a whole group is censored: the value shown is one of many ",

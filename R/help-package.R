@@ -21,6 +21,7 @@
 #' | bootstrap replicates | 1,000,000 |
 #' | replicates times coefficients times quantiles | 200,000,000 |
 #' | rows times imputations | 1,000,000,000 |
+#' | pairs times columns, for `method = "honore"` | 500,000,000 |
 #'
 #' Rows are limited only by memory. A fit holds one copy of the regressors while it runs. Terms other than plain numeric
 #' variables also need a model matrix, as in [lm()]. Where memory is refused, the call stops with an error and R lives
@@ -40,8 +41,8 @@
 #'     `worker`, `memory` and `internal`.}
 #'   \item{Warnings}{`vignette("methods")` lists each kind, with what to do about it.}
 #'   \item{Messages}{`heap` and `blank` for [signs of censoring][crq_coding] that the call leaves out, `absorbed` for a
-#'     term that fixed effects absorb, `control` for a prediction with instruments, `test` for a test that is left out,
-#'     and `worker` for a cluster that must be restarted.}
+#'     term that fixed effects absorb, `pairs` for a long panel, `control` for a prediction with instruments, `test` for
+#'     a test that is left out, and `worker` for a cluster that must be restarted.}
 #' }
 #' @examples
 #' tryCatch(crq_fit(affairs ~ age, tau = 50, data = redbook), cqrrs_error_tau = conditionMessage)

@@ -103,7 +103,11 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   request <- boot_request(clusters$object, bsmethod, arguments, clusters$codes, seed)
   dependence <- if (bsmethod == "block") block_codes(clusters$object, request$block) else clusters$codes
   object <- kind_of(object)$under_clusters(clusters$object, dependence)
-  task <- list(statistic = kind_of(object)$statistic, data = core_estimates(object), request = request)
+  task <- if (is.null(object[["pairs"]])) {
+    list(statistic = kind_of(object)$statistic, data = core_estimates(object), request = request)
+  } else {
+    pair_task(object, request)
+  }
 
   run <- function(from, to, cl) as_draws(run_replicates(task, from, to, cl, progress), object, request)
   draws <- run(1, count, if (!automatic) cl)
@@ -126,11 +130,11 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   structure(add_fields(object, draws = draws, boot = settings), class = c("crq_boot", "crq_fit"))
 }
 
-# The core's result as a matrix with a column per coefficient of the fit.
+# The core's result as a matrix with a column per coefficient of the fit. Any further ones come first in it.
 as_draws <- function(result, object, request) {
   estimate <- stats::setNames(c(solved_coefficients(object)), stacked_names(object))
   estimated <- rep(is_estimated(object), length(object$tau))
-  values <- result$values
+  values <- result$values[nrow(result$values) - sum(estimated) + seq_len(sum(estimated)), , drop = FALSE]
   recentred <- !object$method %in% kind_of(object)$refitted
   if (recentred || request$mofn < request$units) {
     centre <- if (recentred) result$centre else estimate[estimated]

@@ -24,6 +24,11 @@ clusters_at_rows <- function(object, cluster) {
 # first, and the fit, which is refitted if `na.action` drops rows whose cluster is missing.
 resolve_cluster <- function(object, cluster) {
   dimensions <- clusters_at_rows(object, cluster)
+  units <- kind_of(object)$units(object)
+  if (!is.null(units)) {
+    check_whole_persons(object, dimensions)
+  }
+  dimensions <- if (is.null(dimensions)) units else dimensions
   if (is.null(dimensions)) {
     return(list(object = object))
   }

@@ -1,5 +1,8 @@
 # Covariances from an estimate of the density, which the core computes.
 
+no_density <- paste("the residuals near zero give no density, as with a heavily tied response.",
+                    "Spread such ties first, since a bootstrap fails on them too. Otherwise try se = \"boot\".")
+
 density_request <- function(object, se, options, codes) {
   defaults <- list(kernel = "epanechnikov", bandwidth = "hall-sheather", R = 500)
   options <- c(options, defaults)
@@ -28,6 +31,9 @@ infer_from_density <- function(object, se, options, joint, scores) {
 }
 
 infer_with_codes <- function(object, se, options, codes, joint = FALSE, scores = FALSE) {
+  if (!is.null(object[["pairs"]])) {
+    return(infer_from_pairs(object, se, options, codes, joint))
+  }
   request <- density_request(object, se, options, codes)
   estimates <- core_estimates(object)
   factors <- if (se == "robust") noisy_factors(object, estimates$x)
@@ -50,8 +56,6 @@ infer_with_codes <- function(object, se, options, codes, joint = FALSE, scores =
     replace(values, !unlist(known), NA)
   }
   sources <- if (se == "robust") lapply(result$blocks, density_sources, estimated)
-  no_density <- paste("the residuals near zero give no density, as with a heavily tied response.",
-                      "Spread such ties first, since a bootstrap fails on them too. Otherwise try se = \"boot\".")
   explain <- function(j) explain_unknown(object, j, known[[j]], result$blocks[[j]]$too_thin, no_density)
   inference <- list(
     object = object, reasons = vapply(quantiles, explain, ""),

@@ -53,6 +53,7 @@
 crq_tests <- function(object, test = c("slopes", "symmetry", "multiplicative"), type = "md", se = NULL, ...,
                       terms = NULL, joint = TRUE) {
   check_fit(object)
+  check_supported(object, "crq_tests()")
   asked <- !missing(test)
   tests <- c("slopes", "symmetry", "multiplicative")
   test <- unique(vapply(if (length(test) > 0) test else NA, check_choice, "", "test", tests, USE.NAMES = FALSE))

@@ -34,24 +34,25 @@ warn_about_ties <- function(fit) {
     warn("ties", "At ", at_tau(fit$tau[tied[1]]), ", ", causes[tied[1]],
          if (length(tied) > 1) paste0(" There are such ties at ", at_tau(fit$tau[tied[-1]]), " too."),
          " With so discrete a response, standard errors can be far off, most often too small. ",
-         tie_remedy(fit, fit$y[rows_inside_limits(fit)]))
+         tie_remedy(fit, fit$y[uncensored_rows(fit)]))
   }
 }
 
-rows_inside_limits <- function(fit) {
-  which(used_rows(fit) & fit$y > fit$left & fit$y < fit$right)
+uncensored_rows <- function(fit) {
+  which(used_rows(fit) & censored_side(fit) == 0)
 }
 
 # Per quantile, NA or what shows such a heap.
 explain_ties <- function(fit) {
   residuals <- as.matrix(fit$residuals)
-  open <- rows_inside_limits(fit)
+  open <- uncensored_rows(fit)
   one <- function(j) {
     sizes <- abs(residuals[open, j])
     on_plane <- sizes <= 1e-9 * mean(sizes[is.finite(sizes)])
-    count <- sum(on_plane, na.rm = TRUE)
+    count <- c(fit[["pairs"]]$tied, sum(on_plane, na.rm = TRUE))[1]
     if (count > 9 * fit$rank + fit$n - fit$df.residual + 0.05 * fit$informative[j]) {
-      return(paste(big(count), "uncensored rows lie exactly on the fit."))
+      units <- if (is.null(fit[["pairs"]])) "rows" else "pairs"
+      return(paste(big(count), "uncensored", units, "lie exactly on the fit."))
     }
     off <- which(!on_plane)
     heap <- largest_heap(fit$y[open[off]], sizes[off], max(50, 0.05 * fit$informative[j]))

@@ -33,6 +33,9 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   check_has_formula(object, "crq_effects()")
   level <- check_level(level)
   scale <- check_choice(scale, "scale", c("latent", "observed"))
+  if (scale == "observed") {
+    check_supported(object, "The observed scale")
+  }
   covariates <- setdiff(names(raw_covariates(object)), names(kind_of(object)$covariates(object)))
   if (missing(variable) || !is.character(variable) || length(variable) == 0 || !all(variable %in% covariates)) {
     abort("variable", "`variable` must name regressors of the model, which has ",

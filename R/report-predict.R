@@ -65,6 +65,7 @@ predict.crq_fit <- function(object, newdata = NULL, type = c("response", "latent
 # Matrices with a column per quantile: the `fit`, with an `inference` its `se.fit`, and with a `level` its interval.
 predictions <- function(object, newdata, shape, coefficients = solved_coefficients(object), inference = NULL,
                         level = NULL) {
+  check_supported(object, "A prediction")
   design <- new_design(object, newdata)
   latent <- latent_quantiles(design$x, coefficients, design$offset)
   if (!is.null(newdata)) {

@@ -17,7 +17,8 @@
 #' Each effect is estimated from the rows of its level, and its error biases the slopes. Unlike in least squares,
 #' more levels do not cure this; only more rows per level do. A fit warns when there are fewer than 12 informative
 #' rows per effect, as in a short panel with an effect for each person. `vignette("evidence")` measures the bias.
-#' The package has no cure for it. `method = "threestep"` has less bias where the errors have the same spread in all
+#' [Honoré's method][crq_honore] gives one set of slopes without that bias, but no quantiles.
+#' `method = "threestep"` has less bias where the errors have the same spread in all
 #' rows, but can understate a slope badly where they do not. Coarser groups end the warning, but leave out what the
 #' effects were to control for. Where the effects are unrelated to the regressors, leave them out and use `cluster`.
 #'
@@ -58,6 +59,7 @@
 #' @exportS3Method nlme::fixef
 fixef.crq_fit <- function(object, ...) { # nolint: object_name_linter.
   check_unused(...length(), ...names())
+  check_supported(object, "fixef()")
   if (is.null(object[["fixed_effects"]])) {
     abort("argument", "The model has no fixed effects. Write them after a bar, as in y ~ x | state, or use coef().")
   }

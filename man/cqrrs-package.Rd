@@ -29,6 +29,7 @@ A call past one of these is refused before any work.\tabular{ll}{
    bootstrap replicates \tab 1,000,000 \cr
    replicates times coefficients times quantiles \tab 200,000,000 \cr
    rows times imputations \tab 1,000,000,000 \cr
+   pairs times columns, for \code{method = "honore"} \tab 500,000,000 \cr
 }
 
 
@@ -54,8 +55,8 @@ messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can 
 \code{worker}, \code{memory} and \code{internal}.}
 \item{Warnings}{\code{vignette("methods")} lists each kind, with what to do about it.}
 \item{Messages}{\code{heap} and \code{blank} for \link[=crq_coding]{signs of censoring} that the call leaves out, \code{absorbed} for a
-term that fixed effects absorb, \code{control} for a prediction with instruments, \code{test} for a test that is left out,
-and \code{worker} for a cluster that must be restarted.}
+term that fixed effects absorb, \code{pairs} for a long panel, \code{control} for a prediction with instruments, \code{test} for
+a test that is left out, and \code{worker} for a cluster that must be restarted.}
 }
 }
 

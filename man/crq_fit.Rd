@@ -40,7 +40,7 @@ crq_fit_matrix(
 \arguments{
 \item{formula}{A two-sided formula, which may hold factors, interactions and \code{offset()}. Factors after a bar,
 as in \code{y ~ x | state + year}, are \link[=crq_fixed_effects]{fixed effects}. A response \code{Surv(time, event)} means
-\link[=crq_survival]{random censoring}.}
+\link[=crq_survival]{random censoring}, and \code{Surv(entry, exit, event)} adds \link[=crq_late_entry]{late entry}.}
 
 \item{tau}{Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
 are dropped, and no estimate depends on which others are asked for.}
@@ -61,7 +61,7 @@ regression.}
 
 \item{method}{A string: \code{"powell"}, a local minimum reached from a sound start, or one of
 those in \link{crq_methods}. \code{"portnoy"} and \code{"penghuang"} take \link[=crq_portnoy]{a limit on one side}. They are also the
-methods for a \code{Surv()} response, whose default is the first.}
+methods for a \code{Surv()} response, whose default is the first. \code{"honore"} is for \link[=crq_honore]{short panels}.}
 
 \item{start}{Numeric vector of starting coefficients, or a matrix with a column per \code{tau}.}
 

@@ -37,7 +37,8 @@ in another zone.
 Each effect is estimated from the rows of its level, and its error biases the slopes. Unlike in least squares,
 more levels do not cure this; only more rows per level do. A fit warns when there are fewer than 12 informative
 rows per effect, as in a short panel with an effect for each person. \code{vignette("evidence")} measures the bias.
-The package has no cure for it. \code{method = "threestep"} has less bias where the errors have the same spread in all
+\link[=crq_honore]{Honoré's method} gives one set of slopes without that bias, but no quantiles.
+\code{method = "threestep"} has less bias where the errors have the same spread in all
 rows, but can understate a slope badly where they do not. Coarser groups end the warning, but leave out what the
 effects were to control for. Where the effects are unrelated to the regressors, leave them out and use \code{cluster}.
 

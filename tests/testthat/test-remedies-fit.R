@@ -92,6 +92,9 @@ test_that("more rows per level cure the bias of a short panel, and neither three
   long <- spread_panel(100, 150)
   expect_remedy("Only more rows per level cure that", slope(y ~ x | id, short),
                 slope(y ~ x | id, long), 1, 0.07)
+  even <- withr::with_seed(1, transform(short, y = pmax(0, x + id %% 7 / 2 - 4 + rnorm(nrow(short)))))
+  expect_remedy("For one set of slopes without that bias", slope(y ~ x | id, even),
+                slope(y ~ x | id, even, method = "honore"), 1, 0.03)
   expect_lt(quietly(slope(y ~ x | id, short, method = "threestep")), 0.97)
   expect_lt(slope(y ~ x | id, long, method = "threestep"), 0.9)
   expect_gt(slope(y ~ x | I(id %% 10), short), 1.3)

@@ -1,0 +1,188 @@
+# Honore's estimator for short panels: a median regression of the differences between the rows of each person.
+
+paired_kind <- function() {
+  shared <- absorbed_kind()
+  no_effects <- paste("It needs the persons' effects, which the differences remove. Read the slopes from summary() or",
+                      "crq_effects().")
+  no_quantiles <- "The method has one set of slopes, and no quantiles. Test those with anova() of two fits."
+  needing_effects <- c("A prediction", "The standard error of a prediction", "The observed scale", "fixef()",
+                       "emmeans()", "The effects package", "crq_check()", "crq_impute()", "crq_decompose()")
+  own <- list(
+    label = "a fit by Honore's method", title = "Trimmed least absolute deviations", notes = describe_pairs,
+    statistics = function(object) {
+      list(`Informative persons` = big(object$pairs$persons), `Informative pairs` = big(object$pairs$informative),
+           Objective = object$objective)
+    },
+    support = function(object) paste(counted(object$pairs$informative, "informative pair"), "of rows"),
+    weakness = "Too few informative pairs", methods = union("honore", shared$methods), refitted = "honore",
+    bsmethods = c("xy", "wxy"), se = c("robust", "ker", "boot", "percentile"),
+    refuses = c(
+      stats::setNames(rep(no_effects, length(needing_effects)), needing_effects), `crq_tests()` = no_quantiles,
+      `crq_compare()` = "Its objective is another one. Put the fits side by side with crq_table().",
+      `logLik()` = no_quantiles, sandwich = survival_kind()$refuses[["sandwich"]]
+    ),
+    estimate = solve_paired, warn = warn_about_pairs, units = person_codes,
+    setting = function(object) c(shared$setting(object), method = "honore")
+  )
+  c(own, shared[c("for_method", "absorbs_intercept", "covariates")])
+}
+
+# A model with factors after a bar, as the kind that `method` makes of it.
+with_panel_kind <- function(object, method) {
+  object[c("pairs", "fixed_effects")] <- NULL
+  refuse_steps(add_fields(object, kind = if (method == "honore") "paired" else "absorbed"), method)
+}
+
+# The factor with the most levels, at the rows of the fit, in a list that names it.
+person_codes <- function(object) {
+  factors <- effect_factors(object)
+  lapply(factors[largest_first(factors)[1]], as.integer)
+}
+
+# Stops unless every person lies within one cluster of each of these `dimensions`, at the rows of the fit.
+check_whole_persons <- function(object, dimensions) {
+  used <- used_rows(object)
+  persons <- person_codes(object)
+  cut <- Filter(function(codes) !is_nested(persons[[1]][used], codes[used]), dimensions)
+  if (length(cut) > 0) {
+    abort("cluster", "The clusters ", code(names(cut)[1]), " split levels of ", code(names(persons)), ", whose rows ",
+          "are paired. Leave out `cluster`, which clusters by those levels, or give groups of whole levels. To pair ",
+          "rows within another factor, write ", code(names(persons)), " before the bar as a factor.")
+  }
+}
+
+check_panel <- function(fit) {
+  if (!identical(fit$tau, 0.5)) {
+    abort("tau", "method = \"honore\" estimates one set of slopes for the whole distribution, and no quantile. Leave ",
+          "out `tau`.")
+  }
+  if (length(limited_sides(fit)) > 1) {
+    abort("unsupported", "method = \"honore\" takes a limit on one side only. Leave out one that no row reaches.")
+  }
+  used <- used_rows(fit)
+  persons <- person_codes(fit)
+  if (!is.null(fit[["weights"]]) && !is_nested(persons[[1]][used], signif(fit$weights[used], 12))) {
+    abort("weights", "method = \"honore\" weighs whole persons, but `weights` vary within ", code(names(persons)),
+          ". Use each one's mean, as in ave(weights, ", names(persons), ").")
+  }
+  check_whole_persons(fit, fit[["clusters"]])
+}
+
+# The differences between the rows of each pair, as the fields of a fit to a matrix. Its columns are the dummies of any
+# further factors, and then the columns `x`. Pairs that differ in none of them add only the constant `idle` to the
+# objective, and are left out. `first` and `second` are the rows of the others, among those of positive weight.
+pair_differences <- function(object, x) {
+  design <- core_design(if (is.data.frame(x)) x else as.data.frame(x), object)
+  factors <- core_factors(effect_factors(object), object)
+  pairs <- call_core(rust_pairs, c(design, list(factors = factors)), object$control["threads"])
+  difference <- function(values) values[pairs$first] - values[pairs$second]
+  further <- lapply(factors[-1], function(codes) list(codes[pairs$first], codes[pairs$second]))
+  changing <- lapply(further, function(codes) sort(unique(unlist(codes)[codes[[1]] != codes[[2]]]))[-1])
+  check_size(length(pairs$first) * (ncol(x) + sum(lengths(changing))), "differences between rows",
+             "Merge levels of the further factors after the bar.")
+  dummies <- function(codes, levels) lapply(levels, function(level) (codes[[1]] == level) - (codes[[2]] == level) + 0)
+  # Rounding must not pass for a change, as it could in the columns of poly().
+  change <- function(values) {
+    changes <- difference(values)
+    if (max(0, abs(changes)) > 1e-13 * max(abs(values))) changes else 0 * changes
+  }
+  columns <- c(unlist(Map(dummies, further, changing), recursive = FALSE), lapply(design$x, change))
+  names(columns) <- c(sprintf("(level %d)", seq_len(sum(lengths(changing)))), colnames(x))
+  y <- difference(design$y)
+  side <- censored_side(object)[used_rows(object)][pairs$first]
+  weights <- pairs$share * if (length(design$weights) > 1) design$weights[pairs$first] else design$weights
+  moves <- Reduce(`|`, lapply(columns, `!=`, 0))
+  idle <- sum((weights * ifelse(side == 0, abs(y), pmax(0, side * y)))[!moves])
+  own <- function(values) if (all(moves)) values else values[moves]
+  limit <- function(sign) if (any(side == sign)) own(replace(y, side != sign, sign * Inf)) else sign * Inf
+  list(
+    x = list2DF(lapply(columns, own)), y = own(y), left = limit(-1), right = limit(1), weights = own(weights),
+    n = sum(moves), censored = c(left = sum(own(side) < 0), right = sum(own(side) > 0), beyond = 0), tau = 0.5,
+    method = "powell", control = as_control(object$control), idle = idle, first = own(pairs$first),
+    second = own(pairs$second)
+  )
+}
+
+solve_paired <- function(fit, x, start) {
+  factors <- effect_factors(fit)
+  check_effects(factors, fit, ncol(x))
+  check_panel(fit)
+  if (!is.null(start$values)) {
+    warn("argument", "Method ", quoted(fit$method), " has no use for `start`, and ignores it.")
+  }
+  pairs <- pair_differences(fit, x)
+  own <- ncol(pairs$x) - ncol(x) + seq_len(ncol(x))
+  constant <- colnames(x)[vapply(pairs$x[own], function(changes) all(changes == 0), TRUE)]
+  solved <- if (length(constant) < ncol(x)) solve_powell(pairs, pairs$x, NULL)
+  if (all(is.na(solved$coefficients[own]))) {
+    abort("rows", "No term changes within a level of ", code(names(person_codes(fit))), " that has an uncensored row, ",
+          "except as further factors do. Add one that does, or leave out the bar and use `cluster`.")
+  }
+  residuals <- pairs$y - c(latent_quantiles(pairs$x, cbind(solved$coefficients), threads = fit$control$threads))
+  margin <- 1e-9 * mean(abs(residuals))
+  side <- censored_side(pairs)
+  informs <- side == 0 | side * residuals > margin
+  persons <- sum(tabulate(person_codes(fit)[[1]][used_rows(fit)][pairs$first[informs]]) > 0)
+  rank <- sum(!is.na(solved$coefficients[own]))
+  add_fields(
+    fit, coefficients = solved$coefficients[own], rank = rank, df.residual = fit$n - rank,
+    objective = 2 * solved$objective + pairs$idle, thin = persons < max(20, 5 * rank),
+    informative = sum(tabulate(c(pairs$first[informs], pairs$second[informs])) > 0), status = solved$status,
+    certified = TRUE, iterations = solved$iterations, minima = NULL, details = list(list()),
+    undetermined = list(intersect(solved$undetermined[[1]], colnames(x))),
+    absorbed = absorbed_terms(pairs$x, own[is.na(solved$coefficients[own])], own),
+    effect_counts = data.frame(levels = vapply(factors, nlevels, 0L)),
+    pairs = list(informative = sum(informs), persons = persons, tied = sum(side == 0 & abs(residuals) <= margin),
+                 constant = constant,
+                 fit = solved[c("coefficients", "rank", "df.residual", "informative", "undetermined", "details")])
+  )
+}
+
+# The names of those `aliased` columns of the `differences` that the factors alone account for.
+absorbed_terms <- function(differences, aliased, own) {
+  left_over <- changes <- as.matrix(differences[aliased])
+  if (length(own) < ncol(differences) && any(changes != 0)) {
+    left_over <- qr.resid(qr(as.matrix(differences[-own])), changes)
+  }
+  names(differences)[aliased][colSums(left_over^2) <= 1e-14 * colSums(changes^2)]
+}
+
+# The median regression of the differences behind a fit, for its standard errors.
+fitted_differences <- function(object) {
+  c(pair_differences(object, given_columns(object, lean = TRUE)), object$pairs$fit, paired = 1)
+}
+
+explain_unchanging <- function(fit) {
+  reasons <- list(fit$pairs$constant, setdiff(names(which(!is_estimated(fit))), fit$pairs$constant))
+  texts <- c(paste("it does not change within a level of", code(names(person_codes(fit))), "outside censored pairs"),
+             "its changes are those of other terms or factors")
+  paste0("The coefficient of ", vapply(reasons, function(terms) enumerate(code(terms)), ""), " is NA: ",
+         texts)[lengths(reasons) > 0]
+}
+
+describe_pairs <- function(object) {
+  counts <- object$effect_counts
+  c(
+    paste0("Fixed effects: ", rownames(counts), ", ", counted(counts$levels, "level")),
+    paste0("Rows are paired within ", names(person_codes(object)), ": ", big(object$pairs$persons),
+           " of its levels and ", counted(object$pairs$informative, "pair"), " inform the fit."),
+    "It assumes that the errors of a level are exchangeable: no row's has another spread or shape.",
+    explain_unchanging(object)
+  )
+}
+
+warn_about_pairs <- function(fit) {
+  for (text in explain_unchanging(fit)) {
+    inform("absorbed", text, ". Drop the term, which changes no other coefficient.")
+  }
+  longest <- max(tabulate(person_codes(fit)[[1]][used_rows(fit)]))
+  if (longest > 21) {
+    inform("pairs", "Levels have up to ", big(longest), " rows. Where they have over 21, each row is paired with 20 ",
+           "others, chosen by the rows' values.")
+  }
+  if (fit$thin) {
+    warn("thin", "The fit rests on only ", counted(fit$pairs$persons, "person"), " for ",
+         counted(fit$rank, "coefficient"), ". With many rows for each, leave out `method`.")
+  }
+  warn_about_undetermined(fit, fit$undetermined)
+}
