@@ -17,7 +17,7 @@ without_remedy <- c(
   "only part of the bias", "treated as continuous",
   "the actual limit does no harm", "No sign that", "determine none of these", "decomposition has no rows",
   "`variable` must name", "`at` must be a named list", "them. The first:", "The dashed line", "`gap` is the",
-  "They also disagree",
+  "They also disagree", "each row is paired with", "Rows are paired within", "no row's has another",
   "marginaleffects leaves them out", "These measures compare only"
 )
 

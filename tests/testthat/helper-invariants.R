@@ -17,14 +17,17 @@ invariant_data <- function(seed = 1, firms = 40, size = 10) {
   data$latent <- (0.5 + 0.5 * heavy) * data$x + 0.4 * data$v + 0.3 * (data$site == "b") + error
   data$limit <- 2
   data$exit <- runif(n, 0, 8)
+  # Persons lie within firms, and have one weight and up to four rows.
+  data$person <- paste(firm, data$w, (ave(firm, firm, data$w, FUN = seq_along) - 1) %/% 4)
+  data$wait <- runif(n, 0.5, 6)
   data
 }
 
 # The response of `data` as it is seen from above, or from below if `data` is mirrored.
-with_known_limit <- function(formula, data, ...) {
+with_known_limit <- function(formula, data, ..., tau = 1:3 / 4) {
   side <- if (isTRUE(attr(data, "mirrored"))) "left" else "right"
   data$y <- if (side == "left") pmax(data$latent, data$limit) else pmin(data$latent, data$limit)
-  do.call(crq_fit, c(list(formula, 1:3 / 4, data, ...), stats::setNames(list(data$limit[1]), side)), quote = TRUE)
+  do.call(crq_fit, c(list(formula, tau, data, ...), stats::setNames(list(data$limit[1]), side)), quote = TRUE)
 }
 
 with_random_limit <- function(formula, data, ...) {
@@ -35,8 +38,19 @@ with_random_limit <- function(formula, data, ...) {
   do.call(crq_fit, list(formula, 1:3 / 4, data, ..., grid = 1:19 / 20), quote = TRUE)
 }
 
-# For each kind: how to `fit` it, whether it `resamples` by default, and the verbs that it `refuses`. A verb that a
-# release has answered stays answered.
+# Signs that flip from row to row make the firm's regressor and error vary within a person.
+with_pairs <- function(data, ...) {
+  data[c("x", "v", "latent")] <- sign(data$z) * data[c("x", "v", "latent")]
+  with_known_limit(y ~ x + v | person + site, data, ..., method = "honore", tau = 0.5)
+}
+
+with_late_entry <- function(data, ...) {
+  data[c("event", "y")] <- list(data$latent < data$exit, pmin(data$latent, data$exit))
+  do.call(crq_fit, list(Surv(y - wait, y, event) ~ x + v + site, 1:3 / 4, data, ..., grid = 1:19 / 20), quote = TRUE)
+}
+
+# For each kind: how to `fit` it, whether it `resamples` by default, the verbs that it `refuses`, and the changes to the
+# data for which it `lacks` a syntax. A verb that a release has answered stays answered.
 invariant_kinds <- list(
   plain = list(fit = function(...) with_known_limit(y ~ x + v + site, ...)),
   stepped = list(
@@ -44,6 +58,15 @@ invariant_kinds <- list(
     resamples = TRUE, refuses = "crq_check"
   ),
   absorbed = list(fit = function(...) with_known_limit(y ~ x + v | site, ...), refuses = "crq_decompose"),
+  paired = list(
+    fit = with_pairs, refuses = c("crq_tests", "crq_check", "predict", "crq_impute", "crq_decompose"),
+    # Smaller firms leave too few pairs for six coefficients.
+    least_size = 10
+  ),
+  delayed = list(
+    fit = with_late_entry, resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose"),
+    lacks = "mirroring the response"
+  ),
   survival = list(
     fit = function(...) with_random_limit(y ~ x + v + site, ...),
     resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose")
@@ -60,8 +83,8 @@ invariant_replicates <- 60
 
 # The rows of the slopes of `x` and `v`, from values for each term at each quantile in turn.
 of_slopes <- function(values, fit) {
-  terms <- rownames(coef(fit))
-  matrix(values, length(terms))[match(c("x", "v"), terms), ]
+  terms <- rownames(as.matrix(coef(fit)))
+  matrix(values, length(terms))[match(c("x", "v"), terms), , drop = FALSE]
 }
 
 # Each verb gives any of these, as matrices with a column per quantile:
@@ -73,8 +96,10 @@ invariant_verbs <- list(
   vcov = function(fit, ...) list(spread = of_slopes(errors_of(fit, ...), fit)),
   summary = function(fit, ...) {
     summaries <- summary(fit, ...)
-    column <- function(name) of_slopes(sapply(coef(summaries), function(table) table[, name]), fit)
-    list(estimate = rbind(column("Value"), sapply(summaries, `[[`, "mean_quantile")), spread = column("Std. Error"))
+    summaries <- if (length(fit$tau) == 1) list(summaries) else summaries
+    column <- function(name) of_slopes(sapply(summaries, function(one) coef(one)[, name]), fit)
+    means <- if (is_supported(fit, "A prediction")) sapply(summaries, `[[`, "mean_quantile")
+    list(estimate = rbind(column("Value"), means), spread = column("Std. Error"))
   },
   confint = function(fit, ...) {
     ends <- confint(fit, level = 0.9, ...)
@@ -94,8 +119,9 @@ invariant_verbs <- list(
     list(estimate = matrix(path$estimate, 2), spread = matrix(path$std.error, 2), statistic = rbind(check$statistic))
   },
   crq_effects = function(fit, ...) {
-    effects <- crq_effects(fit, c("x", "v"), scale = "observed", ...)
-    list(estimate = t(matrix(effects$estimate, 3)), spread = t(matrix(effects$std.error, 3)))
+    scale <- if (is_supported(fit, "The observed scale")) "observed" else "latent"
+    effects <- crq_effects(fit, c("x", "v"), scale = scale, ...)
+    list(estimate = t(matrix(effects$estimate, ncol = 2)), spread = t(matrix(effects$std.error, ncol = 2)))
   },
   predict = function(fit, ...) {
     rows <- data.frame(x = c(4, 0), v = 2, site = fit$data$site[which.max(fit$data$z)])
@@ -118,7 +144,7 @@ invariant_verbs <- list(
 invariant_changes <- list(
   `the scale of the weights` = list(change = function(data) transform(data, w = 0.37 * w)),
   `the units of the response` = list(unit = 7.3, change = function(data) {
-    data[c("latent", "limit", "exit")] <- 7.3 * data[c("latent", "limit", "exit")]
+    data[c("latent", "limit", "exit", "wait")] <- 7.3 * data[c("latent", "limit", "exit", "wait")]
     data
   }),
   `mirroring the response` = list(unit = -1, change = function(data) {
@@ -127,7 +153,8 @@ invariant_changes <- list(
   }),
   `the labels of levels and clusters` = list(change = function(data) {
     withr::local_seed(1)
-    transform(data, firm = sample(1e6, max(firm))[firm] / 7, site = paste0("\u00e9", site), group = toupper(group))
+    transform(data, firm = sample(1e6, max(firm))[firm] / 7, site = paste0("\u00e9", site), group = toupper(group),
+              person = chartr("0123456789", "7384950162", person))
   }),
   `the order of the rows` = list(moves_rows = TRUE, change = function(data) {
     data[withr::with_seed(1, sample(nrow(data))), ]

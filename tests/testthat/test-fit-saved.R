@@ -15,13 +15,14 @@ test_that("objects of format version 1 give the results that they gave when save
 })
 
 test_that("objects of later format versions give the results that they gave when saved", {
-  for (version in 2:4) {
+  for (version in 2:5) {
     saved <- readRDS(test_path("fixtures", paste0("format-", version, ".rds")))
     for (name in names(saved$objects)) {
       object <- saved$objects[[name]]
       expect_identical(object$format_version, version)
       covariance <- quietly(vcov(object, se = if (is.null(object$draws)) "ker"))
-      expect_equal(list(coef = coef(object), vcov = covariance, fitted = predict(object)), saved$results[[name]])
+      fitted <- if (name != "paired") predict(object)
+      expect_equal(list(coef = coef(object), vcov = covariance, fitted = fitted), saved$results[[name]])
       expect_output(print(quietly(summary(object))), "Std. Error")
       expect_identical(nrow(quietly(crq_boot(object, 10))$draws), 10L)
     }

@@ -51,7 +51,7 @@ test_row <- function(name, bootstrapped) {
   test_that(paste0(row, ": a verb that is not answered is refused with a remedy"), {
     expect_true(all(lengths(results) > 0))
     for (verb in kind$refuses) {
-      expect_refusal(run_verb(verb, fit), "unsupported", verb, "is not available")
+      expect_refusal(run_verb(verb, fit), "unsupported", sub("^predict$", "A prediction", verb), "is not available")
     }
   })
 
@@ -71,7 +71,7 @@ test_row <- function(name, bootstrapped) {
     }
   })
 
-  for (what in names(invariant_changes)) {
+  for (what in setdiff(names(invariant_changes), kind$lacks)) {
     test_that(paste0(row, ": ", what, " changes nothing else"), {
       change <- invariant_changes[[what]]
       changed <- invariant_fit(kind, bootstrapped, change$change(data))
@@ -103,7 +103,7 @@ test_that("weights count in every verb, so that their invariants can fail", {
 test_that("copies of each row within its cluster leave the mean standard error within 15%", {
   for (kind in invariant_kinds) {
     mean_error <- function(seed, copies) {
-      data <- invariant_data(seed, size = 4)
+      data <- invariant_data(seed, size = c(kind$least_size, 4)[1])
       fit <- invariant_fit(kind, FALSE, data[rep(seq_len(nrow(data)), copies), ])
       mean(run_verb("vcov", fit)$spread, na.rm = TRUE)
     }
