@@ -33,7 +33,7 @@ interaction_cells <- function(fit) {
   used <- which(used_rows(fit))
   cells <- function(term) {
     variables <- fit$model[used, which(pattern[, term] > 0), drop = FALSE]
-    if (all(vapply(variables, function(values) is.factor(values) || length(unique(values)) == 2, TRUE))) {
+    if (all(vapply(variables, function(values) is.factor(values) || has_two_values(values), TRUE))) {
       rows <- split(used, variables, drop = TRUE, sep = ":")
       stats::setNames(rows, paste(code(term), "=", quoted(names(rows))))
     }

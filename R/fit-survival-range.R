@@ -3,6 +3,11 @@
 # A large group is judged by this many of its rows.
 rows_judged <- 500
 
+has_two_values <- function(values) {
+  others <- values[values != values[1]]
+  length(others) > 0 && all(others == others[1])
+}
+
 # The rows of positive weight at each level of each regressor that is a factor or has two values, named after it.
 regressor_groups <- function(object) {
   columns <- if (is.null(object$terms)) {
@@ -12,7 +17,7 @@ regressor_groups <- function(object) {
   }
   used <- which(used_rows(object))
   split_by <- function(values, name) {
-    if (is.null(dim(values)) && (is.factor(values) || length(unique(values[used])) == 2)) {
+    if (is.null(dim(values)) && (is.factor(values) || has_two_values(values[used]))) {
       rows <- split(used, as_levels(values[used]), drop = TRUE)
       stats::setNames(rows, paste(code(name), "=", if (is.factor(values)) quoted(names(rows)) else names(rows)))
     }

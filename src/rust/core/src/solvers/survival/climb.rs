@@ -22,8 +22,9 @@ const MOST_SHARE: f64 = 0.04;
 /// The same for Peng and Huang, as a share of the step. Their errors add up.
 const MOST_DRIFT: f64 = 0.05;
 
-/// The odds of the entries that a step may pass to the rows at risk. Their errors mostly cancel.
-const MOST_INFLUX: f64 = 0.3;
+/// With late entry, the odds of the rows that a step may admit, or censor, to those at risk. They count in its middle,
+/// so their errors mostly cancel.
+const MOST_TURNOVER: f64 = 0.3;
 
 /// Any step may misplace one event's worth of weight. Below this level it may misplace less in proportion, since a group
 /// with rare events ends there after only a few.
@@ -127,7 +128,8 @@ impl<'a> Climb<'a> {
         let length = level - self.level();
         let allowed = match self.model.estimator {
             Estimator::Portnoy => MOST_ERROR.min(MOST_SHARE * level),
-            Estimator::PengHuang => MOST_DRIFT * length,
+            Estimator::PengHuang if self.ledger.entered.is_empty() => MOST_DRIFT * length,
+            Estimator::PengHuang => MOST_TURNOVER * length,
         };
         let rows = &self.ledger.rows;
         let outweigh = |passed: &[usize], odds: f64| -> Result<bool> {
@@ -135,7 +137,7 @@ impl<'a> Climb<'a> {
                 && self.risk.loses_more(odds, rows, passed, context)?)
         };
         Ok(outweigh(&self.ledger.leaving(&found.changed), allowed / length)?
-            || outweigh(&found.admitted, MOST_INFLUX)?)
+            || outweigh(&found.admitted, MOST_TURNOVER)?)
     }
 
     /// Steps up to `level`, in halves where one step would be coarse or have no solution. Returns `None` if the climb
