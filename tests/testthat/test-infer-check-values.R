@@ -46,7 +46,7 @@ test_that("the statistic is Hausman's, on the combinations to which the tighter 
     contrasts <- t(added$vectors[, tested, drop = FALSE])
     statistic <- wald_statistic(contrasts, step$estimate - coef(fit), crossprod(tight - full))
     p_value <- pf(statistic / sum(tested), sum(tested), nrow(rows) - 3, lower.tail = FALSE)
-    expect_values(unlist(check[i, ]), c(0.6, step$keep[1], statistic, sum(tested), p_value))
+    expect_values(unlist(check[i, 1:5]), c(0.6, step$keep[1], statistic, sum(tested), p_value))
   }
 })
 

@@ -2,7 +2,7 @@ short <- crq_fit(log(wage) ~ education + experience + I(experience^2), c(0.5, 0.
 
 test_that("the check rejects the short wage equation, and says what to try", {
   check <- crq_check(short)
-  expect_named(check, c("tau", "keep", "statistic", "df", "p.value"))
+  expect_named(check, c("tau", "keep", "statistic", "df", "p.value", "gap"))
   expect_lt(max(check$p.value), 1e-6)
   expect_output(print(check), "flexible")
 })

@@ -157,6 +157,6 @@ test_that("too few rows, negative weights and wrong lengths are refused", {
   expect_refusal(crq_fit(y ~ wage, data = data), "variable", "wage")
 })
 
-test_that("random censoring is explained", {
-  expect_refusal(crq_fit(y ~ x, data = data, method = "Portnoy"), "survival", "limit of every row")
+test_that("quantreg's spelling of Portnoy's method needs no Surv() response", {
+  expect_identical(crq_fit(y ~ x, data = data, left = 0, method = "Portnoy")$method, "portnoy")
 })
