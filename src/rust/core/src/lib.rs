@@ -1,7 +1,7 @@
 //! Censored quantile regression (Powell 1986): solvers and inference, with no knowledge of R.
 //!
 //! Modules depend on each other one way: `problem` <- `simplex` <- `solvers` <- `inference`.
-//! `account` stands apart, and counts how a response lies against its limits.
+//! `account` stands apart, and counts how a response lies against its limits. So does `query`, which sums over a file.
 
 pub mod account;
 mod context;
@@ -10,6 +10,7 @@ pub mod inference;
 mod linalg;
 mod memory;
 mod problem;
+pub mod query;
 mod random;
 mod simplex;
 pub mod solvers;

@@ -6,14 +6,14 @@ mod rounding;
 mod tally;
 
 pub use rounding::{Rounding, rounding};
-pub use tally::Tally;
+pub use tally::{Tally, heaps};
 
 use crate::context::BLOCK;
 use crate::error::{Result, require};
 use crate::linalg::vectorised;
 use crate::memory;
 use limits::LimitTable;
-use tally::{Nearest, heaps};
+use tally::Nearest;
 
 /// Single precision changes a number by less than this share of it.
 const PRECISION: f64 = 1e-6;

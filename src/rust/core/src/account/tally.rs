@@ -39,7 +39,7 @@ pub(super) fn bucket(value: f64, bits: u32) -> usize {
 }
 
 /// The values that at `least` so many rows have, in increasing order. Only a bucket that full can hold one.
-pub(super) fn heaps(values: &[f64], least: usize) -> Tally {
+pub fn heaps(values: &[f64], least: usize) -> Tally {
     let mut sizes = vec![0_usize; 1 << BUCKET_BITS];
     values.iter().for_each(|&value| sizes[bucket(value, BUCKET_BITS)] += 1);
     if sizes.iter().all(|&size| size < least) {
