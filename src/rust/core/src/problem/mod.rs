@@ -21,11 +21,12 @@ pub use pairs::{Pairs, pairs};
 pub(crate) use rows::{Rows, improves};
 
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::random::scatter;
 use crate::stats::order_statistic;
 use canonical::Layout;
 use coordinates::Coordinates;
+use faer::{Mat, MatRef};
 use std::sync::Arc;
 
 /// The size of the offsets that break ties, relative to a typical residual.
@@ -112,6 +113,16 @@ impl Problem {
     /// Powell's objective at `theta`, in the caller's units.
     pub fn objective(&self, rows: &Rows, theta: &[f64]) -> f64 {
         rows.objective(theta) * self.coordinates.response_unit * self.weight_unit
+    }
+
+    /// The change in some parameters per unit of `theta`, over that of the response. `root` holds, by column, their
+    /// change per unit of each coefficient, so no column of the design may be aliased.
+    pub fn to_parameters(&self, root: &[f64]) -> Result<Mat<f64>> {
+        let Coordinates { to_coefficients: map, response_unit, .. } = &self.coordinates;
+        if root.len() != map.nrows() * map.nrows() {
+            return Err(Error::Singular("The design"));
+        }
+        Ok(MatRef::from_column_major_slice(root, map.nrows(), map.nrows()) * map / *response_unit)
     }
 
     /// One value per row of the caller, from one per working row.
