@@ -5,6 +5,7 @@ use crate::error::{Error, Result, require};
 use crate::problem::{Data, Factors, Order, Problem, Rows, levels, recycled};
 use crate::simplex::absorbed::Start;
 use crate::solvers::validate_quantiles;
+use faer::Mat;
 use std::sync::Arc;
 
 /// A fit, with the data that it came from. The design must have full rank.
@@ -42,6 +43,18 @@ pub(crate) struct Quantile {
     pub stretches: Vec<f64>,
     /// See `Estimates::paired`.
     pub paired: bool,
+    /// The sums over all rows, if these are only some of them.
+    pub totals: Option<Arc<Totals>>,
+}
+
+/// Sums over the informative rows, in working coordinates.
+pub(crate) struct Totals {
+    /// Their number, and the number of equally weighted rows that they are worth.
+    pub informative: usize,
+    pub effective: f64,
+    /// The variance of their summed scores under a true model, and the sum of the outer products of their scores.
+    pub expected: Mat<f64>,
+    pub observed: Mat<f64>,
 }
 
 impl Estimates<'_> {
@@ -104,14 +117,17 @@ impl Estimates<'_> {
             factors.totals(&informative.weight).iter().filter(|&&total| total > 0.0).count()
                 + factors.other_levels()
         });
-        let (balancing, stretches) = (Vec::new(), Vec::new());
-        Quantile { informative, fitted, rows, theta, absorbed, balancing, stretches, paired: self.paired }
+        let (balancing, stretches, paired) = (Vec::new(), Vec::new(), self.paired);
+        Quantile { informative, fitted, rows, theta, absorbed, balancing, stretches, paired, totals: None }
     }
 }
 
 impl Quantile {
     /// The number of equally weighted rows that the informative ones are worth (Kish).
     pub(super) fn effective_rows(&self) -> f64 {
+        if let Some(totals) = &self.totals {
+            return totals.effective;
+        }
         let weights = &self.informative.weight;
         weights.iter().sum::<f64>().powi(2) / crate::linalg::dot(weights, weights)
     }
@@ -119,7 +135,9 @@ impl Quantile {
     /// Whether the informative rows are too few to say anything about their spread.
     pub(super) fn is_too_thin(&self) -> bool {
         let k = self.rows.columns();
-        self.informative.count_active() < self.absorbed + k + k.max(4)
+        let count =
+            self.totals.as_ref().map_or_else(|| self.informative.count_active(), |totals| totals.informative);
+        count < self.absorbed + k + k.max(4)
     }
 
     /// Each row's weight times its quantile score. A row on the plane counts half on each side, unless it is

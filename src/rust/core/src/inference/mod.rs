@@ -12,12 +12,12 @@ mod hypotheses;
 mod resampling;
 mod sandwich;
 
-pub use density::{Bandwidth, Density, Kernel};
+pub use density::{Bandwidth, Density, Kernel, default_bandwidth};
 pub use dependence::{Clusters, Dependence};
 pub use distributions::{Decomposition, Group, Imputation, Tail};
 pub use estimates::Estimates;
 pub use hypotheses::{Restricted, gmm, minimum_distance, multiplicative};
 pub use resampling::{Draws, Durations, Instrumented, Plan, Refit, Resample, Scheme, Statistic, resample};
-pub use sandwich::{Block, Covariance, covariance};
+pub use sandwich::{Block, ClusterScores, Covariance, Influence, Window, covariance, influence};
 
 use estimates::Quantile;

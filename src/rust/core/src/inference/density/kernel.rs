@@ -80,6 +80,16 @@ fn residual_scale(quantile: &Quantile) -> f64 {
     if range > rows.tolerance(&quantile.theta) { range.min(deviation) } else { deviation }
 }
 
+/// The distance between the standard normal quantiles that lie `width` to either side of `tau`.
+fn normal_span(tau: f64, width: f64) -> f64 {
+    normal_quantile(tau + width) - normal_quantile(tau - width)
+}
+
+/// Hall and Sheather's bandwidth for so many `rows`, whose residuals have a scale of one.
+pub fn default_bandwidth(tau: f64, rows: f64) -> f64 {
+    normal_span(tau, hall_sheather(tau, rows))
+}
+
 impl Bandwidth {
     /// The half-width in probability of a difference quotient.
     pub(super) fn in_probability(self, quantile: &Quantile) -> f64 {
@@ -110,8 +120,7 @@ impl Bandwidth {
         if let Self::Fixed(width) = self {
             return width / unit;
         }
-        let (tau, width) = (quantile.rows.tau, self.in_probability(quantile));
-        let rule = (normal_quantile(tau + width) - normal_quantile(tau - width)) * residual_scale(quantile);
+        let rule = normal_span(quantile.rows.tau, self.in_probability(quantile)) * residual_scale(quantile);
         if self == Self::CrossValidation && rule > 0.0 {
             cross_validate(quantile, kernel, rule)
         } else {

@@ -3,7 +3,7 @@
 mod kernel;
 mod law;
 
-pub use kernel::{Bandwidth, Kernel};
+pub use kernel::{Bandwidth, Kernel, default_bandwidth};
 pub(super) use law::ResidualLaw;
 
 use super::{Dependence, Quantile};

@@ -12,6 +12,7 @@ impl Quantile {
             fitted,
             absorbed: 0,
             paired: false,
+            totals: None,
             balancing: Vec::new(),
             stretches: Vec::new(),
         }

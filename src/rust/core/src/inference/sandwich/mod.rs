@@ -7,6 +7,9 @@ mod leverage;
 mod meat;
 mod robust;
 mod serial;
+mod window;
+
+pub use window::{ClusterScores, Influence, Window, influence};
 
 use super::{Density, Dependence, Estimates, Quantile};
 use crate::context::Context;

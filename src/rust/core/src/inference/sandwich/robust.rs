@@ -40,8 +40,13 @@ pub(super) fn inverse_hessian(
 pub(super) fn stretch(quantile: &Quantile, context: Context<'_>) -> Result<Mat<f64>> {
     let rows = &quantile.informative;
     let squares = |values: &[f64]| values.iter().map(|value| value * value).collect::<Vec<_>>();
-    let expected = rows.z.gram(&squares(&rows.weight), context)? * (rows.tau * (1.0 - rows.tau));
-    let observed = rows.z.rough_gram(&squares(&quantile.scores()), context)?;
+    let (expected, observed) = match &quantile.totals {
+        Some(totals) => (totals.expected.clone(), totals.observed.clone()),
+        None => (
+            rows.z.gram(&squares(&rows.weight), context)? * (rows.tau * (1.0 - rows.tau)),
+            rows.z.rough_gram(&squares(&quantile.scores()), context)?,
+        ),
+    };
     // Under a true model, chance alone spreads the ratios of the two by about this much.
     let skew = (1.0 - 2.0 * rows.tau).abs() / (rows.tau * (1.0 - rows.tau)).sqrt();
     let chance = 2.0 * skew * (rows.columns() as f64 / quantile.effective_rows()).sqrt();
