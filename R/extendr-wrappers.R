@@ -26,4 +26,18 @@ rust_control <- function(data, request) .Call(wrap__rust_control, data, request)
 
 rust_distributions <- function(data, request) .Call(wrap__rust_distributions, data, request)
 
+rust_aggregate <- function(data, request) .Call(wrap__rust_aggregate, data, request)
+
+rust_evaluate <- function(data, request) .Call(wrap__rust_evaluate, data, request)
+
+rust_checksum <- function(data, request) .Call(wrap__rust_checksum, data, request)
+
+rust_heaps <- function(data, request) .Call(wrap__rust_heaps, data, request)
+
+rust_descend <- function(data, request) .Call(wrap__rust_descend, data, request)
+
+rust_bandwidth <- function(data, request) .Call(wrap__rust_bandwidth, data, request)
+
+rust_influence <- function(data, request) .Call(wrap__rust_influence, data, request)
+
 rust_resume <- function() .Call(wrap__rust_resume)

@@ -53,6 +53,22 @@ fn density(request: &Fields) -> Result<Density> {
     request.choice("se", &densities)
 }
 
+pub fn describe_block(block: Block) -> Value {
+    record!(
+        too_thin = block.too_thin,
+        undetermined = Value::positions(&block.undetermined),
+        open = block.open,
+        carriers = block.carriers,
+        bandwidth = block.bandwidth,
+        bread = block.bread,
+        scores = block.scores,
+        design = block.design,
+        influential = block.influential,
+        sources = Value::positions(&block.sources),
+        unseen = block.unseen
+    )
+}
+
 pub fn covariance(data: &Fields, request: &Fields) -> Result<Value> {
     let codes = Codes::of(request)?;
     let (density, dependence) = (density(request)?, codes.dependence(request)?);
@@ -60,22 +76,7 @@ pub fn covariance(data: &Fields, request: &Fields) -> Result<Value> {
     let result = with_estimates(data, |estimates| {
         run(request, |context| inference::covariance(estimates, density, dependence, joint, scores, context))
     })?;
-    let describe = |block: Block| {
-        record!(
-            too_thin = block.too_thin,
-            undetermined = Value::positions(&block.undetermined),
-            open = block.open,
-            carriers = block.carriers,
-            bandwidth = block.bandwidth,
-            bread = block.bread,
-            scores = block.scores,
-            design = block.design,
-            influential = block.influential,
-            sources = Value::positions(&block.sources),
-            unseen = block.unseen
-        )
-    };
-    let blocks: Value = result.blocks.into_iter().map(describe).collect();
+    let blocks: Value = result.blocks.into_iter().map(describe_block).collect();
     let lag = result.lag.map_or(Value::Null, |lag| (lag as f64).into());
     Ok(record!(matrix = result.matrix, blocks = blocks, lag = lag))
 }

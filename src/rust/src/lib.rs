@@ -14,7 +14,9 @@ mod input;
 mod instruments;
 mod jump;
 mod progress;
+mod query;
 mod resampling;
+mod streamed;
 mod supervise;
 mod survival;
 mod value;
@@ -88,6 +90,41 @@ fn rust_distributions(data: Robj, request: Robj) -> Robj {
 }
 
 #[extendr]
+fn rust_aggregate(data: Robj, request: Robj) -> Robj {
+    guarded(query::aggregate, &data, &request)
+}
+
+#[extendr]
+fn rust_evaluate(data: Robj, request: Robj) -> Robj {
+    guarded(query::evaluate, &data, &request)
+}
+
+#[extendr]
+fn rust_checksum(data: Robj, request: Robj) -> Robj {
+    guarded(query::checksum, &data, &request)
+}
+
+#[extendr]
+fn rust_heaps(data: Robj, request: Robj) -> Robj {
+    guarded(query::heaps, &data, &request)
+}
+
+#[extendr]
+fn rust_descend(data: Robj, request: Robj) -> Robj {
+    guarded(streamed::descend, &data, &request)
+}
+
+#[extendr]
+fn rust_bandwidth(data: Robj, request: Robj) -> Robj {
+    guarded(streamed::bandwidth, &data, &request)
+}
+
+#[extendr]
+fn rust_influence(data: Robj, request: Robj) -> Robj {
+    guarded(streamed::influence, &data, &request)
+}
+
+#[extendr]
 fn rust_resume() {
     jump::resume();
 }
@@ -107,5 +144,12 @@ extendr_module! {
     fn rust_process;
     fn rust_control;
     fn rust_distributions;
+    fn rust_aggregate;
+    fn rust_evaluate;
+    fn rust_checksum;
+    fn rust_heaps;
+    fn rust_descend;
+    fn rust_bandwidth;
+    fn rust_influence;
     fn rust_resume;
 }
