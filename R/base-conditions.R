@@ -65,3 +65,7 @@ describe <- function(value) {
   }
   paste0("a ", class(value)[1], " of length ", length(value))
 }
+
+shows_progress <- function() {
+  interactive() && !isTRUE(getOption("knitr.in.progress"))
+}

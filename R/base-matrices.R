@@ -22,3 +22,7 @@ inverse_root <- function(covariance) {
 moves_along <- function(x, directions) {
   abs(x %*% directions) > 1e-7 * abs(x) %*% abs(directions)
 }
+
+rows_of <- function(values, rows) {
+  if (length(dim(values)) == 2) values[rows, , drop = FALSE] else values[rows]
+}

@@ -8,6 +8,7 @@ formula_columns <- function(object, frame, lean = FALSE) {
 
 # The same for the rows of the fit, which may have no formula.
 given_columns <- function(object, lean = FALSE) {
+  check_has_own_rows(object)
   if (is.null(object$terms)) {
     return(object[["x"]])
   }
@@ -124,7 +125,7 @@ is_estimable <- function(object, x) {
   if (all(kept)) {
     return(rep(TRUE, nrow(x)))
   }
-  own <- stats::model.matrix(object)[used_rows(object), , drop = FALSE]
+  own <- spanning_rows(object)
   own[, object[["absorbed"]]] <- 0
   aliases <- qr.coef(qr(own[, kept, drop = FALSE], LAPACK = TRUE), own[, !kept, drop = FALSE])
   gaps <- abs(x[, !kept, drop = FALSE] - x[, kept, drop = FALSE] %*% aliases)
@@ -137,6 +138,14 @@ is_estimable <- function(object, x) {
   estimable
 }
 
+# Rows with the same linear relations between their columns as the design of the fit has.
+spanning_rows <- function(object) {
+  if (is.null(object[["stored"]])) {
+    return(stats::model.matrix(object)[used_rows(object), , drop = FALSE])
+  }
+  structure(object$stored$span, dimnames = list(NULL, names(is_estimated(object))))
+}
+
 column_sizes <- function(x) {
   apply(abs(x), 2, max)
 }
@@ -146,10 +155,6 @@ stored_variables <- function(object, names, constants = FALSE) {
   variables <- as.list(object$data)[intersect(names, names(object$data))]
   by_row <- vapply(variables, function(values) is.atomic(values) && NROW(values) == object$n_data, TRUE)
   if (constants) variables[!by_row] else lapply(variables[by_row], rows_of, object$rows)
-}
-
-rows_of <- function(values, rows) {
-  if (length(dim(values)) == 2) values[rows, , drop = FALSE] else values[rows]
 }
 
 # The names of the terms that depend on the whole sample, as cut(x, 4) and x - mean(x) do, so that they cannot be

@@ -21,7 +21,7 @@ crq_select <- function(object, tau) {
     abort("tau", "The fit has no ", at_tau(tau[lacking]), "; it has ", enumerate(number(object$tau)), ".")
   }
   columns <- matrix(seq_along(object$coefficients), ncol = length(object$tau))[, kept]
-  for (field in c("coefficients", "fitted.values", "residuals")) {
+  for (field in intersect(c("coefficients", "fitted.values", "residuals"), names(object))) {
     object[[field]] <- select_columns(object[[field]], kept, tau)
   }
   object[quantile_fields] <- lapply(object[quantile_fields], `[`, kept)
@@ -143,4 +143,13 @@ averaging_weights <- function(object) {
 # The sums of `values` by column. Rows without weight may hold missing values.
 weighted_sums <- function(weights, values) {
   c(crossprod(weights[weights != 0], as.matrix(values)[weights != 0, , drop = FALSE]))
+}
+
+# The mean of the fitted values at each quantile.
+mean_quantiles <- function(object) {
+  if (!is.null(object[["stored"]])) {
+    return(object$stored$means)
+  }
+  fitted <- as.matrix(object$fitted.values)
+  if (is.null(object[["weights"]])) unname(colMeans(fitted)) else weighted_sums(averaging_weights(object), fitted)
 }

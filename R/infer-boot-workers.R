@@ -1,32 +1,11 @@
 # Spreading bootstrap replicates over other R processes. A replicate's number alone fixes it, so it does
 # not matter which worker draws it.
 
-# The most futures to start under a plan without a fixed number of workers.
-most_futures <- 100
-
 # The most replicates in one job for a cluster. After an interrupt, a worker still finishes its job.
 most_per_job <- 250
 
-# The seconds to wait for a worker that should be idle.
-worker_patience <- 10
-
-out_of_step <- paste(
-  "A worker of `cl` does not answer, as can happen after an interrupt or if it is no longer alive. The cluster must be",
-  "restarted: call parallel::stopCluster(cl), then parallel::makeCluster()."
-)
-
 # On a worker: the task whose replicates it is drawing.
 worker_state <- new.env()
-
-check_workers <- function(cl) {
-  if (!is.null(cl) && !identical(cl, "future") && !(inherits(cl, "cluster") && length(cl) > 0)) {
-    abort("argument", "`cl` must be a cluster from parallel::makeCluster() or \"future\", not ", describe(cl),
-          ". To use more cores of this machine, set `threads` in crq_control().")
-  }
-  if (identical(cl, "future") && !requireNamespace("future", quietly = TRUE)) {
-    abort("argument", "cl = \"future\" needs the future package. Install it, or give a parallel cluster.")
-  }
-}
 
 run_range <- function(range, task, ...) {
   request <- c(list(...), task$request, statistic = task$statistic, from = range[1], to = range[2])
@@ -40,11 +19,6 @@ run_on_worker <- function(range, task = worker_state$task) {
 hold_task <- function(task) {
   worker_state$task <- task
   NULL
-}
-
-# Unlike anything drawn from R's generator, this differs between two calls after the same seed.
-new_token <- function() {
-  basename(tempfile())
 }
 
 split_range <- function(from, to, count) {
@@ -69,8 +43,7 @@ run_workers <- function(task, from, to, cl) {
     if (inherits(error, "cqrrs_error_worker")) {
       stop(error)
     }
-    abort("worker", "A worker failed during the bootstrap: ", conditionMessage(error), "\nCheck that every worker is ",
-          "alive, has enough memory and has cqrrs installed. Then restart the cluster.")
+    abort("worker", "A worker failed during the bootstrap: ", conditionMessage(error), "\n", worker_remedy)
   }
   parts <- tryCatch(if (identical(cl, "future")) run_futures(task, from, to) else run_cluster(task, from, to, cl),
                     error = failed)
@@ -78,31 +51,6 @@ run_workers <- function(task, from, to, cl) {
     failed(simpleError("it answered an earlier call."))
   }
   parts
-}
-
-# Whether the cluster `worker`, of one node, is in step again after reading past the answers that it still held from a
-# call that was cut short. It is not if it stays busy, or if the cut fell within a message.
-catch_up <- function(worker) {
-  connection <- worker[[1]]$con
-  if (!inherits(connection, "sockconn")) {
-    return(TRUE)
-  }
-  token <- new_token()
-  exchange <- function() {
-    timeout <- socketTimeout(connection, worker_patience)
-    on.exit(socketTimeout(connection, timeout))
-    # An old answer can be an error, which is raised here.
-    answer <- tryCatch(parallel::clusterCall(worker, identity, token)[[1]], error = function(error) NULL)
-    while (!identical(answer, token)) {
-      answer <- unserialize(connection)$value
-    }
-    TRUE
-  }
-  tryCatch(exchange(), error = function(error) FALSE)
-}
-
-is_in_step <- function(cl) {
-  is.na(Position(function(i) !catch_up(cl[i]), seq_along(cl)))
 }
 
 run_cluster <- function(task, from, to, cl) {

@@ -86,12 +86,9 @@ crq_boot <- function(object, R = 500, bsmethod = NULL, cluster = NULL, block = N
   bootstrap(object, arguments, cl, accuracy, progress)
 }
 
-shows_progress <- function() {
-  interactive() && !isTRUE(getOption("knitr.in.progress"))
-}
-
 # crq_boot() with its `arguments` in a list. Without a `seed`, one is drawn from R's generator.
 bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = shows_progress(), seed = NULL) {
+  check_supported(object, "crq_boot()")
   check_workers(cl)
   automatic <- identical(arguments$R, "auto")
   count <- if (automatic) replicates_needed(0, check_positive(accuracy, "accuracy")) else check_replicates(arguments$R)

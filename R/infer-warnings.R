@@ -34,44 +34,8 @@ warn_about_ties <- function(fit) {
     warn("ties", "At ", at_tau(fit$tau[tied[1]]), ", ", causes[tied[1]],
          if (length(tied) > 1) paste0(" There are such ties at ", at_tau(fit$tau[tied[-1]]), " too."),
          " With so discrete a response, standard errors can be far off, most often too small. ",
-         tie_remedy(fit, fit$y[uncensored_rows(fit)]))
+         if (is.null(fit[["stored"]])) tie_remedy(fit, fit$y[uncensored_rows(fit)]) else fit$stored$tie_remedy)
   }
-}
-
-uncensored_rows <- function(fit) {
-  which(used_rows(fit) & censored_side(fit) == 0)
-}
-
-# Per quantile, NA or what shows such a heap.
-explain_ties <- function(fit) {
-  residuals <- as.matrix(fit$residuals)
-  open <- uncensored_rows(fit)
-  one <- function(j) {
-    sizes <- abs(residuals[open, j])
-    on_plane <- sizes <= 1e-9 * mean(sizes[is.finite(sizes)])
-    count <- c(fit[["pairs"]]$tied, sum(on_plane, na.rm = TRUE))[1]
-    if (count > 9 * fit$rank + fit$n - fit$df.residual + 0.05 * fit$informative[j]) {
-      units <- if (is.null(fit[["pairs"]])) "rows" else "pairs"
-      return(paste(big(count), "uncensored", units, "lie exactly on the fit."))
-    }
-    off <- which(!on_plane)
-    heap <- largest_heap(fit$y[open[off]], sizes[off], max(50, 0.05 * fit$informative[j]))
-    if (heap$share <= 0.5) {
-      return(NA_character_)
-    }
-    paste0("most rows near the fit have the response ", number(heap$value), ".")
-  }
-  vapply(seq_along(fit$tau), one, "")
-}
-
-# The most common `value` among the `count` of `values` with the least `distances`, and its `share` of them.
-largest_heap <- function(values, distances, count) {
-  if (length(values) < count) {
-    return(list(share = 0))
-  }
-  near <- values[distances <= sort(distances, partial = ceiling(count))[ceiling(count)]]
-  counts <- tabulate(match(near, near))
-  list(value = near[which.max(counts)], share = max(counts) / length(near))
 }
 
 # A density that rests on fewer rows than this gives standard errors that are too small, unless they

@@ -78,12 +78,6 @@ joint_p_value <- function(terms, inference, j) {
   wald_p_value(inference$reference, sum(scores^2), length(own))
 }
 
-# The mean of the fitted values at each quantile.
-mean_quantiles <- function(object) {
-  fitted <- as.matrix(object$fitted.values)
-  if (is.null(object[["weights"]])) unname(colMeans(fitted)) else weighted_sums(averaging_weights(object), fitted)
-}
-
 # A row per quantile and term.
 coefficient_table <- function(inference) {
   object <- inference$object

@@ -1,0 +1,40 @@
+# Heaps of responses on the fitted plane or along it, which deny the density that standard errors assume.
+
+uncensored_rows <- function(fit) {
+  which(used_rows(fit) & censored_side(fit) == 0)
+}
+
+# Per quantile, NA or what shows such a heap. If `fit` holds only a `share` of its rows, those `on_fit` must be given.
+explain_ties <- function(fit, on_fit = fit[["pairs"]]$tied, share = 1) {
+  if (!is.null(fit[["stored"]])) {
+    return(fit$stored$ties)
+  }
+  residuals <- as.matrix(fit$residuals)
+  open <- uncensored_rows(fit)
+  one <- function(j) {
+    sizes <- abs(residuals[open, j])
+    on_plane <- sizes <= 1e-9 * mean(sizes[is.finite(sizes)])
+    count <- c(on_fit[j], sum(on_plane, na.rm = TRUE))[1]
+    if (count > 9 * fit$rank + fit$n - fit$df.residual + 0.05 * fit$informative[j]) {
+      units <- if (is.null(fit[["pairs"]])) "rows" else "pairs"
+      return(paste(big(count), "uncensored", units, "lie exactly on the fit."))
+    }
+    off <- which(!on_plane)
+    heap <- largest_heap(fit$y[open[off]], sizes[off], max(50, 0.05 * share * fit$informative[j]))
+    if (heap$share <= 0.5) {
+      return(NA_character_)
+    }
+    paste0("most rows near the fit have the response ", number(heap$value), ".")
+  }
+  vapply(seq_along(fit$tau), one, "")
+}
+
+# The most common `value` among the `count` of `values` with the least `distances`, and its `share` of them.
+largest_heap <- function(values, distances, count) {
+  if (length(values) < count) {
+    return(list(share = 0))
+  }
+  near <- values[distances <= sort(distances, partial = ceiling(count))[ceiling(count)]]
+  counts <- tabulate(match(near, near))
+  list(value = near[which.max(counts)], share = max(counts) / length(near))
+}
