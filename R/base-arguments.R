@@ -117,15 +117,15 @@ tau_labels <- function(tau) {
 check_finite <- function(values, label, remedy = NULL) {
   if (!all_finite(values)) {
     bad <- values[!is.finite(values)]
-    remedy <- if (anyNA(bad)) {
-      "Drop those rows; complete.cases() marks the others."
-    } else if (!is.null(remedy)) {
-      remedy
-    } else {
-      "log(0) and division by zero give such values: recode those rows or drop them with `subset`."
-    }
-    abort("nonfinite", label, " is ", enumerate(unique(as.character(bad)), "or"), " in ",
-          counted(length(bad), "row"), ". ", remedy)
+    refuse_nonfinite(label, enumerate(unique(as.character(bad)), "or"), length(bad),
+                     if (anyNA(bad)) "Drop those rows; complete.cases() marks the others." else remedy)
   }
   values
+}
+
+refuse_nonfinite <- function(label, values, count, remedy) {
+  if (is.null(remedy)) {
+    remedy <- "log(0) and division by zero give such values: recode those rows or drop them with `subset`."
+  }
+  abort("nonfinite", label, " is ", values, " in ", counted(count, "row"), ". ", remedy)
 }

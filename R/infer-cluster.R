@@ -45,8 +45,7 @@ resolve_cluster <- function(object, cluster) {
   codes <- lapply(dimensions, function(codes) as_codes(codes[used_rows(object)]))
   codes <- codes[order(vapply(codes, max, 0))]
   if (max(codes[[1]]) < 2) {
-    abort("cluster", code(names(codes)[1]), " puts all rows in a single cluster. ",
-          "Use a variable with many distinct values.")
+    refuse_single_cluster(names(codes)[1])
   }
   list(object = object, codes = codes)
 }

@@ -4,7 +4,7 @@
 # Of the rules for one `side` with a known limit, each warns once, for the largest group in which it finds something.
 check_coding <- function(account, side, labels) {
   groups <- account[[side]]$groups
-  groups <- groups[order(-vapply(groups, `[[`, 0L, "rows"))]
+  groups <- groups[order(-vapply(groups, `[[`, 0, "rows"))]
   rules <- list(code = explain_code, heap = explain_pile, gap = explain_gap)
   for (kind in names(rules)) {
     found <- unlist(lapply(groups, rules[[kind]], side, labels))

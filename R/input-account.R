@@ -120,12 +120,12 @@ ends_abruptly <- function(distances, counts, rows) {
 
 # The sum of one `field` over the groups of a side's account.
 side_total <- function(side, field) {
-  sum(vapply(side$groups, `[[`, 0L, field))
+  sum(unlist(lapply(side$groups, `[[`, field)))
 }
 
 censored_counts <- function(account) {
-  beyond <- vapply(account[c("left", "right")], side_total, 0L, "beyond")
-  c(vapply(account[c("left", "right")], side_total, 0L, "at") + beyond, beyond = sum(beyond))
+  totals <- function(field) unlist(lapply(account[c("left", "right")], side_total, field))
+  c(totals("at") + totals("beyond"), beyond = sum(totals("beyond")))
 }
 
 # A Surv() response has no limit but the values of its censored rows. For those and for the `events`, its account holds

@@ -27,15 +27,18 @@ announce_padding <- function(labels, name) {
   }
 }
 
+announce_pooling <- function(count, name, noun) {
+  if (count > 0) {
+    suspect(c("pooled", "missing"), code(name), " is blank in ", counted(count, "row"), ", which are pooled into ",
+            "one ", noun, ". If a blank means that it is unknown, set it to NA, and those rows are dropped.")
+  }
+}
+
 # Warns of the marks that the named `columns` have at these `rows`, and returns the columns without any.
 announce_blanks <- function(columns, rows, noun) {
   for (name in names(columns)) {
     marks <- attr(columns[[name]], "marks")
-    count <- if (length(marks$blank) > 0) sum(rows %in% marks$blank) else 0
-    if (count > 0) {
-      suspect(c("pooled", "missing"), code(name), " is blank in ", counted(count, "row"), ", which are pooled into ",
-              "one ", noun, ". If a blank means that it is unknown, set it to NA, and those rows are dropped.")
-    }
+    announce_pooling(if (length(marks$blank) > 0) sum(rows %in% marks$blank) else 0, name, noun)
     announce_padding(marks$padded, name)
   }
   without_marks(columns)

@@ -1,12 +1,21 @@
 # The `cluster` argument: from a formula or vectors to a code per row in each dimension.
 
-evaluate_clusters <- function(formula, variables) {
+cluster_terms <- function(formula) {
   parts <- split_terms(formula[[length(formula)]])
   combines <- function(part) is.call(part) && deparse1(part[[1]]) %in% c("-", "*", "/", ":", "^", "|", "(")
   if (length(formula) != 2 || any(vapply(parts, combines, TRUE))) {
     abort("cluster", "`cluster` must name one or two variables, as in ~ firm or ~ firm + year. ",
           "For the cells of two, use ~ interaction(a, b).")
   }
+  parts
+}
+
+refuse_single_cluster <- function(name) {
+  abort("cluster", code(name), " puts all rows in a single cluster. Use a variable with many distinct values.")
+}
+
+evaluate_clusters <- function(formula, variables) {
+  parts <- cluster_terms(formula)
   evaluate <- function(part) {
     tryCatch(eval(part, as.list(variables), environment(formula)), error = function(error) {
       abort("cluster", "The cluster variable ", code(deparse1(part)), " is not in the data of the fit. ",

@@ -49,8 +49,12 @@ as_numbers <- function(values, label) {
 check_weights <- function(weights, label) {
   weights <- check_finite(as_numbers(weights, label), label)
   if (any(weights < 0)) {
-    abort("weights", label, " is negative in ", counted(sum(weights < 0), "row"), ", down to ", number(min(weights)),
-          ". Weights must be zero or more; set codes for missing values to NA.")
+    refuse_negative(label, sum(weights < 0), min(weights))
   }
   weights
+}
+
+refuse_negative <- function(label, count, least) {
+  abort("weights", label, " is negative in ", counted(count, "row"), ", down to ", number(least),
+        ". Weights must be zero or more; set codes for missing values to NA.")
 }

@@ -22,6 +22,16 @@ without_intercept <- function(x) {
   structure(x[, -1, drop = FALSE], assign = attr(x, "assign")[-1], contrasts = attr(x, "contrasts"))
 }
 
+check_columns <- function(columns, rows) {
+  if (columns == 0) {
+    abort("argument", "The model has no coefficients. It needs an intercept, or with fixed effects a regressor.")
+  }
+  if (rows < columns) {
+    abort("rows", "There are only ", counted(rows, "usable row"), " for ", counted(columns, "coefficient"),
+          ". Drop terms, or check `subset`, `weights` and missing values.")
+  }
+}
+
 # Checks y, the limits and the weights in `data` against the design `x`.
 check_data <- function(x, data, labels) {
   response <- paste("The response", labels$response)
@@ -33,13 +43,7 @@ check_data <- function(x, data, labels) {
   }
   n <- if (is.null(data$weights)) nrow(x) else sum(used)
   check_has_rows(n)
-  if (ncol(x) == 0) {
-    abort("argument", "The model has no coefficients. It needs an intercept, or with fixed effects a regressor.")
-  }
-  if (n < ncol(x)) {
-    abort("rows", "There are only ", counted(n, "usable row"), " for ", counted(ncol(x), "coefficient"),
-          ". Drop terms, or check `subset`, `weights` and missing values.")
-  }
+  check_columns(ncol(x), n)
   offset <- if (!is.null(data$offset)) check_finite(as_numbers(data$offset, "The offset"), "The offset")
   censored <- if (is.null(data$event)) {
     censor_response(y, data$left, data$right, labels, data$weights)

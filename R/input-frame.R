@@ -105,14 +105,17 @@ count_columns <- function(terms, frame) {
   attr(terms, "intercept") + sum(apply(pattern, 2, function(use) prod((widths - factors * (use == 1))[use > 0])))
 }
 
+asks_for_dummies <- function(name) {
+  grepl("(factor|interaction|paste0?)[(]", name)
+}
+
 prepare_regressors <- function(frame) {
   terms <- attr(frame, "terms")
   pattern <- attr(terms, "factors")
   for (j in seq_len(length(attr(terms, "variables")) - 1)[-1]) {
     if (is_text(frame[[j]])) {
-      # A call such as factor(x) asks for dummies, and a variable that the formula takes out again makes none.
-      unasked <- !grepl("(factor|interaction|paste0?)[(]", names(frame)[j]) &&
-        length(pattern) > 0 && any(pattern[j, ] > 0)
+      # A variable that the formula takes out again makes no dummies.
+      unasked <- !asks_for_dummies(names(frame)[j]) && length(pattern) > 0 && any(pattern[j, ] > 0)
       frame[[j]] <- as_regressor_factor(frame[[j]], names(frame)[j], unasked)
     }
   }

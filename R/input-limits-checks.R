@@ -1,8 +1,10 @@
 # Signs that a limit was given wrongly, or not at all.
 
 # `y` is the response as given, and `limits` has an entry per side, which is infinite where none was `given`.
-# `labels` name the response and the limits, and count its `missing` values.
-check_limits <- function(account, y, limits, given, labels) {
+# `labels` name the response and the limits, and count its `missing` values. If `y` and `limits` only stand for all
+# rows, `all` has the number of those `rows`, and for each side a `tally` with the `y`, `limit` and `count` of its
+# heaps.
+check_limits <- function(account, y, limits, given, labels, all = list(rows = length(y))) {
   counts <- censored_counts(account)
   labels$by_row <- lengths(limits) > 1
   sides <- c("left", "right")
@@ -16,20 +18,21 @@ check_limits <- function(account, y, limits, given, labels) {
       suspect(c("unequal", "limit"), labels[[side]], " gives the censored rows a limit that no other row has, which ",
               "biases the fit. ", flag_remedy)
     }
-    check_blanks(counts[[side]], length(y), labels[[side]], labels)
-    if (!check_limit_scale(y, limits[[side]], account[[side]], labels$response, labels[[side]])) {
+    check_blanks(counts[[side]], all$rows, labels[[side]], labels)
+    rows <- list(y = y, limit = limits[[side]], size = all$rows, tally = all$tally[[side]])
+    if (!check_limit_scale(rows, account[[side]], labels$response, labels[[side]])) {
       check_coding(account, side, labels)
     }
   }
   for (side in sides[!given]) {
     check_open_side(account[[side]]$groups[[1]], y, side, idle, labels)
   }
-  if (max(counts[sides]) == length(y) || max(counts[sides]) > 0.98 * length(y) && counts[["beyond"]] > length(y) / 2) {
-    warn_all_censored(y, counts[sides], labels)
+  if (max(counts[sides]) == all$rows || max(counts[sides]) > 0.98 * all$rows && counts[["beyond"]] > all$rows / 2) {
+    warn_all_censored(y, counts[sides], all$rows, labels)
   }
 }
 
-warn_all_censored <- function(y, counts, labels) {
+warn_all_censored <- function(y, counts, rows, labels) {
   side <- names(which.max(counts))
   remedy <- if (isTRUE(labels$unlimited > 0)) {
     paste0(counted(labels$unlimited, "other row"), " were dropped because their limit is missing. ", flag_remedy)
@@ -37,7 +40,7 @@ warn_all_censored <- function(y, counts, labels) {
     paste("Check the side (`left` is a floor, `right` a top code) and that the limit is on the scale of the response",
           "and known for uncensored rows too.")
   }
-  warn("limit", if (max(counts) == length(y)) "Every" else "Almost every", " row of ", labels$response,
+  warn("limit", if (max(counts) == rows) "Every" else "Almost every", " row of ", labels$response,
        ", which runs from ", number(min(y)), " to ", number(max(y)), ", is censored by ", labels[[side]], ". ", remedy)
 }
 
@@ -86,13 +89,16 @@ check_blanks <- function(censored, rows, label, labels) {
 }
 
 # Warns, and returns TRUE, if the response heaps at the logarithm of its limit, or lies far from it.
-check_limit_scale <- function(y, limit, side, response, label) {
+check_limit_scale <- function(rows, side, response, label) {
+  y <- rows$y
+  is_tallied <- !is.null(rows$tally) && !anyNA(rows$tally$limit)
+  counted_rows <- if (is_tallied) rows$tally else c(rows, count = rows$size / length(y))
   at <- side_total(side, "at")
   censored <- at + side_total(side, "beyond")
   remedy <- "A limit must be on the scale of the response, so take its log if the response is a log, and only then."
-  for (name in logarithms_of_heaps(y, limit, side)) {
-    heap <- count_at_logarithm(y, limit, name, response)
-    if (heap >= least_heap(length(y)) && heap > at && any(y != round(y))) {
+  for (name in logarithms_of_heaps(y, rows$limit, side)) {
+    heap <- round(count_at_logarithm(counted_rows$y, counted_rows$limit, name, response, counted_rows$count))
+    if (heap >= least_heap(rows$size) && heap > at && any(y != round(y))) {
       suspect(c("scale", "limit"), counted(heap, "row"), " of ", response, " sit at ", name, "() of ", label, ". ",
               remedy)
       return(TRUE)
@@ -107,11 +113,11 @@ check_limit_scale <- function(y, limit, side, response, label) {
   is_far
 }
 
-count_at_logarithm <- function(y, limit, name, response) {
+count_at_logarithm <- function(y, limit, name, response, counts = 1) {
   logged <- suppressWarnings(match.fun(name)(limit))
   # A heap at zero is common on any scale.
   telling <- logged != 0 | grepl("log", response, fixed = TRUE)
-  sum(abs(y - logged) <= 1e-6 * abs(logged) & is.finite(logged) & telling, na.rm = TRUE)
+  sum(counts * (abs(y - logged) <= 1e-6 * abs(logged) & is.finite(logged) & telling), na.rm = TRUE)
 }
 
 # The logarithms that are worth a pass over all rows. Limits that vary make no heaps, so some of their rows stand in.

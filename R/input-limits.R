@@ -12,9 +12,7 @@ censor_response <- function(y, left, right, labels, weights) {
   }
   crossed <- if (is_limited(limits$left) && is_limited(limits$right)) which(limits$left >= limits$right)
   if (length(crossed) > 0) {
-    values <- vapply(limits, function(limit) limit[min(crossed[1], length(limit))], 0)
-    abort("limit", labels$left, " must be below ", labels$right, ", but ", number(values[1]), " is not below ",
-          number(values[2]), ". `left` is the floor of the response and `right` its ceiling.")
+    refuse_crossed(labels, vapply(limits, function(limit) limit[min(crossed[1], length(limit))], 0))
   }
   exceeded <- c(left = FALSE, right = FALSE)
   for (side in names(Filter(is_limited, limits))) {
@@ -35,6 +33,11 @@ censor_response <- function(y, left, right, labels, weights) {
   c(list(y = clamped, censored = censored_counts(account), account = account), limits)
 }
 
+refuse_crossed <- function(labels, values) {
+  abort("limit", labels$left, " must be below ", labels$right, ", but ", number(values[1]), " is not below ",
+        number(values[2]), ". `left` is the floor of the response and `right` its ceiling.")
+}
+
 is_limited <- function(limit) {
   length(limit) > 1 || is.finite(limit)
 }
@@ -44,11 +47,12 @@ at_weighted <- function(values, weights) {
   if (is.null(weights) || length(values) == 1 || min(weights) > 0) values else values[weights > 0]
 }
 
+infinite_response <- paste("If those rows are censored, as log(0) for a non-detect is, keep them and give their limit",
+                           "as `left` or `right`, on the scale of the response. Dropping them would bias the fit.")
+
 # An infinite response beyond a finite limit has been censored by now.
 check_response <- function(y, label) {
-  remedy <- paste("If those rows are censored, as log(0) for a non-detect is, keep them and give their limit",
-                  "as `left` or `right`, on the scale of the response. Dropping them would bias the fit.")
-  check_finite(y, paste("The response", label), remedy)
+  check_finite(y, paste("The response", label), infinite_response)
 }
 
 spread_of <- function(y) {
