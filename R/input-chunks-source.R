@@ -1,0 +1,166 @@
+# Files as a source of rows: the queries of a pass go to each file, and their results are merged in the order of the
+# files, whoever read them. See R/input-source.R for what a source does.
+
+# Each worker gets so many files before the results are merged.
+files_per_round <- 4
+
+# Up to so many values of results wait to be merged in any case.
+most_waiting <- 1e6
+
+file_source <- function(chunks) {
+  source <- new_source(paste("in", counted(length(chunks$files), "file")), peek_at_files, query_files, 5)
+  list2env(list(name = "the files", chunks = chunks, labels = file_labels(chunks$files), stamps = list(),
+                heaps = numeric()), source)
+}
+
+visit_on_cluster <- function(cl, files, ...) {
+  if (!is_in_step(cl)) {
+    abort("worker", silent_workers(cl), out_of_step)
+  }
+  # After an interrupt, the user's own next call to the cluster would get our answers.
+  finished <- FALSE
+  on.exit(if (!finished) is_in_step(cl))
+  answers <- parallel::clusterApplyLB(cl, files, visit_file, ...)
+  finished <- TRUE
+  answers
+}
+
+visit_by_futures <- function(files, read, job, task) {
+  old <- options(future.globals.maxSize = Inf)
+  on.exit(options(old))
+  visit <- visit_file
+  start <- function(part) future::future(lapply(part, visit, read, job, task), packages = "cqrrs", seed = NULL)
+  parts <- split(files, ceiling(seq_along(files) / files_per_round))
+  do.call(c, unname(future::value(lapply(parts, start))))
+}
+
+# The answers of the files at these `positions` to a `job`; see visit_file().
+visit_files <- function(source, positions, job, task) {
+  cl <- source$chunks$cl
+  files <- lapply(positions, function(i) source$chunks$files[[i]])
+  failed <- function(error) {
+    if (inherits(error, "cqrrs_error_worker")) {
+      stop(error)
+    }
+    abort("worker", "A worker failed while reading ", enumerate(source$labels[positions], "or"), ": ",
+          conditionMessage(error), "\n", silent_workers(cl), worker_remedy)
+  }
+  answers <- if (is.null(cl)) {
+    lapply(files, visit_file, source$chunks$read, job, task)
+  } else {
+    visit <- if (identical(cl, "future")) visit_by_futures else function(...) visit_on_cluster(cl, ...)
+    tryCatch(visit(files, source$chunks$read, job, task), error = failed)
+  }
+  for (j in seq_along(answers)) {
+    error <- answers[[j]]$error
+    if (!is.null(error)) {
+      error$message <- paste0("In ", source$labels[positions[j]], ": ", conditionMessage(error))
+      stop(error)
+    }
+  }
+  answers
+}
+
+# Files are read until each column has shown its type.
+peek_at_files <- function(source, wanted) {
+  rows <- NULL
+  for (i in seq_along(source$labels)) {
+    found <- visit_files(source, i, peek_at_file, wanted)[[1]]$value
+    if (is.null(rows)) {
+      rows <- found
+      source$first_file <- source$labels[i]
+    }
+    for (name in intersect(untyped_columns(rows), setdiff(names(found), untyped_columns(found)))) {
+      rows[[name]] <- rows_of(found[[name]], rep_len(which(!is.na(found[[name]])), nrow(rows)))
+    }
+    if (!is.null(rows) && length(untyped_columns(rows)) == 0) {
+      break
+    }
+  }
+  source$wanted <- wanted
+  rows
+}
+
+untyped_columns <- function(rows) {
+  names(Filter(function(values) is.na(column_type(values)), rows))
+}
+
+# A file cannot know which responses are common in all. It keeps those that were heaps in some file.
+with_known_heaps <- function(query, heaps) {
+  if (!is.null(query$blurred)) {
+    query$by$y <- bquote(when(near + .(look_up(quote(y), heaps, 1, 0)), y, NaN))
+  }
+  query
+}
+
+file_task <- function(source, model, queries) {
+  cluster <- if (!is.null(model$atoms$cluster)) evaluate_atom(model$atoms$cluster, model$first_rows)
+  list(
+    atoms = model$atoms, levels = model$levels, columns = model$columns, wanted = source$wanted,
+    expected = model$first_rows[0, , drop = FALSE], types = lapply(model$first_rows, column_type),
+    first_file = source$first_file, is_first = is.null(source$declared),
+    text_clusters = is_text(cluster) || any(vapply(model$first_rows[model$atoms$cluster$columns], inherits, TRUE,
+                                                   "integer64")),
+    queries = lapply(lapply(queries, with_known_heaps, source$heaps), compile_query)
+  )
+}
+
+# Notes the `answer` of file `i` on its first reading, and later checks that it has not changed.
+check_stamp <- function(source, i, answer) {
+  stamp <- list(answer$value$stamp)
+  if (i > length(source$stamps)) {
+    source$stamps[[i]] <- stamp
+    for (text in unique(answer$warnings)) {
+      warn("file", "In ", source$labels[i], ": ", text)
+    }
+  } else if (!identical(stamp, source$stamps[[i]])) {
+    refuse_change(source, source$labels[i])
+  }
+}
+
+# What the first pass learns from the `values` of all files, beside the results of its queries.
+learn_from_files <- function(source, model, values) {
+  each <- function(field, name) lapply(values, function(value) value[[field]][[name]])
+  for (name in names(model$atoms)) {
+    compare_probes(model$atoms[[name]], name, each("probes", name))
+  }
+  source$declared <- lapply(stats::setNames(nm = key_atoms(model)), each, field = "declared")
+  source$heaps <- Filter(is.finite, unique(unlist(lapply(values, `[[`, "heaps"))))
+}
+
+# Adds a `table` to the list of those that wait. They are merged once they are many, and outweigh the result so far.
+add_result <- function(waiting, table, query) {
+  waiting <- c(waiting, list(table))
+  sizes <- vapply(waiting, nrow, 0)
+  is_due <- sum(sizes[-1]) > max(sizes[1], most_waiting / ncol(table)) || sum(sizes) > 2 * c(query$limit, Inf)[1]
+  if (is_due) list(merge_results(waiting, query)) else waiting
+}
+
+query_files <- function(source, model, queries, purpose) {
+  task <- file_task(source, model, queries)
+  count <- length(source$labels)
+  bar <- start_pass(source, purpose, count)
+  on.exit(if (!is.null(bar)) close(bar))
+  cl <- source$chunks$cl
+  workers <- if (identical(cl, "future")) min(future::nbrOfWorkers(), most_futures) else length(cl)
+  waiting <- rep(list(list()), length(queries))
+  learnt <- list()
+  for (positions in split(seq_len(count), ceiling(seq_len(count) / max(1, workers * files_per_round)))) {
+    answers <- visit_files(source, positions, query_file, task)
+    Map(check_stamp, list(source), positions, answers)
+    for (value in Filter(length, lapply(answers, `[[`, "value"))) {
+      waiting <- Map(add_result, waiting, value$results, queries)
+      learnt <- c(learnt, if (task$is_first) list(value[c("declared", "heaps", "probes")]))
+    }
+    if (!is.null(bar)) {
+      utils::setTxtProgressBar(bar, max(positions))
+    }
+  }
+  if (length(waiting[[1]]) == 0) {
+    refuse_change(source)
+  }
+  if (task$is_first) {
+    learn_from_files(source, model, learnt)
+  }
+  Map(merge_results, waiting, queries)
+}
