@@ -1,0 +1,76 @@
+# The levels of a model's factors, from the keys that a census has found in all rows.
+
+# The order of levels that the factors in `declared` agree on, each of which may lack some.
+merged_levels <- function(declared) {
+  orders <- unique(lapply(declared, function(factor) as_utf8(levels(factor))))
+  all <- unique(unlist(orders))
+  candidates <- c(orders[lengths(orders) == length(all)], if (!anyNA(as_number(all))) list(all[order(as_number(all))]),
+                  list(sort(all, na.last = TRUE)))
+  respects <- function(candidate) !any(vapply(orders, function(own) is.unsorted(match(own, candidate)), TRUE))
+  c(Filter(respects, candidates), list(all))[[1]]
+}
+
+# The distinct `values` of a key as one column of all data would hold them: as a factor if any file has `declared` one.
+as_declared <- function(values, declared) {
+  declared <- Filter(is.factor, declared)
+  if (length(declared) == 0) {
+    return(values)
+  }
+  levels <- union(merged_levels(declared), sort(values))
+  values <- factor(values, levels, exclude = NULL, ordered = is.ordered(declared[[1]]))
+  structure(values, contrasts = if (identical(levels, levels(declared[[1]]))) attr(declared[[1]], "contrasts"))
+}
+
+# The distinct `values` of the key of a `variable`, the `codes` of their levels, and the `levels` themselves as the
+# column of a model frame.
+settle_levels <- function(variable, values, declared, home) {
+  label <- variable$atoms[[1]]$label
+  failed <- function(error) {
+    abort("variable", "Could not evaluate ", label, ": ", conditionMessage(error), ". Check it against the data.")
+  }
+  made <- tryCatch(eval(variable$outer, list(.values = as_declared(values, declared)), home), error = failed)
+  if (is.logical(made)) {
+    return(list(values = values, codes = made + 1, levels = c(FALSE, TRUE)))
+  }
+  name <- gsub("^`|`$", "", label)
+  made <- as_regressor_factor(made, name, !asks_for_dummies(name))
+  list(values = values, codes = as.double(made), levels = made[match(seq_len(nlevels(made)), as.integer(made))])
+}
+
+# The `model` with the `levels` of each key, and with `cells` in which those keys are numbers of levels.
+add_levels <- function(model, cells, declared) {
+  variables <- Filter(function(variable) variable$kind == "levels", model$variables)
+  one <- function(variable, key) {
+    values <- sort(unique(Find(function(table) key %in% names(table), cells)[[key]]), method = "radix", na.last = TRUE)
+    settle_levels(variable, values, declared[[key]], environment(model$terms))
+  }
+  keys <- atom_names(variables, "levels")
+  model$levels <- stats::setNames(Map(one, variables, keys), keys)
+  coded <- function(table) {
+    own <- intersect(keys, names(table))
+    codes_of <- function(known, values) known$codes[match(values, known$values)]
+    c(Map(codes_of, model$levels[own], table[own]), table["count"])
+  }
+  model$cells <- lapply(cells, coded)
+  model
+}
+
+level_counts <- function(model, keys) {
+  vapply(model$levels[keys], function(known) length(known$levels), 0)
+}
+
+# The number of each combination of `codes`, of which the first varies fastest. They have so many `sizes`, and may be
+# numbers or expressions.
+cell_expression <- function(codes, sizes) {
+  strides <- cumprod(c(1, sizes))[seq_along(sizes)]
+  later <- Map(function(code, stride) bquote((.(code) - 1) * .(stride)), codes[-1], strides[-1])
+  joined(unname(c(codes[seq_along(codes) == 1], later)), "+", 1)
+}
+
+# The rows in each combination of the levels of some `keys` of one term.
+cell_counts <- function(model, keys) {
+  table <- Find(function(table) all(keys %in% names(table)), model$cells)
+  sizes <- level_counts(model, keys)
+  cells <- rep_len(eval(cell_expression(as_symbols(keys), sizes), table), length(table$count))
+  replace(numeric(prod(sizes)), sort(unique(cells)), rowsum(table$count, cells))
+}
