@@ -1,0 +1,126 @@
+# The band: the rows that lie near a kink on the way from one point to the next, and so must be in memory.
+#
+# A way holds the points that it goes `from` and `to`, and the margin around them: the half-width of a `window`, a
+# `share` of each row's own move, and a `reach` that grows with the root of its leverage.
+
+# The minimum is taken to be at most this share as far from the end of a step as its start is.
+next_step_share <- 0.3
+
+# The names for way number `j`: whether a row is `banded`, and the `centre` and `reach` of its band.
+way_names <- function(way, j, model, design) {
+  move <- numbered("move", j)
+  let <- list(
+    move = linear_expression(design, way$to - way$from),
+    centre = bquote(.(fitted_expression(design, way$from)) + 0.5 * .(move)),
+    reach = bquote(.(way$window) + .(0.5 + way$share) * abs(.(move)) + .(way$reach) * root_leverage),
+    banded = near_kink(model, numbered("centre", j), numbered("reach", j), way$window / 2)
+  )
+  stats::setNames(let, paste0(names(let), j))
+}
+
+# The way between two points, judged by how far it moves the rows of the `sample`. Its margin is `growth` times the
+# usual.
+new_way <- function(from, to, window, growth, sample, model, design) {
+  moves <- bquote(abs(.(linear_expression(design, to - from))) / sqrt(leverage))
+  moves <- evaluate_rows(sample, design$let, list(moves = moves))$moves[sample$chance < 1]
+  # A sample cannot show a move that is smaller than the gaps between its rows.
+  reach <- max(stats::quantile(c(0, moves), 0.995, names = FALSE), model$spread * sqrt(length(from)) / nrow(sample))
+  list(from = from, to = to, window = growth * window, share = growth * next_step_share,
+       reach = growth * next_step_share * reach)
+}
+
+# So many flags travel as the binary digits of one number.
+flags_per_number <- 50
+
+packed_flags <- function(flags) {
+  pack <- function(own) joined(unname(Map(call, "*", as_symbols(own), 2^(seq_along(own) - 1))), "+")
+  packs <- lapply(split(flags, (seq_along(flags) - 1) %/% flags_per_number), pack)
+  stats::setNames(packs, paste0("flags", names(packs)))
+}
+
+flagged_rows <- function(table, j) {
+  which(table[[paste0("flags", (j - 1) %/% flags_per_number)]] %/% 2^((j - 1) %% flags_per_number) %% 2 == 1)
+}
+
+# A row that is in the band for its limit alone needs only the side of its response. So that response moves in to a few
+# times the width of the band, and rows that differ in nothing else merge.
+band_query <- function(ways, model, design, held = FALSE) {
+  numbers <- seq_along(ways)
+  bound <- function(j, sign) {
+    bquote(when(.(numbered("banded", j)), .(numbered("centre", j)) + .(4 * sign) * .(numbered("reach", j)),
+                .(-sign * Inf)))
+  }
+  let <- c(row_terms(model, design, held), do.call(c, unname(Map(way_names, ways, numbers, list(model), list(design)))),
+           root_leverage = quote(sqrt(leverage)))
+  for (j in numbers) {
+    let[paste0(c("bottom", "top"), j)] <- lapply(c(-1, 1), bound, j = j)
+    let[paste0(c("lowest", "highest"), j)] <- list(
+      joined(c(numbered("bottom", j), if (j > 1) numbered("lowest", j - 1)), "lesser"),
+      joined(c(numbered("top", j), if (j > 1) numbered("highest", j - 1)), "greater")
+    )
+  }
+  let$raised <- call("greater", quote(response), numbered("lowest", length(ways)))
+  let$moved_in <- call("lesser", quote(raised), numbered("highest", length(ways)))
+  flags <- paste0("banded", numbers)
+  others <- setdiff(c(row_names(model), if (!held && !is.null(model$atoms$cluster)) "cluster"), c("y", "w"))
+  # A censored response stays, since only then is it known to be one.
+  y <- quote(when(lower < response & response < upper, moved_in, response))
+  list(let = let, where = joined(unname(as_symbols(flags)), "|"),
+       by = c(list(y = y), as_symbols(others), packed_flags(flags)),
+       sums = list(weight = quote(weight)))
+}
+
+# About how many rows the band of the `ways` has, from those of the `sample` in it.
+band_rows <- function(ways, sample, model, design) {
+  query <- band_query(ways, model, design, held = TRUE)
+  query$sums <- list(stood_for = if (is.null(model$atoms$cluster)) quote(1 / chance) else quote(copies))
+  groups <- group_rows(sample, query)
+  sum(ifelse(groups$count > 1 & is.null(model$atoms$cluster), 1, groups$stood_for))
+}
+
+# The numbers that a row of the band needs, if so many quantiles share it and are solved in turn.
+band_values <- function(model, design, quantiles) {
+  3 * (length(model$atoms) + quantiles) + held_values(model, length(design$names)) / quantiles
+}
+
+# For each of the `ways`, the rows to hold: its band, with the `copies` that each row stands for, and the rows of the
+# `sample` outside it, with none. Those stand for the rest, in case a step leaves the band. `others` rows are held
+# already.
+collect_bands <- function(source, ways, sample, model, design, others) {
+  values <- band_values(model, design, length(ways))
+  what <- "The band of rows near the fit"
+  check_budget(source, others + band_rows(ways, sample, model, design), values, what)
+  query <- add_fields(band_query(ways, model, design), limit = max(0, affordable_rows(source, values) - others))
+  band <- pass_over(source, model, list(query), "collecting the rows near the fit")[[1]]
+  if (is_truncated(band)) {
+    check_budget(source, 2 * affordable_rows(source, values) + 1, values, what)
+  }
+  flags <- paste0("banded", seq_along(ways))
+  inside <- evaluate_rows(sample, band_query(ways, model, design, held = TRUE)$let, as_symbols(flags))
+  one <- function(j) list(table = band, rows = flagged_rows(band, j), outside = which(inside[[j]] == 0))
+  lapply(seq_along(ways), one)
+}
+
+# The rows of such a `band` as columns. Without one, they are those of the sample.
+held_rows <- function(band, sample, model) {
+  names <- c(setdiff(row_names(model), "w"), "weight")
+  outside <- if (is.null(band)) seq_len(nrow(sample)) else band$outside
+  column <- function(name) c(band$table[[name]][band$rows], sample[[name]][outside])
+  rows <- lapply(stats::setNames(nm = names), column)
+  with_responses(c(rows, list(copies = c(band$table$count[band$rows], numeric(length(outside))))), model)
+}
+
+# A design of so many values is worth the time of a garbage collection.
+large_design <- 4e6
+
+# What the core reads of such rows.
+held_design <- function(rows, design) {
+  # The core allocates outside R, so R does not see that it should first free the copies of the last step.
+  if (length(rows$y) * length(design$names) > large_design) {
+    gc()
+  }
+  common <- function(values) if (all(values == values[1])) values[1] else values
+  data <- list(y = rows$response, left = common(rows$lower), right = common(rows$upper), weights = rows$weight,
+               offset = offset_values(design, rows))
+  core_design(design_values(design, rows), data)
+}

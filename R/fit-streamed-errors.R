@@ -1,0 +1,122 @@
+# The robust covariance of a fit to a source, in the form that the core gives for rows in memory: the joint `matrix`,
+# and `blocks` with what else is known of each quantile.
+
+# A set of equal rows enters the bread as up to so many, beyond which none has a leverage that counts. The few largest
+# share more, since the rows that the fit passes through are discounted as a share of all on it.
+most_copies <- c(each = 100, shared = 1e5)
+
+# The rows of a verified search that lie in its window, each as often as it stands for rows, and then others that give
+# the design its rank. `cluster` has the labels of the first.
+window_rows <- function(search, setting) {
+  rows <- held_rows(search$band, setting$sample, setting$model)
+  let <- c(row_terms(setting$model, setting$design, held = TRUE),
+           point_names(search$point, 1, setting$model, setting$design))
+  inside <- which(evaluate_rows(rows, let, as_symbols("windowed1"))[[1]] == 1 & rows$copies > 0)
+  copies <- rows$copies[inside]
+  times <- pmin(copies, most_copies[["each"]] + floor(most_copies[["shared"]] / sum(copies > most_copies[["each"]])))
+  rows$weight[inside] <- rows$weight[inside] / times
+  chosen <- rep(inside, times)
+  others <- setting$sample[c(setdiff(names(rows), "copies"), "copies")]
+  list(rows = Map(c, lapply(rows, `[`, chosen), others[names(rows)]), count = length(chosen),
+       cluster = search$band$table[["cluster"]][search$band$rows[chosen]])
+}
+
+# The core's influence() for a search, whose `meats` are given. `clusters` are further fields of the request.
+window_influence <- function(search, meats, setting, window = window_rows(search, setting), clusters = NULL) {
+  point <- search$point
+  sums <- search$best$sums
+  request <- list(rows = window$count, bandwidth = search$bandwidth, root = setting$design$root,
+                  informative = sums$informative,
+                  effective = sums$effective, expected = meats$expected, observed = meats$observed,
+                  threads = setting$threads)
+  estimates <- c(held_design(window$rows, setting$design), list(tau = point$tau, coefficients = point$coefficients))
+  result <- call_core(rust_influence, estimates, c(request, clusters))
+  add_fields(result, effects = matrix(result$effects, length(point$coefficients)))
+}
+
+# From the `tables` of the last sums: the covariance of the scores `between` each two quantiles under a true model, in a
+# matrix of matrices, and for each quantile that `expected` one and the `observed` one.
+summed_meats <- function(tables, design, tau) {
+  pairs <- which(upper.tri(diag(length(tau)), diag = TRUE), arr.ind = TRUE)
+  factors <- function(table) {
+    sides <- as.matrix(table[paste0("side", seq_along(tau))])
+    informative <- sides > fit_sides[["floor"]] & sides < fit_sides[["ceiling"]]
+    shared <- informative[, pairs[, 1], drop = FALSE] & informative[, pairs[, 2], drop = FALSE]
+    squares <- lapply(seq_along(tau), function(j) side_scores(tau[j])[sides[, j]]^2)
+    do.call(cbind, c(list(t(t(shared) * tau[pairs[, 1]] * (1 - tau[pairs[, 2]]))), squares))
+  }
+  products <- summed_products(tables, design, factors)
+  between <- matrix(list(), length(tau), length(tau))
+  between[pairs] <- between[pairs[, 2:1, drop = FALSE]] <- products[seq_len(nrow(pairs))]
+  own <- function(j) list(expected = between[[j, j]], observed = products[[nrow(pairs) + j]])
+  list(between = between, own = lapply(seq_along(tau), own))
+}
+
+independent_covariance <- function(influences, meats) {
+  row <- function(a) {
+    block <- function(b) influences[[a]]$effects %*% tcrossprod(meats$between[[a, b]], influences[[b]]$effects)
+    do.call(cbind, lapply(seq_along(influences), block))
+  }
+  joint <- do.call(rbind, lapply(seq_along(influences), row))
+  list(matrix = c(joint + t(joint)) / 2, blocks = lapply(influences, `[[`, "block"))
+}
+
+# The query for the scores of each cluster, of as many clusters as the budget allows.
+cluster_query <- function(source, points, model, design) {
+  columns <- column_expressions(design)
+  numbers <- seq_along(points)
+  score <- function(j) bquote(weight * pick(.(numbered("side", j)), .(side_scores(points[[j]]$tau))))
+  let <- c(row_terms(model, design), points_names(points, model, design),
+           stats::setNames(columns, paste0("x", seq_along(columns))),
+           stats::setNames(lapply(numbers, score), paste0("score", numbers)))
+  times_score <- function(i, j) call("*", numbered("score", j), numbered("x", i))
+  products <- lapply(numbers, function(j) lapply(seq_along(columns), times_score, j))
+  sums <- stats::setNames(do.call(c, products), paste0("s", seq_len(length(points) * length(columns))))
+  # A page is held several times over while it is merged and turned into moves.
+  size <- max(2, affordable_rows(source, 8 * (length(sums) + 10)))
+  list(let = let, where = quote(!is.na(cluster)), by = as_symbols("cluster"), sums = c(sums, stamp_sums(model)),
+       first = "cluster", limit = size, skip = 0)
+}
+
+# The covariance from the jackknife over clusters, and their `count`.
+clustered_covariance <- function(source, searches, meats, setting) {
+  design <- setting$design
+  k <- length(design$names)
+  query <- cluster_query(source, lapply(searches, `[[`, "point"), setting$model, design)
+  known <- unique(do.call(c, lapply(searches, function(search) search$band$table$cluster[search$band$rows])))
+  joint <- totals <- 0
+  repeat {
+    page <- pass_over(source, setting$model, list(query), "summing the scores of clusters")[[1]]
+    codes <- match_levels(page$cluster, known)
+    one <- function(j) {
+      window <- window_rows(searches[[j]], setting)
+      members <- c(match(window$cluster, known), rep(length(known) + 1, length(window$rows$y) - window$count))
+      scores <- backsolve(design$root, t(as.matrix(page[paste0("s", (j - 1) * k + seq_len(k))])), transpose = TRUE)
+      clusters <- list(members = members, clusters = replace(codes, is.na(codes), length(known) + 2), scores = scores)
+      window_influence(searches[[j]], meats$own[[j]], setting, window, clusters)
+    }
+    if (nrow(page) > 0) {
+      influences <- lapply(seq_along(searches), one)
+      joint <- joint + tcrossprod(do.call(rbind, lapply(influences, `[[`, "effects")))
+      announce_cluster_labels(page, setting$model)
+    }
+    totals <- totals + stamp_totals(page)
+    query[c("skip", "after")] <- list(query$skip + nrow(page), page$cluster[nrow(page)])
+    if (!is_truncated(page)) {
+      break
+    }
+  }
+  check_unchanged(source, setting$model, totals)
+  list(matrix = c(joint), blocks = lapply(influences, `[[`, "block"), count = query$skip)
+}
+
+cluster_name <- function(model) {
+  deparse1(model$atoms$cluster$expression)
+}
+
+# Warns of blanks in the labels of a `table` of clusters with their `count` of rows.
+announce_cluster_labels <- function(table, model) {
+  marks <- attr(mark_blanks(table$cluster, list(table$cluster)), "marks")
+  announce_pooling(sum(table$count[marks$blank]), cluster_name(model), "cluster")
+  announce_padding(marks$padded, cluster_name(model))
+}

@@ -1,0 +1,145 @@
+# The fit to a source with too many rows to collect: from a sample, through a search, to the covariance.
+
+# So many rows of the sample stand for all in the checks that need only the shape of the responses.
+representative_rows <- 20000
+
+# So many are compared with R's model matrix.
+compared_rows <- 2000
+
+# The default method on the `sample`. `start` is that of crq_fit().
+fit_sample <- function(sample, design, asked) {
+  data <- held_design(sample, design)
+  fit <- c(data[c("y", "left", "right", "weights")],
+           list(tau = sort(unique(asked$tau)), method = "powell", control = asked$control, n = nrow(sample),
+                censored = c(left = 0, right = 0)))
+  first <- solve_powell(fit, data$x, list(values = asked$start, tau = asked$tau))
+  if (!is.null(asked$start) || all(first$certified)) {
+    return(first)
+  }
+  # A descent never wins back a small group that its start puts beyond the limit. Ignoring the limits puts none there.
+  naive <- solve_powell(add_fields(fit, left = -Inf, right = Inf), data$x, NULL)
+  fit$control$shakes <- 0
+  second <- solve_powell(fit, data$x, list(values = coefficient_matrix(naive), tau = fit$tau))
+  better <- second$objective < first$objective & second$informative >= first$informative
+  coefficients <- coefficient_matrix(first)
+  coefficients[, better] <- coefficient_matrix(second)[, better]
+  add_fields(first, coefficients = drop_tau(coefficients),
+             undetermined = replace(first$undetermined, better, second$undetermined[better]))
+}
+
+# The rows of a `sample` that stand for all, as the fields of a fit.
+representative_data <- function(sample) {
+  rows <- take_rows(sample, representatives(sample$copies, representative_rows))
+  list(rows = rows, y = rows$response, left = rows$lower, right = rows$upper)
+}
+
+check_streamed_limits <- function(model, sample) {
+  rows <- representative_data(sample)$rows
+  own <- function(side, values) if (is.name(model$limits[[side]])) c(values, values[1:2]) else model$limits[[side]]
+  check_limits(model$account, c(rows$y, model$numbers$y$range),
+               list(left = own("left", rows$lower), right = own("right", rows$upper)),
+               model$given, streamed_labels(model), list(rows = model$n, tally = model$tally))
+}
+
+# The `model` with its tally, and a `sample` by a `plan` that copes with its ties.
+sample_and_tally <- function(source, model, columns) {
+  size <- sample_size(model$n, columns)
+  plan <- list(rate = size / model$n, places = ceiling((1 + spare_places) * size), columns = columns, size = size)
+  sample <- draw_sample(source, model, plan)
+  # Data of very few distinct rows can miss the sample altogether.
+  while (!any(sample$may_repeat == 0) && plan$rate < 1 || nrow(sample) == 0) {
+    if (plan$rate > 1e4) {
+      refuse_change(source)
+    }
+    plan$rate <- 100 * plan$rate
+    sample <- draw_sample(source, model, plan)
+  }
+  responses <- sample$y[representatives(sample$copies, representative_rows)]
+  spreads <- c(spread_of(responses[is.finite(responses)]), diff(model$numbers$y$range), 1)
+  spread <- spreads[which(spreads > 0)[1]]
+  model <- tally_responses(source, model, sample, signif(spread, 3))
+  again <- plan_for_ties(plan, sample, model)
+  if (!is.null(again)) {
+    plan <- again
+    sample <- draw_sample(source, model, plan)
+  }
+  list(model = model, plan = plan, sample = with_responses(sample, model))
+}
+
+# The causes and the remedy of explain_ties(). The rows on the fit are counted among all, and heaps near it in the
+# sample.
+streamed_ties <- function(fit, searches, setting) {
+  data <- representative_data(setting$sample)
+  coefficients <- coefficient_matrix(fit)[is_estimated(fit), , drop = FALSE]
+  latent <- latent_quantiles(design_values(setting$design, data$rows), coefficients,
+                             offset_values(setting$design, data$rows))
+  stand_in <- add_fields(fit, y = data$y, left = data$left, right = data$right,
+                         residuals = data$y - clamp(latent, data$left, data$right),
+                         terms = setting$model$terms, limit_expressions = setting$model$expressions[c("left", "right")])
+  on_plane <- vapply(searches, function(search) search$best$sums$on_plane, 0)
+  tie_notes(stand_in, explain_ties(stand_in, on_plane, representative_rows / fit$n))
+}
+
+# Per quantile, the objective of a fit that puts every row at the same one of its limits.
+limit_objectives <- function(tables, model, tau) {
+  side <- function(name, level) {
+    distances <- tables[[1]][[paste0("to_", name)]]
+    if (censored_counts(model$account)[[name]] > 0 && !is.null(distances)) level * sum(distances) else Inf
+  }
+  pmin(side("left", tau), side("right", 1 - tau))
+}
+
+# The fields of a fit from the verified `searches`, their `influences`, and the fit to the sample.
+searched_fit <- function(first, found, influences, model) {
+  searches <- found$searches
+  kept <- is_estimated(first)
+  coefficients <- coefficient_matrix(first)
+  coefficients[kept, ] <- unlist(lapply(searches, function(search) search$point$coefficients))
+  each <- function(field) vapply(searches, function(search) search$best$sums[[field]], 0)
+  fit <- add_fields(
+    first[c("tau", "method", "control", "rank", "minima")], coefficients = drop_tau(coefficients), n = model$n,
+    df.residual = model$n - first$rank, objective = each("objective"), informative = each("informative"),
+    status = rep("converged", length(searches)), certified = rep(length(limited_by(model)) == 0, length(searches)),
+    iterations = first$iterations + vapply(searches, `[[`, 0, "pivots"), details = rep(list(list()), length(searches)),
+    undetermined = lapply(influences, function(influence) names(which(kept))[influence$undetermined]),
+    censored = censored_counts(model$account), account = model$account, held = found$held,
+    format_version = format_version,
+    limit_objectives = limit_objectives(found$tables, model, first$tau)
+  )
+  add_fields(fit, thin = fit$informative < max(20, 5 * fit$rank) | is_useless(fit$objective, fit))
+}
+
+# Returns what fit_collected() does.
+fit_in_passes <- function(source, model, columns, asked) {
+  drawn <- sample_and_tally(source, model, columns)
+  sample <- drawn$sample
+  check_streamed_limits(drawn$model, sample)
+  model <- with_bases(drawn$model, sample, sample$copies)
+  compared <- take_rows(sample, seq_len(min(nrow(sample), compared_rows)))
+  frame <- atom_frame(model, compared)
+  x <- design_columns(frame, asked$contrasts, lean = FALSE)
+  check_columns(ncol(x), model$n)
+  design <- make_design(model, x, frame)
+  check_design(design, compared, x)
+  first <- fit_sample(sample, design, asked)
+  plan <- plan_for_gaps(drawn$plan, sample, first, design)
+  if (!is.null(plan)) {
+    sample <- with_responses(draw_sample(source, model, plan), model)
+    first <- fit_sample(sample, design, asked)
+  }
+  kept <- is_estimated(first)
+  design <- with_parameters(design, kept, design_values(design, sample), sample$weight)
+  setting <- list(model = model, design = design, sample = sample, size = drawn$plan$size,
+                  threads = asked$control$threads)
+  found <- search_minima(source, first$tau, unname(coefficient_matrix(first)[kept, , drop = FALSE]), setting)
+  meats <- summed_meats(found$tables, design, first$tau)
+  influences <- Map(window_influence, found$searches, meats$own, list(setting))
+  fit <- searched_fit(first, found, influences, model)
+  stored <- list(
+    independent = independent_covariance(influences, meats), span = design$span,
+    clustered = if (!is.null(model$atoms$cluster)) clustered_covariance(source, found$searches, meats, setting),
+    means = vapply(found$searches, function(search) search$best$sums$mean, 0)
+  )
+  warn_about_support(fit)
+  list(fit = fit, model = model, frame = frame, x = x, stored = c(stored, streamed_ties(fit, found$searches, setting)))
+}

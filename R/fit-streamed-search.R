@@ -1,0 +1,167 @@
+# From the fit to a sample to a local minimum of all rows.
+#
+# Every step solves the rows in memory with a linear term that gives them the gradient of all rows. With the sample
+# alone that is a Newton step. With a band it is exact unless a row outside changes sides. A point is verified when its
+# band holds every row near a kink, and a step from it stays where it is.
+#
+# The search of one quantile holds its `point`, the `best` one so far with its `sums`, and any `band`.
+
+# A band of more than so many samples is worth another Newton step first, if the source can spare a pass. One that
+# exceeds the budget is worth up to so many steps.
+widest_band <- 4
+most_newton_steps <- 3
+
+# Each failure widens the margins, so that the band soon holds all rows. More passes mean that the source is erratic.
+most_rounds <- 25
+
+# The window of a point exceeds the last bandwidth by this factor, so that it holds the next.
+window_margin <- 1.03
+
+# A band must hold every row near a kink. Of the whole window, which only the standard errors need, it may lack this
+# share of the leverage. Such rows lie at the edge, where the kernel ends.
+window_shortfall <- 0.002
+
+# The sorted `residuals` of the informative rows of a `sample`, and the `shares` of their weight up to each.
+sample_residuals <- function(sample, coefficients, design) {
+  fitted <- evaluate_rows(sample, design$let, list(fitted = fitted_expression(design, coefficients)))$fitted
+  rows <- which(fitted > sample$lower & fitted < sample$upper)
+  residuals <- sample$response[rows] - fitted[rows]
+  sorted <- order(residuals)
+  list(residuals = residuals[sorted], shares = cumsum(sample$weight[rows][sorted]) / sum(sample$weight[rows]))
+}
+
+residual_quantiles <- function(law, shares) {
+  c(law$residuals, 0)[pmax(1, pmin(findInterval(shares, law$shares, left.open = TRUE) + 1, length(law$residuals)))]
+}
+
+new_point <- function(tau, coefficients, window, sample, model, design) {
+  tolerance <- 1e-9 * model$spread + 8 * .Machine$double.eps * sum(abs(coefficients) * design$largest)
+  law <- sample_residuals(sample, coefficients, design)
+  list(tau = tau, coefficients = coefficients, tolerance = tolerance, window = max(window, 8 * tolerance), law = law,
+       marks = residual_quantiles(law, c(0.25, 0.75)) + tolerance)
+}
+
+# The default bandwidth. The quartiles of the residuals are those of the sample, shifted so that the shares below the
+# marks are those of all rows.
+bandwidth_at <- function(point, sums) {
+  if (sums$informative < 2) {
+    return(0)
+  }
+  in_sample <- c(0, point$law$shares)[findInterval(point$marks, point$law$residuals) + 1]
+  range <- diff(residual_quantiles(point$law, c(0.25, 0.75) + in_sample - sums$below)) / 1.34
+  scale <- min(sqrt(max(0, sums$variance)), if (range > point$tolerance) range)
+  scale * call_core(rust_bandwidth, list(), list(tau = point$tau, effective = sums$effective))
+}
+
+# The step from `start` on the rows of a `band`, given the `sums` of all rows at a `point`. It also says whether the
+# band `covers` that point's window.
+take_step <- function(band, point, sums, start, setting) {
+  rows <- held_rows(band, setting$sample, setting$model)
+  own <- held_sums(rows, point, setting$model, setting$design)
+  request <- list(tau = point$tau, start = start, root = setting$design$root, gradient = sums$gradient - own$gradient,
+                  threads = setting$threads)
+  covers <- own$kinks == sums$kinks && abs(own$window - sums$window) <= window_shortfall * sums$window
+  c(call_core(rust_descend, held_design(rows, setting$design), request), covers = covers)
+}
+
+# The `search` after the `sums` at its point: verified, or with the coefficients to go `to` next. If it needs a new band
+# for that, it has the `way` of that band.
+advance <- function(search, sums, setting) {
+  point <- search$point
+  search$bandwidth <- bandwidth_at(point, sums)
+  step <- take_step(search$band, point, sums, point$coefficients, setting)
+  search$pivots <- search$pivots + step$pivots
+  is_covered <- !is.null(search$band) && step$covers && search$bandwidth <= point$window
+  search$is_verified <- is_covered && step$stayed
+  is_best <- is.null(search$best) || sums$objective <= (1 + 1e-11) * search$best$sums$objective
+  is_lower <- is.null(search$best) || sums$objective < (1 - 1e-11) * search$best$sums$objective
+  if (is_best || search$is_verified) {
+    search$best <- list(point = point, sums = sums, bandwidth = search$bandwidth)
+  }
+  search$to <- if (is_best) step$coefficients else point$coefficients
+  search$is_overshot <- !is_best
+  search$way <- NULL
+  if (!search$is_verified && !(is_covered && is_lower && step$share == 1)) {
+    growth <- 2^max(0, search$bands - 1) / step$share
+    window <- max(window_margin * search$best$bandwidth, 8 * point$tolerance)
+    search$way <- new_way(search$best$point$coefficients, search$to, window, growth, setting$sample, setting$model,
+                          setting$design)
+  }
+  search
+}
+
+# The search with a new `band`, and the minimum on it.
+solve_band <- function(search, band, setting) {
+  start <- if (search$is_overshot) search$best$point$coefficients else search$to
+  step <- take_step(band, search$best$point, search$best$sums, start, setting)
+  add_fields(search, band = band, bands = search$bands + 1, to = step$coefficients,
+             pivots = search$pivots + step$pivots)
+}
+
+# The `searches` with the bands that they need, unless another Newton step pays first.
+with_bands_collected <- function(searches, round, source, setting) {
+  wanting <- which(lengths(lapply(searches, `[[`, "way")) > 0)
+  ways <- lapply(searches[wanting], `[[`, "way")
+  size <- function(ways) band_rows(ways, setting$sample, setting$model, setting$design)
+  is_wide <- function(way) {
+    rows <- size(list(way))
+    most <- min(if (source$passes < source$cheap_passes) widest_band * setting$size,
+                affordable_rows(source, band_values(setting$model, setting$design, length(ways))) / length(ways))
+    rows > most && rows > 1.5 * size(list(add_fields(way, from = way$to, reach = 0)))
+  }
+  is_early <- round < most_newton_steps && all(vapply(searches, `[[`, 0, "bands") == 0)
+  if (is_early && any(vapply(ways, is_wide, TRUE))) {
+    halve <- function(search) {
+      if (search$is_overshot) add_fields(search, to = (search$way$from + search$way$to) / 2) else search
+    }
+    return(lapply(searches, halve))
+  }
+  if (length(wanting) > 0) {
+    searches[wanting] <- lapply(searches[wanting], add_fields, band = NULL)
+    bands <- collect_bands(source, ways, setting$sample, setting$model, setting$design, held_count(searches))
+    searches[wanting] <- Map(solve_band, searches[wanting], bands, list(setting))
+  }
+  searches
+}
+
+# The rows in the bands of the `searches`, which may share one.
+held_count <- function(searches) {
+  sum(unique(vapply(searches, function(search) NROW(search$band$table), 0)))
+}
+
+move_on <- function(search, setting) {
+  if (search$is_verified) {
+    return(search)
+  }
+  window <- window_margin * search$best$bandwidth
+  add_fields(search,
+             point = new_point(search$point$tau, search$to, window, setting$sample, setting$model, setting$design))
+}
+
+# The verified `searches` from the `starts`, with a column per quantile, the `tables` of the last sums, and the most
+# rows that were `held`. The `setting` has the `model`, its `design`, the `sample` and its planned `size`, and
+# `threads`.
+search_minima <- function(source, tau, starts, setting) {
+  begin <- function(j) {
+    point <- new_point(tau[j], starts[, j], 0, setting$sample, setting$model, setting$design)
+    list(point = point, bands = 0, pivots = 0, is_verified = FALSE)
+  }
+  searches <- lapply(seq_along(tau), begin)
+  held <- 0
+  for (round in seq_len(most_rounds)) {
+    is_final <- all(vapply(searches, `[[`, 0, "bands") > 0)
+    queries <- sum_queries(lapply(searches, `[[`, "point"), setting$model, setting$design, is_final)
+    purpose <- if (is_final) "verifying the minimum" else "summing the gradient"
+    tables <- pass_over(source, setting$model, queries, purpose)
+    check_unchanged(source, setting$model, if (is_final) stamp_totals(tables[[1]]) else sum(tables[[1]]$count))
+    for (j in which(!vapply(searches, `[[`, TRUE, "is_verified"))) {
+      searches[[j]] <- advance(searches[[j]], read_sums(tables, setting$design, tau[j], j), setting)
+    }
+    if (all(vapply(searches, `[[`, TRUE, "is_verified"))) {
+      return(list(searches = searches, tables = tables, held = held + nrow(setting$sample)))
+    }
+    searches <- lapply(with_bands_collected(searches, round, source, setting), move_on, setting)
+    held <- max(held, held_count(searches))
+  }
+  refuse_change(source)
+}
