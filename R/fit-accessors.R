@@ -35,6 +35,7 @@ coef.crq_fit <- function(object, taus = NULL, ..., complete = TRUE) {
 
 fitted_values <- function(object, type) {
   check_supported(object, "A prediction")
+  check_has_own_rows(object)
   if (check_choice(type, "type", c("response", "latent")) == "response") {
     return(object$fitted.values)
   }
@@ -123,6 +124,7 @@ response_label <- function(object) {
 #' @export
 model.frame.crq_fit <- function(formula, ...) {
   check_has_formula(formula, "model.frame()")
+  check_has_own_rows(formula)
   warn_ignored(list(...)[intersect(...names(), c("data", "subset"))])
   formula$model
 }
@@ -131,6 +133,10 @@ model.frame.crq_fit <- function(formula, ...) {
 #' @export
 model.matrix.crq_fit <- function(object, data = NULL, ...) {
   refuse_caller(object, parent.frame(), c("survey", "multcomp"))
+  if (is.null(data) && !is.null(object[["stored"]]) && in_package(parent.frame(), "car")) {
+    # It only wants to know which term each column belongs to.
+    return(formula_columns(object, structure(object$model, terms = object$terms)))
+  }
   if (is.null(data)) {
     return(own_columns(object))
   }

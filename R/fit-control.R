@@ -33,6 +33,10 @@
 #' @param grid Numeric vector: the quantiles through which `"portnoy"` and `"penghuang"` [step][crq_survival].
 #' @param control_stage A string, `"scaled"`, `"quantile"` or `"ols"`: the first stage of a model with
 #'   [instruments][crq_instruments].
+#' @param memory Number: the megabytes that a fit to [files or a database][crq_chunks] may use for the rows and the sums
+#'   by cluster that it holds. The file that is being read comes on top.
+#' @param progress `TRUE` announces each pass of such a fit, with a bar for files. `NULL` does so in an interactive
+#'   session.
 #' @return A list of class `crq_control`.
 #' @examples
 #' control <- crq_control(threads = 1, max_iterations = 50)
@@ -42,7 +46,7 @@ crq_control <- function(threads = getOption("cqrrs.threads", 2), time_limit = NU
                         max_iterations = NULL, shakes = 15, exact = TRUE, max_work = 2e9, trim = c(0.1, 0.03),
                         first_stage = "probit", restarts = c(0.25, 0.4, 0.8), neighbourhoods = 10, bounds = NULL,
                         simplex_tolerance = 1e-6, simplex_iterations = 500, grid = 1:99 / 100,
-                        control_stage = "scaled") {
+                        control_stage = "scaled", memory = 2000, progress = NULL) {
   check_unused(...length(), ...names(), "See ?crq_control for the settings.")
   ordered <- function(x) x[seq_len(length(x) / 2)] < x[-seq_len(length(x) / 2)]
   settings <- list(
@@ -63,7 +67,9 @@ crq_control <- function(threads = getOption("cqrrs.threads", 2), time_limit = NU
     simplex_tolerance = check_positive(simplex_tolerance, "simplex_tolerance"),
     simplex_iterations = check_count(simplex_iterations, "simplex_iterations", most = 1e9),
     grid = check_grid(grid),
-    control_stage = check_choice(control_stage, "control_stage", c("scaled", "quantile", "ols"))
+    control_stage = check_choice(control_stage, "control_stage", c("scaled", "quantile", "ols")),
+    memory = check_positive(memory, "memory"),
+    progress = if (!is.null(progress)) check_flag(progress, "progress")
   )
   structure(settings, class = "crq_control")
 }
@@ -74,6 +80,13 @@ check_grid <- function(grid) {
   grid <- sort(unique(round(grid, 9)))
   check_size(length(grid) - 2, "steps of the grid", "Use a coarser `grid`.")
   grid[grid > 0 & grid < 1]
+}
+
+check_grid_use <- function(grid, method) {
+  if (!is.null(grid) && !any(method %in% survival_methods)) {
+    abort("argument", "`grid` is for the methods \"portnoy\" and \"penghuang\". Give the quantiles of this model as ",
+          "`tau`.")
+  }
 }
 
 # Checks a control object again, and completes a plain list or one saved by an earlier release.

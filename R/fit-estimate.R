@@ -1,6 +1,6 @@
 # Fitting a checked design matrix: what crq_fit() and crq_fit_matrix() share.
 
-format_version <- 5L
+format_version <- 6L
 
 # The fields of a fit that have one entry per quantile.
 quantile_fields <- c(

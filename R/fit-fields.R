@@ -26,13 +26,19 @@ original_value <- function(value, model) {
   }
 }
 
-formula_fields <- function(model, formula, call, contrasts, na_action) {
-  frame <- model$frame
-  terms <- attr(frame, "terms")
+# The formula of the `terms`, with the Curv() or Surv() of the one that was written.
+expanded_formula <- function(terms, formula) {
   expanded <- stats::formula(terms)
   if (is_call_to(formula[[2]], "Curv") || is_call_to(formula[[2]], "Surv")) {
     expanded[[2]] <- formula[[2]]
   }
+  expanded
+}
+
+formula_fields <- function(model, formula, call, contrasts, na_action) {
+  frame <- model$frame
+  terms <- attr(frame, "terms")
+  expanded <- expanded_formula(terms, formula)
   if (!is.null(model$effects)) {
     expanded[[3]] <- call("|", expanded[[3]], split_bar(formula)$effects)
   }

@@ -35,7 +35,8 @@
 #'   [random censoring][crq_survival], and `Surv(entry, exit, event)` adds [late entry][crq_late_entry].
 #' @param tau Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
 #'   are dropped, and no estimate depends on which others are asked for.
-#' @param data A data frame or list. Variables not in it come from the formula's environment.
+#' @param data A data frame or list. Variables not in it come from the formula's environment. Data that do not fit in
+#'   memory can stay [in files or in a database][crq_chunks].
 #' @param subset A logical or index vector, or an expression in `data`: the rows to use.
 #' @param weights Numeric vector, or an expression in `data`: sampling weights, zero or more.
 #'   Whole numbers give the estimate of repeated rows. Their scale changes neither estimates nor
@@ -136,11 +137,14 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
     cluster = defer(substitute(cluster), cluster)
   )
   na_action <- if (missing(na.action)) getOption("na.action", "na.omit") else na.action
-  model <- build_frame(formula, if (!missing(data)) data, arguments, na_action, instruments)
-  if (!is.null(aliases$grid) && is.null(model$side) && !any(method %in% survival_methods)) {
-    abort("argument", "`grid` is for the methods \"portnoy\" and \"penghuang\". Give the quantiles of this model as ",
-          "`tau`.")
+  if (!missing(data) && is_source(data)) {
+    check_grid_use(aliases$grid, method)
+    asked <- list(call = call, tau = tau, method = method, start = start, contrasts = contrasts, control = control,
+                  na_action = na_action, instruments = instruments)
+    return(fit_streamed(formula, data, arguments, asked))
   }
+  model <- build_frame(formula, if (!missing(data)) data, arguments, na_action, instruments)
+  check_grid_use(if (is.null(model$side)) aliases$grid, method)
   fields <- formula_fields(model, formula, call, contrasts, na_action)
   x <- formula_columns(fields, model$frame, lean = TRUE)
   fields <- add_fields(fields, assign = attr(x, "assign"), contrasts = attr(x, "contrasts"))

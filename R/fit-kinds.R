@@ -65,7 +65,7 @@ plain_kind <- function() {
 model_kinds <- function() {
   list(plain = function() list(for_method = with_limit_kind, has_rival = TRUE), stepped = stepped_kind,
        absorbed = absorbed_kind, paired = paired_kind, survival = survival_kind, delayed = delayed_kind,
-       instrumented = instrumented_kind)
+       instrumented = instrumented_kind, streamed = streamed_kind)
 }
 
 refuse_steps <- function(object, method) {

@@ -75,9 +75,16 @@ fit_measures <- function(object) {
   if (!is_supported(object, "logLik()")) {
     return(data.frame(r1 = rep(NA_real_, length(object$tau)), logLik = NA_real_, AIC = NA_real_, BIC = NA_real_))
   }
-  data <- object[c("y", "left", "right", "censored", "weights", "offset", "n", "tau")]
-  constant <- solve_powell(c(data, list(method = "powell", control = as_control(object$control))),
-                           cbind(one = rep(1, length(object$y))), NULL)
-  data.frame(r1 = 1 - object$objective / constant$objective, logLik = as.vector(stats::logLik(object)),
+  data.frame(r1 = 1 - object$objective / constant_objective(object), logLik = as.vector(stats::logLik(object)),
              AIC = stats::AIC(object), BIC = stats::BIC(object))
+}
+
+# The objective of the model with an intercept alone; NA if the fit holds no rows.
+constant_objective <- function(object) {
+  if (!is.null(object[["stored"]])) {
+    return(NA_real_)
+  }
+  data <- object[c("y", "left", "right", "censored", "weights", "offset", "n", "tau")]
+  solve_powell(c(data, list(method = "powell", control = as_control(object$control))),
+               cbind(one = rep(1, length(object$y))), NULL)$objective
 }

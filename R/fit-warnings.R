@@ -16,6 +16,9 @@ powell_support <- function(object) {
 
 # Whether each `objective` is above that of a fit that puts every row at the same one of its limits.
 is_useless <- function(objective, data, tau = data$tau) {
+  if (!is.null(data[["limit_objectives"]])) {
+    return(objective > (1 + 1e-9) * data$limit_objectives)
+  }
   total <- function(gaps) sum(if (is.null(data[["weights"]])) gaps else (data$weights * gaps)[data$weights > 0])
   side <- function(name, level) if (data$censored[[name]] > 0) level * abs(total(data$y - data[[name]])) else Inf
   objective > (1 + 1e-9) * pmin(side("left", tau), side("right", 1 - tau))

@@ -47,18 +47,36 @@ check_comparable <- function(fits) {
   }
 }
 
+# Without their rows, fits are known to be nested only if the columns of the `smaller` are among those of the `larger`.
+shared_columns <- function(smaller, larger) {
+  columns <- names(which(is_estimated(smaller)))
+  bases <- function(fit) as.list(attr(fit$terms, "predvars"))[-1]
+  is_same <- all(bases(smaller) %in% bases(larger)) &&
+    identical(unname(c(list(), smaller$contrasts)), unname(c(list(), larger$contrasts[names(smaller$contrasts)])))
+  if (!is_same || !all(columns %in% names(which(is_estimated(larger))))) {
+    abort("test", "These fits hold no rows, so the larger must have the very columns of the smaller. Give splines the ",
+          "same `knots`, or test the larger model with car::linearHypothesis().")
+  }
+  columns
+}
+
 # At each quantile, tests the restrictions under which the design of the
 # inferred model reduces to that of `smaller`.
 wald_tests <- function(smaller, inference) {
   larger <- inference$object
   design <- function(fit) {
-    x <- stats::model.matrix(fit)[used_rows(fit), is_estimated(fit), drop = FALSE]
+    x <- spanning_rows(fit)[, is_estimated(fit), drop = FALSE]
     if (kind_of(fit)$absorbs_intercept) sweep(x, 2, colMeans(x)) else x
   }
   big_x <- design(larger)
   small_x <- design(smaller)
   # The test is made in the larger model, with its own values of the columns that no formula gives.
-  added <- setdiff(colnames(small_x), colnames(given_columns(smaller, lean = TRUE)))
+  added <- if (is.null(smaller[["stored"]])) {
+    setdiff(colnames(small_x), colnames(given_columns(smaller, lean = TRUE)))
+  } else {
+    shared_columns(smaller, larger)
+  }
+  small_x <- if (length(added) == ncol(small_x)) big_x[, added, drop = FALSE] else small_x
   small_x[, added] <- big_x[, added]
   decomposition <- qr(big_x, tol = 1e-12)
   outside <- colSums(qr.resid(decomposition, small_x)^2) > 1e-14 * colSums(small_x^2)

@@ -26,6 +26,9 @@ density_request <- function(object, se, options, codes) {
 }
 
 infer_from_density <- function(object, se, options, joint, scores) {
+  if (!is.null(object[["stored"]])) {
+    return(infer_from_stored(object, options, joint))
+  }
   clusters <- resolve_cluster(object, if ("cluster" %in% se_kinds[[se]]$options) options$cluster else FALSE)
   infer_with_codes(clusters$object, se, options, clusters$codes, joint, scores)
 }
@@ -38,7 +41,30 @@ infer_with_codes <- function(object, se, options, codes, joint = FALSE, scores =
   estimates <- core_estimates(object)
   factors <- if (se == "robust") noisy_factors(object, estimates$x)
   result <- core_covariance(estimates, c(request, joint = joint, scores = scores), factors)
+  c(as_inference(object, request, result, joint), list(estimates = estimates))
+}
 
+# The same for a fit that holds no rows, but has stored the covariances with and without its clusters.
+infer_from_stored <- function(object, options, joint) {
+  fixed <- setdiff(names(options), "cluster")
+  if (length(fixed) > 0) {
+    abort("unsupported", code(fixed[1]), " cannot be chosen for ", kind_of(object)$label, ". Leave it out.")
+  }
+  cluster <- options$cluster
+  is_own <- inherits(cluster, "formula") && identical(deparse1(cluster[[length(cluster)]]), object$stored$cluster)
+  if (!is.null(cluster) && !isFALSE(cluster) && !is_own) {
+    check_has_own_rows(object)
+  }
+  result <- object$stored[[if (isFALSE(cluster) || is.null(object$stored$cluster)) "independent" else "clustered"]]
+  if (!joint) {
+    result$matrix <- unlist(split_blocks(matrix(result$matrix, sqrt(length(result$matrix))), seq_len(object$rank)))
+  }
+  as_inference(object, list(se = "robust", cluster = result[["count"]]), result, joint)
+}
+
+# What infer() returns, from the core's `result` for a `request`.
+as_inference <- function(object, request, result, joint) {
+  se <- request$se
   estimated <- is_estimated(object)
   quantiles <- seq_along(object$tau)
   known <- lapply(result$blocks, function(block) replace(estimated, which(estimated)[block$undetermined], FALSE))
@@ -61,7 +87,7 @@ infer_with_codes <- function(object, se, options, codes, joint = FALSE, scores =
     object = object, reasons = vapply(quantiles, explain, ""),
     label = paste0(se_kinds[[se]]$label, cluster_label(request), if (se == "hac") paste(", lag", result$lag)),
     independent = se %in% c("iid", "order", "sigma"), bandwidth = vapply(result$blocks, `[[`, 0, "bandwidth"),
-    lag = result$lag, request = request, estimates = estimates, parts = result$blocks, known = known,
+    lag = result$lag, request = request, parts = result$blocks, known = known,
     carriers = by_term("carriers"), unseen = by_term("unseen"),
     reference = new_reference(object, count_clusters(request), sources)
   )

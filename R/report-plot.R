@@ -44,7 +44,7 @@
 plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = FALSE, naive = FALSE, se = NULL, ...,
                          taus = tau, tau = NULL, newdata = NULL) {
   if (is.null(type)) {
-    type <- if (length(x$tau) == 1 && !is.null(sole_regressor(x))) "data" else "coefficients"
+    type <- if (length(x$tau) == 1 && is.null(x[["stored"]]) && !is.null(sole_regressor(x))) "data" else "coefficients"
   }
   type <- check_choice(type, "type", c("coefficients", "informative", "data", "survival"))
   if (type == "survival") {
@@ -174,6 +174,7 @@ sole_regressor <- function(object) {
 }
 
 plot_data <- function(object, graphical) {
+  check_has_own_rows(object)
   covariate <- sole_regressor(object)
   if (is.null(covariate)) {
     abort("argument", "type = \"data\" needs a formula with one numeric regressor. For more, plot crq_effects().")

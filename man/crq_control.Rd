@@ -20,7 +20,9 @@ crq_control(
   simplex_tolerance = 1e-06,
   simplex_iterations = 500,
   grid = 1:99/100,
-  control_stage = "scaled"
+  control_stage = "scaled",
+  memory = 2000,
+  progress = NULL
 )
 }
 \arguments{
@@ -68,6 +70,12 @@ stops. The tolerance is relative to the box and to the objective.}
 
 \item{control_stage}{A string, \code{"scaled"}, \code{"quantile"} or \code{"ols"}: the first stage of a model with
 \link[=crq_instruments]{instruments}.}
+
+\item{memory}{Number: the megabytes that a fit to \link[=crq_chunks]{files or a database} may use for the rows and the sums
+by cluster that it holds. The file that is being read comes on top.}
+
+\item{progress}{\code{TRUE} announces each pass of such a fit, with a bar for files. \code{NULL} does so in an interactive
+session.}
 }
 \value{
 A list of class \code{crq_control}.

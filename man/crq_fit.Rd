@@ -45,7 +45,8 @@ as in \code{y ~ x | state + year}, are \link[=crq_fixed_effects]{fixed effects}.
 \item{tau}{Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
 are dropped, and no estimate depends on which others are asked for.}
 
-\item{data}{A data frame or list. Variables not in it come from the formula's environment.}
+\item{data}{A data frame or list. Variables not in it come from the formula's environment. Data that do not fit in
+memory can stay \link[=crq_chunks]{in files or in a database}.}
 
 \item{subset}{A logical or index vector, or an expression in \code{data}: the rows to use.}
 

@@ -9,7 +9,7 @@ pub enum Error {
     /// The system refused memory.
     #[error(
         "Could not get {} MB of working memory. Free some memory, or use fewer rows, \
-         coefficients or threads.", bytes.div_ceil(1 << 20)
+         coefficients or threads. To fit data that do not fit in memory, see vignette(\"large\", \"cqrrs\").", bytes.div_ceil(1 << 20)
     )]
     OutOfMemory {
         /// The size of the request.
