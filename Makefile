@@ -47,7 +47,7 @@ lint: install
 
 # Builds the vignettes, then runs the examples and testthat inside R CMD check.
 check:
-	sh tools/check.sh
+	sh tools/postgres.sh sh tools/check.sh
 
 document:
 	Rscript tools/document.R

@@ -37,6 +37,7 @@ if [ "$1" = test ]; then
   if ! has cargo fmt --version || ! has cargo clippy --version; then
     has rustup component add rustfmt clippy || lacks "rustfmt and clippy" "$linters"
   fi
+  has sh tools/postgres.sh --version || lacks "a PostgreSQL server" postgresql
   for tool in pandoc qpdf; do
     has "$tool" --version || lacks "$tool" "$tool"
   done

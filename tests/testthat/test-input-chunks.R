@@ -1,0 +1,129 @@
+local_passes()
+data <- register_data()
+parts <- split(data, data$year)
+fit_to <- function(source, formula = y ~ x + g, ...) crq_fit(formula, c(0.3, 0.5), source, right = 2, ...)
+results <- function(fit) list(coef(fit), vcov(fit), fit$objective)
+
+test_that("the result does not depend on how the rows are split or ordered", {
+  formula <- y ~ splines::ns(x, 3) + g
+  expected <- quietly(fit_to(in_parts(data, 1), formula, weights = w))
+  for (source in list(in_parts(data, 23), in_parts(data[order(data$g, data$y), ], 5))) {
+    fit <- quietly(fit_to(source, formula, weights = w))
+    expect_equal(results(fit), results(expected), tolerance = 1e-9)
+    expect_identical(fit$held, expected$held)
+  }
+})
+
+test_that("empty files are skipped, and a level or a value may be in some files only", {
+  write <- function(part, file) if (is.null(part)) file.create(file) else write.csv(part, file, row.names = FALSE)
+  sorted <- transform(data[order(data$g, decreasing = TRUE), ], x = replace(x, 1:3000, NA))
+  files <- as_files(c(list(NULL, data[0, ]), split(sorted, rep(1:10, each = 2000)), list(data[0, ])), write = write)
+  expect_exact(y ~ x + g, 0.5, crq_chunks(files, read.csv), sorted, right = 2)
+  expect_exact(y ~ x + g, 0.5, crq_chunks(files, function(file) read.csv(file, stringsAsFactors = TRUE)), sorted, right = 2)
+  expect_refusal(fit_to(crq_chunks(files[1:2], read.csv)), "rows", "no rows")
+})
+
+test_that("levels keep the order that the files agree on", {
+  expect_identical(merged_levels(list(factor(c("b", "c")), factor(c("a", "c")))), c("a", "b", "c"))
+  expect_identical(merged_levels(list(factor(c(10, 11)), factor(c(9, 10)))), c("9", "10", "11"))
+  given <- c("low", "middle", "high")
+  expect_identical(merged_levels(list(factor(NULL, given[-1]), factor(NULL, given))), given)
+})
+
+test_that("a bad file is named", {
+  files <- as_files(parts)
+  refused <- function(part, ...) {
+    saveRDS(part, files[3])
+    expect_refusal(fit_to(crq_chunks(files)), "file", "part3", ...)
+  }
+  refused(parts[[3]][names(data) != "g"], "lacks the column `g`")
+  refused(transform(parts[[3]], x = as.character(x)), "`x` holds text, but numbers")
+  refused(as.matrix(parts[[3]]), "must return a data frame")
+  writeLines("damaged", files[3])
+  expect_refusal(fit_to(crq_chunks(files)), "file", "part3", "could not be read")
+  unlink(files[3])
+  expect_refusal(fit_to(crq_chunks(files)), "file", "part3", "No such file")
+  cap <- 2
+  later <- crq_chunks(list(parts[[1]], cbind(parts[[2]], cap = 1)), identity)
+  expect_refusal(crq_fit(y ~ x, 0.5, later, right = cap), "file", "files[[2]]", "has the column `cap`")
+})
+
+test_that("a warning of the reader is passed on once", {
+  read <- function(i) {
+    if (i == 2) warning("line 7 is short")
+    parts[[i]]
+  }
+  expect_identical(overheard(fit_to(crq_chunks(1:4, read)))$conditions, "In \"2\": line 7 is short")
+})
+
+test_that("a change of one value in any pass is noticed, but not one of the order of the rows", {
+  changing <- function(from, change) {
+    reads <- 0
+    crq_chunks(c(2001, 2002), function(year) {
+      reads <<- reads + (year == 2002)
+      if (year == 2002 && reads >= from) change(parts[[2]]) else parts[[year - 2000]]
+    })
+  }
+  for (pass in 2:6) {
+    expect_refusal(fit_to(changing(pass, function(part) within(part, x[9] <- x[9] + 1e-9))), "changed", "\"2002\"")
+  }
+  expect_refusal(fit_to(changing(3, function(part) within(part, g[g == "d"] <- "e"))), "changed", "\"2002\"")
+  expect_refusal(fit_to(changing(3, function(part) NULL)), "changed", "\"2002\"")
+  expect_equal(coef(fit_to(changing(2, function(part) part[order(part$x), ]))), coef(fit_to(changing(99))))
+})
+
+test_that("a term that depends on other rows is refused by name, also where each file holds one value", {
+  terms <- c("I(x - mean(x))", "cut(x, 4)", "rank(z)", "I(x > median(x))", "ave(x, g)", "pmin(x, quantile(x, 0.99))",
+             "as.numeric(factor(g))", "I(year - min(year))", "I(scale(x)^2)", "I(x + runif(length(x)))", "cumsum(z)")
+  for (term in terms) {
+    expect_refusal(fit_to(crq_chunks(parts, identity), reformulate(term, "y")), "formula", term, "other rows")
+  }
+  expect_refusal(fit_to(in_parts(data), weights = w / sum(w)), "formula", "weights = w/sum(w)")
+  expect_refusal(crq_fit(y ~ x, 0.5, in_parts(data), right = max(y)), "formula", "right = max(y)")
+  expect_refusal(fit_to(in_parts(data), weights = rep(1, 20000)), "variable", "no column")
+})
+
+test_that("many combinations of levels are counted term by term", {
+  data <- transform(data, a = factor(firm %% 7), b = factor(firm %% 11))
+  with_replaced("most_cells", 50,
+                expect_exact(y ~ a + b + g * factor(year), 0.3, in_parts(data), data, right = 2, within = 0.05))
+})
+
+test_that("each pass is announced, and an interrupt ends the fit", {
+  progress <- capture.output(type = "message", fit <- fit_to(in_parts(data), control = crq_control(progress = TRUE)))
+  expect_length(grep("^Pass [1-9]: ", progress), fit$passes)
+  expect_length(grep("100%", progress), fit$passes)
+  skip_on_os("windows")
+  reads <- 0
+  read <- function(part) {
+    if ((reads <<- reads + 1) == 11) tools::pskill(Sys.getpid(), tools::SIGINT)
+    part
+  }
+  expect_identical(tryCatch(fit_to(crq_chunks(parts, read)), interrupt = function(condition) "stopped"), "stopped")
+  expect_lt(reads, 14)
+})
+
+test_that("workers give the very same result, and a dead one is named", {
+  skip_on_cran()
+  files <- as_files(split(data, data$firm %% 11))
+  cube <- function(values) values^3
+  formula <- y ~ x + cube(z) + g
+  expected <- results(fit_to(crq_chunks(files), formula, cluster = ~firm))
+  cl <- parallel::makeCluster(2)
+  withr::defer(try(parallel::stopCluster(cl[1]), silent = TRUE))
+  withr::defer(close(cl[[2]]$con))
+  # The main process must not read.
+  read <- eval(bquote(function(file) if (Sys.getpid() != .(Sys.getpid())) readRDS(file)), baseenv())
+  for (workers in list(cl[1], cl)) {
+    expect_identical(results(fit_to(crq_chunks(files, read, workers), formula, cluster = ~firm)), expected)
+  }
+  expect_refusal(fit_to(crq_chunks(c(files, "absent"), cl = cl)), "file", "\"absent\"")
+  second <- parallel::clusterCall(cl[2], Sys.getpid)[[1]]
+  dying <- eval(bquote(function(file) if (Sys.getpid() == .(second)) quit("no") else readRDS(file)), baseenv())
+  expect_refusal(fit_to(crq_chunks(files, dying, cl)), "worker", "Worker 2 of 2", "part2")
+
+  skip_if_not_installed("future")
+  old <- future::plan("multisession", workers = 2)
+  withr::defer(future::plan(old))
+  expect_identical(results(fit_to(crq_chunks(files, read, "future"), formula, cluster = ~firm)), expected)
+})
