@@ -8,7 +8,7 @@ LIBRARY = $(CURDIR)/build/library
 WITH_LIBRARY = R_LIBS="$(LIBRARY):$(R_LIBS)"
 STUDIES = $(filter-out %-designs.R,$(wildcard bench/studies/*.R bench/papers/*.R bench/performance/*.R))
 
-.PHONY: demo test test-current mutants install lint check document release bench
+.PHONY: demo test test-rust test-current mutants install lint lint-rust lint-r check document release bench
 
 demo:
 	sh tools/setup.sh build
@@ -17,11 +17,13 @@ demo:
 	Rscript -e 'library(cqrrs)' \
 	  -e 'crq_fit(log(wage) ~ education + splines::ns(experience, 4) + parttime + smsa + ethnicity, 1:3 / 4, cps1988, right = log(985))'
 
+# Each half leaves a core idle for minutes, so the two run side by side.
 test:
 	sh tools/setup.sh test
-	$(MAKE) lint
+	$(MAKE) lint-rust test-rust & rust=$$!; $(MAKE) lint-r check; r=$$?; wait $$rust && exit $$r
+
+test-rust:
 	cargo test $(CARGO_FLAGS) -p cqrrs-core
-	$(MAKE) check
 
 # The tests again, under a later Debian's R, Rust and packages; see the script for SUITE, ROOT and ONLY.
 test-current:
@@ -36,11 +38,15 @@ install:
 	mkdir -p "$(LIBRARY)"
 	R CMD INSTALL --library="$(LIBRARY)" .
 
-# lintr finds the package's own functions in the installed copy.
-lint: install
+lint: lint-rust lint-r
+
+lint-rust:
 	cargo fmt --manifest-path src/rust/Cargo.toml --all --check
 	cargo check $(CARGO_FLAGS) --workspace
 	cargo clippy $(CARGO_FLAGS) --workspace --all-targets -- -D warnings
+
+# lintr finds the package's own functions in the installed copy.
+lint-r: install
 	Rscript tools/layers.R
 	Rscript tools/messages.R
 	$(WITH_LIBRARY) Rscript tools/lint.R

@@ -4,7 +4,7 @@ template:
 articles:
   - title: Tasks
     navbar: ~
-    contents: [cqrrs, wages, durations, applications]
+    contents: [cqrrs, wages, durations, large, applications]
   - title: Methods
     navbar: ~
     contents: [methods, evidence]
@@ -13,7 +13,7 @@ reference:
   - title: Fit
     contents: [crq_fit, crq_methods, crq_portnoy, crq_control, crq_compare, crq_accessors, predict.crq_fit, crq_select]
   - title: Kinds of model
-    contents: [crq_fixed_effects, crq_honore, crq_survival, crq_late_entry, crq_instruments]
+    contents: [crq_fixed_effects, crq_honore, crq_survival, crq_late_entry, crq_instruments, crq_chunks]
   - title: Inference
     contents: [summary.crq_fit, vcov.crq_fit, crq_boot, crq_tests, crq_check, plot.crq_check, logLik.crq_fit]
   - title: Whole distributions

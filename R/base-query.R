@@ -89,11 +89,11 @@ compile_query <- function(query) {
       return(add_step(step$name, positions))
     }
     key <- if (is.name(expression)) as.character(expression) else sprintf("%a", as.double(expression))
-    if (is.null(known[[key]])) {
+    if (!exists(key, known, inherits = FALSE)) {
       position <- if (is.name(expression)) add_name(key) else add_step("constant", c(add_table(expression)))
-      known[[key]] <- position
+      assign(key, position, known)
     }
-    known[[key]]
+    get(key, known)
   }
   outputs <- list(where = c(list(), query$where), by = query$by, sums = query$sums, least = query$least,
                   most = query$most, cross = as_symbols(query$cross))

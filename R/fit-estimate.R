@@ -117,7 +117,7 @@ solve_powell <- function(fit, x, start, extra = NULL) {
   tau <- fit$tau
   start <- check_start(start$values, colnames(x), start$tau)
   if (!is.null(start) && fit$method %in% startless_methods) {
-    warn("argument", "Method ", quoted(fit$method), " has no use for `start`, and ignores it.")
+    warn_about_start(fit)
   }
   seed <- if (fit$method %in% random_methods) draw_seed() else 0
   request <- c(list(tau = tau, start = start, method = fit$method, seed = seed, unmirrored = fit[["unmirrored"]]),

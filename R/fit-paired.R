@@ -108,7 +108,7 @@ solve_paired <- function(fit, x, start) {
   check_effects(factors, fit, ncol(x))
   check_panel(fit)
   if (!is.null(start$values)) {
-    warn("argument", "Method ", quoted(fit$method), " has no use for `start`, and ignores it.")
+    warn_about_start(fit)
   }
   pairs <- pair_differences(fit, x)
   own <- ncol(pairs$x) - ncol(x) + seq_len(ncol(x))

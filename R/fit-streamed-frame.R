@@ -5,14 +5,11 @@ basis_points <- 10001
 
 # The call that makes the same basis for any `.values`, from `values` that stand for all rows of its `number`.
 settle_basis <- function(variable, values, number, n, home) {
-  failed <- function(error) {
-    abort("variable", "Could not evaluate ", variable$atoms[[1]]$label, ": ", conditionMessage(error),
-          ". Check it against the data.")
-  }
+  failed <- function(error) refuse_evaluation(variable$atoms[[1]]$label, error)
   is_sample <- length(values) < n
   if (is_sample && is_call_to(variable$outer, "scale")) {
     # These have the mean and the standard deviation of all rows.
-    values <- number$mean + number$sd * c(-1, 0, 1)
+    values <- number$mean + number$sd * c(0, rep(c(-1, 1), min(n %/% 2, 5e5)))
   }
   basis <- tryCatch(eval(variable$outer, list(.values = values), home), error = failed)
   if (is_sample && !is.null(attr(basis, "coefs")) && is.null(variable$outer$coefs)) {

@@ -27,14 +27,13 @@ fit_sample <- function(sample, design, asked) {
              undetermined = replace(first$undetermined, better, second$undetermined[better]))
 }
 
-# The rows of a `sample` that stand for all, as the fields of a fit.
+# Rows of a `sample` that stand for all in equal shares.
 representative_data <- function(sample) {
-  rows <- take_rows(sample, representatives(sample$copies, representative_rows))
-  list(rows = rows, y = rows$response, left = rows$lower, right = rows$upper)
+  take_rows(sample, representatives(sample$copies, representative_rows))
 }
 
 check_streamed_limits <- function(model, sample) {
-  rows <- representative_data(sample)$rows
+  rows <- representative_data(sample)
   own <- function(side, values) if (is.name(model$limits[[side]])) c(values, values[1:2]) else model$limits[[side]]
   check_limits(model$account, c(rows$y, model$numbers$y$range),
                list(left = own("left", rows$lower), right = own("right", rows$upper)),
@@ -54,7 +53,7 @@ sample_and_tally <- function(source, model, columns) {
     plan$rate <- 100 * plan$rate
     sample <- draw_sample(source, model, plan)
   }
-  responses <- sample$y[representatives(sample$copies, representative_rows)]
+  responses <- representative_data(sample)$y
   spreads <- c(spread_of(responses[is.finite(responses)]), diff(model$numbers$y$range), 1)
   spread <- spreads[which(spreads > 0)[1]]
   model <- tally_responses(source, model, sample, signif(spread, 3))
@@ -69,13 +68,12 @@ sample_and_tally <- function(source, model, columns) {
 # The causes and the remedy of explain_ties(). The rows on the fit are counted among all, and heaps near it in the
 # sample.
 streamed_ties <- function(fit, searches, setting) {
-  data <- representative_data(setting$sample)
+  rows <- representative_data(setting$sample)
   coefficients <- coefficient_matrix(fit)[is_estimated(fit), , drop = FALSE]
-  latent <- latent_quantiles(design_values(setting$design, data$rows), coefficients,
-                             offset_values(setting$design, data$rows))
-  stand_in <- add_fields(fit, y = data$y, left = data$left, right = data$right,
-                         residuals = data$y - clamp(latent, data$left, data$right),
-                         terms = setting$model$terms, limit_expressions = setting$model$expressions[c("left", "right")])
+  latent <- latent_quantiles(design_values(setting$design, rows), coefficients, offset_values(setting$design, rows))
+  stand_in <- add_fields(fit, y = rows$response, left = rows$lower, right = rows$upper, terms = setting$model$terms,
+                         residuals = rows$response - clamp(latent, rows$lower, rows$upper),
+                         limit_expressions = setting$model$expressions[c("left", "right")])
   on_plane <- vapply(searches, function(search) search$best$sums$on_plane, 0)
   tie_notes(stand_in, explain_ties(stand_in, on_plane, representative_rows / fit$n))
 }
@@ -103,7 +101,6 @@ searched_fit <- function(first, found, influences, model) {
     iterations = first$iterations + vapply(searches, `[[`, 0, "pivots"), details = rep(list(list()), length(searches)),
     undetermined = lapply(influences, function(influence) names(which(kept))[influence$undetermined]),
     censored = censored_counts(model$account), account = model$account, held = found$held,
-    format_version = format_version,
     limit_objectives = limit_objectives(found$tables, model, first$tau)
   )
   add_fields(fit, thin = fit$informative < max(20, 5 * fit$rank) | is_useless(fit$objective, fit))
@@ -122,7 +119,7 @@ fit_in_passes <- function(source, model, columns, asked) {
   design <- make_design(model, x, frame)
   check_design(design, compared, x)
   first <- fit_sample(sample, design, asked)
-  plan <- plan_for_gaps(drawn$plan, sample, first, design)
+  plan <- if (sum(sample$count) < model$n) plan_for_gaps(drawn$plan, sample, first, design)
   if (!is.null(plan)) {
     sample <- with_responses(draw_sample(source, model, plan), model)
     first <- fit_sample(sample, design, asked)

@@ -31,7 +31,10 @@ sample_residuals <- function(sample, coefficients, design) {
 }
 
 residual_quantiles <- function(law, shares) {
-  c(law$residuals, 0)[pmax(1, pmin(findInterval(shares, law$shares, left.open = TRUE) + 1, length(law$residuals)))]
+  reaching <- function(shares) {
+    c(law$residuals, 0)[pmax(1, pmin(findInterval(shares, law$shares) + 1, length(law$residuals)))]
+  }
+  (reaching(shares - 1e-12) + reaching(shares + 1e-12)) / 2
 }
 
 new_point <- function(tau, coefficients, window, sample, model, design) {

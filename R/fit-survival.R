@@ -45,7 +45,7 @@ process_request <- function(object) {
 
 solve_process <- function(fit, x, start) {
   if (!is.null(start$values)) {
-    warn("argument", "Method ", quoted(fit$method), " has no use for `start`, and ignores it.")
+    warn_about_start(fit)
   }
   request <- process_request(fit)
   result <- call_core(rust_process, replace(core_design(x, fit), names(request), request), fit$control["threads"])

@@ -53,6 +53,10 @@ warn_by_quantile <- function(kind, tau, texts) {
   for (text in setdiff(texts, NA)) warn(kind, "At ", at_tau(tau[texts %in% text]), " ", text)
 }
 
+warn_about_start <- function(fit) {
+  warn("argument", "Method ", quoted(fit$method), " has no use for `start`, and ignores it.")
+}
+
 warn_about_fit <- function(fit) {
   warn_about_support(fit)
   warn_about_convergence(fit)

@@ -5,6 +5,7 @@
 #'
 #' - [crq_fit()] fits a model, also with [fixed effects][crq_fixed_effects], [random censoring][crq_survival] or
 #'   [instruments][crq_instruments].
+#' - [crq_chunks()] is for data that do not fit in memory.
 #' - [crq_check()] checks it, [crq_boot()] bootstraps it, and [crq_tests()] compares its quantiles.
 #' - [crq_effects()], [crq_table()] and [plot()][plot.crq_fit] report it, as do [other packages][crq_interop].
 #' - [crq_impute()] fills in the censored responses, and [crq_decompose()] splits the gap between two groups.
@@ -23,9 +24,9 @@
 #' | rows times imputations | 1,000,000,000 |
 #' | pairs times columns, for `method = "honore"` | 500,000,000 |
 #'
-#' Rows are limited only by memory. A fit holds one copy of the regressors while it runs. Terms other than plain numeric
-#' variables also need a model matrix, as in [lm()]. Where memory is refused, the call stops with an error and R lives
-#' on.
+#' The rows of a data frame are limited only by memory. A fit holds one copy of the regressors while it runs. Terms
+#' other than plain numeric variables also need a model matrix, as in [lm()]. Where memory is refused, the call stops
+#' with an error and R lives on. Larger data can stay [in files or in a database][crq_chunks].
 #'
 #' @section Threads:
 #' A call uses two threads unless `options(cqrrs.threads = )` or [crq_control()] says otherwise. No
@@ -38,11 +39,12 @@
 #'   \item{Errors}{`argument`, `formula`, `tau`, `size`, and `unsupported` for what a kind of model cannot do;
 #'     `variable`, `type`, `nonfinite`, `missing`, `length`, `level`, `rows`, `weights`, `limit`, `survival`,
 #'     `instruments`, `group`, `imputation` and `cluster` for the data; `test`, `draws` and `singular` for a test;
-#'     `worker`, `memory` and `internal`.}
+#'     `file`, `database`, `sql` and `changed` for data outside memory; `worker`, `memory` and `internal`.}
 #'   \item{Warnings}{`vignette("methods")` lists each kind, with what to do about it.}
 #'   \item{Messages}{`heap` and `blank` for [signs of censoring][crq_coding] that the call leaves out, `absorbed` for a
 #'     term that fixed effects absorb, `pairs` for a long panel, `control` for a prediction with instruments, `test` for
-#'     a test that is left out, and `worker` for a cluster that must be restarted.}
+#'     a test that is left out, `knots` and `progress` for data outside memory, and `worker` for a cluster
+#'     that must be restarted.}
 #' }
 #' @examples
 #' tryCatch(crq_fit(affairs ~ age, tau = 50, data = redbook), cqrrs_error_tau = conditionMessage)

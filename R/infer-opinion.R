@@ -9,8 +9,9 @@ has_rival <- function(object) {
   kind_of(object)$has_rival && length(limited_sides(object)) == 1 && sum(object$censored[c("left", "right")]) > 0
 }
 
-# Portnoy's coefficients for the columns `x` of a fit, without the steps beyond its quantiles.
-portnoy_coefficients <- function(object, x = given_columns(object, lean = TRUE)) {
+# Portnoy's coefficients for a fit, without the steps beyond its quantiles.
+portnoy_coefficients <- function(object) {
+  x <- given_columns(object, lean = TRUE)
   fit <- with_limit_kind(add_fields(without_draws(object), method = "portnoy", control = as_control(object$control)),
                          "portnoy")
   grid <- fit$control$grid

@@ -55,10 +55,13 @@ split_levels <- function(expression, home, columns) {
 
 # The values of an atom for the `rows`, a list of columns.
 evaluate_atom <- function(atom, rows) {
+  if (atom$is_key && is.name(atom$expression)) {
+    return(label_values(rows[[atom$columns]]))
+  }
   rows <- make_plain(as.list(rows)[atom$columns], atom$expression)
   explain <- function(error) {
     blame_text(atom$expression, rows, atom$home)
-    abort("variable", "Could not evaluate ", atom$label, ": ", conditionMessage(error), ". Check it against the data.")
+    refuse_evaluation(atom$label, error)
   }
   tryCatch(suppressWarnings(eval(atom$expression, rows, atom$home)), error = explain)
 }
@@ -85,23 +88,24 @@ read_variable <- function(expression, j, home, first_rows) {
 
 # The deferred `argument` called `name`: NULL, an atom, or its value if it is the same for all rows.
 read_argument <- function(argument, name, columns, formula) {
-  label <- argument_label(name, argument$expression)
-  value <- if (!uses_columns(argument$expression, columns) || is_call_to(argument$expression, "~")) {
-    evaluate_deferred(argument, name, list(), character(), formula)
-  } else {
-    return(new_atom(argument$expression, argument$environment, label, columns, name == "cluster"))
+  expression <- argument$expression
+  as_atom <- function() {
+    new_atom(expression, argument$environment, argument_label(name, expression), columns, name == "cluster")
   }
-  if (name == "cluster" && inherits(value, "formula")) {
-    return(read_cluster_atom(value, columns))
+  if (uses_columns(expression, columns) && !is_call_to(expression, "~")) {
+    return(as_atom())
   }
-  if (is.null(value) || name == "cluster" && isFALSE(value) || name == "subset" && isTRUE(value)) {
+  value <- evaluate_deferred(argument, name, list(), character(), formula)
+  if (is.null(value) || identical(value, switch(name, cluster = FALSE, subset = TRUE))) {
     return(NULL)
   }
-  if (length(value) != 1 && !inherits(value, "formula") || !name %in% c("left", "right")) {
-    new_atom(argument$expression, argument$environment, label, columns)
+  is_formula <- inherits(value, "formula")
+  if (name == "cluster" && is_formula) {
+    return(read_cluster_atom(value, columns))
   }
-  numeric_arguments(stats::setNames(list(value), name), stats::setNames(list(argument$expression), name),
-                    1)$constants[[1]]
+  is_limit <- name %in% c("left", "right") && (length(value) == 1 || is_formula)
+  named <- function(one) stats::setNames(list(one), name)
+  if (is_limit) numeric_arguments(named(value), named(expression), 1)$constants[[1]] else as_atom()
 }
 
 read_cluster_atom <- function(formula, columns) {

@@ -25,9 +25,7 @@ as_declared <- function(values, declared) {
 # column of a model frame.
 settle_levels <- function(variable, values, declared, home) {
   label <- variable$atoms[[1]]$label
-  failed <- function(error) {
-    abort("variable", "Could not evaluate ", label, ": ", conditionMessage(error), ". Check it against the data.")
-  }
+  failed <- function(error) refuse_evaluation(label, error)
   made <- tryCatch(eval(variable$outer, list(.values = as_declared(values, declared)), home), error = failed)
   if (is.logical(made)) {
     return(list(values = values, codes = made + 1, levels = c(FALSE, TRUE)))

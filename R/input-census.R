@@ -10,15 +10,6 @@ is_finite_in <- function(x) {
   bquote(abs(.(x)) < Inf)
 }
 
-# Multipliers between 1 and 2, of which no whole multiples cancel.
-irregular <- function(count) {
-  1 + (1000 * abs(sin(seq_len(count)))) %% 1
-}
-
-fraction_of <- function(x) {
-  bquote(.(x) - floor(.(x)))
-}
-
 # A typical value of each number, and its `size`, from the first rows. They decide only how sums are rounded.
 rough_scales <- function(model) {
   one <- function(name) {
@@ -27,19 +18,6 @@ rough_scales <- function(model) {
     list(centre = c(values, 0)[1], size = 2^ceiling(log2(max(abs(values), 1e-30) + all(values == 0))))
   }
   lapply(stats::setNames(nm = number_atoms(model)), one)
-}
-
-# Names for a whole number, the `stamp`, that changes with any number of its row. Its sum is exact in any order.
-stamp_names <- function(scales) {
-  factors <- 1e5 * irregular(length(scales)) / vapply(scales, `[[`, 0, "size")
-  mixture <- joined(unname(Map(call, "*", as_symbols(names(scales)), factors)), "+")
-  list(mixture = mixture, stamp = quote(when(abs(mixture) < 1e15, floor(4096 * (mixture - floor(mixture))), 0)))
-}
-
-# The limits as queries use them. Either infinity in a column means that the row has no limit.
-limit_names <- function(limits) {
-  side <- function(limit, none) if (is.name(limit)) call("when", is_finite_in(limit), limit, none) else limit
-  list(lower = side(limits$left, -Inf), upper = side(limits$right, Inf))
 }
 
 census_query <- function(model, scales, keys) {
@@ -172,25 +150,4 @@ take_census <- function(source, model, na_action) {
     stamp = list(let = stamp_names(scales), totals = c(rows("used"), sum(used$stamp), total_of_codes(model)))
   )
   c(model, own)
-}
-
-# Queries on all rows sum this, to notice a change of the data.
-stamp_sums <- function(model) {
-  codes <- unname(as_symbols(code_names(key_atoms(model))))
-  list(stamp = quote(stamp), stamp_of_codes = joined(Map(call, rep("*", length(codes)), codes, seq_along(codes)), "+"))
-}
-
-total_of_codes <- function(model) {
-  one <- function(key) sum(cell_counts(model, key) * seq_len(level_counts(model, key)))
-  sum(vapply(key_atoms(model), one, 0) * seq_along(key_atoms(model)))
-}
-
-check_unchanged <- function(source, model, totals) {
-  if (!all(totals == model$stamp$totals[seq_along(totals)])) {
-    refuse_change(source)
-  }
-}
-
-stamp_totals <- function(table) {
-  c(sum(table$count), sum(table$stamp), sum(table$stamp_of_codes))
 }

@@ -63,9 +63,8 @@ read_effects <- function(effects) {
 # The values of one `part` of a fixed effect, for each of `size` rows.
 evaluate_part <- function(part, variables, home, size) {
   label <- paste("The fixed effect", code(deparse1(part)))
-  values <- tryCatch(eval(part, variables, home), error = function(error) {
-    abort("variable", label, " could not be evaluated: ", conditionMessage(error), ". Check it against the data.")
-  })
+  failed <- function(error) refuse_evaluation(sub("^The", "the", label), error)
+  values <- tryCatch(eval(part, variables, home), error = failed)
   if (!is_label_column(values)) {
     abort("type", label, " must be a factor or a vector of labels, not ", describe(values), ".")
   }

@@ -32,13 +32,17 @@ label_variables <- function(formula) {
   setdiff(named, computed)
 }
 
+refuse_evaluation <- function(what, error) {
+  abort("variable", "Could not evaluate ", what, ": ", conditionMessage(error), ". Check it against the data.")
+}
+
 # model.frame() over all rows, with its failures traced to their cause.
 evaluate_frame <- function(terms, variables) {
   explain <- function(error) {
     for (expression in as.list(attr(terms, "variables"))[-1]) {
       blame_text(expression, variables, environment(terms))
     }
-    abort("variable", "Could not evaluate the formula: ", conditionMessage(error), ". Check it against the data.")
+    refuse_evaluation("the formula", error)
   }
   frame <- tryCatch(stats::model.frame(terms, variables, na.action = NULL), error = explain)
   odd <- vapply(frame, is.object, TRUE)

@@ -90,8 +90,10 @@ sql_value <- function(expression, dialect) {
   }
   name <- as.character(expression[[1]])
   operand <- function(i) sql_value(expression[[i + 1]], dialect)
-  choose <- function(operator, both = c(operand(1), operand(2))) sql_case(paste(both[1], operator, both[2]), both[1],
-                                                                          both[2])
+  choose <- function(operator) {
+    both <- c(operand(1), operand(2))
+    sql_case(paste(both[1], operator, both[2]), both[1], both[2])
+  }
   switch(name,
     `(` = operand(1),
     `+` = , `-` = , `*` = , `/` = paste0("(", operand(1), " ", name, " ", operand(2), ")"),

@@ -3,9 +3,6 @@
 # The tally of all rows keeps each response that is near a limit, near an end of the range, or in a heap. It only counts
 # the others. Its constants are those of the core's `account`, which does the same for rows in memory.
 
-# A gap to the limit is rounding up to these shares of the limit and of the responses' spread.
-rounding_shares <- list(precision = c(limit = 1e-6, spread = 1e-5), printing = c(limit = 1e-4, spread = 1e-3))
-
 # A limit is judged by itself if it has so many `rows`, and there are no more than so many `limits`.
 common_limit <- c(rows = 50, limits = 100)
 
@@ -14,59 +11,6 @@ listed_values <- c(400, 20000)
 
 # Where a row stands to its limit on one side.
 standings <- c(inside = 0, at = 1, beyond = 2, unlimited = 3)
-
-side_signs <- c(left = -1, right = 1)
-limit_variables <- list(left = quote(lower), right = quote(upper))
-
-# An expression for how far a response lies inside its limit.
-gap_to <- function(side) {
-  if (side == "left") quote(y - lower) else quote(upper - y)
-}
-
-limited_by <- function(model) {
-  Filter(function(side) !identical(model$limits[[side]], side_signs[[side]] * Inf), names(side_signs))
-}
-
-# The `model` in which a column of limits without any finite one is no limit.
-without_idle_limits <- function(model) {
-  for (side in names(side_signs)) {
-    if (is.name(model$limits[[side]]) && !is.finite(model$numbers[[side]]$range[1])) {
-      model$limits[[side]] <- side_signs[[side]] * Inf
-    } else if (!is.name(model$limits[[side]])) {
-      model$limits[[side]] <- as_limit(model$limits[[side]], side)
-    }
-  }
-  model
-}
-
-# Names for the limits, and for the `response`: y, or the limit that it reaches or falls short of by rounding. That
-# depends on the `spread` of the responses and on their `printed` heaps, once the model knows those.
-response_names <- function(model) {
-  is_complete <- function(side) !is.name(model$limits[[side]]) || !model$numbers[[side]]$is_infinite
-  let <- Map(function(side, guarded) if (is_complete(side)) model$limits[[side]] else guarded,
-             names(side_signs), limit_names(model$limits))
-  let <- c(stats::setNames(let, c("lower", "upper")), list(response = quote(y)))
-  shares <- rounding_shares$precision
-  for (side in limited_by(model)) {
-    limit <- limit_variables[[side]]
-    slack <- bquote(lesser(.(shares[["limit"]]) * abs(.(limit)), .(shares[["spread"]] * c(model$spread, Inf)[1])))
-    slack <- if (is.numeric(model$limits[[side]])) evaluate_rows(list(0), let, list(slack = slack))$slack else slack
-    printed <- model$printed[[side]]
-    if (length(printed$limit) > 0) {
-      slack <- call("greater", slack, look_up(limit, printed$limit, printed$gap, 0))
-    }
-    let[[paste0("reaches_", side)]] <- call("<=", gap_to(side), slack)
-    let$response <- call("when", as.name(paste0("reaches_", side)), limit, let$response)
-  }
-  let
-}
-
-# The `rows` with their limits and their `response`.
-with_responses <- function(rows, model) {
-  names <- c("response", "lower", "upper")
-  rows[names] <- evaluate_rows(rows, response_names(model), as_symbols(names))
-  rows
-}
 
 # Whether there are too many limits on one side to tell apart, judging by the `limits` of a sample.
 is_varying <- function(limits) {
@@ -115,71 +59,6 @@ tally_query <- function(model, sample) {
   }
   list(let = c(let, list(near = bquote(.(near$left) + 2 * .(near$right)))), by = by,
        blurred = ceiling(tallied_share * model$n))
-}
-
-# The rows of a `tally` as one side sees them. Those that are neither listed nor in a heap have no `y`.
-side_tally <- function(tally, side, least, limit) {
-  field <- function(prefix, otherwise) rep_len(c(tally[[paste0(prefix, side)]], otherwise), nrow(tally))
-  is_near <- tally$near %in% c(if (side == "left") 1 else 2, 3)
-  y <- replace(tally$y, tally$count < least & tally$near == 0, NA)
-  rows <- list(y = y, count = tally$count, standing = field("standing_", 0), near = is_near,
-               limit = field("limit_", if (!is.name(limit)) limit))
-  take_rows(rows, rows$standing != standings[["unlimited"]])
-}
-
-# The distinct `values` with their summed `counts`, in increasing order if `sign` is one.
-count_values <- function(values, counts, sign) {
-  distinct <- sign * sort(unique(sign * values))
-  list(value = distinct, count = unname(c(rowsum(counts, match(values, distinct)))))
-}
-
-# The heaps that are the last value before a limit which hardly any row reaches, and so near as to be its printed form.
-# Returns each such `limit`, a `gap` that takes in its heap, and the `rows` of the side's tally that are in them.
-printed_heaps <- function(rows, sign, spread) {
-  gaps <- sign * (rows$limit - rows$y)
-  shares <- rounding_shares$printing
-  close <- which(rows$standing == 0 & rows$near & is.finite(rows$limit) &
-                   gaps <= pmin(shares[["limit"]] * abs(rows$limit), shares[["spread"]] * spread))
-  one <- function(own) {
-    heap <- own[gaps[own] == min(gaps[own])]
-    reached <- sum(rows$count[rows$standing > 0 & rows$limit %in% rows$limit[own[1]]])
-    if (sum(rows$count[heap]) > 1 && 20 * reached <= sum(rows$count[heap])) heap
-  }
-  heaps <- Filter(length, lapply(split(close, match(rows$limit[close], rows$limit[close])), one))
-  first <- vapply(heaps, `[`, 0L, 1, USE.NAMES = FALSE)
-  list(limit = rows$limit[first], gap = (1 + 1e-6) * gaps[first], rows = unlist(heaps, use.names = FALSE))
-}
-
-# What count_side() gives for a group, from its `rows` in the tally. If their limit `varies`, they move to this `limit`.
-tally_group <- function(rows, limit, varies, sign) {
-  total <- function(standing) sum(rows$count[rows$standing == standings[[standing]]])
-  beyond <- which(rows$standing == standings[["beyond"]] & !is.na(rows$y))
-  inside <- which(rows$standing == standings[["inside"]] & rows$near)
-  values <- if (varies) limit - signif(rows$limit[inside] - rows$y[inside], 8) else rows$y[inside]
-  listed <- max(listed_values[1], floor(heap_sizes$share * sum(rows$count)))
-  list(
-    limit = limit, varies = varies, rows = sum(rows$count), at = total("at"), beyond = total("beyond"),
-    heaps = count_values(rows$y[beyond], rows$count[beyond], sign),
-    inside = lapply(count_values(values, rows$count[inside], -sign), utils::head, listed)
-  )
-}
-
-# The groups of a side's `rows`, tightest first. `tightest` is the tightest of all limits.
-tally_groups <- function(rows, sign, tightest) {
-  limits <- count_values(rows$limit[!is.na(rows$limit)], rows$count[!is.na(rows$limit)], sign)
-  is_told_apart <- !anyNA(rows$limit) && !is_varying(limits$value)
-  common <- limits$value[is_told_apart & (limits$count >= common_limit[["rows"]] | length(limits$value) == 1)]
-  groups <- lapply(common, function(limit) tally_group(take_rows(rows, rows$limit == limit), limit, FALSE, sign))
-  rare <- take_rows(rows, !rows$limit %in% common)
-  limit <- if (is_told_apart) setdiff(limits$value, common)[1] else tightest
-  c(groups, if (nrow(rare) > 0) list(tally_group(rare, limit, TRUE, sign)))
-}
-
-# Whether every censored row has a tighter limit than every other.
-is_separated <- function(used, side) {
-  ends <- lapply(paste0(c("closed_", "open_"), side), function(name) side_signs[[side]] * used[[name]])
-  loosest <- max(-Inf, ends[[1]], na.rm = TRUE)
-  is.finite(loosest) && loosest < min(Inf, ends[[2]], na.rm = TRUE) && any(is.finite(ends[[2]]))
 }
 
 # The `model` with the `spread` of its responses, their `printed` heaps, their `account`, its `tally` by side, and the

@@ -26,9 +26,14 @@ objects <- list(
                              survival::flchain[seq(5, 7800, 40), c(1, 2, 9, 10)]), 50),
   instrumented = crq_boot(crq_fit(affairs ~ income, 0.85, women, left = 0, instruments = income ~ weight), 50),
   lost = crq_boot(crq_fit(survival::Surv(time, status == 2 & ph.ecog > 0) ~ factor(ph.ecog), c(0.25, 0.5),
-                          subset(survival::lung[1:100, c(2, 3, 6)], ph.ecog < 3)), 50)
+                          subset(survival::lung[1:100, c(2, 3, 6)], ph.ecog < 3)), 50),
+  streamed = crq_fit(affairs ~ rate_marriage + religious, c(0.8, 0.85), crq_chunks(split(women, women$cap), identity),
+                     left = 0, right = cap, cluster = ~group)
 )
 describe <- function(object) {
+  if (identical(object$kind, "streamed")) {
+    return(list(coef = coef(object), vcov = vcov(object), fitted = predict(object, women[1:5, ]), rows = women[1:5, ]))
+  }
   list(coef = coef(object), vcov = vcov(object, se = if (is.null(object$draws)) "ker"),
        fitted = if (object$method != "honore") predict(object))
 }

@@ -12,13 +12,13 @@ without_remedy <- c(
   "It would leave out", "Each row keeps its control", "answered an earlier call", "See ?crq_check.",
   "which are left out.", "a distribution has reached", "most replicates do not", "no tail to continue",
   "stays, since a model", "clusters, so the standard errors", "depends on a single cluster", "lie exactly on the fit",
-  "most rows near the fit", "the informative rows do not determine it.", "Could not evaluate _",
+  "most rows near the fit", "the informative rows do not determine it.", "Could not evaluate _: _",
   "`subset` must be a condition", "can have only one endogenous", "can be only one endogenous", "The same holds at",
   "only part of the bias", "treated as continuous",
   "the actual limit does no harm", "No sign that", "determine none of these", "decomposition has no rows",
   "`variable` must name", "`at` must be a named list", "them. The first:", "The dashed line", "`gap` is the",
   "They also disagree", "each row is paired with", "Rows are paired within", "no row's has another",
-  "marginaleffects leaves them out", "These measures compare only"
+  "marginaleffects leaves them out", "These measures compare only", "it returned no table", "Pass _: _"
 )
 
 # Frames around a remedy that has a text and a test of its own.
@@ -26,12 +26,14 @@ frames <- c(
   "This needs _", "Unknown argument:", "_ is _ in _. _", "_ is not available for _. _", "_ = _ is not available",
   "needs a true likelihood", "Try _ or fewer terms.", "The fit is clustered by", "At _ _",
   "The _ test _", "test is left out", "There are no standard errors, because", "Could not compute _",
-  "_ must be numeric but _", "is censored by _", "_() of _", "No row reaches _: ", "No row reaches _, but"
+  "_ must be numeric but _", "is censored by _", "_() of _", "No row reaches _: ", "No row reaches _, but",
+  "is not available for data in files", "In _: _", "A worker failed during", "A worker failed while"
 )
 
 # Remedies that lie outside the package and its tests.
 out_of_reach <- c(
-  "needs the future package", "needs the survival package", "Install the bit64", "an instrumental quantile regression"
+  "needs the future package", "needs the survival package", "Install the bit64", "an instrumental quantile regression",
+  "needs the dbplyr package"
 )
 
 signals <- c("abort", "warn", "suspect", "inform", "warn_by_quantile")

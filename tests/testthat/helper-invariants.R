@@ -49,8 +49,18 @@ with_late_entry <- function(data, ...) {
   do.call(crq_fit, list(Surv(y - wait, y, event) ~ x + v + site, 1:3 / 4, data, ..., grid = 1:19 / 20), quote = TRUE)
 }
 
+# The data go through the passes that large data take.
+from_files <- function(data, weights, ...) {
+  withr::local_options(cqrrs.collected_rows = 0)
+  side <- if (isTRUE(attr(data, "mirrored"))) "left" else "right"
+  data$y <- if (side == "left") pmax(data$latent, data$limit) else pmin(data$latent, data$limit)
+  arguments <- list(y ~ x + v + site, 1:3 / 4, in_parts(data), weights = quote(w), ...)
+  do.call(crq_fit, c(arguments, stats::setNames(list(quote(limit)), side)))
+}
+
 # For each kind: how to `fit` it, whether it `resamples` by default, the verbs that it `refuses`, and the changes to the
-# data for which it `lacks` a syntax. A verb that a release has answered stays answered.
+# data for which it `lacks` a syntax. A verb that a release has answered stays answered. A kind that is `sealed` takes
+# its clusters from the fit alone.
 invariant_kinds <- list(
   plain = list(fit = function(...) with_known_limit(y ~ x + v + site, ...)),
   stepped = list(
@@ -76,6 +86,9 @@ invariant_kinds <- list(
       with_known_limit(y ~ x + v + site, ..., instruments = x ~ z, control = crq_control(control_stage = "ols"))
     },
     resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose")
+  ),
+  streamed = list(
+    fit = from_files, refuses = c("crq_boot", "crq_check", "crq_effects", "crq_impute", "crq_decompose"), sealed = TRUE
   )
 )
 
@@ -124,7 +137,8 @@ invariant_verbs <- list(
     list(estimate = t(matrix(effects$estimate, ncol = 2)), spread = t(matrix(effects$std.error, ncol = 2)))
   },
   predict = function(fit, ...) {
-    rows <- data.frame(x = c(4, 0), v = 2, site = fit$data$site[which.max(fit$data$z)])
+    site <- c(as.character(fit$data$site[which.max(fit$data$z)]), fit$xlevels$site)[1]
+    rows <- data.frame(x = c(4, 0), v = 2, site)
     # Fixed effects have no standard errors, and so neither have their predictions.
     errors <- tryCatch(predict(fit, rows, se.fit = TRUE, ...)$se.fit, cqrrs_error_unsupported = function(error) NULL)
     Filter(length, list(estimate = rbind(predict(fit, rows), predict(fit, rows, "latent")), spread = errors))

@@ -15,9 +15,9 @@ test_that("objects of format version 1 give the results that they gave when save
 })
 
 test_that("objects of later format versions give the results that they gave when saved", {
-  for (version in 2:5) {
+  for (version in 2:6) {
     saved <- readRDS(test_path("fixtures", paste0("format-", version, ".rds")))
-    for (name in names(saved$objects)) {
+    for (name in setdiff(names(saved$objects), "streamed")) {
       object <- saved$objects[[name]]
       expect_identical(object$format_version, version)
       covariance <- quietly(vcov(object, se = if (is.null(object$draws)) "ker"))
@@ -27,6 +27,15 @@ test_that("objects of later format versions give the results that they gave when
       expect_identical(nrow(quietly(crq_boot(object, 10))$draws), 10L)
     }
   }
+})
+
+test_that("a fit to files of format version 6 gives the results that it gave when saved", {
+  saved <- readRDS(test_path("fixtures", "format-6.rds"))
+  object <- saved$objects$streamed
+  rows <- saved$results$streamed$rows
+  expect_equal(list(coef = coef(object), vcov = vcov(object), fitted = predict(object, rows), rows = rows),
+               saved$results$streamed)
+  expect_output(print(quietly(summary(object))), "40 clusters")
 })
 
 test_that("a saved fit and bootstrap work in a new process without the data", {

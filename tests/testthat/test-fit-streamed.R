@@ -9,7 +9,8 @@ in_memory <- crq_fit(formula, 1:3 / 4, data, weights = w, cluster = ~firm)
 test_that("every verb that needs no rows gives what it gives in memory", {
   rows <- data[1:5, ]
   verbs <- list(
-    coef, vcov, function(fit) vcov(fit, cluster = FALSE), function(fit) vcov(fit, cluster = ~firm), nobs, AIC, df.residual,
+    coef, vcov, function(fit) vcov(fit, cluster = FALSE), function(fit) vcov(fit, cluster = ~firm), nobs, AIC,
+    df.residual,
     function(fit) confint(fit, uniform = TRUE), function(fit) coef(summary(fit)), function(fit) summary(fit)[[2]]$df,
     function(fit) summary(fit, taus = 0.75)[c("cov", "mean_quantile", "informative", "objective", "label")],
     function(fit) vcov(crq_select(fit, c(0.25, 0.75))), function(fit) crq_tests(fit)$statistic,
@@ -91,6 +92,7 @@ test_that("terms of every kind make R's design", {
   formulas <- list(
     y ~ 0 + g + x:g, y ~ x + x:z:level + rank, y ~ relevel(factor(year), "2003") * I(x > 0), y ~ 1, y ~ day + own(z),
     y ~ cut(x, c(-Inf, 0, 1, Inf)) + C(level, contr.sum), y ~ cbind(x, log(z)):g + offset(z) + scale(firm),
+    y ~ scale(year, center = FALSE) + x,
     y ~ poly(x, 3, raw = TRUE) + factor(year, labels = letters[1:4]), y ~ interaction(g, year),
     y ~ splines::bs(z, knots = c(0.3, 0.6), Boundary.knots = 0:1) * splines::ns(x, knots = 0, Boundary.knots = c(-1, 1))
   )

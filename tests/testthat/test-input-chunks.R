@@ -19,7 +19,8 @@ test_that("empty files are skipped, and a level or a value may be in some files 
   sorted <- transform(data[order(data$g, decreasing = TRUE), ], x = replace(x, 1:3000, NA))
   files <- as_files(c(list(NULL, data[0, ]), split(sorted, rep(1:10, each = 2000)), list(data[0, ])), write = write)
   expect_exact(y ~ x + g, 0.5, crq_chunks(files, read.csv), sorted, right = 2)
-  expect_exact(y ~ x + g, 0.5, crq_chunks(files, function(file) read.csv(file, stringsAsFactors = TRUE)), sorted, right = 2)
+  as_factors <- function(file) read.csv(file, stringsAsFactors = TRUE)
+  expect_exact(y ~ x + g, 0.5, crq_chunks(files, as_factors), sorted, right = 2)
   expect_refusal(fit_to(crq_chunks(files[1:2], read.csv)), "rows", "no rows")
 })
 

@@ -59,7 +59,11 @@ test_row <- function(name, bootstrapped) {
     without <- invariant_fit(kind, bootstrapped, data, to_fit = NULL)
     to_boot <- if (bootstrapped) invariant_fit(kind, TRUE, data, to_fit = NULL, to_boot = ~firm)
     for (verb in verbs) {
-      expect_equal(run_verb(verb, without, cluster = ~firm), results[[verb]], label = verb)
+      if (!isTRUE(kind$sealed)) {
+        expect_equal(run_verb(verb, without, cluster = ~firm), results[[verb]], label = verb)
+      } else if (verb != "predict") {
+        expect_refusal(run_verb(verb, without, cluster = ~firm), "unsupported", "refit with update()")
+      }
       if (bootstrapped) {
         expect_equal(run_verb(verb, to_boot), results[[verb]], label = verb)
       }
@@ -87,7 +91,9 @@ skip_on_cran()
 skip_if_not_installed("survival")
 for (name in names(invariant_kinds)) {
   test_row(name, bootstrapped = FALSE)
-  test_row(name, bootstrapped = TRUE)
+  if (!"crq_boot" %in% invariant_kinds[[name]]$refuses) {
+    test_row(name, bootstrapped = TRUE)
+  }
 }
 
 test_that("weights count in every verb, so that their invariants can fail", {

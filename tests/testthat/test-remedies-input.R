@@ -69,7 +69,7 @@ test_that("missing and infinite values are dropped as the message says", {
 })
 
 test_that("the checks that a message suggests find the slip", {
-  expect_remedy(c("Could not evaluate the formula", "xx"), crq_fit(latent ~ xx, data = data), update(fit), line)
+  expect_remedy(c("Check it against", "the formula", "xx"), crq_fit(latent ~ xx, data = data), update(fit), line)
   expect_remedy("There are no rows to fit", update(fit, subset = g == "A"), update(fit, subset = g == "a"),
                 by_rq(latent ~ x, 0.5, data[data$g == "a", ]))
   expect_remedy("Drop terms, or check `subset`", update(fit, subset = 1), update(fit, subset = -1), without_first)

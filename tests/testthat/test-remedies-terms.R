@@ -122,5 +122,5 @@ test_that("terms after the bar are put as the message says", {
                 slope(I(latent - z) ~ x + g))
   expect_remedy("and so does a slope", fit(latent ~ z | g[x]), fit(latent ~ z + x:g | g),
                 by_rq(latent ~ z + g + x:g, 0.47, data)[-c(1, 3, 4)])
-  expect_remedy("could not be evaluated", fit(latent ~ x | gg), fit(latent ~ x | g), slope(latent ~ x + g))
+  expect_remedy("Check it against the data", fit(latent ~ x | gg), fit(latent ~ x | g), slope(latent ~ x + g))
 })

@@ -1,0 +1,36 @@
+# The fit to a source with so few rows that they are simply collected.
+
+# Few enough rows are collected, and fitted as a data frame is. Returns that `fit`, the `model`, its `frame` and design
+# `x` at some rows, and what is `stored`.
+fit_collected <- function(source, model, asked) {
+  is_clustered <- !is.null(model$atoms$cluster)
+  query <- list(let = model$stamp$let, by = as_symbols(c(row_names(model), if (is_clustered) "cluster")),
+                sums = stamp_sums(model), limit = model$n, witness = TRUE)
+  table <- pass_over(source, model, list(query), "collecting the rows")[[1]]
+  check_unchanged(source, model, stamp_totals(table))
+  rows <- take_rows(table, rep(seq_len(nrow(table)), table$count))
+  model <- with_bases(model, rows, NULL)
+  frame <- atom_frame(model, rows)
+  x <- design_columns(frame, asked$contrasts, lean = FALSE)
+  limit <- function(side) if (model$given[[side]]) eval(model$limits[[side]], rows)
+  observed <- list(y = rows$y, weights = rows[["w"]], offset = stats::model.offset(frame), left = limit("left"),
+                   right = limit("right"))
+  fields <- list(terms = attr(frame, "terms"), model = frame, assign = attr(x, "assign"),
+                 contrasts = attr(x, "contrasts"),
+                 limit_expressions = model$expressions[c("left", "right")])
+  fit <- estimate(x, c(check_data(x, observed, streamed_labels(model)), fields), asked$tau, "powell", asked$start,
+                  asked$control)
+  estimates <- core_estimates(fit)
+  covariance <- function(codes) {
+    request <- list(se = "robust", kernel = "epanechnikov", bandwidth = "hall-sheather", R = 2, seed = 0, joint = TRUE,
+                    threads = asked$control$threads, cluster = codes)
+    c(core_covariance(estimates, request, noisy_factors(fit, estimates$x)), count = if (!is.null(codes)) max(codes))
+  }
+  if (is_clustered) {
+    announce_cluster_labels(table, model)
+  }
+  stored <- list(independent = covariance(NULL), clustered = if (is_clustered) covariance(as_codes(rows$cluster)),
+                 means = mean_quantiles(fit), span = design_span(as.data.frame(x), row_weights(fit)))
+  list(fit = add_fields(fit, held = model$n), model = model, frame = frame, x = x,
+       stored = c(stored, tie_notes(fit, explain_ties(fit))))
+}

@@ -1,0 +1,34 @@
+# The stamp of a source: sums that change with its rows, so that a pass notices if they are no longer those counted.
+
+# Multipliers between 1 and 2, of which no whole multiples cancel.
+irregular <- function(count) {
+  1 + (1000 * abs(sin(seq_len(count)))) %% 1
+}
+
+# Names for a whole number, the `stamp`, that changes with any number of its row. Its sum is exact in any order.
+stamp_names <- function(scales) {
+  factors <- 1e5 * irregular(length(scales)) / vapply(scales, `[[`, 0, "size")
+  mixture <- joined(unname(Map(call, "*", as_symbols(names(scales)), factors)), "+")
+  list(mixture = mixture, stamp = quote(when(abs(mixture) < 1e15, floor(4096 * (mixture - floor(mixture))), 0)))
+}
+
+# Queries on all rows sum this, to notice a change of the data.
+stamp_sums <- function(model) {
+  codes <- unname(as_symbols(code_names(key_atoms(model))))
+  list(stamp = quote(stamp), stamp_of_codes = joined(Map(call, rep("*", length(codes)), codes, seq_along(codes)), "+"))
+}
+
+total_of_codes <- function(model) {
+  one <- function(key) sum(cell_counts(model, key) * seq_len(level_counts(model, key)))
+  sum(vapply(key_atoms(model), one, 0) * seq_along(key_atoms(model)))
+}
+
+check_unchanged <- function(source, model, totals) {
+  if (!all(totals == model$stamp$totals[seq_along(totals)])) {
+    refuse_change(source)
+  }
+}
+
+stamp_totals <- function(table) {
+  c(sum(table$count), sum(table$stamp), sum(table$stamp_of_codes))
+}
