@@ -45,7 +45,7 @@ frame_design <- function(object, frame, newdata) {
 
 # The model frame of `newdata`, with the columns of `held` in place of their new values.
 new_frame <- function(object, newdata, held = NULL) {
-  if (!is.list(newdata)) {
+  if (!is.list(newdata) || is_source(newdata)) {
     abort("argument", "`newdata` must be a data frame, not ", describe(newdata), ".")
   }
   terms <- stats::delete.response(object$terms)

@@ -5,13 +5,18 @@
 # share more, since the rows that the fit passes through are discounted as a share of all on it.
 most_copies <- c(each = 100, shared = 1e5)
 
+# Whether each of the held `rows` has the `flag` at the point of a search.
+flag_rows <- function(rows, flag, search, setting) {
+  let <- c(row_terms(setting$model, setting$design, held = TRUE),
+           point_names(search$point, 1, setting$model, setting$design))
+  evaluate_rows(rows, let, as_symbols(flag))[[1]] == 1
+}
+
 # The rows of a verified search that lie in its window, each as often as it stands for rows, and then others that give
 # the design its rank. `cluster` has the labels of the first.
 window_rows <- function(search, setting) {
   rows <- held_rows(search$band, setting$sample, setting$model)
-  let <- c(row_terms(setting$model, setting$design, held = TRUE),
-           point_names(search$point, 1, setting$model, setting$design))
-  inside <- which(evaluate_rows(rows, let, as_symbols("windowed1"))[[1]] == 1 & rows$copies > 0)
+  inside <- which(flag_rows(rows, "windowed1", search, setting) & rows$copies > 0)
   copies <- rows$copies[inside]
   times <- pmin(copies, most_copies[["each"]] + floor(most_copies[["shared"]] / sum(copies > most_copies[["each"]])))
   rows$weight[inside] <- rows$weight[inside] / times
@@ -74,8 +79,17 @@ cluster_query <- function(source, points, model, design) {
   sums <- stats::setNames(do.call(c, products), paste0("s", seq_len(length(points) * length(columns))))
   # A page is held several times over while it is merged and turned into moves.
   size <- max(2, affordable_rows(source, 8 * (length(sums) + 10)))
-  list(let = let, where = quote(!is.na(cluster)), by = as_symbols("cluster"), sums = c(sums, stamp_sums(model)),
+  list(let = let, where = quote(!is.na(cluster)), by = as_symbols("cluster"),
+       sums = c(sums, stamp_sums(model), kinks = quote(kinked1)),
        first = "cluster", limit = size, skip = 0)
+}
+
+# How many rows each of the `known` clusters has near a kink of a search. A later pass must find the same.
+kinks_by_cluster <- function(search, known, setting) {
+  rows <- held_rows(search$band, setting$sample, setting$model)
+  own <- seq_along(search$band$rows)
+  kinks <- (flag_rows(rows, "kinked1", search, setting) * rows$copies)[own]
+  scatter_sums(kinks, match(search$band$table$cluster[search$band$rows], known), length(known))
 }
 
 # The covariance from the jackknife over clusters, and their `count`.
@@ -84,10 +98,14 @@ clustered_covariance <- function(source, searches, meats, setting) {
   k <- length(design$names)
   query <- cluster_query(source, lapply(searches, `[[`, "point"), setting$model, design)
   known <- unique(do.call(c, lapply(searches, function(search) search$band$table$cluster[search$band$rows])))
+  kinks <- kinks_by_cluster(searches[[1]], known, setting)
   joint <- totals <- 0
   repeat {
     page <- pass_over(source, setting$model, list(query), "summing the scores of clusters")[[1]]
     codes <- match_levels(page$cluster, known)
+    if (any(page$kinks != c(kinks, 0)[replace(codes, is.na(codes), length(known) + 1)])) {
+      refuse_change(source)
+    }
     one <- function(j) {
       window <- window_rows(searches[[j]], setting)
       members <- c(match(window$cluster, known), rep(length(known) + 1, length(window$rows$y) - window$count))
@@ -111,7 +129,7 @@ clustered_covariance <- function(source, searches, meats, setting) {
 }
 
 cluster_name <- function(model) {
-  deparse1(model$atoms$cluster$expression)
+  model$atoms$cluster$written
 }
 
 # Warns of blanks in the labels of a `table` of clusters with their `count` of rows.

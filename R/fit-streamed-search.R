@@ -11,7 +11,7 @@
 widest_band <- 4
 most_newton_steps <- 3
 
-# Each failure widens the margins, so that the band soon holds all rows. More passes mean that the source is erratic.
+# Each failure widens the margins, so that the band soon holds all rows.
 most_rounds <- 25
 
 # The window of a point exceeds the last bandwidth by this factor, so that it holds the next.
@@ -20,6 +20,9 @@ window_margin <- 1.03
 # A band must hold every row near a kink. Of the whole window, which only the standard errors need, it may lack this
 # share of the leverage. Such rows lie at the edge, where the kernel ends.
 window_shortfall <- 0.002
+
+# Two objectives are equal up to this share of their size, which for an exact fit is that of the responses.
+objective_rounding <- 1e-11
 
 # The sorted `residuals` of the informative rows of a `sample`, and the `shares` of their weight up to each.
 sample_residuals <- function(sample, coefficients, design) {
@@ -76,8 +79,10 @@ advance <- function(search, sums, setting) {
   search$pivots <- search$pivots + step$pivots
   is_covered <- !is.null(search$band) && step$covers && search$bandwidth <= point$window
   search$is_verified <- is_covered && step$stayed
-  is_best <- is.null(search$best) || sums$objective <= (1 + 1e-11) * search$best$sums$objective
-  is_lower <- is.null(search$best) || sums$objective < (1 - 1e-11) * search$best$sums$objective
+  gain <- c(search$best$sums$objective, Inf)[1] - sums$objective
+  rounding <- objective_rounding * (sums$objective + sums$weight * setting$model$spread)
+  is_best <- gain >= -rounding
+  is_lower <- gain > rounding
   if (is_best || search$is_verified) {
     search$best <- list(point = point, sums = sums, bandwidth = search$bandwidth)
   }
@@ -166,5 +171,5 @@ search_minima <- function(source, tau, starts, setting) {
     searches <- lapply(with_bands_collected(searches, round, source, setting), move_on, setting)
     held <- max(held, held_count(searches))
   }
-  refuse_change(source)
+  abort("internal", "cqrrs could not verify a minimum in ", source$passes, " passes. Please report this with the data.")
 }

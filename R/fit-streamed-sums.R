@@ -173,7 +173,8 @@ read_sums <- function(tables, design, tau, j) {
   list(
     gradient = summed_gradient(tables, design, tau, j), window = sum(column("window")), kinks = sum(column("kinks")),
     objective = sum(c(tau, tau, 0, tau - 1, tau - 1)[side] * column("first")), informative = count,
-    effective = mass^2 / total(table$squares), on_plane = sum(table$count[side == fit_sides[["on"]]]),
+    weight = sum(table$wm1), effective = mass^2 / total(table$squares),
+    on_plane = sum(table$count[side == fit_sides[["on"]]]),
     variance = (total(column("second")) / mass - (total(column("first")) / mass)^2) * count / (count - 1),
     below = c(total(column("low")), total(column("high"))) / mass,
     mean = (sum(table[["responses"]]) - sum(column("first"))) / sum(table$wm1)

@@ -64,7 +64,7 @@ empty_data <- function(model, declared) {
   for (key in key_atoms(model)) {
     column <- model$atoms[[key]]$expression
     if (is.name(column) && is.factor(data[[as.character(column)]])) {
-      data[[as.character(column)]] <- as_declared(model$levels[[key]]$values, declared[[key]])[0]
+      data[[as.character(column)]] <- as_declared(model$levels[[key]]$values, declared[[key]], code(column))[0]
     }
   }
   data
@@ -102,5 +102,11 @@ as_streamed_fit <- function(result, source, formula, asked) {
     limit_expressions = model$expressions[c("left", "right")], passes = source$passes,
     stored = c(result$stored, list(dropped = model$dropped, place = source$place, cluster = cluster))
   )
-  structure(without_unused_data(fit, names(fit$data)), class = "crq_fit")
+  fit <- without_unused_data(fit, names(fit$data))
+  home <- environment(fit$terms)
+  if (!identical(home, topenv(home))) {
+    # A function beside the formula would bring along all else that stood there.
+    list2env(eapply(home, portable_function, all.names = TRUE), home)
+  }
+  structure(fit, class = "crq_fit")
 }

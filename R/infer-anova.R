@@ -50,7 +50,9 @@ check_comparable <- function(fits) {
 # Without their rows, fits are known to be nested only if the columns of the `smaller` are among those of the `larger`.
 shared_columns <- function(smaller, larger) {
   columns <- names(which(is_estimated(smaller)))
-  bases <- function(fit) as.list(attr(fit$terms, "predvars"))[-1]
+  # Polynomials of one degree span the same, whichever sample made them orthogonal.
+  span <- function(basis) if (is_call_to(basis, "poly")) `$<-`(basis, "coefs", NULL) else basis
+  bases <- function(fit) lapply(as.list(attr(fit$terms, "predvars"))[-1], span)
   is_same <- all(bases(smaller) %in% bases(larger)) &&
     identical(unname(c(list(), smaller$contrasts)), unname(c(list(), larger$contrasts[names(smaller$contrasts)])))
   if (!is_same || !all(columns %in% names(which(is_estimated(larger))))) {

@@ -29,7 +29,8 @@ refuse_dependence <- function(atom) {
 agrees <- function(found, expected) {
   is_number <- function(values) is.numeric(values) || is.logical(values)
   if (!is_number(found) || !is_number(expected)) {
-    return(is.na(found) & is.na(expected) | (as.character(found) == as.character(expected)) %in% TRUE)
+    labels <- lapply(list(found, expected), as.character)
+    return(is.na(labels[[1]]) & is.na(labels[[2]]) | (labels[[1]] == labels[[2]]) %in% TRUE)
   }
   size <- stats::median(abs(expected[is.finite(expected)]))
   close <- is.finite(expected) & abs(found - expected) <= 1e-11 * (abs(expected) + size)
@@ -42,29 +43,61 @@ extreme_rows <- function(values) {
   if (is.null(dim(numbers)) && (is.numeric(numbers) || is.logical(numbers))) c(which.min(numbers), which.max(numbers))
 }
 
-# Stops unless the atom has the same `values` for some of the `rows` taken alone. Returns those rows and their values.
+# These give each row its own label, but put the levels in an order that depends on other rows.
+order_makers <- c("reorder", "unique", "fct_reorder", "fct_infreq", "fct_inorder")
+
+orders_by_rows <- function(expression, columns) {
+  is.call(expression) && uses_columns(expression, columns) &&
+    (any(vapply(order_makers, is_call_to, TRUE, expression = expression)) ||
+       any(vapply(as.list(expression)[-1], orders_by_rows, TRUE, columns)))
+}
+
+# The `rows`, their copies, and copies in which one column comes from another of them. In a panel a file may hold one
+# row of each person, and only such company shows a statistic of the person.
+in_company <- function(rows) {
+  pairs <- expand.grid(own = seq_len(nrow(rows)), other = seq_len(nrow(rows)))
+  mixed <- function(name) replace(rows[pairs$own, , drop = FALSE], name, rows[pairs$other, name, drop = FALSE])
+  do.call(rbind, c(list(rows, rows), lapply(names(rows), mixed)))
+}
+
+# Stops unless the atom has the same `values` for some of the `rows` taken alone, and in other company. Returns those
+# rows and their values, with one more for each level of a factor.
 probe_atom <- function(atom, name, rows, values = atom_values(atom, name, rows)) {
   if (is.name(atom$expression) || nrow(rows) == 0) {
     return(NULL)
+  }
+  if (is.factor(values) && name != "cluster" && orders_by_rows(atom$expression, atom$columns)) {
+    refuse_dependence(atom)
   }
   rows <- rows[atom$columns]
   probed <- unique(c(1, nrow(rows), unlist(lapply(c(list(values), rows), extreme_rows))))
   for (i in probed) {
     check_repeats(atom, name, rows[i, , drop = FALSE], values[i])
   }
+  # A function may rightly refuse a mixture of two rows.
+  together <- tryCatch(atom_values(atom, name, in_company(rows[probed, , drop = FALSE])), error = function(error) NULL)
+  if (!is.null(together) && !all(agrees(together[seq_len(2 * length(probed))], rep(values[probed], 2)))) {
+    refuse_dependence(atom)
+  }
+  if (is.factor(values) && nlevels(values) <= size_limits[["coefficients"]]) {
+    probed <- union(probed, which(!duplicated(unclass(values))))
+  }
   values <- values[probed]
   list(rows = rows[probed, , drop = FALSE], values = if (is.factor(values)) as.character(values) else values)
 }
 
+# Returns the values that the atom has for these `rows`, if they are the `values` expected.
 check_repeats <- function(atom, name, rows, values) {
   again <- tryCatch(atom_values(atom, name, rows), error = function(error) refuse_dependence(atom))
   if (!all(agrees(again, values))) {
     refuse_dependence(atom)
   }
+  again
 }
 
 # Stops unless the atom also has its values when the `probes` of different files are taken together. That shows a
-# statistic of a variable which is constant in each file.
+# statistic of a variable which is constant in each file. Returns those values, whose levels are in the order that all
+# rows would give them; NULL for a plain column or a single file.
 compare_probes <- function(atom, name, probes) {
   probes <- Filter(length, probes)
   if (length(probes) > 1) {

@@ -18,22 +18,13 @@ wraps_columns <- function(expression, functions, columns) {
     identical(which(vapply(unname(as.list(expression))[-1], uses_columns, TRUE, columns)), 1L)
 }
 
-# An environment with only what `expression` finds in `home`, so that workers get that and no more.
-portable_home <- function(expression, home, columns) {
-  names <- setdiff(free_names(expression), columns)
-  functions <- setdiff(free_names(expression), free_names(expression, functions = FALSE))
-  find <- function(name) get0(name, home, mode = if (name %in% functions) "function" else "any")
-  values <- lapply(stats::setNames(nm = union(names, functions)), find)
-  is_own <- !mapply(identical, values, lapply(names(values), get0, baseenv()))
-  list2env(values[as.logical(is_own)], parent = baseenv())
-}
-
 new_atom <- function(expression, home, label, columns, is_key = FALSE) {
   if (!uses_columns(expression, columns)) {
     abort("variable", label, " uses no column of `data`. Data in files or a database must hold every variable that ",
           "differs by row: add it to them, or check its name.")
   }
-  list(expression = expression, home = portable_home(expression, home, columns), label = label, is_key = is_key,
+  list(expression = expression, home = portable_home(expression, home, columns, baseenv()), label = label,
+       is_key = is_key,
        columns = intersect(free_names(expression, functions = FALSE), columns))
 }
 
@@ -49,8 +40,8 @@ split_levels <- function(expression, home, columns) {
     return(list(key = expression, outer = quote(.values)))
   }
   expression[[2]] <- parts$outer
-  key <- parts$key
-  list(key = if (is.null(allowed)) key else bquote(replace(.(key), !.(key) %in% .(allowed), NA)), outer = expression)
+  key <- if (is.null(allowed)) parts$key else bquote(replace(.(parts$key), !.(parts$key) %in% .(allowed), NA))
+  list(key = key, outer = expression, lists_levels = !is.null(allowed) || isTRUE(parts$lists_levels))
 }
 
 # The values of an atom for the `rows`, a list of columns.
@@ -78,7 +69,7 @@ read_variable <- function(expression, j, home, first_rows) {
   values <- evaluate_atom(atom(parts$key), first_rows)
   if (is.call(parts$outer) || is_text(values) || is.logical(values) && NCOL(values) == 1) {
     return(list(kind = "levels", atoms = stats::setNames(list(atom(parts$key, TRUE)), paste0("k", j)),
-                outer = parts$outer))
+                outer = parts$outer, lists_levels = isTRUE(parts$lists_levels)))
   }
   inner <- if (is.matrix(values)) lapply(seq_len(ncol(values)), function(i) bquote(.(expression)[, .(i)]))
   atoms <- lapply(if (is.null(inner)) list(expression) else inner, atom)
@@ -90,7 +81,8 @@ read_variable <- function(expression, j, home, first_rows) {
 read_argument <- function(argument, name, columns, formula) {
   expression <- argument$expression
   as_atom <- function() {
-    new_atom(expression, argument$environment, argument_label(name, expression), columns, name == "cluster")
+    make <- if (name == "cluster") cluster_atom else new_atom
+    make(expression, argument$environment, argument_label(name, expression), columns)
   }
   if (uses_columns(expression, columns) && !is_call_to(expression, "~")) {
     return(as_atom())
@@ -113,7 +105,13 @@ read_cluster_atom <- function(formula, columns) {
   if (length(parts) > 1) {
     refuse_streaming("A second set of clusters", "Keep the wider one.")
   }
-  new_atom(parts[[1]], environment(formula), code(deparse1(parts[[1]])), columns, TRUE)
+  cluster_atom(parts[[1]], environment(formula), code(deparse1(parts[[1]])), columns)
+}
+
+# Clusters need no levels, so factor() around them is left out.
+cluster_atom <- function(expression, home, label, columns) {
+  atom <- new_atom(split_levels(expression, home, columns)$key, home, label, columns, TRUE)
+  c(atom, written = deparse1(expression))
 }
 
 refuse_streaming <- function(what, remedy = streaming_remedy) {

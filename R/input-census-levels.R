@@ -1,22 +1,52 @@
 # The levels of a model's factors, from the keys that a census has found in all rows.
 
-# The order of levels that the factors in `declared` agree on, each of which may lack some.
-merged_levels <- function(declared) {
+# The `levels` in an order that keeps each of the `orders`, and otherwise their own; NULL if those contradict each
+# other. Its attribute `is_sole` says whether no other order would do.
+keeping_orders <- function(levels, orders) {
+  places <- lapply(orders, match, levels)
+  before <- unlist(lapply(places, utils::head, -1))
+  after <- unlist(lapply(places, utils::tail, -1))
+  if (all(before < after)) {
+    return(structure(levels, is_sole = all(seq_along(levels)[-1] %in% after[after == before + 1])))
+  }
+  taken <- integer()
+  is_sole <- TRUE
+  while (length(taken) < length(levels)) {
+    free <- setdiff(seq_along(levels), c(taken, after[!before %in% taken]))
+    if (length(free) == 0) {
+      return(NULL)
+    }
+    is_sole <- is_sole && length(free) == 1
+    taken <- c(taken, free[1])
+  }
+  structure(levels[taken], is_sole = is_sole)
+}
+
+# The order of levels that the factors in `declared` agree on, each of which may lack some. Where they leave it open,
+# levels are sorted. That will not do for an ordered factor of words, which the `label` names.
+merged_levels <- function(declared, label) {
   orders <- unique(lapply(declared, function(factor) as_utf8(levels(factor))))
+  if (length(orders) == 1) {
+    return(orders[[1]])
+  }
   all <- unique(unlist(orders))
-  candidates <- c(orders[lengths(orders) == length(all)], if (!anyNA(as_number(all))) list(all[order(as_number(all))]),
-                  list(sort(all, na.last = TRUE)))
-  respects <- function(candidate) !any(vapply(orders, function(own) is.unsorted(match(own, candidate)), TRUE))
-  c(Filter(respects, candidates), list(all))[[1]]
+  are_numbers <- !anyNA(as_number(all))
+  sorted <- if (are_numbers) all[order(as_number(all))] else sort(all, na.last = TRUE)
+  merged <- keeping_orders(sorted, orders)
+  if (is.ordered(declared[[1]]) && (is.null(merged) || !attr(merged, "is_sole") && !are_numbers)) {
+    abort("level", "The files do not settle the order of the levels of ", label, ". Give it in full, as in ",
+          "ordered(x, levels = c(\"low\", \"high\")).")
+  }
+  if (is.null(merged)) sorted else as.vector(merged)
 }
 
 # The distinct `values` of a key as one column of all data would hold them: as a factor if any file has `declared` one.
-as_declared <- function(values, declared) {
+as_declared <- function(values, declared, label) {
   declared <- Filter(is.factor, declared)
   if (length(declared) == 0) {
     return(values)
   }
-  levels <- union(merged_levels(declared), sort(values))
+  levels <- union(merged_levels(declared, label), sort(values))
   values <- factor(values, levels, exclude = NULL, ordered = is.ordered(declared[[1]]))
   structure(values, contrasts = if (identical(levels, levels(declared[[1]]))) attr(declared[[1]], "contrasts"))
 }
@@ -26,7 +56,9 @@ as_declared <- function(values, declared) {
 settle_levels <- function(variable, values, declared, home) {
   label <- variable$atoms[[1]]$label
   failed <- function(error) refuse_evaluation(label, error)
-  made <- tryCatch(eval(variable$outer, list(.values = as_declared(values, declared)), home), error = failed)
+  # Levels that the formula lists need no order from the files.
+  column <- as_declared(values, if (!variable$lists_levels) declared, label)
+  made <- tryCatch(eval(variable$outer, list(.values = column), home), error = failed)
   if (is.logical(made)) {
     return(list(values = values, codes = made + 1, levels = c(FALSE, TRUE)))
   }

@@ -32,7 +32,7 @@ visit_file <- function(file, read, job, task) {
 
 # NA for a column that is missing throughout, to which readers give any type.
 column_type <- function(values) {
-  values <- plain(values)
+  values <- suppressWarnings(plain(values))
   if (is.atomic(values) && is.na(values[1]) && all(is.na(values))) {
     return(NA_character_)
   }
@@ -90,6 +90,15 @@ cluster_labels <- function(labels, as_text) {
   as.double(unclass(labels))
 }
 
+checksum <- function(columns) {
+  call_core(rust_checksum, list(columns = unname(columns), rows = as.double(length(columns[[1]]))), list())
+}
+
+label_checksum <- function(key) {
+  values <- as.double(if (is.character(key$labels)) writeBin(key$labels, raw(), useBytes = TRUE) else key$labels)
+  checksum(list(values, as.double(seq_along(values))))
+}
+
 # The atoms of the `rows` as numeric `columns`, with the `keys` that say what the codes of labels stand for.
 file_atoms <- function(rows, task) {
   values <- Map(atom_values, task$atoms, names(task$atoms), list(rows))
@@ -99,16 +108,14 @@ file_atoms <- function(rows, task) {
   if (!is.null(keys$cluster)) {
     keys$cluster$labels <- cluster_labels(keys$cluster$labels, task$text_clusters)
   }
-  stamp <- call_core(rust_checksum, list(columns = unname(columns), rows = as.double(nrow(rows))), list())
+  stamp <- c(checksum(columns), vapply(keys, label_checksum, 0))
   for (key in names(task$levels)) {
     known <- task$levels[[key]]
-    columns[[code_names(key)]] <- c(known$codes, 0)[match(keys[[key]]$labels, known$values, length(known$codes) + 1)][
-      columns[[key]]
-    ]
+    codes <- known$codes[match(keys[[key]]$labels, known$values)]
+    columns[[code_names(key)]] <- replace(codes, is.na(codes), 0)[columns[[key]]]
   }
   probes <- if (task$is_first) Map(probe_atom, task$atoms, names(task$atoms), list(rows), values)
-  list(columns = columns, keys = keys, probes = probes,
-       stamp = list(stamp, lapply(keys[names(keys) != "cluster"], `[[`, "labels")))
+  list(columns = columns, keys = keys, probes = probes, stamp = stamp)
 }
 
 # The `columns` with no cluster but the first `limit` of those that the query takes and that come `after` its label.

@@ -121,10 +121,10 @@ check_stamp <- function(source, i, answer) {
 # What the first pass learns from the `values` of all files, beside the results of its queries.
 learn_from_files <- function(source, model, values) {
   each <- function(field, name) lapply(values, function(value) value[[field]][[name]])
-  for (name in names(model$atoms)) {
-    compare_probes(model$atoms[[name]], name, each("probes", name))
-  }
-  source$declared <- lapply(stats::setNames(nm = key_atoms(model)), each, field = "declared")
+  compare <- function(atom, name) compare_probes(atom, name, each("probes", name))
+  together <- Map(compare, model$atoms, names(model$atoms))
+  declared <- function(key) if (is.factor(together[[key]])) list(together[[key]][0]) else each("declared", key)
+  source$declared <- lapply(stats::setNames(nm = key_atoms(model)), declared)
   source$heaps <- Filter(is.finite, unique(unlist(lapply(values, `[[`, "heaps"))))
 }
 

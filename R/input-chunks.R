@@ -23,7 +23,8 @@
 #' `exp()`, the logarithms, `floor()`, `ceiling()`, `trunc()`, `pmin()`, `pmax()`, `ifelse()`, `is.na()`,
 #' `as.numeric()`, `findInterval()`, `cut()` with breaks, `factor()`, `ordered()`, `relevel()` and `C()`, on columns of
 #' numbers, text or logical values. They keep R's meaning: `1 / 2` is a half, and `log(0)` is `-Inf`. The database's
-#' values are compared with R's on the sample. Compute anything else first, with `dplyr::mutate()`.
+#' values are compared with R's on the sample. Text is equal if the database takes it to be, which may ignore case.
+#' Compute anything else first, with `dplyr::mutate()`.
 #'
 #' @section Method:
 #' Up to 100,000 rows are collected and fitted as a data frame is. More rows take these passes, which all quantiles
@@ -44,8 +45,9 @@
 #' [crq_control()]. The band grows as the number of rows to the power 2/3, and one that would exceed `memory` is refused
 #' before it is collected. The field `passes` of the fit counts the passes, and `held` the most rows in memory.
 #'
-#' The result does not depend on the number of workers nor, beyond rounding, on how the rows are split into files. It
-#' can be a neighbour of the local minimum that the same data give in memory. Above 100,000 rows, the standard errors
+#' The result does not depend on the number of workers nor, beyond rounding, on how the rows are split into files. The
+#' same data in memory, in a database or under another budget can end in another local minimum. That is a close
+#' neighbour unless the informative rows are few. Above 100,000 rows, the standard errors
 #' make no allowance for factors with under 500 rows in the average level, which leaves them wider.
 #'
 #' @param files A vector or list. Its elements need not be paths: years or queries serve too. Each must fit in memory,

@@ -34,7 +34,12 @@ fetch_result <- function(source, sql) {
       invokeRestart("muffleWarning")
     }
     result <- withCallingHandlers(DBI::dbGetQuery(source$dialect$con, sql), warning = keep)
-    if (is.data.frame(result)) as.data.frame(result) else stop(said)
+    if (is.data.frame(result)) {
+      return(as.data.frame(result))
+    }
+    # RPostgreSQL warns with the statement, and keeps the cause to itself.
+    cause <- tryCatch(suppressWarnings(DBI::dbGetException(source$dialect$con)$errorMsg), error = function(error) NULL)
+    stop(c(setdiff(cause, c("OK", "")), said)[1])
   }
   talk_to(source, fetch())
 }
@@ -54,6 +59,13 @@ peek_at_table <- function(source, wanted) {
     found <- select(quoted_names[j], paste("WHERE", quoted_names[j], "IS NOT NULL"), 1)
     rows[[j]] <- if (nrow(found) > 0) rep(found[[1]], nrow(rows)) else NA_real_
   }
+  is_printed <- function(name) {
+    both <- select(paste(c(name, sql_double(source$dialect, name)), "AS", c("a", "b")), "", first_row_count)
+    !all(agrees(both$a, both$b))
+  }
+  # A driver may get single precision as it is printed, so that R sees 0.1 where a cast gives 0.100000001.
+  doubles <- vapply(rows, function(values) is.double(values) && !is.object(values), TRUE) & !source$dialect$is_sqlite
+  source$dialect$printed <- columns[doubles][vapply(quoted_names[which(doubles)], is_printed, TRUE)]
   rows
 }
 

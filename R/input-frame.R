@@ -15,7 +15,8 @@ collect_variables <- function(formula, data, used) {
     data <- mget(intersect(used, names(data)), data)
   }
   if (!is.null(data) && !is.list(data)) {
-    abort("argument", "`data` must be a data frame, not ", describe(data), ".")
+    abort("argument", "`data` must be a data frame, not ", describe(data), ".",
+          if (is.character(data)) " For files, use data = crq_chunks(files).")
   }
   variables <- add_variables(as.list(data), formula, environment(formula))
   labels <- intersect(label_variables(formula), names(variables))

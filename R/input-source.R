@@ -59,6 +59,6 @@ check_budget <- function(source, rows, values, what) {
     needed <- ceiling(signif(1.2 * rows * values * 8 / 2^20, 2))
     abort("memory", what, " would hold about ", counted(signif(rows, 2), "row"), ", too many for the budget of ",
           big(source$memory), " MB. Use control = crq_control(memory = ", format(needed, scientific = FALSE),
-          "), or fit fewer quantiles at a time.")
+          "). Fewer quantiles or terms need less.")
   }
 }

@@ -18,7 +18,7 @@ typed <- function(type, ...) {
 }
 
 value_type <- function(values) {
-  values <- plain(values)
+  values <- plain(values[0])
   if (is_text(values)) "text" else if (is.logical(values)) "flag" else if (is.numeric(values)) "number" else NA
 }
 
@@ -93,8 +93,9 @@ read_column <- function(name, values, number, is_guarded, dialect) {
   quoted_name <- sql_names(dialect, name)
   type <- value_type(values)
   input <- paste0("r", number)
+  as_shown <- if (name %in% dialect$printed) sql_call(dialect, "as.character", quoted_name) else quoted_name
   sql <- switch(c(type[!is.na(type)], "text")[1],
-    number = without_nan(sql_double(dialect, quoted_name), dialect, is_guarded && !is.integer(values)),
+    number = without_nan(sql_double(dialect, as_shown), dialect, is_guarded && !is.integer(values)),
     flag = as_type(typed("flag", quoted_name), "number", dialect),
     text = if (is.factor(values)) sql_call(dialect, "as.character", quoted_name) else quoted_name
   )

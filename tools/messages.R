@@ -33,7 +33,7 @@ frames <- c(
 # Remedies that lie outside the package and its tests.
 out_of_reach <- c(
   "needs the future package", "needs the survival package", "Install the bit64", "an instrumental quantile regression",
-  "needs the dbplyr package"
+  "needs the dbplyr package", "could not verify a minimum"
 )
 
 signals <- c("abort", "warn", "suspect", "inform", "warn_by_quantile")

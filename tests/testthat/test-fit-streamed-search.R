@@ -57,6 +57,18 @@ test_that("without a limit the fit is quantreg's", {
   expect_true(all(fit$certified))
 })
 
+test_that("an exact fit is verified at once", {
+  data <- transform(register_data(), age = round(20 + 45 * z))
+  fit <- quietly(crq_fit(pmin(4 + 0.01 * age, 4.5) ~ age, 0.5, in_parts(data), right = 4.5))
+  expect_values(coef(fit), c(4, 0.01))
+  expect_lte(fit$passes, 8)
+})
+
+test_that("one extreme value leaves no coefficient undetermined", {
+  data <- transform(register_data(), x = replace(x, 1, 6e7), y = replace(y, 1, 2))
+  expect_identical(expect_exact(y ~ x + g, 0.3, in_parts(data), data, right = 2)$undetermined, list(character()))
+})
+
 test_that("a band that misses the minimum is not believed", {
   data <- register_data(30000)
   expected <- crq_fit(latent ~ x + z + g, 0.5, data)

@@ -70,7 +70,9 @@ test_that("a saved fit is small, whatever stood beside its formula, and works in
   skip_on_os("windows")
   make <- function(rows) {
     degree <- 2
-    do.call(crq_fit, list(y ~ poly(x, degree) + g, 0.5, in_parts(rows), right = quote(year - 1999), cluster = ~firm))
+    halved <- function(values) values / degree
+    do.call(crq_fit,
+            list(y ~ poly(halved(x), degree) + g, 0.5, in_parts(rows), right = quote(year - 1999), cluster = ~firm))
   }
   saved <- quietly(make(transform(data, y = latent)))
   expect_lt(length(serialize(saved, NULL)), 1e5)
@@ -108,6 +110,8 @@ test_that("poly() spans the same model as in memory, on the same scale", {
   fits <- lapply(list(in_parts(data), data), function(rows) crq_fit(latent ~ poly(x, 2), 0.5, rows))
   expect_equal(predict(fits[[1]], data[1:9, ]), predict(fits[[2]], data[1:9, ]))
   expect_equal(coef(fits[[1]])[2], coef(fits[[2]])[2], tolerance = 0.05)
+  tested <- function(fit, rows) anova(fit, crq_fit(latent ~ poly(x, 2) + g, 0.5, rows))$statistic
+  expect_equal(tested(fits[[1]], in_parts(data)), tested(fits[[2]], data), tolerance = 0.02)
 })
 
 test_that("missing values, a subset and zero weights drop the rows that they drop in memory", {

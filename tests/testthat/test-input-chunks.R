@@ -24,11 +24,16 @@ test_that("empty files are skipped, and a level or a value may be in some files 
   expect_refusal(fit_to(crq_chunks(files[1:2], read.csv)), "rows", "no rows")
 })
 
-test_that("levels keep the order that the files agree on", {
-  expect_identical(merged_levels(list(factor(c("b", "c")), factor(c("a", "c")))), c("a", "b", "c"))
-  expect_identical(merged_levels(list(factor(c(10, 11)), factor(c(9, 10)))), c("9", "10", "11"))
-  given <- c("low", "middle", "high")
-  expect_identical(merged_levels(list(factor(NULL, given[-1]), factor(NULL, given))), given)
+test_that("levels keep the order that the files agree on, and are otherwise sorted", {
+  merged <- function(...) merged_levels(lapply(list(...), function(levels) factor(NULL, levels)), "")
+  expect_identical(merged(c("b", "c"), c("a", "c")), c("a", "b", "c"))
+  expect_identical(merged(c("10", "11"), c("9", "11")), c("9", "10", "11"))
+  expect_identical(merged(c("mid", "high"), c("low", "mid")), c("low", "mid", "high"))
+  expect_identical(merged(c("z", "a"), c("a", "z", "b")), c("a", "b", "z"))
+  for (formula in c(y ~ interaction(year, g, drop = TRUE), y ~ addNA(ifelse(z < 0.2, NA, g)),
+                    y ~ factor(ifelse(z < 0.2, NA, year), exclude = NULL))) {
+    expect_exact(formula, 0.3, crq_chunks(parts, identity), data, right = 2, within = 0.05)
+  }
 })
 
 test_that("a bad file is named", {
@@ -69,19 +74,29 @@ test_that("a change of one value in any pass is noticed, but not one of the orde
     expect_refusal(fit_to(changing(pass, function(part) within(part, x[9] <- x[9] + 1e-9))), "changed", "\"2002\"")
   }
   expect_refusal(fit_to(changing(3, function(part) within(part, g[g == "d"] <- "e"))), "changed", "\"2002\"")
+  expect_refusal(fit_to(changing(3, function(part) within(part, firm <- firm + 1)), cluster = ~firm), "changed", "2002")
   expect_refusal(fit_to(changing(3, function(part) NULL)), "changed", "\"2002\"")
   expect_equal(coef(fit_to(changing(2, function(part) part[order(part$x), ]))), coef(fit_to(changing(99))))
 })
 
 test_that("a term that depends on other rows is refused by name, also where each file holds one value", {
   terms <- c("I(x - mean(x))", "cut(x, 4)", "rank(z)", "I(x > median(x))", "ave(x, g)", "pmin(x, quantile(x, 0.99))",
-             "as.numeric(factor(g))", "I(year - min(year))", "I(scale(x)^2)", "I(x + runif(length(x)))", "cumsum(z)")
+             "as.numeric(factor(g))", "I(year - min(year))", "I(scale(x)^2)", "I(x + runif(length(x)))", "cumsum(z)",
+             "reorder(g, z)", "factor(g, unique(g))")
   for (term in terms) {
     expect_refusal(fit_to(crq_chunks(parts, identity), reformulate(term, "y")), "formula", term, "other rows")
   }
   expect_refusal(fit_to(in_parts(data), weights = w / sum(w)), "formula", "weights = w/sum(w)")
   expect_refusal(crq_fit(y ~ x, 0.5, in_parts(data), right = max(y)), "formula", "right = max(y)")
   expect_refusal(fit_to(in_parts(data), weights = rep(1, 20000)), "variable", "no column")
+})
+
+test_that("so is a statistic of a person who has one row in each file", {
+  panel <- crq_chunks(lapply(parts, function(part) transform(part, id = sample(1e4, nrow(part)))), identity)
+  expect_refusal(fit_to(panel, y ~ x + ave(x, id)), "formula", "ave(x, id)")
+  expect_refusal(fit_to(panel, y ~ ave(x, id, FUN = max)), "formula", "ave(x, id, FUN = max)")
+  expect_refusal(fit_to(panel, subset = !duplicated(id)), "formula", "duplicated(id)")
+  expect_refusal(fit_to(panel, weights = 1 / ave(x, id, FUN = length)), "formula", "weights")
 })
 
 test_that("many combinations of levels are counted term by term", {
@@ -107,7 +122,11 @@ test_that("each pass is announced, and an interrupt ends the fit", {
 test_that("workers give the very same result, and a dead one is named", {
   skip_on_cran()
   files <- as_files(split(data, data$firm %% 11))
-  cube <- function(values) values^3
+  # A function that calls itself, and uses a global variable.
+  assign("cqrrs_power", 3, globalenv())
+  withr::defer(rm("cqrrs_power", envir = globalenv()))
+  cube <- local(cube <- function(x, power = cqrrs_power) if (power == 0) 1 else x * cube(x, power - 1),
+                new.env(parent = globalenv()))
   formula <- y ~ x + cube(z) + g
   expected <- results(fit_to(crq_chunks(files), formula, cluster = ~firm))
   cl <- parallel::makeCluster(2)

@@ -90,15 +90,17 @@ for (engine in names(engines)) {
 
   test_that(paste(engine, "notices a change between passes"), {
     con <- engines[[engine]](environment())
-    for (change in c("x = x + 1e-6 WHERE firm = 7", "g = 'e' WHERE firm = 7", "x = NULL WHERE firm = 7")) {
+    for (change in c("x = x + 1e-6 WHERE firm = 7", "g = 'e' WHERE firm = 7", "x = NULL WHERE firm = 7",
+                     "firm = firm % 30")) {
       table <- in_table(data, con)
       write <- function(message) {
-        if (grepl("Pass 4", conditionMessage(message))) {
+        if (grepl(if (startsWith(change, "firm")) "clusters" else "Pass 4", conditionMessage(message))) {
           DBI::dbExecute(con, paste("UPDATE", table_name(table), "SET", change))
         }
         invokeRestart("muffleMessage")
       }
-      fit <- function() crq_fit(y ~ x + g, 0.5, table, right = 2, control = crq_control(progress = TRUE))
+      control <- crq_control(progress = TRUE)
+      fit <- function() crq_fit(y ~ x + g, 0.5, table, right = 2, cluster = factor(firm), control = control)
       expect_refusal(withCallingHandlers(fit(), cqrrs_message_progress = write), "changed", table_name(table))
     }
   })
@@ -127,4 +129,12 @@ test_that("a user who may only read can fit, and is told when the server drops t
   expect_exact(y ~ z + flag, 0.5, table, transform(data, flag = x > 0)[data$firm != 7, ], right = 2, cluster = ~firm)
   DBI::dbGetQuery(owner, "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE usename = 'reader'")
   capture.output(expect_refusal(crq_fit(y ~ z, 0.5, table, right = 2), "database", name), type = "message")
+})
+
+test_that("single precision means in PostgreSQL what it means once collected, and a failure there gives its cause", {
+  con <- connect_postgres()
+  table <- in_table(transform(data, h = round(z, 1)), con)
+  DBI::dbExecute(con, paste("ALTER TABLE", table_name(table), "ALTER COLUMN h TYPE real"))
+  expect_exact(y ~ factor(h), 0.3, table, dplyr::collect(table), right = 2, subset = h <= 0.3, within = 0.03)
+  capture.output(expect_refusal(crq_fit(y ~ exp(-9000 * z), 0.5, table), "database", "underflow"), type = "message")
 })

@@ -13,6 +13,7 @@ test_that("the remedies for bad files are followed", {
   folder <- dirname(paths[1])
   expect_remedy("check the folder and use full.names", from(list.files(file.path(folder, "other"))),
                 from(list.files(folder, full.names = TRUE)), line)
+  expect_remedy("For files, use data = crq_chunks", fit_to(paths), from(paths), line)
   expect_remedy("twice. Use unique(files)", from(paths[c(1:4, 2)]), from(unique(paths[c(1:4, 2)])), line)
   expect_remedy("that `read` can read it", from(paths, readRDS), from(paths), line)
   expect_remedy("must return a data frame", from(paths, function(path) as.list(read.csv(path))), from(paths), line)
@@ -27,6 +28,14 @@ test_that("the remedies for bad files are followed", {
   grouped <- function(...) coef(fit_to(crq_chunks(paths[1:2], function(path) read.csv(path, ...)), latent ~ x + g))
   expect_remedy("the same types for every file", grouped(), grouped(colClasses = c(g = "character")),
                 coef(fit_to(data, latent ~ x + g)), 0.003)
+})
+
+test_that("an ordered factor whose files leave its order open can be given one", {
+  data$rank <- ordered(data$g, c("d", "a", "c", "b"))
+  files <- crq_chunks(lapply(split(data, data$g), droplevels), identity)
+  expect_remedy("do not settle the order", fit_to(files, latent ~ rank),
+                coef(fit_to(files, latent ~ ordered(rank, levels = c("d", "a", "c", "b")))),
+                coef(fit_to(data, latent ~ rank)), 0.005)
 })
 
 test_that("identifiers that are too long in a later file can be read as text", {

@@ -54,7 +54,10 @@ pub fn descend(
         }
         pivots += end.pivots;
         if end.ending == Ending::Minimum {
-            let lower = improves(rows.objective(&end.theta), rows.objective(&theta));
+            // An exact fit has an objective of zero, so a gain is also measured against the size of the responses.
+            let before = rows.objective(&theta);
+            let size = before.abs() + rows.weight.iter().sum::<f64>();
+            let lower = improves(size + (rows.objective(&end.theta) - before), size);
             let coefficients =
                 if lower { problem.coordinates.coefficients(&end.theta) } else { start.to_vec() };
             return Ok(Descent { coefficients, stayed: !lower && halvings == 0, share, pivots });

@@ -108,11 +108,10 @@ pub fn influence(
         }
         _ => &bread.influence * &to_working,
     };
-    Ok(Influence {
-        block: bread.block,
-        undetermined: problem.undetermined(&null),
-        effects: entries(&effects),
-    })
+    // An extreme row can make all others look that small. The rows of the window then show that they are not.
+    let mut undetermined = problem.undetermined(&null);
+    undetermined.retain(|column| bread.block.undetermined.contains(column));
+    Ok(Influence { block: bread.block, undetermined, effects: entries(&effects) })
 }
 
 #[cfg(test)]
