@@ -24,6 +24,10 @@ check_workers <- function(cl) {
   }
 }
 
+count_workers <- function(cl) {
+  if (identical(cl, "future")) min(future::nbrOfWorkers(), most_futures) else length(cl)
+}
+
 # Unlike anything drawn from R's generator, this differs between two calls after the same seed.
 new_token <- function() {
   basename(tempfile())

@@ -80,5 +80,5 @@ run_futures <- function(task, from, to) {
     globals <- list(run_on_worker = run_on_worker, range = range, task = task)
     future::future(run_on_worker(range, task), globals = globals, packages = "cqrrs", seed = NULL)
   }
-  future::value(lapply(split_range(from, to, min(future::nbrOfWorkers(), most_futures)), start))
+  future::value(lapply(split_range(from, to, count_workers("future")), start))
 }

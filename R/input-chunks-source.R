@@ -13,6 +13,15 @@ file_source <- function(chunks) {
                 heaps = numeric()), source)
 }
 
+# One job for each of so many `workers`, since every exchange with one takes a while.
+in_shares <- function(files, workers) {
+  unname(split(files, ceiling(seq_along(files) * workers / length(files))))
+}
+
+visit_each <- function(files, read, job, task) {
+  lapply(files, visit_file, read, job, task)
+}
+
 visit_on_cluster <- function(cl, files, ...) {
   if (!is_in_step(cl)) {
     abort("worker", silent_workers(cl), out_of_step)
@@ -20,18 +29,17 @@ visit_on_cluster <- function(cl, files, ...) {
   # After an interrupt, the user's own next call to the cluster would get our answers.
   finished <- FALSE
   on.exit(if (!finished) is_in_step(cl))
-  answers <- parallel::clusterApplyLB(cl, files, visit_file, ...)
+  answers <- parallel::clusterApplyLB(cl, in_shares(files, length(cl)), visit_each, ...)
   finished <- TRUE
-  answers
+  do.call(c, answers)
 }
 
 visit_by_futures <- function(files, read, job, task) {
   old <- options(future.globals.maxSize = Inf)
   on.exit(options(old))
-  visit <- visit_file
-  start <- function(part) future::future(lapply(part, visit, read, job, task), packages = "cqrrs", seed = NULL)
-  parts <- split(files, ceiling(seq_along(files) / files_per_round))
-  do.call(c, unname(future::value(lapply(parts, start))))
+  visit <- visit_each
+  start <- function(share) future::future(visit(share, read, job, task), packages = "cqrrs", seed = NULL)
+  do.call(c, future::value(lapply(in_shares(files, count_workers("future")), start)))
 }
 
 # The answers of the files at these `positions` to a `job`; see visit_file().
@@ -46,7 +54,7 @@ visit_files <- function(source, positions, job, task) {
           conditionMessage(error), "\n", silent_workers(cl), worker_remedy)
   }
   answers <- if (is.null(cl)) {
-    lapply(files, visit_file, source$chunks$read, job, task)
+    visit_each(files, source$chunks$read, job, task)
   } else {
     visit <- if (identical(cl, "future")) visit_by_futures else function(...) visit_on_cluster(cl, ...)
     tryCatch(visit(files, source$chunks$read, job, task), error = failed)
@@ -141,8 +149,7 @@ query_files <- function(source, model, queries, purpose) {
   count <- length(source$labels)
   bar <- start_pass(source, purpose, count)
   on.exit(if (!is.null(bar)) close(bar))
-  cl <- source$chunks$cl
-  workers <- if (identical(cl, "future")) min(future::nbrOfWorkers(), most_futures) else length(cl)
+  workers <- count_workers(source$chunks$cl)
   waiting <- rep(list(list()), length(queries))
   learnt <- list()
   for (positions in split(seq_len(count), ceiling(seq_len(count) / max(1, workers * files_per_round)))) {

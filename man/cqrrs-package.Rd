@@ -13,6 +13,7 @@ duration. Start with \code{vignette("cqrrs")}.
 \itemize{
 \item \code{\link[=crq_fit]{crq_fit()}} fits a model, also with \link[=crq_fixed_effects]{fixed effects}, \link[=crq_survival]{random censoring} or
 \link[=crq_instruments]{instruments}.
+\item \code{\link[=crq_chunks]{crq_chunks()}} is for data that do not fit in memory.
 \item \code{\link[=crq_check]{crq_check()}} checks it, \code{\link[=crq_boot]{crq_boot()}} bootstraps it, and \code{\link[=crq_tests]{crq_tests()}} compares its quantiles.
 \item \code{\link[=crq_effects]{crq_effects()}}, \code{\link[=crq_table]{crq_table()}} and \link[=plot.crq_fit]{plot()} report it, as do \link[=crq_interop]{other packages}.
 \item \code{\link[=crq_impute]{crq_impute()}} fills in the censored responses, and \code{\link[=crq_decompose]{crq_decompose()}} splits the gap between two groups.
@@ -33,9 +34,9 @@ A call past one of these is refused before any work.\tabular{ll}{
 }
 
 
-Rows are limited only by memory. A fit holds one copy of the regressors while it runs. Terms other than plain numeric
-variables also need a model matrix, as in \code{\link[=lm]{lm()}}. Where memory is refused, the call stops with an error and R lives
-on.
+The rows of a data frame are limited only by memory. A fit holds one copy of the regressors while it runs. Terms
+other than plain numeric variables also need a model matrix, as in \code{\link[=lm]{lm()}}. Where memory is refused, the call stops
+with an error and R lives on. Larger data can stay \link[=crq_chunks]{in files or in a database}.
 }
 
 \section{Threads}{
@@ -52,11 +53,12 @@ messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can 
 \item{Errors}{\code{argument}, \code{formula}, \code{tau}, \code{size}, and \code{unsupported} for what a kind of model cannot do;
 \code{variable}, \code{type}, \code{nonfinite}, \code{missing}, \code{length}, \code{level}, \code{rows}, \code{weights}, \code{limit}, \code{survival},
 \code{instruments}, \code{group}, \code{imputation} and \code{cluster} for the data; \code{test}, \code{draws} and \code{singular} for a test;
-\code{worker}, \code{memory} and \code{internal}.}
+\code{file}, \code{database}, \code{sql} and \code{changed} for data outside memory; \code{worker}, \code{memory} and \code{internal}.}
 \item{Warnings}{\code{vignette("methods")} lists each kind, with what to do about it.}
 \item{Messages}{\code{heap} and \code{blank} for \link[=crq_coding]{signs of censoring} that the call leaves out, \code{absorbed} for a
 term that fixed effects absorb, \code{pairs} for a long panel, \code{control} for a prediction with instruments, \code{test} for
-a test that is left out, and \code{worker} for a cluster that must be restarted.}
+a test that is left out, \code{knots} and \code{progress} for data outside memory, and \code{worker} for a cluster
+that must be restarted.}
 }
 }
 

@@ -53,7 +53,8 @@ For a database, a term may use arithmetic, comparisons, \code{&}, \code{|}, \cod
 \code{exp()}, the logarithms, \code{floor()}, \code{ceiling()}, \code{trunc()}, \code{pmin()}, \code{pmax()}, \code{ifelse()}, \code{is.na()},
 \code{as.numeric()}, \code{findInterval()}, \code{cut()} with breaks, \code{factor()}, \code{ordered()}, \code{relevel()} and \code{C()}, on columns of
 numbers, text or logical values. They keep R's meaning: \code{1 / 2} is a half, and \code{log(0)} is \code{-Inf}. The database's
-values are compared with R's on the sample. Compute anything else first, with \code{dplyr::mutate()}.
+values are compared with R's on the sample. Text is equal if the database takes it to be, which may ignore case.
+Compute anything else first, with \code{dplyr::mutate()}.
 }
 
 \section{Method}{
@@ -77,8 +78,9 @@ repeats steps 5 and 6 with a wider band. Clusters take one more pass, or several
 \code{\link[=crq_control]{crq_control()}}. The band grows as the number of rows to the power 2/3, and one that would exceed \code{memory} is refused
 before it is collected. The field \code{passes} of the fit counts the passes, and \code{held} the most rows in memory.
 
-The result does not depend on the number of workers nor, beyond rounding, on how the rows are split into files. It
-can be a neighbour of the local minimum that the same data give in memory. Above 100,000 rows, the standard errors
+The result does not depend on the number of workers nor, beyond rounding, on how the rows are split into files. The
+same data in memory, in a database or under another budget can end in another local minimum. That is a close
+neighbour unless the informative rows are few. Above 100,000 rows, the standard errors
 make no allowance for factors with under 500 rows in the average level, which leaves them wider.
 }
 

@@ -81,6 +81,23 @@ test_that("a band that misses the minimum is not believed", {
   expect_equal(coef(fit), coef(expected))
 })
 
+test_that("a point near the minimum is not believed, nor is a band that lacks the rows of the standard errors", {
+  data <- register_data(30000)
+  fit_with <- function(name, spoilt) {
+    calls <- 0
+    original <- get(name)
+    once <- function(...) if ((calls <<- calls + 1) == 1) spoilt(original(...)) else original(...)
+    with_replaced(name, once, expect_exact(latent ~ x + z, 0.5, in_parts(data), data))
+  }
+  fit_with("solve_band", function(search) add_fields(search, to = search$to + 1e-4))
+  line <- coef(crq_fit(latent ~ x + z, 0.5, data))
+  thinned <- function(bands) {
+    residuals <- with(bands[[1]]$table, y - line[1] - line[2] * a2 - line[3] * a3)
+    list(add_fields(bands[[1]], rows = which(abs(residuals) < 0.03)))
+  }
+  fit_with("collect_bands", thinned)
+})
+
 test_that("large data take at most seven passes for one quantile or five, and hold a small share of the rows", {
   withr::local_options(cqrrs.collected_rows = NULL)
   data <- register_data(4e5)
@@ -118,4 +135,14 @@ test_that("units, mirroring and the scale of the weights change nothing", {
   # Another sample can end in a neighbouring minimum.
   expect_equal(other$objective, 10 * fit$objective, tolerance = 1e-6)
   expect_values(errors_of(other) / c(1, 1e7, 1, 1, 1), 1e6 * errors_of(fit), tolerance = 0.02)
+})
+
+test_that("a small group that the default start puts beyond the limit is won back", {
+  withr::local_options(cqrrs.collected_rows = NULL)
+  withr::local_seed(1)
+  n <- 5e5
+  data <- data.frame(x = rnorm(n), z = runif(n), g = sample(letters[1:6], n, TRUE), e = rnorm(n))
+  data <- transform(data, rare = runif(n) < 300 / n)
+  fit <- crq_fit(pmin(1, 0.3 * x + 1.5 * rare + e) ~ x + rare + g, 0.2, in_parts(data), right = 1)
+  expect_lt(abs(coef(fit)[["rareTRUE"]] - 1.5), 0.2)
 })

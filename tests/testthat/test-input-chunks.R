@@ -92,7 +92,9 @@ test_that("a term that depends on other rows is refused by name, also where each
 })
 
 test_that("so is a statistic of a person who has one row in each file", {
-  panel <- crq_chunks(lapply(parts, function(part) transform(part, id = sample(1e4, nrow(part)))), identity)
+  withr::local_seed(1)
+  with_persons <- function(part) transform(part, id = 4000 * year + sample(8000, nrow(part)))
+  panel <- crq_chunks(lapply(parts, with_persons), identity)
   expect_refusal(fit_to(panel, y ~ x + ave(x, id)), "formula", "ave(x, id)")
   expect_refusal(fit_to(panel, y ~ ave(x, id, FUN = max)), "formula", "ave(x, id, FUN = max)")
   expect_refusal(fit_to(panel, subset = !duplicated(id)), "formula", "duplicated(id)")
