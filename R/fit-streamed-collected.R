@@ -16,8 +16,7 @@ fit_collected <- function(source, model, asked) {
   observed <- list(y = rows$y, weights = rows[["w"]], offset = stats::model.offset(frame), left = limit("left"),
                    right = limit("right"))
   fields <- list(terms = attr(frame, "terms"), model = frame, assign = attr(x, "assign"),
-                 contrasts = attr(x, "contrasts"),
-                 limit_expressions = model$expressions[c("left", "right")])
+                 contrasts = attr(x, "contrasts"), limit_expressions = model$expressions[c("left", "right")])
   fit <- estimate(x, c(check_data(x, observed, streamed_labels(model)), fields), asked$tau, "powell", asked$start,
                   asked$control)
   estimates <- core_estimates(fit)

@@ -31,9 +31,8 @@ window_influence <- function(search, meats, setting, window = window_rows(search
   point <- search$point
   sums <- search$best$sums
   request <- list(rows = window$count, bandwidth = search$bandwidth, root = setting$design$root,
-                  informative = sums$informative,
-                  effective = sums$effective, expected = meats$expected, observed = meats$observed,
-                  threads = setting$threads)
+                  informative = sums$informative, effective = sums$effective, expected = meats$expected,
+                  observed = meats$observed, threads = setting$threads)
   estimates <- c(held_design(window$rows, setting$design), list(tau = point$tau, coefficients = point$coefficients))
   result <- call_core(rust_influence, estimates, c(request, clusters))
   add_fields(result, effects = matrix(result$effects, length(point$coefficients)))

@@ -142,17 +142,16 @@ move_on <- function(search, setting) {
     return(search)
   }
   window <- window_margin * search$best$bandwidth
-  add_fields(search,
-             point = new_point(search$point$tau, search$to, window, setting$sample, setting$model, setting$design))
+  search$point <- new_point(search$point$tau, search$to, window, setting$sample, setting$model, setting$design)
+  search
 }
 
 # The verified `searches` from the `starts`, with a column per quantile, the `tables` of the last sums, and the most
-# rows that were `held`. The `setting` has the `model`, its `design`, the `sample` and its planned `size`, and
-# `threads`.
+# rows `held`. The `setting` has the `model`, its `design`, the `sample` and its planned `size`, and `threads`.
 search_minima <- function(source, tau, starts, setting) {
   begin <- function(j) {
     point <- new_point(tau[j], starts[, j], 0, setting$sample, setting$model, setting$design)
-    list(point = point, bands = 0, pivots = 0, is_verified = FALSE)
+    list(point = point, band = NULL, bands = 0, pivots = 0, is_verified = FALSE)
   }
   searches <- lapply(seq_along(tau), begin)
   held <- 0

@@ -24,8 +24,7 @@ new_atom <- function(expression, home, label, columns, is_key = FALSE) {
           "differs by row: add it to them, or check its name.")
   }
   list(expression = expression, home = portable_home(expression, home, columns, baseenv()), label = label,
-       is_key = is_key,
-       columns = intersect(free_names(expression, functions = FALSE), columns))
+       is_key = is_key, columns = intersect(free_names(expression, functions = FALSE), columns))
 }
 
 # The `key` from which a categorical `expression` is made, and the `outer` call that makes it of `.values`.

@@ -43,7 +43,7 @@ column_type <- function(values) {
 peek_at_file <- function(rows, wanted) {
   columns <- if ("." %in% wanted) names(rows) else intersect(wanted, names(rows))
   answered <- unlist(lapply(Filter(is.atomic, rows[columns]), function(values) match(FALSE, is.na(values))))
-  kept <- union(seq_len(min(nrow(rows), first_row_count)), answered[answered <= nrow(rows) & !is.na(answered)])
+  kept <- union(seq_len(min(nrow(rows), first_row_count)), answered[!is.na(answered)])
   rows[kept, columns, drop = FALSE]
 }
 

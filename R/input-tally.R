@@ -1,7 +1,7 @@
 # The responses of a source against their limits: which count as censored, and the account of R/input-account.R.
 #
 # The tally of all rows keeps each response that is near a limit, near an end of the range, or in a heap. It only counts
-# the others. Its constants are those of the core's `account`, which does the same for rows in memory.
+# the others. The first two constants follow the core's `account`, which does the same in memory.
 
 # A limit is judged by itself if it has so many `rows`, and there are no more than so many `limits`.
 common_limit <- c(rows = 50, limits = 100)
