@@ -2,20 +2,18 @@
 //!
 //! The rows are sorted by the factor with the most levels, the main one, whose effects are always
 //! solved for level by level. The levels of the other factors and then the columns of the design
-//! make up the `wide` coefficients, the only ones that any dense matrix has a column for.
+//! make up the `wide` coefficients. A large second factor is `linked`: its levels and the main ones are
+//! the nodes of a graph. The other wide coefficients are `dense`, the only ones that enter square matrices.
 
+use super::within::Within;
 use super::{Layout, levels};
 use crate::context::Context;
 use crate::error::Result;
-use crate::linalg::{Design, Spectrum, add_scaled, apply, root_in_order};
-use faer::Mat;
+use crate::linalg::Design;
 use std::ops::Range;
 
 pub(crate) const ALL_ABSORBED: &str =
     "The fixed effects absorb every regressor. Add one that varies within their levels, or drop a factor.";
-
-/// A column counts as a combination of others when less than this share of its square is new.
-const ALIASED: f64 = 1e-10;
 
 pub(crate) struct Factors {
     /// The first row of each main level, and the end of the last.
@@ -24,15 +22,14 @@ pub(crate) struct Factors {
     others: Vec<Vec<u32>>,
     /// The positions of each other factor's levels.
     pub ranges: Vec<Range<usize>>,
+    /// The levels of the second factor if it is linked, and else zero.
+    linked: usize,
 }
 
-/// The weighted cross-product of the wide columns, with the main levels taken out.
-pub(crate) struct Within {
-    gram: Mat<f64>,
-    /// Its diagonal before they were taken out.
-    sizes: Vec<f64>,
-    /// The number of the wide coefficients that are levels.
-    levels: usize,
+/// How many levels are linked, if the second factor has `second` of them in so many `rows`. Dense matrices cost the
+/// cube of their size, and the graph costs passes over the rows; here the two take about the same time.
+pub(super) fn linked_levels(second: usize, rows: usize) -> usize {
+    if (second as f64).powi(3) > 50.0 * rows.max(20_000) as f64 { second } else { 0 }
 }
 
 impl Factors {
@@ -50,7 +47,39 @@ impl Factors {
             others.push(working(factor).map(|level| first as u32 + level).collect());
             ranges.push(first..first + levels(codes));
         }
-        Self { starts, others, ranges }
+        let linked = linked_levels(ranges.first().map_or(0, Range::len), layout.len());
+        Self { starts, others, ranges, linked }
+    }
+
+    /// A copy whose second factor is linked, however small.
+    #[cfg(test)]
+    pub fn as_linked(&self) -> Self {
+        let (starts, others, ranges) = (self.starts.clone(), self.others.clone(), self.ranges.clone());
+        Self { starts, others, linked: ranges[0].len(), ranges }
+    }
+
+    /// The number of the wide coefficients that are linked, which come first.
+    pub fn linked_levels(&self) -> usize {
+        self.linked
+    }
+
+    /// For each linked level, the sum of squares of its dummy within the main levels.
+    pub fn linked_sizes(&self) -> Vec<f64> {
+        let mut sizes = vec![0.0; self.linked];
+        for level in (0..self.main_levels()).filter(|_| self.linked > 0) {
+            let mut own = self.others[0][self.members(level)].to_vec();
+            own.sort_unstable();
+            for same in own.chunk_by(|a, b| a == b) {
+                sizes[same[0] as usize] += (same.len() * (own.len() - same.len())) as f64 / own.len() as f64;
+            }
+        }
+        sizes
+    }
+
+    /// The level of row `i` in the second factor.
+    #[inline(always)]
+    pub fn second(&self, i: usize) -> u32 {
+        self.others[0][i]
     }
 
     pub fn main_levels(&self) -> usize {
@@ -138,46 +167,14 @@ impl Factors {
     }
 
     pub fn within(&self, z: &Design, weights: &[f64], context: Context<'_>) -> Result<Within> {
-        let (levels, k) = (self.other_levels(), z.columns());
-        let mut gram = Mat::zeros(levels + k, levels + k);
-        gram.submatrix_mut(levels, levels, k, k).copy_from(z.gram(weights, context)?);
-        let mut sizes: Vec<f64> = gram.diagonal().column_vector().iter().copied().collect();
-        // Only the lower triangle is summed. A level's sum of rows is zero but for the `touched` positions.
-        let (mut sum, mut touched, mut row) = (vec![0.0; levels + k], Vec::new(), vec![0.0; k]);
-        for level in 0..self.main_levels() {
-            context.check()?;
-            let mut total = 0.0;
-            for i in self.members(level).filter(|&i| weights[i] > 0.0) {
-                row.fill(0.0);
-                z.add_row(&mut row, weights[i], i);
-                add_scaled(&mut sum[levels..], 1.0, &row);
-                total += weights[i];
-                for j in self.positions(i) {
-                    touched.extend((sum[j] == 0.0).then_some(j));
-                    sum[j] += weights[i];
-                    let column = gram.col_as_slice_mut(j);
-                    self.positions(i).for_each(|other| column[other] += weights[i]);
-                    add_scaled(&mut column[levels..], 1.0, &row);
-                }
-            }
-            touched.iter().for_each(|&j| sizes[j] += sum[j]);
-            touched.extend(levels..levels + k);
-            for &j in touched.iter().filter(|_| total > 0.0) {
-                let (column, share) = (gram.col_as_slice_mut(j), sum[j] / total);
-                touched.iter().for_each(|&other| column[other] -= share * sum[other]);
-            }
-            touched.drain(..).for_each(|j| sum[j] = 0.0);
-        }
-        Ok(Within { gram: crate::linalg::symmetric_sum(&[gram], levels + k), sizes, levels })
+        Within::new(self, z, weights, context)
     }
 
     /// The columns of `z` less their least-squares fit, under `weights`, on the dummies of all factors.
     pub fn partial_out(&self, z: &Design, weights: &[f64], context: Context<'_>) -> Result<Design> {
-        let (k, (fits, _)) = (z.columns(), self.within(z, weights, context)?.eliminate_levels(context)?);
+        let (k, makers) = (z.columns(), self.within(z, weights, context)?.residual_makers(context)?);
         let columns = context.map(0..k, |j, _| {
-            let mut wide = crate::linalg::scaled(-1.0, fits.col_as_slice(j));
-            wide.extend((0..k).map(|other| f64::from(other == j)));
-            let mut values = self.product(z, &wide);
+            let mut values = self.product(z, makers.col_as_slice(j));
             let means = self.means(&values, weights);
             self.add_effects(&mut values, &crate::linalg::scaled(-1.0, &means));
             // What rounding leaves of an absorbed row must not pass for information.
@@ -192,38 +189,5 @@ impl Factors {
     }
 }
 
-impl Within {
-    /// Which of the first `count` columns are no combination of the main levels and earlier columns,
-    /// and a root of the inverse for those.
-    fn root(&self, count: usize, context: Context<'_>) -> Result<(Vec<usize>, Mat<f64>)> {
-        let floors = crate::linalg::scaled(ALIASED, &self.sizes[..count]);
-        root_in_order(self.gram.submatrix(0, 0, count, count), &floors, context)
-    }
-
-    pub fn whole_root(&self, context: Context<'_>) -> Result<(Vec<usize>, Mat<f64>)> {
-        self.root(self.sizes.len(), context)
-    }
-
-    /// The coefficients of each column of the design on the other levels, and the cross-product of what is left.
-    fn eliminate_levels(&self, context: Context<'_>) -> Result<(Mat<f64>, Mat<f64>)> {
-        let (levels, k) = (self.levels, self.sizes.len() - self.levels);
-        let root = self.root(levels, context)?.1;
-        let half = root.transpose() * self.gram.submatrix(0, levels, levels, k);
-        Ok((root * &half, self.gram.submatrix(levels, levels, k, k) - half.transpose() * &half))
-    }
-
-    /// An orthonormal basis of the directions of the slopes that the effects can undo.
-    pub fn open_slopes(&self, context: Context<'_>) -> Result<Mat<f64>> {
-        let floor = ALIASED * self.sizes[self.levels..].iter().fold(0.0, |a: f64, &b| a.max(b));
-        Ok(Spectrum::above(&self.eliminate_levels(context)?.1, floor)?.null)
-    }
-
-    /// The solution of `gram * x = right` that is zero for aliased columns.
-    pub fn solve(&self, right: &[f64], context: Context<'_>) -> Result<Vec<f64>> {
-        let root = self.whole_root(context)?.1;
-        Ok(apply(root.as_ref(), &apply(root.transpose(), right)))
-    }
-}
-
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;

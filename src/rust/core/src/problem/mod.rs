@@ -11,6 +11,7 @@ mod panel;
 mod rows;
 mod standardised;
 mod support;
+mod within;
 
 pub(crate) use content::sample;
 pub use content::subsample;

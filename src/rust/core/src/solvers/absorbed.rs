@@ -92,7 +92,7 @@ pub(super) fn fit(
 
     // A column that the effects absorb becomes a column of zeros, which is aliased like any other.
     let absorbed: Vec<usize> =
-        (0..kept.len()).filter(|j| !frame.kept.contains(&(levels + j))).map(|j| kept[j]).collect();
+        (0..kept.len()).filter(|j| frame.aliased.contains(&(levels + j))).map(|j| kept[j]).collect();
     require(absorbed.len() < kept.len(), || ALL_ABSORBED.into())?;
     if !absorbed.is_empty() {
         let zeros = vec![0.0; data.rows()];
@@ -108,7 +108,7 @@ pub(super) fn fit(
         return Ok(fits.into_iter().map(note).collect());
     }
     let redundant =
-        |range: &std::ops::Range<usize>| range.clone().filter(|j| !frame.kept.contains(j)).count() as f64;
+        |range: &std::ops::Range<usize>| frame.aliased.iter().filter(|j| range.contains(j)).count() as f64;
     let from_three_step = method == Method::ThreeStep || starts.is_empty() && !problem.rows.is_convex();
     let censoring =
         from_three_step.then(|| Censoring::probit_within(&problem.rows, factors, context)).transpose()?;

@@ -1,33 +1,34 @@
 use super::*;
 use crate::linalg::entries;
 use crate::testing::*;
+use faer::Mat;
 
-const N: usize = 14;
-const CODES: [&[u32]; 3] = [
+pub(in crate::problem) const N: usize = 14;
+pub(in crate::problem) const CODES: [&[u32]; 3] = [
     &[0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 2, 2, 2],
     &[0, 1, 2, 0, 1, 2, 2, 0, 1, 1, 0, 2, 0, 1],
     &[0, 0, 1, 1, 1, 0, 1, 0, 1, 0, 0, 1, 1, 1],
 ];
 
 /// Factors whose rows are already sorted.
-fn in_place(codes: &[&[u32]]) -> Factors {
+pub(in crate::problem) fn in_place(codes: &[&[u32]]) -> Factors {
     Factors::new(codes, &Layout::unchanged(&location(&vec![0.0; codes[0].len()])))
 }
 
-fn factors() -> Factors {
+pub(in crate::problem) fn factors() -> Factors {
     in_place(&CODES)
 }
 
-fn x() -> Mat<f64> {
+pub(in crate::problem) fn x() -> Mat<f64> {
     matrix(&[&noise(1, N), &noise(2, N)])
 }
 
-fn main_dummies() -> Mat<f64> {
+pub(in crate::problem) fn main_dummies() -> Mat<f64> {
     Mat::from_fn(N, 3, |i, j| f64::from(CODES[0][i] as usize == j))
 }
 
 /// The dummies of the two other factors, and then `x`.
-fn wide() -> Mat<f64> {
+pub(in crate::problem) fn wide() -> Mat<f64> {
     let x = x();
     Mat::from_fn(N, 7, |i, j| match j {
         0..3 => f64::from(CODES[1][i] as usize == j),
@@ -72,36 +73,13 @@ fn totals_means_and_effects_go_by_main_level() {
 }
 
 #[test]
-fn the_within_cross_product_is_that_of_the_residuals_on_the_main_dummies() {
-    let mut weights = reweighting(N);
-    weights[1] = 0.0;
-    let within = factors().within(&design(&x()), &weights, context()).unwrap();
-    assert_matrix(&within.gram, &outer_sum(&residuals(&main_dummies(), &wide(), &weights), &weights));
-    assert_close(&within.sizes, &each(7, |j| outer_sum(&wide(), &weights)[(j, j)]));
-}
-
-#[test]
-fn a_level_without_weight_adds_nothing() {
-    let z = design(&matrix(&[&[1.0, 4.0, 7.0]]));
-    let within = in_place(&[&[0, 0, 1]]).within(&z, &[2.0, 1.0, 0.0], context()).unwrap();
-    assert_near(within.gram[(0, 0)], 2.0 * 1.0 + 4.0);
-}
-
-#[test]
-fn the_last_level_of_each_other_factor_is_aliased_and_gets_zero() {
-    let within = factors().within(&design(&x()), &reweighting(N), context()).unwrap();
-    assert_eq!(within.whole_root(context()).unwrap().0, [0, 1, 3, 5, 6]);
-    let solution = [1.0, -2.0, 0.0, 3.0, 0.0, 4.0, 5.0];
-    let right = entries(&(&within.gram * matrix(&[&solution])));
-    assert_close(&within.solve(&right, context()).unwrap(), &solution);
-}
-
-#[test]
 fn partialling_out_gives_the_residuals_on_all_dummies() {
     let (weights, main, wide) = (reweighting(N), main_dummies(), wide());
     let dummies = Mat::from_fn(N, 6, |i, j| if j < 3 { main[(i, j)] } else { wide[(i, [0, 1, 3][j - 3])] });
-    let left = factors().partial_out(&design(&x()), &weights, context()).unwrap();
-    assert_matrix(&Mat::from_fn(N, 2, |i, j| left.row(i)[j]), &residuals(&dummies, &x(), &weights));
+    for factors in [factors(), factors().as_linked()] {
+        let left = factors.partial_out(&design(&x()), &weights, context()).unwrap();
+        assert_matrix(&Mat::from_fn(N, 2, |i, j| left.row(i)[j]), &residuals(&dummies, &x(), &weights));
+    }
 }
 
 #[test]
@@ -112,14 +90,13 @@ fn what_rounding_leaves_of_an_absorbed_row_is_zero() {
 }
 
 #[test]
-fn slopes_are_open_where_effects_undo_them_up_to_a_share_of_their_size() {
-    // The difference of the two columns is a function of the levels, but for `gap` in one row.
-    for (size, gap, count) in [(1.0, 0.0, 1), (1e3, 1e-6, 1), (1e3, 1e-2, 0), (1e-6, 1e-2, 0)] {
-        let first = noise(1, N);
-        let shift = |i: usize| f64::from(CODES[0][i] + 2 * CODES[1][i]) + gap * f64::from(i == 0);
-        let z = design(&(matrix(&[&first, &each(N, |i| first[i] + shift(i))]) * size));
-        let open = factors().within(&z, &[1.0; N], context()).unwrap().open_slopes(context()).unwrap();
-        assert_eq!(open.ncols(), count);
-        assert!(open.col_iter().all(|direction| (direction[0] + direction[1]).abs() < 1e-5));
-    }
+fn a_linked_level_has_the_size_of_its_dummy_within_the_main_levels() {
+    let left = residuals(&main_dummies(), &wide(), &[1.0; N]);
+    assert_close(&factors().as_linked().linked_sizes(), &each(3, |j| left.col(j).squared_norm_l2()));
+}
+
+#[test]
+fn a_second_factor_is_linked_above_a_hundred_levels_and_later_with_many_rows() {
+    assert_eq!([100, 101].map(|second| linked_levels(second, 500)), [0, 101]);
+    assert_eq!([368, 369].map(|second| linked_levels(second, 1_000_000)), [0, 369]);
 }

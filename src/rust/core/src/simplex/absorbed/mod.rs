@@ -2,9 +2,11 @@
 //!
 //! At a vertex the plane passes through a row of every main level, its `key`, unless all rows of
 //! that level are best left beyond their limit. The key fixes the level's effect, and the other rows
-//! enter as differences from it. So the dense basis has only the wide coefficients.
+//! enter as differences from it. So the dense basis has only the wide coefficients. Where a large second factor would
+//! make even those too many, `network` walks instead.
 
 mod level;
+mod network;
 mod survey;
 mod walk;
 
@@ -26,13 +28,18 @@ use survey::Survey;
 const PROBES: [u64; 2] = [12, 256];
 const PROBED_ROWS: u64 = 100_000;
 
+/// The fewest with a linked factor: all inside and all outside. A try there costs as much as the descent itself.
+const LINKED_PROBES: u64 = 2;
+
 /// What all quantiles and all weightings of a problem share.
 pub(crate) struct Frame {
     pub factors: Arc<Factors>,
-    /// The wide coefficients that are no combination of earlier ones.
-    pub kept: Vec<usize>,
+    /// The wide coefficients that are combinations of the others.
+    pub aliased: Vec<usize>,
     /// The change in the wide coefficients per unit of the coordinates in which the walk measures length.
     root: Mat<f64>,
+    /// The same for each linked level alone.
+    units: Vec<f64>,
     /// About the length of each row in those.
     norms: Vec<f64>,
 }
@@ -78,13 +85,15 @@ pub(crate) struct Minimum {
 impl Frame {
     pub fn new(rows: &Rows, factors: Arc<Factors>, context: Context<'_>) -> Result<Self> {
         let (n, ones) = (rows.len() as f64, vec![1.0; rows.len()]);
-        let (kept, root) = factors.within(&rows.z, &ones, context)?.whole_root(context)?;
+        let (aliased, root) = factors.within(&rows.z, &ones, context)?.directions(context)?;
         let counts = factors.combine(&rows.z, &ones);
         let norm = |i: usize| {
             (1.0 + rows.norm[i].powi(2) + factors.positions(i).map(|j| n / counts[j]).sum::<f64>()).sqrt()
         };
         let norms = (0..rows.len()).map(norm).collect();
-        Ok(Self { factors, kept, root: root * n.sqrt(), norms })
+        let unit = |size: f64| if size > 0.0 { (n / size).sqrt() } else { 0.0 };
+        let units = factors.linked_sizes().into_iter().map(unit).collect();
+        Ok(Self { factors, aliased, root: root * n.sqrt(), units, norms })
     }
 
     /// The point with all wide coefficients zero.
@@ -101,14 +110,20 @@ impl Frame {
             let members = self.factors.members(number);
             *key = level::nearest_key(rows, members.clone(), &values[members], effect, &mut kinks);
         }
-        let point = |step: &[f64]| Point {
-            wide: moved(&start.wide, 1.0, &apply(self.root.as_ref(), step)),
-            keys: keys.clone(),
-            basis: Vec::new(),
+        let rank = self.root.ncols();
+        let point = |step: &[f64]| {
+            let mut wide = moved(&start.wide, 1.0, &apply(self.root.as_ref(), &step[..rank]));
+            wide.iter_mut()
+                .zip(&self.units)
+                .zip(&step[rank..])
+                .for_each(|((to, unit), step)| *to += unit * step);
+            Point { wide, keys: keys.clone(), basis: Vec::new() }
         };
-        let near = approach(rows, vec![0.0; self.root.ncols()], |step| {
+        let near = approach(rows, vec![0.0; rank + self.units.len()], |step| {
             let survey = Survey::of(panel, point(step), context)?;
-            Ok((survey.objective, apply(self.root.transpose(), &survey.gradient)))
+            let mut gradient = apply(self.root.transpose(), &survey.gradient);
+            gradient.extend(self.units.iter().zip(&survey.gradient).map(|(unit, slope)| unit * slope));
+            Ok((survey.objective, gradient))
         })?;
         panel.settle(panel.descend(point(&near), context)?, context)
     }
@@ -209,6 +224,9 @@ impl Panel<'_> {
 
     /// Walks the rows near a kink, verifies the others, and repeats until none has changed.
     fn descend(self, mut start: Point, context: Context<'_>) -> Result<Minimum> {
+        if self.factors.linked_levels() > 0 {
+            return self.descend_network(start, context);
+        }
         start.wide =
             self.interpolate(&start, &self.basis(&start, context)?, |i| self.rows.y[i] - self.rows.jitter[i]);
         let (n, k) = (self.rows.len(), self.frame.root.ncols());
@@ -221,7 +239,8 @@ impl Panel<'_> {
             let verified = end.ending == Ending::Minimum && end.is_confirmed(self, &later);
             let lower = later.objective < here.objective - 1e-14 * here.objective.abs();
             if verified || size >= n && !lower {
-                return Ok(self.on_true_data(end, pivots));
+                let wide = self.interpolate(&end.point, &end.basis, |i| self.rows.y[i]);
+                return Ok(self.on_true_data(end.point, wide, end.ending, pivots));
             }
             size += if lower { size / 8 } else { size };
             if lower {
@@ -230,9 +249,9 @@ impl Panel<'_> {
         }
     }
 
-    fn on_true_data(self, end: walk::End, pivots: usize) -> Minimum {
-        let (rows, point) = (self.rows, end.point);
-        let wide = self.interpolate(&point, &end.basis, |i| rows.y[i]);
+    /// The minimum at `point`, whose coefficients on the true data are `wide`.
+    fn on_true_data(self, point: Point, wide: Vec<f64>, ending: Ending, pivots: usize) -> Minimum {
+        let rows = self.rows;
         let mut fitted = self.factors.product(&rows.z, &wide);
         let effect = |(level, key): (usize, &Option<usize>)| match *key {
             Some(key) => rows.y[key] - fitted[key],
@@ -240,14 +259,15 @@ impl Panel<'_> {
         };
         let effects: Vec<f64> = point.keys.iter().enumerate().map(effect).collect();
         self.factors.add_effects(&mut fitted, &effects);
-        Minimum { point, wide, effects, fitted, ending: end.ending, pivots }
+        Minimum { point, wide, effects, fitted, ending, pivots }
     }
 
     /// Where a row lies exactly on a limit that its response does not, jitter chose its side, and the other side
     /// may lead further down. Tries every choice if there are few; else all inside, all outside, and some at random.
     fn settle(self, mut best: Minimum, context: Context<'_>) -> Result<Minimum> {
         let (rows, mut probe) = (self.rows, 0);
-        let most = (PROBED_ROWS / rows.len() as u64).clamp(PROBES[0], PROBES[1]);
+        let fewest = if self.factors.linked_levels() > 0 { LINKED_PROBES } else { PROBES[0] };
+        let most = (PROBED_ROWS / rows.len() as u64).clamp(fewest, PROBES[1]);
         loop {
             let tolerance = rows.tolerance(&best.wide);
             let inwards = |i: usize| {
