@@ -13,7 +13,7 @@ absorbed_kind <- function() {
       `The standard error of a prediction` = no_errors, `emmeans()` = no_errors, `The effects package` = no_errors,
       `The GMM test` = "Use type = \"md\".", `crq_decompose()` = "Write the factors before the bar."
     ),
-    estimate = solve_absorbed, warn = warn_about_effects, absorbs_intercept = TRUE,
+    estimate = solve_absorbed, warn = warn_about_effects, absorbs_intercept = TRUE, lean = TRUE,
     columns = centre_absorbed, shift = sum_effects, groups = effect_factors,
     setting = function(object) list(effects = sort(names(object$effect_terms))),
     covariates = function(object) stored_variables(object, effect_variables(object)),
@@ -47,22 +47,24 @@ core_factors <- function(factors, object) {
   lapply(unname(factors[largest_first(factors)]), function(factor) as.integer(factor)[used])
 }
 
-check_effects <- function(factors, fit, slopes) {
+# The `free` largest factors need no column per level.
+check_effects <- function(factors, fit, slopes, free) {
   sizes <- vapply(factors, nlevels, 0)
   if (max(sizes) > 0.9 * fit$n) {
     abort("level", "The fixed effect ", code(names(which.max(sizes))), " has ", big(max(sizes)), " levels for ",
           counted(fit$n, "row"), ", which leaves nothing to compare within them. Only factors go after the bar; ",
           "for an instrument, use `instruments = `.")
   }
-  check_size(sum(sizes) - max(sizes) + slopes, "coefficients", paste0(
-    "Only the largest factor, ", code(names(which.max(sizes))), ", may have any number of levels. Merge levels of ",
-    "the others, or combine nested ones as in a:b."
+  largest <- names(factors)[utils::head(largest_first(factors), free)]
+  check_size(sum(sizes[!names(sizes) %in% largest]) + slopes, "coefficients", paste0(
+    "Only ", enumerate(code(largest)), " may have any number of levels. Merge levels of the other factors, or combine ",
+    "nested ones as in a:b."
   ))
 }
 
 solve_absorbed <- function(fit, x, start) {
   factors <- effect_factors(fit)
-  check_effects(factors, fit, ncol(x))
+  check_effects(factors, fit, ncol(x), free = 2)
   fit <- solve_powell(fit, x, start, list(factors = core_factors(factors, fit)))
   ranked <- largest_first(factors)
   sizes <- vapply(factors, nlevels, 0L)

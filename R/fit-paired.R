@@ -105,7 +105,7 @@ pair_differences <- function(object, x) {
 
 solve_paired <- function(fit, x, start) {
   factors <- effect_factors(fit)
-  check_effects(factors, fit, ncol(x))
+  check_effects(factors, fit, ncol(x), free = 1)
   check_panel(fit)
   if (!is.null(start$values)) {
     warn_about_start(fit)

@@ -2,7 +2,8 @@
 #'
 #' In `crq_fit(y ~ x | state + year)`, each level of `state` and of `year` gets an intercept of its own at each
 #' quantile. The result is an exact local minimum of the same model written with dummies. No dummies are made,
-#' so the largest factor can have any number of levels. The other factors and the regressors together can have 1,500.
+#' so the two largest factors, such as workers and firms, can have any number of levels. The other factors and the
+#' regressors together can have 1,500.
 #'
 #' Any vector after the bar is taken as a factor, and `state:year` gives an effect to each combination. Parentheses
 #' group factors as in any formula, so arithmetic needs `I()`, as in `I(year - age)`. A bar between two logical
@@ -40,6 +41,10 @@
 #' The methods `"powell"` and `"threestep"`; the standard errors `"robust"`, `"ker"` and `"hac"`; and the bootstraps
 #' `"xy"`, `"wxy"` and `"block"`. The effects have no standard errors, and so neither have predictions. The default
 #' method descends from the three-step estimate, and does not restart from other points.
+#'
+#' A second factor with over 100 levels (370 for a million rows) is solved as a network of the levels of both factors.
+#' That is much faster where they are thousands. With a heavily tied response it then tries fewer ways past the rows
+#' that lie exactly on a limit.
 #'
 #' The model with dummies can end in a neighbouring minimum. At the same coefficients the two have the same standard
 #' errors. For `se = "robust"` that is exact if the factor has many small levels (see [vcov.crq_fit()]), and otherwise

@@ -87,10 +87,10 @@ test_that("a model that is too large is made smaller", {
   many <- withr::with_seed(1, data.frame(id = factor(1:1600), x = rnorm(24000), e = rnorm(24000)))
   many <- transform(many, y = x + sin(as.integer(id)) + e, half = seq_along(id) > 12000)
   expect_remedy("Write it after a bar", crq_fit(y ~ x + id, data = many), crq_fit(y ~ x | id, data = many), 1, 0.03)
-  many$twin <- many$id
-  expect_remedy("Only the largest factor", crq_fit(y ~ x | id + twin, data = many),
-                list(crq_fit(y ~ x | id:twin, data = many),
-                     crq_fit(y ~ x | id + I(as.integer(twin) %/% 100), data = many)), 1, 0.03)
+  many$twin <- many$third <- many$id
+  expect_remedy("may have any number of levels", crq_fit(y ~ x | id + twin + third, data = many),
+                list(crq_fit(y ~ x | id + twin:third, data = many),
+                     crq_fit(y ~ x | id + third + I(as.integer(twin) %/% 100), data = many)), 1, 0.03)
 })
 
 test_that("the parts of a survey design give its weighted fit and clustered errors", {
