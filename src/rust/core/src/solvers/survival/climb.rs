@@ -2,15 +2,16 @@
 
 use super::ledger::Ledger;
 use super::lost::{lifted_group, pins};
+use super::outlook::{Outlook, onward};
 use super::risk::RiskSet;
 use super::sighting::{Lookout, Sighting};
+
 use super::{Estimator, Model, Step, Support};
 use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::moved;
 use crate::problem::{Problem, Rows};
 use crate::simplex::{self, Ending, Vertex, band_size, descend, step_over};
-use crate::stats::normal_quantile;
 use faer::Mat;
 use std::sync::Arc;
 
@@ -53,6 +54,7 @@ pub(super) struct Climb<'a> {
     /// The last step, and the level and point of the one before it.
     vertex: Option<Vertex>,
     earlier: Option<(f64, Vec<f64>)>,
+    outlook: Outlook,
 }
 
 /// The weight of a single event. Repeated rows are merged, so that is the smallest, within reason.
@@ -77,6 +79,7 @@ impl<'a> Climb<'a> {
             pins: Vec::new(),
             vertex: None,
             earlier: None,
+            outlook: Outlook::default(),
             ledger,
         })
     }
@@ -92,29 +95,50 @@ impl<'a> Climb<'a> {
         rows
     }
 
+    /// Where the last two steps point to at `level`.
+    fn forecast(&self, level: f64) -> Option<Vec<f64>> {
+        let here = &self.vertex.as_ref()?.theta;
+        Some(moved(here, 1.0, &onward(self.earlier.as_ref()?, self.level(), here, level, 4.0)))
+    }
+
     fn solve(&self, rows: &Rows, level: f64, context: Context<'_>) -> Result<Vertex> {
         let Some(vertex) = &self.vertex else {
             return simplex::solve(rows, &Vertex::at(vec![0.0; rows.columns()]), context);
         };
-        let (size, crossing) =
-            (band_size(rows, 0.4), ((level - self.ledger.level) * rows.len() as f64) as usize);
-        match &self.earlier {
-            // Where a step passes many rows, it starts from where the last two point to.
-            Some((before, theta)) if 4 * crossing > size => {
-                let [a, b, c] = [*before, self.ledger.level, level].map(normal_quantile);
-                let start =
-                    moved(&vertex.theta, ((c - b) / (b - a)).min(4.0), &moved(&vertex.theta, -1.0, theta));
-                descend(rows, &Vertex::at(start), size + crossing / 2, context)
-            }
-            _ => step_over(rows, vertex, size + 2 * crossing, context),
+        let (size, crossing) = (band_size(rows, 0.4), self.ledger.crossing(level));
+        // A step that passes many rows starts from the forecast.
+        match self.forecast(level).filter(|_| 4 * crossing > size) {
+            Some(start) => descend(rows, &Vertex::at(start), size + crossing / 2, context),
+            None => step_over(rows, vertex, size + 2 * crossing, context),
         }
     }
 
-    fn sight(&self, theta: &[f64], context: Context<'_>) -> Result<Sighting> {
+    /// The solution of the step to `level`, from a window if one holds it.
+    fn solve_step(&mut self, level: f64, context: Context<'_>) -> Result<Vertex> {
+        let (mut outlook, start) = (std::mem::take(&mut self.outlook), self.forecast(level));
+        let mut found = None;
+        if let (Some(start), Some(here), Some(earlier), []) =
+            (start, &self.vertex, &self.earlier, &self.pins[..])
+        {
+            outlook.prepare(&self.ledger, &self.lookout(), (earlier, &here.theta, &start), context)?;
+            found = outlook.solve(&self.ledger, level, &start, context)?;
+        }
+        outlook.window = outlook.window.filter(|_| found.is_some());
+        self.outlook = outlook;
+        found.map_or_else(|| self.solve(&self.step_rows(level), level, context), Ok)
+    }
+
+    fn lookout(&self) -> Lookout<'_> {
         let Ledger { rows, events, under, entered, .. } = &self.ledger;
         let (sign, longest) = (self.model.sign(), self.longest);
         Lookout { rows, events: &events.weight, counts: &self.counts, under, entered, sign, longest }
-            .sight(theta, context)
+    }
+
+    fn sight(&self, theta: &[f64], context: Context<'_>) -> Result<Sighting> {
+        match &self.outlook.window {
+            Some(window) => window.sight(&self.lookout(), theta, context),
+            None => self.lookout().sight(theta, context),
+        }
     }
 
     /// Whether the step to `level` may misplace too much if it passes censored rows of this `weight`.
@@ -144,7 +168,7 @@ impl<'a> Climb<'a> {
     /// ends before it.
     pub fn advance(&mut self, level: f64, context: Context<'_>) -> Result<Option<Step>> {
         loop {
-            let vertex = self.solve(&self.step_rows(level), level, context)?;
+            let vertex = self.solve_step(level, context)?;
             match &vertex.ending {
                 Ending::Minimum if vertex.basis.len() == self.ledger.rows.columns() => {
                     let found = self.sight(&vertex.theta, context)?;

@@ -101,21 +101,47 @@ impl<'a> Ledger<'a> {
         self.leaving(&self.rows.active().collect::<Vec<_>>()).iter().map(|&i| self.rows.weight[i]).sum()
     }
 
-    /// The convex problem of the step to `level`.
-    pub fn step_rows(&self, level: f64) -> Rows {
-        let (sign, mut rows) =
-            (self.model.sign(), Rows { tau: self.model.level(level), ..self.events.clone() });
-        rows.tilt = if self.is_portnoy() {
-            // A row that was passed at t keeps the share (1 - level) / (1 - t) of its weight at infinity.
-            let weights = Arc::make_mut(&mut rows.weight);
-            self.released
-                .iter()
-                .for_each(|&i| weights[i] = self.rows.weight[i] * (1.0 - (1.0 - level) * self.marks[i]));
+    /// About the number of rows that the step to `level` passes.
+    pub fn crossing(&self, level: f64) -> usize {
+        ((level - self.level) * self.rows.len() as f64) as usize
+    }
+
+    pub fn has_released(&self) -> bool {
+        !self.released.is_empty()
+    }
+
+    /// The weight of row `i` in the step to `level`. A row that Portnoy's plane passed at t keeps the share
+    /// (1 - level) / (1 - t) of its weight at infinity, and the rest here.
+    #[inline(always)]
+    pub fn weight(&self, i: usize, level: f64) -> f64 {
+        let is_released = self.has_released() && self.marks[i] != 0.0;
+        if is_released {
+            self.rows.weight[i] * (1.0 - (1.0 - level) * self.marks[i])
+        } else {
+            self.events.weight[i]
+        }
+    }
+
+    /// The quantile and the linear term of that step.
+    pub fn quantile_and_tilt(&self, level: f64) -> (f64, Vec<f64>) {
+        let sign = self.model.sign();
+        let tilt = if self.is_portnoy() {
             scaled(-sign * level, &moved(&self.waiting, 1.0 - level, &self.sum))
         } else {
             let sum = moved(&self.sum, hazard(level) - hazard(self.level), &self.waiting);
             scaled(-sign, &moved(&sum, -level, &self.event_sum))
         };
+        (self.model.level(level), tilt)
+    }
+
+    /// The convex problem of that step.
+    pub fn step_rows(&self, level: f64) -> Rows {
+        let (tau, tilt) = self.quantile_and_tilt(level);
+        let mut rows = Rows { tau, tilt, ..self.events.clone() };
+        if self.has_released() {
+            let weights = Arc::make_mut(&mut rows.weight);
+            self.released.iter().for_each(|&i| weights[i] = self.weight(i, level));
+        }
         rows
     }
 

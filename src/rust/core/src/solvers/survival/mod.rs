@@ -8,8 +8,10 @@ mod climb;
 mod entry;
 mod ledger;
 mod lost;
+mod outlook;
 mod risk;
 mod sighting;
+mod window;
 
 use super::validate_quantiles;
 use crate::context::Context;

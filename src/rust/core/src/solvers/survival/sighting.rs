@@ -19,6 +19,16 @@ pub(super) struct Sighting {
     pub admitted: Vec<usize>,
 }
 
+impl Sighting {
+    /// Adds `factor` times the counts and the weight of `other`.
+    pub fn add_counts(&mut self, factor: f64, other: &Self) {
+        self.events += factor * other.events;
+        self.distinct_events += factor * other.distinct_events;
+        self.outside += factor * other.outside;
+        self.outside_weight += factor * other.outside_weight;
+    }
+}
+
 /// What it needs to know.
 pub(super) struct Lookout<'a> {
     pub rows: &'a Rows,
@@ -83,10 +93,7 @@ impl Lookout<'_> {
         })?;
         let mut all = Sighting::default();
         for part in parts {
-            all.events += part.events;
-            all.distinct_events += part.distinct_events;
-            all.outside += part.outside;
-            all.outside_weight += part.outside_weight;
+            all.add_counts(1.0, &part);
             all.changed.extend(part.changed);
             all.admitted.extend(part.admitted);
         }
