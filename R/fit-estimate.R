@@ -7,6 +7,10 @@ quantile_fields <- c(
   "tau", "objective", "informative", "thin", "status", "certified", "iterations", "undetermined", "details", "minima"
 )
 
+core_columns <- function(x) {
+  c(list(x = x), if (inherits(x, "crq_coded")) list(codes = attr(x, "codes")))
+}
+
 # What the core reads: the rows of positive weight, with the offset taken out.
 # `data` holds y, left, right, and possibly weights and offset.
 core_design <- function(x, data) {
@@ -20,7 +24,7 @@ core_design <- function(x, data) {
     design <- lapply(design, function(values) if (length(values) == 1) values else values[weights > 0])
     x <- x[weights > 0, , drop = FALSE]
   }
-  c(list(x = x), design)
+  c(core_columns(x), design)
 }
 
 # What the core needs to know about a fit.
@@ -43,7 +47,7 @@ latent_quantiles <- function(x, coefficients, offset = NULL, threads = 1) {
   known <- replace(coefficients, is.na(coefficients), 0)
   if (is.data.frame(x)) {
     request <- list(rows = nrow(x), coefficients = known, threads = threads)
-    latent <- call_core(rust_product, list(x = x), request)
+    latent <- call_core(rust_product, core_columns(x), request)
     attributes(latent) <- list(dim = c(nrow(x), ncol(known)), dimnames = list(rownames(x), colnames(known)))
   } else {
     latent <- x %*% known
@@ -65,7 +69,7 @@ clamp <- function(values, left, right) {
 
 # A matrix with a column per quantile, or a named vector if there is one.
 drop_tau <- function(values) {
-  if (ncol(values) > 1) values else stats::setNames(c(values), rownames(values))
+  if (ncol(values) > 1) values else `attributes<-`(values, list(names = rownames(values)))
 }
 
 # The distinct minima of a global search, lowest first.

@@ -1,21 +1,13 @@
 # The design matrix, and the response, weights and starting values that go with it.
 
-# The model matrix of `frame`. With `lean`, a design whose terms are all plain numeric variables is a
-# data frame of those, which saves copying them.
+# The model matrix of `frame`. With `lean`, it may be a data frame of columns that copy no numeric variable. If
+# `lean` is "coded", factors may then be among the terms; see coded_columns().
 design_columns <- function(frame, contrasts, lean) {
-  terms <- attr(frame, "terms")
-  labels <- attr(terms, "term.labels")
-  columns <- if (lean && all(attr(terms, "order") == 1)) as.list(frame)[match(labels, rownames(attr(terms, "factors")))]
-  is_plain <- function(column) is.numeric(column) && is.null(dim(column)) && all(oldClass(column) == "AsIs")
-  if (length(columns) == 0 || !is.null(contrasts) || !all(vapply(columns, is_plain, TRUE))) {
-    return(stats::model.matrix(terms, frame, contrasts))
+  columns <- if (identical(lean, "coded")) coded_columns(frame, contrasts)
+  if (is.null(columns) && !isFALSE(lean) && is.null(contrasts)) {
+    columns <- plain_columns(frame)
   }
-  intercept <- attr(terms, "intercept") == 1
-  structure(
-    c(if (intercept) list(rep(1, nrow(frame))), lapply(columns, as.double)), class = "data.frame",
-    names = c(if (intercept) "(Intercept)", labels), row.names = .row_names_info(frame, 0L),
-    assign = c(if (intercept) 0L, seq_along(labels))
-  )
+  if (is.null(columns)) stats::model.matrix(attr(frame, "terms"), frame, contrasts) else columns
 }
 
 without_intercept <- function(x) {

@@ -77,7 +77,8 @@ pub fn fit(data: &Fields, request: &Fields) -> Result<Value> {
 pub fn product(data: &Fields, request: &Fields) -> Result<Value> {
     let (x, rows) = (data.columns("x", 0)?, request.count("rows")?);
     let coefficients = request.columns("coefficients", x.len())?;
-    Ok(run(request, |context| cqrrs_core::product(&x, rows, &coefficients, context))?.into())
+    let codes = data.positions("codes")?;
+    Ok(run(request, |context| cqrrs_core::product(&x, &codes, rows, &coefficients, context))?.into())
 }
 
 /// The positions of a sample of the rows that does not depend on their order.

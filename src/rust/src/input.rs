@@ -1,7 +1,7 @@
 //! Reading the lists that R passes, without copying their vectors.
 
 use crate::jump::protect;
-use crate::value::REAL;
+use crate::value::{INTEGER, REAL};
 use cqrrs_core::{Data, Error, Result};
 use extendr_api::{AsTypedSlice, Attributes, Conversions, GetSexp, Rinternals, Robj};
 
@@ -14,10 +14,15 @@ fn malformed(name: &str) -> Error {
 
 /// R writes out a vector such as a sequence only when it is first read, and that can fail.
 fn expand(value: &Robj) -> Result<()> {
-    if value.is_real() && value.is_altrep() {
-        // SAFETY: the closure owns nothing, and `value` is a double vector.
+    let is_real = value.is_real();
+    if (is_real || value.is_integer()) && value.is_altrep() {
+        // SAFETY: the closure owns nothing, and `value` is a vector of the type that is read.
         let read = || unsafe {
-            REAL(value.get());
+            if is_real {
+                REAL(value.get());
+            } else {
+                INTEGER(value.get());
+            }
             value.get()
         };
         unsafe { protect(read) }?;
@@ -118,11 +123,24 @@ impl Fields {
         self.get(name).and_then(Robj::as_list).iter().flat_map(|list| list.values()).map(read).collect()
     }
 
+    /// A list of integer vectors of positions that count from zero, or of `NULL`s; empty if the field is absent.
+    pub fn positions(&self, name: &str) -> Result<Vec<&[u32]>> {
+        let borrow = |codes: Robj| {
+            expand(&codes)?;
+            let codes: &[i32] =
+                if codes.is_null() { &[] } else { codes.as_typed_slice().ok_or_else(|| malformed(name))? };
+            // SAFETY: the list, which these fields hold, keeps its entries alive, and any bits are a `u32`.
+            Ok(unsafe { std::slice::from_raw_parts(codes.as_ptr().cast(), codes.len()) })
+        };
+        self.get(name).and_then(Robj::as_list).iter().flat_map(|list| list.values()).map(borrow).collect()
+    }
+
     /// Calls `body` with the data set that these fields hold.
     pub fn with_data<T>(&self, body: impl FnOnce(Data<'_>) -> Result<T>) -> Result<T> {
         let (y, factors) = (self.numbers("y")?, self.codes("factors")?);
         body(Data {
             x: &self.columns("x", y.len())?,
+            codes: &self.positions("codes")?,
             factors: &factors.iter().map(Vec::as_slice).collect::<Vec<_>>(),
             y,
             lower: self.numbers("left")?,

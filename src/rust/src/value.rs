@@ -16,7 +16,7 @@ unsafe extern "C" {
     fn Rf_setAttrib(object: SEXP, name: SEXP, value: SEXP) -> SEXP;
     fn SET_VECTOR_ELT(list: SEXP, position: isize, value: SEXP) -> SEXP;
     fn SET_STRING_ELT(strings: SEXP, position: isize, text: SEXP);
-    fn INTEGER(object: SEXP) -> *mut i32;
+    pub fn INTEGER(object: SEXP) -> *mut i32;
     pub fn REAL(object: SEXP) -> *mut f64;
     static R_NamesSymbol: SEXP;
 }

@@ -99,7 +99,7 @@ pub fn kept<T: Clone>(values: &[T]) -> &'static [T] {
 /// Data without limits or weights.
 pub fn data(x: &[&[f64]], y: &[f64]) -> Data<'static> {
     let x = x.iter().map(|column| kept(column)).collect::<Vec<_>>().leak();
-    Data { x, factors: &[], y: kept(y), lower: &[-INF], upper: &[INF], weights: &[1.0] }
+    Data { x, codes: &[], factors: &[], y: kept(y), lower: &[-INF], upper: &[INF], weights: &[1.0] }
 }
 
 /// Data with only an intercept.

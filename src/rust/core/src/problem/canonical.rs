@@ -112,7 +112,7 @@ impl Layout {
         let deviations: Vec<f64> = (0..n).map(|i| sign * data.weight(i) * (y[i] - mean)).collect();
         let column_signs: Vec<f64> = (0..data.columns())
             .map(|j| {
-                let x = data.column(j);
+                let x = &*data.column(j).whole();
                 let centre = weighted_mean(data, x);
                 clear_sign(x.iter().zip(&deviations).map(|(x, deviation)| (x - centre) * deviation))
                     .or_else(|| skew_sign(data, x))
@@ -125,7 +125,7 @@ impl Layout {
             0 => sign * y[i],
             1 => (sign * data.lower(i)).min(sign * data.upper(i)),
             2 => (sign * data.lower(i)).max(sign * data.upper(i)),
-            _ => column_signs[variable - 3] * data.column(variable - 3)[i],
+            _ => column_signs[variable - 3] * data.column(variable - 3).at(i),
         };
         let mut order: Vec<(f64, usize)> = match &known {
             Some(known) => known.source.iter().map(|&i| (0.0, i)).collect(),

@@ -33,13 +33,13 @@ pub(super) fn hashes(data: &Data<'_>, sign: f64, context: Context<'_>) -> Result
     let (mut keys, size) = (vec![0; data.rows()], span(data.columns()));
     context.map(keys.chunks_mut(size).zip(pieces(0..data.rows(), size)), |(keys, range), _| {
         for (keys, range) in keys.chunks_mut(BLOCK).zip(pieces(range, BLOCK)) {
-            let mut hashes = [0; BLOCK];
+            let (mut hashes, mut room) = ([0; BLOCK], [0.0; BLOCK]);
             for (hash, i) in hashes.iter_mut().zip(range.clone()) {
                 let (a, b) = (sign * data.lower(i), sign * data.upper(i));
                 *hash = [sign * data.response(i), a.min(b), a.max(b)].into_iter().fold(0, absorb);
             }
             for j in 0..data.columns() {
-                let values = &data.column(j)[range.clone()];
+                let values = data.column(j).block(range.clone(), &mut room);
                 hashes.iter_mut().zip(values).for_each(|(hash, &value)| *hash = absorb(*hash, value));
             }
             for codes in data.factors {
@@ -59,7 +59,7 @@ pub(super) fn hashes(data: &Data<'_>, sign: f64, context: Context<'_>) -> Result
 pub(super) fn distinct(data: &Data<'_>, keys: &[u32], context: Context<'_>) -> Result<Option<Merged>> {
     let same = |a: usize, b: usize| {
         (data.response(a), data.lower(a), data.upper(a)) == (data.response(b), data.lower(b), data.upper(b))
-            && (0..data.columns()).all(|j| data.column(j)[a] == data.column(j)[b])
+            && (0..data.columns()).all(|j| data.column(j).at(a) == data.column(j).at(b))
     };
     // Most rows can be cleared by a table of single bits, which stays in cache.
     let bits = (16 * keys.len()).next_power_of_two();

@@ -110,7 +110,7 @@ impl Coordinates {
         let mut origin = vec![0.0; k];
         let mut response_centre = if data.factors.is_empty() { 0.0 } else { centre };
         if let Some(first) = kept.iter().position(|&j| Some(j) == design.intercept) {
-            let height = data.column(kept[first])[0];
+            let height = data.column(kept[first]).at(0);
             let shifts: Vec<f64> = kept.iter().map(|&j| columns[j].centre / height).collect();
             for j in 0..k {
                 let shift = dot(&shifts, to_coefficients.col_as_slice(j));

@@ -1,10 +1,12 @@
 //! The caller's data, borrowed and checked.
 
-use crate::context::Context;
+use super::values::Values;
+use crate::context::{BLOCK, Context, pieces};
 use crate::error::{Result, require};
 use crate::linalg::{add_scaled, vectorised};
+use std::ops::Range;
 
-/// Rows of a product that stay in cache while the columns are added.
+/// Rows of a product that one thread takes at a time.
 const SPAN: usize = 1 << 13;
 
 /// A censored regression data set.
@@ -12,6 +14,9 @@ const SPAN: usize = 1 << 13;
 pub struct Data<'a> {
     /// The columns of the design.
     pub x: &'a [&'a [f64]],
+    /// For a column with few values, such as a dummy: the position of each row's value in that column, which then holds
+    /// them only once. It is empty or missing for a column with a value per row.
+    pub codes: &'a [&'a [u32]],
     /// Factors whose levels each have an intercept, the one with most levels first. Each holds the
     /// level of every row, numbered from zero.
     pub factors: &'a [&'a [u32]],
@@ -46,8 +51,8 @@ impl<'a> Data<'a> {
         self.x.len()
     }
 
-    pub(crate) fn column(&self, j: usize) -> &'a [f64] {
-        self.x[j]
+    pub(crate) fn column(&self, j: usize) -> Values<'a> {
+        Values::of(self.x, self.codes, j)
     }
 
     pub(crate) fn lower(&self, i: usize) -> f64 {
@@ -69,16 +74,20 @@ impl<'a> Data<'a> {
     /// An upper estimate of the numbers that a computation holds at once.
     pub(crate) fn working_values(&self, threads: usize) -> usize {
         let (n, k) = (self.rows(), self.columns());
-        let wide = k + self.factors.iter().skip(1).map(|codes| levels(codes)).sum::<usize>();
-        n * (k + 12) + threads * (16 * n + 24 * wide * wide)
+        let others: Vec<usize> = self.factors.iter().skip(1).map(|codes| levels(codes)).collect();
+        let linked = super::factors::linked_levels(others.first().map_or(0, |&second| second), n);
+        let dense = k + others.iter().sum::<usize>() - linked;
+        n * (k + 12)
+            + threads * (if linked > 0 { 48 } else { 16 } * n + 24 * dense * dense + 8 * linked * dense)
     }
 
     /// Checks everything but the entries of the design, which the first pass over it checks.
     pub(crate) fn validate(&self) -> Result<()> {
         let n = self.rows();
-        require(n > 0 && !self.x.is_empty() && self.x.iter().all(|column| column.len() == n), || {
-            format!("A design of {} columns does not fit {n} rows.", self.x.len())
-        })?;
+        require(
+            n > 0 && !self.x.is_empty() && (0..self.columns()).all(|j| self.column(j).len() == n),
+            || format!("A design of {} columns does not fit {n} rows.", self.x.len()),
+        )?;
         require(self.factors.iter().all(|codes| codes.len() == n && levels(codes) <= n), || {
             format!("The fixed effects do not fit {n} rows.")
         })?;
@@ -89,6 +98,17 @@ impl<'a> Data<'a> {
                 format!("There are {} {name} for {n} rows.", values.len())
             })?;
         }
+        // One sweep without branches clears the usual data.
+        let all = |values: &[f64], holds: fn(f64) -> bool| {
+            values.iter().fold(true, |all, &value| all & holds(value))
+        };
+        let ordered = (0..self.lower.len().max(self.upper.len())).all(|i| self.lower(i) < self.upper(i));
+        if ordered
+            && all(self.y, f64::is_finite)
+            && all(self.weights, |weight| weight > 0.0 && weight.is_finite())
+        {
+            return Ok(());
+        }
         (0..n).try_for_each(|i| {
             let (y, lower, upper, weight) = (self.y[i], self.lower(i), self.upper(i), self.weight(i));
             require(y.is_finite() && lower < upper && weight > 0.0 && weight.is_finite(), || {
@@ -98,24 +118,46 @@ impl<'a> Data<'a> {
     }
 }
 
-/// The columns `x`, of length `rows`, times each vector of `coefficients` in turn.
-pub fn product(x: &[&[f64]], rows: usize, coefficients: &[&[f64]], context: Context<'_>) -> Result<Vec<f64>> {
-    require(rows > 0 && x.iter().all(|column| column.len() == rows), || {
+/// Adds to `sums` the products of at most a block of `rows` with `coefficients`; `x` and `codes` are as in `Data`.
+pub(crate) fn add_products(
+    x: &[&[f64]],
+    codes: &[&[u32]],
+    rows: Range<usize>,
+    coefficients: &[f64],
+    sums: &mut [f64],
+) {
+    let mut room = [0.0; BLOCK];
+    vectorised(
+        #[inline(always)]
+        || {
+            for (j, &factor) in coefficients.iter().enumerate() {
+                add_scaled(sums, factor, Values::of(x, codes, j).block(rows.clone(), &mut room));
+            }
+        },
+    );
+}
+
+/// The columns `x`, with `codes` as in `Data` and of length `rows`, times each vector of `coefficients` in turn.
+pub fn product(
+    x: &[&[f64]],
+    codes: &[&[u32]],
+    rows: usize,
+    coefficients: &[&[f64]],
+    context: Context<'_>,
+) -> Result<Vec<f64>> {
+    require(rows > 0 && (0..x.len()).all(|j| Values::of(x, codes, j).len() == rows), || {
         format!("A column does not have {rows} rows.")
     })?;
     let mut products = crate::memory::zeros(rows * coefficients.len())?;
     context.map(products.chunks_mut(rows).zip(coefficients), |(product, coefficients), context| {
-        context.at_most(rows / (8 * SPAN)).map(product.chunks_mut(SPAN).enumerate(), |(number, part), _| {
-            vectorised(
-                #[inline(always)]
-                || {
-                    x.iter()
-                        .zip(*coefficients)
-                        .for_each(|(x, &factor)| add_scaled(part, factor, &x[number * SPAN..]))
-                },
-            );
-            Ok(())
-        })
+        context.at_most(rows / (4 * SPAN)).map(
+            product.chunks_mut(SPAN).zip(pieces(0..rows, SPAN)),
+            |(part, range), _| {
+                let blocks = part.chunks_mut(BLOCK).zip(pieces(range, BLOCK));
+                blocks.for_each(|(sums, range)| add_products(x, codes, range, coefficients, sums));
+                Ok(())
+            },
+        )
     })?;
     Ok(products)
 }

@@ -11,12 +11,13 @@ mod panel;
 mod rows;
 mod standardised;
 mod support;
+mod values;
 mod within;
 
 pub(crate) use content::sample;
 pub use content::subsample;
 pub use data::{Data, product};
-pub(crate) use data::{levels, recycled};
+pub(crate) use data::{add_products, levels, recycled};
 pub(crate) use factors::{ALL_ABSORBED, Factors};
 pub use pairs::{Pairs, pairs};
 pub(crate) use rows::{Rows, improves};

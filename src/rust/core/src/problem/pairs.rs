@@ -91,7 +91,15 @@ mod tests {
     use crate::testing::*;
 
     fn pairs_of(x: &[f64], y: &[f64], codes: &[u32], upper: f64) -> Pairs {
-        let data = Data { x: &[x], factors: &[codes], y, lower: &[-INF], upper: &[upper], weights: &[1.0] };
+        let data = Data {
+            x: &[x],
+            codes: &[],
+            factors: &[codes],
+            y,
+            lower: &[-INF],
+            upper: &[upper],
+            weights: &[1.0],
+        };
         pairs(&data, context()).unwrap()
     }
 

@@ -1,5 +1,6 @@
 //! The caller's design, centred and scaled, and read a block at a time.
 
+use super::values::Values;
 use super::{Data, Layout};
 use crate::context::{BLOCK, Context, pieces, span};
 use crate::error::{Error, Result};
@@ -57,6 +58,12 @@ fn extent(values: &[f64]) -> (f64, f64, f64) {
     (low.into_iter().fold(values[0], f64::min), sum.iter().sum(), high.into_iter().fold(values[0], f64::max))
 }
 
+fn column_extent(values: Values<'_>) -> (f64, f64, f64) {
+    let Some(tally) = values.tally() else { return extent(&values.whole()) };
+    let (low, _, high) = extent(&tally.iter().map(|entry| entry.0).collect::<Vec<_>>());
+    (low, tally.iter().map(|&(value, count)| value * (count as f64 / values.len() as f64)).sum(), high)
+}
+
 /// The columns that are mostly zero, if leaving out their zeros at least halves the cost of a pass.
 /// The first column is never among them.
 fn sparse_columns(data: &Data<'_>, context: Context<'_>) -> Result<Vec<usize>> {
@@ -64,7 +71,11 @@ fn sparse_columns(data: &Data<'_>, context: Context<'_>) -> Result<Vec<usize>> {
     if k < WIDE {
         return Ok(Vec::new());
     }
-    let cost = |j: usize| SPARSE_COST * data.column(j).iter().filter(|&&value| value != 0.0).count();
+    let present = |values: Values<'_>| match values.tally() {
+        Some(tally) => tally.iter().filter(|entry| entry.0 != 0.0).map(|entry| entry.1).sum(),
+        None => values.whole().iter().filter(|&&value| value != 0.0).count(),
+    };
+    let cost = |j: usize| SPARSE_COST * present(data.column(j));
     let costs = context.map(0..k, |j, _| Ok(if j == 0 { n } else { cost(j).min(n) }))?;
     let pays = 2 * costs.iter().sum::<usize>() <= n * k;
     Ok((0..k).filter(|&j| pays && costs[j] < n).collect())
@@ -77,8 +88,8 @@ impl<'a> Standardised<'a> {
             // Fixed effects leave no intercept to undo the centre, so it must not depend on repeats or order.
             let values = data.column(column);
             let sources = layout.sources().filter(|_| layout.is_panel());
-            let working = sources.map(|sources| sources.iter().map(|&i| values[i]).collect::<Vec<f64>>());
-            Some(extent(working.as_deref().unwrap_or(values)))
+            let working = sources.map(|sources| sources.iter().map(|&i| values.at(i)).collect::<Vec<f64>>());
+            Some(working.map_or_else(|| column_extent(values), |working| extent(&working)))
                 .filter(|extent| extent.1.is_finite())
                 .ok_or(Error::NotFinite { column })
         })?;
@@ -109,6 +120,7 @@ impl<'a> Standardised<'a> {
 
     /// Writes the given `rows` of the columns `which`.
     pub fn fill(&self, which: &[usize], rows: Range<usize>, mut block: MatMut<'_, f64>) {
+        let mut room = [0.0; BLOCK];
         for (position, &j) in which.iter().enumerate() {
             let (x, Column { centre, factor, .. }) = (self.data.column(j), self.columns[j]);
             let target = block
@@ -121,14 +133,16 @@ impl<'a> Standardised<'a> {
                 Some(source) => target
                     .iter_mut()
                     .zip(&source[rows.clone()])
-                    .for_each(|(to, &i)| *to = (x[i] - centre) * factor),
+                    .for_each(|(to, &i)| *to = (x.at(i) - centre) * factor),
                 None => vectorised(
                     #[inline(always)]
                     || {
-                        target
-                            .iter_mut()
-                            .zip(&x[rows.clone()])
-                            .for_each(|(to, x)| *to = (x - centre) * factor)
+                        for (target, rows) in target.chunks_mut(BLOCK).zip(pieces(rows.clone(), BLOCK)) {
+                            target
+                                .iter_mut()
+                                .zip(x.block(rows, &mut room))
+                                .for_each(|(to, x)| *to = (x - centre) * factor);
+                        }
                     },
                 ),
             }

@@ -32,7 +32,15 @@ impl Sample {
     }
 
     pub fn data<'a>(&'a self, x: &'a [&'a [f64]]) -> Data<'a> {
-        Data { x, factors: &[], y: &self.y, lower: &self.lower, upper: &self.upper, weights: &self.weights }
+        Data {
+            x,
+            codes: &[],
+            factors: &[],
+            y: &self.y,
+            lower: &self.lower,
+            upper: &self.upper,
+            weights: &self.weights,
+        }
     }
 
     pub fn fit(&self, tau: f64, method: Method, threads: usize) -> Fit {

@@ -5,7 +5,6 @@ use super::sweep::Sweep;
 use crate::context::{BLOCK, Context, pieces};
 use crate::error::{Result, require};
 use crate::inference::{Estimates, Plan, Refit, Resample, Statistic};
-use crate::linalg::{add_scaled, vectorised};
 use crate::problem::{Data, recycled};
 use crate::random::Generator;
 use crate::solvers::survival::Model;
@@ -40,15 +39,7 @@ impl Pool<'_> {
             for coefficients in self.coefficients.chunks(data.columns()) {
                 let values = &mut values[..range.len()];
                 values.fill(0.0);
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        data.x
-                            .iter()
-                            .zip(coefficients)
-                            .for_each(|(x, &b)| add_scaled(values, b, &x[range.clone()]))
-                    },
-                );
+                crate::problem::add_products(data.x, data.codes, range.clone(), coefficients, values);
                 visit(range.clone(), values);
             }
         }

@@ -47,13 +47,13 @@ fn a_product_covers_all_spans_for_each_vector_in_turn() {
     let (n, vectors) = (2 * SPAN + 5, [&[2.0, 3.0][..], &[-1.0, 0.5]]);
     let data = data(&[&vec![1.0; n], &each(n, |i| i as f64)], &vec![0.0; n]);
     assert_close(
-        &product(data.x, n, &vectors, context()).unwrap(),
+        &product(data.x, &[], n, &vectors, context()).unwrap(),
         &vectors.map(|b| data.fitted(b)).concat(),
     );
 }
 
 #[test]
 fn a_product_refuses_columns_of_another_length() {
-    assert!(product(&[&[1.0, 2.0]], 3, &[&[1.0]], context()).is_err());
-    assert!(product(&[&[]], 0, &[&[1.0]], context()).is_err());
+    assert!(product(&[&[1.0, 2.0]], &[], 3, &[&[1.0]], context()).is_err());
+    assert!(product(&[&[]], &[], 0, &[&[1.0]], context()).is_err());
 }
