@@ -19,7 +19,8 @@ is_useless <- function(objective, data, tau = data$tau) {
   if (!is.null(data[["limit_objectives"]])) {
     return(objective > (1 + 1e-9) * data$limit_objectives)
   }
-  total <- function(gaps) sum(if (is.null(data[["weights"]])) gaps else (data$weights * gaps)[data$weights > 0])
+  weights <- data[["weights"]]
+  total <- function(gaps) if (is.null(weights)) sum(gaps) else sum(at_weighted(weights * gaps, weights))
   side <- function(name, level) if (data$censored[[name]] > 0) level * abs(total(data$y - data[[name]])) else Inf
   objective > (1 + 1e-9) * pmin(side("left", tau), side("right", 1 - tau))
 }
@@ -68,7 +69,8 @@ warn_about_support <- function(fit) {
     warn("censored", "At ", at_tau(fit$tau[empty]), " every fitted quantile is censored, so the data do not ",
          "determine the coefficients. Try ", better_tau(fit), ".")
   }
-  useless <- !empty & is_useless(fit$objective, fit)
+  # A useless fit is marked as thin, so the others need no pass over the rows.
+  useless <- !empty & if (any(fit$thin)) is_useless(fit$objective, fit) else FALSE
   if (any(useless)) {
     warn("thin", "At ", at_tau(fit$tau[useless]), " the fit is worse than putting every row at its limit, so it ",
          "says nothing about the quantile. Try ", better_tau(fit), " or fewer terms.")

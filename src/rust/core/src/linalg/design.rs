@@ -7,7 +7,7 @@
 use super::sparse::Sparse;
 use super::tiles::{Tiles, blockwise_gram, tile_product};
 use super::{LANES, Lanes, add_scaled, dot, norm, symmetric_sum, vectorised};
-use crate::context::{Context, pieces, span};
+use crate::context::{BLOCK, Context, pieces, span};
 use crate::error::Result;
 use faer::{Mat, MatMut, Side};
 use std::borrow::Cow;
@@ -92,9 +92,14 @@ impl Design {
 
     /// The rows `index`, in that order.
     pub fn gather(&self, index: &[usize]) -> Result<Self> {
+        self.gather_with(index, None)
+    }
+
+    /// The same, on the threads of a `context`.
+    pub fn gather_with(&self, index: &[usize], context: Option<Context<'_>>) -> Result<Self> {
         let gather =
             |Mapped { sparse, map }: &Mapped| Mapped { sparse: sparse.gather(index), map: map.clone() };
-        Ok(Self { dense: self.dense.gather(index)?, mapped: self.mapped.as_ref().map(gather) })
+        Ok(Self { dense: self.dense.gather(index, context)?, mapped: self.mapped.as_ref().map(gather) })
     }
 
     pub fn columns(&self) -> usize {
@@ -139,11 +144,36 @@ impl Design {
 
     /// The Euclidean length of each row.
     pub fn row_norms(&self, context: Context<'_>) -> Result<Vec<f64>> {
-        if self.mapped.is_none() {
-            return Ok(self.dense.row_norms());
-        }
-        let norms = |range: Range<usize>, _| Ok(range.map(|i| norm(&self.row(i))).collect::<Vec<_>>());
-        Ok(context.map(pieces(0..self.dense.rows(), span(self.columns())), norms)?.concat())
+        Ok(self.norms_and_sum(&vec![0.0; self.dense.rows()], context)?.0)
+    }
+
+    /// The same, and the transpose times `factors`, in one pass.
+    pub fn norms_and_sum(&self, factors: &[f64], context: Context<'_>) -> Result<(Vec<f64>, Vec<f64>)> {
+        let (mut norms, size) = (vec![0.0; factors.len()], span(self.columns()));
+        let parts = context.map(
+            norms.chunks_mut(size).zip(pieces(0..factors.len(), size)),
+            |(norms, range), _| {
+                let mut sum = self.empty_sum();
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for (norms, range) in norms.chunks_mut(BLOCK).zip(pieces(range, BLOCK)) {
+                            self.add_rows(&mut sum, range.start, &factors[range.clone()]);
+                            match self.mapped {
+                                None => self.dense.norms_into(range.start, norms),
+                                Some(_) => {
+                                    norms.iter_mut().zip(range).for_each(|(to, i)| *to = norm(&self.row(i)))
+                                }
+                            }
+                        }
+                    },
+                );
+                Ok(self.total(&sum))
+            },
+        )?;
+        let mut total = vec![0.0; self.columns()];
+        parts.iter().for_each(|part| add_scaled(&mut total, 1.0, part));
+        Ok((norms, total))
     }
 
     #[inline(always)]
@@ -188,6 +218,20 @@ impl Design {
             || self.product_into(0, &self.multiplier(vector), &mut products),
         );
         products
+    }
+
+    /// The same, on the threads of a `context`.
+    pub fn product_with(&self, vector: &[f64], context: Context<'_>) -> Result<Vec<f64>> {
+        let (mut products, size, vector) =
+            (vec![0.0; self.dense.rows()], span(self.width()), self.multiplier(vector));
+        context.map(products.chunks_mut(size).enumerate(), |(number, products), _| {
+            vectorised(
+                #[inline(always)]
+                || self.product_into(number * size, &vector, products),
+            );
+            Ok(())
+        })?;
+        Ok(products)
     }
 
     pub fn empty_sum(&self) -> RowSum {

@@ -69,12 +69,19 @@ impl Tiles {
     }
 
     /// The rows `index`, in that order.
-    pub fn gather(&self, index: &[usize]) -> Result<Self> {
-        let mut gathered = Self::zeros(index.len(), self.columns)?;
-        for (tile, index) in gathered.lanes_mut().chunks_mut(self.columns).zip(index.chunks(LANES)) {
-            for (lane, &i) in index.iter().enumerate() {
-                tile.iter_mut().zip(self.row(i)).for_each(|(column, value)| column[lane % LANES] = value);
+    pub fn gather(&self, index: &[usize], context: Option<Context<'_>>) -> Result<Self> {
+        let (mut gathered, size) = (Self::zeros(index.len(), self.columns)?, span(8 * self.columns));
+        let mut spans = gathered.lanes_mut().chunks_mut(size / LANES * self.columns).zip(index.chunks(size));
+        let copy = |(lanes, index): (&mut [Lanes], &[usize])| {
+            for (tile, index) in lanes.chunks_mut(self.columns).zip(index.chunks(LANES)) {
+                for (lane, &i) in index.iter().enumerate() {
+                    tile.iter_mut().zip(self.row(i)).for_each(|(column, value)| column[lane % LANES] = value);
+                }
             }
+        };
+        match context {
+            Some(context) => drop(context.map(spans, |span, _| Ok(copy(span)))?),
+            None => spans.by_ref().for_each(copy),
         }
         Ok(gathered)
     }
@@ -125,23 +132,16 @@ impl Tiles {
         }
     }
 
-    /// The Euclidean length of each row.
-    pub fn row_norms(&self) -> Vec<f64> {
-        let mut norms = Vec::with_capacity(self.rows + LANES);
-        vectorised(
-            #[inline(always)]
-            || {
-                for tile in self.tiles(0) {
-                    let mut sum = [0.0; LANES];
-                    for column in tile {
-                        sum = std::array::from_fn(|lane| sum[lane] + column[lane] * column[lane]);
-                    }
-                    norms.extend(sum.map(f64::sqrt));
-                }
-            },
-        );
-        norms.truncate(self.rows);
-        norms
+    /// Writes the Euclidean length of the rows from `first` on, which must start a tile.
+    #[inline(always)]
+    pub fn norms_into(&self, first: usize, norms: &mut [f64]) {
+        for (tile, norms) in self.tiles(first).zip(norms.chunks_mut(LANES)) {
+            let mut sum = [0.0; LANES];
+            for column in tile {
+                sum = std::array::from_fn(|lane| sum[lane] + column[lane] * column[lane]);
+            }
+            norms.copy_from_slice(&sum.map(f64::sqrt)[..norms.len()]);
+        }
     }
 
     /// The sum of `weights[i]` times the outer product of row `i`.

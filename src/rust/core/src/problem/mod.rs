@@ -24,6 +24,7 @@ pub(crate) use rows::{Rows, improves};
 
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::linalg::scaled;
 use crate::random::scatter;
 use crate::stats::order_statistic;
 use canonical::Layout;
@@ -82,16 +83,16 @@ impl Problem {
             [common] => vec![coordinates.working_response(*common); n],
             _ => working(&|i| limits[i]),
         };
-        let vectors = context.at_most(n.div_ceil(1 << 16)).map(0..5, |vector, _| {
+        let vectors = context.at_most(n.div_ceil(1 << 16)).map(0..4, |vector, _| {
             Ok(match vector {
-                0 => z.row_norms(context)?,
-                1 => working(&|i| data.response(i)),
-                2 => limits(data.lower),
-                3 => limits(data.upper),
+                0 => working(&|i| data.response(i)),
+                1 => limits(data.lower),
+                2 => limits(data.upper),
                 _ => layout.merge(|i| data.weight(i)),
             })
         })?;
-        let [norm, y, lower, upper, mut weight] = <[Vec<f64>; 5]>::try_from(vectors).expect("five were made");
+        let [y, lower, upper, mut weight] = <[Vec<f64>; 4]>::try_from(vectors).expect("four were made");
+        let (norm, moments) = z.norms_and_sum(&y, context)?;
         let weight_unit = weight.iter().fold(0.0, |a: f64, &b| if b > a { b } else { a });
         if weight_unit != 1.0 {
             weight.iter_mut().for_each(|weight| *weight /= weight_unit);
@@ -100,7 +101,7 @@ impl Problem {
         let (jitter, tilt) = (Arc::default(), vec![0.0; z.columns()]);
         let mut rows =
             Rows { z: Arc::new(z), y, lower, upper, weight, jitter, keys, norm, tilt, tau: 0.5, tie: 0.0 };
-        rows.tie = JITTER * typical_residual(&rows).clamp(1e-3, 1.0);
+        rows.tie = JITTER * typical_residual(&rows, &scaled(1.0 / n as f64, &moments)).clamp(1e-3, 1.0);
         let size = layout.response_sign * rows.tie;
         rows.jitter = Arc::new((0..n).map(|i| size * (scatter(0, rows.key(i)) - 0.5)).collect());
         let factors = (!data.factors.is_empty()).then(|| Arc::new(Factors::new(data.factors, &layout)));
@@ -182,11 +183,10 @@ fn centre_and_spread(mut values: Vec<f64>) -> (f64, f64) {
     }
 }
 
-/// The median absolute least-squares residual.
-fn typical_residual(rows: &Rows) -> f64 {
-    let theta = rows.projection(&rows.y);
+/// The median absolute residual at `theta`.
+fn typical_residual(rows: &Rows, theta: &[f64]) -> f64 {
     let mut sizes: Vec<f64> =
-        rows.sample().into_iter().map(|i| (rows.y[i] - rows.z.row_dot(i, &theta)).abs()).collect();
+        rows.sample().into_iter().map(|i| (rows.y[i] - rows.z.row_dot(i, theta)).abs()).collect();
     let middle = sizes.len() / 2;
     order_statistic(&mut sizes, middle)
 }

@@ -4,7 +4,7 @@
 //! response, rises to the upper limit and is flat beyond. It has a convex kink at the response
 //! and a concave kink at each finite limit that the response does not sit on.
 
-use crate::context::{BLOCK, pieces};
+use crate::context::{BLOCK, Context, pieces};
 use crate::error::Result;
 use crate::linalg::{Design, dot, norm, scaled, vectorised};
 use std::sync::Arc;
@@ -125,6 +125,15 @@ impl Rows {
         )
     }
 
+    /// The same without the linear term, from the `fitted` values.
+    pub fn loss_at(&self, fitted: &[f64]) -> f64 {
+        let blocks = fitted.chunks(BLOCK).enumerate();
+        vectorised(
+            #[inline(always)]
+            || blocks.fold(0.0, |sum, (number, fitted)| sum + self.block_loss(number * BLOCK, fitted)),
+        )
+    }
+
     /// Whether no row has a concave kink.
     pub fn is_convex(&self) -> bool {
         self.active().all(|i| self.kinks(i)[0].is_infinite() && self.kinks(i)[2].is_infinite())
@@ -183,9 +192,14 @@ impl Rows {
 
     /// A copy of the rows `index`, in that order.
     pub fn gather(&self, index: &[usize]) -> Result<Self> {
+        self.gather_with(index, None)
+    }
+
+    /// The same, on the threads of a `context`.
+    pub fn gather_with(&self, index: &[usize], context: Option<Context<'_>>) -> Result<Self> {
         let take = |values: &[f64]| Arc::new(index.iter().map(|&i| values[i]).collect());
         Ok(Self {
-            z: Arc::new(self.z.gather(index)?),
+            z: Arc::new(self.z.gather_with(index, context)?),
             y: take(&self.y),
             lower: take(&self.lower),
             upper: take(&self.upper),

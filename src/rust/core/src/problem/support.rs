@@ -16,7 +16,12 @@ impl Rows {
 
     /// These rows, with weight zero for those that are not informative at `theta`.
     pub fn informative(&self, theta: &[f64]) -> Self {
-        let (mut values, tolerance) = (self.z.product(theta), self.tolerance(theta));
+        self.informative_at(theta, self.z.product(theta))
+    }
+
+    /// The same, given the fitted `values`.
+    pub fn informative_at(&self, theta: &[f64], mut values: Vec<f64>) -> Self {
+        let tolerance = self.tolerance(theta);
         for (i, value) in values.iter_mut().enumerate() {
             *value = self.weight[i] * f64::from(self.informs(i, *value, tolerance));
         }

@@ -56,7 +56,7 @@ fn values_pass_between_the_callers_rows_and_the_merged_ones() {
 #[test]
 fn the_typical_residual_is_the_median_distance_from_least_squares() {
     // The mean is four.
-    assert_near(typical_residual(&location(&[-3.0, 2.0, 3.5, 7.0, 10.5]).at(0.5)), 3.0);
+    assert_near(typical_residual(&location(&[-3.0, 2.0, 3.5, 7.0, 10.5]).at(0.5), &[4.0]), 3.0);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use super::approach::approach;
 use super::{Ending, Vertex, walk};
 use crate::context::{BLOCK, Context, pieces, span};
 use crate::error::Result;
-use crate::linalg::{add_scaled, dot, vectorised};
+use crate::linalg::{add_scaled, dot, moved, norm, vectorised};
 use crate::problem::Rows;
 use crate::stats::order_statistic;
 
@@ -18,12 +18,16 @@ pub(crate) fn band_size(rows: &Rows, errors: f64) -> usize {
     (errors * (6.0 * crossing + 4.0 * k) + 4.0 * k) as usize + 64
 }
 
+/// Copying out one row in so many takes half the time of a pass over all.
+const FEW: usize = 32;
+
 /// All rows as seen from one point of the jittered problem.
 pub(crate) struct Survey {
-    /// The slope of each row's loss.
-    slopes: Vec<f64>,
+    /// The sign of the slope of each row's loss.
+    signs: Vec<i8>,
     /// The length of the shortest move that takes each row to a kink.
     distances: Vec<f32>,
+    theta: Vec<f64>,
     gradient: Vec<f64>,
     objective: f64,
 }
@@ -48,23 +52,29 @@ fn survey_block(rows: &Rows, first: usize, fitted: &mut [f64], slopes: &mut [f64
     }
 }
 
+#[inline(always)]
+fn sign(slope: f64) -> i8 {
+    i8::from(slope > 0.0) - i8::from(slope < 0.0)
+}
+
 impl Survey {
     pub fn of(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result<Self> {
         let (n, size, multiplier) = (rows.len(), span(rows.z.width()), rows.z.multiplier(theta));
-        let (mut slopes, mut distances) = (vec![0.0; n], vec![0.0; n]);
-        let spans = slopes.chunks_mut(size).zip(distances.chunks_mut(size)).zip(pieces(0..n, size));
-        let parts = context.map(spans, |((slopes, distances), range), _| {
+        let (mut signs, mut distances) = (vec![0; n], vec![0.0; n]);
+        let spans = signs.chunks_mut(size).zip(distances.chunks_mut(size)).zip(pieces(0..n, size));
+        let parts = context.map(spans, |((signs, distances), range), _| {
             let (mut gradient, mut objective) = (rows.z.empty_sum(), 0.0);
-            let mut fitted = [0.0; BLOCK];
+            let (mut fitted, mut slopes) = ([0.0; BLOCK], [0.0; BLOCK]);
             vectorised(
                 #[inline(always)]
                 || {
-                    for ((slopes, distances), range) in
-                        slopes.chunks_mut(BLOCK).zip(distances.chunks_mut(BLOCK)).zip(pieces(range, BLOCK))
+                    for ((signs, distances), range) in
+                        signs.chunks_mut(BLOCK).zip(distances.chunks_mut(BLOCK)).zip(pieces(range, BLOCK))
                     {
-                        let fitted = &mut fitted[..range.len()];
+                        let (fitted, slopes) = (&mut fitted[..range.len()], &mut slopes[..range.len()]);
                         rows.z.product_into(range.start, &multiplier, fitted);
                         survey_block(rows, range.start, fitted, slopes, distances);
+                        signs.iter_mut().zip(&*slopes).for_each(|(to, &slope)| *to = sign(slope));
                         rows.z.add_rows(&mut gradient, range.start, slopes);
                         objective += rows.block_loss(range.start, fitted);
                     }
@@ -77,7 +87,38 @@ impl Survey {
             add_scaled(&mut gradient, 1.0, &rows.z.total(&sum));
             objective += loss;
         }
-        Ok(Self { slopes, distances, gradient, objective })
+        Ok(Self { signs, distances, theta: theta.to_vec(), gradient, objective })
+    }
+
+    /// The rows that a move of length `reach` can take to a kink.
+    fn within(&self, reach: f32) -> Vec<usize> {
+        let mut index = Vec::new();
+        for (block, distances) in self.distances.chunks(64).enumerate() {
+            let mut near =
+                distances.iter().enumerate().fold(0, |bits, (i, &d)| bits | u64::from(d <= reach) << i);
+            while near != 0 {
+                index.push(64 * block + near.trailing_zeros() as usize);
+                near &= near - 1;
+            }
+        }
+        index
+    }
+
+    /// Whether a look at few rows shows that none outside the sorted `band` has another slope at `theta`.
+    fn vouches_for(&self, rows: &Rows, band: &[usize], theta: &[f64]) -> Result<bool> {
+        let mut near = self.within((1.001 * norm(&moved(theta, -1.0, &self.theta))) as f32);
+        let mut band = band.iter().peekable();
+        near.retain(|i| {
+            while band.next_if(|&member| member < i).is_some() {}
+            band.peek() != Some(&i)
+        });
+        if near.len() > rows.len() / FEW {
+            return Ok(false);
+        }
+        let few = rows.gather(&near)?;
+        let (mut slopes, mut distances) = (vec![0.0; near.len()], vec![0.0; near.len()]);
+        survey_block(&few, 0, &mut few.z.product(theta), &mut slopes, &mut distances);
+        Ok(near.iter().zip(slopes).all(|(&i, slope)| self.signs[i] == sign(slope)))
     }
 
     /// The band of about `size` rows nearest to a kink and the rows `also`, with their indices.
@@ -87,20 +128,14 @@ impl Survey {
         let rank = (size * sampled.len()).div_ceil(n);
         // The margin keeps rows that are equally far together.
         let reach = (order_statistic(&mut sampled, rank) * (1.0 + 1e-5)).min(1e31) as f32;
-        let mut index = Vec::with_capacity(2 * size);
-        for (block, distances) in self.distances.chunks(64).enumerate() {
-            let mut near =
-                distances.iter().enumerate().fold(0, |bits, (i, &d)| bits | u64::from(d <= reach) << i);
-            while near != 0 {
-                index.push(64 * block + near.trailing_zeros() as usize);
-                near &= near - 1;
-            }
-        }
+        let mut index = self.within(reach);
         index.extend(also.iter().filter(|&&i| self.distances[i] > reach && rows.weight[i] > 0.0));
         index.sort();
         index.dedup();
         let mut band = rows.gather(&index)?;
-        let slopes: Vec<f64> = index.iter().map(|&i| self.slopes[i]).collect();
+        let by_sign = |i: usize| [-rows.tau, 0.0, 1.0 - rows.tau][(self.signs[i] + 1) as usize];
+        let slopes: Vec<f64> =
+            index.iter().zip(band.weight.iter()).map(|(&i, weight)| weight * by_sign(i)).collect();
         band.tilt.clone_from(&self.gradient);
         add_scaled(&mut band.tilt, -1.0, &band.z.combine(&slopes));
         Ok((band, index))
@@ -110,7 +145,7 @@ impl Survey {
     fn strays(&self, later: &Self, band: &[usize]) -> Vec<usize> {
         let mut band = band.iter().peekable();
         let changed =
-            self.slopes.iter().zip(&later.slopes).enumerate().filter(|(_, (a, b))| a != b).map(|(i, _)| i);
+            self.signs.iter().zip(&later.signs).enumerate().filter(|(_, (a, b))| a != b).map(|(i, _)| i);
         changed
             .filter(|&i| {
                 while band.next_if(|&&member| member < i).is_some() {}
@@ -175,6 +210,9 @@ fn walk_in_bands(rows: &Rows, mut here: Vertex, mut size: usize, context: Contex
             let end = walk_within(&band, &index, &here, context)?;
             here.pivots = end.pivots;
             if end.ending == Ending::Minimum {
+                if survey.vouches_for(rows, &index, &end.jittered)? {
+                    return Ok(end);
+                }
                 let later = Survey::of(rows, &end.jittered, context)?;
                 let strays = survey.strays(&later, &index);
                 if strays.is_empty() {
@@ -226,6 +264,14 @@ mod tests {
         let (band, index) = Survey::of(&rows, &[70.2], context()).unwrap().band(&rows, 4, &[3]).unwrap();
         assert_eq!(index, [3, 68, 69, 70, 71, 72]);
         assert_close(&band.tilt, &[67.0 * 0.75 - 27.0 * 0.25]);
+    }
+
+    #[test]
+    fn a_survey_vouches_for_a_move_only_if_no_row_outside_the_band_changes_its_side() {
+        let rows = location(&each(1000, |i| i as f64)).at(0.25);
+        let survey = Survey::of(&rows, &[70.2], context()).unwrap();
+        let vouches = |theta: f64| survey.vouches_for(&rows, &[71, 72], &[theta]).unwrap();
+        assert_eq!([69.9, 70.1, 72.9, 73.1].map(vouches), [false, true, true, false]);
     }
 
     #[test]

@@ -81,11 +81,14 @@ impl Task<'_> {
 
     fn report(&self, solution: Solution) -> Result<Fit> {
         let Solution { theta, status, certified, iterations, details } = solution;
-        let informative = self.rows.informative(&theta);
+        let fitted = self.rows.z.product_with(&theta, self.context)?;
+        let objective =
+            self.rows.loss_at(&fitted) * self.problem.coordinates.response_unit * self.problem.weight_unit;
+        let informative = self.rows.informative_at(&theta, fitted);
         let count = self.problem.count(&informative);
         Ok(Fit {
             coefficients: self.problem.coordinates.coefficients(&theta),
-            objective: self.problem.objective(&self.rows, &theta),
+            objective,
             informative: count,
             thin: self.problem.is_thin(count),
             undetermined: self.problem.undetermined(&informative.null_space(self.context)?),

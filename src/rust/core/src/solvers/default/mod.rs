@@ -7,7 +7,7 @@ mod start;
 
 use crate::error::Result;
 use crate::problem::Rows;
-use crate::simplex::{self, Vertex, band_size, descend, settle};
+use crate::simplex::{self, Vertex, band_size, descend, settle, touches_limit};
 use crate::solvers::{Solution, Status, Task};
 use start::Anchor;
 
@@ -26,13 +26,21 @@ struct Minimum {
     /// The informative rows per coefficient, and their total weight.
     information: f64,
     support: f64,
+    /// Whether it puts a row on a limit that its response is not on.
+    touches_limit: bool,
 }
 
 impl Minimum {
     fn new(rows: &Rows, vertex: Vertex) -> Self {
-        let informative = rows.informative(&vertex.theta);
+        let fitted = rows.z.product(&vertex.theta);
+        Self::with_fitted(rows, vertex, fitted)
+    }
+
+    fn with_fitted(rows: &Rows, vertex: Vertex, fitted: Vec<f64>) -> Self {
+        let touches_limit = touches_limit(rows, &vertex.theta, &fitted);
+        let informative = rows.informative_at(&vertex.theta, fitted);
         let information = informative.count_active() as f64 / rows.columns() as f64;
-        Self { vertex, information, support: informative.weight.iter().sum(), informative }
+        Self { vertex, information, support: informative.weight.iter().sum(), informative, touches_limit }
     }
 
     fn below(task: &Task<'_>, rows: &Rows, start: &Vertex) -> Result<Self> {
@@ -56,7 +64,9 @@ fn anchored_minimum(task: &Task<'_>) -> Result<(Vertex, Option<Anchor>)> {
         Some(start) => (Minimum::below(task, rows, &Vertex::at(start.clone()))?, None),
         None => start::first_minimum(task)?,
     };
-    Ok((settle(rows, shake::improve(task, &first)?, context)?, anchor))
+    let best = shake::improve(task, &first)?;
+    let is_settled = best.theta == first.vertex.theta && !first.touches_limit;
+    Ok((if is_settled { best } else { settle(rows, best, context)? }, anchor))
 }
 
 pub(super) fn minimum(task: &Task<'_>) -> Result<Vertex> {

@@ -53,7 +53,7 @@ impl Anchor {
 
 /// A start for all rows: the minimum at a quantile a quarter of the way to the uncensored end.
 fn neighbouring_start(task: &Task<'_>) -> Result<Vertex> {
-    let (tau, rung) = (task.rows.tau, &task.pilot.rungs()?[0]);
+    let (tau, rung) = (task.rows.tau, &task.pilot.rungs(task.context)?[0]);
     let rows = rung.at(tau + 0.25 * (f64::from(task.problem.orientation() > 0.0) - tau));
     let (start, _) = threestep::estimate(task, rung, rows.tau)?;
     Ok(Minimum::below(task, &rows, &start)?.vertex)
@@ -124,7 +124,7 @@ fn is_sound(sample: &Rows, minimum: &Minimum, context: Context<'_>) -> Result<bo
 /// The minimum that the shakes start from, and its anchor. A large problem is solved on its
 /// thinnest sound sample, and that solution is carried up through the larger ones.
 pub(super) fn first_minimum(task: &Task<'_>) -> Result<(Minimum, Option<Anchor>)> {
-    let (tau, rungs) = (task.rows.tau, task.pilot.rungs()?);
+    let (tau, rungs) = (task.rows.tau, task.pilot.rungs(task.context)?);
     for level in (1..rungs.len()).rev() {
         let (sample, (start, _)) = (rungs[level].at(tau), threestep::estimate(task, &rungs[level], tau)?);
         let minimum = Minimum::below(task, &sample, &start)?;
@@ -135,7 +135,8 @@ pub(super) fn first_minimum(task: &Task<'_>) -> Result<(Minimum, Option<Anchor>)
                 let size = band_size(&rows, (THINNING - 1.0).sqrt());
                 vertex = descend(&rows, &vertex.lifted(&rung.sampled), size, task.context)?;
             }
-            return Ok((Minimum::new(&task.rows, vertex), None));
+            let fitted = task.rows.z.product_with(&vertex.theta, task.context)?;
+            return Ok((Minimum::with_fitted(&task.rows, vertex, fitted), None));
         }
     }
     let anchor = Anchor { point: Minimum::new(&task.rows, threestep::estimate(task, &rungs[0], tau)?.0) };

@@ -94,7 +94,7 @@ pub(crate) fn estimate(task: &Task<'_>, rung: &Rung, tau: f64) -> Result<(Vertex
 }
 
 pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
-    let (vertex, shares) = estimate(task, &task.pilot.rungs()?[0], task.rows.tau)?;
+    let (vertex, shares) = estimate(task, &task.pilot.rungs(task.context)?[0], task.rows.tau)?;
     Ok(Solution::from(vertex).with("selected", shares))
 }
 

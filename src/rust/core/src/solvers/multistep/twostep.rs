@@ -74,7 +74,7 @@ pub(crate) fn solve(task: &Task<'_>) -> Result<Solution> {
     let censoring = if task.settings.kernel_first_stage {
         task.pilot.smoothed(|| Censoring::by(rows, context, |outcome| smooth(outcome, context)))?
     } else {
-        task.pilot.rungs()?[0].censoring(context)?
+        task.pilot.rungs(task.context)?[0].censoring(context)?
     };
     let margin = |i: usize| if rows.is_censored(i) { f64::NEG_INFINITY } else { censoring.margin(i, tau) };
     let plain = rows.without_limits();

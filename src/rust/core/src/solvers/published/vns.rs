@@ -67,8 +67,9 @@ fn bounds(task: &Task<'_>) -> Result<Vec<(f64, f64)>> {
     let (coordinates, given) = (&task.problem.coordinates, &task.settings.bounds);
     let centre = match &task.start {
         Some(start) => coordinates.coefficients(start),
-        None => coordinates
-            .coefficients(&threestep::estimate(task, &task.pilot.rungs()?[0], task.rows.tau)?.0.theta),
+        None => coordinates.coefficients(
+            &threestep::estimate(task, &task.pilot.rungs(task.context)?[0], task.rows.tau)?.0.theta,
+        ),
     };
     require([0, 2, 2 * centre.len()].contains(&given.len()), || {
         format!("`bounds` must be two numbers, or two columns with {} rows.", centre.len())

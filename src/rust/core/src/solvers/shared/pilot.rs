@@ -37,11 +37,11 @@ impl<'a> Pilot<'a> {
     }
 
     /// The rungs, from all rows down to the thinnest sample.
-    pub fn rungs(&self) -> Result<&[Rung]> {
+    pub fn rungs(&self, context: Context<'_>) -> Result<&[Rung]> {
         let build = || {
             let (mut rungs, mut rows) = (Vec::new(), self.rows.clone());
             while rows.len() > ROWS.max(ROWS_PER_COLUMN * rows.columns()) {
-                let (thinner, sampled) = thin(&rows)?;
+                let (thinner, sampled) = thin(&rows, context)?;
                 rungs.push(Rung { rows, sampled, censoring: OnceLock::new() });
                 rows = thinner;
             }
