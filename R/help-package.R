@@ -15,7 +15,7 @@
 #'
 #' | what | at most |
 #' |---|---|
-#' | coefficients, and levels of all fixed effects but the largest | 1,500 |
+#' | coefficients, and levels of all fixed effects but the two largest (for `"honore"`, the largest) | 1,500 |
 #' | quantiles | 1,000 |
 #' | steps of the grid for random censoring | 100,000 |
 #' | coefficients times quantiles, for a joint covariance | 5,000 |
@@ -24,8 +24,8 @@
 #' | rows times imputations | 1,000,000,000 |
 #' | pairs times columns, for `method = "honore"` | 500,000,000 |
 #'
-#' The rows of a data frame are limited only by memory. A fit holds one copy of the regressors while it runs. Terms
-#' other than plain numeric variables also need a model matrix, as in [lm()]. Where memory is refused, the call stops
+#' The rows of a data frame are limited only by memory. A fit holds one copy of the design while it runs, and in some
+#' models a model matrix too, as [lm()] does. Where memory is refused, the call stops
 #' with an error and R lives on. Larger data can stay [in files or in a database][crq_chunks].
 #'
 #' @section Threads:

@@ -32,6 +32,18 @@ timed <- function(work, peer, target, ours, ..., times = 7, per_peer = 1) {
   )
 }
 
+# A function of the threads, after checking that they do not change the result.
+on_threads <- function(fit) {
+  stopifnot(identical(coef(fit(1)), coef(fit(2))))
+  fit
+}
+
+# The model matrix as quantreg's sparse solver takes it.
+sparse_design <- function(formula, data) {
+  dummies <- Matrix::sparse.model.matrix(formula, data, transpose = TRUE)
+  methods::new("matrix.csr", ra = dummies@x, ja = dummies@i + 1L, ia = dummies@p + 1L, dimension = rev(dim(dummies)))
+}
+
 # The seconds and the peak megabytes of `call` in a new R process (Linux), beyond those that `setup` leaves.
 time_and_memory <- function(call, setup) {
   code <- bquote({

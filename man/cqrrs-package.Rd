@@ -23,7 +23,7 @@ duration. Start with \code{vignette("cqrrs")}.
 
 A call past one of these is refused before any work.\tabular{ll}{
    what \tab at most \cr
-   coefficients, and levels of all fixed effects but the largest \tab 1,500 \cr
+   coefficients, and levels of all fixed effects but the two largest (for \code{"honore"}, the largest) \tab 1,500 \cr
    quantiles \tab 1,000 \cr
    steps of the grid for random censoring \tab 100,000 \cr
    coefficients times quantiles, for a joint covariance \tab 5,000 \cr
@@ -34,8 +34,8 @@ A call past one of these is refused before any work.\tabular{ll}{
 }
 
 
-The rows of a data frame are limited only by memory. A fit holds one copy of the regressors while it runs. Terms
-other than plain numeric variables also need a model matrix, as in \code{\link[=lm]{lm()}}. Where memory is refused, the call stops
+The rows of a data frame are limited only by memory. A fit holds one copy of the design while it runs, and in some
+models a model matrix too, as \code{\link[=lm]{lm()}} does. Where memory is refused, the call stops
 with an error and R lives on. Larger data can stay \link[=crq_chunks]{in files or in a database}.
 }
 

@@ -20,7 +20,8 @@ intercept, and each other is zero at its first level that is not wholly censored
 \description{
 In \code{crq_fit(y ~ x | state + year)}, each level of \code{state} and of \code{year} gets an intercept of its own at each
 quantile. The result is an exact local minimum of the same model written with dummies. No dummies are made,
-so the largest factor can have any number of levels. The other factors and the regressors together can have 1,500.
+so the two largest factors, such as workers and firms, can have any number of levels. The other factors and the
+regressors together can have 1,500.
 }
 \details{
 Any vector after the bar is taken as a factor, and \code{state:year} gives an effect to each combination. Parentheses
@@ -66,6 +67,10 @@ A regressor that the effects absorb has the coefficient \code{NA}. A new level i
 The methods \code{"powell"} and \code{"threestep"}; the standard errors \code{"robust"}, \code{"ker"} and \code{"hac"}; and the bootstraps
 \code{"xy"}, \code{"wxy"} and \code{"block"}. The effects have no standard errors, and so neither have predictions. The default
 method descends from the three-step estimate, and does not restart from other points.
+
+A second factor with over 100 levels (370 for a million rows) is solved as a network of the levels of both factors.
+That is much faster where they are thousands. With a heavily tied response it then tries fewer ways past the rows
+that lie exactly on a limit.
 
 The model with dummies can end in a neighbouring minimum. At the same coefficients the two have the same standard
 errors. For \code{se = "robust"} that is exact if the factor has many small levels (see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}), and otherwise

@@ -9,7 +9,7 @@ suggested=$(sed -n '/^Suggests:/,/^[A-Z]/s/^ \{1,\}\([A-Za-z0-9.]*\).*/\1/p' DES
 case "$1" in
   build) libraries="" ;;
   test) libraries="$suggested lintr roxygen2" ;;
-  bench) libraries="AER carData conquer generics Matrix nlme plm quantreg survival" ;;
+  bench) libraries="AER carData conquer generics lme4 Matrix nlme plm quantreg survival" ;;
   *) echo "usage: setup.sh build | test | bench" >&2; exit 2 ;;
 esac
 

@@ -13,21 +13,13 @@ panel_data <- function(n, levels) {
   data.frame(y = pmax(0, 0.5 + rowSums(x) / 2 + effects + rt(n, 5)), x, factors)
 }
 
-# A function of the threads, after checking that they do not change the result.
-on_threads <- function(fit) {
-  stopifnot(identical(coef(fit(1)), coef(fit(2))))
-  fit
-}
-
 effects_rows <- function(n, levels, times) {
   data <- panel_data(n, c(a = levels, b = 30))
   fit <- on_threads(function(threads = 2) {
     crq_fit(y ~ X1 + X2 + X3 + X4 | a + b, data = data, left = 0, control = crq_control(threads))
   })
   fitted <- lapply(1:2, fit)
-  dummies <- Matrix::sparse.model.matrix(~ X1 + X2 + X3 + X4 + factor(a) + factor(b), data, transpose = TRUE)
-  sparse <- methods::new("matrix.csr", ra = dummies@x, ja = dummies@i + 1L, ia = dummies@p + 1L,
-                         dimension = rev(dim(dummies)))
+  sparse <- sparse_design(~ X1 + X2 + X3 + X4 + factor(a) + factor(b), data)
   work <- paste0("n = 1e", log10(n), ", ", format(levels, big.mark = ","), " and 30 levels")
   rbind(
     timed(paste("fit,", work), "rq.fit.sfn()", 1 / 3, fit, function() quantreg::rq.fit.sfn(sparse, data$y),

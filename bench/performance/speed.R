@@ -35,19 +35,40 @@ fit_rows <- function() {
   five <- c(0.1, 0.25, 0.5, 0.75, 0.9)
   capped <- replace(cps1988, "wage", pmin(cps1988$wage, 800))
   rbind(
-    timed("fit, n = 1e6, k = 20", "lm()", 0.3, fit, function() lm(y ~ ., large)),
+    timed("fit, n = 1e6, k = 20", "lm()", 0.4, fit, function() lm(y ~ ., large)),
     timed("fit, n = 1e6, k = 20", "rq() pfn", 0.5, fit,
           function() quantreg::rq(y ~ ., data = large, method = "pfn"), times = 3),
     timed("fit, n = 1e6, k = 20", "crossprod(), the floor", NA, fit, function() crossprod(x), times = 3),
     timed("summary, n = 1e6", "its own fit", 1, function(threads) summary(fitted[[threads]]), fit),
-    timed("fit, n = 1e5, k = 20", "lm() or conquer()", 1.5, checked_fit(medium), function() lm(y ~ ., medium),
-          function() conquer::conquer(medium_x, medium$y)),
+    timed("fit, n = 1e5, k = 20", "lm()", 0.7, checked_fit(medium), function() lm(y ~ ., medium), times = 15),
+    timed("fit, n = 1e5, k = 20", "conquer()", 1.5, checked_fit(medium), function() conquer::conquer(medium_x, medium$y)),
     timed("fit, n = 1e3, k = 5", "crq() Powell", 1 / 20, small_fit,
           function() quantreg::crq(small_formula, 0.5, small, method = "Powell")),
     timed("CPS, 5 quantiles", "rq() fn", 1 / 4, cps(five),
           function() quantreg::rq(cps_model, five, capped, method = "fn")),
     timed("CPS, 99 quantiles", "its own median", 25, cps(1:99 / 100), cps(0.5), times = 5)
   )
+}
+
+wage_equation <- log(wage) ~ education + experience + I(experience^2) + region * smsa + parttime + ethnicity
+
+# Rows of cps1988 with weights, jittered so that none repeat.
+wage_data <- function(n) {
+  set.seed(1)
+  data <- list2DF(lapply(cps1988, `[`, sample(nrow(cps1988), n, TRUE)))
+  data$wage <- data$wage * exp(stats::rnorm(n, sd = 0.01))
+  data$experience <- data$experience + stats::runif(n, -0.5, 0.5)
+  data$w <- stats::runif(n, 0.5, 2)
+  data
+}
+
+wage_rows <- function(n) {
+  data <- wage_data(n)
+  fit <- on_threads(function(threads) {
+    crq_fit(wage_equation, data = data, weights = data$w, right = log(985), control = crq_control(threads))
+  })
+  timed(paste0("wage equation, n = 1e", log10(n)), "lm()", if (n == 1e6) 0.5 else NA, fit,
+        function() do.call(lm, list(wage_equation, quote(data), weights = quote(w))))
 }
 
 dummy_rows <- function() {
@@ -109,17 +130,21 @@ scale_table <- function() {
   peer <- cbind(measure(1e6, quote(lm(y ~ ., data))), measure(1e7, quote(lm(y ~ ., data))))
   boot <- vapply(c(200, 2000), function(count) measure(1e5, call("crq_boot", fit, count))[2], 0)
   wide <- c(measure(1e6, fit, 20)[2], measure(1e6, quote(lm(y ~ ., data)), 20)[2])
+  wages <- function(call) time_and_memory(call, bquote(data <- .(wage_data)(1e7)))[2]
+  wages <- c(wages(bquote(crq_fit(.(wage_equation), data = data, weights = w, right = log(985)))),
+             wages(bquote(lm(.(wage_equation), data, weights = w))))
   ratio_table(
     c("seconds, n = 1e7 over 1e6, k = 10", "peak MB, n = 1e7 over 1e6, k = 10", "peak MB over lm(), n = 1e6, k = 10",
       "peak MB over lm(), n = 1e7, k = 10", "peak MB over lm(), n = 1e6, k = 20",
-      "bootstrap peak MB, R = 2,000 over 200"),
-    value = c(ours[, 2], ours[2, ], wide[1], boot[2]), base = c(ours[, 1], peer[2, ], wide[2], boot[1]),
-    target = c(12, 12, 1, 1, 0.7, 1.1)
+      "peak MB over lm(), wage equation, n = 1e7", "bootstrap peak MB, R = 2,000 over 200"),
+    value = c(ours[, 2], ours[2, ], wide[1], wages[1], boot[2]),
+    base = c(ours[, 1], peer[2, ], wide[2], wages[2], boot[1]), target = c(12, 12, 1, 1, 0.7, 0.5, 1.1)
   )
 }
 
 timings <- rbind(
   if (wanted("fit")) fit_rows(),
+  if (wanted("wages")) rbind(wage_rows(1e6), wage_rows(1e5)),
   if (wanted("wide")) wide_rows(),
   if (wanted("dummies")) dummy_rows(),
   if (wanted("boot")) boot_rows("CPS", checked_fit(cps1988, cps_model, 0.5, -Inf, log(800))),

@@ -1,0 +1,61 @@
+# Speed with two large factors, as in speed.R. Arguments pick parts: firms, ratings, register. None runs and stores all.
+
+source("bench/common.R")
+source("bench/timing.R")
+
+# Persons with five rows each, who change firm with probability 0.15 a row. With `ties`, the response is rounded to
+# halves and the regressor is binary.
+job_data <- function(firms, ties = FALSE, persons = 1e4) {
+  set.seed(1)
+  person <- rep(seq_len(persons), each = 5)
+  n <- length(person)
+  spell <- cumsum(runif(n) < 0.15 | !duplicated(person))
+  data <- data.frame(person, firm = sample(firms, max(spell), TRUE)[spell], x = if (ties) rbinom(n, 1, 0.5) else rnorm(n))
+  y <- 0.2 * data$x + rnorm(persons, sd = 0.3)[person] + rnorm(firms, sd = 0.15)[data$firm] + rnorm(n, sd = 0.3)
+  cbind(data, y = if (ties) round(2 * y) / 2 else y)
+}
+
+# A function of the threads.
+fitter <- function(data, formula = y ~ x | person + firm, left = NULL, right = 0.5) {
+  force(data)
+  function(threads = 2) {
+    suppressWarnings(crq_fit(formula, data = data, left = left, right = right, control = crq_control(threads)))
+  }
+}
+
+firm_rows <- function() {
+  few <- fitter(job_data(350))
+  rbind(
+    timed("jobs, 1,400 firms", "350 firms", 8, on_threads(fitter(job_data(1400))), few, times = 5),
+    timed("jobs with ties, 350 firms", "without ties", 2, on_threads(fitter(job_data(350, TRUE))), few, times = 5)
+  )
+}
+
+# Ratings from 1 to 5 that 2,972 students gave to 1,128 lecturers.
+rating_rows <- function() {
+  ratings <- lme4::InstEval
+  set.seed(1)
+  jittered <- replace(ratings, "y", ratings$y + runif(nrow(ratings), -0.5, 0.5))
+  fit <- function(data) fitter(data, y ~ service | s + d, 1, 5)
+  timed("lme4::InstEval", "its jittered form", 2, fit(ratings), fit(jittered), times = 3)
+}
+
+# quantreg's solver needs full rank, so it gets only the largest connected set, and room for its factor.
+register_rows <- function(persons, firms) {
+  data <- job_data(firms, persons = persons)
+  sets <- cqrrs:::connected_sets(data$person, data$firm)[[1]][data$person]
+  data <- data[sets == which.max(tabulate(sets)), ]
+  sparse <- sparse_design(~ x + factor(person) + factor(firm), data)
+  room <- list(nsubmax = firms^2, tmpmax = firms^2, nnzlmax = firms^2)
+  timed(paste("jobs,", big_number(persons), "persons and", big_number(firms), "firms"), "rq.fit.sfn()", NA, fitter(data),
+        function() stopifnot(quantreg::rq.fit.sfn(sparse, data$y, control = room)$ierr == 0), times = 1)
+}
+
+big_number <- function(count) format(count, big.mark = ",", scientific = FALSE)
+
+invisible(loadNamespace("quantreg"))
+report(rbind(
+  if (wanted("firms")) firm_rows(),
+  if (wanted("ratings")) rating_rows(),
+  if (wanted("register")) register_rows(1e5, 1e4)
+), "speed-jobs")
