@@ -14,7 +14,8 @@ job_data <- function(seed, firms = 110, persons = 400, local = FALSE) {
 
 sparse_objective <- function(data, tau) {
   x <- model.matrix(~ factor(person) + factor(firm) + factor(year) + x + z, data) * data$w
-  x <- SparseM::as.matrix.csr(x[, with(qr(crossprod(x)), pivot[seq_len(rank)])])
+  pivoted <- qr(crossprod(x))
+  x <- SparseM::as.matrix.csr(x[, pivoted$pivot[seq_len(pivoted$rank)]])
   residuals <- quantreg::rq.fit.sfn(x, data$y * data$w, tau, control = list(tmpmax = 1e5, small = 1e-9))$residuals
   sum(residuals * (tau - (residuals < 0)))
 }
@@ -55,7 +56,8 @@ test_that("the fit ignores threads, labels, the order of rows and the units, and
   for (seed in 1:2) {
     data <- job_data(seed)
     fit <- fit_jobs(data, 0.4, right = 2, control = crq_control(threads = 2))
-    expect_identical(fit_jobs(data, 0.4, right = 2, control = crq_control(threads = 1))$fixed_effects, fit$fixed_effects)
+    alone <- fit_jobs(data, 0.4, right = 2, control = crq_control(threads = 1))
+    expect_identical(alone$fixed_effects, fit$fixed_effects)
     other <- transform(data[rev(seq_len(nrow(data))), ], firm = paste0("f", firm), y = -3 * y, x = 10 * x + 1)
     expect_values(coef(fit_jobs(other, 0.6, left = -6)), coef(fit) * c(-0.3, -3))
   }
@@ -85,4 +87,19 @@ test_that("the second factor may have more levels than there can be coefficients
   fit <- fit_jobs(data)
   expect_true(fit$certified)
   expect_lt(abs(coef(fit)[["x"]] - 1), 3 * sqrt(quietly(vcov(fit))[1, 1]))
+})
+
+test_that("tied and heavily censored fits converge, and end no higher than the three-step estimate", {
+  for (seed in 1:60) {
+    data <- job_data(2 * seed, persons = 150, local = seed %% 2 == 0)
+    data$y <- data$y * withr::with_seed(seed, runif(600) < 0.6)
+    fit <- fit_jobs(data, c(0.25, 0.5, 0.999)[seed %% 3 + 1], left = 0)
+    expect_identical(fit$status, "converged")
+    expect_lte(fit$objective, fit_jobs(data, fit$tau, left = 0, method = "threestep")$objective + 1e-8)
+  }
+})
+
+test_that("a row on the plane can get any larger weight without moving the fit", {
+  heavy <- function(weight) fit_jobs(transform(job_data(1), w = replace(w, 1, weight)), 0.37)
+  expect_values(heavy(1e10)$objective, heavy(1e3)$objective, tolerance = 1e-5)
 })

@@ -39,8 +39,9 @@ struct Network<'a> {
     forest: Forest,
     /// The closing edges, in the coordinates of `Frame::root`.
     basis: Basis,
-    /// The size below which the slope of a single node counts as zero.
+    /// The sizes below which a slope counts as zero: for a single node, and for a unit move of the dense coefficients.
     flat: f64,
+    flat_gradient: f64,
     cut: shifts::Cut,
     pivots: usize,
 }
@@ -49,7 +50,10 @@ impl<'a> Network<'a> {
     fn new(panel: Panel<'a>, point: &Point, context: Context<'_>) -> Result<Self> {
         let (ground, rank) = (panel.factors.linked_levels() as u32, panel.frame.root.ncols());
         let (edges, nodes) = (edges(panel, &point.keys, ground), ground as usize + 1 + point.keys.len());
-        let (tau, heaviest) = (panel.rows.tau, panel.rows.weight.iter().fold(0.0, |a: f64, &b| a.max(b)));
+        let (tau, weights) = (panel.rows.tau, &panel.rows.weight);
+        let (total, heaviest) =
+            (weights.iter().sum::<f64>(), weights.iter().fold(0.0, |a: f64, &b| a.max(b)));
+        let scale = tau.min(1.0 - tau).max(1e-3);
         let mut network = Self {
             panel,
             wide: point.wide.clone(),
@@ -58,7 +62,8 @@ impl<'a> Network<'a> {
             edges,
             forest: Forest::new(nodes),
             basis: Basis::free(Mat::identity(rank, rank)),
-            flat: 1e-10 * tau.min(1.0 - tau).max(1e-3) * heaviest,
+            flat: (1e-10 * scale * total / weights.len() as f64).max(2e-15 * heaviest),
+            flat_gradient: 1e-12 * scale * total,
             cut: shifts::Cut::default(),
             pivots: 0,
         };

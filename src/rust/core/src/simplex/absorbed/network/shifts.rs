@@ -6,6 +6,9 @@ use crate::context::Context;
 use crate::error::Result;
 use std::cmp::Reverse;
 
+/// A larger subtree meets some row almost at once, so that a slide would cost much and gain little.
+const SLIDING: u32 = 128;
+
 /// The nodes of a subtree, and the edges that leave it.
 #[derive(Default)]
 pub(super) struct Cut {
@@ -85,12 +88,17 @@ impl Network<'_> {
     /// this names. Returns whether it was made.
     fn shift(&mut self, mut node: u32, level: Option<f64>) -> bool {
         let Node { parent, link, size, .. } = self.forest[node];
-        let flat = self.flat_shift(node);
-        if parent != NONE && size > 8 && 2 * size > self.forest[self.forest.root(node)].size {
-            self.forest.lift(node);
-            node = parent;
+        let (flat, Some((mut direction, slope))) = (self.flat_shift(node), self.price(node)) else {
+            return false;
+        };
+        if parent != NONE && size > 8 {
+            // The two moves are the same only where a shift of the whole tree changes nothing.
+            let root = &self.forest[self.forest.root(node)];
+            if 2 * size > root.size && root.pull.abs() <= 0.5 * flat {
+                self.forest.lift(node);
+                (node, direction) = (parent, -direction);
+            }
         }
-        let Some((direction, slope)) = self.price(node) else { return false };
         let direction = level.filter(|_| link == NONE).unwrap_or(direction);
         let mut cut = std::mem::take(&mut self.cut);
         self.find_cut(node, direction, &mut cut);
@@ -148,7 +156,10 @@ impl Network<'_> {
             let is_grounded =
                 self.edges.get(link as usize).map_or(node == self.ground, |edge| edge.firm == self.ground);
             let has_firm = !is_grounded && (node < self.ground || size > 1);
-            if has_firm && self.price(node).is_some_and(|price| price.1.abs() <= self.flat_shift(node)) {
+            if has_firm
+                && size <= SLIDING
+                && self.price(node).is_some_and(|price| price.1.abs() <= self.flat_shift(node))
+            {
                 moved |= self.shift(node, Some(1.0)) || link == NONE && self.shift(node, Some(-1.0));
             }
         }
