@@ -20,7 +20,7 @@ core_design <- function(x, data) {
   }
   weights <- data[["weights"]]
   design$weights <- if (is.null(weights)) 1 else weights
-  if (any(weights == 0)) {
+  if (min(design$weights) == 0) {
     design <- lapply(design, function(values) if (length(values) == 1) values else values[weights > 0])
     x <- x[weights > 0, , drop = FALSE]
   }

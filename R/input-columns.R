@@ -48,7 +48,7 @@ as_numbers <- function(values, label) {
 
 check_weights <- function(weights, label) {
   weights <- check_finite(as_numbers(weights, label), label)
-  if (any(weights < 0)) {
+  if (min(weights, 0) < 0) {
     refuse_negative(label, sum(weights < 0), min(weights))
   }
   weights

@@ -21,7 +21,7 @@ plain_columns <- function(frame) {
 }
 
 # The columns of a `frame` with factors. A column that depends only on factors holds a value for each of their cells,
-# and its entry in the attribute `codes` gives the cell of each row, counted from zero. NULL if there is no factor, if
+# and its entry in the attribute `codes` gives the cell of each row. NULL if there is no factor, if
 # there are about as many cells as rows, or if a term multiplies a matrix or holds a date.
 coded_columns <- function(frame, contrasts) {
   pattern <- attr(attr(frame, "terms"), "factors")
@@ -43,7 +43,7 @@ coded_columns <- function(frame, contrasts) {
   first <- which(lengths(codes) > 0)[1]
   column <- function(j) {
     term <- if (assign[j] == 0) first else assign[j]
-    # A factor's own codes count from one, so no row has the first of these values.
+    # The core counts from zero and a factor's own codes from one, so no row has the first of these values.
     values <- c(0, unname(table[sum(cells[seq_len(term - 1)]) + seq_len(cells[term]), j]))
     if (assign[j] == 0 || length(numbers[[term]]) == 0) {
       return(list(values = values, codes = codes[[term]]))
@@ -77,7 +77,7 @@ crossed_codes <- function(earlier, values) {
 }
 
 set_categories <- function(values, rows, codes) {
-  if (is.logical(values)) replace(values, rows, codes == 2) else `oldClass<-`(replace(unclass(values), rows, codes), class(values))
+  `oldClass<-`(replace(unclass(values), rows, if (is.logical(values)) codes == 2 else codes), oldClass(values))
 }
 
 # A model frame with a row for each of the `cells` of each term in turn, in which the variables `numbers` are one.
@@ -97,8 +97,8 @@ cell_frame <- function(frame, factors, cells, numbers) {
 
 # Coded columns with a value per row, as an ordinary data frame.
 written_out <- function(x) {
-  columns <- Map(function(values, codes) if (is.null(codes)) values else values[-1][codes], unclass(x), attr(x, "codes"))
-  as_columns(columns, names(x), x)
+  column <- function(values, codes) if (is.null(codes)) values else values[-1][codes]
+  as_columns(Map(column, unclass(x), attr(x, "codes")), names(x), x)
 }
 
 #' @export

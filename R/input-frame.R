@@ -75,7 +75,9 @@ select_rows <- function(subset, frame) {
 
 # Applies `na_action` only if something is missing, since it copies every column.
 drop_missing <- function(frame, rows, na_action) {
-  if (!anyNA(frame, recursive = TRUE)) {
+  # With a class, anyNA() would write out is.na().
+  has_missing <- function(values) anyNA(if (inherits(values, c("factor", "AsIs"))) unclass(values) else values, TRUE)
+  if (!any(vapply(frame, has_missing, TRUE))) {
     return(list(frame = frame, rows = rows))
   }
   incomplete <- enumerate(code(names(frame)[vapply(frame, anyNA, TRUE)]))

@@ -10,7 +10,8 @@ job_data <- function(firms, ties = FALSE, persons = 1e4) {
   person <- rep(seq_len(persons), each = 5)
   n <- length(person)
   spell <- cumsum(runif(n) < 0.15 | !duplicated(person))
-  data <- data.frame(person, firm = sample(firms, max(spell), TRUE)[spell], x = if (ties) rbinom(n, 1, 0.5) else rnorm(n))
+  data <- data.frame(person, firm = sample(firms, max(spell), TRUE)[spell])
+  data$x <- if (ties) rbinom(n, 1, 0.5) else rnorm(n)
   y <- 0.2 * data$x + rnorm(persons, sd = 0.3)[person] + rnorm(firms, sd = 0.15)[data$firm] + rnorm(n, sd = 0.3)
   cbind(data, y = if (ties) round(2 * y) / 2 else y)
 }
@@ -47,8 +48,10 @@ register_rows <- function(persons, firms) {
   data <- data[sets == which.max(tabulate(sets)), ]
   sparse <- sparse_design(~ x + factor(person) + factor(firm), data)
   room <- list(nsubmax = firms^2, tmpmax = firms^2, nnzlmax = firms^2)
-  timed(paste("jobs,", big_number(persons), "persons and", big_number(firms), "firms"), "rq.fit.sfn()", NA, fitter(data),
-        function() stopifnot(quantreg::rq.fit.sfn(sparse, data$y, control = room)$ierr == 0), times = 1)
+  # Its code 17 marks tiny pivots, as the last iterations have them.
+  peer <- function() stopifnot(quantreg::rq.fit.sfn(sparse, data$y, control = room)$ierr %in% c(0, 17))
+  work <- paste("jobs,", big_number(persons), "persons and", big_number(firms), "firms")
+  timed(work, "rq.fit.sfn()", NA, fitter(data), peer, times = 1)
 }
 
 big_number <- function(count) format(count, big.mark = ",", scientific = FALSE)

@@ -78,10 +78,11 @@ impl Tiles {
                     tile.iter_mut().zip(self.row(i)).for_each(|(column, value)| column[lane % LANES] = value);
                 }
             }
+            Ok(())
         };
         match context {
-            Some(context) => drop(context.map(spans, |span, _| Ok(copy(span)))?),
-            None => spans.by_ref().for_each(copy),
+            Some(context) => drop(context.map(spans, |span, _| copy(span))?),
+            None => spans.try_for_each(copy)?,
         }
         Ok(gathered)
     }
