@@ -89,8 +89,9 @@ test_that("a model that is too large is made smaller", {
   expect_remedy("Write it after a bar", crq_fit(y ~ x + id, data = many), crq_fit(y ~ x | id, data = many), 1, 0.03)
   many$twin <- many$third <- many$id
   expect_remedy("may have any number of levels", crq_fit(y ~ x | id + twin + third, data = many),
-                list(crq_fit(y ~ x | id + twin:third, data = many),
-                     crq_fit(y ~ x | id + third + I(as.integer(twin) %/% 100), data = many)), 1, 0.03)
+                list(crq_fit(y ~ x | id:twin:third, data = many),
+                     crq_fit(y ~ x | id + I(as.integer(twin) %/% 100) + I(as.integer(third) %/% 70), data = many)),
+                1, 0.03)
 })
 
 test_that("the parts of a survey design give its weighted fit and clustered errors", {
