@@ -286,9 +286,17 @@ impl Panel<'_> {
                 jitter[i] += if inside { 100.0 } else { -100.0 } * sign * rows.tie;
             }
             let shifted = Rows { jitter: Arc::new(jitter), ..rows.clone() };
-            let other = Panel { rows: &shifted, ..self }.descend(best.point.clone(), context)?;
+            let panel = Panel { rows: &shifted, ..self };
+            let other = if self.factors.linked_levels() > 0 && best.ending == Ending::Minimum {
+                panel.probe_network(&best, context)?
+            } else {
+                Some(panel.descend(best.point.clone(), context)?)
+            };
             probe += 1;
-            if other.ending == Ending::Minimum && improves(other.objective(rows), best.objective(rows)) {
+            let is_lower = |other: &Minimum| {
+                other.ending == Ending::Minimum && improves(other.objective(rows), best.objective(rows))
+            };
+            if let Some(other) = other.filter(is_lower) {
                 (best, probe) = (Minimum { pivots: best.pivots + other.pivots, ..other }, 0);
             }
         }

@@ -23,6 +23,7 @@ use crate::simplex::{Basis, Ending};
 use edges::{Edge, Incidence, edges};
 use faer::Mat;
 use forest::{Forest, NONE};
+use ties::Verdict;
 
 /// An edge and its speed along a line.
 type Mover = (u32, f64);
@@ -196,6 +197,16 @@ impl<'a> Network<'a> {
 }
 
 impl Panel<'_> {
+    /// The end of a descent from a `minimum` of the same rows with another jitter; `None` if it is a minimum here too.
+    /// The tied rows alone can show that.
+    pub(super) fn probe_network(self, minimum: &Minimum, context: Context<'_>) -> Result<Option<Minimum>> {
+        let mut network = Network::new(self, &minimum.point, context)?;
+        match network.examine_ties(minimum.wide.clone(), context)? {
+            Verdict::Minimum(_) => Ok(None),
+            Verdict::Open => self.descend_network(network.point(), context).map(Some),
+        }
+    }
+
     /// Walks from `start` until no edge descends and, unless effects only move downhill, each has its best key.
     pub(super) fn descend_network(self, mut start: Point, context: Context<'_>) -> Result<Minimum> {
         let is_first = start.basis.is_empty();

@@ -127,7 +127,8 @@ impl Network<'_> {
             let Some(step) = self.advance(slot, sign, slope) else { break };
             stalled = if step > STALL * self.panel.rows.tie { 0 } else { stalled + 1 };
             if stalled == rank + 1 {
-                if let Verdict::Minimum(wide) = self.examine_ties(context)? {
+                let wide = self.interpolate(|i| self.panel.rows.y[i]).0;
+                if let Verdict::Minimum(wide) = self.examine_ties(wide, context)? {
                     return Ok((Ending::Minimum, Some(wide)));
                 }
             }

@@ -65,10 +65,11 @@ impl Network<'_> {
         Ok(Some(shortest))
     }
 
-    /// Decides whether the true point is a minimum, with each row on a limit kept on its present side.
-    pub(super) fn examine_ties(&mut self, context: Context<'_>) -> Result<Verdict> {
+    /// Decides whether the point whose coefficients on the true data are `wide` is a minimum, with each row on a limit
+    /// kept on its present side.
+    pub(super) fn examine_ties(&mut self, mut wide: Vec<f64>, context: Context<'_>) -> Result<Verdict> {
         let (rows, rank) = (self.panel.rows, self.basis.slots.len());
-        let (wide, gaps) = self.interpolate(|i| rows.y[i]);
+        let gaps = self.follow(&mut wide, self.numbers(), |i| -rows.y[i]);
         let tolerance = rows.tolerance(&wide);
         let is_tied = |&number: &u32| {
             gaps[number as usize].abs() <= tolerance || self.edges[number as usize].piece == OUT
