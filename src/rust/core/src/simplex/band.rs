@@ -122,7 +122,13 @@ impl Survey {
     }
 
     /// The band of about `size` rows nearest to a kink and the rows `also`, with their indices.
-    pub fn band(&self, rows: &Rows, size: usize, also: &[usize]) -> Result<(Rows, Vec<usize>)> {
+    pub fn band(
+        &self,
+        rows: &Rows,
+        size: usize,
+        also: &[usize],
+        context: Context<'_>,
+    ) -> Result<(Rows, Vec<usize>)> {
         let n = rows.len();
         let mut sampled: Vec<f64> = rows.sample().into_iter().map(|i| f64::from(self.distances[i])).collect();
         let rank = (size * sampled.len()).div_ceil(n);
@@ -132,7 +138,7 @@ impl Survey {
         index.extend(also.iter().filter(|&&i| self.distances[i] > reach && rows.weight[i] > 0.0));
         index.sort();
         index.dedup();
-        let mut band = rows.gather(&index)?;
+        let mut band = rows.gather_with(&index, Some(context))?;
         let by_sign = |i: usize| [-rows.tau, 0.0, 1.0 - rows.tau][(self.signs[i] + 1) as usize];
         let slopes: Vec<f64> =
             index.iter().zip(band.weight.iter()).map(|(&i, weight)| weight * by_sign(i)).collect();
@@ -185,7 +191,7 @@ pub(crate) fn descend(rows: &Rows, start: &Vertex, size: usize, context: Context
 pub(crate) fn step_over(rows: &Rows, start: &Vertex, size: usize, context: Context<'_>) -> Result<Vertex> {
     let active = rows.count_active();
     if 2 * size < active && pays_to_approach(rows.columns(), active, size) {
-        let (band, _) = Survey::of(rows, &start.jittered, context)?.band(rows, size, &[])?;
+        let (band, _) = Survey::of(rows, &start.jittered, context)?.band(rows, size, &[], context)?;
         return approach_and_walk(rows, &band, start, context);
     }
     descend(rows, start, size, context)
@@ -206,7 +212,7 @@ fn walk_in_bands(rows: &Rows, mut here: Vertex, mut size: usize, context: Contex
         let mut survey = Survey::of(rows, &here.jittered, context)?;
         let (mut also, mut width) = (here.basis.clone(), size);
         while 2 * size < active {
-            let (band, index) = survey.band(rows, width, &also)?;
+            let (band, index) = survey.band(rows, width, &also, context)?;
             let end = walk_within(&band, &index, &here, context)?;
             here.pivots = end.pivots;
             if end.ending == Ending::Minimum {
@@ -261,7 +267,8 @@ mod tests {
     #[test]
     fn a_band_holds_the_nearest_rows_and_folds_the_others_into_a_linear_term() {
         let rows = location(&each(100, |i| i as f64)).at(0.25);
-        let (band, index) = Survey::of(&rows, &[70.2], context()).unwrap().band(&rows, 4, &[3]).unwrap();
+        let (band, index) =
+            Survey::of(&rows, &[70.2], context()).unwrap().band(&rows, 4, &[3], context()).unwrap();
         assert_eq!(index, [3, 68, 69, 70, 71, 72]);
         assert_close(&band.tilt, &[67.0 * 0.75 - 27.0 * 0.25]);
     }

@@ -25,7 +25,7 @@ fn shake(task: &Task<'_>, first: &Minimum, mut best: Vertex, count: usize, error
         return Ok(best);
     }
     let (band, index) = if 2 * size < rows.len() {
-        Survey::of(rows, &best.jittered, context)?.band(rows, size, &[])?
+        Survey::of(rows, &best.jittered, context)?.band(rows, size, &[], context)?
     } else {
         (rows.clone(), (0..rows.len()).collect())
     };
