@@ -80,15 +80,15 @@ impl Task<'_> {
     }
 
     fn report(&self, solution: Solution) -> Result<Fit> {
-        let Solution { theta, status, certified, iterations, details } = solution;
-        let fitted = self.rows.z.product_with(&theta, self.context)?;
-        let objective =
-            self.rows.loss_at(&fitted) * self.problem.coordinates.response_unit * self.problem.weight_unit;
-        let informative = self.rows.informative_at(&theta, fitted);
+        let Solution { theta, status, certified, iterations, assessed, details } = solution;
+        let (loss, informative) = assessed.unwrap_or_else(|| {
+            let fitted = self.rows.z.product(&theta);
+            (self.rows.loss_at(&fitted), self.rows.informative_at(&theta, fitted))
+        });
         let count = self.problem.count(&informative);
         Ok(Fit {
             coefficients: self.problem.coordinates.coefficients(&theta),
-            objective,
+            objective: loss * self.problem.coordinates.response_unit * self.problem.weight_unit,
             informative: count,
             thin: self.problem.is_thin(count),
             undetermined: self.problem.undetermined(&informative.null_space(self.context)?),

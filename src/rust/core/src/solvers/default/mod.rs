@@ -26,6 +26,7 @@ struct Minimum {
     /// The informative rows per coefficient, and their total weight.
     information: f64,
     support: f64,
+    objective: f64,
     /// Whether it puts a row on a limit that its response is not on.
     touches_limit: bool,
 }
@@ -37,10 +38,17 @@ impl Minimum {
     }
 
     fn with_fitted(rows: &Rows, vertex: Vertex, fitted: Vec<f64>) -> Self {
-        let touches_limit = touches_limit(rows, &vertex.theta, &fitted);
+        let (touches_limit, objective) = (touches_limit(rows, &vertex.theta, &fitted), rows.loss_at(&fitted));
         let informative = rows.informative_at(&vertex.theta, fitted);
         let information = informative.count_active() as f64 / rows.columns() as f64;
-        Self { vertex, information, support: informative.weight.iter().sum(), informative, touches_limit }
+        Self {
+            vertex,
+            information,
+            support: informative.weight.iter().sum(),
+            informative,
+            objective,
+            touches_limit,
+        }
     }
 
     fn below(task: &Task<'_>, rows: &Rows, start: &Vertex) -> Result<Self> {
@@ -54,32 +62,35 @@ fn affordable(task: &Task<'_>, wanted: usize, size: usize) -> u64 {
     (wanted as f64).min(SHAKE_WORK / (k * k * size.min(task.rows.len()) as f64)) as u64
 }
 
-fn anchored_minimum(task: &Task<'_>) -> Result<(Vertex, Option<Anchor>)> {
+fn anchored_minimum(task: &Task<'_>) -> Result<(Minimum, Option<Anchor>)> {
     let (rows, context) = (&task.rows, task.context);
     if rows.is_convex() {
         let start = task.start.clone().unwrap_or_else(|| vec![0.0; rows.columns()]);
-        return Ok((simplex::solve(rows, &Vertex::at(start), context)?, None));
+        return Ok((Minimum::new(rows, simplex::solve(rows, &Vertex::at(start), context)?), None));
     }
     let (first, anchor) = match &task.start {
         Some(start) => (Minimum::below(task, rows, &Vertex::at(start.clone()))?, None),
         None => start::first_minimum(task)?,
     };
-    let best = shake::improve(task, &first)?;
-    let is_settled = best.theta == first.vertex.theta && !first.touches_limit;
-    Ok((if is_settled { best } else { settle(rows, best, context)? }, anchor))
+    let vertex = shake::improve(task, &first)?;
+    if vertex.theta == first.vertex.theta && !first.touches_limit {
+        return Ok((Minimum { vertex, ..first }, anchor));
+    }
+    Ok((Minimum::new(rows, settle(rows, vertex, context)?), anchor))
 }
 
 pub(super) fn minimum(task: &Task<'_>) -> Result<Vertex> {
-    Ok(anchored_minimum(task)?.0)
+    Ok(anchored_minimum(task)?.0.vertex)
 }
 
 pub(super) fn solve(task: &Task<'_>) -> Result<Solution> {
-    let (vertex, anchor) = anchored_minimum(task)?;
+    let (minimum, anchor) = anchored_minimum(task)?;
     let distance = match anchor {
-        Some(anchor) => anchor.left_behind(&Minimum::new(&task.rows, vertex.clone()), task.context)?,
+        Some(anchor) => anchor.left_behind(&minimum, task.context)?,
         None => None,
     };
-    let mut solution = Solution::from(vertex);
+    let mut solution = Solution::from(minimum.vertex);
+    solution.assessed = Some((minimum.objective, minimum.informative));
     solution.certified = solution.status == Status::Converged && task.rows.is_convex();
     solution.details.extend(distance.map(|distance| ("far_from_start", vec![distance])));
     Ok(solution)

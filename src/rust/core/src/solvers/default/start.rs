@@ -73,9 +73,8 @@ fn well_supported(task: &Task<'_>, anchor: &Anchor) -> Result<Minimum> {
     if best.information.min(anchor.point.information) >= SOUND && !far {
         return Ok(best);
     }
-    let objective = |minimum: &Minimum| rows.objective(&minimum.vertex.theta);
     let neighbour = Minimum::below(task, rows, &neighbouring_start(task)?)?;
-    if neighbour.information >= SOUND && !far && improves(objective(&neighbour), objective(&best)) {
+    if neighbour.information >= SOUND && !far && improves(neighbour.objective, best.objective) {
         return Ok(neighbour);
     }
     if best.information >= SOUND && !far {
@@ -89,13 +88,13 @@ fn well_supported(task: &Task<'_>, anchor: &Anchor) -> Result<Minimum> {
     let ignoring_limits = simplex::solve(&rows.without_limits(), start, context)?;
     let others =
         (0..tries).map(shaken).chain([ignoring_limits]).map(|start| Minimum::below(task, rows, &start));
-    let ceiling = objective(&anchor.point);
-    let merit = |minimum: &Minimum| minimum.support * (ceiling / objective(minimum)).powi(EXCHANGE);
+    let ceiling = anchor.point.objective;
+    let merit = |minimum: &Minimum| minimum.support * (ceiling / minimum.objective).powi(EXCHANGE);
     let mut bar = merit(&best) / SAME_SUPPORT;
     for other in std::iter::once(Ok(neighbour)).chain(others) {
         let other = other?;
         let enough = other.information >= SCARCE.min(best.information);
-        if enough && merit(&other) > bar * (1.0 + 1e-9) && improves(objective(&other), ceiling) {
+        if enough && merit(&other) > bar * (1.0 + 1e-9) && improves(other.objective, ceiling) {
             (bar, best) = (merit(&other), other);
         }
     }

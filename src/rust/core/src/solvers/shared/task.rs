@@ -27,12 +27,14 @@ pub(crate) struct Solution {
     pub status: Status,
     pub certified: bool,
     pub iterations: usize,
+    /// The objective in working units and the informative rows, if the solver has found them anyway.
+    pub assessed: Option<(f64, Rows)>,
     pub details: Vec<(&'static str, Vec<f64>)>,
 }
 
 impl Solution {
     pub fn new(theta: Vec<f64>, status: Status, iterations: usize) -> Self {
-        Self { theta, status, certified: false, iterations, details: Vec::new() }
+        Self { theta, status, certified: false, iterations, assessed: None, details: Vec::new() }
     }
 
     pub fn with(mut self, name: &'static str, values: Vec<f64>) -> Self {
