@@ -24,7 +24,7 @@ pub fn run<T: Send>(request: &Fields, job: impl Fn(Context<'_>) -> Result<T> + S
             let _alive = alive;
             loop {
                 // Each thread needs memory of its own, and no result depends on their number.
-                match job(Context::new(threads, &signals)) {
+                match Context::new(threads, &signals).with_crew(&job) {
                     Err(Error::OutOfMemory { .. }) if threads > 1 => threads /= 2,
                     result => break result,
                 }

@@ -3,10 +3,11 @@
 //! Threads live only as long as the call, since a lasting pool would deadlock a forked
 //! child. Work is split by item and gathered in order, so no result depends on their number.
 
+use crate::crew::{Crew, share};
 use crate::error::{Error, Result};
 use std::ops::Range;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 /// What the caller and the workers tell each other while a call runs.
 #[derive(Debug, Default)]
@@ -22,6 +23,7 @@ pub struct Signals {
 pub struct Context<'a> {
     threads: usize,
     signals: &'a Signals,
+    crew: Option<&'a Crew>,
 }
 
 /// Matrix entries in one span of a long pass: enough to pay for a thread.
@@ -44,7 +46,12 @@ pub(crate) fn pieces(range: Range<usize>, size: usize) -> impl ExactSizeIterator
 impl<'a> Context<'a> {
     /// A context with at most `threads` threads.
     pub fn new(threads: usize, signals: &'a Signals) -> Self {
-        Self { threads: threads.max(1), signals }
+        Self { threads: threads.max(1), signals, crew: None }
+    }
+
+    /// Runs `job` in this context, with helpers that last until it ends.
+    pub fn with_crew<T>(self, job: impl FnOnce(Context<'_>) -> T) -> T {
+        job(Context { crew: Some(&Crew::new(self.threads - 1)), ..self })
     }
 
     pub(crate) fn threads(self) -> usize {
@@ -53,7 +60,7 @@ impl<'a> Context<'a> {
 
     /// The same context with no more than `threads` threads.
     pub(crate) fn at_most(self, threads: usize) -> Self {
-        Self::new(self.threads.min(threads), self.signals)
+        Self { threads: self.threads.min(threads).max(1), ..self }
     }
 
     /// Fails once the caller has cancelled.
@@ -76,30 +83,20 @@ impl<'a> Context<'a> {
         T: Send,
     {
         let workers = self.threads.min(items.len()).max(1);
-        let inner = Self::new(self.threads / workers, self.signals);
+        // A helper must not wait for its own crew. It would take up other jobs meanwhile, which may wait for its own.
+        let inner = if workers > 1 { Self::new(self.threads / workers, self.signals) } else { self };
         let queue = Mutex::new(items.enumerate());
         let failed = AtomicBool::new(false);
         let next = || queue.lock().ok()?.next().filter(|_| !failed.load(Relaxed));
-        let work = || {
-            let mut done = Vec::new();
+        let done = Mutex::new(Vec::new());
+        share(self.crew, workers - 1, &|| {
             while let Some((position, item)) = next() {
                 let result = self.check().and_then(|()| job(item, inner));
                 failed.fetch_or(result.is_err(), Relaxed);
-                done.push((position, result));
+                done.lock().unwrap_or_else(PoisonError::into_inner).push((position, result));
             }
-            done
-        };
-        let mut done = std::thread::scope(|scope| {
-            // A thread that the system refuses leaves its share to the others.
-            let helpers: Vec<_> = (1..workers)
-                .filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok())
-                .collect();
-            let mut done = work();
-            for helper in helpers {
-                done.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            }
-            done
         });
+        let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);
         done.sort_unstable_by_key(|entry| entry.0);
         done.into_iter().map(|entry| entry.1).collect()
     }

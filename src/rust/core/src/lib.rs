@@ -5,6 +5,7 @@
 
 pub mod account;
 mod context;
+mod crew;
 mod error;
 pub mod inference;
 mod linalg;

@@ -45,8 +45,10 @@ impl Sample {
 
     pub fn fit(&self, tau: f64, method: Method, threads: usize) -> Fit {
         let signals = Signals::default();
-        let context = Context::new(threads, &signals);
-        fit(&self.data(&self.columns()), &[tau], &[], method, &Settings::default(), context)
+        Context::new(threads, &signals)
+            .with_crew(|context| {
+                fit(&self.data(&self.columns()), &[tau], &[], method, &Settings::default(), context)
+            })
             .unwrap()
             .remove(0)
     }
