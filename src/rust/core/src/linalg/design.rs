@@ -91,12 +91,7 @@ impl Design {
     }
 
     /// The rows `index`, in that order.
-    pub fn gather(&self, index: &[usize]) -> Result<Self> {
-        self.gather_with(index, None)
-    }
-
-    /// The same, on the threads of a `context`.
-    pub fn gather_with(&self, index: &[usize], context: Option<Context<'_>>) -> Result<Self> {
+    pub fn gather(&self, index: &[usize], context: Context<'_>) -> Result<Self> {
         let gather =
             |Mapped { sparse, map }: &Mapped| Mapped { sparse: sparse.gather(index), map: map.clone() };
         Ok(Self { dense: self.dense.gather(index, context)?, mapped: self.mapped.as_ref().map(gather) })
@@ -304,7 +299,7 @@ impl Design {
         if 2 * index.len() > weights.len() {
             return self.gram(weights, context);
         }
-        self.gather(&index)?.gram(&kept, context)
+        self.gather(&index, context)?.gram(&kept, context)
     }
 
     /// The sum of `weights[i]` times the outer product of row `i`.

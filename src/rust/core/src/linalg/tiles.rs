@@ -69,21 +69,17 @@ impl Tiles {
     }
 
     /// The rows `index`, in that order.
-    pub fn gather(&self, index: &[usize], context: Option<Context<'_>>) -> Result<Self> {
+    pub fn gather(&self, index: &[usize], context: Context<'_>) -> Result<Self> {
         let (mut gathered, size) = (Self::zeros(index.len(), self.columns)?, span(8 * self.columns));
-        let mut spans = gathered.lanes_mut().chunks_mut(size / LANES * self.columns).zip(index.chunks(size));
-        let copy = |(lanes, index): (&mut [Lanes], &[usize])| {
+        let spans = gathered.lanes_mut().chunks_mut(size / LANES * self.columns).zip(index.chunks(size));
+        context.map(spans, |(lanes, index), _| {
             for (tile, index) in lanes.chunks_mut(self.columns).zip(index.chunks(LANES)) {
                 for (lane, &i) in index.iter().enumerate() {
                     tile.iter_mut().zip(self.row(i)).for_each(|(column, value)| column[lane % LANES] = value);
                 }
             }
             Ok(())
-        };
-        match context {
-            Some(context) => drop(context.map(spans, |span, _| copy(span))?),
-            None => spans.try_for_each(copy)?,
-        }
+        })?;
         Ok(gathered)
     }
 

@@ -9,6 +9,9 @@ use crate::error::Result;
 use crate::linalg::{Design, dot, norm, scaled, vectorised};
 use std::sync::Arc;
 
+/// Copying out so many rows pays for a thread.
+const GATHERED: usize = 4096;
+
 /// The rows of a problem at one quantile. Copies share their columns, so a variant with other
 /// weights or limits is cheap.
 #[derive(Clone)]
@@ -191,24 +194,14 @@ impl Rows {
     }
 
     /// A copy of the rows `index`, in that order.
-    pub fn gather(&self, index: &[usize]) -> Result<Self> {
-        self.gather_with(index, None)
-    }
-
-    /// The same, on the threads of a `context`.
-    pub fn gather_with(&self, index: &[usize], context: Option<Context<'_>>) -> Result<Self> {
-        let take = |values: &[f64]| Arc::new(index.iter().map(|&i| values[i]).collect());
-        Ok(Self {
-            z: Arc::new(self.z.gather_with(index, context)?),
-            y: take(&self.y),
-            lower: take(&self.lower),
-            upper: take(&self.upper),
-            weight: take(&self.weight),
-            jitter: take(&self.jitter),
-            keys: Arc::new(index.iter().filter_map(|&i| self.keys.get(i).copied()).collect()),
-            norm: take(&self.norm),
-            ..self.clone()
-        })
+    pub fn gather(&self, index: &[usize], context: Context<'_>) -> Result<Self> {
+        let parts = [&self.y, &self.lower, &self.upper, &self.weight, &self.jitter, &self.norm];
+        let take = |values: &Arc<Vec<f64>>, _| Ok(Arc::new(index.iter().map(|&i| values[i]).collect()));
+        let taken = context.at_most(index.len().div_ceil(GATHERED)).map(parts.into_iter(), take)?;
+        let [y, lower, upper, weight, jitter, norm] = taken.try_into().expect("there are six parts");
+        let keys = Arc::new(index.iter().filter_map(|&i| self.keys.get(i).copied()).collect());
+        let z = Arc::new(self.z.gather(index, context)?);
+        Ok(Self { z, y, lower, upper, weight, jitter, keys, norm, ..self.clone() })
     }
 }
 

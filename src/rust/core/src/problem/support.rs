@@ -44,7 +44,7 @@ impl Rows {
                 .active()
                 .filter(|&i| crate::random::scatter(2, i) < share * self.norm[i] * self.norm[i])
                 .collect();
-            if self.gather(&few)?.span(context)?.null.ncols() == 0 {
+            if self.gather(&few, context)?.span(context)?.null.ncols() == 0 {
                 return Ok(Mat::zeros(k, 0));
             }
         }

@@ -105,17 +105,13 @@ impl Survey {
     }
 
     /// Whether a look at few rows shows that none outside the sorted `band` has another slope at `theta`.
-    fn vouches_for(&self, rows: &Rows, band: &[usize], theta: &[f64]) -> Result<bool> {
-        let mut near = self.within((1.001 * norm(&moved(theta, -1.0, &self.theta))) as f32);
-        let mut band = band.iter().peekable();
-        near.retain(|i| {
-            while band.next_if(|&member| member < i).is_some() {}
-            band.peek() != Some(&i)
-        });
+    fn vouches_for(&self, rows: &Rows, band: &[usize], theta: &[f64], context: Context<'_>) -> Result<bool> {
+        let near = self.within((1.001 * norm(&moved(theta, -1.0, &self.theta))) as f32);
+        let near = outside(band, near.into_iter());
         if near.len() > rows.len() / FEW {
             return Ok(false);
         }
-        let few = rows.gather(&near)?;
+        let few = rows.gather(&near, context)?;
         let (mut slopes, mut distances) = (vec![0.0; near.len()], vec![0.0; near.len()]);
         survey_block(&few, 0, &mut few.z.product(theta), &mut slopes, &mut distances);
         Ok(near.iter().zip(slopes).all(|(&i, slope)| self.signs[i] == sign(slope)))
@@ -138,7 +134,7 @@ impl Survey {
         index.extend(also.iter().filter(|&&i| self.distances[i] > reach && rows.weight[i] > 0.0));
         index.sort();
         index.dedup();
-        let mut band = rows.gather_with(&index, Some(context))?;
+        let mut band = rows.gather(&index, context)?;
         let by_sign = |i: usize| [-rows.tau, 0.0, 1.0 - rows.tau][(self.signs[i] + 1) as usize];
         let slopes: Vec<f64> =
             index.iter().zip(band.weight.iter()).map(|(&i, weight)| weight * by_sign(i)).collect();
@@ -149,16 +145,19 @@ impl Survey {
 
     /// The rows outside the sorted `band` whose slope is another in `later`.
     fn strays(&self, later: &Self, band: &[usize]) -> Vec<usize> {
-        let mut band = band.iter().peekable();
-        let changed =
-            self.signs.iter().zip(&later.signs).enumerate().filter(|(_, (a, b))| a != b).map(|(i, _)| i);
-        changed
-            .filter(|&i| {
-                while band.next_if(|&&member| member < i).is_some() {}
-                band.peek() != Some(&&i)
-            })
-            .collect()
+        let signs = self.signs.iter().zip(&later.signs).enumerate();
+        outside(band, signs.filter(|(_, (a, b))| a != b).map(|(i, _)| i))
     }
+}
+
+/// Those of the sorted `rows` that are not in the sorted `band`.
+fn outside(band: &[usize], rows: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut band = band.iter().peekable();
+    let is_outside = |i: &usize| {
+        while band.next_if(|&member| member < i).is_some() {}
+        band.peek() != Some(&i)
+    };
+    rows.filter(is_outside).collect()
 }
 
 /// Walks `band`, the rows `index` of a larger set, with the basis numbered as in that set.
@@ -216,7 +215,7 @@ fn walk_in_bands(rows: &Rows, mut here: Vertex, mut size: usize, context: Contex
             let end = walk_within(&band, &index, &here, context)?;
             here.pivots = end.pivots;
             if end.ending == Ending::Minimum {
-                if survey.vouches_for(rows, &index, &end.jittered)? {
+                if survey.vouches_for(rows, &index, &end.jittered, context)? {
                     return Ok(end);
                 }
                 let later = Survey::of(rows, &end.jittered, context)?;
@@ -243,7 +242,7 @@ fn walk_in_bands(rows: &Rows, mut here: Vertex, mut size: usize, context: Contex
         return walk(rows, &here, context);
     }
     let index: Vec<usize> = rows.active().collect();
-    walk_within(&rows.gather(&index)?, &index, &here, context)
+    walk_within(&rows.gather(&index, context)?, &index, &here, context)
 }
 
 #[cfg(test)]
@@ -277,7 +276,7 @@ mod tests {
     fn a_survey_vouches_for_a_move_only_if_no_row_outside_the_band_changes_its_side() {
         let rows = location(&each(1000, |i| i as f64)).at(0.25);
         let survey = Survey::of(&rows, &[70.2], context()).unwrap();
-        let vouches = |theta: f64| survey.vouches_for(&rows, &[71, 72], &[theta]).unwrap();
+        let vouches = |theta: f64| survey.vouches_for(&rows, &[71, 72], &[theta], context()).unwrap();
         assert_eq!([69.9, 70.1, 72.9, 73.1].map(vouches), [false, true, true, false]);
     }
 

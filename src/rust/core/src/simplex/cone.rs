@@ -71,7 +71,7 @@ impl Cone {
             jumps[entry] += rows.slopes(i)[position + 1] - rows.slopes(i)[position];
         }
         let interpolated = tied.iter().filter(|tie| tie.1 == 1).map(|tie| tie.0).collect();
-        let ties = rows.gather(&index)?.with_weights(jumps);
+        let ties = rows.gather(&index, context)?.with_weights(jumps);
         Ok(Self { ties, index, interpolated, gradient, flat: rows.flat_slope() })
     }
 

@@ -28,7 +28,7 @@ pub(crate) fn thin(rows: &Rows, context: Context<'_>) -> Result<(Rows, Vec<usize
     };
     let index = context.map(pieces(0..rows.len(), 1 << 15), draw)?.concat();
     let weight = Arc::new(index.iter().map(|&i| rows.weight[i] / chance(i)).collect());
-    let mut sample = Rows { weight, ..rows.gather_with(&index, Some(context))? };
+    let mut sample = Rows { weight, ..rows.gather(&index, context)? };
     // With the same keys, the next sample could keep just the same rows.
     for key in Arc::make_mut(&mut sample.keys) {
         *key = (scatter(1, *key as usize) * f64::from(u32::MAX)) as u32;

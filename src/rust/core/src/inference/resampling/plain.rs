@@ -78,7 +78,7 @@ impl Base {
         Ok(Some(Self { censored: rows.has_limits(), rows, vertex, open, shakes, errors }))
     }
 
-    fn resampled(&self, resample: &Resample) -> Result<Rows> {
+    fn resampled(&self, resample: &Resample, context: Context<'_>) -> Result<Rows> {
         let rows = &self.rows;
         Ok(match resample {
             Resample::Weights(factors) => rows.reweighted(factors),
@@ -96,7 +96,11 @@ impl Base {
                     (fitted[i] + law.quantile(uniform)).max(rows.lower[i]).min(rows.upper[i])
                 };
                 let y = Arc::new(index.iter().zip(uniforms).map(response).collect());
-                Rows { y, jitter: Arc::new(rows.jitter[..index.len()].to_vec()), ..rows.gather(index)? }
+                Rows {
+                    y,
+                    jitter: Arc::new(rows.jitter[..index.len()].to_vec()),
+                    ..rows.gather(index, context)?
+                }
             }
         })
     }
@@ -104,7 +108,7 @@ impl Base {
     /// The coefficients of one replicate, with NaN for those that it fails to determine, if it
     /// determines less than the fit does.
     fn replicate(&self, problem: &Problem, resample: &Resample, context: Context<'_>) -> Result<Vec<f64>> {
-        let rows = self.resampled(resample)?;
+        let rows = self.resampled(resample, context)?;
         let start =
             if self.errors.is_some() { self.vertex.clone().without_basis() } else { self.vertex.clone() };
         let mut end = descend(&rows, &start, band_size(&rows, 0.9), context)?;

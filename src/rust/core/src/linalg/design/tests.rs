@@ -24,7 +24,7 @@ fn a_sparse_design_acts_as_the_matrix_that_it_stands_for() {
     let matrix = Mat::from_fn(11, 11, |i, j| f64::from(i == j) + 0.3 * scatter(4, 11 * i + j));
     let stored = Design::sparse(n, [&[0, 10], &[1, 2, 3, 4, 5, 6, 7, 8, 9, 11]], context, fill).unwrap();
     let (index, extra): (Vec<usize>, Vec<f64>) = (0..700).map(|i| (i * 7 % n, scatter(5, i))).unzip();
-    let design = stored.times(&kept, &matrix).gather(&index).unwrap();
+    let design = stored.times(&kept, &matrix).gather(&index, context).unwrap();
     let design = design.with_columns(std::slice::from_ref(&extra), context).unwrap();
     let own = Mat::from_fn(700, 11, |i, j| entry(index[i], kept[j])) * matrix;
     let whole = Mat::from_fn(700, 12, |i, j| if j < 11 { own[(i, j)] } else { extra[i] });
@@ -57,7 +57,7 @@ fn a_dense_design_acts_as_its_matrix_at_any_size() {
         assert_close(&z.combine(&values), &apply(x.transpose(), &values));
         assert_close(&z.row_norms(context()).unwrap(), &each(n, |i| x.row(i).norm_l2()));
         assert_matrix(&z.gram(&values, context()).unwrap(), &outer_sum(&x, &values));
-        assert_close(&z.gather(&[0, n - 1]).unwrap().row(1), &draws[(n - 1) * k..]);
+        assert_close(&z.gather(&[0, n - 1], context()).unwrap().row(1), &draws[(n - 1) * k..]);
     }
 }
 

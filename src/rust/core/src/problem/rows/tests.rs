@@ -97,7 +97,7 @@ fn gathering_takes_every_part_of_a_row_along() {
         let parts = [&rows.y, &rows.lower, &rows.upper, &rows.weight, &rows.jitter, &rows.norm];
         (parts.map(|part| part[i]), rows.z.row(i), rows.key(i))
     };
-    let gathered = rows.gather(&[2, 0]).unwrap();
+    let gathered = rows.gather(&[2, 0], context()).unwrap();
     assert_eq!([whole(&gathered, 0), whole(&gathered, 1)], [whole(&rows, 2), whole(&rows, 0)]);
 }
 

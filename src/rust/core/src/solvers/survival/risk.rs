@@ -23,7 +23,7 @@ fn gram(rows: &Rows, index: &[usize], sign: impl Fn(usize) -> f64, context: Cont
         return Ok(Mat::zeros(rows.columns(), rows.columns()));
     }
     rows.z
-        .gather(index)?
+        .gather(index, context)?
         .rough_gram(&index.iter().map(|&i| sign(i) * rows.weight[i]).collect::<Vec<_>>(), context)
 }
 

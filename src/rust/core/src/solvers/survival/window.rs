@@ -77,7 +77,7 @@ impl Window {
         };
         let first = sums(0.0);
         let others = [first.clone(), if ledger.has_released() { sums(1.0) } else { first }];
-        let rows = all.gather(&index)?;
+        let rows = all.gather(&index, context)?;
         let events = rows.select(|i| !rows.is_censored(i)).without_limits();
         let (counts, unseen) = (index.iter().map(|&i| lookout.counts[i]).collect(), Sighting::default());
         let window =

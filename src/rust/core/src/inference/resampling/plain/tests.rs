@@ -54,7 +54,7 @@ fn the_score_bootstrap_adds_a_random_score_to_the_gradient() {
     assert_close(&replicate(&estimates, Scheme::Score, resample.clone()), &plain.line_minimising(tilted));
 
     let refit = prepared(&estimates, Scheme::Score);
-    let rows = refit.bases[0].as_ref().unwrap().resampled(&resample).unwrap();
+    let rows = refit.bases[0].as_ref().unwrap().resampled(&resample, context()).unwrap();
     assert_close(&scaled(refit.problem.weight_unit, &rows.tilt), &rows.z.combine(&scores));
 }
 
@@ -66,7 +66,7 @@ fn the_error_bootstrap_adds_drawn_residuals_to_drawn_rows_and_censors_the_sum() 
     let estimates = data.estimates(&[0.5], &[10.0]);
     let refit = prepared(&estimates, Scheme::Error);
     let resample = Resample::Rows(vec![0, 3, 0, 4, 1], vec![0.1, 0.1, 0.9, 0.9, 0.7]);
-    let rows = refit.bases[0].as_ref().unwrap().resampled(&resample).unwrap();
+    let rows = refit.bases[0].as_ref().unwrap().resampled(&resample, context()).unwrap();
     assert_close(
         &rows.y,
         &[8.0, 6.0, 13.0, 17.0, 12.0].map(|y| refit.problem.coordinates.working_response(y)),
