@@ -215,20 +215,6 @@ impl Design {
         products
     }
 
-    /// The same, on the threads of a `context`.
-    pub fn product_with(&self, vector: &[f64], context: Context<'_>) -> Result<Vec<f64>> {
-        let (mut products, size, vector) =
-            (vec![0.0; self.dense.rows()], span(self.width()), self.multiplier(vector));
-        context.map(products.chunks_mut(size).enumerate(), |(number, products), _| {
-            vectorised(
-                #[inline(always)]
-                || self.product_into(number * size, &vector, products),
-            );
-            Ok(())
-        })?;
-        Ok(products)
-    }
-
     pub fn empty_sum(&self) -> RowSum {
         let stored = self.mapped.as_ref().map_or(self.dense.columns(), |mapped| mapped.map.ncols());
         RowSum(vec![[0.0; 4]; stored])

@@ -1,6 +1,7 @@
 //! From the caller's data to the problem that every solver sees: well scaled, with
 //! orthonormal columns, and, where that is cheap, free of repeats and in a canonical order.
 
+mod assessment;
 mod canonical;
 mod content;
 mod coordinates;
@@ -14,6 +15,7 @@ mod support;
 mod values;
 mod within;
 
+pub(crate) use assessment::Assessment;
 pub(crate) use content::sample;
 pub use content::subsample;
 pub use data::{Data, product};
@@ -115,7 +117,12 @@ impl Problem {
 
     /// Powell's objective at `theta`, in the caller's units.
     pub fn objective(&self, rows: &Rows, theta: &[f64]) -> f64 {
-        rows.objective(theta) * self.coordinates.response_unit * self.weight_unit
+        self.in_units(rows.objective(theta))
+    }
+
+    /// A `loss` of the working rows, in the caller's units.
+    pub fn in_units(&self, loss: f64) -> f64 {
+        loss * self.coordinates.response_unit * self.weight_unit
     }
 
     /// The change in some parameters per unit of `theta`, over that of the response. `root` holds, by column, their

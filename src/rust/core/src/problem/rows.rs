@@ -100,16 +100,26 @@ impl Rows {
         self.weight[i] * check_loss(self.tau, self.y[i], self.lower[i], self.upper[i], fitted)
     }
 
+    /// The responses, the lower and upper limits and the weights of `len` rows from `first` on.
+    #[inline(always)]
+    pub fn block(&self, first: usize, len: usize) -> [&[f64]; 4] {
+        [
+            &self.y[first..][..len],
+            &self.lower[first..][..len],
+            &self.upper[first..][..len],
+            &self.weight[first..][..len],
+        ]
+    }
+
     /// The summed loss of the rows from `first` on, at most a block of them, at `fitted`.
     #[inline(always)]
     pub fn block_loss(&self, first: usize, fitted: &[f64]) -> f64 {
         let (len, mut losses) = (fitted.len().min(BLOCK), [0.0; BLOCK]);
-        let (y, lower, upper) =
-            (&self.y[first..][..len], &self.lower[first..][..len], &self.upper[first..][..len]);
+        let [y, lower, upper, weight] = self.block(first, len);
         for i in 0..len {
             losses[i] = check_loss(self.tau, y[i], lower[i], upper[i], fitted[i]);
         }
-        dot(&losses[..len], &self.weight[first..][..len])
+        dot(&losses[..len], weight)
     }
 
     /// The objective at `theta`, on the true data.
@@ -125,15 +135,6 @@ impl Rows {
                 }
                 sum
             },
-        )
-    }
-
-    /// The same without the linear term, from the `fitted` values.
-    pub fn loss_at(&self, fitted: &[f64]) -> f64 {
-        let blocks = fitted.chunks(BLOCK).enumerate();
-        vectorised(
-            #[inline(always)]
-            || blocks.fold(0.0, |sum, (number, fitted)| sum + self.block_loss(number * BLOCK, fitted)),
         )
     }
 

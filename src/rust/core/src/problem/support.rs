@@ -7,25 +7,32 @@ use crate::error::Result;
 use crate::linalg::Spectrum;
 use faer::Mat;
 
+#[inline(always)]
+fn is_inside(fitted: f64, lower: f64, upper: f64, tolerance: f64) -> bool {
+    (fitted > lower + tolerance) & (fitted < upper - tolerance)
+}
+
 impl Rows {
     /// Whether row `i` is informative at a fitted value.
     #[inline(always)]
     pub fn informs(&self, i: usize, fitted: f64, tolerance: f64) -> bool {
-        (fitted > self.lower[i] + tolerance) & (fitted < self.upper[i] - tolerance)
+        is_inside(fitted, self.lower[i], self.upper[i], tolerance)
     }
 
     /// These rows, with weight zero for those that are not informative at `theta`.
     pub fn informative(&self, theta: &[f64]) -> Self {
-        self.informative_at(theta, self.z.product(theta))
+        let mut values = self.z.product(theta);
+        self.weigh_informative(0, &mut values, self.tolerance(theta));
+        self.with_weights(values)
     }
 
-    /// The same, given the fitted `values`.
-    pub fn informative_at(&self, theta: &[f64], mut values: Vec<f64>) -> Self {
-        let tolerance = self.tolerance(theta);
-        for (i, value) in values.iter_mut().enumerate() {
-            *value = self.weight[i] * f64::from(self.informs(i, *value, tolerance));
+    /// Replaces the fitted `values` of the rows from `first` on by their weight if they are informative, else by zero.
+    #[inline(always)]
+    pub(super) fn weigh_informative(&self, first: usize, values: &mut [f64], tolerance: f64) {
+        let [_, lower, upper, weight] = self.block(first, values.len());
+        for i in 0..values.len() {
+            values[i] = if is_inside(values[i], lower[i], upper[i], tolerance) { weight[i] } else { 0.0 };
         }
-        self.with_weights(values)
     }
 
     /// The cross-product of the rows with positive weight, each counted once.

@@ -35,10 +35,8 @@ pub(crate) struct Survey {
 #[inline(always)]
 fn survey_block(rows: &Rows, first: usize, fitted: &mut [f64], slopes: &mut [f64], distances: &mut [f32]) {
     let len = fitted.len();
-    let (y, lower, upper) =
-        (&rows.y[first..][..len], &rows.lower[first..][..len], &rows.upper[first..][..len]);
-    let (weight, jitter, norm) =
-        (&rows.weight[first..][..len], &rows.jitter[first..][..len], &rows.norm[first..][..len]);
+    let [y, lower, upper, weight] = rows.block(first, len);
+    let (jitter, norm) = (&rows.jitter[first..][..len], &rows.norm[first..][..len]);
     let (slopes, distances, tau) = (&mut slopes[..len], &mut distances[..len], rows.tau);
     let smaller = |a: f64, b: f64| if a < b { a } else { b };
     for i in 0..len {

@@ -8,7 +8,7 @@
 use super::{Basis, Ending, Flat, Line, Vertex, band_size, descend, solve, subsets};
 use crate::context::Context;
 use crate::error::Result;
-use crate::linalg::{add_scaled, dot, norm, scaled, vectorised};
+use crate::linalg::{add_scaled, dot, norm, scaled};
 use crate::problem::{Rows, improves};
 use crate::random::{normals, scatter, stream};
 use std::collections::HashMap;
@@ -166,21 +166,10 @@ impl Cone {
     }
 }
 
-/// Whether a concave kink passes through `theta`, where the rows have these `fitted` values.
-pub(crate) fn touches_limit(rows: &Rows, theta: &[f64], fitted: &[f64]) -> bool {
-    let (n, tolerance) = (fitted.len(), rows.tolerance(theta));
-    let (y, lower, upper, weight) = (&rows.y[..n], &rows.lower[..n], &rows.upper[..n], &rows.weight[..n]);
-    let on = |i: usize, limit: f64| (limit != y[i]) & ((limit - fitted[i]).abs() <= tolerance);
-    vectorised(
-        #[inline(always)]
-        || (0..n).fold(false, |any, i| any | (on(i, lower[i]) | on(i, upper[i])) & (weight[i] > 0.0)),
-    )
-}
-
 /// Carries a minimum of the jittered `rows` on to a local minimum of the true ones.
 pub(crate) fn settle(rows: &Rows, mut here: Vertex, context: Context<'_>) -> Result<Vertex> {
     loop {
-        if !touches_limit(rows, &here.theta, &rows.z.product(&here.theta)) {
+        if !rows.assess(&here.theta, context)?.touches_limit {
             return Ok(here);
         }
         let cone = Cone::at(rows, &here.theta, context)?;

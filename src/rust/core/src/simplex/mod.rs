@@ -13,7 +13,7 @@ mod walk;
 
 pub(crate) use band::{Survey, band_size, descend, step_over, walk_within};
 pub(crate) use basis::Basis;
-pub(crate) use cone::{Cone, settle, touches_limit};
+pub(crate) use cone::{Cone, settle};
 pub(crate) use flat::{Flat, subsets};
 pub(crate) use ladder::{THINNING, solve, thin};
 pub(crate) use line::Line;

@@ -139,7 +139,7 @@ pub(super) fn fit(
         let (count, converged) = (problem.count(&informative), minimum.ending == Ending::Minimum);
         Ok(Fit {
             coefficients,
-            objective: minimum.objective(&rows) * problem.coordinates.response_unit * problem.weight_unit,
+            objective: problem.in_units(minimum.objective(&rows)),
             informative: count,
             thin: problem.is_thin(count),
             undetermined,

@@ -81,14 +81,16 @@ impl Task<'_> {
 
     fn report(&self, solution: Solution) -> Result<Fit> {
         let Solution { theta, status, certified, iterations, assessed, details } = solution;
-        let (loss, informative) = assessed.unwrap_or_else(|| {
-            let fitted = self.rows.z.product(&theta);
-            (self.rows.loss_at(&fitted), self.rows.informative_at(&theta, fitted))
-        });
+        let (loss, informative) = match assessed {
+            Some(assessed) => assessed,
+            None => {
+                self.rows.assess(&theta, self.context).map(|found| (found.objective, found.informative))?
+            }
+        };
         let count = self.problem.count(&informative);
         Ok(Fit {
             coefficients: self.problem.coordinates.coefficients(&theta),
-            objective: loss * self.problem.coordinates.response_unit * self.problem.weight_unit,
+            objective: self.problem.in_units(loss),
             informative: count,
             thin: self.problem.is_thin(count),
             undetermined: self.problem.undetermined(&informative.null_space(self.context)?),

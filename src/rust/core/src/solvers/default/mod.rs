@@ -5,9 +5,10 @@
 mod shake;
 mod start;
 
+use crate::context::Context;
 use crate::error::Result;
-use crate::problem::Rows;
-use crate::simplex::{self, Vertex, band_size, descend, settle, touches_limit};
+use crate::problem::{Assessment, Rows};
+use crate::simplex::{self, Vertex, band_size, descend, settle};
 use crate::solvers::{Solution, Status, Task};
 use start::Anchor;
 
@@ -20,6 +21,7 @@ const SOUND: f64 = 25.0;
 const SHAKE_WORK: f64 = 2e8;
 
 /// A local minimum, with what it rests on.
+#[derive(Clone)]
 struct Minimum {
     vertex: Vertex,
     informative: Rows,
@@ -32,27 +34,15 @@ struct Minimum {
 }
 
 impl Minimum {
-    fn new(rows: &Rows, vertex: Vertex) -> Self {
-        let fitted = rows.z.product(&vertex.theta);
-        Self::with_fitted(rows, vertex, fitted)
-    }
-
-    fn with_fitted(rows: &Rows, vertex: Vertex, fitted: Vec<f64>) -> Self {
-        let (touches_limit, objective) = (touches_limit(rows, &vertex.theta, &fitted), rows.loss_at(&fitted));
-        let informative = rows.informative_at(&vertex.theta, fitted);
+    fn new(rows: &Rows, vertex: Vertex, context: Context<'_>) -> Result<Self> {
+        let Assessment { objective, informative, touches_limit } = rows.assess(&vertex.theta, context)?;
         let information = informative.count_active() as f64 / rows.columns() as f64;
-        Self {
-            vertex,
-            information,
-            support: informative.weight.iter().sum(),
-            informative,
-            objective,
-            touches_limit,
-        }
+        let support = informative.weight.iter().sum();
+        Ok(Self { vertex, informative, information, support, objective, touches_limit })
     }
 
     fn below(task: &Task<'_>, rows: &Rows, start: &Vertex) -> Result<Self> {
-        Ok(Self::new(rows, descend(rows, start, band_size(rows, 1.0), task.context)?))
+        Self::new(rows, descend(rows, start, band_size(rows, 1.0), task.context)?, task.context)
     }
 }
 
@@ -66,17 +56,17 @@ fn anchored_minimum(task: &Task<'_>) -> Result<(Minimum, Option<Anchor>)> {
     let (rows, context) = (&task.rows, task.context);
     if rows.is_convex() {
         let start = task.start.clone().unwrap_or_else(|| vec![0.0; rows.columns()]);
-        return Ok((Minimum::new(rows, simplex::solve(rows, &Vertex::at(start), context)?), None));
+        return Ok((Minimum::new(rows, simplex::solve(rows, &Vertex::at(start), context)?, context)?, None));
     }
     let (first, anchor) = match &task.start {
         Some(start) => (Minimum::below(task, rows, &Vertex::at(start.clone()))?, None),
         None => start::first_minimum(task)?,
     };
-    let vertex = shake::improve(task, &first)?;
-    if vertex.theta == first.vertex.theta && !first.touches_limit {
-        return Ok((Minimum { vertex, ..first }, anchor));
+    let best = shake::improve(task, first)?;
+    if !best.touches_limit {
+        return Ok((best, anchor));
     }
-    Ok((Minimum::new(rows, settle(rows, vertex, context)?), anchor))
+    Ok((Minimum::new(rows, settle(rows, best.vertex, context)?, context)?, anchor))
 }
 
 pub(super) fn minimum(task: &Task<'_>) -> Result<Vertex> {

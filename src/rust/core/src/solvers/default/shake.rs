@@ -17,7 +17,7 @@ const KEPT_SUPPORT: f64 = 0.95;
 
 /// The lowest minimum near `first` that `count` shakes of about `errors` standard errors find,
 /// starting from `best`.
-fn shake(task: &Task<'_>, first: &Minimum, mut best: Vertex, count: usize, errors: f64) -> Result<Vertex> {
+fn shake(task: &Task<'_>, first: &Minimum, mut best: Minimum, count: usize, errors: f64) -> Result<Minimum> {
     let (rows, centre, context) = (&task.rows, &first.vertex.theta, task.context);
     let size = band_size(&first.informative, 1.5 * errors);
     let tries = affordable(task, count, size);
@@ -25,7 +25,7 @@ fn shake(task: &Task<'_>, first: &Minimum, mut best: Vertex, count: usize, error
         return Ok(best);
     }
     let (band, index) = if 2 * size < rows.len() {
-        Survey::of(rows, &best.jittered, context)?.band(rows, size, &[], context)?
+        Survey::of(rows, &best.vertex.jittered, context)?.band(rows, size, &[], context)?
     } else {
         (rows.clone(), (0..rows.len()).collect())
     };
@@ -37,23 +37,21 @@ fn shake(task: &Task<'_>, first: &Minimum, mut best: Vertex, count: usize, error
     let near = |vertex: &Vertex| {
         vertex.ending == Ending::Minimum && precision.distance(&vertex.theta, centre) <= radius
     };
-    let (mut lowest, mut lowest_in_band) = (rows.objective(&best.theta), band.objective(&best.theta));
+    let mut lowest_in_band = band.objective(&best.vertex.theta);
     let mut generator = stream(0, count as u64);
     for number in (0..tries).take_while(|_| !task.out_of_time()) {
         let step = errors * [1.0, 2.0, 0.5][number as usize % 3];
         let start = Vertex {
-            pivots: best.pivots,
-            ..Vertex::at(moved(&best.theta, step, &precision.draw(&mut generator)))
+            pivots: best.vertex.pivots,
+            ..Vertex::at(moved(&best.vertex.theta, step, &precision.draw(&mut generator)))
         };
         let found = walk_within(&band, &index, &start, context)?;
-        best.pivots = found.pivots;
+        best.vertex.pivots = found.pivots;
         if near(&found) && improves(band.objective(&found.theta), lowest_in_band) {
-            let found = Minimum::new(rows, descend(rows, &found, size / 4, context)?);
+            let found = Minimum::new(rows, descend(rows, &found, size / 4, context)?, context)?;
             let supported = first.information >= 2.0 * SOUND || found.support >= KEPT_SUPPORT * first.support;
-            let objective = rows.objective(&found.vertex.theta);
-            if near(&found.vertex) && supported && improves(objective, lowest) {
-                (lowest, lowest_in_band, best) =
-                    (objective, band.objective(&found.vertex.theta), found.vertex);
+            if near(&found.vertex) && supported && improves(found.objective, best.objective) {
+                (lowest_in_band, best) = (band.objective(&found.vertex.theta), found);
             }
         }
     }
@@ -61,14 +59,14 @@ fn shake(task: &Task<'_>, first: &Minimum, mut best: Vertex, count: usize, error
 }
 
 /// Shakes as hard as the information allows.
-pub(super) fn improve(task: &Task<'_>, first: &Minimum) -> Result<Vertex> {
-    let (rows, count) = (&task.rows, task.settings.shakes);
+pub(super) fn improve(task: &Task<'_>, first: Minimum) -> Result<Minimum> {
+    let count = task.settings.shakes;
     let trust = ((first.information - SCARCE) / (SOUND - SCARCE)).min(1.0);
     if trust <= 0.0 || count == 0 || first.information > AMPLE {
-        return Ok(first.vertex.clone());
+        return Ok(first);
     }
-    let best = shake(task, first, first.vertex.clone(), count, trust)?;
+    let best = shake(task, &first, first.clone(), count, trust)?;
     // A real gain shows a rough surface, on which more and wider shakes pay.
-    let rough = rows.objective(&best.theta) < (1.0 - 1e-5) * rows.objective(&first.vertex.theta);
-    if rough { shake(task, first, best, count.saturating_mul(2), 2.0 * trust) } else { Ok(best) }
+    let rough = best.objective < (1.0 - 1e-5) * first.objective;
+    if rough { shake(task, &first, best, count.saturating_mul(2), 2.0 * trust) } else { Ok(best) }
 }

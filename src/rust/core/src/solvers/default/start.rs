@@ -134,11 +134,11 @@ pub(super) fn first_minimum(task: &Task<'_>) -> Result<(Minimum, Option<Anchor>)
                 let size = band_size(&rows, (THINNING - 1.0).sqrt());
                 vertex = descend(&rows, &vertex.lifted(&rung.sampled), size, task.context)?;
             }
-            let fitted = task.rows.z.product_with(&vertex.theta, task.context)?;
-            return Ok((Minimum::with_fitted(&task.rows, vertex, fitted), None));
+            return Ok((Minimum::new(&task.rows, vertex, task.context)?, None));
         }
     }
-    let anchor = Anchor { point: Minimum::new(&task.rows, threestep::estimate(task, &rungs[0], tau)?.0) };
+    let (start, _) = threestep::estimate(task, &rungs[0], tau)?;
+    let anchor = Anchor { point: Minimum::new(&task.rows, start, task.context)? };
     Ok((well_supported(task, &anchor)?, Some(anchor)))
 }
 
@@ -150,7 +150,8 @@ mod tests {
 
     fn is_sound_at(data: Data<'static>, theta: &[f64]) -> bool {
         let rows = data.censored(&[0.0], &[INF]).at(0.5);
-        is_sound(&rows, &Minimum::new(&rows, Vertex::at(theta.to_vec())), context()).unwrap()
+        is_sound(&rows, &Minimum::new(&rows, Vertex::at(theta.to_vec()), context()).unwrap(), context())
+            .unwrap()
     }
 
     #[test]
