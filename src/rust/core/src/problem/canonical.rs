@@ -1,7 +1,8 @@
 //! A canonical order of rows and signs of variables, with equal rows merged.
 
 use super::Data;
-use super::content::{Merged, distinct, hashes};
+use super::content::{Merged, distinct, hashes, hashes_and_extents};
+use super::extent::Extent;
 use crate::context::Context;
 use crate::error::Result;
 use std::cmp::Ordering;
@@ -18,6 +19,8 @@ pub(super) struct Layout {
     pub column_signs: Vec<f64>,
     /// A hash of each working row where they are in no canonical order; else empty.
     pub keys: Vec<u32>,
+    /// Those of the caller's columns, if the pass for the keys has found them; else empty.
+    pub extents: Vec<Extent>,
     /// Per factor, the working number of each level; empty where the levels keep the caller's.
     pub level_numbers: Vec<Vec<u32>>,
 }
@@ -68,6 +71,7 @@ impl Layout {
             response_sign,
             column_signs: vec![1.0; data.columns()],
             keys: Vec::new(),
+            extents: Vec::new(),
             level_numbers: Vec::new(),
         }
     }
@@ -78,13 +82,16 @@ impl Layout {
             return Ok(Self::sorted(data, None));
         }
         let unchanged = Self::unchanged(data);
-        let keys = hashes(data, unchanged.response_sign, context)?;
+        let (keys, extents) = hashes_and_extents(data, unchanged.response_sign, context)?;
         Ok(match distinct(data, &keys, context)? {
-            None => Self { keys, ..unchanged },
-            Some(merged) if merged.source.len() <= SORTED_ROWS => Self::sorted(data, Some(merged)),
+            None => Self { keys, extents, ..unchanged },
+            Some(merged) if merged.source.len() <= SORTED_ROWS => {
+                Self { extents, ..Self::sorted(data, Some(merged)) }
+            }
             Some(merged) => Self {
                 keys: merged.source.iter().map(|&i| keys[i]).collect(),
                 merged: Some(merged),
+                extents,
                 ..unchanged
             },
         })
@@ -165,6 +172,7 @@ impl Layout {
             response_sign: sign,
             column_signs,
             keys: Vec::new(),
+            extents: Vec::new(),
             level_numbers: Vec::new(),
         }
     }

@@ -1,9 +1,12 @@
 //! Rows known by their content in place of their position, for data too large to sort.
 
+use super::extent::Extent;
 use super::{Data, Layout};
 use crate::context::{BLOCK, Context, pieces, span};
 use crate::error::Result;
+use crate::linalg::vectorised;
 use crate::random::scatter;
+use std::ops::Range;
 
 /// Rows that suffice to measure a typical size.
 const SAMPLE: usize = 1024;
@@ -28,31 +31,57 @@ pub(super) fn mix(hash: u64, value: u64) -> u64 {
     spread(spread(spread(hash.wrapping_add(1)) ^ value))
 }
 
+/// Writes the `keys` of a block of `rows`, and adds those to the `extents` of the columns.
+#[inline(always)]
+fn read_block(data: &Data<'_>, sign: f64, rows: Range<usize>, keys: &mut [u32], extents: &mut [Extent]) {
+    let (mut hashes, mut room) = ([0; BLOCK], [0.0; BLOCK]);
+    for (hash, i) in hashes.iter_mut().zip(rows.clone()) {
+        let (a, b) = (sign * data.lower(i), sign * data.upper(i));
+        *hash = [sign * data.response(i), a.min(b), a.max(b)].into_iter().fold(0, absorb);
+    }
+    for (j, extent) in extents.iter_mut().enumerate() {
+        let values = data.column(j).block(rows.clone(), &mut room);
+        *extent = extent.join(Extent::of_part(values, data.rows()));
+        for (hash, &value) in hashes.iter_mut().zip(values) {
+            *hash = absorb(*hash, value);
+        }
+    }
+    for codes in data.factors {
+        let codes = &codes[rows.clone()];
+        hashes.iter_mut().zip(codes).for_each(|(hash, &code)| *hash = absorb(*hash, code.into()));
+    }
+    for (key, hash) in keys.iter_mut().zip(hashes) {
+        *key = (absorb(hash ^ hash >> 32, 0.0) >> 32) as u32;
+    }
+}
+
 /// A hash of each row, which is the same for its mirror image if `sign` is the opposite.
 pub(super) fn hashes(data: &Data<'_>, sign: f64, context: Context<'_>) -> Result<Vec<u32>> {
+    Ok(hashes_and_extents(data, sign, context)?.0)
+}
+
+/// The same with the extent of each column, which costs little while the rows are at hand.
+pub(super) fn hashes_and_extents(
+    data: &Data<'_>,
+    sign: f64,
+    context: Context<'_>,
+) -> Result<(Vec<u32>, Vec<Extent>)> {
     let (mut keys, size) = (vec![0; data.rows()], span(data.columns()));
-    context.map(keys.chunks_mut(size).zip(pieces(0..data.rows(), size)), |(keys, range), _| {
-        for (keys, range) in keys.chunks_mut(BLOCK).zip(pieces(range, BLOCK)) {
-            let (mut hashes, mut room) = ([0; BLOCK], [0.0; BLOCK]);
-            for (hash, i) in hashes.iter_mut().zip(range.clone()) {
-                let (a, b) = (sign * data.lower(i), sign * data.upper(i));
-                *hash = [sign * data.response(i), a.min(b), a.max(b)].into_iter().fold(0, absorb);
-            }
-            for j in 0..data.columns() {
-                let values = data.column(j).block(range.clone(), &mut room);
-                hashes.iter_mut().zip(values).for_each(|(hash, &value)| *hash = absorb(*hash, value));
-            }
-            for codes in data.factors {
-                let codes = &codes[range.clone()];
-                hashes.iter_mut().zip(codes).for_each(|(hash, &code)| *hash = absorb(*hash, code.into()));
-            }
-            for (key, hash) in keys.iter_mut().zip(hashes) {
-                *key = (absorb(hash ^ hash >> 32, 0.0) >> 32) as u32;
-            }
-        }
-        Ok(())
-    })?;
-    Ok(keys)
+    let parts =
+        context.map(keys.chunks_mut(size).zip(pieces(0..data.rows(), size)), |(keys, range), _| {
+            let mut extents = vec![Extent::EMPTY; data.columns()];
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (keys, rows) in keys.chunks_mut(BLOCK).zip(pieces(range, BLOCK)) {
+                        read_block(data, sign, rows, keys, &mut extents);
+                    }
+                },
+            );
+            Ok(extents)
+        })?;
+    let whole = |j: usize| parts.iter().map(|part| part[j]).fold(Extent::EMPTY, Extent::join);
+    Ok((keys, (0..data.columns()).map(whole).collect()))
 }
 
 /// The distinct rows in the order in which they first appear; `None` if all are distinct.

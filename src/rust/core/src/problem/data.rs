@@ -2,7 +2,7 @@
 
 use super::values::Values;
 use crate::context::{BLOCK, Context, pieces};
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::linalg::{add_scaled, vectorised};
 use std::ops::Range;
 
@@ -98,23 +98,17 @@ impl<'a> Data<'a> {
                 format!("There are {} {name} for {n} rows.", values.len())
             })?;
         }
-        // One sweep without branches clears the usual data.
-        let all = |values: &[f64], holds: fn(f64) -> bool| {
-            values.iter().fold(true, |all, &value| all & holds(value))
-        };
-        let ordered = (0..self.lower.len().max(self.upper.len())).all(|i| self.lower(i) < self.upper(i));
-        if ordered
-            && all(self.y, f64::is_finite)
-            && all(self.weights, |weight| weight > 0.0 && weight.is_finite())
-        {
-            return Ok(());
-        }
-        (0..n).try_for_each(|i| {
-            let (y, lower, upper, weight) = (self.y[i], self.lower(i), self.upper(i), self.weight(i));
-            require(y.is_finite() && lower < upper && weight > 0.0 && weight.is_finite(), || {
-                format!("Row {} has response {y}, limits {lower} and {upper}, and weight {weight}.", i + 1)
-            })
-        })
+        let faults = [
+            self.y.iter().position(|y| !y.is_finite()),
+            self.weights.iter().position(|&weight| weight <= 0.0 || !weight.is_finite()),
+            (0..self.lower.len().max(self.upper.len())).find(|&i| !self.lower(i).lt(&self.upper(i))),
+        ];
+        let Some(i) = faults.into_iter().flatten().min() else { return Ok(()) };
+        let (y, lower, upper, weight) = (self.y[i], self.lower(i), self.upper(i), self.weight(i));
+        Err(Error::Invalid(format!(
+            "Row {} has response {y}, limits {lower} and {upper}, and weight {weight}.",
+            i + 1
+        )))
     }
 }
 

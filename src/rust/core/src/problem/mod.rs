@@ -6,6 +6,7 @@ mod canonical;
 mod content;
 mod coordinates;
 mod data;
+mod extent;
 mod factors;
 mod pairs;
 mod panel;

@@ -1,5 +1,6 @@
 //! The caller's design, centred and scaled, and read a block at a time.
 
+use super::extent::Extent;
 use super::values::Values;
 use super::{Data, Layout};
 use crate::context::{BLOCK, Context, pieces, span};
@@ -33,35 +34,17 @@ pub(super) struct Standardised<'a> {
     sparse: Vec<usize>,
 }
 
-/// The smallest, mean and largest value; the mean is not finite if any value is not.
-fn extent(values: &[f64]) -> (f64, f64, f64) {
-    let share = 1.0 / values.len() as f64;
-    let (mut low, mut sum, mut high) = ([values[0]; 8], [0.0; 8], [values[0]; 8]);
-    vectorised(
-        #[inline(always)]
-        || {
-            let chunks = values.chunks_exact(8);
-            for (lane, &value) in chunks.remainder().iter().enumerate() {
-                (low[lane], sum[lane], high[lane]) =
-                    (low[lane].min(value), value * share, high[lane].max(value));
-            }
-            for chunk in chunks {
-                low =
-                    std::array::from_fn(|lane| if chunk[lane] < low[lane] { chunk[lane] } else { low[lane] });
-                high = std::array::from_fn(
-                    |lane| if chunk[lane] > high[lane] { chunk[lane] } else { high[lane] },
-                );
-                sum = std::array::from_fn(|lane| sum[lane] + chunk[lane] * share);
-            }
-        },
-    );
-    (low.into_iter().fold(values[0], f64::min), sum.iter().sum(), high.into_iter().fold(values[0], f64::max))
-}
-
-fn column_extent(values: Values<'_>) -> (f64, f64, f64) {
-    let Some(tally) = values.tally() else { return extent(&values.whole()) };
-    let (low, _, high) = extent(&tally.iter().map(|entry| entry.0).collect::<Vec<_>>());
-    (low, tally.iter().map(|&(value, count)| value * (count as f64 / values.len() as f64)).sum(), high)
+/// The extent of column `j`.
+fn extent(data: &Data<'_>, layout: &Layout, j: usize) -> Extent {
+    let values = data.column(j);
+    match (layout.extents.get(j), layout.sources()) {
+        (Some(&known), _) => known,
+        // Fixed effects leave no intercept to undo the centre, so it must not depend on repeats or order.
+        (None, Some(sources)) if layout.is_panel() => {
+            Extent::of(&sources.iter().map(|&i| values.at(i)).collect::<Vec<_>>())
+        }
+        _ => Extent::of(&values.whole()),
+    }
 }
 
 /// The columns that are mostly zero, if leaving out their zeros at least halves the cost of a pass.
@@ -85,18 +68,14 @@ impl<'a> Standardised<'a> {
     pub fn new(data: &'a Data<'a>, layout: &'a Layout, context: Context<'_>) -> Result<Self> {
         let context = context.at_most(if data.rows() <= span(data.columns()) { 1 } else { usize::MAX });
         let extents = context.map(0..data.columns(), |column, _| {
-            // Fixed effects leave no intercept to undo the centre, so it must not depend on repeats or order.
-            let values = data.column(column);
-            let sources = layout.sources().filter(|_| layout.is_panel());
-            let working = sources.map(|sources| sources.iter().map(|&i| values.at(i)).collect::<Vec<f64>>());
-            Some(working.map_or_else(|| column_extent(values), |working| extent(&working)))
-                .filter(|extent| extent.1.is_finite())
+            Some(extent(data, layout, column))
+                .filter(|extent| extent.mean.is_finite())
                 .ok_or(Error::NotFinite { column })
         })?;
         let sparse = sparse_columns(data, context)?;
-        let intercept = extents.iter().position(|&(low, _, high)| low == high && low != 0.0);
+        let intercept = extents.iter().position(|&Extent { low, high, .. }| low == high && low != 0.0);
         let intercept = intercept.filter(|_| data.factors.is_empty());
-        let column = |(j, &(low, mean, high)): (usize, &(f64, f64, f64))| {
+        let column = |(j, &Extent { low, mean, high }): (usize, &Extent)| {
             // Columns after an intercept are centred, so that a large shift costs no digits.
             let shiftable = intercept.is_some_and(|intercept| j > intercept) || !data.factors.is_empty();
             let centred = shiftable && !sparse.contains(&j);

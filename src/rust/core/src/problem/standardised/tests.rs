@@ -15,17 +15,6 @@ fn dummies(k: usize, filled: impl Fn(usize) -> usize) -> Data<'static> {
 }
 
 #[test]
-fn the_extent_holds_for_any_length_and_position() {
-    for n in 1..30 {
-        let values = noise(n as u64, n);
-        let mut sorted = values.clone();
-        sorted.sort_by(f64::total_cmp);
-        let found: [f64; 3] = extent(&values).into();
-        assert_close(&found, &[sorted[0], values.iter().sum::<f64>() / n as f64, sorted[n - 1]]);
-    }
-}
-
-#[test]
 fn only_columns_after_the_intercept_are_centred() {
     let x: [&[f64]; 5] =
         [&[0.0; 4], &[1.0, -4.0, 2.0, 2.0], &[2.0; 4], &[1.0, 1.0, 1.0, 9.0], &[2.0, 10.0, 14.0, 14.0]];
