@@ -27,7 +27,7 @@ pub struct Context<'a> {
 }
 
 /// Matrix entries in one span of a long pass: enough to pay for a thread.
-const SPAN_ENTRIES: usize = 1 << 19;
+const SPAN_ENTRIES: usize = 1 << 17;
 
 /// Rows that a pass handles at a time, so that its temporaries stay in cache.
 pub(crate) const BLOCK: usize = 256;
@@ -70,6 +70,16 @@ impl<'a> Context<'a> {
 
     pub(crate) fn finish_one(self) {
         self.signals.finished.fetch_add(1, Relaxed);
+    }
+
+    /// The `value` of each of `0..len`.
+    pub(crate) fn each(self, len: usize, value: impl Fn(usize) -> f64 + Sync) -> Result<Vec<f64>> {
+        let (mut values, size) = (vec![0.0; len], span(8));
+        self.map(values.chunks_mut(size).zip(pieces(0..len, size)), |(values, range), _| {
+            values.iter_mut().zip(range).for_each(|(to, i)| *to = value(i));
+            Ok(())
+        })?;
+        Ok(values)
     }
 
     /// Applies `job` to each item and returns the results in order. Each job gets the

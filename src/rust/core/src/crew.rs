@@ -30,7 +30,8 @@ impl Crew {
             let builder = ThreadPoolBuilder::new().num_threads(self.size).spawn_handler(|helper| {
                 Builder::new().spawn(|| helper.run()).map(|thread| threads.push(thread))
             });
-            (builder.build().ok(), threads)
+            // A helper that has gone to sleep once is woken on a free core.
+            (builder.build().ok().inspect(|pool| drop(pool.broadcast(|_| ()))), threads)
         };
         self.started.get_or_init(start).0.as_ref()
     }

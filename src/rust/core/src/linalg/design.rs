@@ -137,12 +137,7 @@ impl Design {
         }
     }
 
-    /// The Euclidean length of each row.
-    pub fn row_norms(&self, context: Context<'_>) -> Result<Vec<f64>> {
-        Ok(self.norms_and_sum(&vec![0.0; self.dense.rows()], context)?.0)
-    }
-
-    /// The same, and the transpose times `factors`, in one pass.
+    /// The Euclidean length of each row, and the transpose times `factors`, in one pass.
     pub fn norms_and_sum(&self, factors: &[f64], context: Context<'_>) -> Result<(Vec<f64>, Vec<f64>)> {
         let (mut norms, size) = (vec![0.0; factors.len()], span(self.columns()));
         let parts = context.map(
@@ -213,6 +208,29 @@ impl Design {
             || self.product_into(0, &self.multiplier(vector), &mut products),
         );
         products
+    }
+
+    /// The squared length of each row times `matrix`.
+    pub fn squares_after(&self, matrix: &Mat<f64>, context: Context<'_>) -> Result<Vec<f64>> {
+        let columns: Vec<_> = (0..matrix.ncols()).map(|j| self.multiplier(matrix.col_as_slice(j))).collect();
+        let (mut squares, size) = (vec![0.0; self.dense.rows()], span(self.width() * columns.len()));
+        context.map(squares.chunks_mut(size).enumerate(), |(number, squares), _| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (tile, squares) in squares.chunks_mut(LANES).enumerate() {
+                        let mut sum = [0.0; LANES];
+                        for column in &columns {
+                            let parts = self.tile_product(number * size + tile * LANES, column);
+                            sum = std::array::from_fn(|lane| sum[lane] + parts[lane] * parts[lane]);
+                        }
+                        squares.copy_from_slice(&sum[..squares.len()]);
+                    }
+                },
+            );
+            Ok(())
+        })?;
+        Ok(squares)
     }
 
     pub fn empty_sum(&self) -> RowSum {

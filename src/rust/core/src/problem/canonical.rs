@@ -208,6 +208,9 @@ impl Layout {
 
     /// Sums a value of the caller's rows within working rows.
     pub fn merge(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        if self.merged.is_none() {
+            return (0..self.rows).map(value).collect();
+        }
         let mut sums = vec![0.0; self.len()];
         self.targets().enumerate().for_each(|(i, target)| sums[target] += value(i));
         sums

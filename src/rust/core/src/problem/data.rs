@@ -144,7 +144,7 @@ pub fn product(
     })?;
     let mut products = crate::memory::zeros(rows * coefficients.len())?;
     context.map(products.chunks_mut(rows).zip(coefficients), |(product, coefficients), context| {
-        context.at_most(rows / (4 * SPAN)).map(
+        context.at_most(rows / (2 * SPAN)).map(
             product.chunks_mut(SPAN).zip(pieces(0..rows, SPAN)),
             |(part, range), _| {
                 let blocks = part.chunks_mut(BLOCK).zip(pieces(range, BLOCK));

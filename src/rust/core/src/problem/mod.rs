@@ -79,22 +79,12 @@ impl Problem {
         );
         let (coordinates, z) = Coordinates::whiten(data, &layout, centre, spread, context)?;
 
-        let working = |value: &dyn Fn(usize) -> f64| -> Vec<f64> {
-            (0..n).map(|i| coordinates.working_response(value(layout.source(i)))).collect()
+        let y = context.each(n, |i| coordinates.working_response(data.response(layout.source(i))))?;
+        let limits = |limits: &[f64]| {
+            context.each(n, |i| coordinates.working_response(recycled(limits, layout.source(i))))
         };
-        let limits = |limits: &[f64]| match limits {
-            [common] => vec![coordinates.working_response(*common); n],
-            _ => working(&|i| limits[i]),
-        };
-        let vectors = context.at_most(n.div_ceil(1 << 16)).map(0..4, |vector, _| {
-            Ok(match vector {
-                0 => working(&|i| data.response(i)),
-                1 => limits(data.lower),
-                2 => limits(data.upper),
-                _ => layout.merge(|i| data.weight(i)),
-            })
-        })?;
-        let [y, lower, upper, mut weight] = <[Vec<f64>; 4]>::try_from(vectors).expect("four were made");
+        let (lower, upper, mut weight) =
+            (limits(data.lower)?, limits(data.upper)?, layout.merge(|i| data.weight(i)));
         let (norm, moments) = z.norms_and_sum(&y, context)?;
         let weight_unit = weight.iter().fold(0.0, |a: f64, &b| if b > a { b } else { a });
         if weight_unit != 1.0 {
@@ -106,7 +96,7 @@ impl Problem {
             Rows { z: Arc::new(z), y, lower, upper, weight, jitter, keys, norm, tilt, tau: 0.5, tie: 0.0 };
         rows.tie = JITTER * typical_residual(&rows, &scaled(1.0 / n as f64, &moments)).clamp(1e-3, 1.0);
         let size = layout.response_sign * rows.tie;
-        rows.jitter = Arc::new((0..n).map(|i| size * (scatter(0, rows.key(i)) - 0.5)).collect());
+        rows.jitter = Arc::new(context.each(n, |i| size * (scatter(0, rows.key(i)) - 0.5))?);
         let factors = (!data.factors.is_empty()).then(|| Arc::new(Factors::new(data.factors, &layout)));
         Ok(Self { rows, coordinates, factors, layout, weight_unit })
     }

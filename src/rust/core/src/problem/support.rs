@@ -5,6 +5,7 @@ use super::{Problem, Rows};
 use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::Spectrum;
+use crate::random::scatter;
 use faer::Mat;
 
 #[inline(always)]
@@ -47,10 +48,9 @@ impl Rows {
         let k = self.columns();
         if self.len() > 64 * k {
             let share = 16.0 / self.len() as f64;
-            let few: Vec<usize> = self
-                .active()
-                .filter(|&i| crate::random::scatter(2, i) < share * self.norm[i] * self.norm[i])
-                .collect();
+            let is_drawn =
+                |i: usize| scatter(2, i) < share * self.norm[i] * self.norm[i] && self.weight[i] > 0.0;
+            let few: Vec<usize> = (0..self.len()).filter(|&i| is_drawn(i)).collect();
             if self.gather(&few, context)?.span(context)?.null.ncols() == 0 {
                 return Ok(Mat::zeros(k, 0));
             }
@@ -64,12 +64,9 @@ impl Rows {
         let power = if same_length { -2 } else { 0 };
         let scale = |i: usize| if self.weight[i] > 0.0 { self.norm[i].max(1e-8).powi(power) } else { 0.0 };
         let scales: Vec<f64> = (0..self.len()).map(scale).collect();
-        let (span, mut leverages) = (Spectrum::of(&self.z.gram(&scales, context)?)?, vec![0.0; self.len()]);
-        for j in 0..span.root.ncols() {
-            context.check()?;
-            let parts = self.z.product(span.root.col_as_slice(j));
-            (0..self.len()).for_each(|i| leverages[i] += scales[i] * parts[i] * parts[i]);
-        }
+        let span = Spectrum::of(&self.z.gram(&scales, context)?)?;
+        let mut leverages = self.z.squares_after(&span.root, context)?;
+        leverages.iter_mut().zip(scales).for_each(|(leverage, scale)| *leverage *= scale);
         Ok((span.null.ncols() == 0).then_some(leverages))
     }
 }

@@ -5,7 +5,7 @@
 //! rounding acts as a little more jitter and cannot make the walk contradict itself.
 
 use super::Basis;
-use crate::context::{Context, span};
+use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::{LANES, Lanes, add_scaled, dot, vectorised};
 use crate::problem::Rows;
@@ -54,6 +54,9 @@ impl Vertex {
         Self { basis: Vec::new(), ..self }
     }
 }
+
+/// Entries of the design that pay for a thread in the pass of each pivot.
+const SHARED_ENTRIES: usize = 1 << 15;
 
 /// The piece of a row that is in the basis or has no weight.
 const OUT: u8 = u8::MAX;
@@ -211,10 +214,12 @@ impl<'a> Walk<'a> {
                 },
             );
         };
-        let size = span(z.width()) / LANES;
-        if self.state.len() < 2 * size {
+        let threads = context.threads().min(self.rows.len() * z.width() / SHARED_ENTRIES);
+        if threads < 2 {
             pass(0, &mut self.state, &mut queue);
         } else {
+            // One piece for each thread, so that its rows stay in its cache from pivot to pivot. Nothing is summed here.
+            let size = self.state.len().div_ceil(threads);
             let spans = self.state.chunks_mut(size).zip(queue.chunks_mut(size)).enumerate();
             context.map(spans, |(number, (state, queue)), _| {
                 pass(number * size, state, queue);

@@ -34,7 +34,7 @@ fn a_sparse_design_acts_as_the_matrix_that_it_stands_for() {
     assert!(close(&design.product(&extra[..12]), &apply(whole.as_ref(), &extra[..12])));
     assert!(close(&design.combine(&extra), &apply(whole.transpose(), &extra)));
     assert!(close(
-        &design.row_norms(context).unwrap(),
+        &design.norms_and_sum(&extra, context).unwrap().0,
         &whole.row_iter().map(|row| row.norm_l2()).collect::<Vec<_>>()
     ));
     for absent in [None, Some(3)] {
@@ -55,7 +55,7 @@ fn a_dense_design_acts_as_its_matrix_at_any_size() {
         assert_close(&z.product(&vector), &apply(x.as_ref(), &vector));
         assert_close(&each(n, |i| z.row_dot(i, &vector)), &apply(x.as_ref(), &vector));
         assert_close(&z.combine(&values), &apply(x.transpose(), &values));
-        assert_close(&z.row_norms(context()).unwrap(), &each(n, |i| x.row(i).norm_l2()));
+        assert_close(&z.norms_and_sum(&values, context()).unwrap().0, &each(n, |i| x.row(i).norm_l2()));
         assert_matrix(&z.gram(&values, context()).unwrap(), &outer_sum(&x, &values));
         assert_close(&z.gather(&[0, n - 1], context()).unwrap().row(1), &draws[(n - 1) * k..]);
     }

@@ -10,6 +10,7 @@ use crate::problem::sample;
 use crate::simplex::{self, Vertex};
 use crate::solvers::shared::probit::{Censoring, Outcome};
 use crate::solvers::{Solution, Task};
+use faer::Mat;
 
 /// Sums of normal kernels around one row, over all rows.
 struct Smoother<'a> {
@@ -43,10 +44,9 @@ impl Smoother<'_> {
 /// Nadaraya-Watson probabilities, with the bandwidth that maximises the leave-one-out likelihood
 /// of a sample of the rows.
 fn smooth(outcome: &Outcome, context: Context<'_>) -> Result<Vec<f64>> {
-    let n = outcome.weight.len();
-    let smoother =
-        Smoother { outcome, squares: outcome.z.row_norms(context)?.iter().map(|norm| norm * norm).collect() };
-    let rate = (n as f64).powf(-1.0 / (3 + outcome.z.columns()) as f64);
+    let (n, k) = (outcome.weight.len(), outcome.z.columns());
+    let smoother = Smoother { outcome, squares: outcome.z.squares_after(&Mat::identity(k, k), context)? };
+    let rate = (n as f64).powf(-1.0 / (3 + k) as f64);
     let bandwidths: Vec<f64> = (-4..=5).map(|step| rate * (f64::from(step) / 2.0).exp2()).collect();
     let held_out: Vec<usize> = sample(n, &[]);
     let scores = context.map(held_out.iter(), |&i, _| {

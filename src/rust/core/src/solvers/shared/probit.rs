@@ -112,7 +112,7 @@ fn likelihood(
     context: Context<'_>,
 ) -> Result<(f64, Vec<f64>, Vec<f64>)> {
     let mut curvatures = vec![0.0; scores.len()];
-    let size = 1 << 13;
+    let size = 1 << 11;
     let spans =
         scores.chunks_mut(size).zip(curvatures.chunks_mut(size)).zip(pieces(0..outcome.weight.len(), size));
     let sums = context.map(spans, |((scores, curvatures), range), _| {
@@ -158,7 +158,7 @@ fn probit(
             step = scaled(0.5, &step);
         }
     }
-    Ok(indices.into_iter().map(normal_cdf).collect())
+    context.each(indices.len(), |i| normal_cdf(indices[i]))
 }
 
 #[cfg(test)]
