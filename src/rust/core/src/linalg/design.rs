@@ -4,21 +4,20 @@
 //! it came, beside a small matrix that maps it to working coordinates, and a pass applies that map
 //! to its vector instead of to every row.
 
+mod gram;
+
 use super::sparse::Sparse;
-use super::tiles::{Tiles, blockwise_gram, tile_product};
-use super::{LANES, Lanes, add_scaled, dot, norm, symmetric_sum, vectorised};
+use super::tiles::{Tiles, tile_product};
+use super::{LANES, Lanes, add_scaled, dot, norm, vectorised};
 use crate::context::{BLOCK, Context, pieces, span};
 use crate::error::Result;
-use faer::{Mat, MatMut, Side};
+use faer::{Mat, MatMut};
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
 /// How many dense entries a pass handles in the time of one sparse entry.
 pub(crate) const SPARSE_COST: usize = 6;
-
-/// A mapped cross-product is trusted if no eigenvalue is below this share of their mean.
-const WELL_DETERMINED: f64 = 1e-6;
 
 pub(crate) struct Design {
     dense: Tiles,
@@ -265,59 +264,6 @@ impl Design {
             || self.add_rows(&mut sum, 0, factors),
         );
         self.total(&sum)
-    }
-
-    /// As `gram`, but a map may magnify the rounding error, so that it does not show the rank.
-    pub fn rough_gram(&self, weights: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
-        let corner = self.dense.gram(weights, context)?;
-        let Some(Mapped { sparse, map }) = &self.mapped else { return Ok(corner) };
-        let (first, mut lower) = (corner.ncols(), Mat::zeros(map.ncols(), map.ncols()));
-        lower.submatrix_mut(0, 0, first, first).copy_from(corner);
-        for (i, &weight) in weights.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
-            context.check()?;
-            for (a, value) in sparse.row(i) {
-                let earlier = self.stored(i).take_while(|entry| entry.0 <= first + a);
-                earlier.for_each(|(b, other)| lower[(first + a, b)] += weight * value * other);
-            }
-        }
-        let half = &**map * symmetric_sum(&[lower], map.ncols());
-        context.check()?;
-        Ok(symmetric_sum(&[half * map.transpose()], map.nrows()))
-    }
-
-    /// The sum of `weights[i]` times the outer product of row `i` with that of `other`.
-    pub fn cross(&self, other: &Self, weights: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
-        let k = other.columns();
-        let columns = context.map(0..k, |j, _| {
-            let mut values = other.product(&(0..k).map(|i| f64::from(i == j)).collect::<Vec<_>>());
-            values.iter_mut().zip(weights).for_each(|(value, weight)| *value *= weight);
-            Ok(self.combine(&values))
-        })?;
-        Ok(Mat::from_fn(self.columns(), k, |i, j| columns[j][i]))
-    }
-
-    /// As `gram`, for weights of either sign of which most are zero.
-    pub fn gram_of_few(&self, weights: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
-        let (index, kept): (Vec<usize>, Vec<f64>) =
-            weights.iter().enumerate().filter(|entry| *entry.1 != 0.0).unzip();
-        if 2 * index.len() > weights.len() {
-            return self.gram(weights, context);
-        }
-        self.gather(&index, context)?.gram(&kept, context)
-    }
-
-    /// The sum of `weights[i]` times the outer product of row `i`.
-    pub fn gram(&self, weights: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
-        let (rough, k) = (self.rough_gram(weights, context)?, self.columns());
-        let floor = WELL_DETERMINED * rough.diagonal().column_vector().sum() / k as f64;
-        if self.mapped.is_none() || (&rough - Mat::<f64>::identity(k, k) * floor).llt(Side::Lower).is_ok() {
-            return Ok(rough);
-        }
-        blockwise_gram(k, weights, context, |range, block| {
-            for (position, i) in range.enumerate() {
-                self.row(i).into_iter().enumerate().for_each(|(j, value)| block[(position, j)] = value);
-            }
-        })
     }
 }
 
