@@ -5,7 +5,7 @@
 //! rounding acts as a little more jitter and cannot make the walk contradict itself.
 
 use super::Basis;
-use crate::context::Context;
+use crate::context::{Context, span};
 use crate::error::Result;
 use crate::linalg::{LANES, Lanes, add_scaled, dot, vectorised};
 use crate::problem::Rows;
@@ -54,9 +54,6 @@ impl Vertex {
         Self { basis: Vec::new(), ..self }
     }
 }
-
-/// Entries of the design that pay for a thread in the pass of each pivot.
-const SHARED_ENTRIES: usize = 1 << 15;
 
 /// The piece of a row that is in the basis or has no weight.
 const OUT: u8 = u8::MAX;
@@ -214,7 +211,7 @@ impl<'a> Walk<'a> {
                 },
             );
         };
-        let threads = context.threads().min(self.rows.len() * z.width() / SHARED_ENTRIES);
+        let threads = context.threads().min(self.rows.len() / span(z.width()));
         if threads < 2 {
             pass(0, &mut self.state, &mut queue);
         } else {
