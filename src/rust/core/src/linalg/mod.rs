@@ -1,12 +1,14 @@
 //! Linear algebra: a tall matrix laid out for vector passes, and small helpers around faer.
 
+mod compact;
 mod design;
 mod hull;
 mod laplacian;
 mod sparse;
 mod tiles;
 
-pub(crate) use design::{Design, SPARSE_COST};
+pub(crate) use compact::SPARSE_COST;
+pub(crate) use design::Design;
 pub(crate) use hull::Hull;
 pub(crate) use laplacian::Laplacian;
 pub(crate) use tiles::{LANES, Lanes};

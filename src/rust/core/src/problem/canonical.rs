@@ -8,7 +8,7 @@ use crate::error::Result;
 use std::cmp::Ordering;
 
 /// Up to this many distinct rows, sorting them costs little beside the fit.
-const SORTED_ROWS: usize = 1 << 16;
+pub(super) const SORTED_ROWS: usize = 1 << 16;
 
 /// How the working rows arise from the caller's.
 pub(super) struct Layout {

@@ -13,8 +13,8 @@ use faer::{Accum, Mat, Par};
 /// A column is aliased when less than this share of its length is new, as in R's `lm`.
 const ALIASED: f64 = 1e-7;
 
-/// A sparse design is whitened anew in every pass. Where collinear columns would magnify the rounding
-/// error of that by more than this (the root of a variance inflation factor), it is stored dense.
+/// A design that is sparse or stored by cell is whitened anew in every pass. Where collinear columns would magnify the
+/// rounding error of that by more than this (the root of a variance inflation factor), it is stored dense.
 const MAGNIFICATION: f64 = 1e3;
 
 const ALL_ZERO: &str = "Every column of the design is zero. Add an intercept or a regressor.";
@@ -91,8 +91,13 @@ impl Coordinates {
         let mut whitening = Mat::zeros(k, k);
         invert_upper_triangular(whitening.as_mut(), upper.as_ref(), Par::Seq);
         let mild = |j: usize| upper.col(j).norm_l2() * whitening.row(j).norm_l2() <= MAGNIFICATION;
-        let z = match compressed.filter(|_| (0..k).all(mild)) {
-            Some(compressed) => compressed.times(&kept, &whitening),
+        let mapped = match compressed {
+            _ if !(0..k).all(mild) => None,
+            Some(compressed) => Some(compressed.times(&kept, &whitening)),
+            None => design.by_cell(&kept, &whitening, context)?,
+        };
+        let z = match mapped {
+            Some(mapped) => mapped,
             None => Design::dense(n, k, context, |rows, target| {
                 let mut block = Mat::zeros(rows.len(), k);
                 design.fill(&kept, rows, block.as_mut());

@@ -3,6 +3,7 @@
 
 mod assessment;
 mod canonical;
+mod cells;
 mod content;
 mod coordinates;
 mod data;

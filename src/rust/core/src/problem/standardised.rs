@@ -1,5 +1,7 @@
 //! The caller's design, centred and scaled, and read a block at a time.
 
+use super::canonical::SORTED_ROWS;
+use super::cells::Cells;
 use super::extent::Extent;
 use super::values::Values;
 use super::{Data, Layout};
@@ -15,6 +17,9 @@ const TRUSTED: f64 = 1e-4;
 
 /// Narrower designs are always stored dense.
 const WIDE: usize = 32;
+
+/// The cells times the columns of a design that is stored by cell, at most. Every pass works through them all.
+const CELL_ENTRIES: usize = 1 << 15;
 
 /// A column enters as `(x - centre) * factor`.
 #[derive(Clone, Copy)]
@@ -137,6 +142,40 @@ impl<'a> Standardised<'a> {
         let fill =
             |which: &[usize], rows: Range<usize>, block: MatMut<'_, f64>| self.fill(which, rows, block);
         Design::sparse(self.layout.len(), [&dense, &self.sparse], context, fill).map(Some)
+    }
+
+    /// The columns `kept` times `whitening`, with those that have codes stored by cell. `None` unless the rows are many,
+    /// the cells are few, and that at least halves the columns.
+    pub fn by_cell(
+        &self,
+        kept: &[usize],
+        whitening: &Mat<f64>,
+        context: Context<'_>,
+    ) -> Result<Option<Design>> {
+        let (n, k) = (self.layout.len(), kept.len());
+        let (mut coded, mut dense): (Vec<usize>, Vec<usize>) =
+            kept.iter().partition(|&&j| self.data.column(j).is_coded());
+        if dense.is_empty() {
+            dense.extend(coded.pop());
+        }
+        let pays = n > SORTED_ROWS && 2 * dense.len() <= k;
+        let Some(cells) = pays.then(|| Cells::of(self.data, self.layout, &coded, CELL_ENTRIES / k)).flatten()
+        else {
+            return Ok(None);
+        };
+        // Row `a` holds the values in the columns `kept` that a one in stored column `a` stands for.
+        let mut values = Mat::from_fn(dense.len() + cells.firsts.len(), k, |a, j| {
+            f64::from(dense.get(a) == Some(&kept[j]))
+        });
+        for (position, j) in kept.iter().enumerate().filter(|entry| coded.contains(entry.1)) {
+            for (cell, &i) in cells.firsts.iter().enumerate() {
+                let Column { centre, factor, .. } = self.columns[*j];
+                values[(dense.len() + cell, position)] =
+                    (self.data.column(*j).at(self.layout.source(i)) - centre) * factor;
+            }
+        }
+        let stored = Design::dense(n, dense.len(), context, |rows, block| self.fill(&dense, rows, block))?;
+        Ok(Some(Design::by_cell(stored, cells.of_row, whitening.transpose() * values.transpose())))
     }
 
     /// A square matrix with the same column lengths and angles as the design.

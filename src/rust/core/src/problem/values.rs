@@ -17,6 +17,10 @@ impl<'a> Values<'a> {
         Self { values: x[j], codes: codes.get(j).copied().unwrap_or_default() }
     }
 
+    pub fn is_coded(self) -> bool {
+        !self.codes.is_empty()
+    }
+
     pub fn len(self) -> usize {
         if self.codes.is_empty() { self.values.len() } else { self.codes.len() }
     }

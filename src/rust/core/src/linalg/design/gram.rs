@@ -3,6 +3,8 @@
 use super::{Design, Mapped};
 use crate::context::Context;
 use crate::error::Result;
+use crate::linalg::compact::Compact;
+use crate::linalg::sparse::Sparse;
 use crate::linalg::symmetric_sum;
 use crate::linalg::tiles::blockwise_gram;
 use faer::{Mat, Side};
@@ -14,8 +16,27 @@ impl Design {
     /// As `gram`, but a map may magnify the rounding error, so that it does not show the rank.
     pub fn rough_gram(&self, weights: &[f64], context: Context<'_>) -> Result<Mat<f64>> {
         let corner = self.dense.gram(weights, context)?;
-        let Some(Mapped { sparse, map }) = &self.mapped else { return Ok(corner) };
-        let (first, mut lower) = (corner.ncols(), Mat::zeros(map.ncols(), map.ncols()));
+        let Some(Mapped { compact, map }) = &self.mapped else { return Ok(corner) };
+        let half = match compact {
+            Compact::Sparse(sparse) => {
+                &**map * self.stored_gram(sparse, corner, weights, map.ncols(), context)?
+            }
+            Compact::Cells(cells) => self.map_times_gram(cells, corner, weights, map),
+        };
+        context.check()?;
+        Ok(symmetric_sum(&[half * map.transpose()], map.nrows()))
+    }
+
+    /// The cross-product of all `size` stored columns, given the `corner` of the dense ones.
+    fn stored_gram(
+        &self,
+        sparse: &Sparse,
+        corner: Mat<f64>,
+        weights: &[f64],
+        size: usize,
+        context: Context<'_>,
+    ) -> Result<Mat<f64>> {
+        let (first, mut lower) = (corner.ncols(), Mat::zeros(size, size));
         lower.submatrix_mut(0, 0, first, first).copy_from(corner);
         for (i, &weight) in weights.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
             context.check()?;
@@ -24,9 +45,23 @@ impl Design {
                 earlier.for_each(|(b, other)| lower[(first + a, b)] += weight * value * other);
             }
         }
-        let half = &**map * symmetric_sum(&[lower], map.ncols());
-        context.check()?;
-        Ok(symmetric_sum(&[half * map.transpose()], map.nrows()))
+        Ok(symmetric_sum(&[lower], size))
+    }
+
+    /// `map` times the same. The cells may be many, but their own cross-product is diagonal.
+    fn map_times_gram(&self, cells: &[u32], corner: Mat<f64>, weights: &[f64], map: &Mat<f64>) -> Mat<f64> {
+        let (of_dense, of_cells) = map.split_at_col(corner.ncols());
+        let (mut sums, mut totals) =
+            (Mat::zeros(corner.ncols(), of_cells.ncols()), faer::Col::<f64>::zeros(of_cells.ncols()));
+        for (i, (&cell, &weight)) in cells.iter().zip(weights).enumerate() {
+            let sum = sums.col_as_slice_mut(cell as usize);
+            sum.iter_mut()
+                .zip(self.dense.row(i))
+                .for_each(|(to, value): (&mut f64, f64)| *to += weight * value);
+            totals[cell as usize] += weight;
+        }
+        let left = of_dense * corner + of_cells * sums.transpose();
+        faer::concat![[left, of_dense * sums + of_cells * totals.as_diagonal()]]
     }
 
     /// The sum of `weights[i]` times the outer product of row `i` with that of `other`.
@@ -57,10 +92,6 @@ impl Design {
         if self.mapped.is_none() || (&rough - Mat::<f64>::identity(k, k) * floor).llt(Side::Lower).is_ok() {
             return Ok(rough);
         }
-        blockwise_gram(k, weights, context, |range, block| {
-            for (position, i) in range.enumerate() {
-                self.row(i).into_iter().enumerate().for_each(|(j, value)| block[(position, j)] = value);
-            }
-        })
+        blockwise_gram(k, weights, context, |rows, block| self.write_rows(rows, block.as_mut()))
     }
 }

@@ -29,20 +29,47 @@ fn a_sparse_design_acts_as_the_matrix_that_it_stands_for() {
     let own = Mat::from_fn(700, 11, |i, j| entry(index[i], kept[j])) * matrix;
     let whole = Mat::from_fn(700, 12, |i, j| if j < 11 { own[(i, j)] } else { extra[i] });
 
+    assert_acts_as(&design, &whole, &index.iter().map(|&i| entry(i, 3)).collect::<Vec<_>>(), context);
+}
+
+#[test]
+fn a_design_stored_by_cell_acts_as_the_matrix_that_it_stands_for() {
+    let signals = Signals::default();
+    for n in [1001, 40_001] {
+        let (context, cell) = (Context::new(2, &signals), |i: usize| (10.0 * scatter(3, i)) as usize);
+        let dense = design(&Mat::from_fn(n, 1, |i, _| entry(i, 10)));
+        let map = Mat::from_fn(11, 11, |i, j| f64::from(i == j) + 0.3 * scatter(4, 11 * i + j));
+        let stored =
+            Mat::from_fn(n, 11, |i, j| if j == 0 { entry(i, 10) } else { f64::from(cell(i) + 1 == j) });
+        let own = stored * map.transpose();
+        let design = Design::by_cell(dense, (0..n).map(|i| cell(i) as u32).collect(), map);
+        let (group, extra) = (each(n, |i| entry(i, 3)), each(n, |i| scatter(5, i)));
+        assert_acts_as(&design, &own, &group, context);
+        let whole = Mat::from_fn(n, 12, |i, j| if j < 11 { own[(i, j)] } else { extra[i] });
+        assert_acts_as(&design.with_columns(&[extra], context).unwrap(), &whole, &group, context);
+        let (index, group): (Vec<usize>, Vec<f64>) = (0..700).map(|i| (i * 7 % n, group[i * 7 % n])).unzip();
+        let few = Mat::from_fn(700, 11, |i, j| own[(index[i], j)]);
+        assert_acts_as(&design.gather(&index, context).unwrap(), &few, &group, context);
+    }
+}
+
+/// Without the rows of the `group`, which is a dummy, the matrix must lose one of its full rank.
+fn assert_acts_as(design: &Design, whole: &Mat<f64>, group: &[f64], context: Context<'_>) {
+    let (n, k) = whole.shape();
+    let (vector, factors, bar) = (noise(1, k), noise(2, n), 1e-10 * (n as f64 / 1000.0).max(1.0));
     let close =
-        |a: &[f64], b: &[f64]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-10);
-    assert!(close(&design.product(&extra[..12]), &apply(whole.as_ref(), &extra[..12])));
-    assert!(close(&design.combine(&extra), &apply(whole.transpose(), &extra)));
-    assert!(close(
-        &design.norms_and_sum(&extra, context).unwrap().0,
-        &whole.row_iter().map(|row| row.norm_l2()).collect::<Vec<_>>()
-    ));
-    for absent in [None, Some(3)] {
-        let weights: Vec<f64> = index.iter().map(|&i| 1.0 - absent.map_or(0.0, |j| entry(i, j))).collect();
+        |a: &[f64], b: &[f64]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() < bar);
+    let (norms, sum) = design.norms_and_sum(&factors, context).unwrap();
+    assert!(close(&design.product(&vector), &apply(whole.as_ref(), &vector)));
+    assert!(close(&each(n, |i| design.row_dot(i, &vector)), &apply(whole.as_ref(), &vector)));
+    assert!(close(&design.combine(&factors), &apply(whole.transpose(), &factors)));
+    assert!(close(&sum, &apply(whole.transpose(), &factors)));
+    assert!(close(&norms, &each(n, |i| whole.row(i).norm_l2())));
+    for absent in [0.0, 1.0] {
+        let weights = each(n, |i| (1.0 + (i % 3) as f64) / 2.0 * (1.0 - absent * group[i]));
         let gram = design.gram(&weights, context).unwrap();
-        let weighted = Mat::from_fn(700, 12, |i, j| weights[i] * whole[(i, j)]);
-        assert!((&gram - whole.transpose() * weighted).norm_max() < 1e-9);
-        assert_eq!(Spectrum::of(&gram).unwrap().null.ncols(), usize::from(absent.is_some()));
+        assert!((&gram - outer_sum(whole, &weights)).norm_max() < 10.0 * bar);
+        assert_eq!(Spectrum::of(&gram).unwrap().null.ncols(), absent as usize);
     }
 }
 

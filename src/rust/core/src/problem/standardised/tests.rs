@@ -1,4 +1,5 @@
 use super::*;
+use crate::problem::{Order, Problem};
 use crate::testing::*;
 
 /// The centre, factor and largest size of each column.
@@ -96,4 +97,26 @@ fn the_factor_resolves_a_nearly_aliased_column() {
     let layout = Layout::unchanged(&data);
     let factor = Standardised::new(&data, &layout, context()).unwrap().factor(None, context()).unwrap();
     assert_within(1e-8, &[factor[(1, 1)].abs() * (1.0 + gap) / gap], &[10.0]);
+}
+
+#[test]
+fn many_rows_of_a_few_factors_are_stored_by_cell_and_equal_their_written_columns() {
+    // The last dummy repeats the first, and the constant has codes too.
+    let tables: [&[f64]; 6] =
+        [&[1.0; 3], &[], &[0.0, 1.0, 0.0], &[0.0, 0.0, 1.0], &[-1.0, 2.0], &[0.0, 1.0, 0.0]];
+    for (n, numbers, stored) in [(SORTED_ROWS, 1, 5), (SORTED_ROWS + 1, 1, 2), (SORTED_ROWS + 1, 0, 2)] {
+        let [a, b] =
+            [3, 2].map(|count| kept(&(0..n).map(|i| (i / count % count) as u32).collect::<Vec<_>>()));
+        let number = kept(&noise(1, n));
+        let used = (0..6).filter(|&j| j != 1 || numbers == 1);
+        let (x, codes): (Vec<&[f64]>, Vec<&[u32]>) =
+            used.map(|j| (if j == 1 { number } else { tables[j] }, [a, &[], a, a, b, a][j])).unzip();
+        let coded = Data { x: &x, codes: &codes, ..location(&noise(2, n)) };
+        let written: Vec<_> = (0..x.len()).map(|j| coded.column(j).whole()).collect();
+        let written: Vec<&[f64]> = written.iter().map(|column| &**column).collect();
+        let [own, expected] = [coded, Data { x: &written, codes: &[], ..coded }]
+            .map(|data| Problem::new(&data, Order::Keyed, context()).unwrap().rows.z);
+        assert_eq!(own.stored(0).count(), stored);
+        (0..n).step_by(97).for_each(|i| assert_close(&own.row(i), &expected.row(i)));
+    }
 }
