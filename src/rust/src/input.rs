@@ -116,11 +116,8 @@ impl Fields {
 
     /// A list of integer vectors of positions that R counts from one; empty if the field is absent.
     fn codes(&self, name: &str) -> Result<Vec<Vec<u32>>> {
-        let read = |codes: Robj| {
-            let codes: &[i32] = codes.as_typed_slice().ok_or_else(|| malformed(name))?;
-            Ok(codes.iter().map(|&code| (code as u32).wrapping_sub(1)).collect())
-        };
-        self.get(name).and_then(Robj::as_list).iter().flat_map(|list| list.values()).map(read).collect()
+        let from_zero = |codes: &[u32]| codes.iter().map(|code| code.wrapping_sub(1)).collect();
+        Ok(self.positions(name)?.into_iter().map(from_zero).collect())
     }
 
     /// A list of integer vectors of positions that count from zero, or of `NULL`s; empty if the field is absent.
