@@ -7,6 +7,7 @@
 
 mod level;
 mod network;
+mod settle;
 mod survey;
 mod walk;
 
@@ -15,21 +16,12 @@ use super::{Basis, Ending};
 use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::{add_scaled, apply, dot, moved};
-use crate::problem::{Factors, Rows, improves};
-use crate::random::scatter;
+use crate::problem::{Factors, Rows};
 use faer::Mat;
 use level::Kink;
 use std::ops::Range;
 use std::sync::Arc;
 use survey::Survey;
-
-/// The fewest and the most ways of putting rows that lie on their limit to either side of it that are tried, and
-/// the rows that those tries may pass over.
-const PROBES: [u64; 2] = [12, 256];
-const PROBED_ROWS: u64 = 100_000;
-
-/// The fewest with a linked factor: all inside and all outside. A try there costs as much as the descent itself.
-const LINKED_PROBES: u64 = 2;
 
 /// What all quantiles and all weightings of a problem share.
 pub(crate) struct Frame {
@@ -222,11 +214,29 @@ impl Panel<'_> {
         wide
     }
 
-    /// Walks the rows near a kink, verifies the others, and repeats until none has changed.
-    fn descend(self, mut start: Point, context: Context<'_>) -> Result<Minimum> {
-        if self.factors.linked_levels() > 0 {
-            return self.descend_network(start, context);
+    fn is_linked(self) -> bool {
+        self.factors.linked_levels() > 0
+    }
+
+    /// A local minimum below a `start` that is no vertex yet.
+    fn descend(self, start: Point, context: Context<'_>) -> Result<Minimum> {
+        if self.is_linked() {
+            self.descend_network(start, context)
+        } else {
+            self.descend_dense(start, context)
         }
+    }
+
+    /// The same from a `minimum` of these rows under another jitter. It may be `None` if that is a minimum here too.
+    fn descend_again(self, minimum: &Minimum, context: Context<'_>) -> Result<Option<Minimum>> {
+        if self.is_linked() {
+            return self.descend_network_again(minimum, context);
+        }
+        self.descend_dense(minimum.point.clone(), context).map(Some)
+    }
+
+    /// Walks the rows near a kink, verifies the others, and repeats until none has changed.
+    fn descend_dense(self, mut start: Point, context: Context<'_>) -> Result<Minimum> {
         start.wide =
             self.interpolate(&start, &self.basis(&start, context)?, |i| self.rows.y[i] - self.rows.jitter[i]);
         let (n, k) = (self.rows.len(), self.frame.root.ncols());
@@ -260,47 +270,6 @@ impl Panel<'_> {
         let effects: Vec<f64> = point.keys.iter().enumerate().map(effect).collect();
         self.factors.add_effects(&mut fitted, &effects);
         Minimum { point, wide, effects, fitted, ending, pivots }
-    }
-
-    /// Where a row lies exactly on a limit that its response does not, jitter chose its side, and the other side
-    /// may lead further down. Tries every choice if there are few; else all inside, all outside, and some at random.
-    fn settle(self, mut best: Minimum, context: Context<'_>) -> Result<Minimum> {
-        let (rows, mut probe) = (self.rows, 0);
-        let fewest = if self.factors.linked_levels() > 0 { LINKED_PROBES } else { PROBES[0] };
-        let most = (PROBED_ROWS / rows.len() as u64).clamp(fewest, PROBES[1]);
-        loop {
-            let tolerance = rows.tolerance(&best.wide);
-            let inwards = |i: usize| {
-                let [lower, _, upper] = rows.kinks(i).map(|kink| (kink - best.fitted[i]).abs() <= tolerance);
-                (lower != upper).then_some((i, if lower { 1.0 } else { -1.0 }))
-            };
-            let tied: Vec<(usize, f64)> = rows.active().filter_map(inwards).collect();
-            let choices = 1u64 << tied.len().min(32);
-            if tied.is_empty() || probe >= most.min(choices) {
-                break;
-            }
-            let mut jitter = rows.jitter.to_vec();
-            for (bit, &(i, sign)) in tied.iter().enumerate() {
-                let random = probe == 0 || probe > 1 && scatter(100 + probe, i) < 0.5;
-                let inside = if choices <= most { probe >> bit & 1 == 1 } else { random };
-                jitter[i] += if inside { 100.0 } else { -100.0 } * sign * rows.tie;
-            }
-            let shifted = Rows { jitter: Arc::new(jitter), ..rows.clone() };
-            let panel = Panel { rows: &shifted, ..self };
-            let other = if self.factors.linked_levels() > 0 && best.ending == Ending::Minimum {
-                panel.probe_network(&best, context)?
-            } else {
-                Some(panel.descend(best.point.clone(), context)?)
-            };
-            probe += 1;
-            let is_lower = |other: &Minimum| {
-                other.ending == Ending::Minimum && improves(other.objective(rows), best.objective(rows))
-            };
-            if let Some(other) = other.filter(is_lower) {
-                (best, probe) = (Minimum { pivots: best.pivots + other.pivots, ..other }, 0);
-            }
-        }
-        Ok(best)
     }
 
     /// The size below which the slope along a unit direction counts as zero.

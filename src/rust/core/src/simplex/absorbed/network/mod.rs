@@ -110,8 +110,8 @@ impl<'a> Network<'a> {
         apply(frame.root.transpose(), &sum)
     }
 
-    /// The value of the edges `numbers` at the coefficients `wide`, plus the `offset` of its row, after those of the firms have
-    /// been changed so that all links have the value zero.
+    /// The value of each of the edges `numbers` at the coefficients `wide`, plus the `offset` of its row, after those of
+    /// the firms have been changed so that all links have the value zero.
     fn follow(
         &self,
         wide: &mut [f64],
@@ -197,26 +197,35 @@ impl<'a> Network<'a> {
 }
 
 impl Panel<'_> {
-    /// The end of a descent from a `minimum` of the same rows with another jitter; `None` if it is a minimum here too.
-    /// The tied rows alone can show that.
-    pub(super) fn probe_network(self, minimum: &Minimum, context: Context<'_>) -> Result<Option<Minimum>> {
-        let mut network = Network::new(self, &minimum.point, context)?;
-        match network.examine_ties(minimum.wide.clone(), context)? {
-            Verdict::Minimum(_) => Ok(None),
-            Verdict::Open => self.descend_network(network.point(), context).map(Some),
-        }
+    /// Gives every person a key at `start`, and walks from there.
+    pub(super) fn descend_network(self, start: Point, context: Context<'_>) -> Result<Minimum> {
+        self.walk_network(Survey::of(self, start, context)?.point, !self.rows.is_convex(), context)
     }
 
-    /// Walks from `start` until no edge descends and, unless effects only move downhill, each has its best key.
-    pub(super) fn descend_network(self, mut start: Point, context: Context<'_>) -> Result<Minimum> {
-        let is_first = start.basis.is_empty();
-        if is_first {
-            start = Survey::of(self, start, context)?.point;
+    /// See `Panel::descend_again`. The tied rows alone can show that a `minimum` stays one.
+    pub(super) fn descend_network_again(
+        self,
+        minimum: &Minimum,
+        context: Context<'_>,
+    ) -> Result<Option<Minimum>> {
+        let mut start = minimum.point.clone();
+        if minimum.ending == Ending::Minimum {
+            let mut network = Network::new(self, &start, context)?;
+            match network.examine_ties(minimum.wide.clone(), context)? {
+                Verdict::Minimum(_) => return Ok(None),
+                Verdict::Open => start = network.point(),
+            }
         }
+        self.walk_network(start, false, context).map(Some)
+    }
+
+    /// Walks from `start` until no edge descends and, unless effects only move downhill, each has its best key. If it is
+    /// `sliding`, it also makes the level shifts that lead down.
+    fn walk_network(self, mut start: Point, sliding: bool, context: Context<'_>) -> Result<Minimum> {
         let (mut before, mut pivots) = (f64::MAX, 0);
         loop {
             let mut network = Network::new(self, &start, context)?;
-            let (ending, wide) = network.run(is_first && !self.rows.is_convex(), context)?;
+            let (ending, wide) = network.run(sliding, context)?;
             let (mut point, rows) = (network.point(), self.rows);
             pivots += network.pivots;
             let later = Survey::of(self, point.clone(), context)?;

@@ -49,7 +49,7 @@ impl Network<'_> {
         ))
     }
 
-    /// Finds the `cut` of the subtree of `top`, as it moves in `direction`. Some of its movers may have no speed.
+    /// Finds the `cut` of the subtree of `top`, as it moves in `direction`.
     fn find_cut(&mut self, top: u32, direction: f64, cut: &mut Cut) {
         cut.mark = cut.mark.wrapping_add(1).max(1);
         cut.ends.resize(2 * self.edges.len() + 1, (0, 0));
@@ -68,10 +68,14 @@ impl Network<'_> {
                 count += usize::from(end.mark != cut.mark);
             }
         }
-        let speed =
-            |other: u32| -direction * self.sign(other) * f64::from(self.forest[other].mark != cut.mark);
-        cut.movers.clear();
-        cut.movers.extend(cut.ends[..count].iter().map(|&(number, other)| (number, speed(other))));
+        // An end that was outside when it was met may have come inside since.
+        cut.movers.resize(count, (0, 0.0));
+        let mut moving = 0;
+        for &(number, other) in &cut.ends[..count] {
+            cut.movers[moving] = (number, -direction * self.sign(other));
+            moving += usize::from(self.forest[other].mark != cut.mark);
+        }
+        cut.movers.truncate(moving);
     }
 
     /// Whether the first kink that the movers of `cut` meet, other than that of the `link`, is a limit.
