@@ -9,7 +9,8 @@ explain_ties <- function(fit, on_fit = fit[["pairs"]]$tied, share = 1) {
   if (!is.null(fit[["stored"]])) {
     return(fit$stored$ties)
   }
-  residuals <- as.matrix(fit$residuals)
+  # With names, sort() would order all rows.
+  residuals <- matrix(fit$residuals, ncol = length(fit$tau))
   open <- uncensored_rows(fit)
   one <- function(j) {
     sizes <- abs(residuals[open, j])
