@@ -13,7 +13,7 @@ absorbed_kind <- function() {
       `The standard error of a prediction` = no_errors, `emmeans()` = no_errors, `The effects package` = no_errors,
       `The GMM test` = "Use type = \"md\".", `crq_decompose()` = "Write the factors before the bar."
     ),
-    estimate = solve_absorbed, warn = warn_about_effects, absorbs_intercept = TRUE, lean = TRUE,
+    estimate = solve_absorbed, warn = warn_about_effects, absorbs_intercept = TRUE, coded = FALSE,
     columns = centre_absorbed, shift = sum_effects, groups = effect_factors,
     setting = function(object) list(effects = sort(names(object$effect_terms))),
     covariates = function(object) stored_variables(object, effect_variables(object)),

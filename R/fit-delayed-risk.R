@@ -44,8 +44,9 @@ interaction_cells <- function(fit) {
 # The same for the lowest and the highest quarter of each column of `x` that has many values.
 outer_quarters <- function(fit, x) {
   used <- which(used_rows(fit))
+  x <- x[used, , drop = FALSE]
   quarters <- function(name) {
-    values <- x[used, name]
+    values <- x[, name]
     ends <- stats::quantile(values, c(0.25, 0.75), names = FALSE)
     if (any(values > ends[1] & values < ends[2])) {
       stats::setNames(list(used[values <= ends[1]], used[values >= ends[2]]), paste(c("a low", "a high"), code(name)))

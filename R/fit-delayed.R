@@ -8,7 +8,6 @@ delayed_kind <- function() {
     notes = function(object) c(describe_entries(object), shared$notes(object)),
     refuses = replace(shared$refuses, c("crq_compare()", "crq_check()", "crq_impute()", "crq_decompose()"),
                       "Only the quantiles of this one method allow for the entries. Read them from predict()."),
-    lean = TRUE,
     estimate = function(fit, x, start) {
       warn_about_chains(fit)
       warn_about_risk(fit, x)

@@ -6,7 +6,7 @@ weak_instruments <- 10
 instrumented_kind <- function() {
   both_stages <- "It would leave out the first stage."
   list(
-    lean = TRUE,
+    coded = FALSE,
     label = "a model with instruments", title = "Censored quantile regression with a control function",
     notes = describe_first_stage, effects_note = "Each row keeps its control, so this is the causal effect.",
     named_tests = list(`Test of exogeneity, that the control has no effect` = control_names),

@@ -146,7 +146,7 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   model <- build_frame(formula, if (!missing(data)) data, arguments, na_action, instruments)
   check_grid_use(if (is.null(model$side)) aliases$grid, method)
   fields <- formula_fields(model, formula, call, contrasts, na_action)
-  x <- formula_columns(fields, model$frame, lean = kind_of(fields)$lean)
+  x <- formula_columns(fields, model$frame, lean = TRUE, coded = kind_of(fields)$coded)
   fields <- add_fields(fields, assign = attr(x, "assign"), contrasts = attr(x, "contrasts"))
   fit <- estimate(x, c(frame_data(x, model), fields), tau, method, start, control)
   if (check_flag(keep_data, "keep_data")) fit else without_unused_data(fit, model$used)

@@ -30,8 +30,8 @@ plain_kind <- function() {
     estimate = function(fit, x, start) solve_powell(fit, x, start), warn = warn_about_fit,
     # Adds any fields that need the `latent` quantiles of its rows.
     measure = function(fit, latent) fit,
-    # How those columns are held; see design_columns().
-    lean = "coded",
+    # Whether `estimate` takes columns that hold factors as codes; see coded_columns().
+    coded = TRUE,
     # Whether something else than a column of the design holds the intercept.
     absorbs_intercept = FALSE,
     # For `newdata`, or for the rows of the fit if that is NULL: the design, given the columns `x` of the formula,

@@ -1,18 +1,18 @@
 # The design and the limits of a fit at other values of its variables.
 
 # The columns that the formula of `object` makes of `frame`; see design_columns().
-formula_columns <- function(object, frame, lean = FALSE) {
-  x <- design_columns(frame, object$contrasts, lean)
+formula_columns <- function(object, frame, lean = FALSE, coded = FALSE) {
+  x <- design_columns(frame, object$contrasts, lean, coded)
   if (kind_of(object)$absorbs_intercept) without_intercept(x) else x
 }
 
 # The same for the rows of the fit, which may have no formula.
-given_columns <- function(object, lean = FALSE) {
+given_columns <- function(object, lean = FALSE, coded = FALSE) {
   check_has_own_rows(object)
   if (is.null(object$terms)) {
     return(object[["x"]])
   }
-  formula_columns(object, structure(object$model, terms = object$terms), lean)
+  formula_columns(object, structure(object$model, terms = object$terms), lean, coded)
 }
 
 # A column for each coefficient, at the rows of the fit.

@@ -24,7 +24,7 @@ paired_kind <- function() {
     estimate = solve_paired, warn = warn_about_pairs, units = person_codes,
     setting = function(object) c(shared$setting(object), method = "honore")
   )
-  c(own, shared[c("for_method", "absorbs_intercept", "covariates")])
+  c(own, shared[c("for_method", "absorbs_intercept", "covariates", "coded")])
 }
 
 # A model with factors after a bar, as the kind that `method` makes of it.

@@ -77,7 +77,8 @@ select_columns <- function(values, kept, tau) {
 }
 
 refit <- function(object, tau = object$tau, method = object$method, control = object$control) {
-  estimate(given_columns(object, lean = TRUE), without_draws(object), tau, method, NULL, as_control(control))
+  x <- given_columns(object, lean = TRUE, coded = kind_of(object)$coded)
+  estimate(x, without_draws(object), tau, method, NULL, as_control(control))
 }
 
 # The ordinary quantile regression that takes censored responses at face value.

@@ -1,10 +1,10 @@
 # The design matrix, and the response, weights and starting values that go with it.
 
-# The model matrix of `frame`. With `lean`, it may be a data frame of columns that copy no numeric variable. If
-# `lean` is "coded", factors may then be among the terms; see coded_columns().
-design_columns <- function(frame, contrasts, lean) {
-  columns <- if (identical(lean, "coded")) coded_columns(frame, contrasts)
-  if (is.null(columns) && !isFALSE(lean) && is.null(contrasts)) {
+# The model matrix of `frame`. With `lean`, it may be a data frame of columns that copy no numeric variable. If they may
+# also be `coded`, factors can be among the terms; see coded_columns().
+design_columns <- function(frame, contrasts, lean, coded = FALSE) {
+  columns <- if (coded) coded_columns(frame, contrasts)
+  if (is.null(columns) && lean && is.null(contrasts)) {
     columns <- plain_columns(frame)
   }
   if (is.null(columns)) stats::model.matrix(attr(frame, "terms"), frame, contrasts) else columns

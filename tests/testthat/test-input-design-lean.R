@@ -19,7 +19,7 @@ test_that("coded columns are those of the model matrix", {
     for (contrasts in list(NULL, if ("g" %in% all.vars(formula)) list(g = "contr.helmert"))) {
       frame <- frame_of(formula, data[600:2, ])
       expected <- model.matrix(formula, frame, contrasts)
-      x <- design_columns(frame, contrasts, "coded")
+      x <- design_columns(frame, contrasts, lean = TRUE, coded = TRUE)
       expect_s3_class(x, "crq_coded")
       expect_values(as.matrix(x), expected, tolerance = 1e-14)
       expect_identical(dimnames(x), dimnames(expected))
@@ -32,7 +32,7 @@ test_that("coded columns are those of the model matrix", {
 
 test_that("other terms, and few rows, get the model matrix", {
   for (frame in list(frame_of(y ~ g * poly(x, 2)), frame_of(y ~ g + day), frame_of(y ~ factor(z) * o, data[1:60, ]))) {
-    expect_identical(design_columns(frame, NULL, "coded"), model.matrix(attr(frame, "terms"), frame))
+    expect_identical(design_columns(frame, NULL, lean = TRUE, coded = TRUE), model.matrix(attr(frame, "terms"), frame))
   }
 })
 
