@@ -2,6 +2,10 @@
 
 use super::Panel;
 
+/// Each limit lies nearer to its response by so many times the jitter. A move that brings some rows to their responses
+/// and others to their limits then passes the limits first, and goes on if the objective falls behind them.
+const EARLY: f64 = 10.0;
+
 /// A row. Its fitted value rises with the node of its person, and falls as that of its firm rises.
 pub(super) struct Edge {
     pub row: u32,
@@ -70,6 +74,7 @@ impl Incidence {
 /// The edges of the persons that have `keys`, in the order of their rows.
 pub(super) fn edges(panel: Panel<'_>, keys: &[Option<usize>], ground: u32) -> Vec<Edge> {
     let (rows, factors, mut edges) = (panel.rows, panel.factors, Vec::new());
+    let early = |gap: f64| (gap - EARLY * rows.tie).max(0.5 * gap);
     for (level, key) in keys.iter().enumerate().filter_map(|(level, key)| Some((level, (*key)?))) {
         let active = || factors.members(level).filter(|&i| rows.weight[i] > 0.0);
         let moves = active().any(|i| factors.second(i) != factors.second(key));
@@ -82,7 +87,7 @@ pub(super) fn edges(panel: Panel<'_>, keys: &[Option<usize>], ground: u32) -> Ve
                 piece: 0,
                 pinned: false,
                 fitted: 0.0,
-                limits: [lower - y, upper - y],
+                limits: [-early(y - lower), early(upper - y)],
                 slopes: [falling, rising],
             }
         }));

@@ -110,8 +110,8 @@ impl<'a> Network<'a> {
         apply(frame.root.transpose(), &sum)
     }
 
-    /// The value of each of the edges `numbers` at the coefficients `wide`, plus the `offset` of its row, after those of
-    /// the firms have been changed so that all links have the value zero.
+    /// The value of each of the edges `numbers` at the coefficients `wide`, plus the `offset` of its row, after those
+    /// of the firms have been changed so that all links have the value zero.
     fn follow(
         &self,
         wide: &mut [f64],
@@ -199,7 +199,7 @@ impl<'a> Network<'a> {
 impl Panel<'_> {
     /// Gives every person a key at `start`, and walks from there.
     pub(super) fn descend_network(self, start: Point, context: Context<'_>) -> Result<Minimum> {
-        self.walk_network(Survey::of(self, start, context)?.point, !self.rows.is_convex(), context)
+        self.walk_network(Survey::of(self, start, context)?.point, context)
     }
 
     /// See `Panel::descend_again`. The tied rows alone can show that a `minimum` stays one.
@@ -216,16 +216,15 @@ impl Panel<'_> {
                 Verdict::Open => start = network.point(),
             }
         }
-        self.walk_network(start, false, context).map(Some)
+        self.walk_network(start, context).map(Some)
     }
 
-    /// Walks from `start` until no edge descends and, unless effects only move downhill, each has its best key. If it is
-    /// `sliding`, it also makes the level shifts that lead down.
-    fn walk_network(self, mut start: Point, sliding: bool, context: Context<'_>) -> Result<Minimum> {
+    /// Walks from `start` until no edge descends and, unless effects only move downhill, each has its best key.
+    fn walk_network(self, mut start: Point, context: Context<'_>) -> Result<Minimum> {
         let (mut before, mut pivots) = (f64::MAX, 0);
         loop {
             let mut network = Network::new(self, &start, context)?;
-            let (ending, wide) = network.run(sliding, context)?;
+            let (ending, wide) = network.run(context)?;
             let (mut point, rows) = (network.point(), self.rows);
             pivots += network.pivots;
             let later = Survey::of(self, point.clone(), context)?;

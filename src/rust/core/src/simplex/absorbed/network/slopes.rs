@@ -104,13 +104,9 @@ impl Network<'_> {
 
     /// Walks until no edge descends, or until so much rounding has gathered that a new survey is due. A walk that ends
     /// among ties also returns the wide coefficients on the true data, which its basis then no longer gives.
-    /// If it is `sliding`, it begins with the level shifts that lead down.
-    pub(super) fn run(
-        &mut self,
-        mut sliding: bool,
-        context: Context<'_>,
-    ) -> Result<(Ending, Option<Vec<f64>>)> {
-        let (rank, mut stalled) = (self.basis.slots.len(), 0);
+    /// It begins with the level shifts that lead down.
+    pub(super) fn run(&mut self, context: Context<'_>) -> Result<(Ending, Option<Vec<f64>>)> {
+        let (rank, mut stalled, mut sliding) = (self.basis.slots.len(), 0, !self.panel.rows.is_convex());
         for _ in 0..5000 + 50 * rank {
             self.mark_pins(&self.pins(), true);
             let balanced = self.balance(context)?;

@@ -1,7 +1,7 @@
 use crate::problem::{Data, Order, Problem, Rows};
 use crate::random::scatter;
 use crate::simplex::Ending;
-use crate::simplex::absorbed::{Frame, Minimum, Start};
+use crate::simplex::absorbed::{Frame, Minimum, Panel, Start};
 use crate::testing::*;
 use std::sync::Arc;
 
@@ -95,4 +95,27 @@ fn a_firm_slides_over_a_level_stretch_to_a_limit_beyond_which_the_objective_fall
     let objective = |minimum: &Minimum| minimum.objective(&rows) * problem.coordinates.response_unit * 9.0;
     assert_near(objective(&start), 0.5 * (1.0 + 2.0 * 4.0));
     assert_near(objective(&solve(&frame, &rows, &start.as_start())), 0.5 * (2.0 + 4.0));
+}
+
+#[test]
+fn a_firm_that_meets_a_response_and_a_limit_at_once_passes_both_whatever_the_jitter() {
+    // As above, with a fourth person whose light row has the response 2. That row alone would stop the firm there.
+    let x = each(10, |i| f64::from(i == 9));
+    let y = [0.0, 0.0, 0.0, 1.0, 0.0, 5.0, 0.0, 2.0, 0.0, 0.0];
+    let data = data(&[&[1.0; 10], &x], &y)
+        .absorbing(&[&[0, 0, 1, 1, 2, 2, 3, 3, 4, 4], &[0, 1, 0, 1, 0, 1, 0, 1, 0, 0]])
+        .censored(&[-INF], &each(10, |i| if i == 1 { 2.0 } else { INF }))
+        .weighted(&[9.0, 1.0, 9.0, 1.0, 9.0, 2.0, 9.0, 0.5, 9.0, 9.0]);
+    let problem = Problem::new(&data, Order::Sorted, context()).unwrap();
+    let (rows, factors) = (problem.at(0.5), problem.factors.as_ref().unwrap());
+    let frame = Frame::new(&rows, Arc::new(factors.as_linked()), context()).unwrap();
+    let lighter = each(10, |i| rows.weight[i] * if rows.weight[i] == 2.0 / 9.0 { 0.1 } else { 1.0 });
+    for sign in [1.0, -1.0] {
+        let rows = Rows { jitter: Arc::new(each(10, |i| sign * rows.jitter[i])), ..rows.clone() };
+        let convex = rows.without_limits().with_weights(lighter.clone());
+        let start = solve(&frame, &convex, &Start::at(frame.origin()));
+        let panel = Panel { frame: &frame, factors: &frame.factors, rows: &rows, local: true };
+        let end = panel.descend(start.point, context()).unwrap();
+        assert_near(problem.in_units(end.objective(&rows)), 0.5 * (2.0 + 4.0 + 0.5 * 3.0));
+    }
 }
