@@ -44,6 +44,9 @@ test_that("a fit with coded columns is that of its model matrix, on both sides o
       expected <- crq_fit_matrix(model.matrix(fit), rows$y, c(0.4, 0.7), left = 0, weights = weights)
       expect_equal(coef(fit), coef(expected))
       expect_values(fitted(fit), fitted(expected))
+      expect_values(vcov(fit, "ker"), vcov(expected, "ker"), tolerance = 1e-6)
+      draws <- function(fit) withr::with_seed(1, crq_boot(fit, 4))$draws
+      expect_values(draws(fit), draws(expected), tolerance = 1e-6)
     }
   }
 })

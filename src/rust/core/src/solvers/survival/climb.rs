@@ -5,7 +5,6 @@ use super::lost::{lifted_group, pins};
 use super::outlook::{Outlook, onward};
 use super::risk::RiskSet;
 use super::sighting::{Lookout, Sighting};
-
 use super::{Estimator, Model, Step, Support};
 use crate::context::Context;
 use crate::error::Result;
@@ -229,5 +228,31 @@ impl<'a> Climb<'a> {
         self.risk.update(rows, &found.changed, |i| !under[i], context)?;
         self.risk.update(rows, &found.admitted, |i| entered[i], context)?;
         Ok((!exhausted || self.model.estimator == Estimator::PengHuang).then_some(step))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    #[test]
+    fn most_steps_of_a_large_climb_come_from_a_window_and_are_those_of_all_rows() {
+        let n = 40_000;
+        let [x, errors, limits] = [1, 2, 3].map(|seed| noise(seed, n));
+        let y = each(n, |i| (x[i] + errors[i]).min(limits[i] + 0.5));
+        let upper = each(n, |i| if y[i] < limits[i] + 0.5 { INF } else { y[i] });
+        let model = Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.5], taus: &[0.5] };
+        let data = data(&[&vec![1.0; n], &x], &y).censored(&[-INF], &upper);
+        let problem = model.problem(&data, context()).unwrap();
+        let (mut climb, mut served) = (Climb::new(&model, &problem, &problem.rows, context()).unwrap(), 0);
+        for level in (1..=40).map(|step| f64::from(step) / 100.0) {
+            let (mut trial, rows) = (climb.clone(), climb.step_rows(level));
+            let found = trial.solve_step(level, context()).unwrap();
+            served += usize::from(trial.outlook.window.is_some());
+            assert_close(&found.theta, &climb.solve(&rows, level, context()).unwrap().theta);
+            climb.advance(level, context()).unwrap().unwrap();
+        }
+        assert!(served > 20, "{served}");
     }
 }
