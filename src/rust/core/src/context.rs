@@ -7,7 +7,8 @@ use crate::crew::{Crew, share};
 use crate::error::{Error, Result};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex, PoisonError};
+use std::thread::available_parallelism;
 
 /// What the caller and the workers tell each other while a call runs.
 #[derive(Debug, Default)]
@@ -49,9 +50,12 @@ impl<'a> Context<'a> {
         Self { threads: threads.max(1), signals, crew: None }
     }
 
-    /// Runs `job` in this context, with helpers that last until it ends.
+    /// Runs `job` in this context, with helpers that last until it ends. More of them than cores would only take long
+    /// to start.
     pub fn with_crew<T>(self, job: impl FnOnce(Context<'_>) -> T) -> T {
-        job(Context { crew: Some(&Crew::new(self.threads - 1)), ..self })
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| available_parallelism().map_or(usize::MAX, usize::from));
+        job(Context { crew: Some(&Crew::new((self.threads - 1).min(*CORES))), ..self })
     }
 
     pub(crate) fn threads(self) -> usize {
