@@ -55,7 +55,7 @@ impl Panel<'_> {
         let fewest = if self.is_linked() { LINKED_PROBES } else { PROBES[0] };
         let (most, choices) = ((PROBED_ROWS / rows.len()).clamp(fewest, PROBES[1]), 1 << tied.len().min(30));
         let objective = best.objective(rows);
-        let lower = |probe: usize, context: Context<'_>| {
+        let lower = |probe: usize, context: Context<'_>| -> Result<Option<Minimum>> {
             let rows = with_sides(rows, &tied, probe, choices <= most);
             let other = Panel { rows: &rows, ..self }.descend_again(best, context)?;
             Ok(other.filter(|other| {
@@ -63,8 +63,10 @@ impl Panel<'_> {
             }))
         };
         for probes in pieces(0..most.min(choices), context.threads()) {
-            if let Some(found) = context.map(probes, lower)?.into_iter().flatten().next() {
-                return Ok(Some(found));
+            // The error of a later choice must not count, since one thread would not have tried it.
+            let ends = context.map(probes, |probe, context| Ok(lower(probe, context).transpose()))?;
+            if let Some(found) = ends.into_iter().flatten().next() {
+                return found.map(Some);
             }
         }
         Ok(None)
