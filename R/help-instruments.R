@@ -46,7 +46,8 @@
 #' must have at least four distinct values. An ordered one, such as years of schooling, is treated as continuous, with a
 #' message: in `vignette("evidence")` that leaves a bias of up to a tenth of the slope. Write its squares and
 #' interactions in the formula, since a column computed beforehand counts as exogenous. Write any fixed effects as
-#' factors.
+#' factors. Above 65,536 rows their order changes the rounding of the controls, which can lead to a neighbouring
+#' minimum.
 #' @references Chernozhukov, V., Fernandez-Val, I. and Kowalski, A. E. (2015). Quantile regression with censoring and
 #'   endogeneity. *Journal of Econometrics* 186, 201--221.
 #' @examplesIf requireNamespace("AER", quietly = TRUE)

@@ -56,7 +56,8 @@ There can be one endogenous regressor, which may enter through several terms, su
 must have at least four distinct values. An ordered one, such as years of schooling, is treated as continuous, with a
 message: in \code{vignette("evidence")} that leaves a bias of up to a tenth of the slope. Write its squares and
 interactions in the formula, since a column computed beforehand counts as exogenous. Write any fixed effects as
-factors.
+factors. Above 65,536 rows their order changes the rounding of the controls, which can lead to a neighbouring
+minimum.
 }
 
 \examples{
