@@ -4,6 +4,12 @@ test_that("every method answers hostile problems with the objective that R recom
   expect_identical(paste(seeds, outcomes)[outcomes != "ok"], character())
 })
 
+test_that("limits of zeros and ones are fitted, and so are many rows of which a step selects only empty ones", {
+  expect_identical(mapply(stress_outcome, c(9530, 11625, 12756), c("mbrcens", "efficient", "ilpa")), rep("ok", 3))
+  skip_on_cran()
+  expect_identical(stress_outcome(24600, "threestep", 4e5), "ok")
+})
+
 test_that("standard errors and bootstraps of hostile problems are finite or NA, and never an error", {
   kinds <- list(
     list(se = "ker"), list(se = "iid"), list(se = "order"), list(se = "nid"), list(se = "hac"),

@@ -43,6 +43,10 @@ pub(crate) fn solve(rows: &Rows, start: &Vertex, context: Context<'_>) -> Result
         return descend(rows, start, size, context);
     }
     let (sample, index) = thin(rows, context)?;
+    // Rows whose regressors are all zero have no leverage to be drawn by, and the ladder would never end.
+    if index.len() == rows.count_active() {
+        return descend(rows, start, size, context);
+    }
     let rough = solve(&sample, &start.clone().without_basis(), context)?.lifted(&index);
     descend(rows, if rough.ending == Ending::Minimum { &rough } else { start }, size, context)
 }
@@ -58,6 +62,12 @@ mod tests {
         let (sample, index) = thin(&rows, context()).unwrap();
         assert_within(0.1, &[sample.weight.iter().sum(), index.len() as f64], &[6000.0, 6000.0 / THINNING]);
         assert_eq!(index.iter().filter(|&&i| i % 1000 == 7).count(), 6);
+    }
+
+    #[test]
+    fn the_ladder_ends_where_no_active_row_has_a_regressor() {
+        let rows = data(&[&each(5000, |i| f64::from(i < 9))], &noise(1, 5000)).at(0.5).select(|i| i >= 9);
+        assert_close(&solve(&rows, &Vertex::at(vec![3.0]), context()).unwrap().theta, &[3.0]);
     }
 
     #[test]
