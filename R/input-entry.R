@@ -10,7 +10,7 @@ counting_arguments <- function(response) {
 
 # The expression for the observed time in a `response` that is a call to Surv().
 exit_expression <- function(response) {
-  c(counting_arguments(response)$time, response[[2]])[[1]]
+  c(counting_arguments(response)$time, survival_arguments(response)[["time"]], response[[2]])[[1]]
 }
 
 # Warns of the `rows` of `frame` that have lost their entry. Only a `response` that is written out shows which of them
