@@ -1,9 +1,12 @@
 # Plots for durations: survival curves, and the quantile effects of a Cox model.
 
-plot_survival <- function(object, newdata, taus, graphical) {
+# `extras` holds the `inverse` of the response's scale, the `level` of the bands if any, the `options` of their standard
+# errors, and whether to add the `km` curves.
+plot_survival <- function(object, newdata, taus, extras, graphical) {
   if (is.null(newdata)) {
     abort("argument", "type = \"survival\" draws a curve for each row of `newdata`. Give one or more rows.")
   }
+  scale <- axis_scale(object, extras$inverse)
   curves <- stats::predict(object, newdata, "stepfun", rearrange = TRUE, taus = taus)
   curves <- if (is.function(curves)) list(curves) else curves
   names(curves) <- curve_names(as.data.frame(newdata))
@@ -12,16 +15,76 @@ plot_survival <- function(object, newdata, taus, graphical) {
   if (!any(is.finite(values))) {
     abort("argument", "No row of `newdata` has a curve. Fill in its missing values.")
   }
-  defaults <- list(xlab = response_label(object), ylab = "Share above", ylim = c(0, 1))
-  open_panel(values[is.finite(values)], tau, defaults, graphical)
-  style <- line_style(graphical, ncol(values))
-  graphics::matlines(values, 1 - tau, type = "s", col = style$col, lwd = style$lwd, lty = style$lty)
-  # Beyond the observed responses, a curve is extrapolation.
-  graphics::abline(v = range(object$y), col = "grey60", lty = 3)
-  if (ncol(values) > 1) {
-    do.call(graphics::legend, c(list("topright", colnames(values), bty = "n"), style))
+  table <- data.frame(row = colnames(values)[col(values)], tau, quantile = c(values), survival = 1 - tau,
+                      time = scale$inverse(c(values)), conf.low = NA_real_, conf.high = NA_real_)
+  if (!is.null(extras$level) && is_supported(object, "The standard error of a prediction")) {
+    bands <- curve_bands(object, newdata, tau, extras$level, extras$options)
+    table[c("conf.low", "conf.high")] <- lapply(bands, function(ends) scale$inverse(c(ends + 0 * values)))
   }
-  data.frame(row = colnames(values)[col(values)], tau, quantile = c(values), survival = 1 - tau)
+  peers <- if (extras$km && has_peers(object)) peer_curves(object, newdata)
+  on_axis <- function(row, curve) {
+    if (!is.null(curve)) data.frame(row, time = scale$inverse(curve$response), survival = curve$survival)
+  }
+  km <- do.call(rbind, unname(Map(on_axis, names(curves)[seq_along(peers)], peers)))
+  open_survival_panel(object, values, scale, graphical)
+  draw_curves(table, km, line_style(graphical, ncol(values)), extras$level)
+  structure(table[c("row", "tau", "quantile", "survival")], axis = table[c("time", "conf.low", "conf.high")], km = km)
+}
+
+# The axes for the curves in the columns of `values`. Those of durations begin where time does.
+open_survival_panel <- function(object, values, scale, graphical) {
+  observed <- if (is.null(object[["stored"]])) range(object$y[used_rows(object)]) else c(-Inf, Inf)
+  is_duration <- !is.null(object[["event"]]) && object$side == "right"
+  start <- if (is.null(object[["entry"]])) -Inf else min(object$entry)
+  origin <- if (is_duration) Filter(is.finite, scale$inverse(start))
+  defaults <- list(xlab = scale$label, ylab = if (is_duration) "Share surviving" else "Share above", ylim = c(0, 1),
+                   xlim = range(origin, scale$inverse(shown_range(values, observed))))
+  open_panel(defaults$xlim, 0:1, defaults, graphical)
+  # Beyond the observed responses, a curve is extrapolation.
+  passed <- observed[c(min(values, na.rm = TRUE) < observed[1], max(values, na.rm = TRUE) > observed[2])]
+  graphics::abline(v = scale$inverse(passed), col = "grey60", lty = 3)
+}
+
+# The range of the curves in the columns of `values` that lies within the `observed` one, and some of each that does
+# not.
+shown_range <- function(values, observed) {
+  inside <- clamp(values, observed[1], observed[2])
+  nearest <- lapply(seq_len(ncol(values)), function(j) values[which.min(abs(values[, j] - inside[, j])), j])
+  range(inside, unlist(nearest), finite = TRUE)
+}
+
+draw_curves <- function(table, km, style, level) {
+  rows <- unique(table$row)
+  banded <- !is.na(table$conf.low)
+  for (j in seq_along(rows)) {
+    own <- table$row == rows[j] & banded
+    for (run in split(table[own, ], cumsum(!own)[own])) {
+      graphics::polygon(c(run$conf.low, rev(run$conf.high)), c(run$survival, rev(run$survival)), border = NA,
+                        col = grDevices::adjustcolor(style$col[j], 0.2))
+    }
+  }
+  for (row in unique(km$row)) {
+    graphics::lines(km[km$row == row, c("time", "survival")], type = "s", col = "grey15", lwd = 0.8)
+  }
+  times <- matrix(table$time, ncol = length(rows))
+  # Steps would lie above the Kaplan-Meier curve by up to the distance between two quantiles.
+  graphics::matlines(times, table$survival[seq_len(nrow(times))], col = style$col, lwd = style$lwd, lty = style$lty)
+  key <- list(
+    if (length(rows) > 1 || !is.null(km)) c(list(legend = if (length(rows) > 1) rows else "fitted"), style),
+    if (any(banded)) list(legend = band_label(level, FALSE), col = "grey80", lwd = 8, lty = 1),
+    if (!is.null(km)) list(legend = "Kaplan-Meier", col = "grey15", lwd = 0.8, lty = 1)
+  )
+  if (any(lengths(key) > 0)) {
+    is_high <- mean(table$time > graphics::grconvertX(0.5, "npc"), na.rm = TRUE) > 0.5
+    entries <- do.call(Map, c(c, lapply(Filter(length, key), with_named_lines)))
+    do.call(graphics::legend, c(list(if (is_high) "bottomleft" else "topright", bty = "n"), entries))
+  }
+}
+
+# A legend takes its types of line either all as numbers or all as names.
+with_named_lines <- function(entry) {
+  types <- c("blank", "solid", "dashed", "dotted", "dotdash", "longdash", "twodash")
+  replace(entry, "lty", list(if (is.numeric(entry$lty)) types[entry$lty + 1] else entry$lty))
 }
 
 # The row names of `data` if it has any, else the values in which its rows differ.

@@ -10,9 +10,22 @@
 #'   \item{`"data"`}{For a model with one numeric regressor: the data, the limits and the fitted
 #'     quantiles, dotted where they are censored.}
 #'   \item{`"survival"`}{For each row of `newdata`, the share of the distribution that lies above each value of the
-#'     response, from all quantiles that the fit holds. For durations this is the survival curve. Beyond the
-#'     dotted lines, which mark the range of the data, it is extrapolation.}
+#'     response, from all quantiles that the fit holds. For durations this is the survival curve. See "Survival
+#'     curves".}
 #' }
+#'
+#' @section Survival curves:
+#' If the formula takes a logarithm or a square root of the response, the horizontal axis undoes it. The axis ends with
+#' the data. Beyond a dotted line, which marks their range, a curve is extrapolation.
+#'
+#' The band holds the interval of each quantile, as [predict()][predict.crq_fit] gives it, so read it from left to
+#' right. It ends where over 1% of the bootstrap replicates no longer reach that quantile. With fixed effects there is
+#' none.
+#'
+#' Where ten or more rows have the very regressors of a curve, as in a model of factors, a thin line shows their
+#' Kaplan-Meier curve, with their weights and entries. It assumes no model, so a fitted curve should stay near it. It
+#' needs the survival package, and is left out with two limits, an offset, fixed effects, instruments or data outside
+#' memory.
 #'
 #' @param x A fit from [crq_fit()] or [crq_boot()], its [summary()], or effects from [crq_effects()].
 #' @param type A string; see Details. By default `"data"` for one quantile and one numeric
@@ -23,6 +36,10 @@
 #' @param taus,tau Numeric vector: the quantiles to show. By default those of the fit, or for `"portnoy"` and
 #'   `"penghuang"` without draws, all of 0.05, 0.10, ..., 0.95 that the data identify.
 #' @param newdata A data frame: the rows for `"survival"`, whose row names label the curves.
+#' @param band,km For `"survival"`: `FALSE` leaves out the bands, which may need a bootstrap, or the Kaplan-Meier
+#'   curves.
+#' @param inverse For `"survival"`: a function that takes the response to the horizontal axis, such as `exp` for a
+#'   column of log times. `identity` keeps the scale on which the model was fitted.
 #' @param CoxPHit A fit from `survival::coxph()` with the same terms. As in quantreg, it adds the effects on each
 #'   quantile that this model implies for an average row.
 #' @param ... Options of the standard errors (see [vcov.crq_fit()]), and arguments of
@@ -31,7 +48,9 @@
 #'   `col = "black"` gives a figure in grey. `labels` names the terms, as in [crq_table()].
 #' @param along A string, for effects: `"tau"`, or a numeric variable of `at`, which gives a panel per quantile. By
 #'   default it is such a variable if that has more values than there are quantiles.
-#' @return The plotted data as a data frame, invisibly. Graphical parameters are left as they were.
+#' @return The plotted data as a data frame, invisibly. Graphical parameters are left as they were. For `"survival"`,
+#'   `quantile` is on the scale of the model. The attribute `"axis"` has the same rows on that of the axis, as `time`,
+#'   `conf.low` and `conf.high`, and `"km"` holds any Kaplan-Meier curves.
 #' @examples
 #' fit <- crq_fit(log(wage) ~ education + experience,
 #'   tau = 1:8 / 10, data = cps1988, right = log(985)
@@ -42,24 +61,26 @@
 #' plot(update(fit, . ~ poly(experience, 2), tau = c(0.25, 0.5, 0.9)), "data")
 #' @export
 plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = FALSE, naive = FALSE, se = NULL, ...,
-                         taus = tau, tau = NULL, newdata = NULL) {
+                         taus = tau, tau = NULL, newdata = NULL, band = TRUE, km = TRUE, inverse = NULL) {
   if (is.null(type)) {
     type <- if (length(x$tau) == 1 && is.null(x[["stored"]]) && !is.null(sole_regressor(x))) "data" else "coefficients"
   }
   type <- check_choice(type, "type", c("coefficients", "informative", "data", "survival"))
-  if (type == "survival") {
-    return(invisible(plot_survival(x, newdata, taus, list(...))))
-  }
-  x <- at_quantiles(x, if (is.null(taus) && type != "data") default_path(x) else taus)
   arguments <- list(...)
   if ("parm" %in% names(arguments)) {
     abort("argument", "Choose the coefficients to plot with `terms`, not `parm`.")
   }
   graphical <- arguments[setdiff(names(arguments), se_options)]
+  options <- arguments[intersect(names(arguments), se_options)]
+  if (type == "survival") {
+    extras <- list(inverse = inverse, level = if (check_flag(band, "band")) check_level(level),
+                   options = c(list(se = se), options), km = check_flag(km, "km"))
+    return(invisible(plot_survival(x, newdata, taus, extras, graphical)))
+  }
+  x <- at_quantiles(x, if (is.null(taus) && type != "data") default_path(x) else taus)
   if (type != "coefficients") {
     return(invisible(if (type == "data") plot_data(x, graphical) else plot_informative(x, graphical)))
   }
-  options <- arguments[intersect(names(arguments), se_options)]
   table <- do.call(coefficient_paths, c(list(x, terms, level, uniform, naive, se), options), quote = TRUE)
   plot_paths(table, level, uniform, graphical)
 }

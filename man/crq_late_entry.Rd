@@ -51,8 +51,7 @@ library(survival)
 cohort <- transform(subset(flchain, futime > 0), exit = age + futime / 365.25)
 fit <- crq_fit(Surv(age, exit, death) ~ sex, tau = 1:3 / 4, data = cohort)
 fit
-plot(fit, "survival", newdata = data.frame(sex = c("F", "M")), xlab = "Age")
-lines(survfit(Surv(age, exit, death) ~ sex, cohort), col = "grey50")
+plot(fit, "survival", newdata = data.frame(sex = c("F", "M")), xlab = "Age", band = FALSE)
 \dontshow{\}) # examplesIf}
 }
 \references{

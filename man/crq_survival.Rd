@@ -62,7 +62,8 @@ library(survival)
 fit <- crq_fit(Surv(log(time), status == 2) ~ age + sex, tau = 1:3 / 4, data = lung)
 fit
 summary(fit, taus = 0.5)
-plot(fit, "survival", newdata = data.frame(age = 60, sex = 1:2, row.names = c("man", "woman")))
+sexes <- data.frame(sex = 1:2, row.names = c("men", "women"))
+plot(update(fit, . ~ sex), "survival", newdata = sexes)
 \dontshow{\}) # examplesIf}
 }
 \references{

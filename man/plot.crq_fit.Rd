@@ -17,7 +17,10 @@
   ...,
   taus = tau,
   tau = NULL,
-  newdata = NULL
+  newdata = NULL,
+  band = TRUE,
+  km = TRUE,
+  inverse = NULL
 )
 
 \method{plot}{summary.crq_fits}(x, terms = NULL, level = 0.95, ..., CoxPHit = NULL)
@@ -52,6 +55,12 @@ some, else \code{"robust"}.}
 
 \item{newdata}{A data frame: the rows for \code{"survival"}, whose row names label the curves.}
 
+\item{band, km}{For \code{"survival"}: \code{FALSE} leaves out the bands, which may need a bootstrap, or the Kaplan-Meier
+curves.}
+
+\item{inverse}{For \code{"survival"}: a function that takes the response to the horizontal axis, such as \code{exp} for a
+column of log times. \code{identity} keeps the scale on which the model was fitted.}
+
 \item{CoxPHit}{A fit from \code{survival::coxph()} with the same terms. As in quantreg, it adds the effects on each
 quantile that this model implies for an average row.}
 
@@ -59,7 +68,9 @@ quantile that this model implies for an average row.}
 default it is such a variable if that has more values than there are quantiles.}
 }
 \value{
-The plotted data as a data frame, invisibly. Graphical parameters are left as they were.
+The plotted data as a data frame, invisibly. Graphical parameters are left as they were. For \code{"survival"},
+\code{quantile} is on the scale of the model. The attribute \code{"axis"} has the same rows on that of the axis, as \code{time},
+\code{conf.low} and \code{conf.high}, and \code{"km"} holds any Kaplan-Meier curves.
 }
 \description{
 Base graphics for a fit or for its effects. Quantiles that rest on too few informative rows are
@@ -73,10 +84,25 @@ continue on further pages where they would get too small.}
 \item{\code{"data"}}{For a model with one numeric regressor: the data, the limits and the fitted
 quantiles, dotted where they are censored.}
 \item{\code{"survival"}}{For each row of \code{newdata}, the share of the distribution that lies above each value of the
-response, from all quantiles that the fit holds. For durations this is the survival curve. Beyond the
-dotted lines, which mark the range of the data, it is extrapolation.}
+response, from all quantiles that the fit holds. For durations this is the survival curve. See "Survival
+curves".}
 }
 }
+\section{Survival curves}{
+
+If the formula takes a logarithm or a square root of the response, the horizontal axis undoes it. The axis ends with
+the data. Beyond a dotted line, which marks their range, a curve is extrapolation.
+
+The band holds the interval of each quantile, as \link[=predict.crq_fit]{predict()} gives it, so read it from left to
+right. It ends where over 1\% of the bootstrap replicates no longer reach that quantile. With fixed effects there is
+none.
+
+Where ten or more rows have the very regressors of a curve, as in a model of factors, a thin line shows their
+Kaplan-Meier curve, with their weights and entries. It assumes no model, so a fitted curve should stay near it. It
+needs the survival package, and is left out with two limits, an offset, fixed effects, instruments or data outside
+memory.
+}
+
 \examples{
 fit <- crq_fit(log(wage) ~ education + experience,
   tau = 1:8 / 10, data = cps1988, right = log(985)

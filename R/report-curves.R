@@ -1,0 +1,89 @@
+# The numbers behind a plot of survival curves: its horizontal scale, the bands, and the Kaplan-Meier curves.
+
+# The functions that undo what a formula may do to its response.
+inverses <- list(log = exp, log2 = function(y) 2^y, log10 = function(y) 10^y, log1p = expm1,
+                 sqrt = function(y) pmax(y, 0)^2)
+
+# The `inverse` that takes the response to the horizontal axis, and the `label` there. The user's own may be NULL.
+axis_scale <- function(object, inverse) {
+  if (!is.null(inverse) && !is.function(inverse)) {
+    abort("argument", "`inverse` must be a function such as exp, not ", describe(inverse), ".")
+  }
+  if (!is.null(inverse) && !identical(inverse, identity)) {
+    return(list(inverse = inverse, label = "Original scale"))
+  }
+  # Surv() subtracts an origin after the logarithm.
+  is_plain <- is.null(inverse) && !is.null(object$terms) && !"origin" %in% names(stats::formula(object$terms)[[2]])
+  response <- if (is_plain) plain_formula(object)[[2]]
+  taken <- Find(function(name) is_call_to(response, name) && length(response) == 2, names(inverses))
+  if (is.null(taken)) {
+    return(list(inverse = identity, label = response_label(object)))
+  }
+  list(inverse = inverses[[taken]], label = deparse1(response[[2]]))
+}
+
+# The `lower` and `higher` ends of the intervals at the quantiles `tau`, with a column for each row of `newdata`. They
+# are NA where too many replicates have no prediction, since the rest would give too short an interval.
+curve_bands <- function(object, newdata, tau, level, options) {
+  inference <- suppressWarnings(
+    without_fit_warnings(do.call(infer, c(list(at_quantiles(object, tau)), options), quote = TRUE)),
+    classes = c("cqrrs_warning_replicates", "cqrrs_warning_se")
+  )
+  object <- inference$object
+  shape <- list(type = "response", rearrange = FALSE)
+  ends <- suppressWarnings(predictions(object, newdata, shape, inference = inference, level = level),
+                           classes = "cqrrs_warning")
+  lost <- if (!is.null(inference$draws)) lost_predictions(object, new_design(object, newdata)$x) > harmless_loss
+  lapply(ends[c("lower", "higher")], function(end) t(sort_rows(replace(end, which(as.logical(lost)), NA))))
+}
+
+# The share of a bootstrap's replicates that lack a coefficient which a row of `x` needs, with a column per quantile.
+lost_predictions <- function(object, x) {
+  draws <- object$draws
+  draws[, colnames(object$boot$open_draws)] <- c(object$boot$open_draws, numeric())
+  needed <- t(x != 0) & is_estimated(object)
+  share <- function(j) colMeans(is.na(draws[, (j - 1) * ncol(x) + seq_len(ncol(x)), drop = FALSE]) %*% needed > 0)
+  matrix(vapply(seq_along(object$tau), share, numeric(nrow(x))), nrow(x))
+}
+
+# A Kaplan-Meier curve from fewer rows would show little but noise.
+fewest_peers <- 10
+
+# Whether the rows that share their regressors have one distribution, which a Kaplan-Meier curve estimates.
+has_peers <- function(object) {
+  is.null(object[["stored"]]) && is.null(object[["offset"]]) && is.null(kind_of(object)$covariates(object)) &&
+    length(limited_sides(object)) < 2 && requireNamespace("survival", quietly = TRUE)
+}
+
+# For each row of `newdata`, NULL or the Kaplan-Meier curve of the fit's rows that have the same regressors.
+peer_curves <- function(object, newdata) {
+  x <- given_columns(object)
+  wanted <- suppressWarnings(new_design(object, newdata)$x, classes = "cqrrs_warning")
+  tolerances <- 1e-9 * apply(abs(x), 2, max)
+  one <- function(row) {
+    rows <- which(used_rows(object))
+    for (j in seq_len(ncol(x))) {
+      rows <- rows[which(abs(x[rows, j] - wanted[row, j]) <= tolerances[j])]
+    }
+    if (length(rows) >= fewest_peers) kaplan_meier(object, rows)
+  }
+  lapply(seq_len(nrow(wanted)), one)
+}
+
+# The share of these `rows` that lies above each `response`, up to the next one.
+kaplan_meier <- function(object, rows) {
+  sides <- censored_side(object)[rows]
+  sign <- if (any(sides < 0)) -1 else 1
+  exit <- sign * object$y[rows]
+  response <- if (is.null(object[["entry"]])) {
+    survival::Surv(exit, sides == 0)
+  } else {
+    survival::Surv(pmax(object$entry[rows], min(exit) - 1), exit, sides == 0)
+  }
+  weights <- row_weights(object)[rows]
+  curve <- survival::survfit(response ~ 1, weights = weights, se.fit = FALSE, timefix = FALSE)
+  if (sign > 0) {
+    return(data.frame(response = curve$time, survival = curve$surv))
+  }
+  data.frame(response = -rev(curve$time), survival = 1 - rev(c(1, utils::head(curve$surv, -1))))
+}
