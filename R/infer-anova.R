@@ -28,7 +28,9 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   fits[[largest]] <- with_shared_clusters(fits[[largest]], fits)
   inference <- do.call(infer, c(fits[largest], options_for(fits[[largest]]), joint = TRUE), quote = TRUE)
   table <- do.call(rbind, lapply(fits[-largest], wald_tests, inference))
-  new_tests(table, "Wald tests against the largest model", inference)
+  nulls <- stats::setNames(nm = unique(table$test))
+  nulls[] <- "This smaller model is right at that quantile: what the largest adds to it has no effect."
+  new_tests(table, "Wald tests against the largest model", inference, hypotheses = nulls)
 }
 
 # Whether the function `part` gives the same for all `fits`.

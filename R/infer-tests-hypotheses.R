@@ -1,7 +1,7 @@
 # The null hypotheses of crq_tests(). Each gives the `positions` of the stacked
 # coefficients that it concerns, the names of its free `parameters`, and the
 # `restriction` matrix that maps those to the coefficients. The multiplicative one is
-# not linear; its matrix is that of a nearby linear one, for the reference distribution.
+# not linear; its matrix is that of a nearby linear one, for the reference distribution. `words` states it for print.
 
 tested_slopes <- function(object, terms) {
   chosen <- setdiff(match_terms(object, terms, "terms"), if (is.null(terms)) find_intercept(object))
@@ -43,7 +43,12 @@ equal_slopes <- function(object, equal, columns) {
   column <- rep(columns, length(object$tau))
   labels <- ifelse(column %in% equal, names(is_estimated(object))[column], stacked_names(object)[positions])
   parameters <- unique(labels[order(column)])
-  list(positions = positions, parameters = parameters, restriction = outer(labels, parameters, "==") + 0)
+  tested <- enumerate(code(names(is_estimated(object))[equal]))
+  list(
+    positions = positions, parameters = parameters, restriction = outer(labels, parameters, "==") + 0,
+    words = paste(if (length(equal) > 1) "Each coefficient of" else "The coefficient of", tested,
+                  "is the same at all these quantiles.")
+  )
 }
 
 symmetry <- function(object) {
@@ -55,7 +60,8 @@ symmetry <- function(object) {
   positions <- stacked_positions(object, columns)
   list(
     positions = positions, parameters = stacked_names(object)[positions[seq_len(half * length(columns))]],
-    restriction = kronecker(rbind(lower, upper), diag(length(columns)))
+    restriction = kronecker(rbind(lower, upper), diag(length(columns))),
+    words = "Given the regressors, the quantiles tau and 1 - tau lie equally far from the median."
   )
 }
 
@@ -68,7 +74,8 @@ multiplicative <- function(object) {
   intercepts <- kronecker(diag(length(object$tau)), diag(length(columns))[, 1])
   list(
     positions = stacked_positions(object, columns), parameters = parameters, centre = centre,
-    restriction = cbind(intercepts, kronecker(levels, diag(length(columns))[, -1]))
+    restriction = cbind(intercepts, kronecker(levels, diag(length(columns))[, -1])),
+    words = "The regressors change only the centre and the spread of the response, each linearly, and not its shape."
   )
 }
 

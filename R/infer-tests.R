@@ -35,7 +35,7 @@
 #' @param joint `FALSE` tests the slopes one coefficient at a time.
 #' @return A data frame of class `crq_tests` with `test`, the Wald `statistic`, `df` and
 #'   `p.value`. Its attribute `"restricted"` is a list with a data frame per test: the `term`,
-#'   `estimate` and `std.error` under the null hypothesis.
+#'   `estimate` and `std.error` under the null hypothesis. `"hypotheses"` states each of those in words.
 #'
 #'   `anova()` of one fit, or of fits that differ only in `tau`, is the test of equal slopes. For
 #'   nested fits it gives, at each `tau`, the Wald test of each smaller model against the largest.
@@ -88,7 +88,7 @@ crq_tests <- function(object, test = c("slopes", "symmetry", "multiplicative"), 
   new_tests(
     data.frame(test = names(results), statistic = each("statistic"), df = each("df"), p.value = each("p.value")),
     paste(if (type == "md") "Minimum-distance" else "GMM", "tests across", at_tau(object$tau)), inference,
-    restricted = lapply(results, `[[`, "restricted")
+    restricted = lapply(results, `[[`, "restricted"), hypotheses = vapply(hypotheses, `[[`, "", "words")
   )
 }
 
@@ -105,6 +105,13 @@ print.crq_tests <- function(x, digits = max(3, getOption("digits") - 3), ...) {
     table$p.value <- format.pval(table$p.value, digits = digits - 1, eps = 1e-4)
   }
   print(table, digits = digits, row.names = FALSE)
+  nulls <- attr(x, "hypotheses")
+  nulls <- nulls[names(nulls) %in% table$test]
+  if (length(nulls) > 0) {
+    noun <- if (length(nulls) > 1) "hypotheses" else "hypothesis"
+    cat("\nNull ", noun, ", which a small p-value speaks against:\n", sep = "")
+    writeLines(strwrap(paste0(names(nulls), ": ", nulls), getOption("width"), indent = 2, exdent = 4))
+  }
   invisible(x)
 }
 

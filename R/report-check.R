@@ -1,7 +1,9 @@
 #' @export
 print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   heading <- paste0("Test of whether the estimates move under a tighter limit", attr(x, "label"))
-  print.crq_tests(structure(x, heading = heading), digits)
+  null <- paste("Null hypothesis: the coefficients stay the same when the limit is tightened until only the share",
+                "`keep` is left of the rows that were fitted inside it.")
+  print.crq_tests(structure(x, heading = c(heading, strwrap(null, getOption("width"), exdent = 2))), digits)
   rejected <- unique(x$tau[which(x$p.value < 0.05)])
   harmless <- intersect(rejected, attr(x, "unreached"))
   rejected <- setdiff(rejected, harmless)

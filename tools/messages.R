@@ -17,7 +17,9 @@ without_remedy <- c(
   "only part of the bias", "treated as continuous",
   "the actual limit does no harm", "No sign that", "determine none of these", "decomposition has no rows",
   "`variable` must name", "`at` must be a named list", "them. The first:", "The dashed line", "`gap` is the",
-  "They also disagree", "each row is paired with", "Rows are paired within", "no row's has another",
+  "They also disagree", "each row is paired with", "Rows are paired within", "must be exchangeable",
+  "This smaller model is right", "is the same at all these", "equally far from the median", "and not its shape",
+  "Null hypothesis: the coefficients", "NA: the limit hides", "has the formulas, and what",
   "marginaleffects leaves them out", "These measures compare only", "it returned no table", "Pass _: _"
 )
 
@@ -93,7 +95,7 @@ named_by <- function(pieces) {
 }
 
 status <- rep("not followed", length(texts))
-status[grepl(valid_range, texts) | named_by(without_remedy)] <- "no remedy"
+status[grepl(valid_range, texts) | named_by(without_remedy) | files == "R/report-key.R"] <- "no remedy"
 status[named_by(frames)] <- "frame"
 status[named_by(out_of_reach)] <- "out of reach"
 status[named_by(unlist(in_files("tests/testthat/test-remedies-*.R", fragments_in)))] <- "followed"
