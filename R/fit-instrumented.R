@@ -90,8 +90,10 @@ with_own_stage <- function(object, call) {
 
 describe_first_stage <- function(object) {
   first <- object$first_stage
+  stage <- object$control$control_stage
+  ways <- c(scaled = "least squares for mean and spread", quantile = "quantile regressions", ols = "least squares")
   c(
-    paste0("Instruments: ", deparse1(object$instruments), ", first stage ", quoted(object$control$control_stage)),
+    paste0("Instruments: ", deparse1(object$instruments), ", first stage ", quoted(stage), " (", ways[[stage]], ")"),
     paste0("First-stage F statistic: ", format(first$statistic, digits = 3, big.mark = ","), " for ",
            counted(first$df, "excluded instrument"), if (first$statistic < weak_instruments) ", which is weak")
   )

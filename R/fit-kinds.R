@@ -14,6 +14,8 @@ plain_kind <- function() {
     noisy_draws = TRUE,
     # What crq_effects() must add to its heading, and the sets of coefficients whose tests a summary spells out.
     effects_note = NULL, named_tests = list(),
+    # Whether its coefficients are those of a quantile, so that printouts should name one.
+    has_quantiles = TRUE,
     # Its default quantiles, and what it accepts. The first of each of those is its default.
     tau = 0.5,
     methods = fit_methods, bsmethods = c("xy", "bcy", "wxy", "pwy", "error", "block"),

@@ -9,6 +9,7 @@ paired_kind <- function() {
                        "emmeans()", "The effects package", "crq_check()", "crq_impute()", "crq_decompose()")
   own <- list(
     label = "a fit by Honore's method", title = "Trimmed least absolute deviations", notes = describe_pairs,
+    has_quantiles = FALSE,
     statistics = function(object) {
       list(`Informative persons` = big(object$pairs$persons), `Informative pairs` = big(object$pairs$informative),
            Objective = object$objective)
@@ -164,9 +165,9 @@ describe_pairs <- function(object) {
   counts <- object$effect_counts
   c(
     paste0("Fixed effects: ", rownames(counts), ", ", counted(counts$levels, "level")),
-    paste0("Rows are paired within ", names(person_codes(object)), ": ", big(object$pairs$persons),
+    paste0("Rows are paired within ", names(person_codes(object)), ", the \"person\": ", big(object$pairs$persons),
            " of its levels and ", counted(object$pairs$informative, "pair"), " inform the fit."),
-    "It assumes that the errors of a level are exchangeable: no row's has another spread or shape.",
+    "The errors of a person must be exchangeable: all have the same spread and shape.",
     explain_unchanging(object)
   )
 }

@@ -62,7 +62,7 @@ describe_range <- function(object) {
   reach <- function(count) paste(if (object$side == "right") "up to" else "down to", process$tau[steps[count]])
   paste0(
     "The data identify ", if (whole == 0) "no quantile of the grid" else paste("quantiles", reach(whole)),
-    if (most > whole) " for all groups; the first to end is ", if (most > whole) first_group(doubts, whole + 1), ".",
+    if (most > whole) paste(" for all groups; the first to run out of data is", first_group(doubts, whole + 1)), ".",
     if (length(steps) > whole) {
       paste0(" Further estimates, ", reach(length(steps)), ", ",
              if (most > whole) "hold for some groups at most." else "are mostly extrapolation.")

@@ -173,10 +173,13 @@ largest_kurtosis <- function(draws) {
   max(0, colMeans(centred^4, na.rm = TRUE) / colMeans(centred^2, na.rm = TRUE)^2 - 3, na.rm = TRUE)
 }
 
-boot_label <- function(boot) {
+boot_names <- c(xy = "pairs", wxy = "weighted", bcy = "Bilias-Chen-Ying", pwy = "Parzen-Wei-Ying", error = "residual",
+                block = "moving-block")
+
+boot_label <- function(boot, noun = "bootstrap") {
   paste0(
-    "(", quoted(boot$bsmethod), ", ", big(boot$R), " replicates", cluster_label(boot),
-    if (!is.null(boot$block)) paste(", blocks of", boot$block),
+    boot_names[[boot$bsmethod]], " ", noun, " (", quoted(boot$bsmethod), ", ", big(boot$R), " replicates",
+    cluster_label(boot), if (!is.null(boot$block)) paste(", blocks of", boot$block),
     if (boot$mofn < boot$units) paste(",", big(boot$mofn), "of", big(boot$units), "drawn"), ")"
   )
 }

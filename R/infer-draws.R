@@ -57,7 +57,7 @@ infer_from_draws <- function(object, se, joint) {
   }
   inference <- list(
     object = object, draws = replace(draws, rep(!known, each = nrow(draws)), NA),
-    reasons = vapply(quantiles, explain, ""), label = paste0(se_kinds[[se]]$label, " ", boot_label(object$boot)),
+    reasons = vapply(quantiles, explain, ""), label = boot_label(object$boot, se_kinds[[se]]$label),
     independent = object$boot$bsmethod == "error",
     reference = new_reference(object, count_clusters(object$boot), worth = worth)
   )

@@ -34,9 +34,7 @@ print.crq_decomposition <- function(x, digits = max(3, getOption("digits") - 3),
     cat("\n")
   }
   print(as.data.frame(x), digits = digits, row.names = FALSE)
-  if (anyNA(x$estimate)) {
-    cat("\nNA: the limit hides that quantile.\n")
-  }
+  print_key(c(key_for(x$component), if (anyNA(x$estimate)) "NA: the limit hides that quantile."))
   invisible(x)
 }
 

@@ -59,7 +59,8 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
     class = c("crq_effects", "data.frame"), variable = variable, scale = scale, label = inference$label,
     averaged = setdiff(covariates, c("(control)", "(spread)", names(grid),
                                      if (length(variable) == 1) variable[contrasted])),
-    weak = object$tau[is_poorly_supported(object)], note = kind_of(object)$effects_note
+    weak = object$tau[is_poorly_supported(object)], note = kind_of(object)$effects_note,
+    has_quantiles = kind_of(object)$has_quantiles
   )
 }
 
@@ -98,16 +99,19 @@ stack_effects <- function(tables, variables) {
 
 #' @export
 print.crq_effects <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  has_quantiles <- !isFALSE(attr(x, "has_quantiles"))
   if (!is.null(attr(x, "variable"))) {
     averaged <- attr(x, "averaged")
-    cat("Effect of ", enumerate(attr(x, "variable")), " on the ", attr(x, "scale"), " quantile\n", sep = "")
+    cat("Effect of ", enumerate(attr(x, "variable")), " on the ", attr(x, "scale"),
+        if (has_quantiles) " quantile" else " response",
+        if (attr(x, "scale") == "latent") ", as it would be without censoring", "\n", sep = "")
     if (length(averaged) > 0) {
       cat(strwrap(paste("Averaged over the sample values of", enumerate(averaged, most = 12))), sep = "\n")
     }
     writeLines(strwrap(attr(x, "note")))
     cat("Standard errors: ", attr(x, "label"), "\n\n", sep = "")
   }
-  print(as.data.frame(x), digits = digits, row.names = FALSE)
+  print(as.data.frame(x)[has_quantiles | names(x) != "tau"], digits = digits, row.names = FALSE)
   invisible(x)
 }
 

@@ -6,7 +6,8 @@ print.crq_imputed <- function(x, digits = max(3, getOption("digits") - 3), ...) 
   trusted <- range(attr(x, "trusted"))
   cat(counted(ncol(x), "imputation"), " of ", attr(x, "response"), " for ", big(sum(censored)), " censored of ",
       counted(sum(!is.na(x[, 1])), "row"), "\nTrusted quantiles: ", number(trusted[1]), " to ", number(trusted[2]),
-      "\nTail: ", attr(x, "tail"), "\n\nThe first censored rows:\n", sep = "")
+      ", at which at least half of the rows are fitted inside the limits\nTail: ", attr(x, "tail"),
+      ", the shape that is assumed beyond them\n\nThe first censored rows:\n", sep = "")
   rows <- utils::head(which(censored))
   print(`rownames<-`(x[rows, seq_len(min(ncol(x), 8)), drop = FALSE], rows), digits = digits)
   invisible(x)

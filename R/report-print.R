@@ -33,9 +33,10 @@ print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
     "", do.call(rbind, statistics), ifelse(x$certified, "global minimum", x$status)
   )
   rownames(table) <- c(rownames(coefficients), "", names(statistics), "Status")
-  colnames(table) <- colnames(coefficients)
+  colnames(table) <- if (kind_of(x)$has_quantiles) colnames(coefficients) else "Estimate"
   cat("\n")
   print(table, quote = FALSE, right = TRUE)
+  print_key(fit_key(x))
   weak <- is_poorly_supported(x)
   if (any(weak)) {
     cat("\n", kind_of(x)$weakness, " to trust every coefficient at ", at_tau(x$tau[weak]), ".\n", sep = "")
@@ -46,7 +47,7 @@ print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
 #' @export
 print.crq_boot <- function(x, ...) {
   NextMethod()
-  cat("\nWith bootstrap draws ", boot_label(x$boot), "\n", sep = "")
+  cat("\nWith draws from a ", boot_label(x$boot), "\n", sep = "")
   affected <- x$boot$incomplete > 0
   if (any(affected)) {
     cat(enumerate(big(x$boot$incomplete[affected])), " ", kind_of(x)$failure[1], " at ", at_tau(x$tau[affected]),

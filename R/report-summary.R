@@ -18,7 +18,8 @@
 #'   if there is one, and the `reason` for any missing standard error or `caution` about a doubtful one. With fixed
 #'   effects, `dependence` is `NA` or a note that clusters are needed. `censoring` has a line for each limit, on the
 #'   rows at and around it; see [crq_coding]. `gap` is the distance to the second opinion or `NA`, and `disagreement`
-#'   `NA` or the note on it. For several quantiles, a list of those, of class `summary.crq_fits`.
+#'   `NA` or the note on it. `key` explains the terms of the printout. For several quantiles, a list of those, of class
+#'   `summary.crq_fits`.
 #' @examples
 #' fit <- crq_fit(affairs ~ rate_marriage + age + religious, tau = 0.8, data = redbook, left = 0)
 #' summary(fit)
@@ -57,7 +58,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
       incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j], failure = kind$failure[1],
       censoring = censoring, support = kind$support(object)[j], mean_quantile = means[j],
       tests = vapply(kind$named_tests, joint_p_value, 0, inference, j), gap = opinions$gap[j],
-      disagreement = disagreements[j]
+      disagreement = disagreements[j], key = fit_key(object), has_quantiles = kind$has_quantiles
     )
     own <- lapply(object[c("tau", "informative", "thin", "objective", "status")], `[`, j)
     structure(c(fields, own), class = "summary.crq_fit")
@@ -100,7 +101,7 @@ print_summaries <- function(summaries, digits) {
   first <- summaries[[1]]
   writeLines(c(first$heading, first[["censoring"]], paste("Standard errors:", first$label)))
   for (x in summaries) {
-    cat("\n", at_tau(x$tau), ": ", c(x[["support"]], powell_support(x))[1],
+    cat("\n", if (!isFALSE(x[["has_quantiles"]])) paste0(at_tau(x$tau), ": "), c(x[["support"]], powell_support(x))[1],
         if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
     bounds <- seq_len(ncol(x$coefficients))[-(1:4)]
     stats::printCoefmat(x$coefficients[, c(1, bounds, 2:4), drop = FALSE], digits = digits, signif.stars = FALSE,
@@ -117,6 +118,7 @@ print_summaries <- function(summaries, digits) {
       cat(counted(x$incomplete, "replicate"), " ", c(x[["failure"]], "failed or lost rank")[1], "\n", sep = "")
     }
   }
+  print_key(c(first[["key"]], "?crq_defaults has the formulas, and what to cite."))
 }
 
 #' @rdname summary.crq_fit

@@ -56,10 +56,11 @@ crq_table <- function(object, se = NULL, ..., terms = NULL, digits = 2,
     # kable() escapes the characters of HTML itself, and a backslash would then show.
     table$term <- escape_markdown(table$term, "")
   }
+  key <- unique(unlist(lapply(fits, fit_key, shown)))
   errors <- vapply(inferences, `[[`, "", "label", USE.NAMES = FALSE)
   structure(table, class = c("crq_table", "data.frame"), label = unique(errors), escaped = escape,
             models = if (length(fits) > 1) rep(models, lengths(lapply(fits, `[[`, "tau"))), rule = 2 * length(shown),
-            note = table_note(errors, models, levels, if (!sized) fits[[1]]$n))
+            note = paste(c(table_note(errors, models, levels, if (!sized) fits[[1]]$n), key), collapse = " "))
 }
 
 escape_markdown <- function(text, also = "<>&\"") {
@@ -88,11 +89,15 @@ shown_terms <- function(fits, terms, keep, drop) {
 
 model_names <- function(fits) {
   names <- c(names(fits), character(length(fits)))[seq_along(fits)]
-  ifelse(is.na(names) | names == "", paste0("(", seq_along(fits), ")"), names)
+  names[is.na(names)] <- ""
+  is_unclear <- names == "" | names %in% names[duplicated(names)]
+  ifelse(is_unclear, trimws(paste0(names, " (", seq_along(fits), ")")), names)
 }
 
 column_titles <- function(fits, models) {
-  quantiles <- lapply(fits, function(fit) sub("=", " =", tau_labels(fit$tau)))
+  quantiles <- lapply(fits, function(fit) {
+    if (kind_of(fit)$has_quantiles) sub("=", " =", tau_labels(fit$tau)) else "Estimate"
+  })
   if (is.null(models)) {
     return(quantiles[[1]])
   }
@@ -119,7 +124,7 @@ model_cells <- function(fits, labels, sized) {
     counts <- fit[["effect_counts"]]
     statistics <- kind_of(fit)$statistics(fit)
     list(
-      tau = if (sized && length(fits) > 1) list(Quantile = number(fit$tau)),
+      tau = if (sized && length(fits) > 1 && kind_of(fit)$has_quantiles) list(Quantile = number(fit$tau)),
       effects = if (!is.null(counts)) {
         stats::setNames(counted(counts$levels, "level"), paste("Fixed effects:", relabel(rownames(counts), labels)))
       },

@@ -2,8 +2,7 @@
 knit_print.crq_table <- function(x, ...) { # nolint: object_name_linter.
   cells <- unname(as.matrix(x))
   cells[, 1] <- plain_terms(x)
-  # A table of several models has a row for the quantile, so its headings can be short.
-  titles <- c("", if (length(attr(x, "models")) == ncol(x) - 1) attr(x, "models") else names(x)[-1])
+  titles <- c("", names(x)[-1])
   lines <- if (knitr::is_latex_output()) latex_table(cells, titles, attr(x, "rule")) else markdown_table(cells, titles)
   knitr::asis_output(paste(c("", "", lines, "", escape_markdown(attr(x, "note")), "", ""), collapse = "\n"))
 }

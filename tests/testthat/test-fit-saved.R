@@ -29,6 +29,22 @@ test_that("objects of later format versions give the results that they gave when
   }
 })
 
+test_that("fits saved by both earlier releases print, test and plot as new ones do", {
+  withr::local_pdf(NULL)
+  for (version in 1:2) {
+    for (object in readRDS(test_path("fixtures", paste0("format-", version, ".rds")))$objects) {
+      expect_output(print(object), "those whose fitted quantile lies")
+      expect_output(print(quietly(crq_table(list(A = object, B = object)))), "Standard errors in parentheses")
+      expect_values(quietly(plot(object, "coefficients"))$estimate, stats::na.omit(c(coef(object))))
+    }
+  }
+  durations <- readRDS(test_path("fixtures", "format-2.rds"))$objects$survival
+  rows <- as.data.frame(durations$data)[1, ]
+  curve <- quietly(plot(durations, "survival", newdata = rows))
+  expect_values(curve$quantile, sort(quietly(predict(durations, rows, taus = curve$tau))))
+  expect_gt(sum(attr(curve, "axis")$conf.low < attr(curve, "axis")$time, na.rm = TRUE), 5)
+})
+
 test_that("a fit to files of format version 6 gives the results that it gave when saved", {
   saved <- readRDS(test_path("fixtures", "format-6.rds"))
   object <- saved$objects$streamed

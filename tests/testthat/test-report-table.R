@@ -43,3 +43,12 @@ test_that("several models share their rows, with labels, stars, sample sizes and
   expect_refusal(crq_table(short, keep = "age"), "argument", "matches no term")
   expect_refusal(crq_table(list(short, lm(y ~ x, data))), "argument", "crq_fit()")
 })
+
+test_that("no two columns have the same heading, in print or in a report", {
+  one <- crq_select(fit, 0.5)
+  expect_named(crq_table(list(A = one, A = one, B = one)), c("term", "A (1)", "A (2)", "B"))
+  skip_if_not_installed("knitr")
+  lines <- strsplit(knitr::knit_print(crq_table(list(Basic = one, Full = fit))), "\n")[[1]]
+  headings <- trimws(strsplit(grep("Basic", lines, value = TRUE), "|", fixed = TRUE)[[1]])
+  expect_identical(headings[-(1:2)], c("Basic", "Full, tau = 0.50", "Full, tau = 0.75"))
+})

@@ -1,0 +1,29 @@
+# The key under a printout: what its own terms mean.
+
+meanings <- c(
+  `Informative rows` = "those whose fitted quantile lies inside the limits.",
+  `Informative pairs` = "pairs of a person's rows whose regressors differ, and whose comparison no limit hides.",
+  `Informative persons` = "those with such a pair.",
+  `Events beyond the quantile` = "uncensored responses on the side of the fitted quantile where the censoring is.",
+  `Rows extrapolated` = "those whose fitted quantile lies beyond all observed responses.",
+  `(control)` = "this and any further controls are made from the first-stage residual, and take up the endogeneity.",
+  composition = "the part of the gap that comes from the groups' different regressors.",
+  structure = "the part that comes from their different coefficients."
+)
+
+# A sentence for each of the `terms` that needs one.
+key_for <- function(terms) {
+  terms <- intersect(names(meanings), terms)
+  sprintf("%s: %s", terms, meanings[terms])
+}
+
+# The same for the statistics and the coefficients of a fit, of which only those `shown` count.
+fit_key <- function(object, shown = names(is_estimated(object))) {
+  key_for(c(names(kind_of(object)$statistics(object)), intersect(shown, control_names)))
+}
+
+print_key <- function(sentences) {
+  if (length(sentences) > 0) {
+    writeLines(c("", strwrap(sentences, getOption("width"), exdent = 2)))
+  }
+}
