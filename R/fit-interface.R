@@ -81,8 +81,8 @@
 #'   `clusters` numbers each row's cluster; and `format_version` is the version of this layout.
 #' @references Powell, J. L. (1986). Censored regression quantiles. *Journal of Econometrics*
 #'   32, 143--155.
-#' @seealso [predict.crq_fit()], [crq_methods], and [cqrrs-package] for size limits and
-#'   condition classes.
+#' @seealso [crq_defaults] for formulas and what to cite, [predict.crq_fit()], [crq_methods], and [cqrrs-package] for
+#'   size limits and condition classes.
 #' @examples
 #' # Wages top-coded at $985 a week
 #' fit <- crq_fit(log(wage) ~ education + experience + I(experience^2),

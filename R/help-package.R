@@ -5,6 +5,7 @@
 #'
 #' - [crq_fit()] fits a model, also with [fixed effects][crq_fixed_effects], [random censoring][crq_survival] or
 #'   [instruments][crq_instruments].
+#' - [crq_defaults] has the formulas and sources of the defaults, and sentences for a paper.
 #' - [crq_chunks()] is for data that do not fit in memory.
 #' - [crq_check()] checks it, [crq_boot()] bootstraps it, and [crq_tests()] compares its quantiles.
 #' - [crq_effects()], [crq_table()] and [plot()][plot.crq_fit] report it, as do [other packages][crq_interop].

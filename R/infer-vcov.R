@@ -37,13 +37,9 @@
 #' Kernels are too wide in the short tail of skewed errors, where `"nid"` does better.
 #'
 #' @section The robust sandwich:
-#' It changes `"ker"` in four ways.
-#' - As the coefficients move, rows cross their limit. Unless the model is true, that flattens the objective.
-#'   The effect is estimated within half a bandwidth of each limit, and may take up to 60% of the curvature
-#'   in any direction. It never adds curvature.
-#' - The variance of the scores is raised to the observed one in any direction where that is larger by more than chance.
-#' - The fit passes through as many rows as it has coefficients. These count a quarter in the density.
-#' - With clusters it is the jackknife that leaves out one cluster at a time, worked out without refitting.
+#' [crq_defaults] has its formula, and says which parts are ours. It changes `"ker"` to allow for rows that cross their
+#' limit, for scores that vary more than a true model implies, and for the rows that the fit passes through. With
+#' clusters it is a jackknife.
 #'
 #' With fixed effects it also allows for the row that each effect of the largest factor passes through. That row's score
 #' balances those of its level, and the density counts the rows that can cross it. With two rows per level this is
@@ -57,12 +53,8 @@
 #' @section Intervals and p-values:
 #' Every function refers a coefficient, or a combination such as a prediction, to the same t distribution.
 #' `summary(fit)$df` shows its degrees of freedom. They are at most the residual ones, or `G - 1` with `G`
-#' clusters. For `"robust"` they are also at most twice the effective number of rows (or clusters) from which
-#' the density comes. A bootstrap's variance of a quantile is noisy however many draws it has. So with `m` informative
-#' rows, less the coefficients, it is worth `4 + sqrt(m) / 2` degrees of freedom. The inverses of that number and of
-#' those two bounds are added, so the seed plays no part. That rule is ours. Random censoring, instruments and tests of
-#' several restrictions across quantiles do without it.
-#' Joint tests use the matching F distribution; see [crq_tests()].
+#' clusters. They are fewer where a `"robust"` standard error rests on few rows, and for a bootstrap; see
+#' [crq_defaults]. Joint tests use the matching F distribution; see [crq_tests()].
 #'
 #' @section Options:
 #' These go through `...`. One that the chosen `se` does not read is an error.

@@ -13,6 +13,7 @@ duration. Start with \code{vignette("cqrrs")}.
 \itemize{
 \item \code{\link[=crq_fit]{crq_fit()}} fits a model, also with \link[=crq_fixed_effects]{fixed effects}, \link[=crq_survival]{random censoring} or
 \link[=crq_instruments]{instruments}.
+\item \link{crq_defaults} has the formulas and sources of the defaults, and sentences for a paper.
 \item \code{\link[=crq_chunks]{crq_chunks()}} is for data that do not fit in memory.
 \item \code{\link[=crq_check]{crq_check()}} checks it, \code{\link[=crq_boot]{crq_boot()}} bootstraps it, and \code{\link[=crq_tests]{crq_tests()}} compares its quantiles.
 \item \code{\link[=crq_effects]{crq_effects()}}, \code{\link[=crq_table]{crq_table()}} and \link[=plot.crq_fit]{plot()} report it, as do \link[=crq_interop]{other packages}.

@@ -162,6 +162,6 @@ Powell, J. L. (1986). Censored regression quantiles. \emph{Journal of Econometri
 32, 143--155.
 }
 \seealso{
-\code{\link[=predict.crq_fit]{predict.crq_fit()}}, \link{crq_methods}, and \link{cqrrs-package} for size limits and
-condition classes.
+\link{crq_defaults} for formulas and what to cite, \code{\link[=predict.crq_fit]{predict.crq_fit()}}, \link{crq_methods}, and \link{cqrrs-package} for
+size limits and condition classes.
 }

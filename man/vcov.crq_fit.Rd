@@ -84,15 +84,9 @@ Kernels are too wide in the short tail of skewed errors, where \code{"nid"} does
 
 \section{The robust sandwich}{
 
-It changes \code{"ker"} in four ways.
-\itemize{
-\item As the coefficients move, rows cross their limit. Unless the model is true, that flattens the objective.
-The effect is estimated within half a bandwidth of each limit, and may take up to 60\% of the curvature
-in any direction. It never adds curvature.
-\item The variance of the scores is raised to the observed one in any direction where that is larger by more than chance.
-\item The fit passes through as many rows as it has coefficients. These count a quarter in the density.
-\item With clusters it is the jackknife that leaves out one cluster at a time, worked out without refitting.
-}
+\link{crq_defaults} has its formula, and says which parts are ours. It changes \code{"ker"} to allow for rows that cross their
+limit, for scores that vary more than a true model implies, and for the rows that the fit passes through. With
+clusters it is a jackknife.
 
 With fixed effects it also allows for the row that each effect of the largest factor passes through. That row's score
 balances those of its level, and the density counts the rows that can cross it. With two rows per level this is
@@ -108,12 +102,8 @@ several factors, and for adjacent columns of zeros and ones that exclude each ot
 
 Every function refers a coefficient, or a combination such as a prediction, to the same t distribution.
 \code{summary(fit)$df} shows its degrees of freedom. They are at most the residual ones, or \code{G - 1} with \code{G}
-clusters. For \code{"robust"} they are also at most twice the effective number of rows (or clusters) from which
-the density comes. A bootstrap's variance of a quantile is noisy however many draws it has. So with \code{m} informative
-rows, less the coefficients, it is worth \code{4 + sqrt(m) / 2} degrees of freedom. The inverses of that number and of
-those two bounds are added, so the seed plays no part. That rule is ours. Random censoring, instruments and tests of
-several restrictions across quantiles do without it.
-Joint tests use the matching F distribution; see \code{\link[=crq_tests]{crq_tests()}}.
+clusters. They are fewer where a \code{"robust"} standard error rests on few rows, and for a bootstrap; see
+\link{crq_defaults}. Joint tests use the matching F distribution; see \code{\link[=crq_tests]{crq_tests()}}.
 }
 
 \section{Options}{
