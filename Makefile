@@ -1,4 +1,4 @@
-# demo, test, test-current, release and bench install what they lack; see tools/setup.sh.
+# demo, test, test-current, release, site and bench install what they lack; see tools/setup.sh.
 # All but `demo` build into build/ and leave your own R library alone.
 
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
@@ -8,7 +8,7 @@ LIBRARY = $(CURDIR)/build/library
 WITH_LIBRARY = R_LIBS="$(LIBRARY):$(R_LIBS)"
 STUDIES = $(filter-out %-designs.R,$(wildcard bench/studies/*.R bench/papers/*.R bench/performance/*.R))
 
-.PHONY: demo test test-rust test-current mutants install lint lint-rust lint-r check document release bench
+.PHONY: demo test test-rust test-current mutants install lint lint-rust lint-r check document release site bench
 
 demo:
 	sh tools/setup.sh build
@@ -61,6 +61,11 @@ document:
 release:
 	sh tools/setup.sh test
 	sh tools/release.sh
+
+site:
+	sh tools/setup.sh site
+	$(MAKE) install
+	LC_ALL=C.UTF-8 $(WITH_LIBRARY) Rscript tools/site.R
 
 bench:
 	sh tools/setup.sh bench

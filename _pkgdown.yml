@@ -11,11 +11,13 @@ articles:
 
 reference:
   - title: Fit
-    contents: [crq_fit, crq_methods, crq_portnoy, crq_control, crq_compare, crq_accessors, predict.crq_fit, crq_select]
+    contents: [crq_fit, crq_defaults, crq_methods, crq_portnoy, crq_control, crq_compare, crq_accessors, predict.crq_fit, crq_select]
   - title: Kinds of model
     contents: [crq_fixed_effects, crq_honore, crq_survival, crq_late_entry, crq_instruments, crq_chunks]
   - title: Inference
-    contents: [summary.crq_fit, vcov.crq_fit, crq_boot, crq_tests, crq_check, plot.crq_check, logLik.crq_fit]
+    contents: [summary.crq_fit, vcov.crq_fit, crq_boot, crq_tests, crq_check, plot.crq_check]
+  - title: Choosing among models
+    contents: [logLik.crq_fit, drop1.crq_fit]
   - title: Whole distributions
     contents: [crq_impute, crq_decompose]
   - title: Report
@@ -24,5 +26,5 @@ reference:
     contents: [crq_tidiers, crq_interop]
   - title: Data
     contents: [cps1988, redbook]
-  - title: Limits and conditions
-    contents: [cqrrs-package]
+  - title: Limits and warnings
+    contents: [cqrrs-package, crq_coding]

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what a make target lacks: setup.sh build | test | bench.
+# Installs what a make target lacks: setup.sh build | test | site | bench.
 # On Debian it calls apt-get. Elsewhere it lists what to install and stops.
 set -e
 cd "$(dirname "$0")/.."
@@ -9,8 +9,9 @@ suggested=$(sed -n '/^Suggests:/,/^[A-Z]/s/^ \{1,\}\([A-Za-z0-9.]*\).*/\1/p' DES
 case "$1" in
   build) libraries="" ;;
   test) libraries="$suggested lintr roxygen2" ;;
-  bench) libraries="AER carData conquer generics lme4 Matrix nlme plm quantreg survival" ;;
-  *) echo "usage: setup.sh build | test | bench" >&2; exit 2 ;;
+  site) libraries="$suggested pkgdown xml2" ;;
+  bench) libraries="AER carData conquer generics ggplot2 lme4 MASS Matrix nlme plm quantreg survival withr" ;;
+  *) echo "usage: setup.sh build | test | site | bench" >&2; exit 2 ;;
 esac
 
 names=""
@@ -32,6 +33,10 @@ else
   rust="cargo rustc" linters="rustfmt rust-clippy"
 fi
 has sh tools/rust.sh check || lacks "a recent Rust, from https://rustup.rs" "$rust ca-certificates"
+
+if [ "$1" = site ]; then
+  has pandoc --version || lacks pandoc pandoc
+fi
 
 if [ "$1" = test ]; then
   if ! has cargo fmt --version || ! has cargo clippy --version; then
