@@ -16,15 +16,16 @@ risk_table <- function(fit, rows) {
   list(time = time, event = fit$event[rows], at_risk = count(TRUE), left = count(FALSE))
 }
 
-# The last time at which an event among these `rows` finds their risk set thin although it fills later, or at which it
-# has stood empty after an event; -Inf if there is none.
-last_thin_time <- function(rows, fit) {
+# The `end` is the last time at which an event among these `rows` finds their risk set thin although it fills later, or
+# at which it has stood empty after an event; -Inf if there is none. `fewest` is its smallest size at those times.
+thin_stretch <- function(rows, fit) {
   table <- risk_table(fit, rows)
   later <- rev(cummax(rev(table$at_risk)))
   thin <- table$event & table$at_risk < pmin(thin_risk_set, later / 4)
   entries <- fit$entry[rows]
   empty <- table$left == 0 & cumsum(table$event) > 0 & table$time < max(entries) & c(later[-1], 0) >= thin_risk_set
-  max(-Inf, table$time[thin], if (any(empty)) min(entries[entries > max(table$time[empty])]))
+  c(end = max(-Inf, table$time[thin], if (any(empty)) min(entries[entries > max(table$time[empty])])),
+    fewest = if (any(empty)) 0 else min(Inf, table$at_risk[thin]))
 }
 
 # The rows of each cell of an interaction between discrete regressors, named as in regressor_groups().
@@ -55,24 +56,40 @@ outer_quarters <- function(fit, x) {
   unlist(lapply(colnames(x), quarters), recursive = FALSE)
 }
 
-warn_about_risk <- function(fit, x) {
+# NULL if enough rows are at risk throughout. Else the `doubt` in words, the `time` from which there is none, and any
+# `advice` beside that of starting then.
+judge_risk <- function(fit, x) {
   used <- which(used_rows(fit))
   groups <- c(regressor_groups(fit), interaction_cells(fit))
-  ends <- vapply(c(list(used), groups), last_thin_time, 0, fit)
-  if (max(ends) > -Inf) {
-    warn("early", "Up to ", number(round_up_time(max(ends), fit)), ", events come while fewer than ", thin_risk_set,
-         " rows are at risk", if (which.max(ends) > 1) paste(" with", names(which.max(ends))),
-         ", or none is. That unsettles every later quantile. ", later_start(fit, max(ends)))
-    return()
+  thin <- vapply(c(list(used), groups), thin_stretch, c(end = 0, fewest = 0), fit)
+  end <- max(thin["end", ])
+  if (end > -Inf) {
+    worst <- which.min(thin["fewest", ])
+    doubt <- paste0("Up to ", number(round_up_time(end, fit)), ", fewer than ", thin_risk_set, " rows are at risk ",
+                    "at times, and at worst ", thin["fewest", worst], if (worst > 1) paste(" with", names(worst)),
+                    ". All later quantiles and their standard errors can then be far off.")
+    return(list(doubt = doubt, time = end))
   }
   firsts <- vapply(c(groups, outer_quarters(fit, x)), function(rows) min(fit$entry[rows]), 0)
   table <- risk_table(fit, used)
   share <- 1 - exp(-sum((table$event / table$at_risk)[table$time <= max(-Inf, firsts)]))
   if (share > late_share) {
-    warn("early", "Rows with ", names(which.max(firsts)), " enter only from ", number(signif(max(firsts), 4)),
-         ", when ", round(100 * share), "% of the others have had their event, so the two cannot be compared. ",
-         "Leave out a regressor that only tells the time of entry. ", later_start(fit, max(firsts)))
+    doubt <- paste0("Rows with ", names(which.max(firsts)), " enter only from ", number(signif(max(firsts), 4)),
+                    ", when ", round(100 * share), "% of the others have had their event, so the two cannot be ",
+                    "compared.")
+    list(doubt = doubt, time = max(firsts), advice = " Leave out a regressor that only tells the time of entry.")
   }
+}
+
+warn_about_risk <- function(fit, x) {
+  risk <- judge_risk(fit, x)
+  if (!is.null(risk)) {
+    warn("early", risk$doubt, risk$advice, " ", later_start(fit, risk$time))
+  }
+}
+
+risk_caution <- function(object) {
+  sprintf("Caution: %s See ?crq_late_entry.", judge_risk(object, given_columns(object, lean = TRUE))$doubt)
 }
 
 round_up_time <- function(time, fit) {

@@ -5,7 +5,7 @@ delayed_kind <- function() {
   own <- list(
     label = "a Surv() response with late entry", methods = "penghuang",
     title = "Quantile regression under random censoring and late entry",
-    notes = function(object) c(describe_entries(object), shared$notes(object)),
+    notes = function(object) c(describe_entries(object), shared$notes(object)), caution = risk_caution,
     refuses = replace(shared$refuses, c("crq_compare()", "crq_check()", "crq_impute()", "crq_decompose()"),
                       "Only the quantiles of this one method allow for the entries. Read them from predict()."),
     estimate = function(fit, x, start) {

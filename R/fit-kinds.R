@@ -5,6 +5,8 @@ plain_kind <- function() {
   list(
     # Its name in messages, the first words of its print, and further lines of that.
     label = "this model", title = "Censored quantile regression", notes = function(object) NULL,
+    # A doubt about all its estimates, which every printout and table of them repeats.
+    caution = function(object) NULL,
     # What each quantile rests on: as rows of a table, as a phrase, and in words for when that is too little.
     statistics = powell_statistics, support = powell_support, weakness = "Too few informative rows",
     # Why bootstrap replicates lack a coefficient, and the remedy.

@@ -26,9 +26,9 @@
 #'   `na.action`.
 #' - `early`: an event comes while under 30 rows are at risk, and under a quarter of the most that are later; or
 #'   for a time nobody is at risk. That is judged for all rows, and for each level of a discrete regressor or of an
-#'   interaction of such. It makes every later quantile noisy. The warning also comes if such a level, or an outer
-#'   quarter of a numeric regressor, enters only after a tenth of the others have had their event. It gives the call
-#'   that starts later.
+#'   interaction of such. All later quantiles and their standard errors can then be far off. The warning also comes
+#'   if such a level, or an outer quarter of a numeric regressor, enters only after a tenth of the others have had their
+#'   event. It gives the call that starts later, and printouts and tables repeat it as a caution.
 #' - `chained`: within the clusters given to [crq_fit()], most rows enter where another exits. **Regressors that change
 #'   over time, given as several rows per subject, are not this model**, and the quantiles then mean nothing. Without
 #'   `cluster` that cannot be noticed. Use `survival::coxph()` for such data.

@@ -4,7 +4,7 @@ meanings <- c(
   `Informative rows` = "those whose fitted quantile lies inside the limits.",
   `Informative pairs` = "pairs of a person's rows whose regressors differ, and whose comparison no limit hides.",
   `Informative persons` = "those with such a pair.",
-  `Events beyond the quantile` = "uncensored responses on the side of the fitted quantile where the censoring is.",
+  `Events beyond the quantile` = "events later than their fitted quantile, or below it if the censoring is from below.",
   `Rows extrapolated` = "those whose fitted quantile lies beyond all observed responses.",
   `(control)` = "this and any further controls are made from the first-stage residual, and take up the endogeneity.",
   composition = "the part of the gap that comes from the groups' different regressors.",
@@ -17,9 +17,10 @@ key_for <- function(terms) {
   sprintf("%s: %s", terms, meanings[terms])
 }
 
-# The same for the statistics and the coefficients of a fit, of which only those `shown` count.
+# The same for the statistics and the coefficients of a fit, of which only those `shown` count, after any caution.
 fit_key <- function(object, shown = names(is_estimated(object))) {
-  key_for(c(names(kind_of(object)$statistics(object)), intersect(shown, control_names)))
+  kind <- kind_of(object)
+  c(kind$caution(object), key_for(c(names(kind$statistics(object)), intersect(shown, control_names))))
 }
 
 print_key <- function(sentences) {

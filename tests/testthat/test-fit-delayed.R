@@ -67,6 +67,16 @@ test_that("a risk set that is thin in one cell, or empty between two waves, gets
   expect_caution(crq_fit(Surv(entry, exit, event) ~ x, 0.5, subset(waves, entry < exit)), "early", "Up to 0.8,")
 })
 
+test_that("printouts and tables repeat a doubt about the risk set, and name the thinnest group", {
+  sound <- subset(transform(cohort, entry = pmax(entry, -2), g = seq_along(x) %% 2), exit > entry)
+  thin <- rbind(sound, data.frame(x = 0, entry = -9, exit = c(-8, -7, rep(3, 9)), event = TRUE, g = rep(1:0, c(2, 9))))
+  fit <- quietly(crq_fit(Surv(entry, exit, event) ~ g + x, 0.5, thin))
+  for (shown in list(fit, quietly(summary(fit, R = 20)), quietly(crq_table(fit, R = 20)))) {
+    expect_match(gsub(" +", " ", paste(capture.output(shown), collapse = " ")), "Caution: .* at worst 0 with `g` = 1")
+  }
+  expect_no_match(capture.output(update(fit, data = sound)), "Caution")
+})
+
 test_that("rows that differ only in their entry are not merged", {
   ages <- data.frame(entry = c(0, 0, 0, 0, 2.5, 2.5, 2.5, 2.5), exit = c(1, 2, 3, 4, 3, 3, 4, 4), event = TRUE)
   # The hazards are 1/4, 1/3 and 3/6.
