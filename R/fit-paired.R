@@ -156,7 +156,7 @@ fitted_differences <- function(object) {
 explain_unchanging <- function(fit) {
   reasons <- list(fit$pairs$constant, setdiff(names(which(!is_estimated(fit))), fit$pairs$constant))
   texts <- c(paste("it does not change within a level of", code(names(person_codes(fit))), "outside censored pairs"),
-             "its changes are those of other terms or factors")
+             "its changes are collinear with those of other terms or factors")
   paste0("The coefficient of ", vapply(reasons, function(terms) enumerate(code(terms)), ""), " is NA: ",
          texts)[lengths(reasons) > 0]
 }
@@ -167,7 +167,7 @@ describe_pairs <- function(object) {
     paste0("Fixed effects: ", rownames(counts), ", ", counted(counts$levels, "level")),
     paste0("Rows are paired within ", names(person_codes(object)), ", the \"person\": ", big(object$pairs$persons),
            " of its levels and ", counted(object$pairs$informative, "pair"), " inform the fit."),
-    "The errors of a person must be exchangeable: all have the same spread and shape.",
+    "The errors of a person must be exchangeable: swapping two leaves their joint distribution as it is.",
     explain_unchanging(object)
   )
 }

@@ -14,8 +14,8 @@ streamed_kind <- function() {
     refuses = c(
       stats::setNames(rep(on_sample, length(verbs)), verbs),
       `crq_effects()` = "Use predict() with `newdata` at the values that you want to compare.",
-      `What needs the rows` = paste("The fit holds none. Give predict() the rows of one file, or a sample, as",
-                                    "`newdata`. For other quantiles or clusters, refit with update().")
+      `What needs the rows` = paste("The fit holds none. For other quantiles or clusters, refit with update(). For",
+                                    "predictions, give predict() the rows of one file, or a sample, as `newdata`.")
     ),
     at = function(object, tau) check_has_own_rows(object), select = select_stored,
     setting = function(object) object[c("n", "censored", "account")]

@@ -9,7 +9,8 @@
 #' It assumes that the latent response is \eqn{x'b} plus the person's effect plus an error, and that, given the
 #' regressors, any two errors of a person are *exchangeable*: swapping them leaves their joint distribution as it is.
 #' The errors may have any shape, be correlated, and differ in spread between persons. Their spread must not change with
-#' the regressors or over time within a person. The result is one set of slopes, so `tau` does not apply.
+#' the regressors or over time within a person. If it does, the slopes are biased, and nothing warns. The result is one
+#' set of slopes, so `tau` does not apply; tidiers report the 0.5 of the regression of differences.
 #'
 #' @section The estimator:
 #' Take every pair of rows of a person, drop those with both censored, and put a censored row first. Let \eqn{r} be the
@@ -26,10 +27,16 @@
 #' A pair is *informative* if its regressors differ and its loss is not cut off at zero. `$pairs` counts those and their
 #' persons, and `$informative` their rows. A term that does not change within a person is `NA`.
 #'
+#' @section Standard errors:
+#' The estimate is a censored median regression of the differences, and the default standard errors are those of
+#' [crq_defaults] for that regression. The one change is that a censored pair, whose loss bends half as much, has
+#' \eqn{f = K(r / h) / (2 h)} in place of zero. `se = "ker"` and the bootstraps `"xy"` and `"wxy"` are available too.
+#'
+#' All cluster by person, or by a `cluster` that groups whole persons. A sandwich counts only the clusters that have a
+#' pair whose regressors differ, so persons who are censored throughout are not among them.
+#'
 #' @section What is available:
-#' The limit must be on one side, and weights constant within a person. Standard errors are `"robust"` or `"ker"`, a
-#' sandwich with a kernel estimate of the objective's curvature, or come from the bootstraps `"xy"` and `"wxy"`. All
-#' cluster by person, or by a `cluster` that groups whole persons. Tables, tidiers, [anova()][crq_tests] and
+#' The limit must be on one side, and weights constant within a person. Tables, tidiers, [anova()][crq_tests] and
 #' [crq_effects()] on the latent scale work. Predictions, residuals and all else that needs the persons' effects are
 #' refused.
 #' @references Honoré, B. E. (1992). Trimmed LAD and least squares estimation of truncated and censored regression

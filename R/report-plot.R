@@ -34,7 +34,7 @@
 #' @param naive `TRUE` adds the ordinary quantile regression that ignores the censoring.
 #' @inheritParams vcov.crq_fit
 #' @param taus,tau Numeric vector: the quantiles to show. By default those of the fit, or for `"portnoy"` and
-#'   `"penghuang"` without draws, all of 0.05, 0.10, ..., 0.95 that the data identify.
+#'   `"penghuang"` without draws, all of 0.05, 0.10, ..., 0.95 that have an estimate, with warnings for doubtful ones.
 #' @param newdata A data frame: the rows for `"survival"`, whose row names label the curves.
 #' @param band,km For `"survival"`: `FALSE` leaves out the bands, which may need a bootstrap, or the Kaplan-Meier
 #'   curves.

@@ -121,6 +121,7 @@ coefficient is left out for that coefficient only.
 
 \strong{For a paper.} "Standard errors are from 500 replicates of the pairs bootstrap (Hahn 1995), each of which refits
 the censored model from the full-sample estimate." Or: "... from 200 bootstrap replicates with exponential weights."
+With clusters, add: "Each replicate draws, or weights, whole ... (Cameron and Miller 2015)."
 }
 
 \section{The first stage with instruments}{
@@ -183,7 +184,8 @@ the allowance for the effects in the standard errors are ours. "We include an ef
 observations per effect on average."
 \item \strong{Short panels.} \link{crq_honore} has the formula. The weights of the pairs and the form of the kernel sandwich are
 ours. "We use the trimmed least absolute deviations estimator of Honoré (1992) on all pairs of a person's
-observations. It assumes that a person's errors are exchangeable. Standard errors are clustered by person."
+observations, weighted by one over their number. It assumes that a person's errors are exchangeable given the
+regressors. Standard errors are from a kernel sandwich, clustered by person."
 \item \strong{A \code{Surv()} response.} Portnoy's estimator is a weighted quantile regression at each \eqn{\tau}{tau} in turn. A
 censored row that the fit passed at \eqn{t_i} keeps the share \eqn{(\tau - t_i) / (1 - t_i)}{(tau - t_i) / (1 -
   t_i)} of its weight, and the rest moves to infinity. Halving steps and setting groups aside are ours; see
@@ -241,6 +243,9 @@ samples. \emph{Survey Methodology} 28, 169--181.
 
 Buchinsky, M. (1998). Recent advances in quantile regression models: a practical guideline for empirical research.
 \emph{Journal of Human Resources} 33, 88--126.
+
+Cameron, A. C. and Miller, D. L. (2015). A practitioner's guide to cluster-robust inference. \emph{Journal of Human
+Resources} 50, 317--372.
 
 Chernozhukov, V., Fernandez-Val, I. and Kowalski, A. E. (2015). Quantile regression with censoring and endogeneity.
 \emph{Journal of Econometrics} 186, 201--221.

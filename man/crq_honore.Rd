@@ -14,7 +14,8 @@ persons, write the years before the bar, as in \code{y ~ x + factor(year) | pers
 It assumes that the latent response is \eqn{x'b} plus the person's effect plus an error, and that, given the
 regressors, any two errors of a person are \emph{exchangeable}: swapping them leaves their joint distribution as it is.
 The errors may have any shape, be correlated, and differ in spread between persons. Their spread must not change with
-the regressors or over time within a person. The result is one set of slopes, so \code{tau} does not apply.
+the regressors or over time within a person. If it does, the slopes are biased, and nothing warns. The result is one
+set of slopes, so \code{tau} does not apply; tidiers report the 0.5 of the regression of differences.
 }
 \section{The estimator}{
 
@@ -33,11 +34,19 @@ A pair is \emph{informative} if its regressors differ and its loss is not cut of
 persons, and \verb{$informative} their rows. A term that does not change within a person is \code{NA}.
 }
 
+\section{Standard errors}{
+
+The estimate is a censored median regression of the differences, and the default standard errors are those of
+\link{crq_defaults} for that regression. The one change is that a censored pair, whose loss bends half as much, has
+\eqn{f = K(r / h) / (2 h)} in place of zero. \code{se = "ker"} and the bootstraps \code{"xy"} and \code{"wxy"} are available too.
+
+All cluster by person, or by a \code{cluster} that groups whole persons. A sandwich counts only the clusters that have a
+pair whose regressors differ, so persons who are censored throughout are not among them.
+}
+
 \section{What is available}{
 
-The limit must be on one side, and weights constant within a person. Standard errors are \code{"robust"} or \code{"ker"}, a
-sandwich with a kernel estimate of the objective's curvature, or come from the bootstraps \code{"xy"} and \code{"wxy"}. All
-cluster by person, or by a \code{cluster} that groups whole persons. Tables, tidiers, \link[=crq_tests]{anova()} and
+The limit must be on one side, and weights constant within a person. Tables, tidiers, \link[=crq_tests]{anova()} and
 \code{\link[=crq_effects]{crq_effects()}} on the latent scale work. Predictions, residuals and all else that needs the persons' effects are
 refused.
 }

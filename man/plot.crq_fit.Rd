@@ -51,7 +51,7 @@ some, else \code{"robust"}.}
 \code{col = "black"} gives a figure in grey. \code{labels} names the terms, as in \code{\link[=crq_table]{crq_table()}}.}
 
 \item{taus, tau}{Numeric vector: the quantiles to show. By default those of the fit, or for \code{"portnoy"} and
-\code{"penghuang"} without draws, all of 0.05, 0.10, ..., 0.95 that the data identify.}
+\code{"penghuang"} without draws, all of 0.05, 0.10, ..., 0.95 that have an estimate, with warnings for doubtful ones.}
 
 \item{newdata}{A data frame: the rows for \code{"survival"}, whose row names label the curves.}
 

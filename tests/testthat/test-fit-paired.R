@@ -99,7 +99,7 @@ test_that("terms that do not change within a person are NA, with the reason", {
   data <- transform(data, age = firm + year)
   model <- y ~ x + poly(effect, 2) + age | id + year
   expect_said("and `poly(effect, 2)2` is NA: it does not change within a level of `id`", honore(model, data, right = 2))
-  expect_said("`age` is NA: its changes are those of", honore(model, data, right = 2))
+  expect_said("`age` is NA: its changes are collinear", honore(model, data, right = 2))
   fit <- quietly(honore(model, data, right = 2))
   plain <- honore(y ~ x | id + year, data, right = 2)
   expect_values(coef(fit), c(coef(plain), NA, NA, NA))
