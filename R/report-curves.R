@@ -4,6 +4,19 @@
 inverses <- list(log = exp, log2 = function(y) 2^y, log10 = function(y) 10^y, log1p = expm1,
                  sqrt = function(y) pmax(y, 0)^2)
 
+# NULL, or the `inverse` of the outermost call in a `response` and the `label` of its argument.
+undo_call <- function(response) {
+  while (is_call_to(response, "I") || is_call_to(response, "(")) {
+    response <- response[[2]]
+  }
+  if (is_call_to(response, "log") && length(response) == 3) {
+    parts <- match.call(function(x, base) NULL, response)
+    return(if (is.numeric(parts$base)) list(inverse = function(y) parts$base^y, label = deparse1(parts$x)))
+  }
+  taken <- Find(function(name) is_call_to(response, name) && length(response) == 2, names(inverses))
+  if (!is.null(taken)) list(inverse = inverses[[taken]], label = deparse1(response[[2]]))
+}
+
 # The `inverse` that takes the response to the horizontal axis, and the `label` there. The user's own may be NULL.
 axis_scale <- function(object, inverse) {
   if (!is.null(inverse) && !is.function(inverse)) {
@@ -14,24 +27,20 @@ axis_scale <- function(object, inverse) {
   }
   # Surv() subtracts an origin after the logarithm.
   is_plain <- is.null(inverse) && !is.null(object$terms) && !"origin" %in% names(stats::formula(object$terms)[[2]])
-  response <- if (is_plain) plain_formula(object)[[2]]
-  taken <- Find(function(name) is_call_to(response, name) && length(response) == 2, names(inverses))
-  if (is.null(taken)) {
-    return(list(inverse = identity, label = response_label(object)))
-  }
-  list(inverse = inverses[[taken]], label = deparse1(response[[2]]))
+  undone <- if (is_plain) undo_call(plain_formula(object)[[2]])
+  if (is.null(undone)) list(inverse = identity, label = response_label(object)) else undone
 }
 
 # The `lower` and `higher` ends of the intervals at the quantiles `tau`, with a column for each row of `newdata`. They
 # are NA where too many replicates have no prediction, since the rest would give too short an interval.
-curve_bands <- function(object, newdata, tau, level, options) {
+curve_bands <- function(object, newdata, tau, extras) {
   inference <- suppressWarnings(
-    without_fit_warnings(do.call(infer, c(list(at_quantiles(object, tau)), options), quote = TRUE)),
+    without_fit_warnings(do.call(infer, c(list(at_quantiles(object, tau)), extras$options), quote = TRUE)),
     classes = c("cqrrs_warning_replicates", "cqrrs_warning_se")
   )
   object <- inference$object
-  shape <- list(type = "response", rearrange = FALSE)
-  ends <- suppressWarnings(predictions(object, newdata, shape, inference = inference, level = level),
+  shape <- list(type = "response", rearrange = FALSE, left = extras$left, right = extras$right)
+  ends <- suppressWarnings(predictions(object, newdata, shape, inference = inference, level = extras$level),
                            classes = "cqrrs_warning")
   lost <- if (!is.null(inference$draws)) lost_predictions(object, new_design(object, newdata)$x) > harmless_loss
   lapply(ends[c("lower", "higher")], function(end) t(sort_rows(replace(end, which(as.logical(lost)), NA))))

@@ -1,13 +1,14 @@
 # Plots for durations: survival curves, and the quantile effects of a Cox model.
 
 # `extras` holds the `inverse` of the response's scale, the `level` of the bands if any, the `options` of their standard
-# errors, and whether to add the `km` curves.
+# errors, whether to add the `km` curves, and any `left` and `right` limits of `newdata`.
 plot_survival <- function(object, newdata, taus, extras, graphical) {
   if (is.null(newdata)) {
     abort("argument", "type = \"survival\" draws a curve for each row of `newdata`. Give one or more rows.")
   }
   scale <- axis_scale(object, extras$inverse)
-  curves <- stats::predict(object, newdata, "stepfun", rearrange = TRUE, taus = taus)
+  curves <- stats::predict(object, newdata, "stepfun", rearrange = TRUE, left = extras$left, right = extras$right,
+                           taus = taus)
   curves <- if (is.function(curves)) list(curves) else curves
   names(curves) <- curve_names(as.data.frame(newdata))
   tau <- sort(unique(unlist(lapply(curves, stats::knots))))
@@ -18,7 +19,7 @@ plot_survival <- function(object, newdata, taus, extras, graphical) {
   table <- data.frame(row = colnames(values)[col(values)], tau, quantile = c(values), survival = 1 - tau,
                       time = scale$inverse(c(values)), conf.low = NA_real_, conf.high = NA_real_)
   if (!is.null(extras$level) && is_supported(object, "The standard error of a prediction")) {
-    bands <- curve_bands(object, newdata, tau, extras$level, extras$options)
+    bands <- curve_bands(object, newdata, tau, extras)
     table[c("conf.low", "conf.high")] <- lapply(bands, function(ends) scale$inverse(c(ends + 0 * values)))
   }
   peers <- if (extras$km && has_peers(object)) peer_curves(object, newdata)
@@ -31,12 +32,12 @@ plot_survival <- function(object, newdata, taus, extras, graphical) {
   structure(table[c("row", "tau", "quantile", "survival")], axis = table[c("time", "conf.low", "conf.high")], km = km)
 }
 
-# The axes for the curves in the columns of `values`. Those of durations begin where time does.
+# The axes for the curves in the columns of `values`. Those of durations begin where time does, unless in logs.
 open_survival_panel <- function(object, values, scale, graphical) {
   observed <- if (is.null(object[["stored"]])) range(object$y[used_rows(object)]) else c(-Inf, Inf)
   is_duration <- !is.null(object[["event"]]) && object$side == "right"
   start <- if (is.null(object[["entry"]])) -Inf else min(object$entry)
-  origin <- if (is_duration) Filter(is.finite, scale$inverse(start))
+  origin <- if (is_duration && !any(grepl("x", graphical[["log"]]))) Filter(is.finite, scale$inverse(start))
   defaults <- list(xlab = scale$label, ylab = if (is_duration) "Share surviving" else "Share above", ylim = c(0, 1),
                    xlim = range(origin, scale$inverse(shown_range(values, observed))))
   open_panel(defaults$xlim, 0:1, defaults, graphical)

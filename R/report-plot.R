@@ -16,11 +16,14 @@
 #'
 #' @section Survival curves:
 #' If the formula takes a logarithm or a square root of the response, the horizontal axis undoes it. The axis ends with
-#' the data. Beyond a dotted line, which marks their range, a curve is extrapolation.
+#' the data. Beyond a dotted line, which marks their range, a curve is extrapolation. Limits that vary by row come from
+#' `newdata`, or from `left` and `right` as in [predict()][predict.crq_fit].
 #'
-#' The band holds the interval of each quantile, as [predict()][predict.crq_fit] gives it, so read it from left to
-#' right. It ends where over 1% of the bootstrap replicates no longer reach that quantile. With fixed effects there is
-#' none.
+#' The band holds the interval of each quantile, so read it from left to right. It is never `uniform`, and its ends are
+#' sorted across the quantiles, as the curve is. With fixed effects there is none. It is also missing wherever over 1%
+#' of the bootstrap replicates lack a coefficient that the curve needs, as they do where a group runs out of events. If
+#' that group is the reference level, the other levels get a gap there. To avoid it, [relevel()] to the group with the
+#' least censoring.
 #'
 #' Where ten or more rows have the very regressors of a curve, as in a model of factors, a thin line shows their
 #' Kaplan-Meier curve, with their weights and entries. It assumes no model, so a fitted curve should stay near it. It
@@ -74,7 +77,9 @@ plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = F
   options <- arguments[intersect(names(arguments), se_options)]
   if (type == "survival") {
     extras <- list(inverse = inverse, level = if (check_flag(band, "band")) check_level(level),
-                   options = c(list(se = se), options), km = check_flag(km, "km"))
+                   options = c(list(se = se), options), km = check_flag(km, "km"), left = arguments[["left"]],
+                   right = arguments[["right"]])
+    graphical[c("left", "right")] <- NULL
     return(invisible(plot_survival(x, newdata, taus, extras, graphical)))
   }
   x <- at_quantiles(x, if (is.null(taus) && type != "data") default_path(x) else taus)

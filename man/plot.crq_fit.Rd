@@ -91,11 +91,14 @@ curves".}
 \section{Survival curves}{
 
 If the formula takes a logarithm or a square root of the response, the horizontal axis undoes it. The axis ends with
-the data. Beyond a dotted line, which marks their range, a curve is extrapolation.
+the data. Beyond a dotted line, which marks their range, a curve is extrapolation. Limits that vary by row come from
+\code{newdata}, or from \code{left} and \code{right} as in \link[=predict.crq_fit]{predict()}.
 
-The band holds the interval of each quantile, as \link[=predict.crq_fit]{predict()} gives it, so read it from left to
-right. It ends where over 1\% of the bootstrap replicates no longer reach that quantile. With fixed effects there is
-none.
+The band holds the interval of each quantile, so read it from left to right. It is never \code{uniform}, and its ends are
+sorted across the quantiles, as the curve is. With fixed effects there is none. It is also missing wherever over 1\%
+of the bootstrap replicates lack a coefficient that the curve needs, as they do where a group runs out of events. If
+that group is the reference level, the other levels get a gap there. To avoid it, \code{\link[=relevel]{relevel()}} to the group with the
+least censoring.
 
 Where ten or more rows have the very regressors of a curve, as in a model of factors, a thin line shows their
 Kaplan-Meier curve, with their weights and entries. It assumes no model, so a fitted curve should stay near it. It

@@ -32,6 +32,22 @@ test_that("the axis undoes a logarithm or a root, and begins at time zero", {
   expect_identical(shapes_drawn(plot(fit, "survival", newdata = groups), "title")[[1]][[3]], "time")
 })
 
+test_that("a logarithm is undone in any base and inside I(), and a log axis leaves out time zero", {
+  for (time in expression(log(time, 3), log(base = 3, time), I((log(time, 3))))) {
+    model <- eval(bquote(Surv(.(time), died) ~ g))
+    curves <- curves_of(quietly(crq_fit(model, 0.5, data, grid = 1:9 / 20)), band = FALSE)
+    expect_values(log(attr(curves, "axis")$time, 3), curves$quantile)
+  }
+  withr::local_pdf(NULL)
+  curves <- expect_no_warning(plot(fit, "survival", newdata = groups, log = "x"))
+  expect_lt(abs(par("usr")[1] - log10(min(attr(curves, "axis")$time, na.rm = TRUE))), 0.2)
+})
+
+test_that("limits that vary by row can be given as for predict()", {
+  capped <- quietly(crq_fit(life ~ g, 1:5 / 10, data, right = end))
+  expect_equal(curves_of(capped, right = 0.4), curves_of(capped, cbind(groups, end = 0.4)))
+})
+
 test_that("`inverse` gives another scale", {
   expect_values(attr(curves_of(fit, inverse = identity), "axis")$time, curves_of(fit)$quantile)
   logged <- quietly(update(fit, Surv(logs, died) ~ g, data = transform(data, logs = log(time))))
