@@ -29,7 +29,8 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   inference <- do.call(infer, c(fits[largest], options_for(fits[[largest]]), joint = TRUE), quote = TRUE)
   table <- do.call(rbind, lapply(fits[-largest], wald_tests, inference))
   nulls <- stats::setNames(nm = unique(table$test))
-  nulls[] <- "This smaller model is right at that quantile: what the largest adds to it has no effect."
+  nulls[] <- paste0("What the largest model adds to this one has no effect",
+                    if (kind_of(object)$has_quantiles) " at that quantile", ".")
   new_tests(table, "Wald tests against the largest model", inference, hypotheses = nulls)
 }
 

@@ -16,8 +16,8 @@ visit_file <- function(file, read, job, task) {
   }
   unreadable <- function(error) {
     abort("file", "It could not be read: ", paste(c(warnings, conditionMessage(error)), collapse = "; "), ". Check ",
-          "that it exists, and that `read` can read it: CSV files need read = read.csv in crq_chunks(). Any workers in ",
-          "`cl` need their own access to it, and to what `read` uses.")
+          "that it exists, and that `read` can read it: CSV files need read = read.csv in crq_chunks(). Any workers ",
+          "in `cl` need their own access to it, and to what `read` uses.")
   }
   visit <- function() {
     is_blank <- is.character(file) && length(file) == 1 && isTRUE(suppressWarnings(file.size(file)) == 0) &&

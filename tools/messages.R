@@ -18,7 +18,7 @@ without_remedy <- c(
   "the actual limit does no harm", "No sign that", "determine none of these", "decomposition has no rows",
   "`variable` must name", "`at` must be a named list", "them. The first:", "The dashed line", "`gap` is the",
   "They also disagree", "each row is paired with", "Rows are paired within", "must be exchangeable",
-  "This smaller model is right", "is the same at all these", "equally far from the median", "and not its shape",
+  "the largest model adds", "is the same at all these", "equally far from the median", "and not its shape",
   "Null hypothesis: the coefficients", "NA: the limit hides", "has the formulas, and what",
   "marginaleffects leaves them out", "These measures compare only", "it returned no table", "Pass _: _"
 )
@@ -29,6 +29,7 @@ frames <- c(
   "needs a true likelihood", "Try _ or fewer terms.", "The fit is clustered by", "At _ _",
   "The _ test _", "test is left out", "There are no standard errors, because", "Could not compute _",
   "_ must be numeric but _", "is censored by _", "_() of _", "No row reaches _: ", "No row reaches _, but",
+  "Caution: %s", "and at worst _",
   "is not available for data in files", "In _: _", "A worker failed during", "A worker failed while"
 )
 
