@@ -21,8 +21,8 @@
 #' minimum, and need not be the lowest.
 #'
 #' **For a paper.** "We estimate censored quantile regressions (Powell 1986) with the R package cqrrs. The objective is
-#' not convex, so we report the local minimum that is reached from the three-step estimator of Chernozhukov and Hong
-#' (2002). At the median, the fitted quantile of ... of the ... observations lies inside the censoring limit."
+#' not convex, so we report a local minimum, found from the three-step estimator of Chernozhukov and Hong (2002) with
+#' restarts nearby. At the median, the fitted quantile of ... of the ... observations lies inside the censoring limit."
 #'
 #' @section The standard errors:
 #' The covariance is a sandwich, \eqn{H^{-1} M H^{-1}}{H^-1 M H^-1}. It starts from these sums over the informative
@@ -37,15 +37,16 @@
 #' h = s (qnorm(tau + c) - qnorm(tau - c)),   c = (1.5 * 1.96^2 dnorm(z)^2 / (n (2 z^2 + 1)))^(1/3).}
 #' Here \eqn{z = \Phi^{-1}(\tau)}{z = qnorm(tau)}, and \eqn{n = (\sum w_i)^2 / \sum w_i^2}{n = (sum w_i)^2 / sum w_i^2}
 #' counts the informative rows. \eqn{s} is the smaller of the standard deviation of their residuals and the
-#' interquartile range over 1.34. \eqn{c} is halved until \eqn{\tau \pm c}{tau +- c} lies between 0 and 1.
+#' interquartile range over 1.34, both weighted. \eqn{c} is halved until \eqn{\tau \pm c}{tau +- c} is inside (0, 1).
 #'
-#' **Source.** \eqn{H_0} and \eqn{M_0} are Powell's (1986) kernel estimator, which `se = "ker"` gives. The bandwidth is
+#' **Source.** \eqn{H_0} and \eqn{M_0} are Powell's (1986) kernel estimator, and give `se = "ker"`. The bandwidth is
 #' that of Hall and Sheather (1988), put on the scale of the residuals as in Koenker (2005).
 #'
-#' **Ours.** The division by the kernel's share, and four changes that make `se = "robust"`. The second and third allow
-#' for a linear model that is only an approximation, and never shorten an interval. The examples compute the first
-#' three.
-#' 1. The fit passes through \eqn{k} rows by construction, so their \eqn{f_i} count a quarter.
+#' **Ours.** Powell's kernel is one-sided; ours is symmetric, and so is divided by its share. Four further changes make
+#' `se = "robust"`. The second and third allow for a linear model that is only an approximation, and never shorten an
+#' interval. The examples compute the first three.
+#' 1. The fit passes through \eqn{k} rows by construction, so their \eqn{f_i} count a quarter. With ties, all rows on
+#'    the fit share that discount.
 #' 2. As \eqn{b} moves, rows cross their limit. That adds to the curvature, over all rows,
 #'    \deqn{C = \sum_i w_i \left[\kappa(q_i - U_i) (\tau - 1\{y_i < U_i\}) +
 #'    \kappa(q_i - L_i) (1 - \tau - 1\{y_i > L_i\})\right] x_i x_i',}{
@@ -61,7 +62,8 @@
 #' 4. With clusters, \eqn{M = \sum_g v_g v_g'}{M = sum_g v_g v_g'} in place of that, with
 #'    \eqn{v_g = H_0 (H_0 - H_g)^{-1} u_g}{v_g = H_0 (H_0 - H_g)^-1 u_g}. Here \eqn{u_g} is the summed score of cluster
 #'    \eqn{g}, and \eqn{H_g} its part of \eqn{H_0}. This is the jackknife that leaves out one cluster at a time, known
-#'    from least squares (Bell and McCaffrey 2002), without the refits. No direction is magnified more than tenfold.
+#'    from least squares (Bell and McCaffrey 2002), without the refits. No direction is magnified more than tenfold,
+#'    and one that a cluster determines alone is left out.
 #'
 #' [vcov.crq_fit()] describes what changes with fixed effects, many dummies, and two sets of clusters.
 #'
@@ -96,18 +98,19 @@
 #' [crq_boot()] draws rows, or whole clusters, with replacement and refits the censored model, 500 times. With the
 #' replicates \eqn{b_r} and their mean \eqn{\bar b}{m}, the covariance is
 #' \deqn{\sum_r (b_r - \bar b) (b_r - \bar b)' / (R - 1).}{sum_r (b_r - m) (b_r - m)' / (R - 1).}
-#' With a `Surv()` response, Portnoy's method or instruments, the bootstrap is the default standard error. It then has
-#' 200 replicates from a fixed seed, and multiplies each row's or cluster's weight by a standard exponential variate.
+#' With a `Surv()` response, Portnoy's method or instruments, it draws no rows. It multiplies each row's or cluster's
+#' weight by a standard exponential variate, which printouts call `"wxy"`. For those models that is also the default
+#' standard error, with 200 replicates from a fixed seed.
 #'
 #' **Source.** The first is the pairs, or design-matrix, bootstrap (Hahn 1995; Buchinsky 1998). Random weights are used
 #' by Peng and Huang (2008), and by Chernozhukov, Fernandez-Val and Kowalski (2015).
 #'
-#' **Ours.** A refit of Powell's estimator descends from the estimate to a local minimum, and a replicate that loses a
-#' coefficient is left out for that coefficient only.
+#' **Ours.** A refit of Powell's estimator descends from the estimate to a local minimum, with restarts nearby. A
+#' replicate that loses a coefficient is left out for that coefficient only.
 #'
 #' **For a paper.** "Standard errors are from 500 replicates of the pairs bootstrap (Hahn 1995), each of which refits
-#' the censored model from the full-sample estimate." Or: "... from 200 bootstrap replicates with exponential weights."
-#' With clusters, add: "Each replicate draws, or weights, whole ... (Cameron and Miller 2015)."
+#' the censored model from the full-sample estimate." For `"wxy"`: "... from ... bootstrap replicates with exponential
+#' weights." With clusters, add: "Each replicate draws, or weights, whole ... (Cameron and Miller 2015)."
 #'
 #' @section The first stage with instruments:
 #' Let \eqn{d_i} be the endogenous regressor, and \eqn{z_i} the instruments and other regressors. Least squares gives
@@ -130,30 +133,36 @@
 #' @section Imputation:
 #' This is for a top code; a floor is its mirror image. [crq_impute()] refits, under exponential weights, the quantiles
 #' at which at least half of the rows are informative. Plotted against normal scores, a row's fitted quantiles have a
-#' slope \eqn{s_i} and reach its limit at a score \eqn{z_i}. The model for responses near the limit and beyond it is
+#' slope \eqn{t_i}, whose median over the censored rows is \eqn{t}. Its spread is
+#' \eqn{s_i = t \max(1/4, t_i / t)^p}{s_i = t max(1/4, t_i / t)^p}, and its quantiles reach its limit at a score
+#' \eqn{z_i}. The model for responses near the limit and beyond it is
 #' \deqn{y_i = U_i + s_i (e_i - \alpha - \beta z_i) / \gamma,}{y_i = U_i + s_i (e_i - alpha - beta z_i) / gamma,}
-#' with standard normal \eqn{e_i}. Its three constants maximise the likelihood of which rows are censored, and of the
-#' quarter of the responses that lie just inside the limit. A censored row gets a draw of \eqn{e_i} above
-#' \eqn{\alpha + \beta z_i}{alpha + beta z_i}.
+#' with standard normal \eqn{e_i}. Its three constants, and a power \eqn{p} of 0, 1/2 or 1, maximise the likelihood of
+#' which rows are censored, and of the quarter of the responses that lie just inside the limit. A censored row gets a
+#' draw of \eqn{e_i} above \eqn{\alpha + \beta z_i}{alpha + beta z_i}.
 #'
 #' **Source.** Multiple imputation, and the rules by which `mice::pool()` combines its results, are Rubin's (1987).
 #'
 #' **Ours.** The whole model of the tail; [crq_impute()] has its details.
 #'
 #' **For a paper.** "We multiply impute the top-coded values (Rubin 1987), ... times, with cqrrs. It draws them from a
-#' normal tail whose location and scale vary with the regressors. These come from censored quantile regressions (Powell
-#' 1986), and are calibrated on the observations just below the top code. The shape of that tail is an assumption."
+#' normal tail whose location and scale may vary with the regressors. These come from censored quantile regressions
+#' (Powell 1986), and are calibrated on the observations just below the top code. The shape of that tail is an
+#' assumption."
 #'
 #' @section The second opinion:
 #' With a limit on one side, `summary()` also finds Portnoy's estimate \eqn{p}, and adds a note if
 #' \deqn{\max_j |b_j - p_j| / \mathrm{se}(b_j) > 2.}{max_j |b_j - p_j| / se(b_j) > 2.}
+#' That maximum is the `gap`. It always uses the default standard errors, and skips the coefficients of rare levels.
+#' With over 20,000 rows, both methods are fitted to a sample of that size, Portnoy's in steps of 0.02, so the gap is
+#' not that between the two full fits.
 #'
 #' **Source.** The other estimator is that of Portnoy (2003).
 #'
 #' **Ours.** The comparison and its threshold; see [crq_portnoy]. It is no test, so report no p-value for it.
 #'
 #' **For a paper.** "As a check we also used the estimator of Portnoy (2003), which assumes that all quantiles from the
-#' uncensored end are linear. No coefficient differs by more than ... standard errors."
+#' uncensored end are linear. Table ... shows both." Fit it to all rows with `update(fit, method = "portnoy")`.
 #'
 #' @section Other kinds of model:
 #' - **Fixed effects** are Powell's estimator with a dummy for each level; see [crq_fixed_effects]. The algorithm and
