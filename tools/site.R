@@ -7,7 +7,8 @@ pkgdown::build_site(install = FALSE, new_process = FALSE, preview = FALSE)
 files <- list.files("docs", "[.]html$", recursive = TRUE, full.names = TRUE)
 
 # The README links to the sources of the vignettes and to NEWS.md, which the site has under other names.
-home <- readLines("docs/index.html")
+# GitHub also needs a backslash before a bar in a table, which pandoc would show.
+home <- gsub("\\|", "|", readLines("docs/index.html"), fixed = TRUE)
 home <- gsub("href=\"vignettes/([a-z]+)[.]Rmd", "href=\"articles/\\1.html", home)
 writeLines(gsub("href=\"NEWS[.](md|html)", "href=\"news/index.html", home), "docs/index.html")
 
