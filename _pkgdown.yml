@@ -1,6 +1,10 @@
 template:
   bootstrap: 5
 
+# pkgdown draws the examples on a square device, and legends overlap if it then replays them on a flat one.
+figures:
+  fig.asp: 0.9
+
 articles:
   - title: Tasks
     navbar: ~
