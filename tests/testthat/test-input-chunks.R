@@ -112,13 +112,18 @@ test_that("each pass is announced, and an interrupt ends the fit", {
   expect_length(grep("^Pass [1-9]: ", progress), fit$passes)
   expect_length(grep("100%", progress), fit$passes)
   skip_on_os("windows")
-  reads <- 0
-  read <- function(part) {
-    if ((reads <<- reads + 1) == 11) tools::pskill(Sys.getpid(), tools::SIGINT)
-    part
-  }
-  expect_identical(tryCatch(fit_to(crq_chunks(parts, read)), interrupt = function(condition) "stopped"), "stopped")
-  expect_lt(reads, 14)
+  # A process of its own, since earlier tests can leave signals blocked in this one.
+  output <- in_new_process(quote({
+    reads <- 0
+    read <- function(part) {
+      if ((reads <<- reads + 1) == 11) tools::pskill(Sys.getpid(), tools::SIGINT)
+      part
+    }
+    source <- crq_chunks(split(cps1988, seq_len(nrow(cps1988)) %% 7), read)
+    ending <- tryCatch(class(crq_fit(wage ~ education, 0.5, source, right = 985)), interrupt = function(.) "stopped")
+    cat(ending, reads < 14, "\n")
+  }))
+  expect_identical(trimws(output), "stopped TRUE")
 })
 
 test_that("workers give the very same result, and a dead one is named", {
