@@ -90,7 +90,8 @@ kaplan_meier <- function(object, rows) {
     survival::Surv(pmax(object$entry[rows], min(exit) - 1), exit, sides == 0)
   }
   weights <- row_weights(object)[rows]
-  curve <- survival::survfit(response ~ 1, weights = weights, se.fit = FALSE, timefix = FALSE)
+  curve <- survival::survfit(response ~ 1, list(response = response), weights = weights, se.fit = FALSE,
+                             timefix = FALSE)
   if (sign > 0) {
     return(data.frame(response = curve$time, survival = curve$surv))
   }
