@@ -36,6 +36,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
   inference <- infer(at_quantiles(object, taus), se, ..., scores = length(clusterable_factors(object)) > 0)
   object <- inference$object
   heading <- heading(object)
+  key <- fit_key(object)
   censoring <- describe_account(object)
   table <- if (is.null(level)) coefficient_table(inference) else interval_table(inference, level)
   columns <- c(Value = "estimate", `Std. Error` = "std.error", `t value` = "statistic", `Pr(>|t|)` = "p.value",
@@ -58,7 +59,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
       incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j], failure = kind$failure[1],
       censoring = censoring, support = kind$support(object)[j], mean_quantile = means[j],
       tests = vapply(kind$named_tests, joint_p_value, 0, inference, j), gap = opinions$gap[j],
-      disagreement = disagreements[j], key = fit_key(object), has_quantiles = kind$has_quantiles
+      disagreement = disagreements[j], key = key, has_quantiles = kind$has_quantiles
     )
     own <- lapply(object[c("tau", "informative", "thin", "objective", "status")], `[`, j)
     structure(c(fields, own), class = "summary.crq_fit")
