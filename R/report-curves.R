@@ -48,8 +48,7 @@ curve_bands <- function(object, newdata, tau, extras) {
 
 # The share of a bootstrap's replicates that lack a coefficient which a row of `x` needs, with a column per quantile.
 lost_predictions <- function(object, x) {
-  draws <- object$draws
-  draws[, colnames(object$boot$open_draws)] <- c(object$boot$open_draws, numeric())
+  draws <- solved_draws(object)
   needed <- t(x != 0) & is_estimated(object)
   share <- function(j) colMeans(is.na(draws[, (j - 1) * ncol(x) + seq_len(ncol(x)), drop = FALSE]) %*% needed > 0)
   matrix(vapply(seq_along(object$tau), share, numeric(nrow(x))), nrow(x))
