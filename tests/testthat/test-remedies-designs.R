@@ -47,7 +47,7 @@ test_that("a thin early risk set is left behind by the call that the warning giv
   expect_gt(max(abs(coef(quietly(wrong())) - 1)), 0.1)
   advice <- advised_code("To start from that time", wrong())
   call <- bquote(crq_fit(.(advice[[1]]) ~ x, 0.5, thin, subset = .(advice[[2]])))
-  expect_remedy("To start from that time", wrong(), eval(call), c(1, 1), 0.08)
+  expect_remedy("standard errors can then be far off", wrong(), eval(call), c(1, 1), 0.08)
 })
 
 test_that("a group that enters late is compared from its entry on, and the time of entry is no regressor", {
