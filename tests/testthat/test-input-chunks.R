@@ -114,6 +114,7 @@ test_that("each pass is announced, and an interrupt ends the fit", {
   skip_on_os("windows")
   # A process of its own, since earlier tests can leave signals blocked in this one.
   output <- in_new_process(quote({
+    options(cqrrs.collected_rows = 500)
     reads <- 0
     read <- function(part) {
       if ((reads <<- reads + 1) == 11) tools::pskill(Sys.getpid(), tools::SIGINT)
@@ -121,9 +122,9 @@ test_that("each pass is announced, and an interrupt ends the fit", {
     }
     source <- crq_chunks(split(cps1988, seq_len(nrow(cps1988)) %% 7), read)
     ending <- tryCatch(class(crq_fit(wage ~ education, 0.5, source, right = 985)), interrupt = function(.) "stopped")
-    cat(ending, reads < 14, "\n")
+    cat(ending, reads < 14, crq_fit(wage ~ education, 0.5, source, right = 985)$held < nrow(cps1988), "\n")
   }))
-  expect_identical(trimws(output), "stopped TRUE")
+  expect_identical(trimws(output), "stopped TRUE TRUE")
 })
 
 test_that("workers give the very same result, and a dead one is named", {
