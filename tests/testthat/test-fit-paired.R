@@ -130,7 +130,9 @@ test_that("what needs the persons' effects is refused, and the rest works", {
   for (verb in list(predict, fitted, residuals, crq_impute, function(fit) crq_effects(fit, "x", scale = "observed"))) {
     expect_refusal(verb(fit), "unsupported", "needs the persons' effects")
   }
-  expect_equal(anova(fit, honore(y ~ x | id, data, right = 2))$statistic, wald_by_hand(fit, "z"))
+  nested <- anova(fit, honore(y ~ x | id, data, right = 2))
+  expect_equal(nested$statistic, wald_by_hand(fit, "z"))
+  expect_output(print(nested), "has\\s+no\\s+effect[.]")
   effects <- quietly(crq_fit(y ~ x | id, data = data, right = 2))
   expect_refusal(anova(fit, effects), "test", "of one kind")
   expect_refusal(crq_compare(effects, methods = "honore"), "unsupported", "Its objective is another")

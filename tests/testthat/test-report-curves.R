@@ -68,6 +68,17 @@ test_that("the band holds the intervals of predict(), and ends where replicates 
   expect_length(shapes_drawn(plot(fit, "survival", newdata = groups, band = FALSE), "polygon"), 0)
 })
 
+test_that("the gap that a more censored reference level leaves in a band closes after relevel()", {
+  band_with <- function(reference) {
+    recoded <- quietly(update(fit, data = transform(data, g = relevel(g, reference))))
+    attr(curves_of(recoded, groups[1, , drop = FALSE]), "axis")$conf.low
+  }
+  gapped <- band_with("2")
+  whole <- band_with("1")
+  expect_gt(sum(is.na(gapped)), sum(is.na(whole)))
+  expect_equal(whole[!is.na(gapped)], gapped[!is.na(gapped)], tolerance = 0.01)
+})
+
 test_that("the Kaplan-Meier curves count weights, entries and either side of censoring", {
   km <- subset(attr(curves_of(fit), "km"), row == "g = 2")
   own <- data[data$g == 2, ]

@@ -38,6 +38,6 @@ test_that("each test that is shown states its null hypothesis", {
                                       "symmetry: .*equally far from the median.*multiplicative: .*not its shape"))
   expect_false(grepl("median", text_of(tests[1, ])))
   expect_match(text_of(crq_tests(fit, joint = FALSE)), "slopes: z: The coefficient of `z` is the same")
-  expect_match(text_of(anova(update(fit, . ~ x), fit)), "Null hypothesis.*without z: What the largest model adds")
+  expect_match(text_of(anova(update(fit, . ~ x), fit)), "Null hypothesis.*without z: What the largest .* that quantile")
   expect_match(text_of(crq_check(fit)), "Null hypothesis: the coefficients stay the same")
 })
