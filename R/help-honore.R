@@ -45,7 +45,9 @@
 #' # Three years of weekly wages, top-coded here at $900
 #' data("PSID7682", package = "AER")
 #' short <- subset(PSID7682, year %in% c(1976, 1979, 1982))
-#' fit <- crq_fit(log(wage) ~ union + weeks | id + year, data = short, right = log(900), method = "honore")
+#' fit <- crq_fit(log(wage) ~ union + weeks | id + year,
+#'   data = short, right = log(900), method = "honore"
+#' )
 #' summary(fit)
 #' # Beside the same estimator on the true wages
 #' crq_table(list(`Top-coded` = fit, True = update(fit, right = NULL)))

@@ -6,6 +6,8 @@ rm -rf "$root/build/check"
 mkdir -p "$root/build/check"
 cd "$root/build/check"
 export LC_ALL=C.UTF-8
+# As on CRAN, the files under tests/testthat may use only the packages that DESCRIPTION names.
+export _R_CHECK_PACKAGES_USED_IN_TESTS_USE_SUBDIRS_=true
 
 sh "$root/tools/stage.sh" cqrrs
 R CMD build cqrrs
