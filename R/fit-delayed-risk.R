@@ -65,8 +65,8 @@ judge_risk <- function(fit, x) {
   end <- max(thin["end", ])
   if (end > -Inf) {
     worst <- which.min(thin["fewest", ])
-    doubt <- paste0("Up to ", number(round_up_time(end, fit)), ", fewer than ", thin_risk_set, " rows are at risk ",
-                    "at times, and at worst ", thin["fewest", worst], if (worst > 1) paste(" with", names(worst)),
+    doubt <- paste0("Up to ", number(round_up_time(end, fit)), ", too few rows are at risk at or just after some ",
+                    "events, and at worst ", thin["fewest", worst], if (worst > 1) paste(" with", names(worst)),
                     ". All later quantiles and their standard errors can then be far off.")
     return(list(doubt = doubt, time = end))
   }

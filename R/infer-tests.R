@@ -94,7 +94,8 @@ crq_tests <- function(object, test = c("slopes", "symmetry", "multiplicative"), 
 
 new_tests <- function(table, title, inference, ...) {
   heading <- c(title, paste("Covariance:", inference$label))
-  structure(table, class = c("crq_tests", "data.frame"), heading = heading, ...)
+  caution <- kind_of(inference$object)$caution(inference$object)
+  structure(table, class = c("crq_tests", "data.frame"), heading = heading, caution = caution, ...)
 }
 
 #' @export
@@ -112,6 +113,7 @@ print.crq_tests <- function(x, digits = max(3, getOption("digits") - 3), ...) {
     cat("\nNull ", noun, ", which a small p-value speaks against:\n", sep = "")
     writeLines(strwrap(paste0(names(nulls), ": ", nulls), getOption("width"), indent = 2, exdent = 4))
   }
+  print_key(attr(x, "caution"))
   invisible(x)
 }
 

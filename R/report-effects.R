@@ -60,7 +60,7 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
     averaged = setdiff(covariates, c("(control)", "(spread)", names(grid),
                                      if (length(variable) == 1) variable[contrasted])),
     weak = object$tau[is_poorly_supported(object)], note = kind_of(object)$effects_note,
-    has_quantiles = kind_of(object)$has_quantiles
+    has_quantiles = kind_of(object)$has_quantiles, caution = kind_of(object)$caution(object)
   )
 }
 
@@ -112,6 +112,7 @@ print.crq_effects <- function(x, digits = max(3, getOption("digits") - 3), ...) 
     cat("Standard errors: ", attr(x, "label"), "\n\n", sep = "")
   }
   print(as.data.frame(x)[has_quantiles | names(x) != "tau"], digits = digits, row.names = FALSE)
+  print_key(attr(x, "caution"))
   invisible(x)
 }
 

@@ -71,7 +71,8 @@ test_that("printouts and tables repeat a doubt about the risk set, and name the 
   sound <- subset(transform(cohort, entry = pmax(entry, -2), g = seq_along(x) %% 2), exit > entry)
   thin <- rbind(sound, data.frame(x = 0, entry = -9, exit = c(-8, -7, rep(3, 9)), event = TRUE, g = rep(1:0, c(2, 9))))
   fit <- quietly(crq_fit(Surv(entry, exit, event) ~ g + x, 0.5, thin))
-  for (shown in list(fit, quietly(summary(fit, R = 20)), quietly(crq_table(fit, R = 20)))) {
+  drawn <- quietly(crq_boot(update(fit, tau = c(0.3, 0.5)), 20))
+  for (shown in quietly(list(fit, summary(drawn), crq_table(drawn), crq_effects(drawn, "x"), crq_tests(drawn)))) {
     expect_match(gsub(" +", " ", paste(capture.output(shown), collapse = " ")), "Caution: .* at worst 0 with `g` = 1")
   }
   expect_no_match(capture.output(update(fit, data = sound)), "Caution")
