@@ -72,11 +72,13 @@ widest_gaps <- function(table, own, portnoy, errors) {
 }
 
 # The second opinions on the fit of an `inference`, under its clusters. The blocks of a time series count as such.
-opinions_beside <- function(inference) {
+# `options` are the names of those that the inference was given.
+opinions_beside <- function(inference, options) {
   fields <- if (is.null(inference$draws)) inference$request else inference$object$boot
   block <- if (inference$se == "hac") inference$lag + 1 else c(fields[["block"]], 1)[1]
   codes <- c(unname(Filter(length, fields[c("cluster", "second_cluster")])), block_codes(inference$object, block))
-  second_opinions(inference$object, list(), if (length(codes) > 0) codes, if (inference$se == "robust") inference)
+  is_default <- inference$se == "robust" && all(options == "cluster")
+  second_opinions(inference$object, list(), if (length(codes) > 0) codes, if (is_default) inference)
 }
 
 # For each row of the `opinions` on a fit, NA or the note that the two methods disagree.
