@@ -20,7 +20,8 @@ without_remedy <- c(
   "They also disagree", "each row is paired with", "Rows are paired within", "must be exchangeable",
   "the largest model adds", "is the same at all these", "equally far from the median", "and not its shape",
   "Null hypothesis: the coefficients", "NA: the limit hides", "has the formulas, and what",
-  "marginaleffects leaves them out", "These measures compare only", "it returned no table", "Pass _: _"
+  "marginaleffects leaves them out", "These measures compare only", "The p-values use an F",
+  "it returned no table", "Pass _: _"
 )
 
 # Frames around a remedy that has a text and a test of its own.

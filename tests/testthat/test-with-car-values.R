@@ -10,6 +10,7 @@ test_that("joint hypotheses under clusters have Hotelling's p-value, from either
   written <- car::linearHypothesis(fit, c("x - z = 0.2", "gb"), se = "ker")
   given <- car::linearHypothesis(fit, contrasts, c(0.2, 0), se = "ker", test = "F")
   expect_values(unlist(written[2, 3:4]), c(statistic, hotelling_p_value(statistic, 2, 12)))
+  for (table in list(written, car::Anova(fit))) expect_length(grep("an F distribution", capture.output(table)), 1)
   expect_values(unlist(given[2, 3:4]), c(statistic / 2, hotelling_p_value(statistic, 2, 12)))
   statistic <- wald_statistic(diag(5)[4:5, ], b, covariance)
   expect_values(unlist(car::Anova(fit, se = "ker")["g", ]), c(2, statistic, hotelling_p_value(statistic, 2, 12)))
