@@ -39,7 +39,7 @@
 #' counts the informative rows. \eqn{s} is the smaller of the standard deviation of their residuals and the
 #' interquartile range over 1.34, both weighted. \eqn{c} is halved until \eqn{\tau \pm c}{tau +- c} is inside (0, 1).
 #'
-#' **Source.** \eqn{H_0} and \eqn{M_0} are Powell's (1986) kernel estimator, and give `se = "ker"`. The bandwidth is
+#' **Source.** \eqn{H_0} and \eqn{M_0} follow Powell's (1986) kernel estimator, and give `se = "ker"`. The bandwidth is
 #' that of Hall and Sheather (1988), put on the scale of the residuals as in Koenker (2005).
 #'
 #' **Ours.** Powell's kernel is one-sided; ours is symmetric, and so is divided by its share. Four further changes make
@@ -170,8 +170,9 @@
 #'   observations per effect on average."
 #' - **Short panels.** [crq_honore] has the formula. The weights of the pairs and the form of the kernel sandwich are
 #'   ours. "We use the trimmed least absolute deviations estimator of Honoré (1992) on all pairs of a person's
-#'   observations, weighted by one over their number. It assumes that a person's errors are exchangeable given the
-#'   regressors. Standard errors are from a kernel sandwich, clustered by person."
+#'   observations, weighted by one over the person's number of observations. It assumes that a person's errors are
+#'   exchangeable given the regressors. Standard errors are from a kernel sandwich, clustered by person." Add the
+#'   sentence on the degrees of freedom.
 #' - **A `Surv()` response.** Portnoy's estimator is a weighted quantile regression at each \eqn{\tau}{tau} in turn. A
 #'   censored row that the fit passed at \eqn{t_i} keeps the share \eqn{(\tau - t_i) / (1 - t_i)}{(tau - t_i) / (1 -
 #'   t_i)} of its weight, and the rest moves to infinity. Halving steps and setting groups aside are ours; see

@@ -47,7 +47,7 @@ Here \eqn{z = \Phi^{-1}(\tau)}{z = qnorm(tau)}, and \eqn{n = (\sum w_i)^2 / \sum
 counts the informative rows. \eqn{s} is the smaller of the standard deviation of their residuals and the
 interquartile range over 1.34, both weighted. \eqn{c} is halved until \eqn{\tau \pm c}{tau +- c} is inside (0, 1).
 
-\strong{Source.} \eqn{H_0} and \eqn{M_0} are Powell's (1986) kernel estimator, and give \code{se = "ker"}. The bandwidth is
+\strong{Source.} \eqn{H_0} and \eqn{M_0} follow Powell's (1986) kernel estimator, and give \code{se = "ker"}. The bandwidth is
 that of Hall and Sheather (1988), put on the scale of the residuals as in Koenker (2005).
 
 \strong{Ours.} Powell's kernel is one-sided; ours is symmetric, and so is divided by its share. Four further changes make
@@ -193,8 +193,9 @@ the allowance for the effects in the standard errors are ours. "We include an ef
 observations per effect on average."
 \item \strong{Short panels.} \link{crq_honore} has the formula. The weights of the pairs and the form of the kernel sandwich are
 ours. "We use the trimmed least absolute deviations estimator of Honoré (1992) on all pairs of a person's
-observations, weighted by one over their number. It assumes that a person's errors are exchangeable given the
-regressors. Standard errors are from a kernel sandwich, clustered by person."
+observations, weighted by one over the person's number of observations. It assumes that a person's errors are
+exchangeable given the regressors. Standard errors are from a kernel sandwich, clustered by person." Add the
+sentence on the degrees of freedom.
 \item \strong{A \code{Surv()} response.} Portnoy's estimator is a weighted quantile regression at each \eqn{\tau}{tau} in turn. A
 censored row that the fit passed at \eqn{t_i} keeps the share \eqn{(\tau - t_i) / (1 - t_i)}{(tau - t_i) / (1 -
   t_i)} of its weight, and the rest moves to infinity. Halving steps and setting groups aside are ours; see
