@@ -206,7 +206,7 @@ new_limit <- function(object, side, given, newdata, n) {
     expression <- object$limit_expressions[[side]]
     abort("limit", "The ", side, " limit", if (!is.null(expression)) paste0(" (", expression_label(expression), ")"),
           " differs by row, and cannot be found row by row in the new data. Add its column, give `", side,
-          " = ` to predict(), or use the latent scale.")
+          " = ` to predict() or plot(), or use the latent scale.")
   }
   own[1]
 }

@@ -1,17 +1,19 @@
 # The numbers behind a plot of survival curves: its horizontal scale, the bands, and the Kaplan-Meier curves.
 
 # The functions that undo what a formula may do to its response.
-inverses <- list(log = exp, log2 = function(y) 2^y, log10 = function(y) 10^y, log1p = expm1,
-                 sqrt = function(y) pmax(y, 0)^2)
+inverses <- list(log2 = function(y) 2^y, log10 = function(y) 10^y, log1p = expm1, sqrt = function(y) pmax(y, 0)^2)
 
 # NULL, or the `inverse` of the outermost call in a `response` and the `label` of its argument.
 undo_call <- function(response) {
   while (is_call_to(response, "I") || is_call_to(response, "(")) {
     response <- response[[2]]
   }
-  if (is_call_to(response, "log") && length(response) == 3) {
+  if (is_call_to(response, "log") || is_call_to(response, "logb")) {
     parts <- match.call(function(x, base) NULL, response)
-    return(if (is.numeric(parts$base)) list(inverse = function(y) parts$base^y, label = deparse1(parts$x)))
+    # A variable may have changed since the fit, and a base below one would turn the axis round.
+    base <- if (length(all.vars(parts$base)) == 0) tryCatch(eval(parts$base, baseenv()), error = function(error) NA)
+    inverse <- if (is.null(parts$base)) exp else if (isTRUE(base > 1)) function(y) base^y
+    return(if (!is.null(inverse)) list(inverse = inverse, label = deparse1(parts$x)))
   }
   taken <- Find(function(name) is_call_to(response, name) && length(response) == 2, names(inverses))
   if (!is.null(taken)) list(inverse = inverses[[taken]], label = deparse1(response[[2]]))

@@ -27,31 +27,38 @@ plot_survival <- function(object, newdata, taus, extras, graphical) {
     if (!is.null(curve)) data.frame(row, time = scale$inverse(curve$response), survival = curve$survival)
   }
   km <- do.call(rbind, unname(Map(on_axis, names(curves)[seq_along(peers)], peers)))
-  open_survival_panel(object, values, scale, graphical)
+  open_survival_panel(object, values, tau, scale, graphical)
   draw_curves(table, km, line_style(graphical, ncol(values)), extras$level)
   structure(table[c("row", "tau", "quantile", "survival")], axis = table[c("time", "conf.low", "conf.high")], km = km)
 }
 
-# The axes for the curves in the columns of `values`. Those of durations begin where time does, unless in logs.
-open_survival_panel <- function(object, values, scale, graphical) {
+# The axes for the curves at `tau` in the columns of `values`. Those of durations begin where time does. One in logs
+# spans only the positive points of the curves.
+open_survival_panel <- function(object, values, tau, scale, graphical) {
   observed <- if (is.null(object[["stored"]])) range(object$y[used_rows(object)]) else c(-Inf, Inf)
   is_duration <- !is.null(object[["event"]]) && object$side == "right"
   start <- if (is.null(object[["entry"]])) -Inf else min(object$entry)
-  origin <- if (is_duration && !any(grepl("x", graphical[["log"]]))) Filter(is.finite, scale$inverse(start))
-  defaults <- list(xlab = scale$label, ylab = if (is_duration) "Share surviving" else "Share above", ylim = c(0, 1),
-                   xlim = range(origin, scale$inverse(shown_range(values, observed))))
-  open_panel(defaults$xlim, 0:1, defaults, graphical)
+  times <- scale$inverse(shown_values(values, observed))
+  in_logs <- function(axis) any(grepl(axis, graphical[["log"]]))
+  if (in_logs("x") && !any(times > 0)) {
+    abort("argument", "The curves have no positive values for an axis in logs. Leave out `log`.")
+  }
+  origin <- if (is_duration) Filter(is.finite, scale$inverse(start))
+  defaults <- list(xlab = scale$label, ylab = if (is_duration) "Share surviving" else "Share above",
+                   xlim = range(if (in_logs("x")) times[times > 0] else c(origin, times)),
+                   ylim = c(if (in_logs("y")) 1 - max(tau) else 0, 1))
+  open_panel(defaults$xlim, defaults$ylim, defaults, graphical)
   # Beyond the observed responses, a curve is extrapolation.
   passed <- observed[c(min(values, na.rm = TRUE) < observed[1], max(values, na.rm = TRUE) > observed[2])]
   graphics::abline(v = scale$inverse(passed), col = "grey60", lty = 3)
 }
 
-# The range of the curves in the columns of `values` that lies within the `observed` one, and some of each that does
-# not.
-shown_range <- function(values, observed) {
+# The points of the curves in the columns of `values`, held within the `observed` range, and one of each curve that lies
+# wholly outside it.
+shown_values <- function(values, observed) {
   inside <- clamp(values, observed[1], observed[2])
   nearest <- lapply(seq_len(ncol(values)), function(j) values[which.min(abs(values[, j] - inside[, j])), j])
-  range(inside, unlist(nearest), finite = TRUE)
+  Filter(is.finite, c(inside, unlist(nearest)))
 }
 
 draw_curves <- function(table, km, style, level) {

@@ -15,9 +15,10 @@
 #' }
 #'
 #' @section Survival curves:
-#' If the formula takes a logarithm or a square root of the response, the horizontal axis undoes it. The axis ends with
-#' the data. Beyond a dotted line, which marks their range, a curve is extrapolation. Limits that vary by row come from
-#' `newdata`, or from `left` and `right` as in [predict()][predict.crq_fit].
+#' If the formula takes a logarithm or a square root of the response, the horizontal axis undoes it, unless the base is
+#' a variable or below one. The axis ends with the data. Beyond a dotted line, which marks their range, a curve is
+#' extrapolation. Limits that vary by row come from `newdata`, or from `left` and `right` as in
+#' [predict()][predict.crq_fit].
 #'
 #' The band holds the interval of each quantile, so read it from left to right. It is never `uniform`, and its ends are
 #' sorted across the quantiles, as the curve is. With fixed effects there is none. It is also missing wherever over 1%

@@ -90,9 +90,10 @@ curves".}
 }
 \section{Survival curves}{
 
-If the formula takes a logarithm or a square root of the response, the horizontal axis undoes it. The axis ends with
-the data. Beyond a dotted line, which marks their range, a curve is extrapolation. Limits that vary by row come from
-\code{newdata}, or from \code{left} and \code{right} as in \link[=predict.crq_fit]{predict()}.
+If the formula takes a logarithm or a square root of the response, the horizontal axis undoes it, unless the base is
+a variable or below one. The axis ends with the data. Beyond a dotted line, which marks their range, a curve is
+extrapolation. Limits that vary by row come from \code{newdata}, or from \code{left} and \code{right} as in
+\link[=predict.crq_fit]{predict()}.
 
 The band holds the interval of each quantile, so read it from left to right. It is never \code{uniform}, and its ends are
 sorted across the quantiles, as the curve is. With fixed effects there is none. It is also missing wherever over 1\%

@@ -33,7 +33,7 @@ test_that("the axis undoes a logarithm or a root, and begins at time zero", {
 })
 
 test_that("a logarithm is undone in any base and inside I(), and a log axis leaves out time zero", {
-  for (time in expression(log(time, 3), log(base = 3, time), I((log(time, 3))))) {
+  for (time in expression(log(time, 3), logb(base = 1 + 2, time), I((log(time, 3))))) {
     model <- eval(bquote(Surv(.(time), died) ~ g))
     curves <- curves_of(quietly(crq_fit(model, 0.5, data, grid = 1:9 / 20)), band = FALSE)
     expect_values(log(attr(curves, "axis")$time, 3), curves$quantile)
@@ -41,6 +41,23 @@ test_that("a logarithm is undone in any base and inside I(), and a log axis leav
   withr::local_pdf(NULL)
   curves <- expect_no_warning(plot(fit, "survival", newdata = groups, log = "x"))
   expect_lt(abs(par("usr")[1] - log10(min(attr(curves, "axis")$time, na.rm = TRUE))), 0.2)
+})
+
+test_that("a base that is a variable or below one stays on the axis", {
+  three <- 3
+  for (model in c(Surv(log(time, three), died) ~ g, log(life, 0.5) ~ g)) {
+    curves <- curves_of(quietly(crq_fit(model, 1:2 / 5, data)), band = FALSE)
+    expect_values(attr(curves, "axis")$time, curves$quantile)
+  }
+})
+
+test_that("axes in logs span the positive points of a curve that starts at zero", {
+  zeros <- quietly(update(fit, Surv(log1p(time * (x > 0.2)), died) ~ g))
+  withr::local_pdf(NULL)
+  curves <- expect_no_warning(plot(zeros, "survival", newdata = groups, log = "xy", band = FALSE))
+  times <- attr(curves, "axis")$time
+  expect_true(any(times == 0))
+  expect_lt(max(abs(par("usr")[c(1, 3)] - log10(c(min(times[which(times > 0)]), min(curves$survival))))), 0.2)
 })
 
 test_that("limits that vary by row can be given as for predict()", {
