@@ -112,7 +112,7 @@ test_that("each pass is announced, and an interrupt ends the fit", {
   expect_length(grep("^Pass [1-9]: ", progress), fit$passes)
   expect_length(grep("100%", progress), fit$passes)
   skip_on_os("windows")
-  # A process of its own, since earlier tests can leave signals blocked in this one.
+  # A process of its own, where nothing that other tests left behind can take the signal.
   output <- in_new_process(quote({
     options(cqrrs.collected_rows = 500)
     reads <- 0
