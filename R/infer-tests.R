@@ -98,25 +98,6 @@ new_tests <- function(table, title, inference, ...) {
   structure(table, class = c("crq_tests", "data.frame"), heading = heading, caution = caution, ...)
 }
 
-#' @export
-print.crq_tests <- function(x, digits = max(3, getOption("digits") - 3), ...) {
-  cat(attr(x, "heading"), "", sep = "\n")
-  table <- as.data.frame(x)
-  if (!is.null(table$p.value)) {
-    table$p.value <- format.pval(table$p.value, digits = digits - 1, eps = 1e-4)
-  }
-  print(table, digits = digits, row.names = FALSE)
-  nulls <- attr(x, "hypotheses")
-  nulls <- nulls[names(nulls) %in% table$test]
-  if (length(nulls) > 0) {
-    noun <- if (length(nulls) > 1) "hypotheses" else "hypothesis"
-    cat("\nNull ", noun, ", which a small p-value speaks against:\n", sep = "")
-    writeLines(strwrap(paste0(names(nulls), ": ", nulls), getOption("width"), indent = 2, exdent = 4))
-  }
-  print_key(attr(x, "caution"))
-  invisible(x)
-}
-
 # The covariance of the coefficients at `positions`, checked for use in a test with `df` restrictions.
 test_covariance <- function(inference, positions, df) {
   covariance <- inference$covariance[positions, positions, drop = FALSE]

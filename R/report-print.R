@@ -1,4 +1,4 @@
-# Printing a fit or a bootstrap.
+# Printing a fit, a bootstrap or tests.
 
 # The lines that open a printed fit or summary.
 heading <- function(x) {
@@ -53,5 +53,24 @@ print.crq_boot <- function(x, ...) {
     cat(enumerate(big(x$boot$incomplete[affected])), " ", kind_of(x)$failure[1], " at ", at_tau(x$tau[affected]),
         "\n", sep = "")
   }
+  invisible(x)
+}
+
+#' @export
+print.crq_tests <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  cat(attr(x, "heading"), "", sep = "\n")
+  table <- as.data.frame(x)
+  if (!is.null(table$p.value)) {
+    table$p.value <- format.pval(table$p.value, digits = digits - 1, eps = 1e-4)
+  }
+  print(table, digits = digits, row.names = FALSE)
+  nulls <- attr(x, "hypotheses")
+  nulls <- nulls[names(nulls) %in% table$test]
+  if (length(nulls) > 0) {
+    noun <- if (length(nulls) > 1) "hypotheses" else "hypothesis"
+    cat("\nNull ", noun, ", which a small p-value speaks against:\n", sep = "")
+    writeLines(strwrap(paste0(names(nulls), ": ", nulls), getOption("width"), indent = 2, exdent = 4))
+  }
+  print_key(attr(x, "caution"))
   invisible(x)
 }
