@@ -54,11 +54,12 @@ open_survival_panel <- function(object, values, tau, scale, graphical) {
 }
 
 # The points of the curves in the columns of `values`, held within the `observed` range, and one of each curve that lies
-# wholly outside it.
+# wholly outside it. Those that are zero but for rounding become zero, which an axis in logs leaves out.
 shown_values <- function(values, observed) {
   inside <- clamp(values, observed[1], observed[2])
   nearest <- lapply(seq_len(ncol(values)), function(j) values[which.min(abs(values[, j] - inside[, j])), j])
-  Filter(is.finite, c(inside, unlist(nearest)))
+  shown <- Filter(is.finite, c(inside, unlist(nearest)))
+  shown * (abs(shown) > 1e-12 * max(abs(shown)))
 }
 
 draw_curves <- function(table, km, style, level) {
