@@ -58,7 +58,7 @@ crq_check <- function(object, keep = 0.7, ...) {
     warn("check", "At ", at_tau(unique(table$tau[is.na(table$p.value)])), " there is nothing to test: the tighter ",
          "limit leaves too few rows, or removes only whole groups with coefficients of their own. Try another `keep`.")
   }
-  opinions <- second_opinions(object, options, clusters$codes)
+  opinions <- second_opinions(object, clusters$codes)
   table$gap <- opinions$gap[match(table$tau, object$tau)]
   structure(
     table, row.names = seq_len(nrow(table)), class = c("crq_check", "data.frame"), label = cluster_label(request),

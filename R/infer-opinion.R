@@ -38,9 +38,9 @@ opinion_sample <- function(object, codes) {
 }
 
 # A row per quantile: the `gap`, the `term` that has it, its two estimates `own` and `portnoy`, and the `rows` that were
-# fitted. `options` and `codes` are those of the robust standard errors, which need not be found again if that
+# fitted. `codes` are the clusters of the default standard errors, which need not be found again if that
 # `inference` is given. It is all NA where either method has no answer, for whatever reason.
-second_opinions <- function(object, options, codes, inference = NULL) {
+second_opinions <- function(object, codes, inference = NULL) {
   table <- no_opinions(object)
   if (!has_rival(object)) {
     return(table)
@@ -48,7 +48,7 @@ second_opinions <- function(object, options, codes, inference = NULL) {
   compare <- function() {
     sample <- if (object$n > opinion_rows) opinion_sample(object, codes) else list(object = object, codes = codes)
     if (is.null(inference) || object$n > opinion_rows) {
-      inference <- infer_with_codes(sample$object, "robust", options, sample$codes)
+      inference <- infer_with_codes(sample$object, "robust", list(), sample$codes)
     }
     # The standard error of a rare level is too rough to measure by.
     errors <- replace(standard_errors(inference), which(inference$carriers < few_carriers), NA)
@@ -78,7 +78,7 @@ opinions_beside <- function(inference, options) {
   block <- if (inference$se == "hac") inference$lag + 1 else c(fields[["block"]], 1)[1]
   codes <- c(unname(Filter(length, fields[c("cluster", "second_cluster")])), block_codes(inference$object, block))
   is_default <- inference$se == "robust" && all(options == "cluster")
-  second_opinions(inference$object, list(), if (length(codes) > 0) codes, if (is_default) inference)
+  second_opinions(inference$object, if (length(codes) > 0) codes, if (is_default) inference)
 }
 
 # For each row of the `opinions` on a fit, NA or the note that the two methods disagree.

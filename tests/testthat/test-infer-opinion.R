@@ -22,6 +22,7 @@ test_that("the gap is the largest difference to Portnoy's estimate, in robust st
   expect_equal(gaps_of(fit), gap_by_hand(fit))
   expect_equal(gaps_of(fit, se = "ker"), gap_by_hand(fit))
   expect_equal(gaps_of(fit, kernel = "gaussian", bandwidth = 0.05), gap_by_hand(fit))
+  expect_equal(unique(quietly(crq_check(fit, bandwidth = 0.05))$gap), gap_by_hand(fit))
   expect_equal(gaps_of(fit, cluster = ~firm), gap_by_hand(fit, cluster = ~firm))
   expect_equal(gaps_of(withr::with_seed(1, crq_boot(fit, 10, cluster = ~firm))), gap_by_hand(fit, cluster = ~firm))
   mirrored <- crq_fit(-y ~ z + x + offset(z), c(0.345, 0.7), data, weights = w, left = -2.5 - (w == 1))
