@@ -125,7 +125,7 @@ with_p_value <- function(table, row, inference, contrasts) {
   statistic <- if (is.null(table$Chisq)) count * table$F[row] else table$Chisq[row]
   if (isTRUE(count > 0 && is.finite(statistic))) {
     table[row, grep("^Pr", names(table))] <- wald_p_value(inference$reference, statistic, count, contrasts)
-    note <- "The p-values use an F distribution, with degrees of freedom as in summary(); see ?crq_interop."
+    note <- "The p-values use an F distribution; see ?crq_interop."
     attr(table, "heading") <- c(attr(table, "heading"), setdiff(paste0(note, "\n"), attr(table, "heading")))
   }
   table
