@@ -16,6 +16,8 @@ plot_survival <- function(object, newdata, taus, extras, graphical) {
   if (!any(is.finite(values))) {
     abort("argument", "No row of `newdata` has a curve. Fill in its missing values.")
   }
+  # An axis in logs would show the rounding error of a zero.
+  values[which(abs(values) < 1e-12 * max(abs(values[is.finite(values)])))] <- 0
   table <- data.frame(row = colnames(values)[col(values)], tau, quantile = c(values), survival = 1 - tau,
                       time = scale$inverse(c(values)), conf.low = NA_real_, conf.high = NA_real_)
   if (!is.null(extras$level) && is_supported(object, "The standard error of a prediction")) {
@@ -54,12 +56,11 @@ open_survival_panel <- function(object, values, tau, scale, graphical) {
 }
 
 # The points of the curves in the columns of `values`, held within the `observed` range, and one of each curve that lies
-# wholly outside it. Those that are zero but for rounding become zero, which an axis in logs leaves out.
+# wholly outside it.
 shown_values <- function(values, observed) {
   inside <- clamp(values, observed[1], observed[2])
   nearest <- lapply(seq_len(ncol(values)), function(j) values[which.min(abs(values[, j] - inside[, j])), j])
-  shown <- Filter(is.finite, c(inside, unlist(nearest)))
-  shown * (abs(shown) > 1e-12 * max(abs(shown)))
+  Filter(is.finite, c(inside, unlist(nearest)))
 }
 
 draw_curves <- function(table, km, style, level) {

@@ -56,7 +56,7 @@ test_that("axes in logs span the positive points of a curve that starts at zero"
   withr::local_pdf(NULL)
   curves <- expect_no_warning(plot(zeros, "survival", newdata = groups, log = "xy", band = FALSE))
   times <- attr(curves, "axis")$time
-  expect_true(any(times == 0))
+  expect_equal(unique(times[which(times < 1e-9)]), 0, tolerance = 0)
   expect_lt(max(abs(par("usr")[c(1, 3)] - log10(c(min(times[which(times > 1e-9)]), min(curves$survival))))), 0.2)
 })
 
