@@ -172,7 +172,7 @@
 #'   ours. "We use the trimmed least absolute deviations estimator of Honoré (1992) on all pairs of a person's
 #'   observations, weighted by one over the person's number of observations. It assumes that a person's errors are
 #'   exchangeable given the regressors. Standard errors are from a kernel sandwich, clustered by person." Add the
-#'   sentence on the degrees of freedom.
+#'   sentence on the degrees of freedom. With over 21 observations of a person, say that each is paired with 20 others.
 #' - **A `Surv()` response.** Portnoy's estimator is a weighted quantile regression at each \eqn{\tau}{tau} in turn. A
 #'   censored row that the fit passed at \eqn{t_i} keeps the share \eqn{(\tau - t_i) / (1 - t_i)}{(tau - t_i) / (1 -
 #'   t_i)} of its weight, and the rest moves to infinity. Halving steps and setting groups aside are ours; see

@@ -25,11 +25,12 @@
 #' - `entry`: `Surv()` turns an entry that is not before its exit into `NA`. Such rows are counted, and follow
 #'   `na.action`.
 #' - `early`: an event comes while under 30 rows are at risk, and under a quarter of the most that are later; or
-#'   for a time nobody is at risk. That is judged for all rows, and for each level of a discrete regressor or of an
-#'   interaction of such. All later quantiles and their standard errors can then be far off. The warning also comes
-#'   if such a level, or an outer quarter of a numeric regressor, enters only after a tenth of the others have had their
-#'   event. It gives the call that starts later. A printed fit, summary, table, effect or test repeats it as a caution.
-#'   A thin stretch without an event gets no warning, although it says little about the risk there.
+#'   after an event nobody is at risk for a time. That is judged for all rows, and for each level of a discrete
+#'   regressor or of an interaction of such. All later quantiles and their standard errors can then be far off. The
+#'   warning also comes if such a level, or an outer quarter of a numeric regressor, enters only after a tenth of the
+#'   others have had their event. It gives the call that starts later. A printed fit repeats it as a caution, and so do
+#'   `summary()`, `anova()`, [crq_table()], [crq_effects()] and [crq_tests()]. A thin stretch without an event gets no
+#'   warning, although it says little about the risk there.
 #' - `chained`: within the clusters given to [crq_fit()], most rows enter where another exits. **Regressors that change
 #'   over time, given as several rows per subject, are not this model**, and the quantiles then mean nothing. Without
 #'   `cluster` that cannot be noticed. Use `survival::coxph()` for such data.

@@ -34,11 +34,12 @@ the age at entry cannot be a regressor.
 \item \code{entry}: \code{Surv()} turns an entry that is not before its exit into \code{NA}. Such rows are counted, and follow
 \code{na.action}.
 \item \code{early}: an event comes while under 30 rows are at risk, and under a quarter of the most that are later; or
-for a time nobody is at risk. That is judged for all rows, and for each level of a discrete regressor or of an
-interaction of such. All later quantiles and their standard errors can then be far off. The warning also comes
-if such a level, or an outer quarter of a numeric regressor, enters only after a tenth of the others have had their
-event. It gives the call that starts later. A printed fit, summary, table, effect or test repeats it as a caution.
-A thin stretch without an event gets no warning, although it says little about the risk there.
+after an event nobody is at risk for a time. That is judged for all rows, and for each level of a discrete
+regressor or of an interaction of such. All later quantiles and their standard errors can then be far off. The
+warning also comes if such a level, or an outer quarter of a numeric regressor, enters only after a tenth of the
+others have had their event. It gives the call that starts later. A printed fit repeats it as a caution, and so do
+\code{summary()}, \code{anova()}, \code{\link[=crq_table]{crq_table()}}, \code{\link[=crq_effects]{crq_effects()}} and \code{\link[=crq_tests]{crq_tests()}}. A thin stretch without an event gets no
+warning, although it says little about the risk there.
 \item \code{chained}: within the clusters given to \code{\link[=crq_fit]{crq_fit()}}, most rows enter where another exits. \strong{Regressors that change
 over time, given as several rows per subject, are not this model}, and the quantiles then mean nothing. Without
 \code{cluster} that cannot be noticed. Use \code{survival::coxph()} for such data.
