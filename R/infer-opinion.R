@@ -72,12 +72,11 @@ widest_gaps <- function(table, own, portnoy, errors) {
 }
 
 # The second opinions on the fit of an `inference`, under its clusters. The blocks of a time series count as such.
-# `options` are the names of those that the inference was given.
-opinions_beside <- function(inference, options) {
+opinions_beside <- function(inference) {
   fields <- if (is.null(inference$draws)) inference$request else inference$object$boot
   block <- if (inference$se == "hac") inference$lag + 1 else c(fields[["block"]], 1)[1]
   codes <- c(unname(Filter(length, fields[c("cluster", "second_cluster")])), block_codes(inference$object, block))
-  is_default <- inference$se == "robust" && all(options == "cluster")
+  is_default <- inference$se == "robust" && identical(inference$request[names(default_density)], default_density)
   second_opinions(inference$object, if (length(codes) > 0) codes, if (is_default) inference)
 }
 

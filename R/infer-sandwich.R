@@ -1,11 +1,12 @@
 # Covariances from an estimate of the density, which the core computes.
 
+default_density <- list(kernel = "epanechnikov", bandwidth = "hall-sheather")
+
 no_density <- paste("the residuals near zero give no density, as with a heavily tied response.",
                     "Spread such ties first, since a bootstrap fails on them too. Otherwise try se = \"boot\".")
 
 density_request <- function(object, se, options, codes) {
-  defaults <- list(kernel = "epanechnikov", bandwidth = "hall-sheather", R = 500)
-  options <- c(options, defaults)
+  options <- c(options, default_density, R = 500)
   bandwidth <- options$bandwidth
   bandwidth <- if (is.numeric(bandwidth)) {
     check_positive(bandwidth, "bandwidth")

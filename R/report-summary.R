@@ -46,7 +46,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
   terms <- names(is_estimated(object))
   df <- coefficient_df(inference)
   dependence <- dependence_notes(inference)
-  opinions <- if (second_opinion) opinions_beside(inference, ...names()) else no_opinions(object)
+  opinions <- if (second_opinion) opinions_beside(inference) else no_opinions(object)
   disagreements <- disagreement_notes(opinions, object)
   one <- function(j) {
     coefficients <- as.matrix(table[table$tau == object$tau[j], columns])
