@@ -72,7 +72,9 @@ test_that("printouts and tables repeat a doubt about the risk set, and name the 
   thin <- rbind(sound, data.frame(x = 0, entry = -9, exit = c(-8, -7, rep(3, 9)), event = TRUE, g = rep(1:0, c(2, 9))))
   fit <- quietly(crq_fit(Surv(entry, exit, event) ~ g + x, 0.5, thin))
   drawn <- quietly(crq_boot(update(fit, tau = c(0.3, 0.5)), 20))
-  for (shown in quietly(list(fit, summary(drawn), crq_table(drawn), crq_effects(drawn, "x"), crq_tests(drawn)))) {
+  printouts <- quietly(list(fit, summary(fit, R = 20), crq_table(fit, R = 20), summary(drawn), crq_table(drawn),
+                            crq_effects(drawn, "x"), crq_tests(drawn), anova(drawn)))
+  for (shown in printouts) {
     expect_match(gsub(" +", " ", paste(capture.output(shown), collapse = " ")), "Caution: .* at worst 0 with `g` = 1")
   }
   expect_no_match(capture.output(update(fit, data = sound)), "Caution")

@@ -40,6 +40,7 @@ test_that("the rewrite of i() keeps its reference, with and without fixed effect
 test_that("the other forms of i() keep their columns too", {
   forms <- list(
     list(quote(i(year, treated, 2000)), indicators(c(1998, 1999, 2001, 2002))),
+    # As text, or R CMD check takes this call, which is never run, for a use of fixest.
     list(str2lang("fixest::i(year, x, ref = c(1998, 2000))"), indicators(c(1999, 2001, 2002), panel$x)),
     list(quote(i(year, treated, keep = 2000:2002, ref = 2000)), indicators(2001:2002)),
     list(quote(i(year, ref = 2000)), indicators(c(1998, 1999, 2001, 2002), 1)),

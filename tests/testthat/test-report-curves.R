@@ -33,7 +33,7 @@ test_that("the axis undoes a logarithm or a root, and begins at time zero", {
 })
 
 test_that("a logarithm is undone in any base and inside I(), and a log axis leaves out time zero", {
-  for (time in expression(log(time, 3), logb(base = 1 + 2, time), I((log(time, 3))))) {
+  for (time in expression(log(time, 3), log(base = 3, time), logb(base = 1 + 2, time), I((log(time, 3))))) {
     model <- eval(bquote(Surv(.(time), died) ~ g))
     curves <- curves_of(quietly(crq_fit(model, 0.5, data, grid = 1:9 / 20)), band = FALSE)
     expect_values(log(attr(curves, "axis")$time, 3), curves$quantile)
