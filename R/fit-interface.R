@@ -141,7 +141,7 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
     check_grid_use(aliases$grid, method)
     asked <- list(call = call, tau = tau, method = method, start = start, contrasts = contrasts, control = control,
                   na_action = na_action, instruments = instruments)
-    return(fit_streamed(formula, data, arguments, asked))
+    return(fit_stored(formula, data, arguments, asked))
   }
   model <- build_frame(formula, if (!missing(data)) data, arguments, na_action, instruments)
   check_grid_use(if (is.null(model$side)) aliases$grid, method)

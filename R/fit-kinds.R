@@ -108,3 +108,7 @@ check_accepted <- function(object, value, name, entry = name) {
   }
   value
 }
+
+check_has_own_rows <- function(object) {
+  check_supported(object, "What needs the rows")
+}

@@ -236,3 +236,8 @@ check_has_rows <- function(n) {
     abort("rows", "There are no rows to fit. Check `data`, `subset` and `weights`.")
   }
 }
+
+# Whether `data` are files or a table in a database.
+is_source <- function(data) {
+  inherits(data, c("crq_chunks", "tbl_lazy"))
+}

@@ -1,6 +1,9 @@
 # Fails if a file in R/ uses a definition from a later family than its own, or repeats the name of one.
 
-families <- c("help", "extendr", "base", "input", "fit", "infer", "report", "with")
+families <- c("help", "extendr", "base", "input", "fit", "infer", "stored", "report", "with")
+
+# What an earlier family may use all the same, since it is how a later one plugs in.
+entry_points <- c("fit_stored", "streamed_kind")
 
 files <- list.files("R", full.names = TRUE)
 ranks <- match(sub("-.*", "", basename(files)), families)
@@ -16,7 +19,7 @@ homes <- stats::setNames(rep(seq_along(files), lengths(definitions)), unlist(lap
 upward_calls <- function(i) {
   globals <- function(value) codetools::findGlobals(as.function(list(value)))
   used <- intersect(unlist(lapply(definitions[[i]], globals)), names(homes))
-  later <- used[which(ranks[homes[used]] > ranks[i])]
+  later <- setdiff(used[which(ranks[homes[used]] > ranks[i])], entry_points)
   sprintf("%s uses %s from %s", files[i], later, files[homes[later]])
 }
 

@@ -16,7 +16,7 @@ mod jump;
 mod progress;
 mod query;
 mod resampling;
-mod streamed;
+mod stored;
 mod supervise;
 mod survival;
 mod value;
@@ -111,17 +111,17 @@ fn rust_heaps(data: Robj, request: Robj) -> Robj {
 
 #[extendr]
 fn rust_descend(data: Robj, request: Robj) -> Robj {
-    guarded(streamed::descend, &data, &request)
+    guarded(stored::descend, &data, &request)
 }
 
 #[extendr]
 fn rust_bandwidth(data: Robj, request: Robj) -> Robj {
-    guarded(streamed::bandwidth, &data, &request)
+    guarded(stored::bandwidth, &data, &request)
 }
 
 #[extendr]
 fn rust_influence(data: Robj, request: Robj) -> Robj {
-    guarded(streamed::influence, &data, &request)
+    guarded(stored::influence, &data, &request)
 }
 
 #[extendr]

@@ -32,12 +32,12 @@ representative_data <- function(sample) {
   take_rows(sample, representatives(sample$copies, representative_rows))
 }
 
-check_streamed_limits <- function(model, sample) {
+check_source_limits <- function(model, sample) {
   rows <- representative_data(sample)
   own <- function(side, values) if (is.name(model$limits[[side]])) c(values, values[1:2]) else model$limits[[side]]
   check_limits(model$account, c(rows$y, model$numbers$y$range),
                list(left = own("left", rows$lower), right = own("right", rows$upper)),
-               model$given, streamed_labels(model), list(rows = model$n, tally = model$tally))
+               model$given, source_labels(model), list(rows = model$n, tally = model$tally))
 }
 
 # The `model` with its tally, and a `sample` by a `plan` that copes with its ties.
@@ -67,7 +67,7 @@ sample_and_tally <- function(source, model, columns) {
 
 # The causes and the remedy of explain_ties(). The rows on the fit are counted among all, and heaps near it in the
 # sample.
-streamed_ties <- function(fit, searches, setting) {
+searched_ties <- function(fit, searches, setting) {
   rows <- representative_data(setting$sample)
   coefficients <- coefficient_matrix(fit)[is_estimated(fit), , drop = FALSE]
   latent <- latent_quantiles(design_values(setting$design, rows), coefficients, offset_values(setting$design, rows))
@@ -110,7 +110,7 @@ searched_fit <- function(first, found, influences, model) {
 fit_in_passes <- function(source, model, columns, asked) {
   drawn <- sample_and_tally(source, model, columns)
   sample <- drawn$sample
-  check_streamed_limits(drawn$model, sample)
+  check_source_limits(drawn$model, sample)
   model <- with_bases(drawn$model, sample, sample$copies)
   compared <- take_rows(sample, seq_len(min(nrow(sample), compared_rows)))
   frame <- atom_frame(model, compared)
@@ -138,5 +138,5 @@ fit_in_passes <- function(source, model, columns, asked) {
     means = vapply(found$searches, function(search) search$best$sums$mean, 0)
   )
   warn_about_support(fit)
-  list(fit = fit, model = model, frame = frame, x = x, stored = c(stored, streamed_ties(fit, found$searches, setting)))
+  list(fit = fit, model = model, frame = frame, x = x, stored = c(stored, searched_ties(fit, found$searches, setting)))
 }

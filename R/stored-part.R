@@ -1,5 +1,5 @@
 # A fit to data in files or in a database. It holds no rows, so all that needs them is `stored` when it is made:
-#   independent, clustered   the covariances; see R/fit-streamed-errors.R;
+#   independent, clustered   the covariances; see R/stored-fit-errors.R;
 #   means, ties              per quantile, its mean and what explain_ties() says, beside one `tie_remedy`;
 #   span                     a square matrix with the column lengths and angles of the design;
 #   dropped, place           the rows with missing values, and where the data were.
@@ -10,7 +10,7 @@ streamed_kind <- function() {
              "sandwich",
              "The effects package", "emmeans()")
   list(
-    label = "a fit to files or a database", methods = "powell", se = "robust", notes = streamed_notes,
+    label = "a fit to files or a database", methods = "powell", se = "robust", notes = describe_storage,
     refuses = c(
       stats::setNames(rep(on_sample, length(verbs)), verbs),
       `crq_effects()` = "Use predict() with `newdata` at the values that you want to compare.",
@@ -22,11 +22,7 @@ streamed_kind <- function() {
   )
 }
 
-check_has_own_rows <- function(object) {
-  check_supported(object, "What needs the rows")
-}
-
-streamed_notes <- function(object) {
+describe_storage <- function(object) {
   stored <- object$stored
   c(if (stored$dropped > 0) paste(counted(stored$dropped, "observation"), "deleted due to missingness"),
     paste0("Data ", stored$place, ": ", object$passes, " passes, with at most ", counted(object$held, "row"),

@@ -1,4 +1,4 @@
-# A lazy table of dbplyr as a source of rows. Each query is one SELECT, and so one pass. See R/input-source.R.
+# A lazy table of dbplyr as a source of rows. Each query is one SELECT, and so one pass. See R/stored-source.R.
 
 # PostgreSQL allows 1,664 columns in a result and SQLite 2,000, so a query with more sums takes several passes.
 most_sql_sums <- 1000
@@ -69,7 +69,7 @@ peek_at_table <- function(source, wanted) {
   rows
 }
 
-# A column of a result as R values of this `type`; see R/input-sql-terms.R. Any other is a number.
+# A column of a result as R values of this `type`; see R/stored-sql-terms.R. Any other is a number.
 from_sql <- function(values, type) {
   if (type %in% "text") {
     return(as_utf8(as.character(values)))

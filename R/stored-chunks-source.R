@@ -1,5 +1,5 @@
 # Files as a source of rows: the queries of a pass go to each file, and their results are merged in the order of the
-# files, whoever read them. See R/input-source.R for what a source does.
+# files, whoever read them. See R/stored-source.R for what a source does.
 
 # Each worker gets so many files before the results are merged.
 files_per_round <- 4

@@ -102,7 +102,7 @@ read_argument <- function(argument, name, columns, formula) {
 read_cluster_atom <- function(formula, columns) {
   parts <- cluster_terms(formula)
   if (length(parts) > 1) {
-    refuse_streaming("A second set of clusters", "Keep the wider one.")
+    refuse_stored("A second set of clusters", "Keep the wider one.")
   }
   cluster_atom(parts[[1]], environment(formula), code(deparse1(parts[[1]])), columns)
 }
@@ -113,11 +113,11 @@ cluster_atom <- function(expression, home, label, columns) {
   c(atom, written = deparse1(expression))
 }
 
-refuse_streaming <- function(what, remedy = streaming_remedy) {
+refuse_stored <- function(what, remedy = stored_remedy) {
   abort("unsupported", what, " is not available for data in files or a database. ", remedy)
 }
 
-streaming_remedy <- "Fit a sample of the rows, or of the clusters, as a data frame."
+stored_remedy <- "Fit a sample of the rows, or of the clusters, as a data frame."
 
 # The terms without any variable that the formula takes out again, as y ~ . - id does.
 without_idle_variables <- function(terms) {
@@ -141,10 +141,10 @@ read_atoms <- function(formula, first_rows, arguments) {
   expressions <- as.list(attr(terms, "variables"))[-1]
   response <- new_atom(expressions[[1]], home, paste("The response", code(deparse1(expressions[[1]]))), columns)
   if (!is.null(model$effects)) {
-    refuse_streaming("A model with fixed effects after a bar", "Write the factors before it if they have few levels.")
+    refuse_stored("A model with fixed effects after a bar", "Write the factors before it if they have few levels.")
   }
   if (is_call_to(expressions[[1]], "Surv") || inherits(evaluate_atom(response, first_rows), "Surv")) {
-    refuse_streaming("A Surv() response")
+    refuse_stored("A Surv() response")
   }
   variables <- Map(read_variable, expressions[-1], seq_along(expressions)[-1], list(home), list(first_rows))
   given <- Filter(length, Map(read_argument, model$arguments, names(model$arguments), list(columns), list(formula)))

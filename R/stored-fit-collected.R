@@ -17,7 +17,7 @@ fit_collected <- function(source, model, asked) {
                    right = limit("right"))
   fields <- list(terms = attr(frame, "terms"), model = frame, assign = attr(x, "assign"),
                  contrasts = attr(x, "contrasts"), limit_expressions = model$expressions[c("left", "right")])
-  fit <- estimate(x, c(check_data(x, observed, streamed_labels(model)), fields), asked$tau, "powell", asked$start,
+  fit <- estimate(x, c(check_data(x, observed, source_labels(model)), fields), asked$tau, "powell", asked$start,
                   asked$control)
   estimates <- core_estimates(fit)
   covariance <- function(codes) {

@@ -1,12 +1,12 @@
 # From the arguments of crq_fit() and a source to a fit without rows.
 
 # crq_fit() for a source. `asked` holds its other arguments.
-fit_streamed <- function(formula, data, arguments, asked) {
+fit_stored <- function(formula, data, arguments, asked) {
   if (!is.null(asked$instruments)) {
-    refuse_streaming("A model with instruments")
+    refuse_stored("A model with instruments")
   }
   if (!is.null(asked$method) && asked$method != "powell") {
-    refuse_streaming(paste("method =", quoted(asked$method)))
+    refuse_stored(paste("method =", quoted(asked$method)))
   }
   asked$tau <- if (is.null(asked$tau)) plain_kind()$tau else asked$tau
   source <- open_source(data, asked$control)
@@ -15,7 +15,7 @@ fit_streamed <- function(formula, data, arguments, asked) {
   check_size(columns * length(unique(asked$tau)), "jointly estimated coefficients", "Fit fewer quantiles at a time.")
   is_small <- model$n <= min(collected_rows(), affordable_rows(source, held_values(model, columns)))
   result <- if (is_small) fit_collected(source, model, asked) else fit_in_passes(source, model, columns, asked)
-  as_streamed_fit(result, source, formula, asked)
+  as_stored_fit(result, source, formula, asked)
 }
 
 read_source_model <- function(source, formula, arguments) {
@@ -30,7 +30,7 @@ read_source_model <- function(source, formula, arguments) {
 }
 
 # How messages name the response and the limits of a `model`.
-streamed_labels <- function(model) {
+source_labels <- function(model) {
   response <- model$atoms$y$expression
   labels <- c(list(response = code(deparse1(response))),
               Map(argument_label, names(model$expressions), model$expressions))
@@ -82,7 +82,7 @@ as_count <- function(counts) {
 }
 
 # The `result` of either route as a fit without rows.
-as_streamed_fit <- function(result, source, formula, asked) {
+as_stored_fit <- function(result, source, formula, asked) {
   model <- result$model
   if (isTRUE(result$stored$clustered$count < 2)) {
     refuse_single_cluster(cluster_name(model))

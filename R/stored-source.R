@@ -5,14 +5,10 @@
 #   answer(source, model, queries, purpose)   The results of a list of queries on the atoms of a model.
 # It counts its `passes`. After the first it has `declared`, for each key, a list of factors with the levels in order.
 #
-# Beside the fields of R/base-query.R, its queries may have these:
+# Beside the fields of R/stored-query.R, its queries may have these:
 #   blurred       a number of rows. A group of fewer may have NA as its `y`, unless it is `near`;
 #   after, skip   the label of the last cluster that is not wanted, and the number of those up to it;
 #   witness       TRUE if a source that does not compute with R is to compare its atoms with R's on these rows.
-
-is_source <- function(data) {
-  inherits(data, c("crq_chunks", "tbl_lazy"))
-}
 
 # Its first `cheap_passes` cost less than the memory that one more would save.
 new_source <- function(place, peek, answer, cheap_passes) {
