@@ -125,7 +125,7 @@ solve_powell <- function(fit, x, start, extra = NULL) {
   }
   seed <- if (fit$method %in% random_methods) draw_seed() else 0
   # To the core, `progress` would mean the bar of a bootstrap.
-  request <- c(list(tau = tau, start = start, method = fit$method, seed = seed, unmirrored = fit[["unmirrored"]]),
+  request <- c(list(tau = tau, start = start, method = fit$method, seed = seed),
                add_fields(unclass(fit$control), progress = NULL))
   results <- call_core(rust_fit, c(core_design(x, fit), extra), request)
   each <- function(field, type) vapply(results, `[[`, type, field)

@@ -121,8 +121,6 @@ trusted_quantiles <- function(object) {
     abort("imputation", "No row is censored, so there is nothing to impute. Give the limit as `left` or `right`.")
   }
   tau <- c(if (sides[["left"]]) c(0.01, 0.025), 1:19 / 20, if (sides[["right"]]) c(0.975, 0.99))
-  # The last digits of these fits can move an imputation, so they are computed as in 0.2.0, whose seeds must repeat.
-  object$unmirrored <- TRUE
   fit <- suppressMessages(without_fit_warnings(refit(object, tau, "powell")), classes = "cqrrs_message")
   seen <- round(informative_shares(fit), 12) >= 0.5 & !fit$thin
   breaks <- cumsum(!seen)

@@ -39,7 +39,6 @@ fn settings(request: &Fields) -> Result<Settings> {
         bounds: request.numbers("bounds")?.to_vec(),
         simplex_tolerance: request.number("simplex_tolerance")?,
         simplex_iterations: request.count("simplex_iterations")?,
-        unmirrored: request.flag("unmirrored")?,
     })
 }
 

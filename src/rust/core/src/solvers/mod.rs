@@ -145,11 +145,7 @@ pub fn fit(
     let solve = |data: &Data<'_>, taus: &[f64], starts: &[f64]| {
         fit_plain(data, taus, starts, method, settings, context)
     };
-    if method.is_keyed() && !settings.unmirrored {
-        mirror::oriented(data, taus, starts, solve)
-    } else {
-        solve(data, taus, starts)
-    }
+    if method.is_keyed() { mirror::oriented(data, taus, starts, solve) } else { solve(data, taus, starts) }
 }
 
 fn fit_plain(

@@ -65,8 +65,6 @@ pub struct Settings {
     pub simplex_tolerance: f64,
     /// The most iterations of each.
     pub simplex_iterations: usize,
-    /// Whether a model without fixed effects is solved as given, never as its mirror image.
-    pub unmirrored: bool,
 }
 
 impl Default for Settings {
@@ -85,7 +83,6 @@ impl Default for Settings {
             bounds: Vec::new(),
             simplex_tolerance: 1e-6,
             simplex_iterations: 500,
-            unmirrored: false,
         }
     }
 }
