@@ -17,7 +17,9 @@ pub use dependence::{Clusters, Dependence};
 pub use distributions::{Decomposition, Group, Imputation, Tail};
 pub use estimates::Estimates;
 pub use hypotheses::{Restricted, gmm, minimum_distance, multiplicative};
-pub use resampling::{Draws, Durations, Instrumented, Plan, Refit, Resample, Scheme, Statistic, resample};
+pub use resampling::{
+    Draws, Durations, Instrumented, Multipliers, Plan, Refit, Resample, Scheme, Statistic, resample,
+};
 pub use sandwich::{Block, ClusterScores, Covariance, Influence, Window, covariance, influence};
 
 use estimates::Quantile;

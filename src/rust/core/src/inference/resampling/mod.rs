@@ -3,12 +3,14 @@
 
 mod absorbed;
 mod instruments;
+mod multipliers;
 mod plain;
 mod plan;
 mod survival;
 
 pub(super) use absorbed::AbsorbedRefit;
 pub use instruments::Instrumented;
+pub use multipliers::Multipliers;
 pub use plan::{Plan, Resample, Scheme};
 pub use survival::Durations;
 
@@ -92,33 +94,12 @@ mod tests {
     use crate::testing::*;
     use std::sync::atomic::Ordering::Relaxed;
 
-    /// A statistic that returns the weights of its three rows.
-    struct Echo;
-
-    impl Statistic for Echo {
-        fn prepare<'a>(&'a self, _: &'a Plan<'a>, _: Context<'_>) -> Result<Box<dyn Refit + 'a>> {
-            Ok(Box::new(Echo))
-        }
-    }
-
-    impl Refit for Echo {
-        fn rows(&self) -> usize {
-            3
-        }
-
-        fn size(&self) -> usize {
-            3
-        }
-
-        fn refit(&self, resample: &Resample, _: &mut Generator, _: Context<'_>) -> Result<Vec<f64>> {
-            resample.factors().map(<[f64]>::to_vec)
-        }
-    }
+    const THREE_ROWS: Multipliers = Multipliers { rows: 3 };
 
     #[test]
     fn each_replicate_uses_the_stream_of_its_number_and_reports_when_done() {
         let (plan, signals) = (plan(Scheme::Exponential, 3), Signals::default());
-        let draws = resample(&Echo, &plan, 4..9, Context::new(2, &signals)).unwrap();
+        let draws = resample(&THREE_ROWS, &plan, 4..9, Context::new(2, &signals)).unwrap();
         let own = |number: u64| plan.draw(&mut stream(plan.seed, number), 3).factors().unwrap().to_vec();
         assert_eq!(draws.values, (4..9).flat_map(own).collect::<Vec<_>>());
         assert_eq!((draws.centre, signals.finished.load(Relaxed)), (vec![], 5));
@@ -126,6 +107,6 @@ mod tests {
 
     #[test]
     fn a_replicate_that_fails_fails_the_call() {
-        assert!(resample(&Echo, &plan(Scheme::Score, 3), 0..2, context()).is_err());
+        assert!(resample(&THREE_ROWS, &plan(Scheme::Score, 3), 0..2, context()).is_err());
     }
 }
