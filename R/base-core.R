@@ -1,9 +1,10 @@
 # Calls into the Rust core.
 
-# Calls `routine` on the data of a design, and raises the error that it returns, if any.
-call_core <- function(routine, design, request) {
-  request <- lapply(request, function(field) if (is.logical(field) || is.integer(field)) field + 0 else field)
-  result <- routine(design, request)
+# Calls the core's `routine` on the data of a design, and raises the error that it returns, if any. Both lists must
+# have exactly the fields that the routine reads, with NULL for those that have no value.
+call_core <- function(routine, design, request = list()) {
+  request <- lapply(request, function(field) if (is.integer(field)) field + 0 else field)
+  result <- rust_call(routine, design, request)
   if (is.null(result)) {
     # An interrupt or an error of R's own was held up while the core stopped its threads and freed its memory.
     rust_resume()
@@ -20,7 +21,7 @@ call_core <- function(routine, design, request) {
 
 # all(is.finite(values)), without its copy.
 all_finite <- function(values) {
-  if (is.double(values)) call_core(rust_all_finite, list(values = values), list()) else all(is.finite(values))
+  if (is.double(values)) call_core("all_finite", list(values = values)) else all(is.finite(values))
 }
 
 # A seed for the core's generator, drawn from R's.

@@ -65,7 +65,7 @@ check_effects <- function(factors, fit, slopes, free) {
 solve_absorbed <- function(fit, x, start) {
   factors <- effect_factors(fit)
   check_effects(factors, fit, ncol(x), free = 2)
-  fit <- solve_powell(fit, x, start, list(factors = core_factors(factors, fit)))
+  fit <- solve_powell(fit, x, start, core_factors(factors, fit))
   ranked <- largest_first(factors)
   sizes <- vapply(factors, nlevels, 0L)
   values <- vapply(fit$details, `[[`, numeric(sum(sizes)), "effects")

@@ -10,8 +10,8 @@ own_clusters <- function(object) {
 
 # The same for the clusters that a bootstrap resampled, which are NA in rows without weight.
 drawn_clusters <- function(object) {
-  codes <- Filter(length, unname(object[["boot"]][c("cluster", "second_cluster")]))
-  if (length(codes) == 0) {
+  codes <- drawn_codes(object)
+  if (is.null(codes)) {
     return(object[["inherited"]])
   }
   used <- used_rows(object)
@@ -38,4 +38,24 @@ with_shared_clusters <- function(fit, fits) {
     lapply(clusters_of(source), `[`, rows)
   }
   add_fields(fit, inherited = lend(drawn_clusters), clusters = lend(function(one) one[["clusters"]]))
+}
+
+# The codes of the clusters that a bootstrap resampled, at the rows of positive weight; NULL if there are none.
+drawn_codes <- function(object) {
+  codes <- Filter(length, unname(object[["boot"]][c("cluster", "second_cluster")]))
+  if (length(codes) > 0) codes
+}
+
+# The fields in which a bootstrap holds them.
+cluster_fields <- function(codes) {
+  list(cluster = codes[[1]], second_cluster = if (length(codes) > 1) codes[[2]])
+}
+
+# The number of clusters in each dimension of the `codes`; NULL without clusters.
+count_clusters <- function(codes) {
+  unlist(lapply(codes, max), use.names = FALSE)
+}
+
+cluster_label <- function(codes) {
+  if (length(codes) > 0) paste0(", ", paste(big(count_clusters(codes)), collapse = " and "), " clusters")
 }

@@ -19,19 +19,19 @@ absorb_columns <- function(estimates, absorbed, codes) {
 
 # The core's covariance of the `estimates`, in which each of the noisy `factors` in turn counts as fixed effects for
 # the coefficients that are left.
-core_covariance <- function(estimates, request, factors = list()) {
-  result <- call_core(rust_covariance, estimates, request)
+core_covariance <- function(estimates, request, joint, scores = FALSE, factors = list()) {
+  result <- call_core("covariance", estimates, c(request, joint = joint, scores = scores))
   factors <- Filter(function(factor) any(factor$columns), factors)
   if (length(factors) == 0 || all(factors[[1]]$columns)) {
     return(result)
   }
   absorbed <- factors[[1]]$columns
   rest <- lapply(factors[-1], function(factor) add_fields(factor, columns = factor$columns[!absorbed]))
-  inner <- core_covariance(absorb_columns(estimates, absorbed, factors[[1]]$codes), request, rest)
+  inner <- core_covariance(absorb_columns(estimates, absorbed, factors[[1]]$codes), request, joint, FALSE, rest)
   others <- which(!absorbed)
   known <- function(outer, inner) setdiff(others, c(outer$undetermined, others[inner$undetermined]))
   replaced <- Map(known, result$blocks, inner$blocks)
-  groups <- if (request$joint) list(seq_along(replaced)) else seq_along(replaced)
+  groups <- if (joint) list(seq_along(replaced)) else seq_along(replaced)
   matrix_of <- function(values, g) {
     own <- matrix(values, ncol = length(groups))[, g]
     matrix(own, sqrt(length(own)))

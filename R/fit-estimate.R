@@ -8,12 +8,12 @@ quantile_fields <- c(
 )
 
 core_columns <- function(x) {
-  c(list(x = x), if (inherits(x, "crq_coded")) list(codes = attr(x, "codes")))
+  list(x = x, codes = attr(x, "codes"))
 }
 
 # What the core reads: the rows of positive weight, with the offset taken out.
 # `data` holds y, left, right, and possibly weights and offset.
-core_design <- function(x, data) {
+core_design <- function(x, data, factors = NULL) {
   design <- data[c("y", "left", "right")]
   if (!is.null(data[["offset"]])) {
     design <- lapply(design, `-`, data[["offset"]])
@@ -24,19 +24,22 @@ core_design <- function(x, data) {
     design <- lapply(design, function(values) if (length(values) == 1) values else values[weights > 0])
     x <- x[weights > 0, , drop = FALSE]
   }
-  c(core_columns(x), design)
+  c(core_columns(x), design, list(factors = factors))
+}
+
+# What the core reads of a fit to a `design`. The fields in `...` replace those that most fits lack.
+as_estimates <- function(design, tau, coefficients, ...) {
+  unused <- list(effects = NULL, densities = NULL, limits = NULL, paired = FALSE)
+  add_fields(c(design, unused), tau = tau, coefficients = coefficients, ...)
 }
 
 # What the core needs to know about a fit.
 core_estimates <- function(object) {
   x <- own_columns(object, lean = TRUE)
   kept <- is_estimated(object)
-  estimates <- c(
-    core_design(if (all(kept)) x else x[, kept, drop = FALSE], object),
-    list(tau = object$tau, coefficients = coefficient_matrix(object)[kept, ]),
-    list(densities = unlist(lapply(object$details, `[[`, "density"), use.names = FALSE)),
-    list(paired = object[["paired"]])
-  )
+  design <- core_design(if (all(kept)) x else x[, kept, drop = FALSE], object)
+  densities <- unlist(lapply(object$details, `[[`, "density"), use.names = FALSE)
+  estimates <- as_estimates(design, object$tau, coefficient_matrix(object)[kept, ], densities = densities)
   own <- kind_of(object)$core(object)
   replace(estimates, names(own), own)
 }
@@ -47,7 +50,7 @@ latent_quantiles <- function(x, coefficients, offset = NULL, threads = 1) {
   known <- replace(coefficients, is.na(coefficients), 0)
   if (is.data.frame(x)) {
     request <- list(rows = nrow(x), coefficients = known, threads = threads)
-    latent <- call_core(rust_product, core_columns(x), request)
+    latent <- call_core("product", core_columns(x), request)
     attributes(latent) <- list(dim = c(nrow(x), ncol(known)), dimnames = list(rownames(x), colnames(known)))
   } else {
     latent <- x %*% known
@@ -115,19 +118,17 @@ as_coefficients <- function(values, terms, tau) {
   drop_tau(matrix(replace(values, is.nan(values), NA), length(terms), dimnames = list(terms, tau_labels(tau))))
 }
 
-# Adds Powell's estimate to `fit`. `start` holds the starting `values` and their `tau`, and `extra` what else
-# the core is to read.
-solve_powell <- function(fit, x, start, extra = NULL) {
+# Adds Powell's estimate to `fit`. `start` holds the starting `values` and their `tau`.
+solve_powell <- function(fit, x, start, factors = NULL) {
   tau <- fit$tau
   start <- check_start(start$values, colnames(x), start$tau)
   if (!is.null(start) && fit$method %in% startless_methods) {
     warn_about_start(fit)
   }
   seed <- if (fit$method %in% random_methods) draw_seed() else 0
-  # To the core, `progress` would mean the bar of a bootstrap.
-  request <- c(list(tau = tau, start = start, method = fit$method, seed = seed),
-               add_fields(unclass(fit$control), progress = NULL))
-  results <- call_core(rust_fit, c(core_design(x, fit), extra), request)
+  settings <- fit$control[setdiff(names(fit$control), c("grid", "control_stage", "memory", "progress"))]
+  request <- c(list(tau = tau, start = start, method = fit$method, seed = seed), settings)
+  results <- call_core("fit", core_design(x, fit, factors), request)
   each <- function(field, type) vapply(results, `[[`, type, field)
   rank <- sum(!is.nan(results[[1]]$coefficients))
   add_fields(

@@ -21,11 +21,7 @@ instrumented_kind <- function() {
     ),
     estimate = solve_instrumented, warn = warn_about_instruments, columns = with_controls,
     covariates = control_covariates, averaged = with_mean_controls, call = with_own_stage,
-    core = function(object) {
-      list(first_stage = first_stage_data(object, given_columns(object))$core,
-           controls = as.double(which(control_names %in% names(which(is_estimated(object))))))
-    },
-    statistic = "instrumented", under_clusters = judge_first_stage,
+    under_clusters = judge_first_stage,
     setting = function(object) list(object$instruments, object$control$control_stage)
   )
 }
@@ -55,7 +51,7 @@ solve_instrumented <- function(fit, x, start) {
   first <- first_stage_data(fit, x)
   check_continuous(first$core$y, paste("The endogenous regressor", code(deparse1(fit$instruments[[2]]))))
   strength <- first_stage_strength(first, lapply(fit[["clusters"]], `[`, used_rows(fit)), fit)
-  stage <- call_core(rust_control, first$core, fit$control["threads"])
+  stage <- call_core("control", first$core, fit$control["threads"])
   by_row <- intersect(c("control", "scaled", "spread"), names(stage))
   stage[by_row] <- lapply(stage[by_row], replace, x = rep(NA_real_, length(fit$y)), list = used_rows(fit))
   fit$first_stage <- c(strength, stage)
@@ -112,5 +108,13 @@ warn_if_weak <- function(fit) {
     warn("weak", "The instruments are weak: their first-stage F statistic is ",
          format(fit$first_stage$statistic, digits = 2), ", below ", weak_instruments,
          ". Estimates can then be badly biased, and intervals too short. Find stronger ones.")
+  }
+}
+
+# What a replicate needs to redo the first stage; NULL without instruments.
+core_first_stage <- function(object) {
+  if (!is.null(object[["instruments"]])) {
+    controls <- which(control_names %in% names(which(is_estimated(object))))
+    c(first_stage_data(object, given_columns(object))$core, list(controls = as.double(controls)))
   }
 }

@@ -48,7 +48,10 @@ plain_kind <- function() {
     # The `call` that makes the same fit today.
     call = function(object, call) call,
     # What the core needs beside the design and coefficients, and its name for what a replicate refits.
-    core = function(object) NULL, statistic = "coefficients",
+    core = function(object) NULL,
+    task = function(object) {
+      list(statistic = "coefficients", data = c(core_estimates(object), list(first_stage = core_first_stage(object))))
+    },
     # The fit with its own diagnostics judged under the clusters with these `codes`, at its rows of positive weight.
     under_clusters = function(object, codes) object,
     # NULL, or in a named list the codes of the units whose rows always count as one cluster.

@@ -73,9 +73,9 @@ check_panel <- function(fit) {
 # further factors, and then the columns `x`. Pairs that differ in none of them add only the constant `idle` to the
 # objective, and are left out. `first` and `second` are the rows of the others, among those of positive weight.
 pair_differences <- function(object, x) {
-  design <- core_design(if (is.data.frame(x)) x else as.data.frame(x), object)
   factors <- core_factors(effect_factors(object), object)
-  pairs <- call_core(rust_pairs, c(design, list(factors = factors)), object$control["threads"])
+  design <- core_design(if (is.data.frame(x)) x else as.data.frame(x), object, factors)
+  pairs <- call_core("pairs", design, object$control["threads"])
   difference <- function(values) values[pairs$first] - values[pairs$second]
   further <- lapply(factors[-1], function(codes) list(codes[pairs$first], codes[pairs$second]))
   changing <- lapply(further, function(codes) sort(unique(unlist(codes)[codes[[1]] != codes[[2]]]))[-1])
@@ -150,7 +150,7 @@ absorbed_terms <- function(differences, aliased, own) {
 
 # The median regression of the differences behind a fit, for its standard errors.
 fitted_differences <- function(object) {
-  c(pair_differences(object, given_columns(object, lean = TRUE)), object$pairs$fit, paired = 1)
+  c(pair_differences(object, given_columns(object, lean = TRUE)), object$pairs$fit)
 }
 
 explain_unchanging <- function(fit) {

@@ -154,3 +154,8 @@ mean_quantiles <- function(object) {
   fitted <- as.matrix(object$fitted.values)
   if (is.null(object[["weights"]])) unname(colMeans(fitted)) else weighted_sums(averaging_weights(object), fitted)
 }
+
+# The offset of each row, or a zero for all.
+offset_of <- function(object) {
+  if (is.null(object[["offset"]])) 0 else object[["offset"]]
+}

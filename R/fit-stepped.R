@@ -11,8 +11,8 @@ stepped_kind <- function() {
     refuses = c(shared$refuses[c("logLik()", "The GMM test", "sandwich")],
                 `crq_check()` = "Check update(fit, method = \"powell\"), whose result shows both methods.")
   )
-  c(own, shared[c("notes", "failure", "noisy_draws", "bsmethods", "se", "refitted", "estimate", "warn", "core",
-                  "statistic", "at", "open", "process", "select")])
+  c(own, shared[c("notes", "failure", "noisy_draws", "bsmethods", "se", "refitted", "estimate", "warn",
+                  "task", "at", "open", "process", "select")])
 }
 
 # The sides on which a row of positive weight has a limit.

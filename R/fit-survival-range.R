@@ -31,7 +31,7 @@ judge_groups <- function(object, coefficients) {
   groups <- regressor_groups(object)
   x <- if (length(groups) > 0) given_columns(object, lean = TRUE)
   sign <- if (object$side == "right") 1 else -1
-  y <- sign * (object$y - if (is.null(object[["offset"]])) 0 else object[["offset"]])
+  y <- sign * (object$y - offset_of(object))
   weights <- row_weights(object)
   margin <- 1e-9 * spread_of(y[used_rows(object)])
   event <- censored_side(object) == 0

@@ -20,7 +20,7 @@ survival_kind <- function() {
       `crq_compare()` = "Use update(fit, method = \"penghuang\").", `logLik()` = no_objective,
       `The GMM test` = "Use type = \"md\".", sandwich = "Use vcov(), which takes `cluster`."
     ),
-    estimate = solve_process, warn = warn_about_process, core = process_request, statistic = "durations",
+    estimate = solve_process, warn = warn_about_process, task = function(object) list(statistic = "durations", data = process_data(object, own_columns(object, TRUE)[, is_estimated(object), drop = FALSE])),
     at = read_process, open = function(object) lapply(object$details, lost_directions, length(object$aliased)),
     process = function(object) {
       known <- !is.na(object$process$support$events)
@@ -32,27 +32,27 @@ survival_kind <- function() {
 
 # For the core, a censored row has its response as its limit, and a late entry is a lower limit. The earliest entries
 # are the origin, from which their rows are at risk wherever the plane lies.
-process_request <- function(object) {
+process_data <- function(object, x) {
   used <- used_rows(object)
-  net <- function(times) (times - if (is.null(object[["offset"]])) 0 else object[["offset"]])[used]
+  net <- function(times) (times - offset_of(object))[used]
   y <- net(object$y)
   entry <- object[["entry"]]
   is_late <- entry > min(entry[used], Inf) & used
   limits <- list(left = if (any(is_late)) net(replace(entry, !is_late, -Inf)) else -Inf, right = Inf)
   limits[[object$side]] <- replace(y, censored_side(object)[used] == 0, limits[[object$side]])
-  c(limits, list(method = object$method, side = object$side, grid = object$control$grid, tau = object$tau))
+  model <- list(method = object$method, side = object$side, grid = object$control$grid, tau = object$tau)
+  c(replace(core_design(x, object), names(limits), limits), model)
 }
 
 solve_process <- function(fit, x, start) {
   if (!is.null(start$values)) {
     warn_about_start(fit)
   }
-  request <- process_request(fit)
-  result <- call_core(rust_process, replace(core_design(x, fit), names(request), request), fit$control["threads"])
+  result <- call_core("process", process_data(fit, x), fit$control["threads"])
   if (length(result$eventless) > 0 && all(is.nan(result$support))) {
     refuse_eventless(colnames(x)[result$eventless], event_word(fit))
   }
-  grid <- seq_along(request$grid)
+  grid <- seq_along(fit$control$grid)
   coefficients <- matrix(replace(result$coefficients, is.nan(result$coefficients), NA), ncol(x),
                          dimnames = list(colnames(x)))
   sizes <- replace(result$open_sizes, is.nan(result$open_sizes), 0)
@@ -63,12 +63,12 @@ solve_process <- function(fit, x, start) {
     coefficients[rowSums(details[[j]]$open != 0) > 0, j] <- NA
   }
   values <- matrix(replace(result$support, is.nan(result$support), NA), ncol = 3, byrow = TRUE)
-  support <- data.frame(tau = c(request$grid, fit$tau), events = values[, 1], within = values[, 2],
+  support <- data.frame(tau = c(fit$control$grid, fit$tau), events = values[, 1], within = values[, 2],
                         extrapolated = values[, 3])
   fit <- add_fields(
     fit, aliased = stats::setNames(!seq_len(ncol(x)) %in% result$kept, colnames(x)), rank = length(result$kept),
     df.residual = fit$n - length(result$kept),
-    process = list(tau = request$grid, coefficients = coefficients[, grid, drop = FALSE], support = support[grid, ],
+    process = list(tau = fit$control$grid, coefficients = coefficients[, grid, drop = FALSE], support = support[grid, ],
                    details = details[grid])
   )
   with_steps(fit, coefficients[, -grid], support[-grid, ], details[-grid])

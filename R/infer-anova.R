@@ -93,20 +93,13 @@ wald_tests <- function(smaller, inference) {
   dropped <- !colnames(big_x) %in% colnames(small_x)
   by_name <- sum(!dropped) == ncol(small_x) && isTRUE(all(big_x[, colnames(small_x)] == small_x))
   columns <- which(is_estimated(larger))[dropped | !by_name]
-  df <- ncol(big_x) - ncol(small_x)
-  null <- list(criterion = "md", restriction = if (!by_name) qr.coef(decomposition, small_x))
+  null <- if (!by_name) list(restriction = qr.coef(decomposition, small_x), parameters = colnames(small_x))
   one <- function(j) {
     positions <- (j - 1) * length(is_estimated(larger)) + columns
-    covariance <- test_covariance(inference, positions, df)
-    data <- list(coefficients = c(larger$coefficients)[positions], covariance = covariance)
-    statistic <- restrict(inference, data, null)$statistic
-    contrasts <- null_contrasts(inference, positions, null$restriction)
-    c(statistic, wald_p_value(inference$reference, statistic, df, contrasts))
+    test_hypothesis(c(null, list(positions = positions)), inference)
   }
   terms <- function(fit) if (is.null(fit$terms)) names(is_estimated(fit)) else attr(fit$terms, "term.labels")
-  results <- vapply(seq_along(larger$tau), one, numeric(2))
-  data.frame(
-    test = paste("without", enumerate(setdiff(terms(larger), terms(smaller)), most = 3)), tau = larger$tau,
-    statistic = results[1, ], df = df, p.value = results[2, ]
-  )
+  table <- tabulate_tests(lapply(seq_along(larger$tau), one))
+  data.frame(test = paste("without", enumerate(setdiff(terms(larger), terms(smaller)), most = 3)), tau = larger$tau,
+             add_fields(table, df = as.integer(table$df)))
 }

@@ -49,12 +49,8 @@ with_own_blocks <- function(object, arguments) {
   utils::modifyList(arguments, list(block = block, cluster = FALSE))
 }
 
-# What the core needs to draw exponential weights for the rows of `object`, or for the clusters with these `codes`.
-exponential_request <- function(object, codes) {
-  boot_request(object, "wxy", list(), codes)
-}
-
-boot_request <- function(object, bsmethod, arguments, codes, seed = NULL) {
+# How to resample the rows of `object`, or the clusters with these `codes`.
+boot_request <- function(object, codes, bsmethod = "wxy", arguments = list(), seed = NULL) {
   if (length(codes) > 1 && !is.null(arguments$mofn)) {
     abort("argument", "`mofn` needs a single dimension of clusters. Leave it out.")
   }
@@ -65,14 +61,12 @@ boot_request <- function(object, bsmethod, arguments, codes, seed = NULL) {
     block <- min(lag + 1, ceiling(units / 2))
   }
   fewest <- if (is.null(codes)) min(object$rank + 1, units) else 2
-  request <- list(
+  warn_about_clusters(count_clusters(codes)[1])
+  list(
     bsmethod = bsmethod, units = units,
     block = if (!is.null(block)) check_count(block, "block", most = ceiling(units / 2)),
     mofn = if (is.null(arguments$mofn)) units else check_count(arguments$mofn, "mofn", fewest, units),
     beyond = check_number(c(arguments$beyond, 0.25)[1], "beyond", "from 0 to 100", function(x) x >= 0 & x <= 100),
-    threads = object$control$threads, seed = if (is.null(seed)) draw_seed() else seed
+    threads = object$control$threads, seed = if (is.null(seed)) draw_seed() else seed, clusters = codes
   )
-  request <- c(request, cluster_fields(codes))
-  warn_about_clusters(count_clusters(request)[1])
-  request
 }

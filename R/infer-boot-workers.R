@@ -7,9 +7,10 @@ most_per_job <- 250
 # On a worker: the task whose replicates it is drawing.
 worker_state <- new.env()
 
-run_range <- function(range, task, ...) {
-  request <- c(list(...), task$request, statistic = task$statistic, from = range[1], to = range[2])
-  call_core(rust_replicates, task$data, request)
+run_range <- function(range, task, threads = task$request$threads, progress = FALSE) {
+  request <- add_fields(task$request, statistic = task$statistic, from = range[1], to = range[2], threads = threads,
+                        progress = progress)
+  call_core("replicates", task$data, request[names(request) != "units"])
 }
 
 run_on_worker <- function(range, task = worker_state$task) {
@@ -30,11 +31,10 @@ split_range <- function(from, to, count) {
 # `request` that says how to resample. Returns their `values`, a column each, and the `centre` that a refit gives
 # without resampling.
 run_replicates <- function(task, from, to, cl, progress) {
-  count <- to - from + 1
-  shown <- if (check_flag(progress, "progress")) count
-  parts <- if (is.null(cl)) list(run_range(c(from, to), task, progress = shown)) else run_workers(task, from, to, cl)
+  check_flag(progress, "progress")
+  parts <- if (is.null(cl)) list(run_range(c(from, to), task, progress = progress)) else run_workers(task, from, to, cl)
   values <- unlist(lapply(parts, `[[`, "draws"), use.names = FALSE)
-  list(values = matrix(values, ncol = count), centre = parts[[1]]$centre)
+  list(values = matrix(values, ncol = to - from + 1), centre = parts[[1]]$centre)
 }
 
 run_workers <- function(task, from, to, cl) {

@@ -97,11 +97,11 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   bsmethod <- choose_bsmethod(object, arguments)
   cluster <- if (bsmethod %in% boot_readers$cluster) arguments$cluster else FALSE
   clusters <- resolve_cluster(without_draws(object), cluster)
-  request <- boot_request(clusters$object, bsmethod, arguments, clusters$codes, seed)
+  request <- boot_request(clusters$object, clusters$codes, bsmethod, arguments, seed)
   dependence <- if (bsmethod == "block") block_codes(clusters$object, request$block) else clusters$codes
   object <- kind_of(object)$under_clusters(clusters$object, dependence)
   task <- if (is.null(object[["pairs"]])) {
-    list(statistic = kind_of(object)$statistic, data = core_estimates(object), request = request)
+    c(kind_of(object)$task(object), list(request = request))
   } else {
     pair_task(object, request)
   }
@@ -117,12 +117,13 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   }
   # Draws of a coefficient that the fit leaves undetermined mean something only in combination with others.
   open <- !is_determined(object) & !is.na(c(solved_coefficients(object)))
-  request$open_draws <- if (any(open)) draws[, open, drop = FALSE]
+  settings <- c(request[names(request) != "clusters"], cluster_fields(clusters$codes))
+  settings$open_draws <- if (any(open)) draws[, open, drop = FALSE]
   draws[, !is_determined(object)] <- NA
   if (inherits(arguments$cluster, "formula")) {
     environment(arguments$cluster) <- small_environment(environment(arguments$cluster), all.names(arguments$cluster))
   }
-  settings <- c(list(R = nrow(draws), incomplete = count_incomplete(object, draws), arguments = arguments), request)
+  settings <- c(list(R = nrow(draws), incomplete = count_incomplete(object, draws), arguments = arguments), settings)
   object$inherited <- NULL
   structure(add_fields(object, draws = draws, boot = settings), class = c("crq_boot", "crq_fit"))
 }
@@ -176,10 +177,11 @@ largest_kurtosis <- function(draws) {
 boot_names <- c(xy = "pairs", wxy = "weighted", bcy = "Bilias-Chen-Ying", pwy = "Parzen-Wei-Ying", error = "residual",
                 block = "moving-block")
 
-boot_label <- function(boot, noun = "bootstrap") {
+boot_label <- function(object, noun = "bootstrap") {
+  boot <- object$boot
   paste0(
     boot_names[[boot$bsmethod]], " ", noun, " (", quoted(boot$bsmethod), ", ", big(boot$R), " replicates",
-    cluster_label(boot), if (!is.null(boot$block)) paste(", blocks of", boot$block),
+    cluster_label(drawn_codes(object)), if (!is.null(boot$block)) paste(", blocks of", boot$block),
     if (boot$mofn < boot$units) paste(",", big(boot$mofn), "of", big(boot$units), "drawn"), ")"
   )
 }

@@ -46,8 +46,8 @@ crq_check <- function(object, keep = 0.7, ...) {
   options <- Filter(Negate(is.null), list(...))
   clusters <- resolve_dependence(object, options$cluster)
   object <- clusters$object
-  request <- c(density_request(object, "robust", options, clusters$codes), true_model = TRUE, joint = TRUE)
-  reference <- new_reference(object, count_clusters(request))
+  request <- density_request(object, "robust", options, clusters$codes, true_model = TRUE)
+  reference <- new_reference(object, count_clusters(clusters$codes))
   warn_about_clusters(reference$clusters)
   warn_about_ties(object)
 
@@ -61,7 +61,8 @@ crq_check <- function(object, keep = 0.7, ...) {
   opinions <- second_opinions(object, clusters$codes)
   table$gap <- opinions$gap[match(table$tau, object$tau)]
   structure(
-    table, row.names = seq_len(nrow(table)), class = c("crq_check", "data.frame"), label = cluster_label(request),
+    table, row.names = seq_len(nrow(table)), class = c("crq_check", "data.frame"),
+    label = cluster_label(clusters$codes),
     disagreements = stats::setNames(disagreement_notes(opinions, object), object$tau),
     path = do.call(rbind, lapply(results, `[[`, "path")), unreached = object$tau[object$informative == object$n]
   )
@@ -98,30 +99,31 @@ tighten <- function(fit, distance) {
 check_quantile <- function(fit, shares, request, reference) {
   distances <- tightening(fit, shares)
   fits <- lapply(distances, tighten, fit = fit)
-  estimates <- core_estimates(fit)
-  estimates$tau <- rep(fit$tau, length(fits))
-  estimates$coefficients <- do.call(cbind, lapply(fits, function(one) one$coefficients[is_estimated(fit)]))
-  estimates$densities <- unlist(lapply(fits, function(one) one$details[[1]]$density))
-  estimates$effects <- unlist(lapply(fits, function(one) kind_of(one)$core(one)$effects))
-  estimates$limits <- lapply(fits, function(one) core_design(NULL, one)[c("left", "right")])
-  result <- call_core(rust_covariance, estimates, request)
+  each <- function(part) unlist(lapply(fits, part), use.names = FALSE)
+  estimates <- add_fields(
+    core_estimates(fit), tau = rep(fit$tau, length(fits)),
+    coefficients = each(function(one) one$coefficients[is_estimated(fit)]),
+    densities = each(function(one) one$details[[1]]$density),
+    effects = each(function(one) kind_of(one)$core(one)$effects),
+    limits = lapply(fits, function(one) core_design(NULL, one)[c("left", "right")])
+  )
+  result <- core_covariance(estimates, request, joint = TRUE)
   as_matrix <- function(result) matrix(result$matrix, length(estimates$coefficients))
-  covariance <- as_matrix(result)
-  unclustered <- covariance
+  covariance <- unclustered <- as_matrix(result)
   if (!is.null(reference$clusters)) {
-    unclustered <- as_matrix(call_core(rust_covariance, estimates, request[!grepl("cluster", names(request))]))
+    unclustered <- as_matrix(core_covariance(estimates, add_fields(request, clusters = NULL), joint = TRUE))
   }
 
   k <- fit$rank
   known <- matrix(vapply(result$blocks, function(block) !seq_len(k) %in% block$undetermined, logical(k)), k)
   test <- function(j) {
     both <- which(known[, 1] & known[, j])
-    hausman(c(estimates$coefficients), covariance, unclustered, both, (j - 1) * k + both, reference)
+    hausman(estimates$coefficients, covariance, unclustered, both, (j - 1) * k + both, reference)
   }
   limit <- unique(c(fit$left, fit$right)[is.finite(c(fit$left, fit$right))])
   path <- data.frame(
     term = names(which(is_estimated(fit))), tau = fit$tau, keep = shares[col(known)], distance = distances[col(known)],
-    estimate = replace(c(estimates$coefficients), !known, NA), std.error = replace(sqrt(diag(covariance)), !known, NA)
+    estimate = replace(estimates$coefficients, !known, NA), std.error = replace(sqrt(diag(covariance)), !known, NA)
   )
   path$limit <- if (length(limit) == 1) limit + path$distance * if (any(is.finite(fit$left))) 1 else -1 else NA
   path$df <- reference$df

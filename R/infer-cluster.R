@@ -64,21 +64,6 @@ block_codes <- function(object, block) {
   if (block > 1) list(block = as.integer(ceiling(seq_len(object$n) / block)))
 }
 
-# The fields in which the core, and a bootstrap, hold the `codes`.
-cluster_fields <- function(codes) {
-  list(cluster = codes[[1]], second_cluster = if (length(codes) > 1) codes[[2]])
-}
-
-# The number of clusters in each dimension of those `fields`; NULL without clusters.
-count_clusters <- function(fields) {
-  unlist(lapply(Filter(length, fields[c("cluster", "second_cluster")]), max), use.names = FALSE)
-}
-
-cluster_label <- function(fields) {
-  counts <- count_clusters(fields)
-  if (!is.null(counts)) paste0(", ", paste(big(counts), collapse = " and "), " clusters")
-}
-
 # Objects to a `choice`, such as se = "iid", that would ignore the clusters of the fit or of its bootstrap.
 check_ignored_clusters <- function(object, cluster, choice) {
   if (!is.null(cluster) || is.null(own_clusters(object))) {

@@ -67,17 +67,17 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
   groups$values <- groups$values[match(original_rows(object), groups$rows)]
   fits <- lapply(levels(groups$values), fit_group, object, groups)
   steps <- if (object$method %in% survival_methods) {
-    list(list(method = object$method, side = object$side, grid = fits[[1]]$tau, tau = numeric()))
+    list(method = object$method, side = object$side, grid = fits[[1]]$tau, tau = numeric())
   }
-  data <- c(group_data(fits, groups), list(probs = probs, steps = as.list(steps)))
-  result <- call_core(rust_distributions, data, object$control["threads"])
+  data <- c(group_data(fits, groups), list(probs = probs, steps = steps))
+  result <- call_core("distributions", data, object$control["threads"])
   warn_about_shares(fits, result$inside, levels(groups$values))
   quantiles <- hide_quantiles(matrix(result$quantiles, length(probs)), fits, probs)
   draws <- if (count > 0) {
     members <- groups$values[used_rows(object)]
     check_clusters_by_group(clusters$codes, members)
     codes <- lapply(clusters$codes, function(codes) as_codes(codes[order(members, na.last = NA)]))
-    request <- exponential_request(add_fields(object, n = sum(!is.na(members))), if (length(codes) > 0) codes)
+    request <- boot_request(add_fields(object, n = sum(!is.na(members))), if (length(codes) > 0) codes)
     task <- list(statistic = "decomposition", data = data, request = request)
     t(apply(run_replicates(task, 1, count, cl, progress)$values, 2, gap_components))
   }
@@ -88,8 +88,8 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
     quantiles = data.frame(prob = probs, first = quantiles[, 1], counterfactual = quantiles[, 2],
                            second = quantiles[, 3]),
     draws = if (count > 0) `colnames<-`(draws, paste(table$component, table$prob)),
-    df = new_reference(object, if (count > 0) count_clusters(request))$df,
-    label = if (count > 0) paste0("bootstrap, ", big(count), " replicates", cluster_label(request))
+    df = new_reference(object, if (count > 0) count_clusters(codes))$df,
+    label = if (count > 0) paste0("bootstrap, ", big(count), " replicates", cluster_label(codes))
   )
   with_bands(table, level, uniform)
 }
@@ -163,9 +163,8 @@ group_data <- function(fits, groups) {
   }
   one <- function(fit) {
     coefficients <- coefficient_matrix(fit)[kept, , drop = FALSE]
-    c(core_design(own_columns(fit, lean = TRUE)[, kept, drop = FALSE], fit),
-      list(tau = fit$tau, coefficients = replace(coefficients, is.na(coefficients), 0),
-           offset = if (is.null(fit[["offset"]])) 0 else fit[["offset"]]))
+    design <- core_design(own_columns(fit, lean = TRUE)[, kept, drop = FALSE], fit)
+    as_estimates(design, fit$tau, replace(coefficients, is.na(coefficients), 0), offset = offset_of(fit))
   }
   list(first = one(fits[[1]]), second = one(fits[[2]]))
 }

@@ -12,9 +12,7 @@ clusterable_factors <- function(object) {
 dependence_notes <- function(inference) {
   object <- inference$object
   factors <- clusterable_factors(object)
-  allowed_for <- !is.null(inference$reference$clusters) || inference$se == "hac" ||
-    !is.null(inference$draws) && object$boot$bsmethod == "block"
-  if (length(factors) == 0 || allowed_for) {
+  if (length(factors) == 0 || length(inference$codes) > 0 || !is.null(inference$block)) {
     return(rep(NA_character_, length(object$tau)))
   }
   if (inference$se != "robust") {

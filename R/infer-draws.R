@@ -63,9 +63,9 @@ infer_from_draws <- function(object, se, joint) {
   }
   inference <- list(
     object = object, draws = replace(draws, rep(!known, each = nrow(draws)), NA),
-    reasons = vapply(quantiles, explain, ""), label = boot_label(object$boot, se_kinds[[se]]$label),
-    independent = object$boot$bsmethod == "error",
-    reference = new_reference(object, count_clusters(object$boot), worth = worth)
+    reasons = vapply(quantiles, explain, ""), label = boot_label(object, se_kinds[[se]]$label),
+    independent = object$boot$bsmethod == "error", codes = drawn_codes(object), block = object$boot[["block"]],
+    reference = new_reference(object, count_clusters(drawn_codes(object)), worth = worth)
   )
   blocks <- lapply(quantiles, function(j) draw_covariance(draws[, own(j), drop = FALSE], se))
   c(inference, covariance_fields(object, blocks, if (joint) draw_covariance(draws, se), known, open))

@@ -76,7 +76,7 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., bounds = c(-Inf, In
   bounds <- check_bounds(bounds, object)
   clusters <- resolve_dependence(object, cluster)
   fit <- trusted_quantiles(clusters$object)
-  request <- exponential_request(fit, clusters$codes)
+  request <- boot_request(fit, clusters$codes)
   rows <- original_rows(fit)
   used <- used_rows(fit)
   censored <- used & censored_side(fit) != 0

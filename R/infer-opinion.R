@@ -26,7 +26,7 @@ portnoy_coefficients <- function(object) {
 # pay for that second fit.
 opinion_sample <- function(object, codes) {
   design <- core_design(given_columns(object, lean = TRUE), object)
-  rows <- call_core(rust_subsample, design, list(size = opinion_rows, threads = object$control$threads))
+  rows <- call_core("subsample", design, list(size = opinion_rows, threads = object$control$threads))
   own <- lapply(design, function(values) if (NROW(values) == object$n) rows_of(values, rows) else values)
   censored <- c(left = sum(own$y == own$left), right = sum(own$y == own$right), beyond = 0)
   data <- c(own[c("y", "left", "right")], list(x = as.matrix(own$x), n = length(rows), censored = censored,
@@ -73,9 +73,7 @@ widest_gaps <- function(table, own, portnoy, errors) {
 
 # The second opinions on the fit of an `inference`, under its clusters. The blocks of a time series count as such.
 opinions_beside <- function(inference) {
-  fields <- if (is.null(inference$draws)) inference$request else inference$object$boot
-  block <- if (inference$se == "hac") inference$lag + 1 else c(fields[["block"]], 1)[1]
-  codes <- c(unname(Filter(length, fields[c("cluster", "second_cluster")])), block_codes(inference$object, block))
+  codes <- c(inference$codes, block_codes(inference$object, c(inference$block, 1)[1]))
   is_default <- inference$se == "robust" && identical(inference$request[names(default_density)], default_density)
   second_opinions(inference$object, if (length(codes) > 0) codes, if (is_default) inference)
 }

@@ -8,7 +8,8 @@ pair_codes <- function(codes, pairs) {
 # The same as infer_with_codes(), without the dummies of further factors.
 infer_from_pairs <- function(object, se, options, codes, joint) {
   pairs <- fitted_differences(object)
-  inference <- infer_with_codes(pairs, se, options, pair_codes(codes, pairs), joint)
+  inference <- infer_with_codes(pairs, se, options, pair_codes(codes, pairs), joint,
+                                estimates = add_fields(core_estimates(pairs), paired = TRUE))
   own <- utils::tail(seq_along(pairs$coefficients), length(object$coefficients))
   rows <- function(values) values[own, , drop = FALSE]
   square <- function(values) values[own, own, drop = FALSE]
@@ -34,8 +35,9 @@ infer_from_pairs <- function(object, se, options, codes, joint) {
 # The task of a bootstrap that resamples the clusters of `request`. Its replicates end with the fit's own coefficients.
 pair_task <- function(object, request) {
   pairs <- fitted_differences(object)
-  codes <- pair_codes(Filter(length, unname(request[c("cluster", "second_cluster")])), pairs)
-  units <- max(codes[[1]])
-  own <- c(cluster_fields(codes), units = units, mofn = max(1, round(units * request$mofn / request$units)))
-  list(statistic = "coefficients", data = core_estimates(pairs), request = replace(request, names(own), own))
+  codes <- pair_codes(request$clusters, pairs)
+  share <- request$mofn / request$units
+  request <- add_fields(request, clusters = codes, mofn = max(1, round(share * max(codes[[1]]))))
+  data <- add_fields(core_estimates(pairs), paired = TRUE, first_stage = NULL)
+  list(statistic = "coefficients", data = data, request = request)
 }

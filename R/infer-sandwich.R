@@ -5,7 +5,7 @@ default_density <- list(kernel = "epanechnikov", bandwidth = "hall-sheather")
 no_density <- paste("the residuals near zero give no density, as with a heavily tied response.",
                     "Spread such ties first, since a bootstrap fails on them too. Otherwise try se = \"boot\".")
 
-density_request <- function(object, se, options, codes) {
+density_request <- function(object, se, options, codes, true_model = FALSE) {
   options <- c(options, default_density, R = 500)
   bandwidth <- options$bandwidth
   bandwidth <- if (is.numeric(bandwidth)) {
@@ -17,13 +17,12 @@ density_request <- function(object, se, options, codes) {
     abort("argument", "For se = \"nid\", `bandwidth` must be \"hall-sheather\", \"bofinger\" or a step in tau ",
           "that stays between 0 and 1, not ", describe(bandwidth), ".")
   }
-  request <- list(
+  list(
     se = se, kernel = check_choice(options$kernel, "kernel", c("epanechnikov", "gaussian", "uniform")),
     bandwidth = bandwidth, lag = if (!is.null(options$lag)) check_count(options$lag, "lag", 0, object$n - 1),
     R = check_replicates(options$R), seed = if (se == "sigma") draw_seed() else 0,
-    threads = object$control$threads
+    threads = object$control$threads, clusters = codes, true_model = true_model
   )
-  c(request, cluster_fields(codes))
 }
 
 infer_from_density <- function(object, se, options, joint, scores) {
@@ -34,14 +33,14 @@ infer_from_density <- function(object, se, options, joint, scores) {
   infer_with_codes(clusters$object, se, options, clusters$codes, joint, scores)
 }
 
-infer_with_codes <- function(object, se, options, codes, joint = FALSE, scores = FALSE) {
+infer_with_codes <- function(object, se, options, codes, joint = FALSE, scores = FALSE,
+                             estimates = core_estimates(object)) {
   if (!is.null(object[["pairs"]])) {
     return(infer_from_pairs(object, se, options, codes, joint))
   }
   request <- density_request(object, se, options, codes)
-  estimates <- core_estimates(object)
   factors <- if (se == "robust") noisy_factors(object, estimates$x)
-  result <- core_covariance(estimates, c(request, joint = joint, scores = scores), factors)
+  result <- core_covariance(estimates, request, joint, scores, factors)
   c(as_inference(object, request, result, joint), list(estimates = estimates))
 }
 
@@ -60,7 +59,7 @@ infer_from_stored <- function(object, options, joint) {
   if (!joint) {
     result$matrix <- unlist(split_blocks(matrix(result$matrix, sqrt(length(result$matrix))), seq_len(object$rank)))
   }
-  as_inference(object, list(se = "robust", cluster = result[["count"]]), result, joint)
+  as_inference(object, list(se = "robust", clusters = as.list(result[["count"]])), result, joint)
 }
 
 # What infer() returns, from the core's `result` for a `request`.
@@ -86,11 +85,12 @@ as_inference <- function(object, request, result, joint) {
   explain <- function(j) explain_unknown(object, j, known[[j]], result$blocks[[j]]$too_thin, no_density)
   inference <- list(
     object = object, reasons = vapply(quantiles, explain, ""),
-    label = paste0(se_kinds[[se]]$label, cluster_label(request), if (se == "hac") paste(", lag", result$lag)),
+    label = paste0(se_kinds[[se]]$label, cluster_label(request$clusters), if (se == "hac") paste(", lag", result$lag)),
     independent = se %in% c("iid", "order", "sigma"), bandwidth = vapply(result$blocks, `[[`, 0, "bandwidth"),
-    lag = result$lag, request = request, parts = result$blocks, known = known,
+    lag = result$lag, codes = request$clusters, block = if (se == "hac") result$lag + 1,
+    request = request, parts = result$blocks, known = known,
     carriers = by_term("carriers"), unseen = by_term("unseen"),
-    reference = new_reference(object, count_clusters(request), sources)
+    reference = new_reference(object, count_clusters(request$clusters), sources)
   )
   c(inference, covariance_fields(object, blocks, covariance, do.call(cbind, known), open))
 }

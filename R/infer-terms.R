@@ -78,21 +78,12 @@ with_term_tests <- function(table, object, sign, test, options, p_column = "Pr(>
 
 test_term <- function(object, sign, term, options) {
   if (sign == "-" && has_last_regressor(object)) {
-    return(test_all_terms(do.call(infer, c(list(object), options, joint = TRUE), quote = TRUE)))
+    # The smaller model would have no coefficient, and cannot be fitted.
+    inference <- do.call(infer, c(list(object), options, joint = TRUE), quote = TRUE)
+    return(test_hypothesis(list(positions = which(is_estimated(inference$object))), inference))
   }
   call <- stats::update(object, paste(". ~ .", sign, term), evaluate = FALSE)
   # The table's own refit has given any warnings.
   other <- without_fit_warnings(eval(call, environment(object$terms)))
   do.call(stats::anova, c(list(object, other), options), quote = TRUE)
-}
-
-# For a smaller model that cannot be fitted, because it has no coefficient.
-test_all_terms <- function(inference) {
-  positions <- which(is_estimated(inference$object))
-  count <- length(positions)
-  data <- list(coefficients = c(inference$object$coefficients)[positions],
-               covariance = test_covariance(inference, positions, count))
-  statistic <- restrict(inference, data, list(criterion = "md", restriction = NULL))$statistic
-  contrasts <- null_contrasts(inference, positions)
-  list(statistic = statistic, p.value = wald_p_value(inference$reference, statistic, count, contrasts))
 }

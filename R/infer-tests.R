@@ -84,12 +84,16 @@ crq_tests <- function(object, test = c("slopes", "symmetry", "multiplicative"), 
   test <- setdiff(test, names(obstacles))
   hypotheses <- do.call(c, lapply(test, state_hypotheses, inference$object, terms, joint, type))
   results <- lapply(hypotheses, test_hypothesis, inference, type)
-  each <- function(field) vapply(results, `[[`, 0, field, USE.NAMES = FALSE)
   new_tests(
-    data.frame(test = names(results), statistic = each("statistic"), df = each("df"), p.value = each("p.value")),
+    data.frame(test = names(results), tabulate_tests(results)),
     paste(if (type == "md") "Minimum-distance" else "GMM", "tests across", at_tau(object$tau)), inference,
-    restricted = lapply(results, `[[`, "restricted"), hypotheses = vapply(hypotheses, `[[`, "", "words")
+    restricted = Map(restricted_estimates, results, hypotheses), hypotheses = vapply(hypotheses, `[[`, "", "words")
   )
+}
+
+tabulate_tests <- function(results) {
+  each <- function(field) vapply(results, `[[`, 0, field, USE.NAMES = FALSE)
+  data.frame(statistic = each("statistic"), df = each("df"), p.value = each("p.value"))
 }
 
 new_tests <- function(table, title, inference, ...) {
@@ -126,34 +130,34 @@ test_covariance <- function(inference, positions, df) {
   draw_covariance(draws, inference$se)
 }
 
-# Calls the core, and explains a singular covariance.
-restrict <- function(inference, data, request) {
+# The Wald test of a `hypothesis`, with the `estimate` of its parameters and their `covariance`. Without a restriction,
+# it says that the coefficients at its positions are zero.
+test_hypothesis <- function(hypothesis, inference, type = "md") {
+  object <- inference$object
+  positions <- hypothesis$positions
+  restriction <- hypothesis$restriction
+  df <- length(positions) - length(hypothesis$parameters)
+  data <- list(coefficients = c(object$coefficients)[positions], covariance = test_covariance(inference, positions, df))
+  request <- list(criterion = type, restriction = restriction)
+  if (!is.null(hypothesis$centre)) {
+    request <- list(criterion = "multiplicative", centre = hypothesis$centre, tau = object$tau)
+  } else if (type == "gmm") {
+    data <- inference$estimates
+    request <- c(request, inference$request)
+  }
   singular <- function(error) {
     abort("singular", conditionMessage(error), " There are too few clusters or distinct values of the response for so ",
           "many coefficients, or quantiles lie too close together. Test fewer terms or quantiles.")
   }
-  request$threads <- inference$object$control$threads
-  tryCatch(call_core(rust_restricted, data, request), cqrrs_error_singular = singular)
+  request$threads <- object$control$threads
+  result <- tryCatch(call_core("restricted", data, request), cqrrs_error_singular = singular)
+  contrasts <- null_contrasts(inference, positions, restriction)
+  c(result, df = df, p.value = wald_p_value(inference$reference, result$statistic, df, contrasts))
 }
 
-test_hypothesis <- function(hypothesis, inference, type) {
-  object <- inference$object
-  positions <- hypothesis$positions
-  df <- length(positions) - length(hypothesis$parameters)
-  request <- list(criterion = if (is.null(hypothesis$centre)) type else "multiplicative")
-  request <- c(request, list(restriction = hypothesis$restriction, centre = hypothesis$centre))
-  covariance <- test_covariance(inference, positions, df)
-  if (type == "gmm") {
-    result <- restrict(inference, inference$estimates, c(request, inference$request))
-  } else {
-    data <- list(coefficients = c(object$coefficients)[positions], covariance = covariance, tau = object$tau)
-    result <- restrict(inference, data, request)
-  }
+restricted_estimates <- function(result, hypothesis) {
   errors <- sqrt(diag(matrix(result$covariance, length(result$estimate))))
-  restricted <- data.frame(term = hypothesis$parameters, estimate = result$estimate, std.error = errors)
-  contrasts <- null_contrasts(inference, positions, hypothesis$restriction)
-  p_value <- wald_p_value(inference$reference, result$statistic, df, contrasts)
-  list(statistic = result$statistic, df = df, p.value = p_value, restricted = restricted)
+  data.frame(term = hypothesis$parameters, estimate = result$estimate, std.error = errors)
 }
 
 # Draws give no moments, so a bootstrap lends GMM only its form of dependence.
@@ -161,11 +165,9 @@ moment_inference <- function(inference) {
   if (is.null(inference$draws)) {
     return(inference)
   }
-  boot <- inference$object$boot
-  options <- c(list(cluster = FALSE), if (!is.null(boot$block)) list(lag = boot$block - 1))
-  moments <- infer_from_density(inference$object, if (is.null(boot$block)) "ker" else "hac", options, TRUE, FALSE)
-  moments$request[c("cluster", "second_cluster")] <- boot[c("cluster", "second_cluster")]
-  moments$reference <- inference$reference
-  moments$label <- paste0(moments$label, cluster_label(boot))
-  moments
+  se <- if (is.null(inference$block)) "ker" else "hac"
+  options <- if (se == "hac") list(lag = inference$block - 1)
+  moments <- infer_with_codes(inference$object, se, options, NULL, joint = TRUE)
+  moments$request <- add_fields(moments$request, clusters = inference$codes)
+  add_fields(moments, reference = inference$reference, label = paste0(moments$label, cluster_label(inference$codes)))
 }

@@ -34,7 +34,7 @@ strays <- function(count) {
 }
 
 count_side <- function(y, limit, side) {
-  call_core(rust_account, list(y = y, limit = limit), list(side = side))
+  call_core("account", list(y = y, limit = limit), list(side = side))
 }
 
 side_account <- function(limit, side, y) {

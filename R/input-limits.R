@@ -17,7 +17,7 @@ censor_response <- function(y, left, right, labels, weights) {
   exceeded <- c(left = FALSE, right = FALSE)
   for (side in names(Filter(is_limited, limits))) {
     limit <- limits[[side]]
-    rounding <- call_core(rust_rounding, list(y = y, limit = limit), list(side = side))
+    rounding <- call_core("rounding", list(y = y, limit = limit), list(side = side))
     exceeded[[side]] <- rounding$exceeded
     if (length(rounding$rows) > 0) {
       y[rounding$rows] <- if (length(limit) == 1) limit else limit[rounding$rows]

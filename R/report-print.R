@@ -47,7 +47,7 @@ print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
 #' @export
 print.crq_boot <- function(x, ...) {
   NextMethod()
-  cat("\nWith draws from a ", boot_label(x$boot), "\n", sep = "")
+  cat("\nWith draws from a ", boot_label(x), "\n", sep = "")
   affected <- x$boot$incomplete > 0
   if (any(affected)) {
     cat(enumerate(big(x$boot$incomplete[affected])), " ", kind_of(x)$failure[1], " at ", at_tau(x$tau[affected]),

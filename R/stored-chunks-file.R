@@ -92,7 +92,7 @@ cluster_labels <- function(labels, as_text) {
 }
 
 checksum <- function(columns) {
-  call_core(rust_checksum, list(columns = unname(columns), rows = as.double(length(columns[[1]]))), list())
+  call_core("checksum", list(columns = unname(columns), rows = as.double(length(columns[[1]]))))
 }
 
 label_checksum <- function(key) {
@@ -148,7 +148,7 @@ query_file <- function(rows, task) {
   answer <- list(results = lapply(task$queries, answer_on_file, atoms), stamp = atoms$stamp)
   if (task$is_first) {
     least <- max(2, floor(tallied_share * nrow(rows)))
-    heaps <- call_core(rust_heaps, list(y = atoms$columns$y), list(least = least))
+    heaps <- call_core("heaps", list(y = atoms$columns$y), list(least = least))
     answer <- c(answer, list(declared = lapply(atoms$keys, `[[`, "declared"), heaps = heaps, probes = atoms$probes))
   }
   answer

@@ -20,15 +20,16 @@ fit_collected <- function(source, model, asked) {
   fit <- estimate(x, c(check_data(x, observed, source_labels(model)), fields), asked$tau, "powell", asked$start,
                   asked$control)
   estimates <- core_estimates(fit)
+  factors <- noisy_factors(fit, estimates$x)
   covariance <- function(codes) {
-    request <- list(se = "robust", kernel = "epanechnikov", bandwidth = "hall-sheather", R = 2, seed = 0, joint = TRUE,
-                    threads = asked$control$threads, cluster = codes)
-    c(core_covariance(estimates, request, noisy_factors(fit, estimates$x)), count = if (!is.null(codes)) max(codes))
+    result <- core_covariance(estimates, density_request(fit, "robust", list(), codes), TRUE, factors = factors)
+    c(result, count = count_clusters(codes))
   }
   if (is_clustered) {
     announce_cluster_labels(table, model)
   }
-  stored <- list(independent = covariance(NULL), clustered = if (is_clustered) covariance(as_codes(rows$cluster)),
+  stored <- list(independent = covariance(NULL),
+                 clustered = if (is_clustered) covariance(list(as_codes(rows$cluster))),
                  means = mean_quantiles(fit), span = design_span(as.data.frame(x), row_weights(fit)))
   list(fit = add_fields(fit, held = model$n), model = model, frame = frame, x = x,
        stored = c(stored, tie_notes(fit, explain_ties(fit))))

@@ -27,14 +27,15 @@ window_rows <- function(search, setting) {
 }
 
 # The core's influence() for a search, whose `meats` are given. `clusters` are further fields of the request.
-window_influence <- function(search, meats, setting, window = window_rows(search, setting), clusters = NULL) {
+window_influence <- function(search, meats, setting, window = window_rows(search, setting),
+                             clusters = list(members = NULL, clusters = NULL, scores = NULL)) {
   point <- search$point
   sums <- search$best$sums
   request <- list(rows = window$count, bandwidth = search$bandwidth, root = setting$design$root,
                   informative = sums$informative, effective = sums$effective, expected = meats$expected,
                   observed = meats$observed, threads = setting$threads)
-  estimates <- c(held_design(window$rows, setting$design), list(tau = point$tau, coefficients = point$coefficients))
-  result <- call_core(rust_influence, estimates, c(request, clusters))
+  estimates <- as_estimates(held_design(window$rows, setting$design), point$tau, point$coefficients)
+  result <- call_core("influence", estimates, c(request, clusters))
   add_fields(result, effects = matrix(result$effects, length(point$coefficients)))
 }
 

@@ -56,7 +56,7 @@ bandwidth_at <- function(point, sums) {
   in_sample <- c(0, point$law$shares)[findInterval(point$marks, point$law$residuals) + 1]
   range <- diff(residual_quantiles(point$law, c(0.25, 0.75) + in_sample - sums$below)) / 1.34
   scale <- min(sqrt(max(0, sums$variance)), if (range > point$tolerance) range)
-  scale * call_core(rust_bandwidth, list(), list(tau = point$tau, effective = sums$effective))
+  scale * call_core("bandwidth", list(), list(tau = point$tau, effective = sums$effective))
 }
 
 # The step from `start` on the rows of a `band`, given the `sums` of all rows at a `point`. It also says whether the
@@ -67,7 +67,7 @@ take_step <- function(band, point, sums, start, setting) {
   request <- list(tau = point$tau, start = start, root = setting$design$root, gradient = sums$gradient - own$gradient,
                   threads = setting$threads)
   covers <- own$kinks == sums$kinks && abs(own$window - sums$window) <= window_shortfall * sums$window
-  c(call_core(rust_descend, held_design(rows, setting$design), request), covers = covers)
+  c(call_core("descend", held_design(rows, setting$design), request), covers = covers)
 }
 
 # The `search` after the `sums` at its point: verified, or with the coefficients to go `to` next. If it needs a new band

@@ -102,20 +102,22 @@ compile_query <- function(query) {
   query
 }
 
-call_with_columns <- function(routine, columns, query) {
+call_with_columns <- function(routine, columns, query, fields = TRUE) {
   query <- if (is.null(query$request)) compile_query(query) else query
   data <- list(columns = unname(as.list(columns)[query$inputs]), rows = as.double(length(columns[[1]])))
-  call_core(routine, data, query$request)
+  call_core(routine, data, query$request[fields])
 }
 
 # The groups of a list of numeric `columns`, in no order and without a limit.
 group_rows <- function(columns, query) {
-  list2DF(stats::setNames(call_with_columns(rust_aggregate, columns, query), result_names(query)))
+  list2DF(stats::setNames(call_with_columns("aggregate", columns, query), result_names(query)))
 }
 
 # The named `expressions` for each row of the `columns`.
 evaluate_rows <- function(columns, let, expressions) {
-  stats::setNames(call_with_columns(rust_evaluate, columns, list(let = let, by = expressions)), names(expressions))
+  query <- list(let = let, by = expressions)
+  values <- call_with_columns("evaluate", columns, query, c("by", "steps", "tables", "threads"))
+  stats::setNames(values, names(expressions))
 }
 
 take_rows <- function(table, rows) {
@@ -170,7 +172,7 @@ merge_results <- function(tables, query) {
     sums <- c("count", names(query$sums), cross_names(query))
     again <- list(by = as_symbols(".group"), sums = as_symbols(sums), least = as_symbols(names(query$least)),
                   most = as_symbols(names(query$most)))
-    totals <- call_with_columns(rust_aggregate, c(table, list(.group = cumsum(as.double(starts)))), again)[-(1:2)]
+    totals <- call_with_columns("aggregate", c(table, list(.group = cumsum(as.double(starts)))), again)[-(1:2)]
     names(totals) <- c(sums, names(query$least), names(query$most))
     table <- list2DF(c(take_rows(table[names(query$by)], starts), totals)[result_names(query)])
   }

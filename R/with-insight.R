@@ -72,8 +72,8 @@ get_statistic.crq_fit <- function(x, ..., se = NULL) {
 
 #' @exportS3Method insight::get_df
 get_df.crq_fit <- function(x, type = "residual", ...) {
-  clusters <- if (inherits(x, "crq_boot")) x$boot else cluster_fields(resolve_cluster(x, NULL)$codes)
-  clusters$cluster <- c(clusters$cluster, x[["stored"]]$clustered$count)
+  clusters <- if (inherits(x, "crq_boot")) drawn_codes(x) else resolve_cluster(x, NULL)$codes
+  clusters <- c(clusters, x[["stored"]]$clustered$count)
   switch(tolower(type),
     model = x$n - x$df.residual, normal = Inf, residual = x$df.residual, new_reference(x, count_clusters(clusters))$df
   )

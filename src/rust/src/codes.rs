@@ -10,7 +10,9 @@ pub struct Codes([Vec<usize>; 2]);
 
 impl Codes {
     pub fn of(request: &Fields) -> Result<Self> {
-        Ok(Self([request.indices("cluster")?, request.indices("second_cluster")?]))
+        let dimensions = request.codes("clusters")?;
+        let widened = |codes: &Vec<u32>| codes.iter().map(|&code| code as usize).collect();
+        Ok(Self([0, 1].map(|j| dimensions.get(j).map(widened).unwrap_or_default())))
     }
 
     fn clusters(&self) -> Option<Clusters<'_>> {

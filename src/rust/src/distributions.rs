@@ -12,8 +12,8 @@ use cqrrs_core::inference::{Decomposition, Group};
 pub fn with_decomposition<T>(data: &Fields, body: impl FnOnce(&Decomposition<'_>) -> Result<T>) -> Result<T> {
     let (first, second, probs) = (data.part("first")?, data.part("second")?, data.numbers("probs")?);
     let offsets = [first.numbers("offset")?, second.numbers("offset")?];
-    let steps = data.lists("steps")?;
-    let climb = steps.first().map(survival::model).transpose()?;
+    let steps = data.optional_part("steps")?;
+    let climb = steps.as_ref().map(survival::model).transpose()?;
     with_estimates(&first, |&first| {
         with_estimates(&second, |&second| {
             let groups = [

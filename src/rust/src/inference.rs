@@ -90,8 +90,8 @@ enum Criterion {
 }
 
 pub fn restricted(data: &Fields, request: &Fields) -> Result<Value> {
-    let (coefficients, covariance) = (data.numbers("coefficients")?, data.numbers("covariance")?);
-    let restriction = request.numbers("restriction")?;
+    let estimate = || Ok((data.numbers("coefficients")?, data.numbers("covariance")?));
+    let restriction = || request.numbers("restriction");
     let criteria = [
         ("md", Criterion::Linear),
         ("multiplicative", Criterion::Multiplicative),
@@ -99,14 +99,16 @@ pub fn restricted(data: &Fields, request: &Fields) -> Result<Value> {
     ];
     let result = match request.choice("criterion", &criteria)? {
         Criterion::Linear => {
+            let ((coefficients, covariance), restriction) = (estimate()?, restriction()?);
             run(request, |_| inference::minimum_distance(coefficients, covariance, restriction))
         }
         Criterion::Multiplicative => {
-            let (taus, centre) = (data.numbers("tau")?, request.count("centre")? - 1);
+            let (coefficients, covariance) = estimate()?;
+            let (taus, centre) = (request.numbers("tau")?, request.count("centre")? - 1);
             run(request, |context| inference::multiplicative(coefficients, covariance, taus, centre, context))
         }
         Criterion::Moments => {
-            let codes = Codes::of(request)?;
+            let (codes, restriction) = (Codes::of(request)?, restriction()?);
             let (density, dependence) = (density(request)?, codes.dependence(request)?);
             with_estimates(data, |estimates| {
                 run(request, |context| inference::gmm(estimates, density, dependence, restriction, context))

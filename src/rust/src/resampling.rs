@@ -4,11 +4,14 @@ use crate::codes::Codes;
 use crate::distributions::with_decomposition;
 use crate::inference::with_estimates;
 use crate::input::Fields;
-use crate::supervise::run;
+use crate::progress::Bar;
+use crate::supervise::run_with_bar;
 use crate::value::{Value, record};
 use crate::{instruments, survival};
 use cqrrs_core::Result;
-use cqrrs_core::inference::{Draws, Durations, Imputation, Instrumented, Statistic, Tail, resample};
+use cqrrs_core::inference::{
+    Draws, Durations, Imputation, Instrumented, Multipliers, Statistic, Tail, resample,
+};
 
 /// Draws the replicates of a statistic that borrows from R's data.
 type Drawing<'a> = &'a dyn Fn(&dyn Statistic) -> Result<Draws>;
@@ -17,9 +20,9 @@ type Drawing<'a> = &'a dyn Fn(&dyn Statistic) -> Result<Draws>;
 type Reader = fn(&Fields, Drawing<'_>) -> Result<Draws>;
 
 const STATISTICS: &[(&str, Reader)] = &[
-    ("coefficients", |data, draw| with_estimates(data, |estimates| draw(estimates))),
+    ("multipliers", |data, draw| draw(&Multipliers { rows: data.count("rows")? })),
+    ("coefficients", coefficients),
     ("durations", durations),
-    ("instrumented", instrumented),
     ("decomposition", |data, draw| with_decomposition(data, |decomposition| draw(decomposition))),
     ("imputation", imputation),
 ];
@@ -29,9 +32,12 @@ fn durations(fields: &Fields, draw: Drawing<'_>) -> Result<Draws> {
     fields.with_data(|data| draw(&Durations { data, model }))
 }
 
-fn instrumented(data: &Fields, draw: Drawing<'_>) -> Result<Draws> {
-    let first = data.part("first_stage")?;
-    let (stage, controls) = (instruments::stage(&first)?, data.indices("controls")?);
+/// Powell's coefficients, after a new first stage if the model has one.
+fn coefficients(data: &Fields, draw: Drawing<'_>) -> Result<Draws> {
+    let Some(first) = data.optional_part("first_stage")? else {
+        return with_estimates(data, |estimates| draw(estimates));
+    };
+    let (stage, controls) = (instruments::stage(&first)?, first.indices("controls")?);
     with_estimates(data, |&estimates| {
         first.with_data(|first| draw(&Instrumented { estimates, controls: &controls, first, stage }))
     })
@@ -47,7 +53,8 @@ pub fn replicates(data: &Fields, request: &Fields) -> Result<Value> {
     let codes = Codes::of(request)?;
     let (plan, numbers) = codes.plan(request)?;
     let draw = |statistic: &dyn Statistic| {
-        run(request, |context| resample(statistic, &plan, numbers.clone(), context))
+        let bar = request.flag("progress")?.then(|| Bar::new(numbers.len() as f64));
+        run_with_bar(request, bar, |context| resample(statistic, &plan, numbers.clone(), context))
     };
     let Draws { values, centre } = request.choice("statistic", STATISTICS)?(data, &draw)?;
     Ok(record!(draws = values, centre = centre))

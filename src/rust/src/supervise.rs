@@ -16,8 +16,16 @@ const POLL: Duration = Duration::from_millis(50);
 /// Runs `job` on a thread of its own, with the threads that `request` allows, and cancels it
 /// when R raises a condition. All threads have ended when this returns.
 pub fn run<T: Send>(request: &Fields, job: impl Fn(Context<'_>) -> Result<T> + Sync) -> Result<T> {
+    run_with_bar(request, None, job)
+}
+
+/// The same, with a `bar` that shows the progress.
+pub fn run_with_bar<T: Send>(
+    request: &Fields,
+    mut bar: Option<Bar>,
+    job: impl Fn(Context<'_>) -> Result<T> + Sync,
+) -> Result<T> {
     let (mut threads, signals) = (request.count("threads")?, Signals::default());
-    let mut bar = request.optional("progress")?.map(Bar::new);
     let (alive, ended) = channel::<()>();
     std::thread::scope(|scope| {
         let work = || {
@@ -49,9 +57,18 @@ pub fn run<T: Send>(request: &Fields, job: impl Fn(Context<'_>) -> Result<T> + S
     })
 }
 
-/// The result of `entry`, or its error or panic, as a value for R to raise; `NULL` if R has a jump to complete.
-pub fn guarded(entry: fn(&Fields, &Fields) -> Result<Value>, data: &Robj, request: &Robj) -> Robj {
-    let outcome = outcome(|| entry(&Fields::of(data)?, &Fields::of(request)?));
+/// Computes something from R's data, as R's request says.
+pub type Routine = fn(&Fields, &Fields) -> Result<Value>;
+
+/// The result of `routine`, or its error or panic, as a value for R to raise; `NULL` if R has a jump to complete.
+pub fn guarded(routine: Result<Routine>, data: &Robj, request: &Robj) -> Robj {
+    let outcome = outcome(|| {
+        let (data, request) = (Fields::of(data)?, Fields::of(request)?);
+        let value = routine?(&data, &request)?;
+        data.check_all_read()?;
+        request.check_all_read()?;
+        Ok(value)
+    });
     // Building even `NULL` under protection would forget where the jump was going.
     if matches!(outcome, Value::Null) { ().into() } else { outcome.into_r().unwrap_or_else(|_| ().into()) }
 }
