@@ -80,12 +80,6 @@ warn_ignored <- function(arguments, harmless = character()) {
   }
 }
 
-check_fit <- function(object) {
-  if (!inherits(object, "crq_fit")) {
-    abort("argument", "`object` must be a fit from crq_fit() or crq_boot(), not ", describe(object), ".")
-  }
-}
-
 check_tau <- function(tau) {
   if (is.list(tau)) {
     abort("tau", "The second argument is `tau`, but it holds a ", class(tau)[1], ". Name your data: `data = `.")

@@ -93,11 +93,11 @@ formula.crq_fit <- function(x, ...) {
 #' @importFrom stats getCall
 #' @export
 getCall.crq_fit <- function(x, ...) {
-  call <- x$call
+  call <- as_fit(x)$call
   if (inherits(call$formula, "terms") && !is.null(x$terms)) {
     call$formula <- stats::formula(x)
   }
-  kind_of(x)$call(x, call)
+  call
 }
 
 #' @importFrom stats terms

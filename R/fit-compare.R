@@ -33,7 +33,7 @@ crq_compare <- function(object, ..., methods = c("powell", "global", "brcens", "
     call[intersect(c("methods", "control"), names(call))] <- NULL
     object <- without_fit_warnings(eval(call, parent.frame()))
   } else {
-    check_fit(object)
+    object <- as_fit(object)
     check_unused(...length(), ...names(), "With a fit, give only `methods` and `control`, by name.")
   }
   check_supported(object, "crq_compare()")
@@ -41,7 +41,7 @@ crq_compare <- function(object, ..., methods = c("powell", "global", "brcens", "
   if ("honore" %in% methods) {
     check_supported(kind_of(object)$for_method(object, "honore"), "crq_compare()")
   }
-  control <- as_control(if (is.null(control)) object$control else control)
+  control <- if (is.null(control)) object$control else as_control(control)
   rows <- lapply(object$tau, function(tau) {
     table <- do.call(rbind, lapply(methods, time_method, object, tau, control))
     table$gap <- table$objective - min(table$objective, Inf, na.rm = TRUE)

@@ -89,7 +89,7 @@ check_grid_use <- function(grid, method) {
   }
 }
 
-# Checks a control object again, and completes a plain list or one saved by an earlier release.
+# Checks a control object again, and completes a plain list.
 as_control <- function(control) {
   if (!is.list(control)) {
     abort("argument", "`control` must come from crq_control(), not be ", describe(control), ".")

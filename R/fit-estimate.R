@@ -1,7 +1,5 @@
 # Fitting a checked design matrix: what crq_fit() and crq_fit_matrix() share.
 
-format_version <- 6L
-
 # The fields of a fit that have one entry per quantile.
 quantile_fields <- c(
   "tau", "objective", "informative", "thin", "status", "certified", "iterations", "undetermined", "details", "minima"

@@ -20,7 +20,7 @@ instrumented_kind <- function() {
       `The effects package` = "Use crq_effects() or emmeans()."
     ),
     estimate = solve_instrumented, warn = warn_about_instruments, columns = with_controls,
-    covariates = control_covariates, averaged = with_mean_controls, call = with_own_stage,
+    covariates = control_covariates, averaged = with_mean_controls,
     under_clusters = judge_first_stage,
     setting = function(object) list(object$instruments, object$control$control_stage)
   )
@@ -70,18 +70,6 @@ judge_first_stage <- function(object, codes) {
     warn_if_weak(object)
   }
   object
-}
-
-# The `call` of a fit, naming its first stage if it was saved when that was the default.
-with_own_stage <- function(object, call) {
-  control <- if (is.null(call$control)) quote(cqrrs::crq_control()) else call$control
-  if (object$control$control_stage != "scaled" && is_call_to(control, "crq_control")) {
-    control$control_stage <- object$control$control_stage
-    call$control <- control
-  } else if (object$format_version < 3) {
-    call$control <- bquote(replace(.(control), "control_stage", .(object$control$control_stage)))
-  }
-  call
 }
 
 describe_first_stage <- function(object) {

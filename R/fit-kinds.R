@@ -45,8 +45,6 @@ plain_kind <- function() {
     covariates = function(object) NULL,
     # `newdata` from another package, with the means of any columns of the design that it cannot give.
     averaged = function(object, newdata) newdata,
-    # The `call` that makes the same fit today.
-    call = function(object, call) call,
     # What the core needs beside the design and coefficients, and its name for what a replicate refits.
     core = function(object) NULL,
     task = function(object) {

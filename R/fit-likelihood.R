@@ -85,6 +85,6 @@ constant_objective <- function(object) {
     return(NA_real_)
   }
   data <- object[c("y", "left", "right", "censored", "weights", "offset", "n", "tau")]
-  solve_powell(c(data, list(method = "powell", control = as_control(object$control))),
+  solve_powell(c(data, list(method = "powell", control = object$control)),
                cbind(one = rep(1, length(object$y))), NULL)$objective
 }

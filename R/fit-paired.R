@@ -99,7 +99,7 @@ pair_differences <- function(object, x) {
   list(
     x = list2DF(lapply(columns, own)), y = own(y), left = limit(-1), right = limit(1), weights = own(weights),
     n = sum(moves), censored = c(left = sum(own(side) < 0), right = sum(own(side) > 0), beyond = 0), tau = 0.5,
-    method = "powell", control = as_control(object$control), idle = idle, first = own(pairs$first),
+    method = "powell", control = object$control, idle = idle, first = own(pairs$first),
     second = own(pairs$second)
   )
 }

@@ -13,7 +13,7 @@
 #' coef(crq_select(fit, 0.8))
 #' @export
 crq_select <- function(object, tau) {
-  check_fit(object)
+  object <- as_fit(object)
   tau <- sort(unique(check_tau(tau)))
   kept <- vapply(tau, function(one) which.min(abs(object$tau - one)), 0L)
   lacking <- abs(object$tau[kept] - tau) > 1e-8
@@ -42,6 +42,7 @@ crq_select <- function(object, tau) {
 
 # The fit at the quantiles `taus`, or as it is if those are NULL. It loses its draws if it lacks any of them.
 fit_at <- function(object, taus) {
+  object <- as_fit(object)
   if (is.null(taus)) {
     return(object)
   }
@@ -78,7 +79,7 @@ select_columns <- function(values, kept, tau) {
 
 refit <- function(object, tau = object$tau, method = object$method, control = object$control) {
   x <- given_columns(object, lean = TRUE, coded = kind_of(object)$coded)
-  estimate(x, without_draws(object), tau, method, NULL, as_control(control))
+  estimate(x, without_draws(object), tau, method, NULL, control)
 }
 
 # The ordinary quantile regression that takes censored responses at face value.

@@ -58,7 +58,7 @@ describe_range <- function(object) {
   doubts <- Reduce(`|`, judge_groups(object, process_solutions(process, steps)))
   run <- function(doubtful) sum(cumsum(doubtful) == 0)
   most <- run(process$support$extrapolated[steps] > 0.5)
-  whole <- min(most, run(colSums(doubts) > 0 | lengths(process_details(process)[steps]) > 0))
+  whole <- min(most, run(colSums(doubts) > 0 | lengths(process$details[steps]) > 0))
   reach <- function(count) paste(if (object$side == "right") "up to" else "down to", process$tau[steps[count]])
   paste0(
     "The data identify ", if (whole == 0) "no quantile of the grid" else paste("quantiles", reach(whole)),

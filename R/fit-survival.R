@@ -108,18 +108,12 @@ read_process <- function(object, tau) {
     return(refit(object, tau))
   }
   process <- object$process
-  fit <- with_steps(without_draws(object), process$coefficients[, steps], process$support[steps, ],
-                    process_details(process)[steps])
+  fit <- with_steps(without_draws(object), process$coefficients[, steps], process$support[steps, ], process$details[steps])
   complete_fit(fit, given_columns(fit, lean = TRUE))
 }
 
-# Format 2 lost no groups, and has no details.
-process_details <- function(process) {
-  if (is.null(process[["details"]])) rep(list(list()), length(process$tau)) else process$details
-}
-
 process_solutions <- function(process, steps) {
-  with_solutions(process$coefficients[, steps, drop = FALSE], process_details(process)[steps])
+  with_solutions(process$coefficients[, steps, drop = FALSE], process$details[steps])
 }
 
 lost_directions <- function(details, size) {

@@ -3,7 +3,7 @@
 anova.crq_fit <- function(object, ..., se = NULL) {
   arguments <- list(...)
   is_fit <- vapply(arguments, inherits, TRUE, "crq_fit")
-  fits <- c(list(object), unname(arguments[is_fit]))
+  fits <- lapply(c(list(object), unname(arguments[is_fit])), as_fit)
   options <- c(list(se = se), arguments[!is_fit])
   if (isTRUE(options[["test"]] %in% c("LRT", "LR", "Chisq", "Rao"))) {
     refuse_likelihood_ratio(paste("test =", quoted(options$test)), "Leave out `test` for a Wald test.")
@@ -18,7 +18,7 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   check_comparable(fits)
   if (is_shared(fits, function(fit) names(is_estimated(fit)))) {
     tau <- unique(unlist(lapply(fits, `[[`, "tau")))
-    joined <- with_shared_clusters(if (length(tau) > length(object$tau)) refit(object, tau) else object, fits)
+    joined <- with_shared_clusters(if (length(tau) > length(object$tau)) refit(fits[[1]], tau) else fits[[1]], fits)
     return(do.call(crq_tests, c(list(joined, "slopes"), options_for(joined)), quote = TRUE))
   }
   if (!is_shared(fits, function(fit) fit$tau)) {

@@ -80,7 +80,7 @@
 crq_boot <- function(object, R = 500, bsmethod = NULL, cluster = NULL, block = NULL, # nolint: object_name_linter.
                      mofn = NULL, cl = NULL, ..., beyond = NULL, accuracy = 10,
                      progress = interactive() && !isTRUE(getOption("knitr.in.progress"))) {
-  check_fit(object)
+  object <- as_fit(object)
   check_unused(...length(), ...names())
   arguments <- list(R = R, bsmethod = bsmethod, cluster = cluster, block = block, mofn = mofn, beyond = beyond)
   bootstrap(object, arguments, cl, accuracy, progress)

@@ -35,7 +35,7 @@
 #' plot(check, terms = "education")
 #' @export
 crq_check <- function(object, keep = 0.7, ...) {
-  check_fit(object)
+  object <- as_fit(object)
   check_supported(object, "crq_check()")
   keep <- check_number(keep, "keep", "shares between 0 and 1, such as 0.7", function(x) x > 0 & x < 1,
                        size = max(1, length(keep)))

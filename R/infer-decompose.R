@@ -53,7 +53,7 @@
 crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolint: object_name_linter.
                           level = 0.95, uniform = FALSE, cluster = NULL, cl = NULL,
                           progress = interactive() && !isTRUE(getOption("knitr.in.progress"))) {
-  check_fit(object)
+  object <- as_fit(object)
   check_supported(object, "crq_decompose()")
   check_unused(...length(), ...names())
   valid <- function(x) x > 0 & x < 1

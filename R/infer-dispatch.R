@@ -41,7 +41,7 @@ choose_se <- function(object, se, options) {
 # `se`, a `label`, the fields of covariance_fields(), the `draws` if any, the `reference` distribution,
 # and per quantile the `reasons` for missing standard errors. It warns of all that is doubtful about them.
 infer <- function(object, se = NULL, ..., joint = FALSE, scores = FALSE) {
-  check_fit(object)
+  object <- as_fit(object)
   check_options(se_options, ...length(), ...names(),
                 "See ?vcov.crq_fit for the options of standard errors, and crq_select() to choose quantiles.")
   options <- Filter(Negate(is.null), list(...))

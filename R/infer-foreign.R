@@ -2,6 +2,7 @@
 
 # The joint inference, unless another package's argument has `given` the covariance as a matrix or function.
 infer_unless_given <- function(object, given, se, ...) {
+  object <- as_fit(object)
   if (is.null(given) || identical(given, stats::vcov)) {
     return(infer(object, se, ..., joint = TRUE))
   }

@@ -65,7 +65,7 @@
 #' @export
 crq_impute <- function(object, m = 10, tail = "normal", ..., bounds = c(-Inf, Inf), cluster = NULL, cl = NULL,
                        progress = interactive() && !isTRUE(getOption("knitr.in.progress"))) {
-  check_fit(object)
+  object <- as_fit(object)
   check_supported(object, "crq_impute()")
   check_unused(...length(), ...names())
   m <- check_count(m, "m")

@@ -12,7 +12,7 @@ has_rival <- function(object) {
 # Portnoy's coefficients for a fit, without the steps beyond its quantiles.
 portnoy_coefficients <- function(object) {
   x <- given_columns(object, lean = TRUE)
-  fit <- with_limit_kind(add_fields(without_draws(object), method = "portnoy", control = as_control(object$control)),
+  fit <- with_limit_kind(add_fields(without_draws(object), method = "portnoy", control = object$control),
                          "portnoy")
   grid <- fit$control$grid
   needed <- if (fit$side == "right") grid <= max(fit$tau, grid[1]) else grid >= min(fit$tau, grid[length(grid)])
@@ -32,7 +32,7 @@ opinion_sample <- function(object, codes) {
   data <- c(own[c("y", "left", "right")], list(x = as.matrix(own$x), n = length(rows), censored = censored,
                                                weights = if (length(own$weights) > 1) own$weights))
   start <- if (object$method == "powell") unname(coefficient_matrix(object))
-  control <- add_fields(as_control(object$control), grid = 1:49 / 50)
+  control <- add_fields(object$control, grid = 1:49 / 50)
   list(object = estimate(data$x, data, object$tau, object$method, start, control),
        codes = if (length(codes) > 0) lapply(codes, function(codes) as_codes(codes[rows])))
 }

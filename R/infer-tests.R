@@ -52,7 +52,7 @@
 #' @export
 crq_tests <- function(object, test = c("slopes", "symmetry", "multiplicative"), type = "md", se = NULL, ...,
                       terms = NULL, joint = TRUE) {
-  check_fit(object)
+  object <- as_fit(object)
   check_supported(object, "crq_tests()")
   asked <- !missing(test)
   tests <- c("slopes", "symmetry", "multiplicative")

@@ -1,6 +1,6 @@
 # The account of the censoring, in a line for each side.
 
-# Fits saved before format 4 have no account.
+# A fit without an account has no lines.
 describe_account <- function(object) {
   account <- object[["account"]]
   if (!is.null(account$censored)) {

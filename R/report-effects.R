@@ -29,7 +29,7 @@
 #' crq_effects(fit, "smsa", scale = "observed")
 #' @export
 crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..., scale = c("latent", "observed")) {
-  check_fit(object)
+  object <- as_fit(object)
   check_has_formula(object, "crq_effects()")
   check_supported(object, "crq_effects()")
   level <- check_level(level)

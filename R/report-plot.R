@@ -66,6 +66,7 @@
 #' @export
 plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = FALSE, naive = FALSE, se = NULL, ...,
                          taus = tau, tau = NULL, newdata = NULL, band = TRUE, km = TRUE, inverse = NULL) {
+  x <- as_fit(x)
   if (is.null(type)) {
     type <- if (length(x$tau) == 1 && is.null(x[["stored"]]) && !is.null(sole_regressor(x))) "data" else "coefficients"
   }

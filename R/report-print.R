@@ -25,7 +25,7 @@ heading <- function(x) {
 #' @rdname crq_accessors
 #' @export
 print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
-  cat(heading(x), sep = "\n")
+  cat(heading(as_fit(x)), sep = "\n")
   coefficients <- coefficient_matrix(x)
   statistics <- lapply(kind_of(x)$statistics(x), format, digits = digits + 3, justify = "none")
   table <- rbind(

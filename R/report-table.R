@@ -37,8 +37,7 @@ crq_table <- function(object, se = NULL, ..., terms = NULL, digits = 2,
   }
   check_options(se_options, ...length(), ...names(), "See ?crq_table; for a caption, pass the table to knitr::kable().")
   single <- !is.list(object) || is.object(object) || length(object) == 0
-  fits <- if (single) list(object) else object
-  lapply(fits, check_fit)
+  fits <- lapply(if (single) list(object) else object, as_fit)
   digits <- check_count(digits, "digits", most = 15)
   levels <- star_levels(stars)
   shown <- shown_terms(fits, terms, keep, drop)

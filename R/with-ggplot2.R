@@ -3,6 +3,7 @@
 #' @rdname crq_tidiers
 #' @exportS3Method ggplot2::autoplot
 autoplot.crq_fit <- function(object, ..., labels = NULL, taus = NULL) {
+  object <- as_fit(object)
   table <- coefficient_paths(at_quantiles(object, if (is.null(taus)) default_path(object) else taus), ...)
   table$term <- factor(table$term, unique(table$term), relabel(unique(table$term), labels))
   mapping <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))

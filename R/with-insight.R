@@ -72,6 +72,7 @@ get_statistic.crq_fit <- function(x, ..., se = NULL) {
 
 #' @exportS3Method insight::get_df
 get_df.crq_fit <- function(x, type = "residual", ...) {
+  x <- as_fit(x)
   clusters <- if (inherits(x, "crq_boot")) drawn_codes(x) else resolve_cluster(x, NULL)$codes
   clusters <- c(clusters, x[["stored"]]$clustered$count)
   switch(tolower(type),
@@ -82,7 +83,7 @@ get_df.crq_fit <- function(x, type = "residual", ...) {
 # insight turns a model into text to see whether it is empty, and would take any NULL field for a sign of that.
 #' @export
 as.character.crq_fit <- function(x, ...) {
-  heading(x)[1]
+  heading(as_fit(x))[1]
 }
 
 #' @exportS3Method insight::n_obs

@@ -37,7 +37,7 @@ waldtest.crq_fit <- function(object, ..., vcov = NULL, name = NULL) {
   if (any(vapply(list(...), function(other) inherits(other, "formula") && !is.null(split_bar(other)$effects), TRUE))) {
     abort("test", "The fixed effects must stay as they are. To test a factor, write it before the bar.")
   }
-  check_comparable(c(list(object), Filter(function(other) inherits(other, "crq_fit"), list(...))))
+  check_comparable(lapply(Filter(function(other) inherits(other, "crq_fit"), list(object, ...)), as_fit))
   # lmtest wants an updated model to have the class of the first.
   drawn <- object
   object <- without_draws(object)

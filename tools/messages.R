@@ -36,7 +36,7 @@ frames <- c(
 # Remedies that lie outside the package and its tests.
 out_of_reach <- c(
   "needs the future package", "needs the survival package", "Install the bit64", "an instrumental quantile regression",
-  "needs the dbplyr package", "could not verify a minimum"
+  "needs the dbplyr package", "could not verify a minimum", "saved by a later release"
 )
 
 signals <- c("abort", "warn", "suspect", "inform", "warn_by_quantile")

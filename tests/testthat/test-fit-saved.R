@@ -77,3 +77,16 @@ test_that("a saved fit and bootstrap work in a new process without the data", {
   expect_gt(sum(is.finite(suppressWarnings(as.numeric(first)))), 300)
   expect_identical(run(bquote(objects <- readRDS(.(file)))), first)
 })
+
+test_that("every result that is a fit has today's format, and a later format is refused", {
+  saved <- readRDS(test_path("fixtures", "format-2.rds"))$objects
+  today <- crq_fit(y ~ x, data = example_data(), left = 0)
+  for (object in saved) {
+    for (derived in list(crq_select(object, object$tau[1]), quietly(crq_boot(object, 5)))) {
+      expect_identical(derived$format_version, today$format_version)
+      expect_named(derived$control, names(today$control))
+    }
+  }
+  today$format_version <- today$format_version + 1L
+  expect_refusal(summary(today), "argument", "later release", "Update the package")
+})
