@@ -123,3 +123,16 @@ refuse_nonfinite <- function(label, values, count, remedy) {
   }
   abort("nonfinite", label, " is ", values, " in ", counted(count, "row"), ". ", remedy)
 }
+
+# `object` with these fields, which stay even if they are NULL.
+add_fields <- function(object, ...) {
+  fields <- list(...)
+  object[names(fields)] <- fields
+  object
+}
+
+# A function that calls `make` the first time, and remembers the result.
+remembering <- function(make) {
+  result <- NULL
+  function() if (is.null(result)) result <<- make() else result
+}

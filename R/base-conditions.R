@@ -69,3 +69,8 @@ describe <- function(value) {
 shows_progress <- function() {
   interactive() && !isTRUE(getOption("knitr.in.progress"))
 }
+
+# Evaluates `expression` without the package's own warnings and messages.
+without_conditions <- function(expression) {
+  suppressMessages(suppressWarnings(expression, classes = "cqrrs_warning"), classes = "cqrrs_message")
+}

@@ -39,7 +39,7 @@ fitted_values <- function(object, type) {
   if (check_choice(type, "type", c("response", "latent")) == "response") {
     return(object$fitted.values)
   }
-  design <- complete_design(object, given_columns(object, lean = TRUE), object[["offset"]], NULL)
+  design <- complete_design(object, given_columns(object, lean = TRUE), object[["offset"]])
   drop_tau(latent_quantiles(design$x, solved_coefficients(object), design$offset))
 }
 
@@ -84,7 +84,7 @@ formula.crq_fit <- function(x, ...) {
     formula[[2]] <- call("Curv", formula[[2]], x$limit_expressions[[side]], side)
   }
   # step() reads its scope with update.formula(), which takes all around a bar for one term.
-  if (!is.null(x[["effect_terms"]]) && !identical(sys.function(sys.parent(2)), stats::update.formula)) {
+  if (has_effects(x) && !identical(sys.function(sys.parent(2)), stats::update.formula)) {
     formula[[3]] <- call("|", formula[[3]], str2lang(paste(names(x$effect_terms), collapse = " + ")))
   }
   formula
@@ -133,7 +133,7 @@ model.frame.crq_fit <- function(formula, ...) {
 #' @export
 model.matrix.crq_fit <- function(object, data = NULL, ...) {
   refuse_caller(object, parent.frame(), c("survey", "multcomp"))
-  if (is.null(data) && !is.null(object[["stored"]]) && in_package(parent.frame(), "car")) {
+  if (is.null(data) && !has_rows(object) && in_package(parent.frame(), "car")) {
     # It only wants to know which term each column belongs to.
     return(formula_columns(object, structure(object$model, terms = object$terms)))
   }
@@ -143,7 +143,7 @@ model.matrix.crq_fit <- function(object, data = NULL, ...) {
   if (is.null(object$terms)) {
     return(new_design_matrix(object, data))
   }
-  kind_of(object)$columns(object, formula_columns(object, new_frame(object, data)), data)
+  all_columns(object, formula_columns(object, new_frame(object, data)), data)
 }
 
 #' @export
@@ -155,7 +155,7 @@ update.crq_fit <- function(object, formula., ...) { # nolint: object_name_linter
   names(call)[names(call) == "taus"] <- "tau"
   if (!missing(formula.)) {
     call$object$call$formula <- update_with_bar(stats::formula(object), stats::as.formula(formula.),
-                                                !is.null(object[["effect_terms"]]))
+                                                has_effects(object))
     call$formula. <- NULL
   }
   eval(call, parent.frame())

@@ -37,9 +37,14 @@ crq_compare <- function(object, ..., methods = c("powell", "global", "brcens", "
     check_unused(...length(), ...names(), "With a fit, give only `methods` and `control`, by name.")
   }
   check_supported(object, "crq_compare()")
-  methods <- if (default) c(intersect(methods, kind_of(object)$methods), kind_of(object)$compared) else methods
-  if ("honore" %in% methods) {
-    check_supported(kind_of(object)$for_method(object, "honore"), "crq_compare()")
+  if (default) {
+    # Another estimator than Powell's is compared in all its forms.
+    labels <- vapply(estimators(), `[[`, "", "label")
+    own <- if (labels[[object$method]] != labels[["powell"]]) names(which(labels == labels[[object$method]]))
+    methods <- intersect(c(methods, own), methods_for(model_features(object)))
+  }
+  for (method in methods) {
+    check_supported(add_fields(object, method = choose_method(object, method)), "crq_compare()")
   }
   control <- if (is.null(control)) object$control else as_control(control)
   rows <- lapply(object$tau, function(tau) {

@@ -83,7 +83,7 @@ check_grid <- function(grid) {
 }
 
 check_grid_use <- function(grid, method) {
-  if (!is.null(grid) && !any(method %in% survival_methods)) {
+  if (!is.null(grid) && is.null(estimator_of(list(method = method))$path)) {
     abort("argument", "`grid` is for the methods \"portnoy\" and \"penghuang\". Give the quantiles of this model as ",
           "`tau`.")
   }
@@ -97,20 +97,12 @@ as_control <- function(control) {
   do.call(crq_control, unclass(control))
 }
 
-fit_methods <- c(
-  "powell", "global", "ipol", "brcens", "mbrcens", "ilpa", "milpa", "nlrq", "mnlrq", "critical", "vns", "ta",
-  "threestep", "twostep", "efficient"
-)
-survival_methods <- c("portnoy", "penghuang")
-random_methods <- c("global", "vns", "ta")
-startless_methods <- c("ipol", "threestep", "twostep")
-
 check_method <- function(method, start) {
   if (is.character(method)) {
     # quantreg's spellings. An abbreviation such as "p" stays the default method.
     method <- sub("^portnoy2$", "portnoy", sub("^peng.huang$", "penghuang", tolower(method)))
     method <- sub("^po?$", "powell", method)
   }
-  method <- check_choice(method, "method", c(fit_methods, survival_methods, "honore"))
+  method <- check_choice(method, "method", names(estimators()))
   if (identical(start, "global") && method == "powell") "global" else method
 }

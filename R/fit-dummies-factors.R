@@ -21,7 +21,7 @@ noisy_factors <- function(object, x) {
     return(list())
   }
   intercept <- seq_along(is_estimated(object)) %in% find_intercept(object)
-  if (!any(intercept) && !kind_of(object)$absorbs_intercept) {
+  if (!any(intercept) && !has_effects(object)) {
     # The constant is then in a factor with a dummy for every level, which must go first.
     complete <- which(vapply(factors, `[[`, TRUE, "complete"))
     chosen <- if (length(complete) > 0) union(complete[which.max(sizes[complete])], chosen)

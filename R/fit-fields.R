@@ -48,21 +48,9 @@ formula_fields <- function(model, formula, call, contrasts, na_action) {
     data = as_stored(model$variables, model$size), rows = model$rows, n_data = model$size,
     limit_expressions = model$expressions[c("left", "right")], clusters = model$clusters
   )
-  c(fields, kind_fields(model))
-}
-
-# The fields that mark fixed effects or instruments. Those of a Surv() response come with its data.
-kind_fields <- function(model) {
-  asked <- c(`fixed effects after a bar` = !is.null(model$effects), `a Surv() response` = !is.null(model$side),
-             instruments = !is.null(model$instruments))
-  if (sum(asked) > 1) {
-    abort("unsupported", "One model cannot have both ", enumerate(names(which(asked))), ". ",
-          if (asked[1]) "Write the factors before it." else "If every row's limit is known, use `left` or `right`.")
-  }
-  if (asked[1]) {
-    return(list(kind = "absorbed", effect_terms = model$effects))
-  }
-  if (asked[3]) list(kind = "instrumented", instruments = str2lang(deparse1(model$instruments)))
+  fields$effect_terms <- model$effects
+  fields$instruments <- if (!is.null(model$instruments)) str2lang(deparse1(model$instruments))
+  fields
 }
 
 # The variables as a data frame, unless some are constants of the formula, such as knots.

@@ -122,7 +122,7 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   if (identical(call$formula, quote(X[[i]]))) {
     call$formula <- formula
   }
-  # The kind of model has its own defaults for these two.
+  # The model has its own defaults for these two.
   tau <- if (!missing(tau)) check_tau(tau)
   method <- if (!missing(method) || identical(start, "global")) check_method(method, start)
 
@@ -146,9 +146,9 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   model <- build_frame(formula, if (!missing(data)) data, arguments, na_action, instruments)
   check_grid_use(if (is.null(model$side)) aliases$grid, method)
   fields <- formula_fields(model, formula, call, contrasts, na_action)
-  x <- formula_columns(fields, model$frame, lean = TRUE, coded = kind_of(fields)$coded)
+  x <- formula_columns(fields, model$frame, lean = TRUE, coded = TRUE)
   fields <- add_fields(fields, assign = attr(x, "assign"), contrasts = attr(x, "contrasts"))
-  fit <- estimate(x, c(frame_data(x, model), fields), tau, method, start, control)
+  fit <- estimate(c(frame_data(x, model), fields), x, tau, method, control, start)
   if (check_flag(keep_data, "keep_data")) fit else without_unused_data(fit, model$used)
 }
 
@@ -177,6 +177,6 @@ crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights =
   if (anyNA(clusters, recursive = TRUE)) {
     abort("missing", "`cluster` has missing values. Drop those rows.")
   }
-  fit <- estimate(x, check_data(x, observed, labels), tau, method, start, as_control(control))
+  fit <- estimate(check_data(x, observed, labels), x, tau, method, as_control(control), start)
   add_fields(fit, call = own_call(match.call(), "crq_fit_matrix"), x = x, clusters = clusters)
 }

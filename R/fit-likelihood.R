@@ -81,10 +81,9 @@ fit_measures <- function(object) {
 
 # The objective of the model with an intercept alone; NA if the fit holds no rows.
 constant_objective <- function(object) {
-  if (!is.null(object[["stored"]])) {
+  if (!has_rows(object)) {
     return(NA_real_)
   }
-  data <- object[c("y", "left", "right", "censored", "weights", "offset", "n", "tau")]
-  solve_powell(c(data, list(method = "powell", control = object$control)),
-               cbind(one = rep(1, length(object$y))), NULL)$objective
+  ones <- cbind(one = rep(1, length(object$y)))
+  solve_model(add_fields(object, effect_terms = NULL), ones, method = "powell")$objective
 }

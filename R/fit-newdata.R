@@ -1,37 +1,10 @@
 # The design and the limits of a fit at other values of its variables.
 
-# The columns that the formula of `object` makes of `frame`; see design_columns().
-formula_columns <- function(object, frame, lean = FALSE, coded = FALSE) {
-  x <- design_columns(frame, object$contrasts, lean, coded)
-  if (kind_of(object)$absorbs_intercept) without_intercept(x) else x
-}
-
-# The same for the rows of the fit, which may have no formula.
-given_columns <- function(object, lean = FALSE, coded = FALSE) {
-  check_has_own_rows(object)
-  if (is.null(object$terms)) {
-    return(object[["x"]])
-  }
-  formula_columns(object, structure(object$model, terms = object$terms), lean, coded)
-}
-
-# A column for each coefficient, at the rows of the fit.
-own_columns <- function(object, lean = FALSE) {
-  kind_of(object)$columns(object, given_columns(object, lean), NULL)
-}
-
-# The design `x` and the `offset` with all that the kind of model adds. The offset may then have a column per quantile.
-complete_design <- function(object, x, offset, newdata) {
-  kind <- kind_of(object)
-  shift <- kind$shift(object, newdata)
-  list(x = kind$columns(object, x, newdata), offset = Reduce(`+`, Filter(Negate(is.null), list(shift, offset))))
-}
-
 # The design matrix `x` and the `offset` of `newdata`, or of the fit's own rows.
 # Rows with missing values give NA.
 new_design <- function(object, newdata) {
   if (is.null(newdata)) {
-    return(complete_design(object, given_columns(object), object[["offset"]], NULL))
+    return(complete_design(object, given_columns(object), object[["offset"]]))
   }
   if (is.null(object$terms)) {
     return(list(x = new_design_matrix(object, newdata)))
@@ -125,7 +98,7 @@ is_estimable <- function(object, x) {
   if (all(kept)) {
     return(rep(TRUE, nrow(x)))
   }
-  own <- spanning_rows(object)
+  own <- storage_of(object)$span(object)
   own[, object[["absorbed"]]] <- 0
   aliases <- qr.coef(qr(own[, kept, drop = FALSE], LAPACK = TRUE), own[, !kept, drop = FALSE])
   gaps <- abs(x[, !kept, drop = FALSE] - x[, kept, drop = FALSE] %*% aliases)
@@ -138,23 +111,8 @@ is_estimable <- function(object, x) {
   estimable
 }
 
-# Rows with the same linear relations between their columns as the design of the fit has.
-spanning_rows <- function(object) {
-  if (is.null(object[["stored"]])) {
-    return(stats::model.matrix(object)[used_rows(object), , drop = FALSE])
-  }
-  structure(object$stored$span, dimnames = list(NULL, names(is_estimated(object))))
-}
-
 column_sizes <- function(x) {
   apply(abs(x), 2, max)
-}
-
-# The stored variables among `names`: those with a value per row, at the rows of the fit, or the `constants`.
-stored_variables <- function(object, names, constants = FALSE) {
-  variables <- as.list(object$data)[intersect(names, names(object$data))]
-  by_row <- vapply(variables, function(values) is.atomic(values) && NROW(values) == object$n_data, TRUE)
-  if (constants) variables[!by_row] else lapply(variables[by_row], rows_of, object$rows)
 }
 
 # The names of the terms that depend on the whole sample, as cut(x, 4) and x - mean(x) do, so that they cannot be
@@ -209,19 +167,4 @@ new_limit <- function(object, side, given, newdata, n) {
           " = ` to predict() or plot(), or use the latent scale.")
   }
   own[1]
-}
-
-# The untransformed variables on the right of the formula, for the rows of the fit.
-raw_covariates <- function(object) {
-  covariates <- stored_variables(object, all.vars(stats::delete.response(object$terms)))
-  structure(covariates, names = as.character(names(covariates)), class = "data.frame",
-            row.names = seq_along(object$rows))
-}
-
-# All that a prediction for the rows of the fit needs.
-all_covariates <- function(object) {
-  covariates <- raw_covariates(object)
-  others <- kind_of(object)$covariates(object)
-  covariates[names(others)] <- others
-  covariates
 }

@@ -75,7 +75,7 @@ describe_spreading <- function(fit, response, scale, step) {
     entry <- if (!is.null(fit[["entry"]])) rescaled(call("+", unscaled(parts$entry, scale), half), scale)
     spread <- as.call(c(quote(Surv), entry, spread, parts$event, if (fit$side == "left") list(type = "left")))
   }
-  sides <- Filter(function(side) any(is.finite(fit[[side]])), c("left", "right"))
+  sides <- limited_sides(fit)
   limits <- vapply(sides, moved_limit, "", fit, scale, half)
   paste0("Spread it over its steps of ", number(signif(step, 3)), ": use ", code(deparse1(spread)),
          " in its place", if (length(sides) > 0) {

@@ -1,14 +1,7 @@
 # Heaps of responses on the fitted plane or along it, which deny the density that standard errors assume.
 
-uncensored_rows <- function(fit) {
-  which(used_rows(fit) & censored_side(fit) == 0)
-}
-
 # Per quantile, NA or what shows such a heap. If `fit` holds only a `share` of its rows, those `on_fit` must be given.
-explain_ties <- function(fit, on_fit = fit[["pairs"]]$tied, share = 1) {
-  if (!is.null(fit[["stored"]])) {
-    return(fit$stored$ties)
-  }
+explain_ties <- function(fit, on_fit = support_of(fit)$tied, share = 1) {
   # With names, sort() would order all rows.
   residuals <- matrix(fit$residuals, ncol = length(fit$tau))
   open <- uncensored_rows(fit)
@@ -17,8 +10,7 @@ explain_ties <- function(fit, on_fit = fit[["pairs"]]$tied, share = 1) {
     on_plane <- sizes <= 1e-9 * mean(sizes[is.finite(sizes)])
     count <- c(on_fit[j], sum(on_plane, na.rm = TRUE))[1]
     if (count > 9 * fit$rank + fit$n - fit$df.residual + 0.05 * fit$informative[j]) {
-      units <- if (is.null(fit[["pairs"]])) "rows" else "pairs"
-      return(paste(big(count), "uncensored", units, "lie exactly on the fit."))
+      return(paste(big(count), "uncensored", support_of(fit)$units, "lie exactly on the fit."))
     }
     off <- which(!on_plane)
     heap <- largest_heap(fit$y[open[off]], sizes[off], max(50, 0.05 * share * fit$informative[j]))
@@ -28,6 +20,11 @@ explain_ties <- function(fit, on_fit = fit[["pairs"]]$tied, share = 1) {
     paste0("most rows near the fit have the response ", number(heap$value), ".")
   }
   vapply(seq_along(fit$tau), one, "")
+}
+
+# The `causes` as `ties`, and a `tie_remedy` if there are any.
+tie_notes <- function(fit, causes = explain_ties(fit)) {
+  list(ties = causes, tie_remedy = if (!all(is.na(causes))) tie_remedy(fit, fit$y[uncensored_rows(fit)]))
 }
 
 # The most common `value` among the `count` of `values` with the least `distances`, and its `share` of them.

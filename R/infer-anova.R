@@ -30,7 +30,7 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   table <- do.call(rbind, lapply(fits[-largest], wald_tests, inference))
   nulls <- stats::setNames(nm = unique(table$test))
   nulls[] <- paste0("What the largest model adds to this one has no effect",
-                    if (kind_of(object)$has_quantiles) " at that quantile", ".")
+                    if (has_quantiles(object)) " at that quantile", ".")
   new_tests(table, "Wald tests against the largest model", inference, hypotheses = nulls)
 }
 
@@ -40,29 +40,16 @@ is_shared <- function(fits, part) {
 }
 
 check_comparable <- function(fits) {
-  if (!is_shared(fits, function(fit) unname(fit[c("y", "left", "right", "weights", "offset", "event", "entry")]))) {
+  identities <- lapply(fits, ask_parts, "identity")
+  agree <- function(parts) is_shared(identities, function(own) unname(own[parts]))
+  if (!agree(c("storage", "response", "entry", "sample", "columns"))) {
     abort("test", "The fits must share their rows, response, limits, weights and offset. ",
           "If missing values differ between them, drop those rows first.")
   }
-  if (!is_shared(fits, function(fit) kind_of(fit)$setting(fit))) {
+  if (!agree(c("estimator", "effects", "instruments"))) {
     abort("test", "The fits must be of one kind and have the same fixed effects and instruments. To test a factor, ",
           "write it before the bar in the larger model.")
   }
-}
-
-# Without their rows, fits are known to be nested only if the columns of the `smaller` are among those of the `larger`.
-shared_columns <- function(smaller, larger) {
-  columns <- names(which(is_estimated(smaller)))
-  # Polynomials of one degree span the same, whichever sample made them orthogonal.
-  span <- function(basis) if (is_call_to(basis, "poly")) `$<-`(basis, "coefs", NULL) else basis
-  bases <- function(fit) lapply(as.list(attr(fit$terms, "predvars"))[-1], span)
-  is_same <- all(bases(smaller) %in% bases(larger)) &&
-    identical(unname(c(list(), smaller$contrasts)), unname(c(list(), larger$contrasts[names(smaller$contrasts)])))
-  if (!is_same || !all(columns %in% names(which(is_estimated(larger))))) {
-    abort("test", "These fits hold no rows, so the larger must have the very columns of the smaller. Give splines the ",
-          "same `knots`, or test the larger model with car::linearHypothesis().")
-  }
-  columns
 }
 
 # At each quantile, tests the restrictions under which the design of the
@@ -70,17 +57,12 @@ shared_columns <- function(smaller, larger) {
 wald_tests <- function(smaller, inference) {
   larger <- inference$object
   design <- function(fit) {
-    x <- spanning_rows(fit)[, is_estimated(fit), drop = FALSE]
-    if (kind_of(fit)$absorbs_intercept) sweep(x, 2, colMeans(x)) else x
+    x <- storage_of(fit)$span(fit)[, is_estimated(fit), drop = FALSE]
+    if (has_effects(fit)) sweep(x, 2, colMeans(x)) else x
   }
   big_x <- design(larger)
   small_x <- design(smaller)
-  # The test is made in the larger model, with its own values of the columns that no formula gives.
-  added <- if (is.null(smaller[["stored"]])) {
-    setdiff(colnames(small_x), colnames(given_columns(smaller, lean = TRUE)))
-  } else {
-    shared_columns(smaller, larger)
-  }
+  added <- storage_of(smaller)$borrowed(smaller, larger)
   small_x <- if (length(added) == ncol(small_x)) big_x[, added, drop = FALSE] else small_x
   small_x[, added] <- big_x[, added]
   decomposition <- qr(big_x, tol = 1e-12)

@@ -13,11 +13,11 @@ boot_readers <- list(
 
 choose_bsmethod <- function(object, arguments) {
   given <- Filter(function(name) !is.null(arguments[[name]]) && !isFALSE(arguments[[name]]), names(boot_readers))
-  accepted <- kind_of(object)$bsmethods
+  accepted <- allowed_values(object, "bsmethods")
   fitting <- Reduce(intersect, boot_readers[given], union(accepted, boot_readers$bsmethod))
   bsmethod <- if (is.null(arguments$bsmethod)) c(fitting, accepted)[1] else arguments$bsmethod
   bsmethod <- check_choice(bsmethod, "bsmethod", boot_readers$bsmethod)
-  check_accepted(object, bsmethod, "bsmethod", "bsmethods")
+  check_allowed(object, bsmethod, "bsmethod", "bsmethods")
   for (name in given) {
     if (!bsmethod %in% boot_readers[[name]]) {
       remedy <- option_remedy("bsmethod", intersect(boot_readers[[name]], accepted))
@@ -40,7 +40,7 @@ option_remedy <- function(name, readers) {
 
 # A new bootstrap of a block bootstrap keeps its blocks, unless the `arguments` ask for something else.
 with_own_blocks <- function(object, arguments) {
-  block <- object[["boot"]][["block"]]
+  block <- drawn_block(object)
   others <- arguments[c("bsmethod", "cluster", "block", "beyond")]
   if (is.null(block) || any(lengths(others) > 0)) {
     return(arguments)
@@ -57,7 +57,7 @@ boot_request <- function(object, codes, bsmethod = "wxy", arguments = list(), se
   units <- if (is.null(codes)) object$n else max(codes[[1]])
   block <- arguments$block
   if (bsmethod == "block" && is.null(block)) {
-    lag <- infer_from_density(object, "hac", list(cluster = FALSE), FALSE, FALSE)$lag
+    lag <- infer_with_codes(object, "hac", list(), NULL)$lag
     block <- min(lag + 1, ceiling(units / 2))
   }
   fewest <- if (is.null(codes)) min(object$rank + 1, units) else 2

@@ -8,9 +8,15 @@ most_per_job <- 250
 worker_state <- new.env()
 
 run_range <- function(range, task, threads = task$request$threads, progress = FALSE) {
-  request <- add_fields(task$request, statistic = task$statistic, from = range[1], to = range[2], threads = threads,
-                        progress = progress)
-  call_core("replicates", task$data, request[names(request) != "units"])
+  draw <- function(from, to) {
+    request <- add_fields(task$request, statistic = task$statistic, from = from, to = to, threads = threads,
+                          progress = progress)
+    call_core("replicates", task$data, request[names(request) != "units"])
+  }
+  if (is.null(task$refit)) {
+    return(draw(range[1], range[2]))
+  }
+  list(draws = unlist(lapply(range[1]:range[2], function(number) task$refit(draw(number, number)$draws))))
 }
 
 run_on_worker <- function(range, task = worker_state$task) {
@@ -28,13 +34,14 @@ split_range <- function(from, to, count) {
 }
 
 # The replicates `from` to `to` of a `task`, which holds the core's name for a `statistic`, its `data`, and the
-# `request` that says how to resample. Returns their `values`, a column each, and the `centre` that a refit gives
-# without resampling.
+# `request` that says how to resample. It may also have a function that must `refit` the model from each of the core's
+# results, or the positions of the numbers to be `kept`. Returns their `values`, a column each, and the `centre` that a
+# refit gives without resampling.
 run_replicates <- function(task, from, to, cl, progress) {
   check_flag(progress, "progress")
   parts <- if (is.null(cl)) list(run_range(c(from, to), task, progress = progress)) else run_workers(task, from, to, cl)
-  values <- unlist(lapply(parts, `[[`, "draws"), use.names = FALSE)
-  list(values = matrix(values, ncol = to - from + 1), centre = parts[[1]]$centre)
+  values <- matrix(unlist(lapply(parts, `[[`, "draws"), use.names = FALSE), ncol = to - from + 1)
+  list(values = if (is.null(task$kept)) values else values[task$kept, , drop = FALSE], centre = parts[[1]]$centre)
 }
 
 run_workers <- function(task, from, to, cl) {

@@ -98,13 +98,11 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   cluster <- if (bsmethod %in% boot_readers$cluster) arguments$cluster else FALSE
   clusters <- resolve_cluster(without_draws(object), cluster)
   request <- boot_request(clusters$object, clusters$codes, bsmethod, arguments, seed)
-  dependence <- if (bsmethod == "block") block_codes(clusters$object, request$block) else clusters$codes
-  object <- kind_of(object)$under_clusters(clusters$object, dependence)
-  task <- if (is.null(object[["pairs"]])) {
-    c(kind_of(object)$task(object), list(request = request))
-  } else {
-    pair_task(object, request)
+  object <- clusters$object
+  if (has_instruments(object)) {
+    object <- judge_first_stage(object, if (bsmethod == "block") block_codes(object, request$block) else clusters$codes)
   }
+  task <- estimator_of(object)$replicates(object, request)
 
   run <- function(from, to, cl) as_draws(run_replicates(task, from, to, cl, progress), object, request)
   draws <- run(1, count, if (!automatic) cl)
@@ -128,12 +126,12 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   structure(add_fields(object, draws = draws, boot = settings), class = c("crq_boot", "crq_fit"))
 }
 
-# The core's result as a matrix with a column per coefficient of the fit. Any further ones come first in it.
+# The core's result as a matrix with a column per coefficient of the fit.
 as_draws <- function(result, object, request) {
   estimate <- stats::setNames(c(solved_coefficients(object)), stacked_names(object))
   estimated <- rep(is_estimated(object), length(object$tau))
-  values <- result$values[nrow(result$values) - sum(estimated) + seq_len(sum(estimated)), , drop = FALSE]
-  recentred <- !object$method %in% kind_of(object)$refitted
+  values <- result$values
+  recentred <- estimator_of(object)$recentred
   if (recentred || request$mofn < request$units) {
     centre <- if (recentred) result$centre else estimate[estimated]
     values <- estimate[estimated] + sqrt(request$mofn / request$units) * (values - centre)
@@ -157,7 +155,7 @@ count_incomplete <- function(object, draws) {
   if (any(affected)) {
     lost <- determined & affected[col(determined)] & colSums(is.na(draws)) > 0
     terms <- unique(names(is_estimated(object))[row(determined)[lost]])
-    failure <- kind_of(object)$failure
+    failure <- support_of(object)$failure
     warn("replicates", "At ", at_tau(object$tau[affected]), ", ", enumerate(big(incomplete[affected])), " of ",
          big(nrow(draws)), " replicates ", failure[1],
          if (length(terms) < object$rank) paste(" in", enumerate(code(terms))), "; those draws are NA. ", failure[2])

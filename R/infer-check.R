@@ -104,7 +104,7 @@ check_quantile <- function(fit, shares, request, reference) {
     core_estimates(fit), tau = rep(fit$tau, length(fits)),
     coefficients = each(function(one) one$coefficients[is_estimated(fit)]),
     densities = each(function(one) one$details[[1]]$density),
-    effects = each(function(one) kind_of(one)$core(one)$effects),
+    effects = each(core_effects),
     limits = lapply(fits, function(one) core_design(NULL, one)[c("left", "right")])
   )
   result <- core_covariance(estimates, request, joint = TRUE)

@@ -6,29 +6,18 @@ clusters_at_rows <- function(object, cluster) {
   if (is.null(cluster)) {
     return(own_clusters(object))
   }
-  original <- c(object$n_data, length(object$y))[1]
-  dimensions <- read_clusters(cluster, object$data, c(original, length(object$y)))
-  if (is.null(dimensions)) {
-    return(NULL)
-  }
-  # A vector as long as the original data follows the subset and the dropped rows.
+  dimensions <- read_clusters(cluster, object$data, c(data_size(object), length(object$y)))
   one <- function(j) {
-    codes <- dimensions[[j]]
-    rows <- if (length(codes) == original && !is.null(object$rows)) object$rows else seq_along(codes)
+    rows <- positions_in(dimensions[[j]], object)
     announce_blanks(dimensions[j], rows, "cluster")[[1]][rows]
   }
-  lapply(stats::setNames(seq_along(dimensions), names(dimensions)), one)
+  if (!is.null(dimensions)) lapply(stats::setNames(seq_along(dimensions), names(dimensions)), one)
 }
 
 # Returns the `codes` of the rows with positive weight, as a list with the dimension of fewest clusters
 # first, and the fit, which is refitted if `na.action` drops rows whose cluster is missing.
 resolve_cluster <- function(object, cluster) {
-  dimensions <- clusters_at_rows(object, cluster)
-  units <- kind_of(object)$units(object)
-  if (!is.null(units)) {
-    check_whole_persons(object, dimensions)
-  }
-  dimensions <- if (is.null(dimensions)) units else dimensions
+  dimensions <- estimator_of(object)$clusters(object, clusters_at_rows(object, cluster))
   if (is.null(dimensions)) {
     return(list(object = object))
   }
@@ -39,7 +28,10 @@ resolve_cluster <- function(object, cluster) {
     warn("missing", enumerate(code(names(Filter(anyNA, dimensions))), "or"), " is missing in ",
          counted(sum(missing), "row"), ". The model is refitted without them, so its coefficients change too; ",
          "to keep them the same throughout, give `cluster` to crq_fit().")
-    object <- refit_without(object, missing, inherits(attr(kept, "na.action"), "exclude"))
+    object <- refit(subset_model(object, !missing))
+    if (inherits(attr(kept, "na.action"), "exclude")) {
+      class(object$na.action) <- "exclude"
+    }
     dimensions <- lapply(dimensions, `[`, !missing)
   }
   codes <- lapply(dimensions, function(codes) as_codes(codes[used_rows(object)]))
@@ -53,7 +45,7 @@ resolve_cluster <- function(object, cluster) {
 # The same for a verb that refits the model, whose `object` loses its draws. Such a verb has no moving blocks, so it
 # takes those of a block bootstrap as clusters of consecutive rows.
 resolve_dependence <- function(object, cluster) {
-  block <- object[["boot"]][["block"]]
+  block <- drawn_block(object)
   if (is.null(cluster) && !is.null(block)) {
     return(list(object = without_draws(object), codes = block_codes(object, block)))
   }

@@ -66,7 +66,7 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
   object <- clusters$object
   groups$values <- groups$values[match(original_rows(object), groups$rows)]
   fits <- lapply(levels(groups$values), fit_group, object, groups)
-  steps <- if (object$method %in% survival_methods) {
+  steps <- if (!is.null(estimator_of(object)$path)) {
     list(method = object$method, side = object$side, grid = fits[[1]]$tau, tau = numeric())
   }
   data <- c(group_data(fits, groups), list(probs = probs, steps = steps))
@@ -105,13 +105,13 @@ read_group <- function(object, group) {
       abort("group", "The group ", code(name), " is not in the data of the fit. Give its values as a vector.")
     })
   }
-  size <- c(object$n_data, length(object$y))[1]
+  size <- data_size(object)
   if (!is_label_column(group) || !length(group) %in% c(size, length(object$y))) {
     abort("group", "`group` must be a formula such as ~ ethnicity, or have a value for each of the ",
           counted(size, "row"),
           ", not ", describe(group), ".")
   }
-  values <- as_levels(if (length(group) == size) group[original_rows(object)] else group)
+  values <- as_levels(group[positions_in(group, object)])
   # Rows without weight belong to no group, and neither do those of a level NA.
   is.na(values) <- !used_rows(object) | is.na(levels(values))[values] %in% TRUE
   values <- drop_levels(values)
@@ -142,8 +142,7 @@ fit_group <- function(level, object, groups) {
     abort("group", "The group ", quoted(level), " has only ", counted(sum(members), "row"), " for ",
           counted(object$rank, "coefficient"), ". A whole distribution needs at least ten for each: drop terms.")
   }
-  object[c("tau", "method")] <- list((1:100 - 0.5) / 100, "powell")
-  without_fit_warnings(refit_without(object, !members, FALSE))
+  without_fit_warnings(refit(subset_model(object, members), (1:100 - 0.5) / 100, "powell"))
 }
 
 # What the core reads of both groups, with the columns that the first determines.

@@ -5,7 +5,7 @@ notable_dependence <- list(ratio = 1.2, chance = 0.01)
 
 # The factors with levels enough to cluster by.
 clusterable_factors <- function(object) {
-  Filter(function(factor) nlevels(factor) >= 10, kind_of(object)$groups(object))
+  if (estimates_effects(object)) Filter(function(factor) nlevels(factor) >= 10, effect_factors(object))
 }
 
 # Per quantile, NA or a note on the dependence that an `inference`, which holds its scores, misses without clusters.
@@ -20,7 +20,7 @@ dependence_notes <- function(inference) {
   }
   parts <- inference$parts
   used <- used_rows(object)
-  informative <- as.matrix(object$fitted.values > object$left & object$fitted.values < object$right)
+  informative <- informative_rows(object)
   one <- function(j) {
     if (length(parts[[j]]$design) == 0 || parts[[j]]$too_thin) {
       return(NA_character_)

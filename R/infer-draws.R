@@ -1,6 +1,6 @@
 # Covariances from bootstrap draws.
 
-# The replicates and seed of the bootstrap that a kind of model without a sandwich uses by default.
+# The replicates and seed of the bootstrap that a model without a sandwich uses by default.
 default_bootstrap <- list(R = 200, seed = 1)
 
 # The arguments with which a bootstrap was drawn, for drawing another. Its clusters come with the fit.
@@ -53,22 +53,15 @@ infer_from_draws <- function(object, se, joint) {
   explain <- function(j) {
     explain_unknown(object, j, known[, j], all(is.na(draws[, own(j)])), "most replicates do not determine it.")
   }
-  # The homoskedastic covariance lacks just the directions that the informative rows leave open.
-  open <- kind_of(object)$open(object)
-  if (is.null(open) && !is.null(object$boot$open_draws)) {
-    open <- infer_from_density(object, "iid", list(cluster = FALSE), FALSE, FALSE)$open
-  }
-  worth <- if (kind_of(object)$noisy_draws) {
-    draws_worth(object, infer_from_density(object, "robust", list(), FALSE, FALSE)$reference$quantiles)
-  }
+  worth <- if (has_sandwich(object)) draws_worth(object, infer_from_density(object, "robust")$reference$quantiles)
   inference <- list(
     object = object, draws = replace(draws, rep(!known, each = nrow(draws)), NA),
     reasons = vapply(quantiles, explain, ""), label = boot_label(object, se_kinds[[se]]$label),
-    independent = object$boot$bsmethod == "error", codes = drawn_codes(object), block = object$boot[["block"]],
+    independent = object$boot$bsmethod == "error", codes = drawn_codes(object), block = drawn_block(object),
     reference = new_reference(object, count_clusters(drawn_codes(object)), worth = worth)
   )
   blocks <- lapply(quantiles, function(j) draw_covariance(draws[, own(j), drop = FALSE], se))
-  c(inference, covariance_fields(object, blocks, if (joint) draw_covariance(draws, se), known, open))
+  c(inference, covariance_fields(object, blocks, if (joint) draw_covariance(draws, se), known, open_directions(object)))
 }
 
 # The covariance of the draws; for "percentile", rescaled so that each standard

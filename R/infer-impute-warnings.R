@@ -25,7 +25,7 @@ warn_about_heap <- function(side, fit) {
 warn_about_overfit <- function(fit) {
   parameters <- fit$n - fit$df.residual
   # Twenty coefficients or more are usually a factor's dummies.
-  if (fit$n < few_rows_per_effect * parameters && (kind_of(fit)$absorbs_intercept || parameters >= 20)) {
+  if (fit$n < few_rows_per_effect * parameters && (has_effects(fit) || parameters >= 20)) {
     warn("effects", "There are only ", number(round(fit$n / parameters, 1)), " rows per fixed effect or coefficient. ",
          "Effects from so few rows hide much of the spread, and the imputed tail can be too short by half. Replace ",
          "them by regressors, such as the share censored and the mean response, both among the level's other rows.")

@@ -71,7 +71,7 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., bounds = c(-Inf, In
   m <- check_count(m, "m")
   tail <- check_choice(tail, "tail", c("normal", "logistic"))
   check_workers(cl)
-  size <- c(object$n_data, length(object$y))[1]
+  size <- data_size(object)
   check_size(m * size, "imputed values", "Lower `m`.")
   bounds <- check_bounds(bounds, object)
   clusters <- resolve_dependence(object, cluster)
@@ -139,7 +139,5 @@ informative_shares <- function(fit) {
   if (is.null(fit[["weights"]])) {
     return(fit$informative / fit$n)
   }
-  margin <- 1e-9 * spread_of(fit$y[used_rows(fit)])
-  inside <- fit$fitted.values > fit$left + margin & fit$fitted.values < fit$right - margin
-  weighted_sums(averaging_weights(fit), inside)
+  weighted_sums(averaging_weights(fit), informative_rows(fit))
 }

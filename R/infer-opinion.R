@@ -6,19 +6,18 @@ widest_gap <- 2
 
 # Whether Portnoy's method can fit the same model, and has any censored row to treat otherwise.
 has_rival <- function(object) {
-  kind_of(object)$has_rival && length(limited_sides(object)) == 1 && sum(object$censored[c("left", "right")]) > 0
+  is_supported(object, "crq_check()") && sum(object$censored[c("left", "right")]) > 0 &&
+    "portnoy" %in% methods_for(model_features(object))
 }
 
 # Portnoy's coefficients for a fit, without the steps beyond its quantiles.
 portnoy_coefficients <- function(object) {
-  x <- given_columns(object, lean = TRUE)
-  fit <- with_limit_kind(add_fields(without_draws(object), method = "portnoy", control = object$control),
-                         "portnoy")
-  grid <- fit$control$grid
-  needed <- if (fit$side == "right") grid <= max(fit$tau, grid[1]) else grid >= min(fit$tau, grid[length(grid)])
-  fit$control$grid <- grid[needed]
-  unknown <- function(error) NA * coefficient_matrix(object)
-  tryCatch(coefficient_matrix(solve_process(fit, x, NULL)), cqrrs_error_survival = unknown)
+  grid <- object$control$grid
+  is_upward <- "right" %in% limited_sides(object)
+  needed <- if (is_upward) grid <= max(object$tau, grid[1]) else grid >= min(object$tau, grid[length(grid)])
+  object$control$grid <- grid[needed]
+  solve <- function() solve_model(object, given_columns(object, lean = TRUE), method = "portnoy")
+  tryCatch(coefficient_matrix(solve()), cqrrs_error_survival = function(error) NA * coefficient_matrix(object))
 }
 
 # The same model on `opinion_rows` of the rows of a fit, as a fit to a matrix, with their share of the cluster `codes`.
@@ -27,13 +26,12 @@ portnoy_coefficients <- function(object) {
 opinion_sample <- function(object, codes) {
   design <- core_design(given_columns(object, lean = TRUE), object)
   rows <- call_core("subsample", design, list(size = opinion_rows, threads = object$control$threads))
-  own <- lapply(design, function(values) if (NROW(values) == object$n) rows_of(values, rows) else values)
-  censored <- c(left = sum(own$y == own$left), right = sum(own$y == own$right), beyond = 0)
-  data <- c(own[c("y", "left", "right")], list(x = as.matrix(own$x), n = length(rows), censored = censored,
-                                               weights = if (length(own$weights) > 1) own$weights))
+  rows <- sort(rows)
+  sample <- subset_model(object, seq_along(object$y) %in% which(used_rows(object))[rows])
+  x <- as.matrix(given_columns(sample, lean = TRUE))
   start <- if (object$method == "powell") unname(coefficient_matrix(object))
   control <- add_fields(object$control, grid = 1:49 / 50)
-  list(object = estimate(data$x, data, object$tau, object$method, start, control),
+  list(object = solve_model(add_fields(sample, terms = NULL, x = x), x, control = control, start = start),
        codes = if (length(codes) > 0) lapply(codes, function(codes) as_codes(codes[rows])))
 }
 

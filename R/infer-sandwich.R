@@ -25,41 +25,21 @@ density_request <- function(object, se, options, codes, true_model = FALSE) {
   )
 }
 
-infer_from_density <- function(object, se, options, joint, scores) {
-  if (!is.null(object[["stored"]])) {
-    return(infer_from_stored(object, options, joint))
-  }
+infer_from_density <- function(object, se, options = list(), joint = FALSE, scores = FALSE) {
+  storage_of(object)$covariance(object, se, options, joint, scores)
+}
+
+infer_from_rows <- function(object, se, options, joint, scores) {
   clusters <- resolve_cluster(object, if ("cluster" %in% se_kinds[[se]]$options) options$cluster else FALSE)
-  infer_with_codes(clusters$object, se, options, clusters$codes, joint, scores)
+  estimator_of(object)$covariance(clusters$object, se, options, clusters$codes, joint, scores)
 }
 
 infer_with_codes <- function(object, se, options, codes, joint = FALSE, scores = FALSE,
                              estimates = core_estimates(object)) {
-  if (!is.null(object[["pairs"]])) {
-    return(infer_from_pairs(object, se, options, codes, joint))
-  }
   request <- density_request(object, se, options, codes)
   factors <- if (se == "robust") noisy_factors(object, estimates$x)
   result <- core_covariance(estimates, request, joint, scores, factors)
   c(as_inference(object, request, result, joint), list(estimates = estimates))
-}
-
-# The same for a fit that holds no rows, but has stored the covariances with and without its clusters.
-infer_from_stored <- function(object, options, joint) {
-  fixed <- setdiff(names(options), "cluster")
-  if (length(fixed) > 0) {
-    abort("unsupported", code(fixed[1]), " cannot be chosen for ", kind_of(object)$label, ". Leave it out.")
-  }
-  cluster <- options$cluster
-  is_own <- inherits(cluster, "formula") && identical(deparse1(cluster[[length(cluster)]]), object$stored$cluster)
-  if (!is.null(cluster) && !isFALSE(cluster) && !is_own) {
-    check_has_own_rows(object)
-  }
-  result <- object$stored[[if (isFALSE(cluster) || is.null(object$stored$cluster)) "independent" else "clustered"]]
-  if (!joint) {
-    result$matrix <- unlist(split_blocks(matrix(result$matrix, sqrt(length(result$matrix))), seq_len(object$rank)))
-  }
-  as_inference(object, list(se = "robust", clusters = as.list(result[["count"]])), result, joint)
 }
 
 # What infer() returns, from the core's `result` for a `request`.

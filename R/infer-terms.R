@@ -56,7 +56,7 @@ single_deletions <- function(method, object, scope, ...) {
 }
 
 has_last_regressor <- function(object) {
-  kind_of(object)$absorbs_intercept && length(attr(object$terms, "term.labels")) == 1
+  has_effects(object) && length(attr(object$terms, "term.labels")) == 1
 }
 
 # Adds the `test` to a `table` whose rows are the terms that `sign` puts into `object` or takes out.

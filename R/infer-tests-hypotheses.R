@@ -27,7 +27,7 @@ find_obstacle <- function(test, inference, type, terms) {
 }
 
 slope_obstacle <- function(test, object, terms) {
-  absorbed <- kind_of(object)$absorbs_intercept
+  absorbed <- has_effects(object)
   if (absorbed && test != "slopes") {
     return("needs an intercept, which the fixed effects absorb. Use test = \"slopes\".")
   }

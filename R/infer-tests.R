@@ -98,7 +98,7 @@ tabulate_tests <- function(results) {
 
 new_tests <- function(table, title, inference, ...) {
   heading <- c(title, paste("Covariance:", inference$label))
-  caution <- kind_of(inference$object)$caution(inference$object)
+  caution <- cautions(inference$object)
   structure(table, class = c("crq_tests", "data.frame"), heading = heading, caution = caution, ...)
 }
 
@@ -119,7 +119,7 @@ test_covariance <- function(inference, positions, df) {
   }
   draws <- stats::na.omit(inference$draws[, positions, drop = FALSE])
   remedy <- paste0(" Run crq_boot() with R = ", big(10 * length(positions)), " or more",
-                   if ("robust" %in% kind_of(inference$object)$se) ", or use se = \"robust\"", ".")
+                   if (has_sandwich(inference$object)) ", or use se = \"robust\"", ".")
   if (nrow(draws) <= length(positions)) {
     abort("draws", "The covariance of ", counted(length(positions), "coefficient"), " needs more draws than that, but ",
           "there are ", nrow(draws), " complete ones.", remedy)

@@ -28,13 +28,13 @@ explain_unseen <- function(j, inference) {
 
 # Every standard error assumes a density at the quantile, which a heap on the fitted plane or along it denies.
 warn_about_ties <- function(fit) {
-  causes <- explain_ties(fit)
+  notes <- storage_of(fit)$ties(fit)
+  causes <- notes$ties
   tied <- which(!is.na(causes))
   if (length(tied) > 0) {
     warn("ties", "At ", at_tau(fit$tau[tied[1]]), ", ", causes[tied[1]],
          if (length(tied) > 1) paste0(" There are such ties at ", at_tau(fit$tau[tied[-1]]), " too."),
-         " With so discrete a response, standard errors can be far off, most often too small. ",
-         if (is.null(fit[["stored"]])) tie_remedy(fit, fit$y[uncensored_rows(fit)]) else fit$stored$tie_remedy)
+         " With so discrete a response, standard errors can be far off, most often too small. ", notes$tie_remedy)
   }
 }
 
@@ -67,8 +67,8 @@ explain_unknown <- function(object, j, known, too_thin, otherwise) {
     return(NA_character_)
   }
   if (too_thin) {
-    return(paste0("there are too few informative rows for standard errors, so they are NA. Try ", better_tau(object),
-                  " or fewer terms."))
+    return(paste0("there are too few informative rows for standard errors, so they are NA. Try ",
+                  support_of(object)$advice, " or fewer terms."))
   }
   if (length(lacking) == 0) {
     return(NA_character_)

@@ -57,6 +57,5 @@ check_survival <- function(y, data, labels, used) {
   check_survival_coding(account, data$side, labels, has_side = is.null(data$entry))
   censored <- replace(c(left = 0L, right = 0L, beyond = 0L), data$side, sum(!data$event[used]))
   c(list(y = y, censored = censored, left = -Inf, right = Inf, event = unname(data$event), side = data$side,
-         account = account),
-    if (is.null(data$entry)) list(kind = "survival") else list(kind = "delayed", entry = data$entry))
+         account = account), if (!is.null(data$entry)) list(entry = data$entry))
 }

@@ -6,7 +6,7 @@ pair_codes <- function(codes, pairs) {
 }
 
 # The same as infer_with_codes(), without the dummies of further factors.
-infer_from_pairs <- function(object, se, options, codes, joint) {
+infer_from_pairs <- function(object, se, options, codes, joint, scores) {
   pairs <- fitted_differences(object)
   inference <- infer_with_codes(pairs, se, options, pair_codes(codes, pairs), joint,
                                 estimates = add_fields(core_estimates(pairs), paired = TRUE))
@@ -32,12 +32,12 @@ infer_from_pairs <- function(object, se, options, codes, joint) {
   replace(inference, names(fields), fields)
 }
 
-# The task of a bootstrap that resamples the clusters of `request`. Its replicates end with the fit's own coefficients.
+# The task of a bootstrap that resamples the clusters of `request`. The dummies of further factors are left out.
 pair_task <- function(object, request) {
   pairs <- fitted_differences(object)
   codes <- pair_codes(request$clusters, pairs)
   share <- request$mofn / request$units
   request <- add_fields(request, clusters = codes, mofn = max(1, round(share * max(codes[[1]]))))
-  data <- add_fields(core_estimates(pairs), paired = TRUE, first_stage = NULL)
-  list(statistic = "coefficients", data = data, request = request)
+  task <- powell_task(pairs, request, add_fields(core_estimates(pairs), paired = TRUE))
+  c(task, list(kept = utils::tail(seq_len(pairs$rank), object$rank)))
 }

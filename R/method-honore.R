@@ -1,37 +1,34 @@
 # Honore's estimator for short panels: a median regression of the differences between the rows of each person.
 
-paired_kind <- function() {
-  shared <- absorbed_kind()
+honore_estimator <- function() {
   no_effects <- paste("It needs the persons' effects, which the differences remove. Read the slopes from summary() or",
                       "crq_effects().")
   no_quantiles <- "The method has one set of slopes, and no quantiles. Test those with anova() of two fits."
-  needing_effects <- c("A prediction", "The standard error of a prediction", "The observed scale", "fixef()",
-                       "emmeans()", "The effects package", "crq_check()", "crq_impute()", "crq_decompose()")
-  own <- list(
-    label = "a fit by Honore's method", title = "Trimmed least absolute deviations", notes = describe_pairs,
-    has_quantiles = FALSE,
-    statistics = function(object) {
-      list(`Informative persons` = big(object$pairs$persons), `Informative pairs` = big(object$pairs$informative),
-           Objective = object$objective)
-    },
-    support = function(object) paste(counted(object$pairs$informative, "informative pair"), "of rows"),
-    weakness = "Too few informative pairs", methods = union("honore", shared$methods), refitted = "honore",
-    bsmethods = c("xy", "wxy"), se = c("robust", "ker", "boot", "percentile"),
+  new_estimator(
+    "honore", solve_honore, label = "a fit by Honore's method", title = "Trimmed least absolute deviations",
+    kind = "paired", takes = "fixed effects",
+    needs = c(`fixed effects` = "Name the persons after a bar, as in y ~ x | person."),
+    tools = c("What needs the rows", "crq_boot()", "crq_effects()"),
     refuses = c(
-      stats::setNames(rep(no_effects, length(needing_effects)), needing_effects), `crq_tests()` = no_quantiles,
-      `crq_compare()` = "Its objective is another one. Put the fits side by side with crq_table().",
-      `logLik()` = no_quantiles, sandwich = survival_kind()$refuses[["sandwich"]]
+      refusing(c("A prediction", "The standard error of a prediction", "The observed scale", "fixef()", "emmeans()",
+                 "The effects package", "crq_check()", "crq_impute()", "crq_decompose()"), no_effects),
+      refusing(c("crq_tests()", "logLik()"), no_quantiles), sandwich = "Use vcov(), which takes `cluster`.",
+      `crq_compare()` = "Its objective is another one. Put the fits side by side with crq_table()."
     ),
-    estimate = solve_paired, warn = warn_about_pairs, units = person_codes,
-    setting = function(object) c(shared$setting(object), method = "honore")
+    se = c("robust", "ker", "boot", "percentile"), replicates = pair_task, covariance = infer_from_pairs,
+    clusters = whole_persons, support = pair_support,
+    identity = function(object) "honore", describe = describe_pairs, check = warn_about_pairs
   )
-  c(own, shared[c("for_method", "absorbs_intercept", "covariates", "coded")])
 }
 
-# A model with factors after a bar, as the kind that `method` makes of it.
-with_panel_kind <- function(object, method) {
-  object[c("pairs", "fixed_effects")] <- NULL
-  refuse_steps(add_fields(object, kind = if (method == "honore") "paired" else "absorbed"), method)
+pair_support <- function(object, usual) {
+  pairs <- object$pairs
+  list(
+    statistics = list(`Informative persons` = big(pairs$persons), `Informative pairs` = big(pairs$informative),
+                      Objective = object$objective),
+    phrase = paste(counted(pairs$informative, "informative pair"), "of rows"),
+    weakness = "Too few informative pairs", advice = "more persons", units = "pairs", tied = pairs$tied
+  )
 }
 
 # The factor with the most levels, at the rows of the fit, in a list that names it.
@@ -40,8 +37,8 @@ person_codes <- function(object) {
   lapply(factors[largest_first(factors)[1]], as.integer)
 }
 
-# Stops unless every person lies within one cluster of each of these `dimensions`, at the rows of the fit.
-check_whole_persons <- function(object, dimensions) {
+# The `dimensions` of clusters at the rows of the fit, each of which must hold whole persons. Without any, the persons.
+whole_persons <- function(object, dimensions) {
   used <- used_rows(object)
   persons <- person_codes(object)
   cut <- Filter(function(codes) !is_nested(persons[[1]][used], codes[used]), dimensions)
@@ -50,6 +47,7 @@ check_whole_persons <- function(object, dimensions) {
           "are paired. Leave out `cluster`, which clusters by those levels, or give groups of whole levels. To pair ",
           "rows within another factor, write ", code(names(persons)), " before the bar as a factor.")
   }
+  if (is.null(dimensions)) persons else dimensions
 }
 
 check_panel <- function(fit) {
@@ -57,27 +55,23 @@ check_panel <- function(fit) {
     abort("tau", "method = \"honore\" estimates one set of slopes for the whole distribution, and no quantile. Leave ",
           "out `tau`.")
   }
-  if (length(limited_sides(fit)) > 1) {
-    abort("unsupported", "method = \"honore\" takes a limit on one side only. Leave out one that no row reaches.")
-  }
   used <- used_rows(fit)
   persons <- person_codes(fit)
   if (!is.null(fit[["weights"]]) && !is_nested(persons[[1]][used], signif(fit$weights[used], 12))) {
     abort("weights", "method = \"honore\" weighs whole persons, but `weights` vary within ", code(names(persons)),
           ". Use each one's mean, as in ave(weights, ", names(persons), ").")
   }
-  check_whole_persons(fit, fit[["clusters"]])
+  whole_persons(fit, fit[["clusters"]])
 }
 
 # The differences between the rows of each pair, as the fields of a fit to a matrix. Its columns are the dummies of any
 # further factors, and then the columns `x`. Pairs that differ in none of them add only the constant `idle` to the
 # objective, and are left out. `first` and `second` are the rows of the others, among those of positive weight.
 pair_differences <- function(object, x) {
-  factors <- core_factors(effect_factors(object), object)
-  design <- core_design(if (is.data.frame(x)) x else as.data.frame(x), object, factors)
+  design <- core_design(if (is.data.frame(x)) x else as.data.frame(x), object)
   pairs <- call_core("pairs", design, object$control["threads"])
   difference <- function(values) values[pairs$first] - values[pairs$second]
-  further <- lapply(factors[-1], function(codes) list(codes[pairs$first], codes[pairs$second]))
+  further <- lapply(design$factors[-1], function(codes) list(codes[pairs$first], codes[pairs$second]))
   changing <- lapply(further, function(codes) sort(unique(unlist(codes)[codes[[1]] != codes[[2]]]))[-1])
   check_size(length(pairs$first) * (ncol(x) + sum(lengths(changing))), "differences between rows",
              "Merge levels of the further factors after the bar.")
@@ -104,17 +98,12 @@ pair_differences <- function(object, x) {
   )
 }
 
-solve_paired <- function(fit, x, start) {
-  factors <- effect_factors(fit)
-  check_effects(factors, fit, ncol(x), free = 1)
+solve_honore <- function(fit, x, start) {
   check_panel(fit)
-  if (!is.null(start$values)) {
-    warn_about_start(fit)
-  }
   pairs <- pair_differences(fit, x)
   own <- ncol(pairs$x) - ncol(x) + seq_len(ncol(x))
   constant <- colnames(x)[vapply(pairs$x[own], function(changes) all(changes == 0), TRUE)]
-  solved <- if (length(constant) < ncol(x)) solve_powell(pairs, pairs$x, NULL)
+  solved <- if (length(constant) < ncol(x)) solve_powell(pairs, pairs$x)
   if (all(is.na(solved$coefficients[own]))) {
     abort("rows", "No term changes within a level of ", code(names(person_codes(fit))), " that has an uncensored row, ",
           "except as further factors do. Add one that does, or leave out the bar and use `cluster`.")
@@ -124,15 +113,13 @@ solve_paired <- function(fit, x, start) {
   side <- censored_side(pairs)
   informs <- side == 0 | side * residuals > margin
   persons <- sum(tabulate(person_codes(fit)[[1]][used_rows(fit)][pairs$first[informs]]) > 0)
-  rank <- sum(!is.na(solved$coefficients[own]))
-  add_fields(
-    fit, coefficients = solved$coefficients[own], rank = rank, df.residual = fit$n - rank,
-    objective = 2 * solved$objective + pairs$idle, thin = persons < max(20, 5 * rank),
+  with_solution(
+    fit, colnames(x), solved$coefficients[own], objective = 2 * solved$objective + pairs$idle,
+    thin = persons < enough_rows(sum(!is.na(solved$coefficients[own]))),
     informative = sum(tabulate(c(pairs$first[informs], pairs$second[informs])) > 0), status = solved$status,
-    certified = TRUE, iterations = solved$iterations, minima = NULL, details = list(list()),
+    certified = TRUE, iterations = solved$iterations,
     undetermined = list(intersect(solved$undetermined[[1]], colnames(x))),
     absorbed = absorbed_terms(pairs$x, own[is.na(solved$coefficients[own])], own),
-    effect_counts = data.frame(levels = vapply(factors, nlevels, 0L)),
     pairs = list(informative = sum(informs), persons = persons, tied = sum(side == 0 & abs(residuals) <= margin),
                  constant = constant,
                  fit = solved[c("coefficients", "rank", "df.residual", "informative", "undetermined", "details")])
@@ -162,9 +149,7 @@ explain_unchanging <- function(fit) {
 }
 
 describe_pairs <- function(object) {
-  counts <- object$effect_counts
   c(
-    paste0("Fixed effects: ", rownames(counts), ", ", counted(counts$levels, "level")),
     paste0("Rows are paired within ", names(person_codes(object)), ", the \"person\": ", big(object$pairs$persons),
            " of its levels and ", counted(object$pairs$informative, "pair"), " inform the fit."),
     "The errors of a person must be exchangeable: swapping two leaves their joint distribution as it is.",

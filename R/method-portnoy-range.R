@@ -3,28 +3,6 @@
 # A large group is judged by this many of its rows.
 rows_judged <- 500
 
-has_two_values <- function(values) {
-  others <- values[values != values[1]]
-  length(others) > 0 && all(others == others[1])
-}
-
-# The rows of positive weight at each level of each regressor that is a factor or has two values, named after it.
-regressor_groups <- function(object) {
-  columns <- if (is.null(object$terms)) {
-    as.data.frame(object[["x"]])
-  } else {
-    object$model[setdiff(seq_len(length(attr(object$terms, "variables")) - 1), c(1, attr(object$terms, "offset")))]
-  }
-  used <- which(used_rows(object))
-  split_by <- function(values, name) {
-    if (is.null(dim(values)) && (is.factor(values) || has_two_values(values[used]))) {
-      rows <- split(used, as_levels(values[used]), drop = TRUE)
-      stats::setNames(rows, paste(code(name), "=", if (is.factor(values)) quoted(names(rows)) else names(rows)))
-    }
-  }
-  unlist(unname(Map(split_by, columns, names(columns))), recursive = FALSE)
-}
-
 # Matrices with a row per group and a column for each of those of `coefficients`: whether the group is `lost`, and
 # whether most of it is `extrapolated`, that is, fitted beyond the group's own last event.
 judge_groups <- function(object, coefficients) {

@@ -1,33 +1,34 @@
-# Models with random censoring. The fit holds the whole quantile process in `process`.
+# The estimators of Portnoy (2003) and of Peng and Huang (2008), for random censoring or a known limit on one side. They
+# climb a grid of quantiles from the uncensored end, and the fit holds all of those in `process`.
 
-survival_kind <- function() {
-  known_limit <- "It needs the limit of every row, as `left` or `right`."
-  no_objective <- "The estimators have no single objective. Compare models with anova()."
-  list(
-    label = "a Surv() response", title = "Quantile regression under random censoring",
-    notes = function(object) strwrap(describe_range(object), 100),
-    statistics = function(object) {
-      list(`Events beyond the quantile` = big(object$support$events),
-           `Rows extrapolated` = sub("NA%", "NA", paste0(round(100 * object$support$extrapolated), "%")))
-    },
-    support = describe_support, weakness = "Too much extrapolation, or too few events,",
-    failure = c("ended early", paste("Such a quantile is near the last that the data identify, for all rows or for a",
-                                     "group, and its standard errors can be too small.")),
-    noisy_draws = FALSE, tau = 1:4 / 5, methods = survival_methods, bsmethods = c("wxy", "xy"),
-    se = c("boot", "percentile"), refitted = survival_methods, setting = function(object) object["side"],
-    refuses = c(
-      `crq_check()` = known_limit, `crq_impute()` = known_limit, `crq_decompose()` = known_limit,
-      `crq_compare()` = "Use update(fit, method = \"penghuang\").", `logLik()` = no_objective,
-      `The GMM test` = "Use type = \"md\".", sandwich = "Use vcov(), which takes `cluster`."
-    ),
-    estimate = solve_process, warn = warn_about_process, task = function(object) list(statistic = "durations", data = process_data(object, own_columns(object, TRUE)[, is_estimated(object), drop = FALSE])),
-    at = read_process, open = function(object) lapply(object$details, lost_directions, length(object$aliased)),
-    process = function(object) {
-      known <- !is.na(object$process$support$events)
-      list(tau = object$process$tau[known], coefficients = process_solutions(object$process, known))
-    },
-    select = function(object, kept) add_fields(object, support = `row.names<-`(object$support[kept, ], NULL))
-  )
+portnoy_estimators <- function() {
+  one <- function(method, takes) {
+    new_estimator(
+      method, solve_process, takes = c("a Surv() response", takes),
+      label = "a fit by Portnoy's or by Peng and Huang's method", kind = "stepped",
+      tools = c(common_tools, "fixef()", "crq_compare()", "crq_impute()", "crq_decompose()"),
+      refuses = c(
+        `crq_check()` = "Check update(fit, method = \"powell\"), whose result shows both methods.",
+        `logLik()` = "The estimators have no single objective. Compare models with anova().",
+        `The GMM test` = "Use type = \"md\".", sandwich = "Use vcov(), which takes `cluster`."
+      ),
+      bsmethods = c("wxy", "xy"), replicates = process_task, support = process_support,
+      path = process_path, at = read_process,
+      select = function(object, kept) add_fields(object, support = `row.names<-`(object$support[kept, ], NULL)),
+      describe = function(object) strwrap(describe_range(object), 100), check = warn_about_process
+    )
+  }
+  c(one("portnoy", NULL), one("penghuang", "late entry"))
+}
+
+process_task <- function(object, request) {
+  x <- own_columns(object, lean = TRUE)[, is_estimated(object), drop = FALSE]
+  list(statistic = "durations", data = process_data(object, x), request = request)
+}
+
+process_path <- function(object) {
+  known <- !is.na(object$process$support$events)
+  list(tau = object$process$tau[known], coefficients = process_solutions(object$process, known))
 }
 
 # For the core, a censored row has its response as its limit, and a late entry is a lower limit. The earliest entries
@@ -45,8 +46,8 @@ process_data <- function(object, x) {
 }
 
 solve_process <- function(fit, x, start) {
-  if (!is.null(start$values)) {
-    warn_about_start(fit)
+  if (!is_randomly_censored(fit)) {
+    fit$side <- c(limited_sides(fit), "right")[1]
   }
   result <- call_core("process", process_data(fit, x), fit$control["threads"])
   if (length(result$eventless) > 0 && all(is.nan(result$support))) {
@@ -66,8 +67,7 @@ solve_process <- function(fit, x, start) {
   support <- data.frame(tau = c(fit$control$grid, fit$tau), events = values[, 1], within = values[, 2],
                         extrapolated = values[, 3])
   fit <- add_fields(
-    fit, aliased = stats::setNames(!seq_len(ncol(x)) %in% result$kept, colnames(x)), rank = length(result$kept),
-    df.residual = fit$n - length(result$kept),
+    fit, aliased = stats::setNames(!seq_len(ncol(x)) %in% result$kept, colnames(x)),
     process = list(tau = fit$control$grid, coefficients = coefficients[, grid, drop = FALSE], support = support[grid, ],
                    details = details[grid])
   )
@@ -76,7 +76,7 @@ solve_process <- function(fit, x, start) {
 
 # What messages call a row that is not censored.
 event_word <- function(object) {
-  if (is.null(object[["event"]])) "uncensored response" else "event"
+  if (is_randomly_censored(object)) "event" else "uncensored response"
 }
 
 refuse_eventless <- function(terms, event) {
@@ -87,18 +87,21 @@ refuse_eventless <- function(terms, event) {
 # The fields of `fit` for the quantiles with these `coefficients` and this `support`. The `details` of one that has
 # lost a group hold a `solution` without NAs, and the directions that are `open`; see with_solutions().
 with_steps <- function(fit, coefficients, support, details) {
-  coefficients <- matrix(coefficients, length(fit$aliased))
+  aliased <- fit$aliased
   known <- !is.na(support$events)
-  add_fields(
-    fit, tau = support$tau, coefficients = as_coefficients(coefficients, names(fit$aliased), support$tau),
-    support = `row.names<-`(support, NULL), objective = rep(NA_real_, nrow(support)),
-    informative = as.integer(ifelse(known, support$within, 0)), thin = !known | support$extrapolated > 0.5,
-    status = ifelse(known, "converged", "not identified"), certified = logical(nrow(support)),
-    iterations = rep(NA_real_, nrow(support)),
-    undetermined = apply(is.na(coefficients) & !fit$aliased, 2, function(open) names(fit$aliased)[open],
-                         simplify = FALSE),
-    minima = NULL, details = details
+  open <- is.na(matrix(coefficients, length(aliased))) & !aliased
+  fit <- with_solution(
+    add_fields(fit, tau = support$tau), names(aliased), coefficients,
+    aliased = aliased, rank = sum(!aliased), df.residual = fit$n - sum(!aliased),
+    support = `row.names<-`(support, NULL), thin = !known | support$extrapolated > 0.5,
+    status = ifelse(known, "converged", "not identified"), details = details,
+    undetermined = apply(open, 2, function(own) names(aliased)[own], simplify = FALSE)
   )
+  if (!is_randomly_censored(fit)) {
+    return(fit)
+  }
+  # Without the limits of all rows there is no objective.
+  add_fields(fit, objective = rep(NA_real_, nrow(support)), informative = as.integer(ifelse(known, support$within, 0)))
 }
 
 # The fit at other quantiles. Those off the grid need a new climb.
@@ -109,20 +112,28 @@ read_process <- function(object, tau) {
   }
   process <- object$process
   fit <- with_steps(without_draws(object), process$coefficients[, steps], process$support[steps, ], process$details[steps])
-  complete_fit(fit, given_columns(fit, lean = TRUE))
+  fit <- complete_fit(fit, given_columns(fit, lean = TRUE))
+  warn_about_process(fit)
+  fit
 }
 
 process_solutions <- function(process, steps) {
   with_solutions(process$coefficients[, steps, drop = FALSE], process$details[steps])
 }
 
-lost_directions <- function(details, size) {
-  if (is.null(details[["open"]])) matrix(0, size, 0) else details$open
-}
-
-describe_support <- function(object) {
+process_support <- function(object, usual) {
   support <- object$support
-  text <- paste0(counted(support$events, "event"), " beyond the quantile, ", round(100 * support$extrapolated),
-                 "% of rows extrapolated", ifelse(object$thin, ", too many to trust", ""))
-  ifelse(is.na(support$events), "no estimate", text)
+  share <- sub("NA%", "NA", paste0(round(100 * support$extrapolated), "%"))
+  own <- list(statistics = c(usual$statistics, list(`Rows extrapolated` = share)), phrase = usual$phrase,
+              weakness = "Too much extrapolation, or too few uncensored rows,")
+  if (is_randomly_censored(object)) {
+    own <- list(statistics = list(`Events beyond the quantile` = big(support$events), `Rows extrapolated` = share),
+                phrase = paste0(counted(support$events, "event"), " beyond the quantile, ", share,
+                                " of rows extrapolated", ifelse(object$thin, ", too many to trust", "")),
+                weakness = "Too much extrapolation, or too few events,")
+  }
+  own$phrase[is.na(support$events)] <- "no estimate"
+  own$failure <- c("ended early", paste("Such a quantile is near the last that the data identify, for all rows or for",
+                                        "a group, and its standard errors can be too small."))
+  own
 }

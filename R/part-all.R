@@ -1,115 +1,69 @@
-# The kinds of model. Shared code asks kind_of() for what differs between them, and never for their name.
+# A fit is made of parts that combine: its response, its sample, its regressors and its estimator, and the storage of
+# its rows. Each part alone knows its fields of the fit. Shared code asks all parts in turn.
 
-# Powell's model without extras, and the default of every entry.
-plain_kind <- function() {
-  list(
-    # Its name in messages, the first words of its print, and further lines of that.
-    label = "this model", title = "Censored quantile regression", notes = function(object) NULL,
-    # A doubt about all its estimates, which every printout and table of them repeats.
-    caution = function(object) NULL,
-    # What each quantile rests on: as rows of a table, as a phrase, and in words for when that is too little.
-    statistics = powell_statistics, support = powell_support, weakness = "Too few informative rows",
-    # Why bootstrap replicates lack a coefficient, and the remedy.
-    failure = c("failed or lost rank", paste("Any bootstrap understates the error of a rare or mostly censored group.",
-                                             "Merge it with a similar one.")),
-    # Whether intervals must allow for the noise in its bootstrap standard errors.
-    noisy_draws = TRUE,
-    # What crq_effects() must add to its heading, and the sets of coefficients whose tests a summary spells out.
-    effects_note = NULL, named_tests = list(),
-    # Whether its coefficients are those of a quantile, so that printouts should name one.
-    has_quantiles = TRUE,
-    # Its default quantiles, and what it accepts. The first of each of those is its default.
-    tau = 0.5,
-    methods = fit_methods, bsmethods = c("xy", "bcy", "wxy", "pwy", "error", "block"),
-    se = c("robust", "ker", "iid", "order", "nid", "hac", "sigma", "boot", "percentile"),
-    # The model as the kind that a `method` makes of it, and what crq_compare() adds to its default methods.
-    for_method = refuse_steps, compared = NULL,
-    # Whether Portnoy's method can give a second opinion on it.
-    has_rival = FALSE,
-    # The methods that end where a replicate's refit would. The draws of the others must be centred on their estimate.
-    refitted = c("powell", "global", "ipol", "brcens", "mbrcens", "efficient"),
-    # Tools that it refuses, each with what to use in its place.
-    refuses = character(),
-    # Adds the coefficients of the columns `x`, and the fields that go with them, to a fit in the making.
-    estimate = function(fit, x, start) solve_powell(fit, x, start), warn = warn_about_fit,
-    # Adds any fields that need the `latent` quantiles of its rows.
-    measure = function(fit, latent) fit,
-    # Whether `estimate` takes columns that hold factors as codes; see coded_columns().
-    coded = TRUE,
-    # Whether something else than a column of the design holds the intercept.
-    absorbs_intercept = FALSE,
-    # For `newdata`, or for the rows of the fit if that is NULL: the design, given the columns `x` of the formula,
-    # and a matrix with a column per quantile that is added to x'b.
-    columns = function(object, x, newdata) x, shift = function(object, newdata) NULL,
-    # The variables that those need beside the formula's, as a data frame with the rows of the fit.
-    covariates = function(object) NULL,
-    # `newdata` from another package, with the means of any columns of the design that it cannot give.
-    averaged = function(object, newdata) newdata,
-    # What the core needs beside the design and coefficients, and its name for what a replicate refits.
-    core = function(object) NULL,
-    task = function(object) {
-      list(statistic = "coefficients", data = c(core_estimates(object), list(first_stage = core_first_stage(object))))
-    },
-    # The fit with its own diagnostics judged under the clusters with these `codes`, at its rows of positive weight.
-    under_clusters = function(object, codes) object,
-    # NULL, or in a named list the codes of the units whose rows always count as one cluster.
-    units = function(object) NULL,
-    # Factors within whose levels the rows may well depend on each other.
-    groups = function(object) list(),
-    # What two fits must share, beside their data, for one to be tested against the other.
-    setting = function(object) NULL,
-    # The fit at quantiles `tau` that it lacks, and the `tau` and `coefficients` of all quantiles that it holds.
-    at = function(object, tau) refit(object, tau),
-    process = function(object) list(tau = object$tau, coefficients = solved_coefficients(object)),
-    # NULL, or per quantile the directions of the coefficients that it leaves open, if no sandwich can find them.
-    open = function(object) NULL,
-    # The fit with only its own results for the quantiles at the positions `kept`.
-    select = function(object, kept) object
-  )
+# Every entry is optional. These say what the part is and what it allows; R/part-support.R has the rule that reads them.
+#   label, title     its name in a refusal, and the first words of a printed fit;
+#   feature, remedy  the name under which an estimator must take it, and how to do without it;
+#   tools, refuses   the only tools that it allows, and a remedy for each that it does not;
+#   se, bsmethods    the only standard errors and bootstraps that it allows, the default first;
+#   kind             the fit's field of that name, which is kept for users.
+# These are functions of the fit:
+#   subset(object, kept), select(object, kept)  the fit with only some of its rows, or of its quantiles;
+#   identity(object)                            what two fits must share to be compared;
+#   describe(object), caution(object)           its lines in a printout, and a doubt that every printout repeats;
+#   prepare(fit, x), check(fit)                 its work before the estimator's, and its warnings afterwards.
+new_part <- function(label = NULL, title = NULL, feature = NULL, remedy = NULL,
+                     tools = NULL, refuses = NULL, se = NULL, bsmethods = NULL,
+                     kind = NULL, subset = NULL, select = NULL, identity = NULL,
+                     describe = NULL, caution = NULL, prepare = NULL, check = NULL) {
+  as.list(environment())
 }
 
-# For each kind, the function that gives its own entries.
-model_kinds <- function() {
-  list(plain = function() list(for_method = with_limit_kind, has_rival = TRUE), stepped = stepped_kind,
-       absorbed = absorbed_kind, paired = paired_kind, survival = survival_kind, delayed = delayed_kind,
-       instrumented = instrumented_kind, streamed = streamed_kind)
+# Where several parts give a title or a refusal, the first one counts.
+parts_of <- function(object) {
+  c(list(storage = storage_of(object)), response_parts(object),
+    list(sample = sample_part(), estimator = estimator_of(object)),
+    regressor_parts(object))
 }
 
-refuse_steps <- function(object, method) {
-  kind <- kind_of(object)
-  if (method %in% setdiff(survival_methods, kind$methods)) {
-    abort("unsupported", "method = ", quoted(method), " cannot be combined with ", kind$label, ". Leave out `method`",
-          if (kind$absorbs_intercept) ", or write the factors before the bar if they have few levels", ".")
+# NULL for a model whose method has not been chosen yet.
+estimator_of <- function(object) {
+  if (!is.null(object[["method"]])) estimators()[[object$method]]
+}
+
+# The `entry` of each part that has one.
+part_entries <- function(object, entry) {
+  Filter(Negate(is.null), lapply(parts_of(object), `[[`, entry))
+}
+
+# What each part answers.
+ask_parts <- function(object, entry) {
+  lapply(part_entries(object, entry), function(answer) answer(object))
+}
+
+# The fit after each part has changed it in turn.
+through_parts <- function(object, entry, ...) {
+  for (change in part_entries(object, entry)) {
+    object <- change(object, ...)
   }
   object
 }
 
-kind_of <- function(object) {
-  own <- model_kinds()[[c(object[["kind"]], "plain")[1]]]()
-  replace(plain_kind(), names(own), own)
-}
-
-is_supported <- function(object, tool) {
-  !tool %in% names(kind_of(object)$refuses)
-}
-
-check_supported <- function(object, tool) {
-  if (!is_supported(object, tool)) {
-    kind <- kind_of(object)
-    abort("unsupported", tool, " is not available for ", kind$label, ". ", kind$refuses[[tool]])
+# The fit with only the `kept` rows in those `fields` that have a value for each.
+subset_fields <- function(object, fields, kept) {
+  for (field in fields) {
+    if (NROW(object[[field]]) == length(kept)) {
+      object[[field]] <- rows_of(object[[field]], kept)
+    }
   }
+  object
 }
 
-# Stops unless this kind of model accepts `value` for the argument `name`, whose choices are its `entry`.
-check_accepted <- function(object, value, name, entry = name) {
-  kind <- kind_of(object)
-  if (!value %in% kind[[entry]]) {
-    abort("unsupported", name, " = ", quoted(value), " is not available for ", kind$label, ". Use ",
-          enumerate(quoted(kind[[entry]]), "or"), ".")
-  }
-  value
+# The data of a fit at the rows that are `kept`, ready to be estimated again.
+subset_model <- function(object, kept) {
+  through_parts(without_draws(object), "subset", kept)
 }
 
-check_has_own_rows <- function(object) {
-  check_supported(object, "What needs the rows")
+cautions <- function(object) {
+  unlist(ask_parts(object, "caution"), use.names = FALSE)
 }

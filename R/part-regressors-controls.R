@@ -77,13 +77,14 @@ spread_by_instruments <- function(object, x, newdata) {
 
 # What a row must keep for its controls to stay the same when its regressors move.
 control_covariates <- function(object) {
-  own <- list(`(control)` = object$first_stage$control, `(spread)` = object$first_stage[["spread"]])
+  first <- object[["first_stage"]]
+  own <- list(`(control)` = first$control, `(spread)` = first[["spread"]])
   lapply(Filter(length, own), replace, !used_rows(object), 0)
 }
 
 # `newdata` with the means of the controls, unless it has its own. A latent quantile is then the mean over the rows'.
 with_mean_controls <- function(object, newdata) {
-  if (is.null(newdata[["(control)"]])) {
+  if (has_instruments(object) && is.null(newdata[["(control)"]])) {
     controls <- own_controls(object)
     newdata[colnames(controls)] <- as.list(weighted_sums(averaging_weights(object), controls))
   }

@@ -11,8 +11,7 @@ warn_if_curved <- function(fit) {
   }
   flexible <- fit
   flexible$model[["(instruments)"]] <- cbind(fit$model[["(instruments)"]], curves[, -(1:3)])
-  flexible <- tryCatch(suppressMessages(suppressWarnings(solve_instrumented(flexible, x, list(tau = fit$tau)))),
-                       cqrrs_error = function(error) fit)
+  flexible <- tryCatch(without_conditions(solve_model(flexible, x)), cqrrs_error = function(error) fit)
   own <- which(endogenous_columns(fit) & is_estimated(fit)[seq_len(ncol(x))])
   before <- coefficient_matrix(fit)[own, , drop = FALSE]
   after <- coefficient_matrix(flexible)[own, , drop = FALSE]

@@ -3,33 +3,35 @@
 # With fewer informative rows per effect than this, the slopes are biased; see bench/studies/fixed-effects.R.
 few_rows_per_effect <- 12
 
-absorbed_kind <- function() {
+effects_part <- function() {
   no_errors <- "The effects have no standard errors. Use crq_effects(), or write the factors before the bar."
-  list(
-    label = "a model with fixed effects", notes = describe_effects,
-    for_method = with_panel_kind, methods = c("powell", "threestep", "honore"), bsmethods = c("xy", "wxy", "block"),
-    se = c("robust", "ker", "hac", "boot", "percentile"),
+  new_part(
+    label = "a model with fixed effects", feature = "fixed effects", kind = "absorbed",
+    remedy = "Few levels need no bar: write the factors before it.",
     refuses = c(
-      `The standard error of a prediction` = no_errors, `emmeans()` = no_errors, `The effects package` = no_errors,
+      refusing(c("The standard error of a prediction", "emmeans()", "The effects package"), no_errors),
       `The GMM test` = "Use type = \"md\".", `crq_decompose()` = "Write the factors before the bar."
     ),
-    estimate = solve_absorbed, warn = warn_about_effects, absorbs_intercept = TRUE, coded = FALSE,
-    columns = centre_absorbed, shift = sum_effects, groups = effect_factors,
-    setting = function(object) list(effects = sort(names(object$effect_terms))),
-    covariates = function(object) stored_variables(object, effect_variables(object)),
-    core = function(object) {
-      factors <- effect_factors(object)
-      effects <- lapply(object$fixed_effects[largest_first(factors)], function(values) unname(as.matrix(values)))
-      list(factors = core_factors(factors, object), effects = do.call(rbind, effects))
-    },
-    select = function(object, kept) {
-      add_fields(object, fixed_effects = lapply(object$fixed_effects, select_columns, kept, object$tau))
-    }
+    se = c("robust", "ker", "hac", "boot", "percentile"), bsmethods = c("xy", "wxy", "block"),
+    select = select_effects, identity = function(object) sort(names(object$effect_terms)),
+    describe = describe_effects, prepare = check_effects, check = warn_about_effects
   )
 }
 
+# An estimator may remove the effects instead.
+estimates_effects <- function(object) {
+  has_effects(object) && is_supported(object, "fixef()")
+}
+
+select_effects <- function(object, kept) {
+  if (estimates_effects(object)) {
+    object$fixed_effects <- lapply(object$fixed_effects, select_columns, kept, object$tau)
+  }
+  object
+}
+
 effect_variables <- function(object) {
-  unique(unlist(lapply(unlist(object$effect_terms), all.vars)))
+  unique(unlist(lapply(unlist(object[["effect_terms"]]), all.vars)))
 }
 
 # The factors at the rows of the fit. Levels that occur only in rows without weight are NA.
@@ -42,30 +44,43 @@ largest_first <- function(factors) {
   order(-vapply(factors, nlevels, 0))
 }
 
-core_factors <- function(factors, object) {
-  used <- used_rows(object)
-  lapply(unname(factors[largest_first(factors)]), function(factor) as.integer(factor)[used])
+# The factors as the core reads them, the largest first; NULL without any.
+core_factors <- function(object) {
+  if (has_effects(object)) {
+    factors <- effect_factors(object)
+    used <- used_rows(object)
+    lapply(unname(factors[largest_first(factors)]), function(factor) as.integer(factor)[used])
+  }
 }
 
-# The `free` largest factors need no column per level.
-check_effects <- function(factors, fit, slopes, free) {
-  sizes <- vapply(factors, nlevels, 0)
+# The same for their estimated effects, with a column per quantile.
+core_effects <- function(object) {
+  if (estimates_effects(object)) {
+    effects <- object$fixed_effects[largest_first(effect_factors(object))]
+    do.call(rbind, lapply(effects, function(values) unname(as.matrix(values))))
+  }
+}
+
+# The two largest factors need no column per level, or only the largest if its effects are removed.
+check_effects <- function(fit, x) {
+  factors <- effect_factors(fit)
+  sizes <- vapply(factors, nlevels, 0L)
   if (max(sizes) > 0.9 * fit$n) {
     abort("level", "The fixed effect ", code(names(which.max(sizes))), " has ", big(max(sizes)), " levels for ",
           counted(fit$n, "row"), ", which leaves nothing to compare within them. Only factors go after the bar; ",
           "for an instrument, use `instruments = `.")
   }
-  largest <- names(factors)[utils::head(largest_first(factors), free)]
-  check_size(sum(sizes[!names(sizes) %in% largest]) + slopes, "coefficients", paste0(
+  largest <- names(factors)[utils::head(largest_first(factors), 1 + estimates_effects(fit))]
+  check_size(sum(sizes[!names(sizes) %in% largest]) + ncol(x), "coefficients", paste0(
     "Only ", enumerate(code(largest)), " may have any number of levels. Merge levels of the other factors, or combine ",
     "nested ones as in a:b."
   ))
+  add_fields(fit, effect_counts = data.frame(levels = sizes))
 }
 
-solve_absorbed <- function(fit, x, start) {
+# The fields of a fit's effects, from the `details` in which the core gives them.
+with_effects <- function(fit) {
   factors <- effect_factors(fit)
-  check_effects(factors, fit, ncol(x), free = 2)
-  fit <- solve_powell(fit, x, start, core_factors(factors, fit))
   ranked <- largest_first(factors)
   sizes <- vapply(factors, nlevels, 0L)
   values <- vapply(fit$details, `[[`, numeric(sum(sizes)), "effects")
@@ -82,7 +97,7 @@ solve_absorbed <- function(fit, x, start) {
   )
   add_fields(
     fit, fixed_effects = stats::setNames(lapply(anchor_effects(effects, censored), drop_tau), names(factors)),
-    effect_counts = counts, absorbed = colnames(x)[fit$details[[1]][["absorbed"]]],
+    effect_counts = counts, absorbed = names(is_estimated(fit))[fit$details[[1]][["absorbed"]]],
     df.residual = fit$df.residual - as.integer(sum(sizes) - sum(counts$redundant)),
     details = lapply(fit$details, function(details) details[names(details) == "selected"])
   )
@@ -90,7 +105,7 @@ solve_absorbed <- function(fit, x, start) {
 
 # Whether all rows of each level of `factor` are censored.
 is_wholly_censored <- function(factor, fit) {
-  tabulate(factor[used_rows(fit) & fit$y > fit$left & fit$y < fit$right], nlevels(factor)) == 0
+  tabulate(factor[used_rows(fit) & censored_side(fit) == 0], nlevels(factor)) == 0
 }
 
 # As with dummies, the first factor holds the intercept, and each other is measured from its first level
@@ -107,17 +122,18 @@ anchor_effects <- function(effects, censored) {
 # The informative rows per effect that they determine, at each quantile.
 rows_per_effect <- function(fit) {
   factors <- effect_factors(fit)
-  one <- function(fitted) {
-    inside <- which(used_rows(fit) & fitted > fit$left & fitted < fit$right)
-    length(inside) / max(1, sum(vapply(factors, function(factor) sum(tabulate(factor[inside]) > 0), 0)))
+  one <- function(inside) {
+    sum(inside) / max(1, sum(vapply(factors, function(factor) sum(tabulate(factor[inside]) > 0), 0)))
   }
-  vapply(seq_along(fit$tau), function(j) one(as.matrix(fit$fitted.values)[, j]), 0)
+  unname(apply(informative_rows(fit), 2, one))
 }
 
 warn_about_effects <- function(fit) {
-  warn_about_fit(fit)
+  if (!estimates_effects(fit)) {
+    return()
+  }
   # A column of zeros, such as the reference period of an event study, is NA with or without the effects.
-  if (length(fit$absorbed) > 0 && any(given_columns(fit, lean = TRUE)[, fit$absorbed] != 0)) {
+  if (length(fit$absorbed) > 0 && any(own_columns(fit, lean = TRUE)[, fit$absorbed] != 0)) {
     inform("absorbed", explain_absorbed(fit), ". Drop the term, which changes no other coefficient.")
   }
   warn_about_extremes(fit)
@@ -131,7 +147,7 @@ warn_about_effects <- function(fit) {
     warn("effects", "At ", at_tau(fit$tau[few]), " there are only ", enumerate(number(round(rows[few], 1))),
          " informative rows per fixed effect. With fewer than ", few_rows_per_effect, ", slopes can be biased by 5% ",
          "or more, which their standard errors do not show. Only more rows per level cure that for a quantile, not ",
-         "coarser groups", if (length(limited_sides(fit)) < 2) {
+         "coarser groups", if ("honore" %in% methods_for(model_features(fit))) {
            ". For one set of slopes without that bias, use method = \"honore\" and no `tau`"
          }, "; see ?crq_fixed_effects.")
   }
@@ -165,6 +181,10 @@ is_nested <- function(inner, outer) {
 
 describe_effects <- function(object) {
   counts <- object$effect_counts
+  sizes <- paste0("Fixed effects: ", rownames(counts), ", ", counted(counts$levels, "level"))
+  if (!estimates_effects(object)) {
+    return(sizes)
+  }
   factors <- effect_factors(object)
   is_in_clusters <- function(factor) any(vapply(own_clusters(object), is_nested, TRUE, inner = factor))
   special <- c(
@@ -174,9 +194,6 @@ describe_effects <- function(object) {
     `nested in the clusters` = sum(counts$levels[vapply(factors, is_in_clusters, TRUE)])
   )
   special <- special[special > 0]
-  c(
-    paste0("Fixed effects: ", rownames(counts), ", ", counted(counts$levels, "level")),
-    if (length(special) > 0) paste("Of those levels:", paste(big(special), names(special), collapse = ", ")),
-    if (length(object$absorbed) > 0) explain_absorbed(object)
-  )
+  c(sizes, if (length(special) > 0) paste("Of those levels:", toString(paste(big(special), names(special)))),
+    if (length(object$absorbed) > 0) explain_absorbed(object))
 }

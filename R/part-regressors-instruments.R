@@ -3,15 +3,11 @@
 # The first-stage F statistic below which instruments are weak (Staiger and Stock 1997).
 weak_instruments <- 10
 
-instrumented_kind <- function() {
+instruments_part <- function() {
   both_stages <- "It would leave out the first stage."
-  list(
-    coded = FALSE,
-    label = "a model with instruments", title = "Censored quantile regression with a control function",
-    notes = describe_first_stage, effects_note = "Each row keeps its control, so this is the causal effect.",
-    named_tests = list(`Test of exogeneity, that the control has no effect` = control_names),
-    noisy_draws = FALSE, methods = c("powell", "threestep"), bsmethods = c("wxy", "xy", "block"),
-    se = c("boot", "percentile"),
+  new_part(
+    label = "a model with instruments", feature = "instruments", kind = "instrumented",
+    title = "Censored quantile regression with a control function",
     refuses = c(
       `crq_check()` = paste(both_stages, "Compare fits under tighter limits with update()."),
       `crq_impute()` = "Imputation needs no causal model: add the instruments as regressors instead.",
@@ -19,10 +15,9 @@ instrumented_kind <- function() {
       `logLik()` = paste(both_stages, "Test terms with anova()."), sandwich = paste(both_stages, "Use vcov()."),
       `The effects package` = "Use crq_effects() or emmeans()."
     ),
-    estimate = solve_instrumented, warn = warn_about_instruments, columns = with_controls,
-    covariates = control_covariates, averaged = with_mean_controls,
-    under_clusters = judge_first_stage,
-    setting = function(object) list(object$instruments, object$control$control_stage)
+    se = c("boot", "percentile"), bsmethods = c("wxy", "xy", "block"),
+    identity = function(object) list(object$instruments, object$control$control_stage),
+    describe = describe_first_stage, prepare = with_first_stage, check = check_controls
   )
 }
 
@@ -47,21 +42,17 @@ first_stage_data <- function(fit, x) {
        excluded = seq_len(ncol(design)) > ncol(included))
 }
 
-solve_instrumented <- function(fit, x, start) {
+with_first_stage <- function(fit, x) {
   first <- first_stage_data(fit, x)
   check_continuous(first$core$y, paste("The endogenous regressor", code(deparse1(fit$instruments[[2]]))))
   strength <- first_stage_strength(first, lapply(fit[["clusters"]], `[`, used_rows(fit)), fit)
   stage <- call_core("control", first$core, fit$control["threads"])
   by_row <- intersect(c("control", "scaled", "spread"), names(stage))
   stage[by_row] <- lapply(stage[by_row], replace, x = rep(NA_real_, length(fit$y)), list = used_rows(fit))
-  fit$first_stage <- c(strength, stage)
-  fit <- solve_powell(fit, with_controls(fit, x, NULL), start)
-  if (!is_estimated(fit)[["(control)"]]) {
-    abort("instruments", "The control variable is a combination of the regressors. Use other instruments.")
-  }
-  fit
+  add_fields(fit, first_stage = c(strength, stage))
 }
 
+# The fit with its first stage judged under the clusters with these `codes`, at its rows of positive weight.
 judge_first_stage <- function(object, codes) {
   before <- object$first_stage$statistic
   strength <- first_stage_strength(first_stage_data(object, given_columns(object)), codes, object)
@@ -83,8 +74,10 @@ describe_first_stage <- function(object) {
   )
 }
 
-warn_about_instruments <- function(fit) {
-  warn_about_fit(fit)
+check_controls <- function(fit) {
+  if (!is_estimated(fit)[["(control)"]]) {
+    abort("instruments", "The control variable is a combination of the regressors. Use other instruments.")
+  }
   warn_if_weak(fit)
   if (!is.null(fit$first_stage[["scaled"]])) {
     warn_if_curved(fit)
@@ -101,7 +94,7 @@ warn_if_weak <- function(fit) {
 
 # What a replicate needs to redo the first stage; NULL without instruments.
 core_first_stage <- function(object) {
-  if (!is.null(object[["instruments"]])) {
+  if (has_instruments(object)) {
     controls <- which(control_names %in% names(which(is_estimated(object))))
     c(first_stage_data(object, given_columns(object))$core, list(controls = as.double(controls)))
   }

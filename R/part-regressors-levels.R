@@ -74,8 +74,11 @@ warn_about_censored_levels <- function(count, values) {
   }
 }
 
-# The sum of each row's effects, with a column per quantile.
+# The sum of each row's effects, with a column per quantile; NULL without any.
 sum_effects <- function(object, newdata) {
+  if (!estimates_effects(object)) {
+    return(NULL)
+  }
   levels <- effect_levels(object, newdata)
   own <- function(effects, positions) unname(as.matrix(effects))[positions, , drop = FALSE]
   total <- Reduce(`+`, Map(own, object$fixed_effects, levels))
@@ -120,10 +123,10 @@ connected_sets <- function(first, second) {
 # Measures a column that one factor absorbs from its value in each row's level, so that it is zero
 # wherever the effects account for it.
 centre_absorbed <- function(object, x, newdata) {
-  if (is.null(newdata) || length(object$absorbed) == 0 || !all(effect_variables(object) %in% names(newdata))) {
+  if (is.null(newdata) || length(object[["absorbed"]]) == 0 || !all(effect_variables(object) %in% names(newdata))) {
     return(x)
   }
-  own <- given_columns(object)
+  own <- own_columns(object)
   factors <- effect_factors(object)
   levels <- effect_levels(object, newdata, quiet = TRUE)
   for (term in object$absorbed) {

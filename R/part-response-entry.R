@@ -1,20 +1,24 @@
 # Durations with late entry: a response Surv(entry, exit, event), whose rows are at risk only from their entry on.
 
-delayed_kind <- function() {
-  shared <- survival_kind()
-  own <- list(
-    label = "a Surv() response with late entry", methods = "penghuang",
+# NULL for any other response.
+late_entry_part <- function(object) {
+  if (is.null(object[["entry"]])) {
+    return(NULL)
+  }
+  new_part(
+    label = "a Surv() response with late entry", feature = "late entry", kind = "delayed",
     title = "Quantile regression under random censoring and late entry",
-    notes = function(object) c(describe_entries(object), shared$notes(object)), caution = risk_caution,
-    refuses = replace(shared$refuses, c("crq_compare()", "crq_check()", "crq_impute()", "crq_decompose()"),
-                      "Only the quantiles of this one method allow for the entries. Read them from predict()."),
-    estimate = function(fit, x, start) {
+    refuses = refusing(c("crq_compare()", "crq_check()", "crq_impute()", "crq_decompose()"),
+                       "Only the quantiles of this one method allow for the entries. Read them from predict()."),
+    subset = function(object, kept) subset_fields(object, "entry", kept),
+    identity = function(object) object$entry,
+    describe = describe_entries, caution = risk_caution,
+    prepare = function(fit, x) {
       warn_about_chains(fit)
       warn_about_risk(fit, x)
-      shared$estimate(fit, x, start)
+      fit
     }
   )
-  replace(shared, names(own), own)
 }
 
 describe_entries <- function(object) {

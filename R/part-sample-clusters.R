@@ -59,3 +59,8 @@ count_clusters <- function(codes) {
 cluster_label <- function(codes) {
   if (length(codes) > 0) paste0(", ", paste(big(count_clusters(codes)), collapse = " and "), " clusters")
 }
+
+# The length of the blocks of a block bootstrap; otherwise NULL.
+drawn_block <- function(object) {
+  object[["boot"]][["block"]]
+}

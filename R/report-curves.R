@@ -61,7 +61,7 @@ fewest_peers <- 10
 
 # Whether the rows that share their regressors have one distribution, which a Kaplan-Meier curve estimates.
 has_peers <- function(object) {
-  is.null(object[["stored"]]) && is.null(object[["offset"]]) && is.null(kind_of(object)$covariates(object)) &&
+  has_rows(object) && is.null(object[["offset"]]) && !has_effects(object) && !has_instruments(object) &&
     length(limited_sides(object)) < 2 && requireNamespace("survival", quietly = TRUE)
 }
 

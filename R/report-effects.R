@@ -37,7 +37,7 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   if (scale == "observed") {
     check_supported(object, "The observed scale")
   }
-  covariates <- setdiff(names(raw_covariates(object)), names(kind_of(object)$covariates(object)))
+  covariates <- setdiff(names(raw_covariates(object)), names(extra_covariates(object)))
   if (missing(variable) || !is.character(variable) || length(variable) == 0 || !all(variable %in% covariates)) {
     abort("variable", "`variable` must name regressors of the model, which has ",
           if (length(covariates) == 0) "none" else enumerate(quoted(covariates)), ".")
@@ -59,8 +59,8 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
     class = c("crq_effects", "data.frame"), variable = variable, scale = scale, label = inference$label,
     averaged = setdiff(covariates, c("(control)", "(spread)", names(grid),
                                      if (length(variable) == 1) variable[contrasted])),
-    weak = object$tau[is_poorly_supported(object)], note = kind_of(object)$effects_note,
-    has_quantiles = kind_of(object)$has_quantiles, caution = kind_of(object)$caution(object)
+    weak = object$tau[is_poorly_supported(object)], has_quantiles = has_quantiles(object), caution = cautions(object),
+    note = if (has_instruments(object)) "Each row keeps its control, so this is the causal effect."
   )
 }
 
@@ -165,7 +165,7 @@ observed_effect <- function(inference, change) {
     weighted_sums(weights, quantiles(designs$high) - quantiles(designs$low))
   }
   # Effects that hold the intercept move with the slopes, so that the fit turns about the mean row.
-  centre <- if (kind_of(object)$absorbs_intercept) crossprod(averaging_weights(object), designs$low$x)
+  centre <- if (has_effects(object)) crossprod(averaging_weights(object), designs$low$x)
   coefficients <- solved_coefficients(object)
   if (!is.null(centre)) {
     level <- latent_quantiles(centre, coefficients)

@@ -19,8 +19,7 @@ key_for <- function(terms) {
 
 # The same for the statistics and the coefficients of a fit, of which only those `shown` count, after any caution.
 fit_key <- function(object, shown = names(is_estimated(object))) {
-  kind <- kind_of(object)
-  c(kind$caution(object), key_for(c(names(kind$statistics(object)), intersect(shown, control_names))))
+  c(cautions(object), key_for(c(names(support_of(object)$statistics), intersect(shown, control_names))))
 }
 
 print_key <- function(sentences) {

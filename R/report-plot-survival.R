@@ -37,8 +37,8 @@ plot_survival <- function(object, newdata, taus, extras, graphical) {
 # The axes for the curves at `tau` in the columns of `values`. Those of durations begin where time does. One in logs
 # spans only the positive points of the curves.
 open_survival_panel <- function(object, values, tau, scale, graphical) {
-  observed <- if (is.null(object[["stored"]])) range(object$y[used_rows(object)]) else c(-Inf, Inf)
-  is_duration <- !is.null(object[["event"]]) && object$side == "right"
+  observed <- if (has_rows(object)) range(object$y[used_rows(object)]) else c(-Inf, Inf)
+  is_duration <- is_randomly_censored(object) && object$side == "right"
   start <- if (is.null(object[["entry"]])) -Inf else min(object$entry)
   times <- scale$inverse(shown_values(values, observed))
   in_logs <- function(axis) any(grepl(axis, graphical[["log"]]))

@@ -68,7 +68,7 @@ plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = F
                          taus = tau, tau = NULL, newdata = NULL, band = TRUE, km = TRUE, inverse = NULL) {
   x <- as_fit(x)
   if (is.null(type)) {
-    type <- if (length(x$tau) == 1 && is.null(x[["stored"]]) && !is.null(sole_regressor(x))) "data" else "coefficients"
+    type <- if (length(x$tau) == 1 && has_rows(x) && !is.null(sole_regressor(x))) "data" else "coefficients"
   }
   type <- check_choice(type, "type", c("coefficients", "informative", "data", "survival"))
   arguments <- list(...)
@@ -94,7 +94,7 @@ plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = F
 
 # Where a fit holds a whole process, the quantiles at which to draw it.
 default_path <- function(object) {
-  held <- kind_of(object)$process(object)$tau
+  held <- held_quantiles(object)$tau
   if (!inherits(object, "crq_boot") && length(held) > length(object$tau)) {
     wanted <- c(1:19 / 20, object$tau)
     c(wanted[wanted >= min(held) & wanted <= max(held)], held[1][max(held) < 0.05 || min(held) > 0.95])

@@ -44,7 +44,7 @@ predict.crq_fit <- function(object, newdata = NULL, type = c("response", "latent
   if (!check_flag(se.fit, "se.fit") && !banded) {
     check_unused(...length(), ...names())
     if (type == "stepfun") {
-      process <- if (is.null(taus)) kind_of(object)$process(object) else plain_kind()$process(object)
+      process <- if (is.null(taus)) held_quantiles(object) else held_quantiles(object, NULL)
       return(quantile_functions(predictions(object, newdata, shape, process$coefficients)$fit, process$tau, object))
     }
     parts <- predictions(object, newdata, shape)

@@ -41,8 +41,9 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
   table <- if (is.null(level)) coefficient_table(inference) else interval_table(inference, level)
   columns <- c(Value = "estimate", `Std. Error` = "std.error", `t value` = "statistic", `Pr(>|t|)` = "p.value",
                if (!is.null(level)) c(`Lower Bd` = "conf.low", `Upper Bd` = "conf.high"))
-  kind <- kind_of(object)
-  means <- mean_quantiles(object)
+  support <- support_of(object)
+  means <- storage_of(object)$means(object)
+  tested <- if (has_instruments(object)) list(`Test of exogeneity, that the control has no effect` = control_names)
   terms <- names(is_estimated(object))
   df <- coefficient_df(inference)
   dependence <- dependence_notes(inference)
@@ -56,10 +57,10 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
       rdf = object$df.residual, df = stats::setNames(df[, j], terms), n = object$n, se = inference$se,
       label = inference$label, bandwidth = inference$bandwidth[j], reason = inference$reasons[j],
       caution = explain_sparse(inference, j, few_carriers), dependence = dependence[j],
-      incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j], failure = kind$failure[1],
-      censoring = censoring, support = kind$support(object)[j], mean_quantile = means[j],
-      tests = vapply(kind$named_tests, joint_p_value, 0, inference, j), gap = opinions$gap[j],
-      disagreement = disagreements[j], key = key, has_quantiles = kind$has_quantiles
+      incomplete = if (!is.null(inference$draws)) object$boot$incomplete[j], failure = support$failure[1],
+      censoring = censoring, support = support$phrase[j], mean_quantile = means[j],
+      tests = vapply(as.list(tested), joint_p_value, 0, inference, j), gap = opinions$gap[j],
+      disagreement = disagreements[j], key = key, has_quantiles = has_quantiles(object)
     )
     own <- lapply(object[c("tau", "informative", "thin", "objective", "status")], `[`, j)
     structure(c(fields, own), class = "summary.crq_fit")
@@ -102,7 +103,7 @@ print_summaries <- function(summaries, digits) {
   first <- summaries[[1]]
   writeLines(c(first$heading, first[["censoring"]], paste("Standard errors:", first$label)))
   for (x in summaries) {
-    cat("\n", if (!isFALSE(x[["has_quantiles"]])) paste0(at_tau(x$tau), ": "), c(x[["support"]], powell_support(x))[1],
+    cat("\n", if (!isFALSE(x[["has_quantiles"]])) paste0(at_tau(x$tau), ": "), x[["support"]],
         if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
     bounds <- seq_len(ncol(x$coefficients))[-(1:4)]
     stats::printCoefmat(x$coefficients[, c(1, bounds, 2:4), drop = FALSE], digits = digits, signif.stars = FALSE,
@@ -116,7 +117,7 @@ print_summaries <- function(summaries, digits) {
       cat(strwrap(paste("Note:", note)), sep = "\n")
     }
     if (isTRUE(x$incomplete > 0)) {
-      cat(counted(x$incomplete, "replicate"), " ", c(x[["failure"]], "failed or lost rank")[1], "\n", sep = "")
+      cat(counted(x$incomplete, "replicate"), " ", x[["failure"]], "\n", sep = "")
     }
   }
   print_key(c(first[["key"]], "?crq_defaults has the formulas, and what to cite."))

@@ -44,7 +44,7 @@ crq_table <- function(object, se = NULL, ..., terms = NULL, digits = 2,
   inferences <- lapply(fits, infer, se, ...)
   fits <- lapply(inferences, `[[`, "object")
   results <- lapply(inferences, coefficient_table)
-  sized <- !single || !is.null(object[["effect_counts"]])
+  sized <- !single || has_effects(object)
   cells <- rbind(
     do.call(rbind, Map(term_cells, shown, relabel(shown, labels), list(results), digits, list(levels))),
     model_cells(fits, labels, sized)
@@ -95,7 +95,7 @@ model_names <- function(fits) {
 
 column_titles <- function(fits, models) {
   quantiles <- lapply(fits, function(fit) {
-    if (kind_of(fit)$has_quantiles) sub("=", " =", tau_labels(fit$tau)) else "Estimate"
+    if (has_quantiles(fit)) sub("=", " =", tau_labels(fit$tau)) else "Estimate"
   })
   if (is.null(models)) {
     return(quantiles[[1]])
@@ -121,9 +121,9 @@ term_cells <- function(term, label, results, digits, levels) {
 model_cells <- function(fits, labels, sized) {
   parts <- lapply(fits, function(fit) {
     counts <- fit[["effect_counts"]]
-    statistics <- kind_of(fit)$statistics(fit)
+    statistics <- support_of(fit)$statistics
     list(
-      tau = if (sized && length(fits) > 1 && kind_of(fit)$has_quantiles) list(Quantile = number(fit$tau)),
+      tau = if (sized && length(fits) > 1 && has_quantiles(fit)) list(Quantile = number(fit$tau)),
       effects = if (!is.null(counts)) {
         stats::setNames(counted(counts$levels, "level"), paste("Fixed effects:", relabel(rownames(counts), labels)))
       },

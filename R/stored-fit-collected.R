@@ -17,8 +17,8 @@ fit_collected <- function(source, model, asked) {
                    right = limit("right"))
   fields <- list(terms = attr(frame, "terms"), model = frame, assign = attr(x, "assign"),
                  contrasts = attr(x, "contrasts"), limit_expressions = model$expressions[c("left", "right")])
-  fit <- estimate(x, c(check_data(x, observed, source_labels(model)), fields), asked$tau, "powell", asked$start,
-                  asked$control)
+  fit <- estimate(c(check_data(x, observed, source_labels(model)), fields), x, asked$tau, "powell", asked$control,
+                  asked$start)
   estimates <- core_estimates(fit)
   factors <- noisy_factors(fit, estimates$x)
   covariance <- function(codes) {
@@ -32,5 +32,5 @@ fit_collected <- function(source, model, asked) {
                  clustered = if (is_clustered) covariance(list(as_codes(rows$cluster))),
                  means = mean_quantiles(fit), span = design_span(as.data.frame(x), row_weights(fit)))
   list(fit = add_fields(fit, held = model$n), model = model, frame = frame, x = x,
-       stored = c(stored, tie_notes(fit, explain_ties(fit))))
+       stored = c(stored, stored_ties(fit)))
 }

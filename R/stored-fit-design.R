@@ -7,7 +7,7 @@
 # Terms in which the design may differ from R's model matrix, as a share of the size of a column.
 design_tolerance <- 1e-8
 
-new_part <- function(table, keys = character(), monomial = character()) {
+new_summand <- function(table, keys = character(), monomial = character()) {
   list(keys = keys, monomial = monomial, table = table)
 }
 
@@ -15,9 +15,9 @@ number_parts <- function(variable, model) {
   scales <- lapply(model$numbers[names(variable$atoms)], round_scale)
   each <- function(field) vapply(scales, `[[`, 0, field, USE.NAMES = FALSE)
   slope <- function(j) {
-    new_part(rbind(each("unit") * (seq_along(scales) == j)), monomial = paste0("u_", names(scales)[j]))
+    new_summand(rbind(each("unit") * (seq_along(scales) == j)), monomial = paste0("u_", names(scales)[j]))
   }
-  list(parts = c(list(new_part(rbind(each("centre")))), lapply(seq_along(scales), slope)))
+  list(parts = c(list(new_summand(rbind(each("centre")))), lapply(seq_along(scales), slope)))
 }
 
 # The polynomials of a basis between its knots, found from its values at as many points as they have coefficients.
@@ -40,7 +40,7 @@ basis_parts <- function(variable, model) {
   key <- paste0("i_", name)[length(breaks) > 0]
   local <- paste0("t_", name)
   part <- function(power) {
-    new_part(do.call(rbind, lapply(pieces, function(piece) piece[power + 1, ])), key, rep(local, power))
+    new_summand(do.call(rbind, lapply(pieces, function(piece) piece[power + 1, ])), key, rep(local, power))
   }
   let <- list(call("interval", as.name(name), breaks))[seq_along(key)]
   centre <- if (length(key) > 0) call("pick", as.name(key), centres) else centres
@@ -54,12 +54,12 @@ level_part <- function(variable, model, coding, contrast) {
   levels <- model$levels[[key]]$levels
   levels <- if (is.logical(levels)) factor(levels) else levels
   table <- if (coding == 2) diag(length(levels)) else stats::contrasts(`attr<-`(levels, "contrasts", contrast))
-  list(new_part(unname(as.matrix(table)), code_names(key)))
+  list(new_summand(unname(as.matrix(table)), code_names(key)))
 }
 
 # The parts of a product of two sums. As in a model matrix, the columns of the first vary fastest.
 multiply_parts <- function(first, second) {
-  multiply <- function(a, b) new_part(kronecker(b$table, a$table), c(a$keys, b$keys), c(a$monomial, b$monomial))
+  multiply <- function(a, b) new_summand(kronecker(b$table, a$table), c(a$keys, b$keys), c(a$monomial, b$monomial))
   do.call(c, lapply(second, function(b) lapply(first, multiply, b)))
 }
 
@@ -105,7 +105,7 @@ make_design <- function(model, x, frame) {
     }
     Reduce(multiply_parts, lapply(which(codings[, j] > 0), one))
   }
-  intercept <- if (attr(model$terms, "intercept") == 1) list(list(new_part(matrix(1))))
+  intercept <- if (attr(model$terms, "intercept") == 1) list(list(new_summand(matrix(1))))
   parts <- gather_parts(c(intercept, lapply(seq_len(ncol(codings)), term)), attr(x, "assign"))
   keys <- key_atoms(model)
   sizes <- c(stats::setNames(level_counts(model, keys), code_names(keys)), unlist(lapply(expanded, `[[`, "sizes")))

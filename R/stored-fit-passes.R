@@ -12,14 +12,14 @@ fit_sample <- function(sample, design, asked) {
   fit <- c(data[c("y", "left", "right", "weights")],
            list(tau = sort(unique(asked$tau)), method = "powell", control = asked$control, n = nrow(sample),
                 censored = c(left = 0, right = 0)))
-  first <- solve_powell(fit, data$x, list(values = asked$start, tau = asked$tau))
+  first <- solve_powell(fit, data$x, check_start(asked$start, design$names, asked$tau))
   if (!is.null(asked$start) || all(first$certified)) {
     return(first)
   }
   # A descent never wins back a small group that its start puts beyond the limit. Ignoring the limits puts none there.
-  naive <- solve_powell(add_fields(fit, left = -Inf, right = Inf), data$x, NULL)
+  naive <- solve_powell(add_fields(fit, left = -Inf, right = Inf), data$x)
   fit$control$shakes <- 0
-  second <- solve_powell(fit, data$x, list(values = coefficient_matrix(naive), tau = fit$tau))
+  second <- solve_powell(fit, data$x, check_start(coefficient_matrix(naive), design$names, fit$tau))
   better <- second$objective < first$objective & second$informative >= first$informative
   coefficients <- coefficient_matrix(first)
   coefficients[, better] <- coefficient_matrix(second)[, better]
@@ -75,7 +75,7 @@ searched_ties <- function(fit, searches, setting) {
                          residuals = rows$response - clamp(latent, rows$lower, rows$upper),
                          limit_expressions = setting$model$expressions[c("left", "right")])
   on_plane <- vapply(searches, function(search) search$best$sums$on_plane, 0)
-  tie_notes(stand_in, explain_ties(stand_in, on_plane, representative_rows / fit$n))
+  stored_ties(stand_in, explain_ties(stand_in, on_plane, representative_rows / fit$n))
 }
 
 # Per quantile, the objective of a fit that puts every row at the same one of its limits.
@@ -94,16 +94,18 @@ searched_fit <- function(first, found, influences, model) {
   coefficients <- coefficient_matrix(first)
   coefficients[kept, ] <- unlist(lapply(searches, function(search) search$point$coefficients))
   each <- function(field) vapply(searches, function(search) search$best$sums[[field]], 0)
-  fit <- add_fields(
-    first[c("tau", "method", "control", "rank", "minima")], coefficients = drop_tau(coefficients), n = model$n,
-    df.residual = model$n - first$rank, objective = each("objective"), informative = each("informative"),
-    status = rep("converged", length(searches)), certified = rep(length(limited_by(model)) == 0, length(searches)),
-    iterations = first$iterations + vapply(searches, `[[`, 0, "pivots"), details = rep(list(list()), length(searches)),
+  useless <- each("objective") > (1 + 1e-9) * limit_objectives(found$tables, model, first$tau)
+  fit <- with_solution(
+    c(first[c("tau", "method", "control")], n = model$n), names(kept), coefficients,
+    objective = each("objective"), informative = each("informative"),
+    thin = each("informative") < enough_rows(first$rank) | useless,
+    certified = rep(length(limited_by(model)) == 0, length(searches)),
+    iterations = first$iterations + vapply(searches, `[[`, 0, "pivots"),
     undetermined = lapply(influences, function(influence) names(which(kept))[influence$undetermined]),
-    censored = censored_counts(model$account), account = model$account, held = found$held,
-    limit_objectives = limit_objectives(found$tables, model, first$tau)
+    censored = censored_counts(model$account), account = model$account, held = found$held
   )
-  add_fields(fit, thin = fit$informative < max(20, 5 * fit$rank) | is_useless(fit$objective, fit))
+  warn_about_support(fit, useless)
+  fit
 }
 
 # Returns what fit_collected() does.
@@ -137,6 +139,5 @@ fit_in_passes <- function(source, model, columns, asked) {
     clustered = if (!is.null(model$atoms$cluster)) clustered_covariance(source, found$searches, meats, setting),
     means = vapply(found$searches, function(search) search$best$sums$mean, 0)
   )
-  warn_about_support(fit)
   list(fit = fit, model = model, frame = frame, x = x, stored = c(stored, searched_ties(fit, found$searches, setting)))
 }

@@ -5,10 +5,8 @@ fit_stored <- function(formula, data, arguments, asked) {
   if (!is.null(asked$instruments)) {
     refuse_stored("A model with instruments")
   }
-  if (!is.null(asked$method) && asked$method != "powell") {
-    refuse_stored(paste("method =", quoted(asked$method)))
-  }
-  asked$tau <- if (is.null(asked$tau)) plain_kind()$tau else asked$tau
+  choose_method(list(stored = list()), asked$method)
+  asked$tau <- if (is.null(asked$tau)) default_tau(list()) else asked$tau
   source <- open_source(data, asked$control)
   model <- without_idle_limits(take_census(source, read_source_model(source, formula, arguments), asked$na_action))
   columns <- rough_columns(model)
@@ -50,12 +48,12 @@ source_labels <- function(model) {
   labels
 }
 
-tie_notes <- function(fit, causes) {
-  remedy <- if (!all(is.na(causes))) {
-    paste(tie_remedy(fit, fit$y[uncensored_rows(fit)]),
-          "Store the result in the data, since every pass must see the same.")
+stored_ties <- function(fit, causes = explain_ties(fit)) {
+  notes <- tie_notes(fit, causes)
+  if (!is.null(notes$tie_remedy)) {
+    notes$tie_remedy <- paste(notes$tie_remedy, "Store the result in the data, since every pass must see the same.")
   }
-  list(ties = causes, tie_remedy = remedy)
+  notes
 }
 
 # The columns of the data without any row, with all the levels of their factors.
@@ -90,7 +88,8 @@ as_stored_fit <- function(result, source, formula, asked) {
   terms <- attr(result$frame, "terms")
   fit <- unclass(result$fit)
   counts <- c("n", "df.residual", "informative", "censored", "held")
-  fit <- c(fit[c("coefficients", setdiff(quantile_fields, counts), "rank", "account", "method", "control")],
+  fit <- c(fit[c("coefficients", "tau", setdiff(names(quantile_results), counts), "rank", "account", "method",
+                 "control")],
            lapply(fit[counts], as_count))
   cluster <- if (!is.null(model$atoms$cluster)) cluster_name(model)
   fit <- add_fields(

@@ -1,26 +1,49 @@
-# A fit to data in files or in a database. It holds no rows, so all that needs them is `stored` when it is made:
+# Where the rows of a fit are. One to data in files or in a database holds none, so all that needs them is `stored` when
+# it is made:
 #   independent, clustered   the covariances; see R/stored-fit-errors.R;
 #   means, ties              per quantile, its mean and what explain_ties() says, beside one `tie_remedy`;
 #   span                     a square matrix with the column lengths and angles of the design;
 #   dropped, place           the rows with missing values, and where the data were.
 
-streamed_kind <- function() {
-  on_sample <- "Use it on a sample of the rows, fitted as a data frame."
-  verbs <- c("crq_boot()", "crq_check()", "crq_compare()", "crq_impute()", "crq_decompose()", "The GMM test",
-             "sandwich",
-             "The effects package", "emmeans()")
+# A part, with these further entries:
+#   span(object)                 rows with the same linear relations between their columns as the design has;
+#   borrowed(smaller, larger)    the columns for which a test of nested fits takes the values of the larger;
+#   means(object), ties(object)  the mean fitted value at each quantile, and tie_notes();
+#   covariance                   as infer_from_density().
+storage_of <- function(object) {
+  if (is.null(object[["stored"]])) in_memory() else outside_memory()
+}
+
+in_memory <- remembering(function() {
   list(
-    label = "a fit to files or a database", methods = "powell", se = "robust", notes = describe_storage,
+    span = function(object) own_columns(object)[used_rows(object), , drop = FALSE],
+    borrowed = function(smaller, larger) {
+      setdiff(names(which(is_estimated(smaller))), colnames(given_columns(smaller, lean = TRUE)))
+    },
+    means = mean_quantiles, ties = tie_notes, covariance = infer_from_rows
+  )
+})
+
+outside_memory <- remembering(function() {
+  verbs <- c("crq_boot()", "crq_check()", "crq_compare()", "crq_impute()", "crq_decompose()", "The GMM test",
+             "sandwich", "The effects package", "emmeans()")
+  part <- new_part(
+    label = "a fit to files or a database", feature = "data in files or a database", remedy = stored_remedy,
     refuses = c(
-      stats::setNames(rep(on_sample, length(verbs)), verbs),
+      refusing(verbs, "Use it on a sample of the rows, fitted as a data frame."),
       `crq_effects()` = "Use predict() with `newdata` at the values that you want to compare.",
       `What needs the rows` = paste("The fit holds none. For other quantiles or clusters, refit with update(). For",
                                     "predictions, give predict() the rows of one file, or a sample, as `newdata`.")
     ),
-    at = function(object, tau) check_has_own_rows(object), select = select_stored,
-    setting = function(object) object[c("n", "censored", "account")]
+    se = "robust", select = select_stored, describe = describe_storage,
+    identity = function(object) object[c("n", "censored", "account")]
   )
-}
+  c(part, list(
+    span = function(object) structure(object$stored$span, dimnames = list(NULL, names(is_estimated(object)))),
+    borrowed = shared_columns, means = function(object) object$stored$means,
+    ties = function(object) object$stored[c("ties", "tie_remedy")], covariance = infer_from_stored
+  ))
+})
 
 describe_storage <- function(object) {
   stored <- object$stored
@@ -39,4 +62,37 @@ select_stored <- function(object, kept) {
   }
   object$stored[c("means", "ties")] <- lapply(object$stored[c("means", "ties")], `[`, kept)
   object
+}
+
+# The covariances were stored with and without the clusters of the fit.
+infer_from_stored <- function(object, se, options, joint, scores) {
+  fixed <- setdiff(names(options), "cluster")
+  if (length(fixed) > 0) {
+    abort("unsupported", code(fixed[1]), " cannot be chosen for ", storage_of(object)$label, ". Leave it out.")
+  }
+  cluster <- options$cluster
+  is_own <- inherits(cluster, "formula") && identical(deparse1(cluster[[length(cluster)]]), object$stored$cluster)
+  if (!is.null(cluster) && !isFALSE(cluster) && !is_own) {
+    check_has_own_rows(object)
+  }
+  result <- object$stored[[if (isFALSE(cluster) || is.null(object$stored$cluster)) "independent" else "clustered"]]
+  if (!joint) {
+    result$matrix <- unlist(split_blocks(matrix(result$matrix, sqrt(length(result$matrix))), seq_len(object$rank)))
+  }
+  as_inference(object, list(se = "robust", clusters = as.list(result[["count"]])), result, joint)
+}
+
+# Without their rows, fits are known to be nested only if the columns of the `smaller` are among those of the `larger`.
+shared_columns <- function(smaller, larger) {
+  columns <- names(which(is_estimated(smaller)))
+  # Polynomials of one degree span the same, whichever sample made them orthogonal.
+  span <- function(basis) if (is_call_to(basis, "poly")) `$<-`(basis, "coefs", NULL) else basis
+  bases <- function(fit) lapply(as.list(attr(fit$terms, "predvars"))[-1], span)
+  is_same <- all(bases(smaller) %in% bases(larger)) &&
+    identical(unname(c(list(), smaller$contrasts)), unname(c(list(), larger$contrasts[names(smaller$contrasts)])))
+  if (!is_same || !all(columns %in% names(which(is_estimated(larger))))) {
+    abort("test", "These fits hold no rows, so the larger must have the very columns of the smaller. Give splines the ",
+          "same `knots`, or test the larger model with car::linearHypothesis().")
+  }
+  columns
 }

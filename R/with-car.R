@@ -66,7 +66,7 @@ with_margins <- function(object, terms) {
 vif.crq_fit <- function(mod, ...) {
   check_one_tau(mod, "vif()")
   # car warns of a model without an intercept, but fixed effects hold one.
-  if (kind_of(mod)$absorbs_intercept) suppressWarnings(NextMethod(), classes = "simpleWarning") else NextMethod()
+  if (has_effects(mod)) suppressWarnings(NextMethod(), classes = "simpleWarning") else NextMethod()
 }
 
 #' @exportS3Method car::deltaMethod

@@ -46,7 +46,7 @@ emm_basis.crq_fit <- function(object, trms, xlev, grid, vcov. = NULL, se = NULL,
   open <- if (ncol(open) > 0) qr.Q(qr(open))[, seq_len(qr(open)$rank), drop = FALSE] else matrix(NA)
   known <- !is.na(diag(covariance))
   list(
-    X = kronecker(diag(count), new_design(object, kind_of(object)$averaged(object, grid))$x),
+    X = kronecker(diag(count), new_design(object, with_mean_controls(object, grid))$x),
     bhat = unname(replace(estimate, !known, NA)), nbasis = open, V = covariance[known, known, drop = FALSE],
     dffun = function(k, dfargs) dfargs$df(k),
     dfargs = list(df = emmeans_df(inference$reference, known, count)),

@@ -5,7 +5,7 @@
 find_formula.crq_fit <- function(x, ...) {
   check_has_formula(x, "insight")
   parts <- list(conditional = plain_formula(x))
-  parts$cluster <- if (!is.null(x[["effect_terms"]])) stats::reformulate(names(x$effect_terms))
+  parts$cluster <- if (has_effects(x)) stats::reformulate(names(x$effect_terms))
   structure(parts, class = c("insight_formula", "list"))
 }
 
@@ -25,7 +25,7 @@ get_data.crq_fit <- function(x, ..., source = "environment", additional_variable
   # marginaleffects predicts for these rows, each of which must keep its own controls. A plot along a `condition`
   # predicts for typical rows instead.
   if (is_called_by("marginaleffects") && is.null(caller_argument("marginaleffects", "condition"))) {
-    covariates <- kind_of(x)$covariates(x)
+    covariates <- extra_covariates(x)
     data[names(covariates)] <- covariates
   }
   data
@@ -39,7 +39,7 @@ find_predictors.crq_fit <- function(x, ...) {
   if (!identical(caller_argument("marginaleffects", "grid_type"), "counterfactual")) {
     return(predictors)
   }
-  others <- setdiff(names(kind_of(x)$covariates(x)), unlist(predictors))
+  others <- setdiff(names(extra_covariates(x)), unlist(predictors))
   if (!is.list(predictors)) {
     return(c(predictors, others))
   }
@@ -73,8 +73,8 @@ get_statistic.crq_fit <- function(x, ..., se = NULL) {
 #' @exportS3Method insight::get_df
 get_df.crq_fit <- function(x, type = "residual", ...) {
   x <- as_fit(x)
-  clusters <- if (inherits(x, "crq_boot")) drawn_codes(x) else resolve_cluster(x, NULL)$codes
-  clusters <- c(clusters, x[["stored"]]$clustered$count)
+  own <- function() if (has_rows(x)) resolve_cluster(x, NULL) else infer_from_density(x, "robust")
+  clusters <- if (inherits(x, "crq_boot")) drawn_codes(x) else own()$codes
   switch(tolower(type),
     model = x$n - x$df.residual, normal = Inf, residual = x$df.residual, new_reference(x, count_clusters(clusters))$df
   )
@@ -114,7 +114,7 @@ predict_leniently <- function(object, data, level, arguments) {
   inference <- if (banded) infer_leniently(object, arguments[["se"]], arguments, harmless = NULL)
   object <- if (banded) inference$object else fit_at(object, named_quantiles(arguments))
   shape <- list(type = "latent", rearrange = FALSE)
-  data <- if (!is.null(data)) kind_of(object)$averaged(object, data)
+  data <- if (!is.null(data)) with_mean_controls(object, data)
   parts <- predictions(object, data, shape, inference = inference, level = if (banded) level)
   table <- long_predictions(parts, object$tau, NULL)
   table[setdiff(c("lower", "higher", "se.fit"), names(table))] <- NA_real_

@@ -65,7 +65,7 @@ reason_to_withhold <- function(model, calling_function) {
   }
   variables <- argument("variables")
   variables <- if (is.null(variables)) names(raw_covariates(model)) else c(names(variables), unlist(variables))
-  moves_effects <- any(variables %in% names(kind_of(model)$covariates(model)))
+  moves_effects <- any(variables %in% names(extra_covariates(model)))
   if (identical(calling_function, "predictions") || model$clamped || moves_effects ||
         !ignores_level(argument("comparison"))) {
     paste("these results depend on the fixed effects, which have none. Write the factors before the bar, or ask for",
@@ -102,7 +102,7 @@ sanitize_model_specific.crq_fit <- function(model, vcov = NULL, calling_function
 get_predict.crq_fit <- function(model, newdata = insight::get_data(model), type = "latent", ...) {
   type <- check_choice(c(type, "latent")[1], "type", c("latent", "response"))
   shape <- list(type = if (isTRUE(model[["clamped"]])) type else "latent", rearrange = FALSE)
-  values <- predictions(model, kind_of(model)$averaged(model, as.data.frame(newdata)), shape)$fit
+  values <- predictions(model, with_mean_controls(model, as.data.frame(newdata)), shape)$fit
   rows <- if (is.null(newdata[["rowid"]])) seq_len(nrow(values)) else newdata[["rowid"]]
   table <- data.frame(rowid = rows[row(values)], estimate = c(values))
   table$group <- if (ncol(values) > 1) paste("tau =", number(model$tau))[col(values)]

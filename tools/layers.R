@@ -1,12 +1,13 @@
 # Fails if a file in R/ uses a definition from a later family than its own, or repeats the name of one.
 
-families <- c("help", "extendr", "base", "input", "fit", "infer", "stored", "report", "with")
+families <- c(help = 1, extendr = 1, base = 2, input = 3, part = 4, fit = 4, infer = 5, method = 6, stored = 7,
+              report = 8, with = 9)
 
 # What an earlier family may use all the same, since it is how a later one plugs in.
-entry_points <- c("fit_stored", "streamed_kind")
+entry_points <- c("estimators", "storage_of", "fit_stored")
 
 files <- list.files("R", full.names = TRUE)
-ranks <- match(sub("-.*", "", basename(files)), families)
+ranks <- families[sub("-.*", "", basename(files))]
 definitions <- lapply(files, function(file) {
   defined <- new.env()
   for (line in Filter(is.call, parse(file))) {

@@ -63,17 +63,17 @@ from_files <- function(data, weights, ...) {
 # its clusters from the fit alone.
 invariant_kinds <- list(
   plain = list(fit = function(...) with_known_limit(y ~ x + v + site, ...)),
-  stepped = list(
+  portnoy = list(
     fit = function(...) with_known_limit(y ~ x + v + site, ..., method = "portnoy", grid = 1:19 / 20),
     resamples = TRUE, refuses = "crq_check"
   ),
-  absorbed = list(fit = function(...) with_known_limit(y ~ x + v | site, ...), refuses = "crq_decompose"),
-  paired = list(
+  effects = list(fit = function(...) with_known_limit(y ~ x + v | site, ...), refuses = "crq_decompose"),
+  honore = list(
     fit = with_pairs, refuses = c("crq_tests", "crq_check", "predict", "crq_impute", "crq_decompose"),
     # Smaller firms leave too few pairs for six coefficients.
     least_size = 10
   ),
-  delayed = list(
+  entry = list(
     fit = with_late_entry, resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose"),
     lacks = "mirroring the response"
   ),
@@ -81,13 +81,13 @@ invariant_kinds <- list(
     fit = function(...) with_random_limit(y ~ x + v + site, ...),
     resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose")
   ),
-  instrumented = list(
+  instruments = list(
     fit = function(...) {
       with_known_limit(y ~ x + v + site, ..., instruments = x ~ z, control = crq_control(control_stage = "ols"))
     },
     resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose")
   ),
-  streamed = list(
+  stored = list(
     fit = from_files, refuses = c("crq_boot", "crq_check", "crq_effects", "crq_impute", "crq_decompose"), sealed = TRUE
   )
 )

@@ -6,12 +6,19 @@ data <- invariant_data()
 # rows changes the resamples of a seed, and adding them the bandwidth. A statistic moves with a squared standard error.
 monte_carlo_error <- c(same_resamples = 0.05, others = 0.2, statistics = 0.5)
 
-test_that("every kind of model is in the table", {
-  expect_setequal(names(invariant_kinds), names(model_kinds()))
-  for (name in names(invariant_kinds)) {
-    fit <- invariant_fit(invariant_kinds[[name]], FALSE, data)
-    expect_identical(c(fit[["kind"]], "plain")[1], name)
-  }
+test_that("every estimator is in the table, with each feature that it takes", {
+  fits <- lapply(invariant_kinds, invariant_fit, FALSE, data)
+  pairs <- function(estimator, features) paste(estimator$label, c("", features))
+  covered <- lapply(fits, function(fit) pairs(estimator_of(fit), names(model_features(fit))))
+  stated <- lapply(estimators(), function(estimator) pairs(estimator, setdiff(estimator$takes, "limits on both sides")))
+  expect_setequal(unname(unlist(covered)), unname(unlist(stated)))
+})
+
+test_that("a fit says which kind it is, as in earlier releases", {
+  kind <- function(name) c(invariant_fit(invariant_kinds[[name]], FALSE, data)[["kind"]], "none")[1]
+  expected <- c(plain = "none", portnoy = "stepped", effects = "absorbed", honore = "paired", entry = "delayed",
+                survival = "survival", instruments = "instrumented", stored = "streamed")
+  expect_identical(vapply(names(expected), kind, ""), expected)
 })
 
 expect_unchanged <- function(actual, expected, change, resampled, label) {
@@ -122,9 +129,9 @@ test_that("a factor after the bar gives what its dummies give", {
   # The two can end in neighbouring minima: estimates may differ by half a standard error, and standard
   # errors by 15% on average.
   for (bootstrapped in c(FALSE, TRUE)) {
-    fits <- lapply(invariant_kinds[c("absorbed", "plain")], invariant_fit, bootstrapped, data)
-    for (verb in setdiff(names(invariant_verbs), invariant_kinds$absorbed$refuses)) {
-      bar <- run_verb(verb, fits$absorbed)
+    fits <- lapply(invariant_kinds[c("effects", "plain")], invariant_fit, bootstrapped, data)
+    for (verb in setdiff(names(invariant_verbs), invariant_kinds$effects$refuses)) {
+      bar <- run_verb(verb, fits$effects)
       dummies <- run_verb(verb, fits$plain)
       rows <- seq_len(min(NROW(bar$estimate), NROW(dummies$spread)))
       gaps <- abs(bar$estimate[rows, ] - dummies$estimate[rows, ]) / dummies$spread[rows, ]

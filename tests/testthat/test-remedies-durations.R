@@ -10,7 +10,7 @@ test_that("a response for random censoring is written as the message says", {
                 crq_fit(Surv(log(exp(y)), event) ~ x, 0.5, data), c(1, 1), 0.12)
   expect_remedy("Use a coarser `grid`.", update(fit, grid = 1:199999 / 2e5), update(fit, grid = 1:199 / 200), c(1, 1),
                 0.12)
-  expect_remedy("Write the factors before it", crq_fit(Surv(y, event) ~ x | g, 0.5, data),
+  expect_remedy(c("No method can combine", "Few levels need no bar"), crq_fit(Surv(y, event) ~ x | g, 0.5, data),
                 crq_fit(Surv(y, event) ~ x + g, 0.5, data), c(1, 1, 0, 0), 0.2)
 })
 
@@ -72,9 +72,9 @@ test_that("a group whose quantile lies beyond its last event is seen at a lower 
 
 test_that("what the steps refuse with a known limit is fitted as the message says", {
   stepped <- update(known, method = "portnoy")
-  expect_remedy("Leave out a limit that no row reaches", update(stepped, left = -9),
+  expect_remedy("Leave out one that no row reaches", update(stepped, left = -9),
                 list(update(stepped), update(known, left = -9)), c(1, 1), 0.12)
-  expect_remedy("Leave out `method`", update(stepped, y ~ x | g),
+  expect_remedy("Leave out `method`, or use", update(stepped, y ~ x | g),
                 list(crq_fit(y ~ x | g, 0.5, data, right = limit), coef(update(stepped, . ~ . + g))["x"]), 1, 0.12)
   expect_remedy("whose result shows both methods", crq_check(stepped),
                 attr(crq_check(update(stepped, method = "powell")), "path")$portnoy[1:2], stepped)

@@ -142,6 +142,6 @@ test_that("what fixed effects lack comes from crq_effects(), or from dummies", {
   data$high <- data$z > 0.5
   expect_remedy("Write the factors before the bar.", crq_decompose(update(within), ~high),
                 crq_decompose(update(before), ~high, 0.5, R = 0)$estimate[3], 0.25, 0.12)
-  expect_remedy(c("is not available for", "\"threestep\""), update(within, method = "brcens"),
+  expect_remedy(c("Leave out `method`, or use", "\"threestep\""), update(within, method = "brcens"),
                 list(update(within, method = "powell"), update(within, method = "threestep")), dummies[2])
 })

@@ -11,7 +11,7 @@ test_that("a fit, its summary and its table explain each statistic that is the p
     crq_fit(Surv(y, y > 0, type = "left") ~ x, 0.6, data)
   ))
   for (one in fits) {
-    terms <- setdiff(names(cqrrs:::kind_of(one)$statistics(one)), "Objective")
+    terms <- setdiff(names(support_of(one)$statistics), "Objective")
     for (text in c(text_of(one), text_of(summary(one)), text_of(crq_table(one)))) {
       expect_true(all(vapply(paste0(terms, ": "), grepl, TRUE, text)), info = text)
     }
@@ -27,7 +27,7 @@ test_that("controls, bootstraps and the parts of a gap are named in words", {
   expect_match(text_of(instrumented), "least squares for mean and spread.*\\(control\\): .*first-stage residual")
   expect_false(grepl("control", text_of(crq_table(instrumented, keep = "x"))))
   expect_match(text_of(summary(fit, R = 20)), "pairs bootstrap (\"xy\", 20 replicates)", fixed = TRUE)
-  expect_setequal(names(cqrrs:::boot_names), cqrrs:::plain_kind()$bsmethods)
+  expect_setequal(names(boot_names), allowed_values(fit, "bsmethods"))
   gap <- quietly(crq_decompose(fit, data$g == "a", probs = 0.7, R = 0))
   expect_match(text_of(gap), "composition: .*different regressors. structure: .*different coefficients")
 })

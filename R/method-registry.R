@@ -1,0 +1,8 @@
+# Every estimator, under the name that `method` gives it. A model's default is the first that can fit it.
+estimators <- remembering(function() {
+  c(
+    powell_estimators(),
+    portnoy_estimators(),
+    honore_estimator()
+  )
+})

@@ -1,0 +1,99 @@
+# The response: what is known of each row's value.
+#
+# `y` is the value or the bound that was seen. With known limits, `left` and `right` hold those of every row, and a row
+# is censored if it lies on one. Under random censoring, `event` says which rows are not censored, and `side` from which
+# side the others are. `censored` counts the censored rows, and `account` describes them.
+
+response_parts <- function(object) {
+  shared <- list(subset = subset_response, identity = response_identity, describe = describe_response)
+  own <- if (is_randomly_censored(object)) {
+    list(
+      label = "a Surv() response", feature = "a Surv() response", kind = "survival",
+      title = "Quantile regression under random censoring",
+      remedy = "If every row's limit is known, use `left` or `right`.",
+      refuses = c(
+        refusing(c("crq_check()", "crq_impute()", "crq_decompose()"),
+                 "It needs the limit of every row, as `left` or `right`."),
+        `crq_compare()` = "Use update(fit, method = \"penghuang\")."
+      )
+    )
+  }
+  list(entry = late_entry_part(object), response = do.call(new_part, c(shared, own)))
+}
+
+# Limits on both sides matter only to the choice of a method, and take a pass over the rows to find.
+limit_parts <- function(object) {
+  if (length(limited_sides(object)) > 1) {
+    remedy <- "It takes a limit on one side only. Leave out one that no row reaches."
+    list(new_part(feature = "limits on both sides", remedy = remedy))
+  }
+}
+
+is_randomly_censored <- function(object) {
+  !is.null(object[["event"]])
+}
+
+default_tau <- function(object) {
+  if (is_randomly_censored(object)) 1:4 / 5 else 0.5
+}
+
+# For each row of the fit: -1 if it is censored from below, 1 if from above, and otherwise 0.
+censored_side <- function(object) {
+  if (!is_randomly_censored(object)) {
+    return((object$y == object$right) - (object$y == object$left))
+  }
+  (!object$event) * if (object$side == "left") -1 else 1
+}
+
+uncensored_rows <- function(fit) {
+  which(used_rows(fit) & censored_side(fit) == 0)
+}
+
+# The sides on which a row of positive weight has a limit.
+limited_sides <- function(object) {
+  has_limit <- function(limit) any(is.finite(if (length(limit) == 1) limit else limit[used_rows(object)]))
+  names(Filter(has_limit, unclass(object)[c("left", "right")]))
+}
+
+# Whether each row is informative at its `fitted` quantiles: has weight, and lies inside its limits beyond rounding.
+informative_rows <- function(object, fitted = object$fitted.values) {
+  used <- used_rows(object)
+  margin <- 1e-9 * spread_of(object$y[used])
+  inside <- fitted > object$left + margin & fitted < object$right - margin
+  as.matrix(used & inside & !is.na(inside))
+}
+
+# The same model, in which censored responses are taken at face value.
+without_censoring <- function(object) {
+  object$event <- if (is_randomly_censored(object)) rep(TRUE, length(object$y))
+  add_fields(object, left = -Inf, right = Inf)
+}
+
+subset_response <- function(object, kept) {
+  sides <- censored_side(object)[kept & used_rows(object)]
+  object$censored[c("left", "right")] <- c(sum(sides < 0), sum(sides > 0))
+  # The account needs the responses as they were given.
+  object$account <- NULL
+  subset_fields(object, c("y", "left", "right", "event"), kept)
+}
+
+response_identity <- function(object) {
+  side <- if (is_randomly_censored(object)) object$side
+  c(unname(object[c("y", "left", "right", "event")]), side)
+}
+
+describe_response <- function(object) {
+  side <- function(name, word) {
+    count <- object$censored[[name]]
+    limits <- unique(object[[name]][is.finite(object[[name]])])
+    places <- c("random", format(limits[1], digits = 4), "limits that vary by row")
+    if (length(limits) > 0 || count > 0) {
+      paste0(big(count), " (", round(100 * count / object$n, 1), "%) censored from ",
+             word, " at ", places[min(length(limits), 2) + 1])
+    }
+  }
+  sides <- c(side("left", "below"), side("right", "above"))
+  beyond <- object$censored[["beyond"]]
+  c(toString(c(counted(object$n, "row"), if (is.null(sides)) "no limit" else sides)),
+    if (beyond > 0) paste(counted(beyond, "response"), "beyond the limit, censored at it"))
+}

@@ -1,0 +1,60 @@
+# The sample: which rows there are, how much each counts, and which depend on each other.
+#
+# The data had `n_data` rows. The fit holds those at the positions `rows`, and `na.action` says which were dropped as
+# missing. `n` counts those of positive `weights`, which alone reach the core. R/part-sample-clusters.R has the clusters.
+
+sample_part <- function() {
+  new_part(
+    subset = subset_sample, identity = function(object) object[["weights"]],
+    describe = function(object) if (!is.null(object$na.action)) stats::naprint(object$na.action)
+  )
+}
+
+# The other rows join those that were dropped as missing.
+subset_sample <- function(object, kept) {
+  omitted <- object$na.action
+  positions <- setdiff(seq_len(length(kept) + length(omitted)), omitted)
+  names(positions) <- rownames(as.matrix(object$residuals))
+  object$na.action <- structure(sort(c(omitted, positions[!kept])), class = "omit")
+  object <- subset_fields(object, c("weights", "rows"), kept)
+  for (field in names(Filter(length, object[c("clusters", "inherited")]))) {
+    object[[field]] <- lapply(object[[field]], `[`, kept)
+  }
+  add_fields(object, n = if (is.null(object[["weights"]])) sum(kept) else sum(object$weights > 0))
+}
+
+# Whether each row of the fit has positive weight.
+used_rows <- function(object) {
+  if (is.null(object[["weights"]])) rep(TRUE, length(object$y)) else object[["weights"]] > 0
+}
+
+# The weight of each row of the fit.
+row_weights <- function(object) {
+  if (is.null(object[["weights"]])) rep(1, length(object$y)) else object[["weights"]]
+}
+
+# Weights that average over the rows of the fit.
+averaging_weights <- function(object) {
+  weights <- row_weights(object)
+  weights / sum(weights)
+}
+
+# The sums of `values` by column. Rows without weight may hold missing values.
+weighted_sums <- function(weights, values) {
+  c(crossprod(weights[weights != 0], as.matrix(values)[weights != 0, , drop = FALSE]))
+}
+
+# The positions of the rows of the fit among those of its data.
+original_rows <- function(object) {
+  if (is.null(object$rows)) seq_along(object$y) else object$rows
+}
+
+# The number of rows of the data, before `subset` and missing values.
+data_size <- function(object) {
+  c(object$n_data, length(object$y))[1]
+}
+
+# The position of each row of the fit among `values`, which has one for each row of the data or of the fit.
+positions_in <- function(values, object) {
+  if (length(values) == data_size(object)) original_rows(object) else seq_along(values)
+}
