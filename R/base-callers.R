@@ -48,12 +48,15 @@ runs_under <- function(package) {
   any(vapply(sys.frames(), in_package, TRUE, package))
 }
 
-# The argument `name` of the nearest calling function of `package` that has one, or NULL.
+# The argument `name` of the nearest calling function of `package` that has one; NULL if there is none, or if it
+# was left out.
 caller_argument <- function(package, name) {
   for (number in calling_frames(package)) {
     caller <- sys.function(number)
     if (name %in% names(formals(caller)) && is_defined_by(package, caller)) {
-      return(get(name, sys.frame(number), inherits = FALSE))
+      # The value of an argument that is missing, and has no default, is the empty name.
+      value <- mget(name, sys.frame(number))
+      return(if (!identical(value[[1]], substitute())) value[[1]])
     }
   }
   NULL
