@@ -75,6 +75,14 @@ limit_range <- function(model, side) {
   if (is.name(limit)) c(number$range, if (number$is_infinite) side_signs[[side]] * Inf) else limit
 }
 
+# What the census found of the atoms that two fits must share to be compared.
+shared_moments <- function(model) {
+  offsets <- model$variables[attr(model$terms, "offset") - 1]
+  names <- c("y", "w", "left", "right", atom_names(offsets, "number"))
+  moments <- Filter(length, unname(model$numbers[names]))
+  moments[order(vapply(moments, `[[`, 0, "sd"))]
+}
+
 as_count <- function(counts) {
   if (all(counts <= .Machine$integer.max)) stats::setNames(as.integer(counts), names(counts)) else counts
 }
@@ -99,7 +107,8 @@ as_stored_fit <- function(result, source, formula, asked) {
     contrasts = attr(result$x, "contrasts"), data = c(empty_data(model, source$declared), model$constants), n_data = 0L,
     left = limit_range(model, "left"), right = limit_range(model, "right"),
     limit_expressions = model$expressions[c("left", "right")], passes = source$passes,
-    stored = c(result$stored, list(dropped = model$dropped, place = source$place, cluster = cluster))
+    stored = c(result$stored, list(dropped = model$dropped, place = source$place, cluster = cluster,
+                                   moments = shared_moments(model)))
   )
   fit <- without_unused_data(fit, names(fit$data))
   home <- environment(fit$terms)

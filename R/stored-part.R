@@ -3,6 +3,7 @@
 #   independent, clustered   the covariances; see R/stored-fit-errors.R;
 #   means, ties              per quantile, its mean and what explain_ties() says, beside one `tie_remedy`;
 #   span                     a square matrix with the column lengths and angles of the design;
+#   moments                  the range, mean and spread of the response, the weights, the limits and each offset;
 #   dropped, place           the rows with missing values, and where the data were.
 
 # A part, with these further entries:
@@ -36,7 +37,7 @@ outside_memory <- remembering(function() {
                                     "predictions, give predict() the rows of one file, or a sample, as `newdata`.")
     ),
     se = "robust", select = select_stored, describe = describe_storage,
-    identity = function(object) object[c("n", "censored", "account")]
+    identity = stored_identity
   )
   c(part, list(
     span = function(object) structure(object$stored$span, dimnames = list(NULL, names(is_estimated(object)))),
@@ -44,6 +45,13 @@ outside_memory <- remembering(function() {
     ties = function(object) object$stored[c("ties", "tie_remedy")], covariance = infer_from_stored
   ))
 })
+
+# The rows cannot be compared, so the weights and offsets must be written alike, and agree in what was counted.
+stored_identity <- function(object) {
+  offsets <- as.list(attr(object$terms, "variables"))[1 + attr(object$terms, "offset")]
+  list(object[c("n", "censored", "account")], object$call$weights, sort(vapply(offsets, deparse1, "")),
+       object$stored$moments)
+}
 
 describe_storage <- function(object) {
   stored <- object$stored

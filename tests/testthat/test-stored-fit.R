@@ -165,3 +165,20 @@ test_that("ties get their warning from a fit that holds no rows", {
   expect_identical(said(fit), said(crq_fit(y ~ g, 0.4, data, right = 2)))
   expect_match(said(fit), "runif")
 })
+
+test_that("fits to files are compared only if they share their offset and weights, as fits in memory are", {
+  rows <- transform(register_data(2000), v = rev(w), o = rev(z))
+  fit_to <- function(formula, data = rows, ...) crq_fit(formula, 0.5, in_parts(data), right = 2, ...)
+  small <- fit_to(y ~ x + offset(o), weights = w)
+  expected <- anova(crq_fit(y ~ x + offset(o), 0.5, rows, weights = w, right = 2),
+                    crq_fit(y ~ x + z + offset(o), 0.5, rows, weights = w, right = 2))
+  expect_equal(anova(small, fit_to(y ~ offset(o) + x + z, weights = w))$p.value, expected$p.value, tolerance = 1e-3)
+  others <- list(
+    fit_to(y ~ x + z, weights = w), fit_to(y ~ x + z + offset(z), weights = w), fit_to(y ~ x + z + offset(o)),
+    fit_to(y ~ x + z + offset(o), weights = v), fit_to(y ~ x + z + offset(o), transform(rows, o = 2 * o), weights = w),
+    fit_to(y ~ x + z + offset(o), transform(rows, w = w^2), weights = w)
+  )
+  for (other in others) {
+    expect_refusal(anova(small, other), "test", "weights and offset")
+  }
+})
