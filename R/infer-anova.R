@@ -8,17 +8,18 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   if (isTRUE(options[["test"]] %in% c("LRT", "LR", "Chisq", "Rao"))) {
     refuse_likelihood_ratio(paste("test =", quoted(options$test)), "Leave out `test` for a Wald test.")
   }
+  # The order in which the fits are given must not decide whose settings count.
+  ranked <- fits[order(-lengths(lapply(fits, `[[`, "tau")), vapply(fits, function(fit) fit$tau[1], 0))]
   # quantreg's name for the only test here.
   options$test <- if (!identical(options[["test"]], "Wald")) options[["test"]]
   # A fit without clusters or draws gets those of the others.
   options_for <- function(fit) {
-    settings <- boot_arguments(Find(function(one) inherits(one, "crq_boot"), fits))
+    settings <- boot_arguments(Find(function(one) inherits(one, "crq_boot"), ranked))
     if (inherits(fit, "crq_boot") || !is.null(se)) options else utils::modifyList(as.list(settings), options)
   }
   check_comparable(fits)
   if (is_shared(fits, function(fit) names(is_estimated(fit)))) {
-    tau <- unique(unlist(lapply(fits, `[[`, "tau")))
-    joined <- with_shared_clusters(if (length(tau) > length(object$tau)) refit(fits[[1]], tau) else fits[[1]], fits)
+    joined <- join_quantiles(ranked)
     return(do.call(crq_tests, c(list(joined, "slopes"), options_for(joined)), quote = TRUE))
   }
   if (!is_shared(fits, function(fit) fit$tau)) {
@@ -32,6 +33,19 @@ anova.crq_fit <- function(object, ..., se = NULL) {
   nulls[] <- paste0("What the largest model adds to this one has no effect",
                     if (has_quantiles(object)) " at that quantile", ".")
   new_tests(table, "Wald tests against the largest model", inference, hypotheses = nulls)
+}
+
+# One fit with the quantiles of all `fits`, and with the settings of the first.
+join_quantiles <- function(fits) {
+  tau <- unique(unlist(lapply(fits, `[[`, "tau")))
+  if (length(tau) == length(fits[[1]]$tau)) {
+    return(with_shared_clusters(fits[[1]], fits))
+  }
+  if (!is_shared(fits, function(fit) list(fit$method, c(as.matrix(given_columns(fit, lean = TRUE)))))) {
+    abort("test", "To compare their quantiles, the fits must have the same method and the same regressors. Fit all ",
+          "quantiles in one call, as with update(fit, tau = c(0.25, 0.5)).")
+  }
+  with_shared_clusters(refit(fits[[1]], tau), fits)
 }
 
 # Whether the function `part` gives the same for all `fits`.

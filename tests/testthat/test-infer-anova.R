@@ -39,3 +39,16 @@ test_that("under fixed effects, the test is that of the dropped slopes", {
   expect_equal(tests$statistic, statistics)
   expect_equal(log(tests$p.value), pf(statistics / 2, 2, df - 3, lower.tail = FALSE, log.p = TRUE))
 })
+
+test_that("a test across the quantiles of several fits does not depend on their order", {
+  data <- example_data()
+  low <- crq_fit(y ~ x + z, 0.5, data, left = 0, cluster = ~firm)
+  high <- crq_fit(y ~ x + z, 0.75, data, left = 0, cluster = ~ I(firm %% 20), control = crq_control(shakes = 0))
+  expect_identical(anova(high, low), anova(low, high))
+  expect_equal(anova(high, low), anova(update(low, tau = c(0.5, 0.75))))
+  moved <- transform(data, z = rev(z))
+  for (other in list(update(high, method = "portnoy"), update(high, method = "threestep"), update(high, data = moved))) {
+    expect_refusal(anova(low, other), "test", "same method and the same regressors")
+    expect_refusal(anova(other, low), "test", "same method and the same regressors")
+  }
+})

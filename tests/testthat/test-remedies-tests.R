@@ -107,3 +107,11 @@ test_that("a model that fails the check is mended by a spline, and errs less fur
   miss <- function(tau) max(abs(coef(update(straight, tau = tau)) - by_rq(bent ~ x, tau, data)))
   expect_remedy("Or use a quantile further from the limit", print(crq_check(straight)), miss(0.95) / miss(0.5), 0, 0.6)
 })
+
+test_that("quantiles by two methods are compared once they are fitted in one call", {
+  rows <- example_data()
+  fit <- crq_fit(y ~ x, 0.5, rows, left = 0)
+  both <- update(fit, tau = c(0.5, 0.75))
+  expect_remedy("Fit all quantiles in one call", anova(fit, update(fit, tau = 0.75, method = "portnoy")),
+                anova(both)$statistic, wald_by_hand(both, c(0, 1, 0, -1)))
+})
