@@ -11,7 +11,8 @@
 #'   quantile.
 #' @param level Number: the confidence level.
 #' @param rearrange `TRUE` sorts each row's predictions across quantiles, so that they do not
-#'   cross (Chernozhukov, Fernandez-Val and Galichon 2010). The ends of intervals are sorted too.
+#'   cross (Chernozhukov, Fernandez-Val and Galichon 2010). The ends of intervals are sorted too, and each
+#'   standard error moves with its prediction.
 #' @param left,right Numeric vectors that replace the fit's limits for `newdata`.
 #' @param se,... The standard errors; see [vcov.crq_fit()].
 #' @param taus,tau Numeric vector: the quantiles to predict; by default those of the fit. Any others are estimated from
@@ -85,17 +86,18 @@ predictions <- function(object, newdata, shape, coefficients = solved_coefficien
   }
   if (shape$rearrange) {
     parts <- lapply(parts, sort_rows)
+    errors <- if (!is.null(errors)) sort_rows(errors, latent)
   }
   parts$se.fit <- errors
   if (is.null(newdata)) lapply(parts, function(values) stats::napredict(object$na.action, values)) else parts
 }
 
-# Sorts each row. Missing predictions stay where they are.
-sort_rows <- function(values) {
-  values <- t(values)
-  known <- which(!is.na(values))
-  values[known] <- values[known][order(col(values)[known], values[known])]
-  t(values)
+# Sorts each row, in the order of its entries in `by`. Where those are missing, the values stay where they are.
+sort_rows <- function(values, by = values) {
+  known <- which(!is.na(t(by)))
+  sorted <- t(values)
+  sorted[known] <- sorted[known][order(col(sorted)[known], t(by)[known])]
+  t(sorted)
 }
 
 wide_predictions <- function(parts) {

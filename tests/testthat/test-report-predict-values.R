@@ -56,3 +56,16 @@ test_that("a row is predicted only if it obeys the collinearity of the fit", {
   predicted <- quietly(predict(aliased, data.frame(x = 1, twice = c(2, 2.001, 1.999)), "latent"))
   expect_values(predicted, c(sum(coef(aliased)[1:2]), NA, NA))
 })
+
+test_that("a standard error moves with its prediction when crossed quantiles are sorted", {
+  fit <- crq_fit(y ~ x, c(0.55, 0.6, 0.65), example_data(150), left = 0)
+  rows <- data.frame(x = c(-60, 60))
+  crossed <- predict(fit, rows, "latent", se.fit = TRUE)
+  orders <- t(apply(crossed$fit, 1, order))
+  expect_true(any(apply(orders, 1, is.unsorted)))
+  expected <- rbind(crossed$se.fit[1, orders[1, ]], crossed$se.fit[2, orders[2, ]])
+  for (type in c("latent", "response")) {
+    expect_values(predict(fit, rows, type, rearrange = TRUE, se.fit = TRUE)$se.fit, expected)
+  }
+  expect_values(predict(fit, rows, rearrange = TRUE, se.fit = TRUE, long = TRUE)$se.fit, expected)
+})
