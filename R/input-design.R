@@ -63,6 +63,7 @@ check_start <- function(start, terms, tau) {
 
 # `x` as a double matrix with a distinct name for every column.
 check_design_matrix <- function(x, name) {
+  check_not_censored(x, code(name))
   if (is.data.frame(x)) {
     x[] <- Map(as_numbers, x, paste("The column", code(names(x)), "of", code(name)))
   }

@@ -120,6 +120,7 @@ prepare_regressors <- function(frame) {
   terms <- attr(frame, "terms")
   pattern <- attr(terms, "factors")
   for (j in seq_len(length(attr(terms, "variables")) - 1)[-1]) {
+    check_not_censored(frame[[j]], code(names(frame)[j]))
     if (is_text(frame[[j]])) {
       # A variable that the formula takes out again makes no dummies.
       unasked <- !asks_for_dummies(names(frame)[j]) && length(pattern) > 0 && any(pattern[j, ] > 0)

@@ -66,6 +66,7 @@ read_variable <- function(expression, j, home, first_rows) {
   }
   parts <- split_levels(expression, home, columns)
   values <- evaluate_atom(atom(parts$key), first_rows)
+  check_not_censored(values, code(deparse1(expression)))
   if (is.call(parts$outer) || is_text(values) || is.logical(values) && NCOL(values) == 1) {
     return(list(kind = "levels", atoms = stats::setNames(list(atom(parts$key, TRUE)), paste0("k", j)),
                 outer = parts$outer, lists_levels = isTRUE(parts$lists_levels)))

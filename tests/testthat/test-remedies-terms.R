@@ -125,3 +125,19 @@ test_that("terms after the bar are put as the message says", {
                 by_rq(latent ~ z + g + x:g, 0.47, data)[-c(1, 3, 4)])
   expect_remedy("Check it against the data", fit(latent ~ x | gg), fit(latent ~ x | g), slope(latent ~ x + g))
 })
+
+test_that("a censored regressor is refused wherever it stands, and its observed rows give the true slope", {
+  skip_if_not_installed("survival")
+  rows <- withr::with_seed(1, data.frame(true = rnorm(4000), z = rnorm(4000), e = rnorm(4000)))
+  rows <- transform(rows, x = pmax(true, 0), seen = true > 0, y = pmin(1 + true + e, 3))
+  rows$held <- survival::Surv(rows$x, rows$seen, type = "left")
+  expect_remedy("keep only the rows where it is not censored",
+                crq_fit(y ~ survival::Surv(x, seen, type = "left"), 0.5, rows, right = 3),
+                crq_fit(y ~ x, 0.5, rows, subset = seen, right = 3), c(1, 1), within = 0.12)
+  refused <- function(call) expect_refusal(call, "type", "is a censored variable")
+  refused(crq_fit(y ~ z:held, 0.5, rows, right = 3))
+  refused(crq_fit(y ~ quantreg::Curv(x, 0 * x), 0.5, rows, right = 3))
+  refused(crq_fit(y ~ z, 0.5, rows, right = 3, instruments = z ~ held))
+  refused(crq_fit(y ~ survival::Surv(x, seen), 0.5, in_parts(rows[names(rows) != "held"]), right = 3))
+  refused(crq_fit_matrix(rows$held, rows$y, right = 3))
+})
