@@ -40,6 +40,14 @@ better_tau <- function(object) {
   if (all(censored)) "a more central quantile" else if (censored[["left"]]) "a higher quantile" else "a lower quantile"
 }
 
+# What to do about fewer informative rows than are `needed`. No quantile has more of them than there are rows.
+shortage_remedy <- function(fit, needed) {
+  if (fit$n < needed) {
+    return("There are too few rows for that at any quantile: drop terms, or add rows.")
+  }
+  paste0("Try ", support_of(fit)$advice, " or fewer terms.")
+}
+
 # Points to the best well-supported minimum where a global search has met one.
 thin_remedy <- function(fit, thin) {
   supported <- function(j) {
@@ -52,7 +60,7 @@ thin_remedy <- function(fit, thin) {
     }
   }
   pointers <- unlist(lapply(which(thin), supported))
-  if (is.null(pointers)) paste0("Try ", better_tau(fit), " or fewer terms.") else paste(pointers, collapse = " ")
+  if (is.null(pointers)) shortage_remedy(fit, enough_rows(fit$rank)) else paste(pointers, collapse = " ")
 }
 
 # One warning for each of the distinct `texts`, of which there is one per quantile `tau`, or NA.
@@ -71,7 +79,7 @@ warn_about_support <- function(fit, useless = is_useless(fit$objective, fit)) {
   useless <- !empty & if (any(fit$thin)) useless else FALSE
   if (any(useless)) {
     warn("thin", "At ", at_tau(fit$tau[useless]), " the fit is worse than putting every row at its limit, so it ",
-         "says nothing about the quantile. Try ", better_tau(fit), " or fewer terms.")
+         "says nothing about the quantile. ", shortage_remedy(fit, 0))
   }
   thin <- !empty & !useless & fit$thin
   if (any(thin)) {

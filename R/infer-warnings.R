@@ -67,8 +67,9 @@ explain_unknown <- function(object, j, known, too_thin, otherwise) {
     return(NA_character_)
   }
   if (too_thin) {
-    return(paste0("there are too few informative rows for standard errors, so they are NA. Try ",
-                  support_of(object)$advice, " or fewer terms."))
+    needed <- object$n - object$df.residual + max(object$rank, 4)
+    return(paste("there are too few informative rows for standard errors, so they are NA.",
+                 shortage_remedy(object, needed)))
   }
   if (length(lacking) == 0) {
     return(NA_character_)

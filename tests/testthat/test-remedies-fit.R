@@ -145,3 +145,13 @@ test_that("what fixed effects lack comes from crq_effects(), or from dummies", {
   expect_remedy(c("Leave out `method`, or use", "\"threestep\""), update(within, method = "brcens"),
                 list(update(within, method = "powell"), update(within, method = "threestep")), dummies[2])
 })
+
+test_that("where no quantile has rows enough for the terms, the advice is to drop some", {
+  wide <- withr::with_seed(1, transform(data.frame(matrix(rnorm(4000), 100)), y = pmin(1, X1 + rnorm(100))))
+  crowded <- function() crq_fit(y ~ ., 0.05, wide, right = 1)
+  expect_remedy("too few rows for that at any quantile: drop terms", crowded(),
+                crq_fit(y ~ X1, 0.05, wide, right = 1), c(qnorm(0.05), 1), within = 0.5)
+  expect_false(any(grepl("lower quantile", overheard(crowded())$texts)))
+  uncensored <- crq_fit(y ~ ., 0.5, wide[1:60, ], right = Inf)
+  expect_said(c("too few informative rows for standard errors", "drop terms"), vcov(uncensored))
+})
