@@ -30,8 +30,14 @@ new_frame <- function(object, newdata, held = NULL) {
   }
   environment(terms) <- list2env(as.list(absent), parent = environment(terms))
   newdata <- make_plain(if (is.data.frame(newdata)) as.data.frame(newdata) else newdata, terms)
-  frame <- evaluate_frame(terms, restore_levels(object, newdata))
+  newdata <- restore_levels(object, newdata)
+  frame <- evaluate_frame(terms, newdata)
+  expressions <- stats::setNames(as.list(attr(terms, "predvars"))[-1], names(frame))
   for (name in names(frame)) {
+    if (!carries_over(object, expressions[[name]], object$model[[name]], newdata, frame[[name]])) {
+      abort("variable", "The term ", code(name), " depends on the whole sample, so it cannot be evaluated at other ",
+            "values. Use scale() or poly(), or put the constant itself in the formula.")
+    }
     frame[[name]] <- if (name %in% names(held)) held[[name]] else conform(frame[[name]], name, object$model[[name]])
   }
   frame
@@ -115,36 +121,21 @@ column_sizes <- function(x) {
   apply(abs(x), 2, max)
 }
 
-# The names of the terms that depend on the whole sample, as cut(x, 4) and x - mean(x) do, so that they cannot be
-# computed for new rows. `evaluate` gets the `variables` at some rows only, each set of `probes` in turn, and returns a
-# list of terms. Such a term then misses its `fitted` values.
-whole_sample_terms <- function(evaluate, variables, fitted, probes) {
-  missed <- function(rows) {
-    values <- suppressWarnings(evaluate(lapply(variables, rows_of, rows)))
-    repeats <- function(name) isTRUE(all.equal(as.vector(values[[name]]), as.vector(rows_of(fitted[[name]], rows))))
-    Filter(Negate(repeats), names(fitted))
-  }
-  unique(unlist(lapply(probes, missed)))
-}
-
 # The limit on one `side` as its expression gives it for `newdata`. NULL if that lacks a variable, or if
 # the expression depends on the whole sample.
 evaluate_limit <- function(object, side, newdata) {
   expression <- object$limit_expressions[[side]]
-  by_row <- stored_variables(object, all.vars(expression))
-  if (length(by_row) == 0 || !all(names(by_row) %in% names(newdata)) || "$" %in% all.names(expression)) {
+  by_row <- names(stored_variables(object, all.vars(expression), rows = NULL))
+  if (length(by_row) == 0 || !all(by_row %in% names(newdata)) || "$" %in% all.names(expression)) {
     return(NULL)
   }
+  newdata <- make_plain(restore_levels(object, as.list(newdata)[by_row]), expression)
   constants <- stored_variables(object, all.vars(expression), constants = TRUE)
-  evaluate <- function(variables) {
-    values <- eval(expression, make_plain(c(variables, constants), expression), environment(object$terms))
-    as_limit(as_numbers(values, code(side)), side)
-  }
-  probes <- as.list(seq_len(min(10, length(object$y))))
-  attempt <- function(variables) stats::setNames(list(try(evaluate(variables), silent = TRUE)), side)
-  if (length(whole_sample_terms(attempt, by_row, object[side], probes)) == 0) {
-    evaluate(restore_levels(object, as.list(newdata)[names(by_row)]))
-  }
+  limit <- tryCatch(suppressWarnings(eval(expression, c(newdata, constants), environment(object$terms))),
+                    error = function(error) NULL)
+  # An infinite limit has lost its sign in the fit.
+  fitted <- replace(object[[side]], is.infinite(object[[side]]), NA)
+  if (!is.null(limit) && carries_over(object, expression, if (has_rows(object)) fitted, newdata, limit)) limit
 }
 
 # The limit on one `side` for `n` rows to predict: as `given`, from `newdata`, or the fit's own.

@@ -51,7 +51,7 @@ new_spread <- function(object, x, newdata) {
   replace(spread, !is.finite(spread), weighted_sums(averaging_weights(object), pmax(first$spread, first$floor)))
 }
 
-# NULL if `newdata` lacks an instrument, or if one depends on the whole sample.
+# NULL if `newdata` lacks an instrument.
 spread_by_instruments <- function(object, x, newdata) {
   formula <- stats::as.formula(object$instruments, environment(object$terms))
   variables <- stored_variables(object, all.vars(formula[[3]]))
@@ -63,12 +63,8 @@ spread_by_instruments <- function(object, x, newdata) {
   used <- used_rows(object)
   frame <- prepare_regressors(structure(frame[original_rows(object)[used], , drop = FALSE], terms = terms))
   own <- stats::model.matrix(terms, frame)
-  evaluate <- function(data) new_frame(add_fields(object, terms = terms, model = frame), data)
-  probes <- list(seq_len(min(10, nrow(frame))))
-  if (length(whole_sample_terms(evaluate, lapply(variables, rows_of, used), frame[-1], probes)) > 0) {
-    return(NULL)
-  }
-  new <- stats::model.matrix(stats::delete.response(terms), evaluate(newdata), attr(own, "contrasts"))
+  stage <- add_fields(object, terms = terms, model = frame, rows = original_rows(object)[used])
+  new <- stats::model.matrix(stats::delete.response(terms), new_frame(stage, newdata), attr(own, "contrasts"))
   # The spread is linear in the first stage's design, so least squares recovers its coefficients exactly.
   design <- cbind(included_columns(object, given_columns(object))[used, , drop = FALSE], own)
   slopes <- stats::lm.fit(design, object$first_stage$spread[used])$coefficients

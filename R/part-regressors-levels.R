@@ -13,9 +13,7 @@ effect_levels <- function(object, newdata, quiet = FALSE) {
     abort("variable", "`newdata` lacks ", enumerate(code(lacking)), ". Add every factor after the bar.")
   }
   one <- function(name) {
-    locate <- level_locator(object, name, factors[[name]])
-    check_locator(object, name, factors[[name]], locate)
-    found <- locate(restore_levels(object, as.list(newdata)))
+    found <- locate_levels(object, name, factors[[name]], restore_levels(object, as.list(newdata)))
     if (length(found$new) > 0 && !quiet) {
       warn("level", code(name), " has the new level ", enumerate(quoted(found$new)),
            ", whose effect is unknown, so those rows are NA.")
@@ -25,37 +23,28 @@ effect_levels <- function(object, newdata, quiet = FALSE) {
   lapply(stats::setNames(nm = names(factors)), one)
 }
 
-# A function of new variables that gives their `positions` among the levels of the fixed effect `name`, whose `factor`
-# is that at the rows of the fit, and the labels of the `new` levels. It compares each part of a:b by its values.
-level_locator <- function(object, name, factor) {
-  parts <- object$effect_terms[[name]]
+# The `positions` of the rows of `newdata` among the levels of the fixed effect `name`, whose `factor` is that at the
+# rows of the fit, and the labels of the `new` levels. Each part of a:b is compared by its values.
+locate_levels <- function(object, name, factor, newdata) {
   home <- environment(object$terms)
-  examples <- object$rows[match(seq_len(nlevels(factor)), as.integer(factor))]
-  known <- lapply(parts, function(part) evaluate_part(part, as.list(object$data), home, object$n_data)[examples])
   constants <- stored_variables(object, effect_variables(object), constants = TRUE)
-  function(variables) {
-    values <- lapply(parts, evaluate_part, c(variables, constants), home, max(vapply(variables, NROW, 0)))
-    # Each part numbers the known levels and then the new rows.
-    numbers <- Map(function(own, known) c(match_levels(known, known), match_levels(own, known)), values, known)
-    cells <- Reduce(function(first, second) as_codes(cell_codes(first, second)), numbers)
-    positions <- match(cells[-seq_along(examples)], cells[seq_along(examples)], incomparables = NA)
-    unknown <- lapply(values, function(own) as_levels(own[is.na(positions)]))
-    list(positions = positions, new = levels(Reduce(combine_levels, unknown)))
+  examples <- match(seq_len(nlevels(factor)), as.integer(factor))
+  one <- function(part) {
+    fitted <- evaluate_part(part, as.list(object$data), home, object$n_data)[object$rows]
+    values <- evaluate_part(part, c(newdata, constants), home, max(vapply(newdata, NROW, 0)))
+    if (!carries_over(object, part, fitted, newdata, values)) {
+      abort("variable", "The fixed effect ", code(name), " is computed from the whole sample, so new rows would get ",
+            "other levels. Make it a column of the data, and refit.")
+    }
+    # The known levels are numbered, and then the new rows.
+    known <- fitted[examples]
+    list(values = values, numbers = c(match_levels(known, known), match_levels(values, known)))
   }
-}
-
-check_locator <- function(object, name, factor, locate) {
-  parts <- object$effect_terms[[name]]
-  if (!any(vapply(parts, is.call, TRUE))) {
-    return()
-  }
-  attempt <- function(variables) list(level = tryCatch(locate(variables)$positions, error = function(error) NULL))
-  variables <- stored_variables(object, unlist(lapply(parts, all.vars)))
-  probes <- utils::head(which(!duplicated(factor) & !is.na(factor)), 10)
-  if (length(whole_sample_terms(attempt, variables, list(level = as.integer(factor)), probes)) > 0) {
-    abort("variable", "The fixed effect ", code(name), " is computed from the whole sample, so new rows would get ",
-          "other levels. Make it a column of the data, and refit.")
-  }
+  parts <- lapply(object$effect_terms[[name]], one)
+  cells <- Reduce(function(first, second) as_codes(cell_codes(first, second)), lapply(parts, `[[`, "numbers"))
+  positions <- match(cells[-seq_along(examples)], cells[seq_along(examples)], incomparables = NA)
+  unknown <- lapply(parts, function(part) as_levels(part$values[is.na(positions)]))
+  list(positions = positions, new = levels(Reduce(combine_levels, unknown)))
 }
 
 # Which rows, of `newdata` or else of the fit, lie in a level whose rows are all censored.

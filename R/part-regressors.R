@@ -58,11 +58,13 @@ complete_design <- function(object, x, offset, newdata = NULL) {
   list(x = all_columns(object, x, newdata), offset = Reduce(`+`, shifts))
 }
 
-# The stored variables among `names`: those with a value per row, at the rows of the fit, or the `constants`.
-stored_variables <- function(object, names, constants = FALSE) {
+# The stored variables among `names`: the `constants`, or else those with a value per row, at these `rows` of the data.
+# NULL stands for all.
+stored_variables <- function(object, names, constants = FALSE, rows = object$rows) {
   variables <- as.list(object$data)[intersect(names, names(object$data))]
   by_row <- vapply(variables, function(values) is.atomic(values) && NROW(values) == object$n_data, TRUE)
-  if (constants) variables[!by_row] else lapply(variables[by_row], rows_of, object$rows)
+  variables <- variables[by_row != constants]
+  if (constants || is.null(rows)) variables else lapply(variables, rows_of, rows)
 }
 
 # The untransformed variables on the right of the formula, for the rows of the fit.

@@ -47,7 +47,6 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   inference <- infer(object, se, ...)
   object <- inference$object
   sample <- all_covariates(object)
-  check_movable_terms(object, sample)
   variable <- unique(variable)
   tables <- lapply(variable, variable_effects, inference, sample, grid, scale)
   contrasted <- vapply(tables, function(table) isTRUE(attr(table, "contrasted")), TRUE)
@@ -126,17 +125,6 @@ check_at <- function(at, covariates) {
           if (length(unknown) > 0) paste0(" It names ", enumerate(code(unknown)), "."))
   }
   if (is.data.frame(at)) as.data.frame(at) else expand.grid(as.list(at), stringsAsFactors = FALSE)
-}
-
-# Terms such as I(x - mean(x)) would move with the values that an effect sets.
-check_movable_terms <- function(object, sample) {
-  terms <- object$model[seq_len(length(attr(object$terms, "variables")) - 1)[-1]]
-  probes <- list(seq_len(min(50, ceiling(nrow(sample) / 2))))
-  fixed <- whole_sample_terms(function(variables) new_frame(object, variables), sample, terms, probes)
-  if (length(fixed) > 0) {
-    abort("variable", "The term ", code(fixed[1]), " depends on the whole sample, so it cannot be evaluated at other ",
-          "values. Use scale() or poly(), or put the constant itself in the formula.")
-  }
 }
 
 latent_effect <- function(inference, change) {

@@ -25,24 +25,6 @@ refuse_dependence <- function(atom) {
         "constants as numbers, as in I(x - 40) or cut(x, c(0, 20, 40, Inf)), or store it as a column.")
 }
 
-# Whether each of the values `found` is the one `expected`, up to rounding.
-agrees <- function(found, expected) {
-  is_number <- function(values) is.numeric(values) || is.logical(values)
-  if (!is_number(found) || !is_number(expected)) {
-    labels <- lapply(list(found, expected), as.character)
-    return(is.na(labels[[1]]) & is.na(labels[[2]]) | (labels[[1]] == labels[[2]]) %in% TRUE)
-  }
-  size <- stats::median(abs(expected[is.finite(expected)]))
-  close <- is.finite(expected) & abs(found - expected) <= 1e-11 * (abs(expected) + size)
-  is.na(found) & is.na(expected) | (found == expected | close) %in% TRUE
-}
-
-# The positions of the ends of `values`, where a statistic of all rows is most likely to show.
-extreme_rows <- function(values) {
-  numbers <- if (is.character(values)) values != values[1] else unclass(values)
-  if (is.null(dim(numbers)) && (is.numeric(numbers) || is.logical(numbers))) c(which.min(numbers), which.max(numbers))
-}
-
 # These give each row its own label, but put the levels in an order that depends on other rows.
 order_makers <- c("reorder", "unique", "fct_reorder", "fct_infreq", "fct_inorder")
 

@@ -123,7 +123,7 @@ test_that("predictions get their fixed effects as the message says", {
                 predict(within, data.frame(x = 1, g = "b")), sum(dummies[1:3]))
   data$high <- data$z > median(data$z)
   expect_remedy("Make it a column of the data",
-                predict(crq_fit(latent ~ x | I(z > median(z)), 0.473, data), data[1:3, ]),
+                predict(crq_fit(latent ~ x | I(z > median(z)), 0.473, data), data[data$high, ]),
                 predict(crq_fit(latent ~ x | high, 0.473, data), data[1:3, ]),
                 cbind(1, data$x, data$high)[1:3, ] %*% by_rq(latent ~ x + high, 0.473, data))
   # A part of group "a" whose rows happen to be censored.
