@@ -40,6 +40,7 @@ fitted_values <- function(object, type) {
     return(object$fitted.values)
   }
   design <- complete_design(object, given_columns(object, lean = TRUE), object[["offset"]])
+  judge_predictions(object, design$x, NULL)
   drop_tau(latent_quantiles(design$x, solved_coefficients(object), design$offset))
 }
 

@@ -97,30 +97,6 @@ new_design_matrix <- function(object, newdata) {
   x
 }
 
-# Whether the fit's data determine each combination of coefficients in the rows of `x`. Only
-# collinear columns or empty cells leave any open.
-is_estimable <- function(object, x) {
-  kept <- is_estimated(object)
-  if (all(kept)) {
-    return(rep(TRUE, nrow(x)))
-  }
-  own <- storage_of(object)$span(object)
-  own[, object[["absorbed"]]] <- 0
-  aliases <- qr.coef(qr(own[, kept, drop = FALSE], LAPACK = TRUE), own[, !kept, drop = FALSE])
-  gaps <- abs(x[, !kept, drop = FALSE] - x[, kept, drop = FALSE] %*% aliases)
-  sizes <- outer(apply(t(abs(x[, kept, drop = FALSE])) / column_sizes(own)[kept], 2, max), column_sizes(own)[!kept])
-  estimable <- rowSums(gaps > 1e-5 * sizes, na.rm = TRUE) == 0
-  if (!all(estimable)) {
-    warn("undetermined", "Some results are NA because they depend on ", enumerate(code(names(which(!kept)))),
-         ", which the data cannot tell from other terms. Drop collinear terms, or avoid empty cells.")
-  }
-  estimable
-}
-
-column_sizes <- function(x) {
-  apply(abs(x), 2, max)
-}
-
 # The limit on one `side` as its expression gives it for `newdata`. NULL if that lacks a variable, or if
 # the expression depends on the whole sample.
 evaluate_limit <- function(object, side, newdata) {

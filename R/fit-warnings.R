@@ -68,8 +68,8 @@ warn_by_quantile <- function(kind, tau, texts) {
   for (text in setdiff(texts, NA)) warn(kind, "At ", at_tau(tau[texts %in% text]), " ", text)
 }
 
-# `useless` says for each quantile whether the fit is so; see is_useless().
-warn_about_support <- function(fit, useless = is_useless(fit$objective, fit)) {
+# `useless` says for each quantile whether the fit is so; see is_useless(). `rows` may stand in for those of the fit.
+warn_about_support <- function(fit, useless = is_useless(fit$objective, fit), rows = fit) {
   empty <- fit$informative == 0
   if (any(empty)) {
     warn("censored", "At ", at_tau(fit$tau[empty]), " every fitted quantile is censored, so the data do not ",
@@ -86,14 +86,5 @@ warn_about_support <- function(fit, useless = is_useless(fit$objective, fit)) {
     warn("thin", "At ", at_tau(fit$tau[thin]), " the fit rests on only ", enumerate(big(fit$informative[thin])), " of ",
          counted(fit$n, "row"), " for ", counted(fit$rank, "coefficient"), ". ", thin_remedy(fit, thin))
   }
-  warn_about_undetermined(fit, replace(fit$undetermined, empty, list(character())))
-}
-
-# `open` holds, per quantile, the terms to warn of.
-warn_about_undetermined <- function(fit, open) {
-  for (terms in unique(open[lengths(open) > 0])) {
-    warn("undetermined", "At ", at_tau(fit$tau[vapply(open, identical, TRUE, terms)]), " the informative rows do not ",
-         "determine ", enumerate(code(terms)), ", as when a whole group is censored: the value shown is one of many ",
-         "that fit as well. Drop the rows of that group, or try ", support_of(fit)$advice, ".")
-  }
+  warn_about_undetermined(fit, replace(fit$undetermined, empty, list(character())), uninformed_groups(rows))
 }

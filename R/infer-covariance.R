@@ -54,14 +54,3 @@ combination_errors <- function(inference, x) {
   }
   matrix(unlist(Map(one, inference$partial$blocks, inference$open), use.names = FALSE), nrow(x), length(inference$open))
 }
-
-# Per quantile, by column, the directions in which the data leave the coefficients free to move.
-open_directions <- function(object) {
-  size <- length(is_estimated(object))
-  if (any(!is_determined(object) & !is.na(coefficient_matrix(object)))) {
-    # The homoskedastic covariance lacks just the directions that the informative rows leave open.
-    open <- infer_from_density(object, "iid", list(cluster = FALSE))$open
-    return(lapply(seq_along(open), function(j) open[[j]] * !is_determined(object)[, j]))
-  }
-  lapply(object$details, function(details) matrix(c(details[["open"]], numeric()), size))
-}

@@ -89,7 +89,7 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., bounds = c(-Inf, In
           "The fitted quantiles of the censored rows have no spread, as with a response of few values, so ",
           "there is no tail to continue.")
   }
-  warn_about_censored_levels(sum(censored & in_censored_level(fit)), "imputed values")
+  warn_about_censored_levels(sum(censored & in_open_level(fit, telling = used & !censored)), "imputed values")
   warn_about_tail(fit, excess[censored_side(fit)[censored] > 0, ])
   completed <- matrix(NA_real_, size, m)
   completed[rows[used], ] <- fit$y[used]

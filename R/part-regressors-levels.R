@@ -47,19 +47,26 @@ locate_levels <- function(object, name, factor, newdata) {
   list(positions = positions, new = levels(Reduce(combine_levels, unknown)))
 }
 
-# Which rows, of `newdata` or else of the fit, lie in a level whose rows are all censored.
-in_censored_level <- function(object, newdata = NULL) {
-  if (sum(object[["effect_counts"]]$censored) == 0) {
+# Which rows, of `newdata` or else of the fit, lie in a level that has none of the `telling` rows in some column of that
+# matrix. The data then only bound its effect.
+in_open_level <- function(object, newdata = NULL, telling = informative_rows(object)) {
+  if (!estimates_effects(object)) {
     return(FALSE)
   }
-  censored <- lapply(effect_factors(object), is_wholly_censored, object)
-  Reduce(`|`, Map(`[`, censored, effect_levels(object, newdata, quiet = TRUE))) %in% TRUE
+  lacks <- function(rows, factor) tabulate(factor[rows], nlevels(factor)) == 0
+  is_open <- function(factor) Reduce(`|`, apply(as.matrix(telling), 2, lacks, factor, simplify = FALSE))
+  open <- lapply(effect_factors(object), is_open)
+  if (!any(unlist(open))) {
+    return(FALSE)
+  }
+  Reduce(`|`, Map(`[`, open, effect_levels(object, newdata, quiet = TRUE))) %in% TRUE
 }
 
 warn_about_censored_levels <- function(count, values) {
   if (count > 0) {
     warn("level", "The ", values, " of ", counted(count, "row"), " are a guess: they lie in a level of the fixed ",
-         "effects whose rows are all censored, so the data only bound its effect. Merge each with a similar level.")
+         "effects whose rows are all censored, or all fitted beyond the limit, so the data only bound its effect. ",
+         "Merge each with a similar level.")
   }
 }
 

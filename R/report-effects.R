@@ -132,11 +132,10 @@ latent_effect <- function(inference, change) {
   combination <- crossprod(weights, change$high$x - change$low$x)
   offset <- if (!is.null(change$high$offset)) weighted_sums(weights, change$high$offset - change$low$offset)
   estimate <- latent_quantiles(combination, solved_coefficients(inference$object), offset)
-  known <- if (is_estimable(inference$object, combination)) 1 else NA
-  list(
-    estimate = known * c(estimate), std.error = known * c(combination_errors(inference, combination)),
-    .df = c(combination_df(inference, combination))
-  )
+  estimate <- c(estimate) * if (is_estimable(inference$object, combination)) 1 else NA
+  is_unsure <- is.na(estimate) | judge_guesses(inference$object, combination, "effect")
+  list(estimate = estimate, std.error = replace(c(combination_errors(inference, combination)), is_unsure, NA),
+       .df = c(combination_df(inference, combination)))
 }
 
 # The effect is not linear in the coefficients, so its variance comes from
@@ -167,10 +166,8 @@ observed_effect <- function(inference, change) {
   }
   errors <- vapply(seq_along(object$tau), error, 0)
   latent <- latent_effect(inference, change)
-  list(
-    estimate = replace(effect(coefficients), is.na(latent$estimate), NA),
-    std.error = replace(errors, is.na(latent$std.error), NA), .df = latent$.df
-  )
+  estimate <- replace(effect(coefficients), is.na(latent$estimate), NA)
+  list(estimate = estimate, std.error = replace(errors, is.na(latent$std.error + estimate), NA), .df = latent$.df)
 }
 
 # The limits of the fit's rows at the covariates `data`, with which a limit by year, say, moves.

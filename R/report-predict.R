@@ -20,7 +20,8 @@
 #' @param se.fit `TRUE` adds the standard errors of the latent quantiles.
 #' @param long `TRUE` gives a data frame with a line for each row and quantile.
 #' @return A numeric vector, or a matrix with a column per quantile; `NA`, with a warning, for a row that
-#'   depends on a collinear term or falls in an empty cell. With an interval, a matrix
+#'   depends on a collinear term or falls in an empty cell. In a group that is wholly censored the value is a guess,
+#'   with a warning and no standard error. With an interval, a matrix
 #'   with columns `fit`, `lower` and `higher` as in quantreg, or for several quantiles an array
 #'   with those columns and the quantile as its third index. With `se.fit`, a list of that `fit` and `se.fit`.
 #'
@@ -73,7 +74,10 @@ predictions <- function(object, newdata, shape, coefficients = solved_coefficien
     latent[!is_estimable(object, design$x), ] <- NA
   }
   parts <- list(fit = latent)
-  errors <- if (!is.null(inference)) 0 * latent + combination_errors(inference, design$x)
+  # That a row of the fit lies beyond its limit is known, however far.
+  is_known <- is.null(newdata) && shape$type != "latent" && is.null(c(inference, shape$left, shape$right))
+  guessed <- if (!is_known) judge_predictions(object, design$x, newdata)
+  errors <- if (!is.null(inference)) replace(0 * latent + combination_errors(inference, design$x), guessed, NA)
   if (!is.null(level)) {
     margin <- critical_value(level, combination_df(inference, design$x)) * errors
     parts <- c(parts, list(lower = latent - margin, higher = latent + margin))
@@ -81,8 +85,6 @@ predictions <- function(object, newdata, shape, coefficients = solved_coefficien
   if (shape$type != "latent") {
     limit <- function(side) new_limit(object, side, shape[[side]], newdata, nrow(latent))
     parts <- lapply(parts, clamp, limit("left"), limit("right"))
-  } else {
-    warn_about_censored_levels(sum(in_censored_level(object, newdata)), "latent quantiles")
   }
   if (shape$rearrange) {
     parts <- lapply(parts, sort_rows)

@@ -65,17 +65,22 @@ sample_and_tally <- function(source, model, columns) {
   list(model = model, plan = plan, sample = with_responses(sample, model))
 }
 
+# The `fit` as if it were one to these `rows` of the sample.
+stand_in <- function(fit, rows, setting) {
+  coefficients <- coefficient_matrix(fit)[is_estimated(fit), , drop = FALSE]
+  latent <- latent_quantiles(design_values(setting$design, rows), coefficients, offset_values(setting$design, rows))
+  fitted <- clamp(latent, rows$lower, rows$upper)
+  add_fields(fit, y = rows$response, left = rows$lower, right = rows$upper, terms = setting$model$terms,
+             model = atom_frame(setting$model, rows), fitted.values = fitted, residuals = rows$response - fitted,
+             limit_expressions = setting$model$expressions[c("left", "right")])
+}
+
 # The causes and the remedy of explain_ties(). The rows on the fit are counted among all, and heaps near it in the
 # sample.
 searched_ties <- function(fit, searches, setting) {
-  rows <- representative_data(setting$sample)
-  coefficients <- coefficient_matrix(fit)[is_estimated(fit), , drop = FALSE]
-  latent <- latent_quantiles(design_values(setting$design, rows), coefficients, offset_values(setting$design, rows))
-  stand_in <- add_fields(fit, y = rows$response, left = rows$lower, right = rows$upper, terms = setting$model$terms,
-                         residuals = rows$response - clamp(latent, rows$lower, rows$upper),
-                         limit_expressions = setting$model$expressions[c("left", "right")])
+  rows <- stand_in(fit, representative_data(setting$sample), setting)
   on_plane <- vapply(searches, function(search) search$best$sums$on_plane, 0)
-  stored_ties(stand_in, explain_ties(stand_in, on_plane, representative_rows / fit$n))
+  stored_ties(rows, explain_ties(rows, on_plane, representative_rows / fit$n))
 }
 
 # Per quantile, the objective of a fit that puts every row at the same one of its limits.
@@ -88,7 +93,8 @@ limit_objectives <- function(tables, model, tau) {
 }
 
 # The fields of a fit from the verified `searches`, their `influences`, and the fit to the sample.
-searched_fit <- function(first, found, influences, model) {
+searched_fit <- function(first, found, influences, setting) {
+  model <- setting$model
   searches <- found$searches
   kept <- is_estimated(first)
   coefficients <- coefficient_matrix(first)
@@ -104,7 +110,7 @@ searched_fit <- function(first, found, influences, model) {
     undetermined = lapply(influences, function(influence) names(which(kept))[influence$undetermined]),
     censored = censored_counts(model$account), account = model$account, held = found$held
   )
-  warn_about_support(fit, useless)
+  warn_about_support(fit, useless, stand_in(fit, setting$sample, setting))
   fit
 }
 
@@ -133,7 +139,7 @@ fit_in_passes <- function(source, model, columns, asked) {
   found <- search_minima(source, first$tau, unname(coefficient_matrix(first)[kept, , drop = FALSE]), setting)
   meats <- summed_meats(found$tables, design, first$tau)
   influences <- Map(window_influence, found$searches, meats$own, list(setting))
-  fit <- searched_fit(first, found, influences, model)
+  fit <- searched_fit(first, found, influences, setting)
   stored <- list(
     independent = independent_covariance(influences, meats), span = design$span,
     clustered = if (!is.null(model$atoms$cluster)) clustered_covariance(source, found$searches, meats, setting),

@@ -84,11 +84,9 @@ augment.crq_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE, se =
   inference <- if (se_fit) infer_leniently(x, se, list(...))
   x <- if (se_fit) inference$object else fit_as_asked(x, list(...), se_options)
   x$na.action <- NULL
-  design <- new_design(x, newdata)
-  added <- list(
-    .fitted = stats::predict(x, newdata), .latent = stats::predict(x, newdata, type = "latent"),
-    .resid = if (is.null(newdata)) x$residuals, .se.fit = if (se_fit) combination_errors(inference, design$x)
-  )
+  latent <- predictions(x, newdata, list(type = "latent", rearrange = FALSE), inference = inference)
+  added <- list(.fitted = without_conditions(stats::predict(x, newdata)), .latent = latent$fit,
+                .resid = if (is.null(newdata)) x$residuals, .se.fit = latent$se.fit)
   table <- as.data.frame(if (is.null(newdata)) fitted_rows(x, data) else newdata)
   rows <- seq_len(nrow(table))
   table <- table[rep(rows, length(x$tau)), , drop = FALSE]

@@ -89,6 +89,11 @@ sanitize_model_specific.crq_fit <- function(model, vcov = NULL, calling_function
       warn("se", "On the response scale, numerical derivatives fail for rows at the limit, so these standard errors ",
            "can be far off. Use crq_effects(scale = \"observed\").")
     }
+    # marginaleffects hides the warnings of the predictions themselves.
+    if (any(has_guesses(model)) || identical(calling_function, "predictions") && any(in_open_level(model))) {
+      warn("undetermined", "The data do not determine the quantile of every group. Results for one that is wholly ",
+           "censored are a guess; predict() says which.")
+    }
   }
   model$withheld <- reason_to_withhold(model, calling_function)
   if (has_lost_group(model) && is.null(model[["solved"]]) && !identical(calling_function, "hypotheses")) {
@@ -102,7 +107,8 @@ sanitize_model_specific.crq_fit <- function(model, vcov = NULL, calling_function
 get_predict.crq_fit <- function(model, newdata = insight::get_data(model), type = "latent", ...) {
   type <- check_choice(c(type, "latent")[1], "type", c("latent", "response"))
   shape <- list(type = if (isTRUE(model[["clamped"]])) type else "latent", rearrange = FALSE)
-  values <- predictions(model, with_mean_controls(model, as.data.frame(newdata)), shape)$fit
+  values <- suppressWarnings(predictions(model, with_mean_controls(model, as.data.frame(newdata)), shape)$fit,
+                             classes = "cqrrs_warning_undetermined")
   rows <- if (is.null(newdata[["rowid"]])) seq_len(nrow(values)) else newdata[["rowid"]]
   table <- data.frame(rowid = rows[row(values)], estimate = c(values))
   table$group <- if (ncol(values) > 1) paste("tau =", number(model$tau))[col(values)]

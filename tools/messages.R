@@ -20,7 +20,8 @@ without_remedy <- c(
   "They also disagree", "each row is paired with", "Rows are paired within", "must be exchangeable",
   "the largest model adds", "is the same at all these", "equally far from the median", "and not its shape",
   "Null hypothesis: the coefficients", "NA: the limit hides", "has the formulas, and what",
-  "marginaleffects leaves them out", "These measures compare only", "The p-values use an F",
+  "marginaleffects leaves them out", "predict() says which",
+  "These measures compare only", "The p-values use an F",
   "it returned no table", "Pass _: _"
 )
 
@@ -30,7 +31,7 @@ frames <- c(
   "needs a true likelihood", "Try _ or fewer terms.", "The fit is clustered by", "At _ _",
   "The _ test _", "test is left out", "There are no standard errors, because", "Could not compute _",
   "_ must be numeric but _", "is censored by _", "_() of _", "No row reaches _: ", "No row reaches _, but",
-  "Caution: %s", "is not available for data in files", "In _: _", "A worker failed during", "A worker failed while"
+  "which are all fitted beyond the limit", "Caution: %s", "is not available for data in files", "In _: _", "A worker failed during", "A worker failed while"
 )
 
 # Remedies that lie outside the package and its tests.

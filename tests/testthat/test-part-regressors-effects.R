@@ -33,7 +33,7 @@ test_that("an absorbed fit is a local minimum of the problem with dummies", {
     problem <- list(x = x, y = data$y, tau = tau, left = data$left, right = data$right, weights = data$w)
     beta <- dummy_coefficients(fit)
     expect_values(fit$objective, powell_objective(problem, beta), tolerance = 1e-9)
-    expect_values(fitted(fit, "latent"), x %*% beta, tolerance = 1e-9)
+    expect_values(quietly(fitted(fit, "latent")), x %*% beta, tolerance = 1e-9)
     expect_lt(convex_gain(problem, beta), 1e-7, label = paste("the gain for seed", seed))
     expect_gt(steepest_slope(problem, beta), -1e-5)
   }

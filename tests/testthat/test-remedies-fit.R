@@ -155,3 +155,12 @@ test_that("where no quantile has rows enough for the terms, the advice is to dro
   uncensored <- crq_fit(y ~ ., 0.5, wide[1:60, ], right = Inf)
   expect_said(c("too few informative rows for standard errors", "drop terms"), vcov(uncensored))
 })
+
+test_that("a prediction that is a guess holds at a lower quantile, and the others hold as they are", {
+  rows <- transform(example_data(3000), y = pmin(latent + 7 * (g == "c") - x, 6.5))
+  high <- quietly(crq_fit(y ~ g, 0.5, rows, right = 6.5))
+  groups <- data.frame(g = c("a", "c"))
+  expect_remedy("Leave out that group, or try", predict(high, groups, "latent"),
+                c(predict(high, groups[1, , drop = FALSE]), predict(update(high, tau = 0.05), groups)[2]),
+                c(0.55, 7.55 + qnorm(0.05)), 0.15)
+})

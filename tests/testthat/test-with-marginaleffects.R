@@ -107,3 +107,10 @@ test_that("beside a lost group, standard errors are those of predict()", {
   tested <- expect_caution(marginaleffects::hypotheses(fit, hypothesis = own), "se", "predictions()")
   expect_true(all(is.na(tested$std.error)))
 })
+
+test_that("a prediction for a group that is wholly censored is called a guess, once", {
+  rows <- transform(example_data(), y = pmin(latent + 9 * (g == "c"), 3))
+  fit <- quietly(crq_fit(y ~ x + g, 0.5, rows, right = 3))
+  said <- overheard(marginaleffects::predictions(fit, newdata = data.frame(x = 0, g = c("a", "c"))))$conditions
+  expect_identical(sum(grepl("are a guess; predict() says which", said, fixed = TRUE)), 1L)
+})
