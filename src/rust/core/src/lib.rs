@@ -21,4 +21,4 @@ mod testing;
 
 pub use context::{Context, Signals};
 pub use error::{Error, Result};
-pub use problem::{Data, Pairs, pairs, product, subsample};
+pub use problem::{Data, Pairs, pairs, partial_out, product, subsample};

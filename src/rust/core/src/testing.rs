@@ -115,6 +115,23 @@ pub fn sample(seed: u64, n: usize) -> Data<'static> {
     data(&[&vec![1.0; n], &x], &y).weighted(&each(n, |i| 1.0 + 2.0 * scatter(seed, i)))
 }
 
+/// The levels of one factor, of three, and of two of which the second is linked.
+pub const LAYOUTS: [&[u32]; 3] = [&[7], &[9, 4, 3], &[104, 102]];
+
+/// A `sample` with fixed effects of so many `levels`, which are connected. The first row is alone in its main level.
+pub fn crossed(seed: u64, levels: &[u32]) -> Data<'static> {
+    let n = 6 * levels[0] as usize;
+    let code = |factor: usize, i: usize| match (factor, levels[factor] as usize) {
+        (0, count) => (if i == 0 { 0 } else { 1 + i % (count - 1) }) as u32,
+        (_, count) if i <= count => (i % count) as u32,
+        (_, count) => (count as f64 * scatter(20 + factor as u64, i)) as u32,
+    };
+    let codes = |factor: usize| kept(&(0..n).map(|i| code(factor, i)).collect::<Vec<_>>());
+    let data = sample(seed, n).absorbing(&(0..levels.len()).map(codes).collect::<Vec<_>>());
+    let effects = |i: usize| data.factors.iter().map(|codes| 3.0 * f64::from(codes[i]).sin()).sum::<f64>();
+    Data { y: kept(&each(n, |i| data.y[i] + effects(i))), ..data }
+}
+
 impl Data<'static> {
     pub(crate) fn weighted(self, weights: &[f64]) -> Self {
         Self { weights: kept(weights), ..self }

@@ -11,6 +11,7 @@ mod extent;
 mod factors;
 mod pairs;
 mod panel;
+mod projection;
 mod rows;
 mod standardised;
 mod support;
@@ -24,6 +25,8 @@ pub use data::{Data, product};
 pub(crate) use data::{add_products, levels, recycled};
 pub(crate) use factors::{ALL_ABSORBED, Factors};
 pub use pairs::{Pairs, pairs};
+pub(crate) use projection::Projection;
+pub use projection::partial_out;
 pub(crate) use rows::{Rows, improves};
 
 use crate::context::Context;

@@ -132,7 +132,12 @@ impl Within {
 
     /// A solution of the normal equations of all wide columns, which is zero for the aliased dense ones.
     pub fn solve(&self, right: &[f64], context: Context<'_>) -> Result<Vec<f64>> {
-        let (linked, root) = (self.fits.nrows(), self.directions(context)?.1);
+        self.solve_along(&self.directions(context)?.1, right, context)
+    }
+
+    /// The same, given the `root` that `directions` returns.
+    pub fn solve_along(&self, root: &Mat<f64>, right: &[f64], context: Context<'_>) -> Result<Vec<f64>> {
+        let linked = self.fits.nrows();
         let mut solution = apply(root.as_ref(), &apply(root.transpose(), right));
         add_scaled(&mut solution[..linked], 1.0, &self.graph.solve(&right[..linked], context)?);
         Ok(solution)

@@ -29,6 +29,11 @@ impl Plane for Minimum {
     }
 }
 
+/// A factor near one on the weight of working row `i`; see `UNEVEN`.
+pub(super) fn uneven(i: usize) -> f64 {
+    1.0 + UNEVEN * scatter(3, i)
+}
+
 /// The ordinary regression of the `selected` rows. The others among `all` settle the levels that those
 /// leave open, with weights too small to affect the rest.
 fn regress(
@@ -38,7 +43,7 @@ fn regress(
     before: Option<&Minimum>,
     context: Context<'_>,
 ) -> Result<Minimum> {
-    let weigh = |i: usize| selected.weight[i].max(1e-9 * all.weight[i]) * (1.0 + UNEVEN * scatter(3, i));
+    let weigh = |i: usize| selected.weight[i].max(1e-9 * all.weight[i]) * uneven(i);
     let start = before.map_or_else(|| frame.origin(), |before| before.wide.clone());
     frame.solve(&all.with_weights((0..all.len()).map(weigh).collect()), &Start::at(start), context)
 }

@@ -49,6 +49,10 @@ impl<'a> AbsorbedRefit<'a> {
         }
         Ok(draw)
     }
+
+    pub(super) fn coefficients(&self, resample: &Resample, context: Context<'_>) -> Result<Vec<f64>> {
+        self.slopes(&self.problem.rows.reweighted(&self.problem.gather(resample.factors()?)), context)
+    }
 }
 
 impl Refit for AbsorbedRefit<'_> {
@@ -61,7 +65,7 @@ impl Refit for AbsorbedRefit<'_> {
     }
 
     fn refit(&self, resample: &Resample, _: &mut Generator, context: Context<'_>) -> Result<Vec<f64>> {
-        self.slopes(&self.problem.rows.reweighted(&self.problem.gather(resample.factors()?)), context)
+        self.coefficients(resample, context)
     }
 
     fn centre(&self, context: Context<'_>) -> Result<Vec<f64>> {

@@ -1,6 +1,6 @@
 //! Refits of the control-function estimator. Each redoes both stages under the same weights.
 
-use super::{PlainRefit, Plan, Refit, Resample, Statistic};
+use super::{AbsorbedRefit, PlainRefit, Plan, Refit, Resample, Statistic};
 use crate::context::Context;
 use crate::error::{Error, Result, require};
 use crate::inference::Estimates;
@@ -52,9 +52,14 @@ impl BothStages<'_> {
         let mut x = estimates.data.x[..estimates.data.columns() - controls.len()].to_vec();
         x.extend(controls.iter().map(|&j| columns[j].as_slice()));
         let second = Estimates { data: Data { x: &x, ..estimates.data }, ..*estimates };
-        match PlainRefit::new(&second, self.plan, context) {
+        let refitted = if second.data.factors.is_empty() {
+            PlainRefit::new(&second, self.plan, context).map(|refit| refit.coefficients(resample, context))
+        } else {
+            AbsorbedRefit::new(&second, context).map(|refit| refit.coefficients(resample, context))
+        };
+        match refitted {
             Err(Error::Singular(_)) => Ok(vec![f64::NAN; self.size()]),
-            refit => refit?.coefficients(resample, context),
+            refitted => refitted?,
         }
     }
 }
@@ -82,6 +87,8 @@ mod tests {
     use super::*;
     use crate::inference::Scheme;
     use crate::random::stream;
+    use crate::solvers::Method;
+    use crate::solvers::first_stage::controls;
     use crate::testing::*;
 
     fn model(first: Data<'static>) -> Instrumented<'static> {
@@ -114,5 +121,45 @@ mod tests {
     #[test]
     fn stages_on_different_rows_are_refused() {
         assert!(model(sample(2, 19)).prepare(&plan(Scheme::Pairs, 20), context()).is_err());
+    }
+
+    /// The model of `y` on the response of `first` and its controls, with the same weights and fixed effects.
+    fn second_stage(first: Data<'static>, stage: Stage, y: &'static [f64]) -> Data<'static> {
+        let controls = controls(&first.with_dummies(), stage, context()).unwrap();
+        let x = std::iter::once(first.y).chain(controls.iter().map(|control| kept(control)));
+        Data { x: x.collect::<Vec<_>>().leak(), y, ..first }
+    }
+
+    #[test]
+    fn with_fixed_effects_a_refit_has_the_slopes_of_both_stages_with_dummies() {
+        for (levels, stage) in LAYOUTS.into_iter().zip([Stage::Quantile, Stage::Scaled, Stage::LeastSquares])
+        {
+            let first = crossed(1, levels);
+            let (n, errors) = (first.rows(), crossed(2, levels).y);
+            let y = kept(&each(n, |i| first.y[i] + errors[i]));
+            let second = second_stage(first, stage, y);
+            let (fit, k) = (second.solved(Method::Powell, 0.3, &[]), second.columns());
+            let estimates =
+                Estimates { effects: detail(&fit, "effects"), ..second.estimates(&[0.3], &fit.coefficients) };
+            let model = Instrumented { estimates, controls: &[0, 1, 2][..k - 1], first, stage };
+            let plan = plan(Scheme::Exponential, n);
+            let refit = model.prepare(&plan, context()).unwrap();
+            let found = refit.refit(&Resample::Weights(reweighting(n)), &mut stream(0, 0), context());
+            let dummies = second_stage(first.times(&reweighting(n)), stage, y).with_dummies();
+            assert_within(1e-8, &found.unwrap(), &dummies.solved(Method::Powell, 0.3, &[]).coefficients[..k]);
+            assert_close(&refit.centre(context()).unwrap(), &fit.coefficients);
+        }
+    }
+
+    #[test]
+    fn with_fixed_effects_a_resample_in_which_the_instrument_does_not_vary_gives_no_slopes() {
+        let first = crossed(1, &[7]);
+        let first = Data { x: kept(&[kept(&each(42, |i| f64::from(i < 9)))]), ..first };
+        let second = second_stage(first, Stage::LeastSquares, crossed(2, &[7]).y);
+        let estimates = Estimates { effects: &[0.0; 7], ..second.estimates(&[0.5], &[0.0; 2]) };
+        let model = Instrumented { estimates, controls: &[0], first, stage: Stage::LeastSquares };
+        let (plan, resample) = (plan(Scheme::Pairs, 42), Resample::Weights(each(42, |i| f64::from(i >= 9))));
+        let found = model.prepare(&plan, context()).unwrap().refit(&resample, &mut stream(0, 0), context());
+        assert_close(&found.unwrap(), &[NAN; 2]);
     }
 }

@@ -3,10 +3,10 @@
 //! The outcome's error may follow the first stage's through its rank, its size relative to the spread, or its plain
 //! size. Each of the three gets a control.
 
-use super::least_squares;
+use super::least_squares::LeastSquares;
 use crate::context::Context;
 use crate::error::Result;
-use crate::linalg::{add_scaled, dot, moved, scaled};
+use crate::linalg::{add_scaled, dot, scaled};
 use crate::problem::{Problem, Rows};
 use crate::stats::normal_quantile;
 
@@ -72,12 +72,12 @@ fn mixing(errors: &[Vec<f64>; 3], weights: &[f64]) -> [[f64; 4]; 3] {
 
 impl LocationScale {
     pub(super) fn new(problem: &Problem, rows: &Rows, context: Context<'_>) -> Result<Self> {
-        let fit = least_squares(rows, context)?;
-        let residuals = scaled(problem.coordinates.response_unit, &moved(&rows.y, -1.0, &fit(&rows.y)));
+        let fit = LeastSquares::new(problem, rows, context)?;
+        let residuals = scaled(problem.coordinates.response_unit, &fit.residuals(&rows.y, context)?);
         let sizes: Vec<f64> = residuals.iter().map(|residual| residual.abs()).collect();
         let floor =
             (NARROWEST * dot(&sizes, &rows.weight) / rows.weight.iter().sum::<f64>()).max(f64::MIN_POSITIVE);
-        let spread = fit(&sizes);
+        let spread = fit.fitted(&sizes, context)?;
         let relative: Vec<f64> =
             residuals.iter().zip(&spread).map(|(r, spread)| r / spread.max(floor)).collect();
         let errors = [normal_scores(&relative, &rows.weight), relative, residuals];

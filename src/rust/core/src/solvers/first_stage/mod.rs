@@ -1,18 +1,17 @@
 //! The control variables of an endogenous regressor (Chernozhukov, Fernandez-Val and Kowalski 2015).
 
+mod least_squares;
 mod location_scale;
+mod planes;
 
 pub use location_scale::LocationScale;
 
 use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::linalg::{Spectrum, moved, scaled};
+use crate::error::Result;
+use crate::linalg::scaled;
 use crate::problem::{Data, Order, Problem, Rows};
-use crate::simplex::{self, Ending, Vertex, band_size, descend};
-use crate::stats::normal_quantile;
-
-/// The quantile regressions of the first stage, which lie evenly between zero and one.
-const PLANES: usize = 50;
+use least_squares::LeastSquares;
+use planes::Planes;
 
 /// How the endogenous regressor is fitted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,69 +27,36 @@ pub enum Stage {
 pub(crate) struct FirstStage {
     pub problem: Problem,
     stage: Stage,
-    /// One per quantile, for `Stage::Quantile`.
-    planes: Vec<Vertex>,
-}
-
-fn at_plane(rows: &Rows, number: usize) -> Rows {
-    Rows { tau: (number + 1) as f64 / (PLANES + 1) as f64, ..rows.clone() }
-}
-
-/// The function that gives the weighted least-squares fit of any values on the design of `rows`.
-fn least_squares(rows: &Rows, context: Context<'_>) -> Result<impl Fn(&[f64]) -> Vec<f64> + use<>> {
-    let (spectrum, rows) = (Spectrum::of(&rows.z.gram(&rows.weight, context)?)?, rows.clone());
-    Ok(move |values: &[f64]| {
-        rows.z.product(&spectrum.solve(&rows.z.combine(&rows.reweighted(values).weight)))
-    })
+    /// Those of `Stage::Quantile`.
+    planes: Option<Planes>,
 }
 
 impl FirstStage {
     pub fn new(data: &Data<'_>, stage: Stage, context: Context<'_>) -> Result<Self> {
-        let (problem, mut planes) = (Problem::new(data, Order::Keyed, context)?, Vec::<Vertex>::new());
-        for number in 0..if stage == Stage::Quantile { PLANES } else { 0 } {
-            let rows = at_plane(&problem.rows, number);
-            planes.push(match planes.last() {
-                Some(last) => descend(&rows, last, band_size(&rows, 1.0) + 4 * rows.len() / PLANES, context)?,
-                None => simplex::solve(&rows, &Vertex::at(vec![0.0; rows.columns()]), context)?,
-            });
-        }
+        let problem = Problem::new(data, Order::Keyed, context)?;
+        let planes = (stage == Stage::Quantile).then(|| Planes::new(&problem, context)).transpose()?;
         Ok(Self { problem, stage, planes })
     }
 
     /// The controls by column, at the caller's rows, when the first stage is fitted to `rows`.
     pub fn controls(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<Vec<f64>>> {
-        Ok(match self.stage {
-            Stage::Scaled => LocationScale::new(&self.problem, rows, context)?.controls(),
-            Stage::Quantile => vec![self.count_planes(rows, context)?],
-            Stage::LeastSquares => {
-                let residuals = moved(&rows.y, -1.0, &least_squares(rows, context)?(&rows.y));
-                vec![self.problem.expand(&scaled(self.problem.coordinates.response_unit, &residuals))]
-            }
-        })
-    }
-
-    /// The normal score of each row's rank among the planes.
-    fn count_planes(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<f64>> {
-        // Twice the planes below each row, where a plane through it counts one half.
-        let mut halves = vec![0; rows.len()];
-        for (number, plane) in self.planes.iter().enumerate() {
-            let rows = at_plane(rows, number);
-            let end = descend(&rows, plane, band_size(&rows, 0.9), context)?;
-            if end.ending != Ending::Minimum {
-                return Err(Error::Singular("The first stage"));
-            }
-            let tolerance = rows.tolerance(&end.theta);
-            for ((half, fitted), y) in halves.iter_mut().zip(rows.z.product(&end.theta)).zip(rows.y.iter()) {
-                *half += usize::from(y - fitted >= -tolerance) + usize::from(y - fitted > tolerance);
-            }
+        let problem = &self.problem;
+        if self.stage == Stage::Scaled {
+            return Ok(LocationScale::new(problem, rows, context)?.controls());
         }
-        let score = |half: usize| normal_quantile((half + 1) as f64 / (2 * PLANES + 2) as f64);
-        let scores: Vec<f64> = (0..=2 * PLANES).map(score).collect();
-        Ok(self.problem.expand(&halves.into_iter().map(|half| scores[half]).collect::<Vec<_>>()))
+        let control = match &self.planes {
+            Some(planes) => planes.scores(rows, context)?,
+            None => {
+                let residuals = LeastSquares::new(problem, rows, context)?.residuals(&rows.y, context)?;
+                scaled(problem.coordinates.response_unit, &residuals)
+            }
+        };
+        Ok(vec![problem.expand(&control)])
     }
 }
 
-/// The controls by column. The response of `data` is the endogenous regressor, without limits.
+/// The controls by column. The response of `data` is the endogenous regressor, without limits. Columns that
+/// are collinear, or that its fixed effects absorb, are ignored.
 pub fn controls(data: &Data<'_>, stage: Stage, context: Context<'_>) -> Result<Vec<Vec<f64>>> {
     let first = FirstStage::new(data, stage, context)?;
     first.controls(&first.problem.rows, context)
@@ -104,7 +70,9 @@ pub fn location_scale(data: &Data<'_>, context: Context<'_>) -> Result<LocationS
 
 #[cfg(test)]
 mod tests {
+    use super::planes::PLANES;
     use super::*;
+    use crate::stats::normal_quantile;
     use crate::testing::*;
 
     #[test]
@@ -121,5 +89,63 @@ mod tests {
         let found =
             controls(&location(&each(PLANES, |i| rank(i).powi(2))), Stage::Quantile, context()).unwrap();
         assert_close(&found[0], &each(PLANES, |i| normal_quantile(rank(i) / (PLANES + 1) as f64)));
+    }
+
+    const STAGES: [Stage; 3] = [Stage::Scaled, Stage::Quantile, Stage::LeastSquares];
+
+    /// The data with a column that the main factor absorbs, a constant one and a repeated one.
+    fn padded(data: Data<'static>) -> Data<'static> {
+        let level = kept(&each(data.rows(), |i| f64::from(data.factors[0][i]).sqrt()));
+        Data { x: kept(&[level, data.x[0], kept(&vec![2.0; data.rows()]), data.x[0]]), ..data }
+    }
+
+    #[test]
+    fn fixed_effects_give_the_controls_of_their_dummies() {
+        for (levels, stage) in LAYOUTS.into_iter().flat_map(|levels| STAGES.map(|stage| (levels, stage))) {
+            let data = crossed(1, levels);
+            let found = controls(&padded(data), stage, context()).unwrap();
+            let expected = controls(&data.with_dummies(), stage, context()).unwrap();
+            assert_close(&found.concat(), &expected.concat());
+        }
+    }
+
+    #[test]
+    fn so_they_do_in_a_resample_that_lacks_levels_of_every_factor() {
+        for (levels, stage) in LAYOUTS.into_iter().flat_map(|levels| STAGES.map(|stage| (levels, stage))) {
+            let data = crossed(2, levels);
+            let is_drawn = |i: usize| i % 11 != 5 && data.factors.iter().all(|codes| codes[i] != 2);
+            let factors = reweighting(data.rows());
+            let factors = each(data.rows(), |i| factors[i] * f64::from(is_drawn(i)));
+            let [found, expected] = [padded(data), data.with_dummies()].map(|data| {
+                let first = FirstStage::new(&data, stage, context()).unwrap();
+                let all =
+                    first.controls(&first.problem.reweighted(&data, &factors), context()).unwrap().concat();
+                assert!(all.iter().all(|value| value.is_finite()));
+                each(all.len(), |i| all[i] * f64::from(is_drawn(i % data.rows())))
+            });
+            assert_close(&found, &expected);
+        }
+    }
+
+    #[test]
+    fn fixed_effects_may_absorb_every_column() {
+        let data = padded(crossed(3, LAYOUTS[0]));
+        for stage in STAGES {
+            let found = controls(&Data { x: &data.x[..1], ..data }, stage, context()).unwrap();
+            let expected = controls(&Data { x: &[], ..data }.with_dummies(), stage, context()).unwrap();
+            assert_close(&found.concat(), &expected.concat());
+        }
+    }
+
+    #[test]
+    fn the_spread_is_that_of_the_dummies_and_a_lone_row_has_no_residual() {
+        for levels in LAYOUTS {
+            let data = crossed(4, levels);
+            let [found, expected] =
+                [data, data.with_dummies()].map(|data| location_scale(&data, context()).unwrap());
+            assert_close(&found.spread, &expected.spread);
+            assert_near(found.floor, expected.floor);
+            assert_eq!([found.errors[1][0], found.errors[2][0]], [0.0; 2]);
+        }
     }
 }
