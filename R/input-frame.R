@@ -131,7 +131,7 @@ prepare_regressors <- function(frame) {
   widest <- names(which.max(levels))
   remedy <- function() {
     paste0(code(widest), " has ", big(max(levels)), " levels. Write it after a bar, as in y ~ x | ", widest,
-           ", and it needs no dummies. With a Surv() response or instruments, merge levels instead.")
+           ", and it needs no dummies. With a Surv() response, merge levels instead.")
   }
   check_size(count_columns(terms, frame), "coefficients", if (any(levels > 0)) remedy() else "Drop terms.")
   frame

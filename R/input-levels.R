@@ -172,3 +172,8 @@ match_labels <- function(values, known) {
   # A missing value has a position only if NA is a level, as after addNA().
   replace(positions[values], is.na(values), match(NA, known))
 }
+
+# A number for each combination of several vectors of `codes`.
+common_cells <- function(codes) {
+  Reduce(function(first, second) as_codes(cell_codes(first, second)), codes)
+}

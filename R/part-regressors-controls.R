@@ -60,15 +60,20 @@ spread_by_instruments <- function(object, x, newdata) {
   }
   frame <- evaluate_frame(stats::terms(formula), object$data)
   terms <- attr(frame, "terms")
-  used <- used_rows(object)
-  frame <- prepare_regressors(structure(frame[original_rows(object)[used], , drop = FALSE], terms = terms))
+  object <- subset_model(object, used_rows(object))
+  frame <- prepare_regressors(structure(frame[object$rows, , drop = FALSE], terms = terms))
   own <- stats::model.matrix(terms, frame)
-  stage <- add_fields(object, terms = terms, model = frame, rows = original_rows(object)[used])
-  new <- stats::model.matrix(stats::delete.response(terms), new_frame(stage, newdata), attr(own, "contrasts"))
-  # The spread is linear in the first stage's design, so least squares recovers its coefficients exactly.
-  design <- cbind(included_columns(object, given_columns(object))[used, , drop = FALSE], own)
-  slopes <- stats::lm.fit(design, object$first_stage$spread[used])$coefficients
-  c(cbind(included_columns(object, x), new) %*% replace(slopes, is.na(slopes), 0))
+  new <- new_frame(add_fields(object, terms = terms, model = frame), newdata)
+  new <- stats::model.matrix(stats::delete.response(terms), new, attr(own, "contrasts"))
+  spread <- stats::na.omit(object$first_stage$spread)
+  slopes <- first_stage_slopes(object, given_columns(object), spread, own)
+  linear <- c(cbind(included_columns(object, x), new) %*% slopes)
+  if (!has_effects(object)) {
+    return(linear)
+  }
+  # The rest is the same in all rows that have the same levels.
+  rest <- spread - c(cbind(included_columns(object, given_columns(object)), own) %*% slopes)
+  linear + rest[rows_with_levels(object, newdata)]
 }
 
 # What a row must keep for its controls to stay the same when its regressors move.

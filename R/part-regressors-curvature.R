@@ -32,10 +32,9 @@ curvature_columns <- function(fit, x) {
   weights <- averaging_weights(fit)
   instruments <- fit$model[["(instruments)"]]
   mean <- fit$model[["(endogenous)"]] - first$scaled * pmax(first$spread, first$floor)
-  design <- cbind(included_columns(fit, x), instruments)[used, , drop = FALSE]
-  slopes <- utils::tail(stats::lm.fit(design, mean[used])$coefficients, ncol(instruments))
+  slopes <- utils::tail(first_stage_slopes(fit, x, mean), ncol(instruments))
   centred <- function(values) replace(values - sum((weights * values)[used]), !used, 0)
-  own <- centred(c(instruments %*% replace(slopes, is.na(slopes), 0)))
+  own <- centred(c(instruments %*% slopes))
   other <- centred(mean) - own
   unit <- sqrt(sum(weights * own^2))
   # Without other regressors, their part is only rounding.

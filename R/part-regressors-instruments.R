@@ -29,24 +29,50 @@ endogenous_columns <- function(fit) {
 
 # The first stage's design at the rows with the columns `x` of the formula, but without the instruments.
 included_columns <- function(fit, x) {
-  cbind(`(Intercept)` = 1, as.matrix(x[, !endogenous_columns(fit) & fit$assign > 0, drop = FALSE]))
+  exogenous <- as.matrix(x[, !endogenous_columns(fit) & fit$assign > 0, drop = FALSE])
+  if (has_effects(fit)) exogenous else cbind(`(Intercept)` = 1, exogenous)
 }
 
-# The first stage of `fit`, whose formula gives the columns `x`: what the `core` reads, and which columns are
-# `excluded`.
-first_stage_data <- function(fit, x) {
-  included <- included_columns(fit, x)
-  design <- cbind(included, fit$model[["(instruments)"]])
-  data <- list(y = fit$model[["(endogenous)"]], left = -Inf, right = Inf, weights = fit[["weights"]])
-  list(core = c(core_design(design, data), stage = fit$control$control_stage),
-       excluded = seq_len(ncol(design)) > ncol(included))
+# What the core reads to regress `y` on the first stage's design, with the weights and fixed effects of the fit.
+first_stage_data <- function(fit, x, y = fit$model[["(endogenous)"]], instruments = fit$model[["(instruments)"]]) {
+  model <- add_fields(fit, y = y, left = -Inf, right = Inf, offset = NULL)
+  core_design(cbind(included_columns(fit, x), instruments), model)
+}
+
+# The same `data`, in which the response and each column have lost their least-squares fit on the fixed effects.
+without_effects <- function(data, fit) {
+  if (!has_effects(fit)) {
+    return(data)
+  }
+  columns <- call_core("partial_out", add_fields(data, x = cbind(data$y, data$x)), fit$control["threads"])
+  columns <- matrix(columns, length(data$y))
+  add_fields(data, y = columns[, 1], x = columns[, -1, drop = FALSE], factors = NULL)
+}
+
+# The coefficients on the first stage's design of values that are linear in it, as its mean and its spread are.
+# The arguments are those of first_stage_data().
+first_stage_slopes <- function(fit, ...) {
+  data <- without_effects(first_stage_data(fit, ...), fit)
+  slopes <- stats::lm.fit(data$x, data$y)$coefficients
+  replace(slopes, is.na(slopes), 0)
+}
+
+# first_stage_strength() under the clusters with these `codes`, at the rows of positive weight.
+instrument_strength <- function(fit, x, codes) {
+  data <- without_effects(first_stage_data(fit, x), fit)
+  if (all(data$y == 0)) {
+    abort("instruments", "The fixed effects absorb the endogenous regressor. Drop those within which it is constant.")
+  }
+  excluded <- rev(seq_len(ncol(data$x))) <= ncol(fit$model[["(instruments)"]])
+  absorbed <- if (has_effects(fit)) sum(fit$effect_counts$levels - 1) + 1 else 0
+  first_stage_strength(list(core = data, excluded = excluded, absorbed = absorbed), codes, fit)
 }
 
 with_first_stage <- function(fit, x) {
-  first <- first_stage_data(fit, x)
-  check_continuous(first$core$y, paste("The endogenous regressor", code(deparse1(fit$instruments[[2]]))))
-  strength <- first_stage_strength(first, lapply(fit[["clusters"]], `[`, used_rows(fit)), fit)
-  stage <- call_core("control", first$core, fit$control["threads"])
+  data <- first_stage_data(fit, x)
+  check_continuous(data$y, paste("The endogenous regressor", code(deparse1(fit$instruments[[2]]))))
+  strength <- instrument_strength(fit, x, lapply(fit[["clusters"]], `[`, used_rows(fit)))
+  stage <- call_core("control", c(data, stage = fit$control$control_stage), fit$control["threads"])
   by_row <- intersect(c("control", "scaled", "spread"), names(stage))
   stage[by_row] <- lapply(stage[by_row], replace, x = rep(NA_real_, length(fit$y)), list = used_rows(fit))
   add_fields(fit, first_stage = c(strength, stage))
@@ -55,7 +81,7 @@ with_first_stage <- function(fit, x) {
 # The fit with its first stage judged under the clusters with these `codes`, at its rows of positive weight.
 judge_first_stage <- function(object, codes) {
   before <- object$first_stage$statistic
-  strength <- first_stage_strength(first_stage_data(object, given_columns(object)), codes, object)
+  strength <- instrument_strength(object, given_columns(object), codes)
   object$first_stage[names(strength)] <- strength
   if (before >= weak_instruments) {
     warn_if_weak(object)
@@ -96,6 +122,7 @@ warn_if_weak <- function(fit) {
 core_first_stage <- function(object) {
   if (has_instruments(object)) {
     controls <- which(control_names %in% names(which(is_estimated(object))))
-    c(first_stage_data(object, given_columns(object))$core, list(controls = as.double(controls)))
+    add_fields(first_stage_data(object, given_columns(object)), stage = object$control$control_stage,
+               controls = as.double(controls))
   }
 }

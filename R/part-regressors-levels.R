@@ -41,10 +41,17 @@ locate_levels <- function(object, name, factor, newdata) {
     list(values = values, numbers = c(match_levels(known, known), match_levels(values, known)))
   }
   parts <- lapply(object$effect_terms[[name]], one)
-  cells <- Reduce(function(first, second) as_codes(cell_codes(first, second)), lapply(parts, `[[`, "numbers"))
+  cells <- common_cells(lapply(parts, `[[`, "numbers"))
   positions <- match(cells[-seq_along(examples)], cells[seq_along(examples)], incomparables = NA)
   unknown <- lapply(parts, function(part) as_levels(part$values[is.na(positions)]))
   list(positions = positions, new = levels(Reduce(combine_levels, unknown)))
+}
+
+# For each row of `newdata`, a row of the fit that has the same level of every factor; NA if there is none.
+rows_with_levels <- function(object, newdata) {
+  levels <- Map(c, effect_levels(object, NULL), effect_levels(object, newdata, quiet = TRUE))
+  cells <- common_cells(levels)
+  match(cells[-seq_along(object$y)], cells[seq_along(object$y)], incomparables = NA)
 }
 
 # Which rows, of `newdata` or else of the fit, lie in a level that has none of the `telling` rows in some column of that

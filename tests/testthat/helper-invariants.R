@@ -87,6 +87,12 @@ invariant_kinds <- list(
     },
     resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose")
   ),
+  `effects and instruments` = list(
+    fit = function(...) {
+      with_known_limit(y ~ x + v | site, ..., instruments = x ~ z, control = crq_control(control_stage = "ols"))
+    },
+    resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose")
+  ),
   stored = list(
     fit = from_files, refuses = c("crq_boot", "crq_check", "crq_effects", "crq_impute", "crq_decompose"), sealed = TRUE
   )

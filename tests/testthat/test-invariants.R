@@ -125,22 +125,27 @@ test_that("copies of each row within its cluster leave the mean standard error w
   }
 })
 
-test_that("a factor after the bar gives what its dummies give", {
-  # The two can end in neighbouring minima: estimates may differ by half a standard error, and standard
-  # errors by 15% on average.
-  for (bootstrapped in c(FALSE, TRUE)) {
-    fits <- lapply(invariant_kinds[c("effects", "plain")], invariant_fit, bootstrapped, data)
-    for (verb in setdiff(names(invariant_verbs), invariant_kinds$effects$refuses)) {
-      bar <- run_verb(verb, fits$effects)
-      dummies <- run_verb(verb, fits$plain)
-      rows <- seq_len(min(NROW(bar$estimate), NROW(dummies$spread)))
-      gaps <- abs(bar$estimate[rows, ] - dummies$estimate[rows, ]) / dummies$spread[rows, ]
-      expect_lte(max(0, gaps), 0.5, label = verb)
-      for (part in intersect(c("spread", "drawn", if (verb == "crq_tests") "statistic"), names(bar))) {
-        # A statistic moves with a squared standard error.
-        ratios <- (bar[[part]] / dummies[[part]])^if (part == "statistic") 0.5 else 1
-        expect_lt(abs(mean(ratios) - 1), 0.15, label = verb)
-      }
+# The two can end in neighbouring minima: estimates may differ by half a standard error, and standard errors by 15% on
+# average. `kinds` names the model with the bar, and then that with the dummies.
+expect_as_dummies <- function(kinds, bootstrapped) {
+  fits <- lapply(invariant_kinds[kinds], invariant_fit, bootstrapped, data)
+  for (verb in setdiff(names(invariant_verbs), invariant_kinds[[kinds[1]]]$refuses)) {
+    bar <- run_verb(verb, fits[[1]])
+    dummies <- run_verb(verb, fits[[2]])
+    rows <- seq_len(min(NROW(bar$estimate), NROW(dummies$spread)))
+    gaps <- abs(bar$estimate[rows, ] - dummies$estimate[rows, ]) / dummies$spread[rows, ]
+    expect_lte(max(0, gaps), 0.5, label = verb)
+    for (part in intersect(c("spread", "drawn", if (verb == "crq_tests") "statistic"), names(bar))) {
+      # A statistic moves with a squared standard error.
+      ratios <- (bar[[part]] / dummies[[part]])^if (part == "statistic") 0.5 else 1
+      expect_lt(abs(mean(ratios) - 1), 0.15, label = verb)
     }
+  }
+}
+
+test_that("a factor after the bar gives what its dummies give, also beside instruments", {
+  for (bootstrapped in c(FALSE, TRUE)) {
+    expect_as_dummies(c("effects", "plain"), bootstrapped)
+    expect_as_dummies(c("effects and instruments", "instruments"), bootstrapped)
   }
 })

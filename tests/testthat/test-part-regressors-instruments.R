@@ -85,7 +85,6 @@ test_that("bad instruments get an error or a warning", {
   expect_refusal(try_with(d + x ~ z), "instruments", "only one")
   expect_refusal(try_with(d ~ z + I(d^2)), "instruments", "cannot be an instrument")
   expect_refusal(try_with(NULL, y ~ x | d ~ z), "formula", "instruments = d ~ z")
-  expect_refusal(try_with(d ~ z, y ~ d | firm), "unsupported", "before it")
   expect_caution(update(fit, data = endogenous_data(strength = 0.05)), "weak", "F statistic")
 })
 

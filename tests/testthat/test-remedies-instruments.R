@@ -79,3 +79,11 @@ test_that("what instruments refuse is done as the message says", {
                      diff(summary(emmeans::emmeans(fit, "d", at = list(d = 0:1)))$emmean)),
                 1, 0.08)
 })
+
+test_that("a regressor that varies only between levels is fitted without their effects", {
+  rows <- instrumented_data(400)[rep(1:400, 5), ]
+  rows <- transform(rows, id = rep(1:400, 5), wave = rep(1:5, each = 400))
+  expect_remedy("Drop those within which it is constant",
+                crq_fit(latent ~ d + x | id + wave, 0.5, rows, instruments = d ~ z),
+                coef(crq_fit(latent ~ d + x | wave, 0.5, rows, instruments = d ~ z))[["d"]], 1, 0.2)
+})

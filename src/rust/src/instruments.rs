@@ -31,3 +31,9 @@ pub fn control(first: &Fields, request: &Fields) -> Result<Value> {
         mixing = found.mixing.concat()
     ))
 }
+
+/// Each column in turn, less its least-squares fit on the fixed effects.
+pub fn partial_out(data: &Fields, request: &Fields) -> Result<Value> {
+    let columns = data.with_data(|data| run(request, |context| cqrrs_core::partial_out(&data, context)))?;
+    Ok(columns.concat().into())
+}

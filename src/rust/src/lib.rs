@@ -38,6 +38,7 @@ const ROUTINES: &[(&str, Routine)] = &[
     ("replicates", resampling::replicates),
     ("process", survival::process),
     ("control", instruments::control),
+    ("partial_out", instruments::partial_out),
     ("distributions", distributions::distributions),
     ("aggregate", query::aggregate),
     ("evaluate", query::evaluate),
