@@ -164,3 +164,9 @@ test_that("a prediction that is a guess holds at a lower quantile, and the other
                 c(predict(high, groups[1, , drop = FALSE]), predict(update(high, tau = 0.05), groups)[2]),
                 c(0.55, 7.55 + qnorm(0.05)), 0.15)
 })
+
+test_that("what another estimator does not state is there for the default", {
+  rows <- example_data()
+  expect_remedy("Leave out `method`.", with_shifted_mean(logLik(crq_fit(latent ~ x, 0.5, rows, method = "shifted"))),
+                logLik(crq_fit(latent ~ x, 0.5, rows)), logLik(quantreg::rq(latent ~ x, 0.5, rows)))
+})
