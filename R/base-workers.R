@@ -67,3 +67,67 @@ silent_workers <- function(cl) {
            " is silent. ")
   }
 }
+
+# The value of work(job, shared) for each of the `jobs`, from the workers of `cl`. `doing` names the work in a message.
+on_workers <- function(cl, jobs, work, shared, doing) {
+  failed <- function(error) {
+    if (inherits(error, "cqrrs_error_worker")) {
+      stop(error)
+    }
+    abort("worker", "A worker failed ", doing, ": ", conditionMessage(error), "\n", silent_workers(cl), worker_remedy)
+  }
+  task <- list(work = work, shared = shared, token = new_token())
+  answers <- tryCatch(if (identical(cl, "future")) on_futures(jobs, task) else on_cluster(cl, jobs, task),
+                      error = failed)
+  if (!all(vapply(answers, function(answer) is.list(answer) && identical(answer$token, task$token), TRUE))) {
+    failed(simpleError("it answered an earlier call."))
+  }
+  lapply(answers, `[[`, "value")
+}
+
+# On a worker: the task that it holds for several jobs.
+worker_state <- new.env()
+
+hold_task <- function(task) {
+  worker_state$task <- task
+  NULL
+}
+
+do_job <- function(job, task = NULL) {
+  task <- if (is.null(task)) worker_state$task else task
+  list(value = task$work(job, task$shared), token = task$token)
+}
+
+on_cluster <- function(cl, jobs, task) {
+  if (!is_in_step(cl)) {
+    abort("worker", silent_workers(cl), out_of_step)
+  }
+  # A task travels to each worker only once.
+  is_held <- length(jobs) > length(cl)
+  answers <- NULL
+  # After an interrupt, the user's own next call to the cluster would get our answers.
+  on.exit(if (is_held || is.null(answers)) release_workers(cl))
+  if (is_held) {
+    parallel::clusterCall(cl, hold_task, task)
+  }
+  # Unlike clusterApply(), this waits for all workers at once, and so sees at once when one dies.
+  answers <- parallel::clusterApplyLB(cl, jobs, do_job, if (!is_held) task)
+}
+
+release_workers <- function(cl) {
+  if (is_in_step(cl)) {
+    try(parallel::clusterCall(cl, hold_task, NULL), silent = TRUE)
+  } else {
+    inform("worker", out_of_step)
+  }
+}
+
+on_futures <- function(jobs, task) {
+  old <- options(future.globals.maxSize = Inf)
+  on.exit(options(old))
+  start <- function(job) {
+    globals <- list(do_job = do_job, job = job, task = task)
+    future::future(do_job(job, task), globals = globals, packages = "cqrrs", seed = NULL)
+  }
+  future::value(lapply(jobs, start))
+}

@@ -4,9 +4,6 @@
 # The most replicates in one job for a cluster. After an interrupt, a worker still finishes its job.
 most_per_job <- 250
 
-# On a worker: the task whose replicates it is drawing.
-worker_state <- new.env()
-
 run_range <- function(range, task, threads = task$request$threads, progress = FALSE) {
   draw <- function(from, to) {
     request <- add_fields(task$request, statistic = task$statistic, from = from, to = to, threads = threads,
@@ -19,13 +16,8 @@ run_range <- function(range, task, threads = task$request$threads, progress = FA
   list(draws = unlist(lapply(range[1]:range[2], function(number) task$refit(draw(number, number)$draws))))
 }
 
-run_on_worker <- function(range, task = worker_state$task) {
-  c(run_range(range, task, threads = getOption("cqrrs.threads", 1)), token = task$token)
-}
-
-hold_task <- function(task) {
-  worker_state$task <- task
-  NULL
+run_on_worker <- function(range, task) {
+  run_range(range, task, threads = getOption("cqrrs.threads", 1))
 }
 
 split_range <- function(from, to, count) {
@@ -39,53 +31,12 @@ split_range <- function(from, to, count) {
 # refit gives without resampling.
 run_replicates <- function(task, from, to, cl, progress) {
   check_flag(progress, "progress")
-  parts <- if (is.null(cl)) list(run_range(c(from, to), task, progress = progress)) else run_workers(task, from, to, cl)
+  parts <- if (is.null(cl)) {
+    list(run_range(c(from, to), task, progress = progress))
+  } else {
+    count <- max(count_workers(cl), if (!identical(cl, "future")) ceiling((to - from) / most_per_job))
+    on_workers(cl, split_range(from, to, count), run_on_worker, task, "during the bootstrap")
+  }
   values <- matrix(unlist(lapply(parts, `[[`, "draws"), use.names = FALSE), ncol = to - from + 1)
   list(values = if (is.null(task$kept)) values else values[task$kept, , drop = FALSE], centre = parts[[1]]$centre)
-}
-
-run_workers <- function(task, from, to, cl) {
-  task$token <- new_token()
-  failed <- function(error) {
-    if (inherits(error, "cqrrs_error_worker")) {
-      stop(error)
-    }
-    abort("worker", "A worker failed during the bootstrap: ", conditionMessage(error), "\n", worker_remedy)
-  }
-  parts <- tryCatch(if (identical(cl, "future")) run_futures(task, from, to) else run_cluster(task, from, to, cl),
-                    error = failed)
-  if (!all(vapply(parts, function(part) is.list(part) && identical(part$token, task$token), TRUE))) {
-    failed(simpleError("it answered an earlier call."))
-  }
-  parts
-}
-
-run_cluster <- function(task, from, to, cl) {
-  if (!is_in_step(cl)) {
-    abort("worker", out_of_step)
-  }
-  # After an interrupt, the user's own next call to the cluster would get our answers.
-  on.exit(release_workers(cl))
-  parallel::clusterCall(cl, hold_task, task)
-  jobs <- split_range(from, to, max(length(cl), ceiling((to - from) / most_per_job)))
-  # Unlike clusterApply(), this waits for all workers at once, and so sees at once when one dies.
-  parallel::clusterApplyLB(cl, jobs, run_on_worker)
-}
-
-release_workers <- function(cl) {
-  if (is_in_step(cl)) {
-    try(parallel::clusterCall(cl, hold_task, NULL), silent = TRUE)
-  } else {
-    inform("worker", out_of_step)
-  }
-}
-
-run_futures <- function(task, from, to) {
-  old <- options(future.globals.maxSize = Inf)
-  on.exit(options(old))
-  start <- function(range) {
-    globals <- list(run_on_worker = run_on_worker, range = range, task = task)
-    future::future(run_on_worker(range, task), globals = globals, packages = "cqrrs", seed = NULL)
-  }
-  future::value(lapply(split_range(from, to, count_workers("future")), start))
 }

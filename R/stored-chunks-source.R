@@ -18,46 +18,20 @@ in_shares <- function(files, workers) {
   unname(split(files, ceiling(seq_along(files) * workers / length(files))))
 }
 
-visit_each <- function(files, read, job, task) {
-  lapply(files, visit_file, read, job, task)
-}
-
-visit_on_cluster <- function(cl, files, ...) {
-  if (!is_in_step(cl)) {
-    abort("worker", silent_workers(cl), out_of_step)
-  }
-  # After an interrupt, the user's own next call to the cluster would get our answers.
-  finished <- FALSE
-  on.exit(if (!finished) is_in_step(cl))
-  answers <- parallel::clusterApplyLB(cl, in_shares(files, length(cl)), visit_each, ...)
-  finished <- TRUE
-  do.call(c, answers)
-}
-
-visit_by_futures <- function(files, read, job, task) {
-  old <- options(future.globals.maxSize = Inf)
-  on.exit(options(old))
-  visit <- visit_each
-  start <- function(share) future::future(visit(share, read, job, task), packages = "cqrrs", seed = NULL)
-  do.call(c, future::value(lapply(in_shares(files, count_workers("future")), start)))
+visit_each <- function(files, visit) {
+  lapply(files, visit_file, visit$read, visit$job, visit$task)
 }
 
 # The answers of the files at these `positions` to a `job`; see visit_file().
 visit_files <- function(source, positions, job, task) {
   cl <- source$chunks$cl
   files <- lapply(positions, function(i) source$chunks$files[[i]])
-  failed <- function(error) {
-    if (inherits(error, "cqrrs_error_worker")) {
-      stop(error)
-    }
-    abort("worker", "A worker failed while reading ", enumerate(source$labels[positions], "or"), ": ",
-          conditionMessage(error), "\n", silent_workers(cl), worker_remedy)
-  }
+  visit <- list(read = source$chunks$read, job = job, task = task)
   answers <- if (is.null(cl)) {
-    visit_each(files, source$chunks$read, job, task)
+    visit_each(files, visit)
   } else {
-    visit <- if (identical(cl, "future")) visit_by_futures else function(...) visit_on_cluster(cl, ...)
-    tryCatch(visit(files, source$chunks$read, job, task), error = failed)
+    doing <- paste("while reading", enumerate(source$labels[positions], "or"))
+    do.call(c, on_workers(cl, in_shares(files, count_workers(cl)), visit_each, visit, doing))
   }
   for (j in seq_along(answers)) {
     error <- answers[[j]]$error

@@ -31,7 +31,7 @@ frames <- c(
   "needs a true likelihood", "Try _ or fewer terms.", "The fit is clustered by", "At _ _",
   "The _ test _", "test is left out", "There are no standard errors, because", "Could not compute _",
   "_ must be numeric but _", "is censored by _", "_() of _", "No row reaches _: ", "No row reaches _, but",
-  "which are all fitted beyond the limit", "Caution: %s", "is not available for data in files", "In _: _", "A worker failed during", "A worker failed while"
+  "which are all fitted beyond the limit", "Caution: %s", "is not available for data in files", "In _: _", "A worker failed _"
 )
 
 # Remedies that lie outside the package and its tests.
