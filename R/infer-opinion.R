@@ -37,22 +37,22 @@ opinion_sample <- function(object, codes) {
 
 # A row per quantile: the `gap`, the `term` that has it, its two estimates `own` and `portnoy`, and the `rows` that were
 # fitted. `codes` are the clusters of the default standard errors, which need not be found again if that
-# `inference` is given. It is all NA where either method has no answer, for whatever reason.
+# `inference` is given. It is NA where either method has no answer, or the rows no standard error.
 second_opinions <- function(object, codes, inference = NULL) {
   table <- no_opinions(object)
   if (!has_rival(object)) {
     return(table)
   }
-  compare <- function() {
-    sample <- if (object$n > opinion_rows) opinion_sample(object, codes) else list(object = object, codes = codes)
-    if (is.null(inference) || object$n > opinion_rows) {
-      inference <- infer_with_codes(sample$object, "robust", list(), sample$codes)
-    }
-    # The standard error of a rare level is too rough to measure by.
-    errors <- replace(standard_errors(inference), which(inference$carriers < few_carriers), NA)
-    widest_gaps(table, coefficient_matrix(sample$object), portnoy_coefficients(sample$object), errors)
+  sample <- if (object$n > opinion_rows) opinion_sample(object, codes) else list(object = object, codes = codes)
+  if (any(count_clusters(sample$codes) < 2)) {
+    return(table)
   }
-  tryCatch(suppressMessages(suppressWarnings(compare())), error = function(error) table)
+  if (is.null(inference) || object$n > opinion_rows) {
+    inference <- infer_with_codes(sample$object, "robust", list(), sample$codes)
+  }
+  # The standard error of a rare level is too rough to measure by.
+  errors <- replace(standard_errors(inference), which(inference$carriers < few_carriers), NA)
+  widest_gaps(table, coefficient_matrix(sample$object), portnoy_coefficients(sample$object), errors)
 }
 
 no_opinions <- function(object) {

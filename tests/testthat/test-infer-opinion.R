@@ -73,15 +73,15 @@ test_that("there is no second opinion where Portnoy's method has none to give", 
   }
 })
 
-test_that("it leaves the seed alone, and no failure of its own reaches the summary", {
+test_that("it leaves the seed alone, and hides no error", {
   withr::local_seed(1)
   seed <- .Random.seed
   expect_silent(summary(fit))
   expect_identical(.Random.seed, seed)
   broken <- fit
   broken$control$grid <- "no grid"
-  expect_identical(gaps_of(broken), c(NA_real_, NA_real_))
-  expect_equal(coef(summary(broken)), coef(summary(fit)))
+  expect_refusal(summary(broken), "argument", "`grid`")
+  expect_equal(coef(summary(broken, second_opinion = FALSE)), coef(summary(fit)))
 })
 
 test_that("above 20,000 rows both methods get one sample, whatever the order of the rows", {
