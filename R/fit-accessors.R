@@ -134,10 +134,6 @@ model.frame.crq_fit <- function(formula, ...) {
 #' @export
 model.matrix.crq_fit <- function(object, data = NULL, ...) {
   refuse_caller(object, parent.frame(), c("survey", "multcomp"))
-  if (is.null(data) && !has_rows(object) && in_package(parent.frame(), "car")) {
-    # It only wants to know which term each column belongs to.
-    return(formula_columns(object, structure(object$model, terms = object$terms)))
-  }
   if (is.null(data)) {
     return(own_columns(object))
   }

@@ -24,15 +24,19 @@
 #' @importFrom stats add1 drop1
 #' @export
 drop1.crq_fit <- function(object, scope, scale = 0, test = "none", k = 2, trace = FALSE, ..., se = NULL) {
-  table <- single_deletions(utils::getS3method("drop1", "default"), object, scope, scale, k = k, trace = trace)
+  table <- single_deletions(default_method("drop1"), object, scope, scale, k = k, trace = trace)
   with_term_tests(table, object, "-", test, list(se = se, ...))
 }
 
 #' @rdname drop1.crq_fit
 #' @export
 add1.crq_fit <- function(object, scope, scale = 0, test = "none", k = 2, trace = FALSE, ..., se = NULL) {
-  table <- utils::getS3method("add1", "default")(with_terms_as_formula(object), scope, scale, k = k, trace = trace)
+  table <- default_method("add1")(with_terms_as_formula(object), scope, scale, k = k, trace = trace)
   with_term_tests(table, object, "+", test, list(se = se, ...))
+}
+
+default_method <- function(generic, package = "stats") {
+  utils::getS3method(generic, "default", envir = asNamespace(package))
 }
 
 # As step() does, so that a scope is read without the fixed effects.

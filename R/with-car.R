@@ -7,6 +7,17 @@ infer_for_car <- function(object, given, se, arguments) {
   c(inference, list(others = if (any(own)) arguments[!own] else arguments))
 }
 
+# car asks for the model matrix only to see which term each column belongs to. This class tells it without any rows,
+# which a fit may not hold.
+for_car <- function(object) {
+  if (has_rows(object)) object else structure(object, class = c("crq_columns", class(object)))
+}
+
+#' @export
+model.matrix.crq_columns <- function(object, ...) {
+  formula_columns(object, structure(object$model, terms = object$terms))
+}
+
 #' @exportS3Method car::linearHypothesis
 linearHypothesis.crq_fit <- function(model, hypothesis.matrix, rhs = NULL, vcov. = NULL, coef. = NULL, ...,
                                      se = NULL) {
@@ -19,11 +30,11 @@ linearHypothesis.crq_fit <- function(model, hypothesis.matrix, rhs = NULL, vcov.
   estimate <- stacked_coefficients(inference$object)
   # A term without a standard error must not spoil a hypothesis about others.
   kept <- !is.na(estimate) & !(written & is.na(diag(inference$covariance)))
-  fixed <- list(
-    model, hypothesis.matrix, rhs,
-    vcov. = inference$covariance[kept, kept, drop = FALSE], coef. = if (is.null(coef.)) estimate[kept] else coef.
-  )
-  table <- do.call(car::linearHypothesis.default, c(fixed, inference$others), quote = TRUE)
+  test <- function(...) {
+    car::linearHypothesis.default(model, hypothesis.matrix, rhs, vcov. = inference$covariance[kept, kept, drop = FALSE],
+                                  coef. = if (is.null(coef.)) estimate[kept] else coef., ...)
+  }
+  table <- do.call(test, inference$others, quote = TRUE)
   contrasts <- if (written) car::makeHypothesis(names(which(kept)), hypothesis.matrix, rhs) else hypothesis.matrix
   contrasts <- rbind(contrasts)
   with_p_value(table, 2, inference, contrasts[, seq_len(sum(kept)), drop = FALSE] %*% null_contrasts(inference, kept))
@@ -40,13 +51,13 @@ Anova.crq_fit <- function(mod, ..., vcov. = NULL, se = NULL) {
   kept <- is_estimated(mod)
   # car cannot do without a coefficient or its variance. It gets stand-ins, and the tests that use them are blanked.
   unknown <- kept & is.na(diag(inference$covariance))
-  model <- inference$object
+  model <- for_car(inference$object)
   model$coefficients[unknown] <- 0
   covariance <- inference$covariance
   covariance[unknown, ] <- covariance[, unknown] <- 0
   diag(covariance)[unknown] <- 1
   fixed <- list(model, vcov. = covariance[kept, kept, drop = FALSE])
-  table <- do.call(utils::getS3method("Anova", "default", envir = asNamespace("car")), c(fixed, inference$others))
+  table <- do.call(default_method("Anova", "car"), c(fixed, inference$others))
   terms <- formula_labels(mod)
   table[rownames(table) %in% with_margins(mod, terms[unknown]), names(table) != "Df"] <- NA
   for (row in which(rownames(table) %in% terms)) {
@@ -66,7 +77,7 @@ with_margins <- function(object, terms) {
 vif.crq_fit <- function(mod, ...) {
   check_one_tau(mod, "vif()")
   # car warns of a model without an intercept, but fixed effects hold one.
-  if (has_effects(mod)) suppressWarnings(NextMethod(), classes = "simpleWarning") else NextMethod()
+  suppressWarnings(default_method("vif", "car")(for_car(mod), ...), classes = if (has_effects(mod)) "simpleWarning" else "")
 }
 
 #' @exportS3Method car::deltaMethod

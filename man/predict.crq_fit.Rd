@@ -36,7 +36,8 @@ quantile.}
 \item{level}{Number: the confidence level.}
 
 \item{rearrange}{\code{TRUE} sorts each row's predictions across quantiles, so that they do not
-cross (Chernozhukov, Fernandez-Val and Galichon 2010). The ends of intervals are sorted too.}
+cross (Chernozhukov, Fernandez-Val and Galichon 2010). The ends of intervals are sorted too, and each
+standard error moves with its prediction.}
 
 \item{left, right}{Numeric vectors that replace the fit's limits for \code{newdata}.}
 
@@ -51,7 +52,8 @@ the data that it holds.}
 }
 \value{
 A numeric vector, or a matrix with a column per quantile; \code{NA}, with a warning, for a row that
-depends on a collinear term or falls in an empty cell. With an interval, a matrix
+depends on a collinear term or falls in an empty cell. In a group that is wholly censored the value is a guess,
+with a warning and no standard error. With an interval, a matrix
 with columns \code{fit}, \code{lower} and \code{higher} as in quantreg, or for several quantiles an array
 with those columns and the quantile as its third index. With \code{se.fit}, a list of that \code{fit} and \code{se.fit}.
 

@@ -22,3 +22,9 @@ test_that("car's tools for one coefficient vector take one quantile, and refuse 
   expect_refusal(car::deltaMethod(several, "x"), "tau", "crq_select(")
   expect_refusal(car::vif(several), "tau", "crq_select(")
 })
+
+test_that("the heading of a test does not spell out a fit that has no formula", {
+  rows <- example_data()
+  table <- car::linearHypothesis(crq_fit_matrix(cbind(one = 1, x = rows$x), rows$y, left = 0), "x = 1")
+  expect_lt(sum(nchar(attr(table, "heading"))), 300)
+})
