@@ -111,9 +111,7 @@ terms.crq_fit <- function(x, ...) {
 # The formula without fixed effects, and with the response alone in place of a Curv() or Surv().
 plain_formula <- function(object) {
   formula <- stats::formula(object$terms)
-  if (is_call_to(formula[[2]], "Surv")) {
-    formula[[2]] <- exit_expression(formula[[2]])
-  }
+  formula[[2]] <- exit_expression(formula[[2]])
   formula
 }
 

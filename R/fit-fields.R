@@ -16,8 +16,7 @@ frame_data <- function(x, model) {
 
 # For a response such as log(pay), the text "pay = 9999" if that gives this `value`; else NULL.
 original_value <- function(value, model) {
-  response <- attr(model$frame, "terms")[[2]]
-  response <- if (is_call_to(response, "Surv")) exit_expression(response) else response
+  response <- exit_expression(attr(model$frame, "terms")[[2]])
   name <- all.vars(response)
   column <- if (is.call(response) && length(name) == 1) model$variables[[name]]
   if (is.numeric(column) && length(column) == model$size) {

@@ -12,8 +12,8 @@ grid_fit <- c(rows = 0.9, step = 0.01)
 
 # `values` are the uncensored responses of `fit`.
 tie_remedy <- function(fit, values) {
-  response <- if (is.null(fit$terms)) quote(y) else stats::formula(fit$terms)[[2]]
-  time <- if (is.null(fit$event)) response else survival_parts(fit, response)$time
+  response <- written_response(fit)
+  time <- if (!is_randomly_censored(fit)) response else survival_parts(fit, response)$time
   called <- vapply(names(rounding_scales), is_call_to, TRUE, expression = as_log(time))
   for (scale in names(rounding_scales)[order(!called)]) {
     step <- rounding_step(unscaled_values(values, scale))
@@ -58,7 +58,7 @@ rescaled <- function(expression, scale) {
 
 describe_spreading <- function(fit, response, scale, step) {
   half <- signif(step / 2, 3)
-  parts <- if (!is.null(fit$event)) survival_parts(fit, response)
+  parts <- if (is_randomly_censored(fit)) survival_parts(fit, response)
   rounded <- unscaled(c(parts$time, response)[[1]], scale)
   noise <- bquote(runif(length(.(rounded)), .(-half), .(half)))
   if (!is.null(parts)) {
@@ -85,13 +85,11 @@ describe_spreading <- function(fit, response, scale, step) {
 
 # Expressions for the `time` of the Surv() `response` of a fit, for whether each row is an `event`, and for any `entry`.
 survival_parts <- function(fit, response) {
-  parts <- if (is_call_to(response, "Surv")) survival_arguments(response)
-  parts <- if (is.null(fit[["entry"]])) parts else entry_parts(fit)
-  status <- parts[names(parts) %in% c("time2", "event")]
-  if (length(status) != 1 || !deparse1(parts$type) %in% c("NULL", '"left"', '"right"')) {
+  parts <- if (is.null(fit[["entry"]])) survival_arguments(response) else entry_parts(fit)
+  status <- parts[["event"]]
+  if (is.null(status) || !deparse1(parts$type) %in% c("NULL", '"left"', '"right"', '"counting"')) {
     return(list(time = bquote(.(response)[, 1]), event = bquote(.(response)[, "status"] == 1)))
   }
-  status <- status[[1]]
   is_flag <- is.call(status) && deparse1(status[[1]]) %in% c("==", "!=", "<", "<=", ">", ">=", "!", "&", "|")
   list(entry = parts$entry, time = parts$time,
        event = if (is_flag) status else bquote(.(status) == max(.(status), na.rm = TRUE)))

@@ -1,29 +1,36 @@
 # The status of a Surv() response. Surv() takes TRUE and FALSE, 0 and 1, or 1 and 2, and turns the rest into NA.
 
-# The arguments of a `call` to Surv(), by their full names.
-survival_arguments <- function(call) {
+# The expressions in a `response` that is a call to Surv(): the `time` of exit, and any `event`, `entry`, `type` and
+# `origin`. NULL for any other response.
+survival_arguments <- function(response) {
   signature <- function(time, time2, event, type, origin) NULL
-  tryCatch(as.list(match.call(signature, call)), error = function(error) NULL)
+  parts <- if (is_call_to(response, "Surv")) term_arguments(response, signature)
+  if (is.null(parts[["time2"]])) {
+    return(parts)
+  }
+  roles <- if (is.null(parts[["event"]])) {
+    c(time2 = "event")
+  } else if (deparse1(parts$type) %in% c("NULL", '"counting"')) {
+    c(time = "entry", time2 = "time")
+  }
+  `names<-`(parts, replace(names(parts), match(names(roles), names(parts)), roles))
 }
 
 # NULL, or the `expression` and numeric `values` of the status in a `response` of the form Surv(time, status).
 read_status <- function(response, variables, home) {
-  if (!is_call_to(response, "Surv")) {
-    return(NULL)
-  }
   parts <- survival_arguments(response)
+  status <- parts[["event"]]
   evaluate <- function(part) tryCatch(suppressWarnings(eval(part, variables, home)), error = function(error) NULL)
-  given <- parts[names(parts) %in% c(if (is.null(counting_arguments(response))) "time2", "event")]
-  if (length(given) != 1 || any(startsWith(as.character(evaluate(parts$type)), c("interval", "mstate")))) {
+  if (!is.null(parts[["time2"]]) || any(startsWith(as.character(evaluate(parts$type)), c("interval", "mstate")))) {
     return(NULL)
   }
-  values <- plain(evaluate(given[[1]]))
+  values <- plain(evaluate(status))
   if (is_text(values)) {
     labels <- setdiff(levels(as_levels(values)), NA)
-    abort("survival", "The status ", code(deparse1(given[[1]])), " holds the labels ", enumerate(quoted(labels)), ". ",
-          status_remedy(given[[1]], labels))
+    abort("survival", "The status ", code(deparse1(status)), " holds the labels ", enumerate(quoted(labels)), ". ",
+          status_remedy(status, labels))
   }
-  if (is.numeric(values)) list(expression = given[[1]], values = values)
+  if (is.numeric(values)) list(expression = status, values = values)
 }
 
 # Only the user knows which of the `values` marks an event, so each is shown.
@@ -35,7 +42,7 @@ status_remedy <- function(expression, values) {
 
 # check_status() and warn_about_entries() replace the warnings of Surv(), which do not say what was lost.
 without_status_warning <- function(code, status, response) {
-  is_replaced <- !is.null(status) || !is.null(counting_arguments(response))
+  is_replaced <- !is.null(status) || !is.null(survival_arguments(response)$entry)
   muffle <- function(warning) {
     if (is_replaced && is_call_to(conditionCall(warning), "Surv")) invokeRestart("muffleWarning")
   }

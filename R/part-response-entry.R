@@ -29,12 +29,10 @@ describe_entries <- function(object) {
 
 # Expressions for the `entry`, the exit `time` and the `event` of a fit.
 entry_parts <- function(fit) {
-  response <- if (is.null(fit$terms)) quote(y) else stats::formula(fit$terms)[[2]]
-  parts <- counting_arguments(response)
-  if (is.null(parts) || "origin" %in% names(survival_arguments(response))) {
-    return(lapply(c(entry = 1, time = 2, event = 3), function(j) bquote(.(response)[, .(j)])))
-  }
-  parts
+  response <- written_response(fit)
+  parts <- survival_arguments(response)
+  is_plain <- !is.null(parts$entry) && is.null(parts$origin)
+  if (is_plain) parts else lapply(c(entry = 1, time = 2, event = 3), function(j) bquote(.(response)[, .(j)]))
 }
 
 # The rows of one subject follow each other without overlap, which those of a school or a clinic do not.

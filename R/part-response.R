@@ -33,6 +33,10 @@ is_randomly_censored <- function(object) {
   !is.null(object[["event"]])
 }
 
+written_response <- function(object) {
+  if (is.null(object$terms)) quote(y) else stats::formula(object$terms)[[2]]
+}
+
 default_tau <- function(object) {
   if (is_randomly_censored(object)) 1:4 / 5 else 0.5
 }
@@ -51,8 +55,8 @@ uncensored_rows <- function(fit) {
 
 # The sides on which a row of positive weight has a limit.
 limited_sides <- function(object) {
-  has_limit <- function(limit) any(is.finite(if (length(limit) == 1) limit else limit[used_rows(object)]))
-  names(Filter(has_limit, unclass(object)[c("left", "right")]))
+  has_limit <- function(side) any(is.finite(at_weighted(object[[side]], object[["weights"]])))
+  Filter(has_limit, c("left", "right"))
 }
 
 # Whether each row is informative at its `fitted` quantiles: has weight, and lies inside its limits beyond rounding.

@@ -6,8 +6,7 @@ describe_account <- function(object) {
   if (!is.null(account$censored)) {
     return(describe_survival_account(account, object$side))
   }
-  sides <- Filter(function(side) any(is.finite(object[[side]])), intersect(c("left", "right"), names(account)))
-  as.character(unlist(lapply(sides, function(side) describe_side(account[[side]], side))))
+  as.character(unlist(lapply(limited_sides(object), function(side) describe_side(account[[side]], side))))
 }
 
 brief <- function(values) {
