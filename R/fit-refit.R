@@ -29,16 +29,27 @@ crq_select <- function(object, tau) {
   object <- through_parts(object, "select", kept)
   object$call$tau <- object$tau
   if (inherits(object, "crq_boot")) {
-    open <- columns[columns %in% match(colnames(object$boot$open_draws), colnames(object$draws))]
-    object$boot$open_draws <- if (length(open) > 0) object$boot$open_draws[, colnames(object$draws)[open], drop = FALSE]
-    object$draws <- object$draws[, columns, drop = FALSE]
-    colnames(object$draws) <- stacked_names(object)
-    if (length(open) > 0) {
-      colnames(object$boot$open_draws) <- stacked_names(object)[match(open, columns)]
-    }
     object$boot$incomplete <- object$boot$incomplete[kept]
+    object <- hold_draws(object, solved_draws(object)[, columns, drop = FALSE])
   }
   object
+}
+
+# The fit with these `draws`. Those of a coefficient that it leaves undetermined mean something only in combination
+# with others, so they are kept apart.
+hold_draws <- function(object, draws) {
+  colnames(draws) <- stacked_names(object)
+  open <- !is_determined(object) & !is.na(c(solved_coefficients(object)))
+  object$boot$open_draws <- if (any(open)) draws[, open, drop = FALSE]
+  draws[, !is_determined(object)] <- NA
+  add_fields(object, draws = draws)
+}
+
+# A bootstrap's draws, with those of the coefficients that the fit determines only in combination.
+solved_draws <- function(object) {
+  draws <- object$draws
+  draws[, colnames(object$boot$open_draws)] <- c(object$boot$open_draws, numeric())
+  draws
 }
 
 # The fit at the quantiles `taus`, or as it is if those are NULL. It loses its draws if it lacks any of them.

@@ -113,17 +113,13 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   if (total > count) {
     draws <- rbind(draws, run(count + 1, total, cl))
   }
-  # Draws of a coefficient that the fit leaves undetermined mean something only in combination with others.
-  open <- !is_determined(object) & !is.na(c(solved_coefficients(object)))
-  settings <- c(request[names(request) != "clusters"], cluster_fields(clusters$codes))
-  settings$open_draws <- if (any(open)) draws[, open, drop = FALSE]
-  draws[, !is_determined(object)] <- NA
   if (inherits(arguments$cluster, "formula")) {
     environment(arguments$cluster) <- small_environment(environment(arguments$cluster), all.names(arguments$cluster))
   }
-  settings <- c(list(R = nrow(draws), incomplete = count_incomplete(object, draws), arguments = arguments), settings)
+  settings <- list(R = nrow(draws), incomplete = count_incomplete(object, draws), arguments = arguments)
+  object$boot <- c(settings, request[names(request) != "clusters"], cluster_fields(clusters$codes))
   object$inherited <- NULL
-  structure(add_fields(object, draws = draws, boot = settings), class = c("crq_boot", "crq_fit"))
+  structure(hold_draws(object, draws), class = c("crq_boot", "crq_fit"))
 }
 
 # The core's result as a matrix with a column per coefficient of the fit.

@@ -35,13 +35,6 @@ at_quantiles <- function(object, taus) {
   bootstrap(fit, replace(boot_arguments(object), "R", object$boot$R), seed = object$boot$seed)
 }
 
-# A bootstrap's draws, with those of the coefficients that the fit determines only in combination.
-solved_draws <- function(object) {
-  draws <- object$draws
-  draws[, colnames(object$boot$open_draws)] <- c(object$boot$open_draws, numeric())
-  draws
-}
-
 infer_from_draws <- function(object, se, joint) {
   draws <- solved_draws(object)
   terms <- names(is_estimated(object))
