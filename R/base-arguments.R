@@ -54,19 +54,13 @@ check_choice <- function(value, name, choices) {
   choices[position]
 }
 
-# Stops on arguments that nothing would read. `names` is `...names()`.
-check_unused <- function(count, names, hint = "Check the spelling against the help page.") {
-  if (count > 0) {
-    names <- c(names, character(count))[seq_len(count)]
+# Stops on any of `count` arguments that nothing would read, as it is not among those `known`. `names` is `...names()`.
+check_unused <- function(count, names, hint = "Check the spelling against the help page.", known = NULL) {
+  names <- setdiff(c(names, character(count))[seq_len(count)], known)
+  if (length(names) > 0) {
     shown <- ifelse(is.na(names) | names == "", "one without a name", code(names))
     abort("argument", "Unknown argument: ", enumerate(unique(shown)), ". ", hint)
   }
-}
-
-# Stops on any of `count` arguments whose name is not `known`.
-check_options <- function(known, count, names, hint) {
-  names <- c(names, character(count))[seq_len(count)]
-  check_unused(sum(!names %in% known), names[!names %in% known], hint)
 }
 
 # For methods that must accept any argument: warns of the `arguments` that are not `harmless`.

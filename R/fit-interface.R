@@ -99,7 +99,7 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
                     contrasts = NULL, control = crq_control(), ..., cluster = NULL, instruments = NULL,
                     keep_data = TRUE) {
   call <- own_call(match.call(), "crq_fit")
-  check_options(c("taus", "maxit", "grid"), ...length(), ...names(), paste(
+  check_unused(...length(), ...names(), known = c("taus", "maxit", "grid"), paste(
     "The limits are `left` and `right`, standard errors are chosen in summary(), and solver settings in crq_control()."
   ))
   aliases <- list(...)
@@ -158,16 +158,9 @@ crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights =
                            method = "powell", start = NULL, control = crq_control(), cluster = NULL) {
   x <- check_design_matrix(x, "x")
   check_size(ncol(x), "coefficients", "Drop columns of `x`.")
-  limit <- function(values, label) {
-    if (is.null(values)) {
-      return(NULL)
-    }
-    values <- as_numbers(values, label)
-    if (length(values) == 1) values else check_length(values, nrow(x), label)
-  }
-  labels <- list(response = "`y`", weights = "`weights`", left = "`left`", right = "`right`",
-                 logical = names(Filter(is_flag, list(left = left, right = right))))
-  observed <- list(y = y, weights = weights, left = limit(left, labels$left), right = limit(right, labels$right))
+  limits <- numeric_arguments(list(left = left, right = right), NULL, nrow(x))
+  labels <- list(response = "`y`", weights = "`weights`", left = "`left`", right = "`right`", logical = limits$logical)
+  observed <- c(list(y = y, weights = weights), limits$constants, limits$columns)
   if (inherits(y, "Surv") && !is.null(attr(y, "type"))) {
     observed[c("y", "event", "side", "entry")] <- read_survival(y)
   }

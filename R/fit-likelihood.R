@@ -66,7 +66,7 @@ extractAIC.crq_fit <- function(fit, scale = 0, k = 2, ...) {
 }
 
 # Twice a difference of these log-likelihoods is chi-squared only if the errors are asymmetric Laplace.
-refuse_likelihood_ratio <- function(tool, remedy = "Use anova(smaller, larger), which is a Wald test.") {
+refuse_likelihood_ratio <- function(tool, remedy) {
   abort("test", tool, " needs a true likelihood, which a quantile regression does not have. ", remedy)
 }
 

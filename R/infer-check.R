@@ -39,7 +39,7 @@ crq_check <- function(object, keep = 0.7, ...) {
   check_supported(object, "crq_check()")
   keep <- check_number(keep, "keep", "shares between 0 and 1, such as 0.7", function(x) x > 0 & x < 1,
                        size = max(1, length(keep)))
-  check_options(se_kinds$robust$options, ...length(), ...names(), "See ?crq_check.")
+  check_unused(...length(), ...names(), "See ?crq_check.", se_kinds$robust$options)
   if (!any(is.finite(c(object$left, object$right)))) {
     abort("limit", "The fit has no limit to tighten. Give `left` or `right` to crq_fit().")
   }

@@ -42,8 +42,8 @@ choose_se <- function(object, se, options) {
 # and per quantile the `reasons` for missing standard errors. It warns of all that is doubtful about them.
 infer <- function(object, se = NULL, ..., joint = FALSE, scores = FALSE) {
   object <- as_fit(object)
-  check_options(se_options, ...length(), ...names(),
-                "See ?vcov.crq_fit for the options of standard errors, and crq_select() to choose quantiles.")
+  check_unused(...length(), ...names(), known = se_options,
+               "See ?vcov.crq_fit for the options of standard errors, and crq_select() to choose quantiles.")
   options <- Filter(Negate(is.null), list(...))
   by_default <- is.null(se) && !asks_for_draws(object, options)
   se <- choose_se(object, se, options)

@@ -145,7 +145,7 @@ column_names <- function(data) {
 # `logical` names those that were TRUE or FALSE.
 numeric_arguments <- function(values, expressions, size) {
   read <- function(value, name) {
-    label <- argument_label(name, expressions[[name]])
+    label <- if (is.null(expressions)) code(name) else argument_label(name, expressions[[name]])
     if (inherits(value, "formula") || is.character(value) && length(value) == 1 && is.na(as_number(value))) {
       abort("type", label, " must be numeric. To use a column, write its name without quotes or a tilde.")
     }

@@ -108,7 +108,7 @@ plot.summary.crq_fits <- function(x, terms = NULL, level = 0.95, ..., CoxPHit = 
   chosen <- match_names(rownames(x[[1]]$coefficients), NULL, terms, "terms")
   one <- function(summary) {
     values <- summary$coefficients[chosen, , drop = FALSE]
-    critical <- critical_value(level, if (is.null(summary[["df"]])) summary$rdf else summary$df[chosen])
+    critical <- critical_value(level, summary$df[chosen])
     data.frame(
       term = rownames(values), tau = summary$tau, estimate = values[, 1],
       conf.low = values[, 1] - critical * values[, 2], conf.high = values[, 1] + critical * values[, 2],

@@ -35,7 +35,7 @@ crq_table <- function(object, se = NULL, ..., terms = NULL, digits = 2,
   if (inherits(se, "crq_fit")) {
     abort("argument", "Give several models as a list, as in crq_table(list(A = first, B = second)).")
   }
-  check_options(se_options, ...length(), ...names(), "See ?crq_table; for a caption, pass the table to knitr::kable().")
+  check_unused(...length(), ...names(), "See ?crq_table; for a caption, pass the table to knitr::kable().", se_options)
   single <- !is.list(object) || is.object(object) || length(object) == 0
   fits <- lapply(if (single) list(object) else object, as_fit)
   digits <- check_count(digits, "digits", most = 15)

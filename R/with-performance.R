@@ -52,35 +52,29 @@ ellipsis_info.crq_fit <- function(..., only_models = TRUE) {
   structure(models, names = labels, same_response = same_response)
 }
 
-#' @exportS3Method performance::test_likelihoodratio
-test_likelihoodratio.crq_fit <- function(...) {
-  refuse_likelihood_ratio("test_likelihoodratio()")
+# A method for a `tool` that needs a true likelihood.
+without_likelihood <- function(tool, remedy = "Use anova(smaller, larger), which is a Wald test.") {
+  function(...) refuse_likelihood_ratio(tool, remedy)
 }
+
+#' @exportS3Method performance::test_likelihoodratio
+test_likelihoodratio.crq_fit <- without_likelihood("test_likelihoodratio()")
 
 #' @exportS3Method performance::test_performance
-test_performance.crq_fit <- function(...) {
-  refuse_likelihood_ratio("test_performance()")
-}
+test_performance.crq_fit <- without_likelihood("test_performance()")
 
 #' @exportS3Method performance::test_vuong
-test_vuong.crq_fit <- function(...) {
-  refuse_likelihood_ratio("test_vuong()", "Fit a model with the terms of both, and test each against it with anova().")
-}
+test_vuong.crq_fit <- without_likelihood("test_vuong()", paste("Fit a model with the terms of both, and test each",
+                                                               "against it with anova()."))
 
 # Despite its name, this compares deviances.
 #' @exportS3Method performance::test_wald
-test_wald.crq_fit <- function(...) {
-  refuse_likelihood_ratio("test_wald()")
-}
+test_wald.crq_fit <- without_likelihood("test_wald()")
 
 #' @exportS3Method performance::test_bf
-test_bf.crq_fit <- function(...) {
-  refuse_likelihood_ratio("A Bayes factor")
-}
+test_bf.crq_fit <- without_likelihood("A Bayes factor")
 
 #' @exportS3Method bayestestR::bayesfactor_models
-bayesfactor_models.crq_fit <- function(...) {
-  refuse_likelihood_ratio("A Bayes factor")
-}
+bayesfactor_models.crq_fit <- without_likelihood("A Bayes factor")
 
 # nolint end
