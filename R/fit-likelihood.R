@@ -87,3 +87,8 @@ constant_objective <- function(object) {
   ones <- cbind(one = rep(1, length(object$y)))
   solve_model(add_fields(object, effect_terms = NULL), ones, method = "powell")$objective
 }
+
+# A method for a `tool` that needs a true likelihood.
+without_likelihood <- function(tool, remedy = "Use anova(smaller, larger), which is a Wald test.") {
+  function(...) refuse_likelihood_ratio(tool, remedy)
+}

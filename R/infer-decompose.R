@@ -219,7 +219,6 @@ with_bands <- function(table, level, uniform) {
       levels[own] <- max(level, 1 - 2 * stats::pnorm(-largest))
     }
   }
-  margin <- critical_value(levels, min(attr(table, "df"), max(1, NROW(draws) - 1))) * table$std.error
-  table[c("conf.low", "conf.high")] <- list(table$estimate - margin, table$estimate + margin)
-  structure(table, level = level, uniform = uniform)
+  df <- min(attr(table, "df"), max(1, NROW(draws) - 1))
+  structure(with_intervals(table, levels, df), level = level, uniform = uniform)
 }

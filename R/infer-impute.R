@@ -121,8 +121,9 @@ trusted_quantiles <- function(object) {
     abort("imputation", "No row is censored, so there is nothing to impute. Give the limit as `left` or `right`.")
   }
   tau <- c(if (sides[["left"]]) c(0.01, 0.025), 1:19 / 20, if (sides[["right"]]) c(0.975, 0.99))
-  fit <- suppressMessages(without_fit_warnings(refit(object, tau, "powell")), classes = "cqrrs_message")
-  seen <- round(informative_shares(fit), 12) >= 0.5 & !fit$thin
+  fit <- without_conditions(refit(object, tau, "powell"))
+  shares <- weighted_sums(averaging_weights(fit), informative_rows(fit))
+  seen <- round(shares, 12) >= 0.5 & !fit$thin
   breaks <- cumsum(!seen)
   trusted <- seen & breaks == breaks[tau == 0.5]
   if (!trusted[tau == 0.5] || diff(range(tau[trusted])) < 0.29) {
@@ -132,12 +133,4 @@ trusted_quantiles <- function(object) {
           "The values would be guesses. Report quantiles that the data do identify instead.")
   }
   crq_select(fit, tau[trusted])
-}
-
-# The share of the weight that is informative, at each quantile.
-informative_shares <- function(fit) {
-  if (is.null(fit[["weights"]])) {
-    return(fit$informative / fit$n)
-  }
-  weighted_sums(averaging_weights(fit), informative_rows(fit))
 }

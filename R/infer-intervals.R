@@ -26,6 +26,12 @@ intervals <- function(inference, level, type = "t", uniform = FALSE) {
   ends
 }
 
+# A `table` of estimates and their standard errors, with their intervals.
+with_intervals <- function(table, level, df) {
+  margin <- critical_value(level, df) * table$std.error
+  add_fields(table, conf.low = table$estimate - margin, conf.high = table$estimate + margin)
+}
+
 interval_labels <- function(level) {
   paste(format(100 * (1 + c(-level, level)) / 2, trim = TRUE, digits = 4), "%")
 }

@@ -62,8 +62,7 @@ plot.crq_check <- function(x, terms = NULL, level = 0.95, ...) {
     abort("argument", "The data determine none of these coefficients, so there is nothing to plot.")
   }
   table <- table[order(match(table$term, chosen), table$tau), ]
-  margin <- critical_value(check_level(level), table$df) * table$std.error
-  table <- cbind(table, conf.low = table$estimate - margin, conf.high = table$estimate + margin)
+  table <- with_intervals(table, check_level(level), table$df)
   common <- !anyNA(table$limit)
   titles <- relabel(table$term, list(...)$labels)
   titles <- if (length(unique(table$tau)) > 1) paste0(titles, ", tau = ", number(table$tau)) else titles

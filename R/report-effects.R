@@ -51,10 +51,8 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   tables <- lapply(variable, variable_effects, inference, sample, grid, scale)
   contrasted <- vapply(tables, function(table) isTRUE(attr(table, "contrasted")), TRUE)
   table <- if (length(variable) == 1) tables[[1]] else stack_effects(tables, variable)
-  margin <- critical_value(level, table$.df) * table$std.error
-  table$.df <- NULL
   structure(
-    cbind(table, conf.low = table$estimate - margin, conf.high = table$estimate + margin),
+    with_intervals(table[names(table) != ".df"], level, table$.df),
     class = c("crq_effects", "data.frame"), variable = variable, scale = scale, label = inference$label,
     averaged = setdiff(covariates, c("(control)", "(spread)", names(grid),
                                      if (length(variable) == 1) variable[contrasted])),

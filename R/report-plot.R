@@ -108,12 +108,8 @@ plot.summary.crq_fits <- function(x, terms = NULL, level = 0.95, ..., CoxPHit = 
   chosen <- match_names(rownames(x[[1]]$coefficients), NULL, terms, "terms")
   one <- function(summary) {
     values <- summary$coefficients[chosen, , drop = FALSE]
-    critical <- critical_value(level, summary$df[chosen])
-    data.frame(
-      term = rownames(values), tau = summary$tau, estimate = values[, 1],
-      conf.low = values[, 1] - critical * values[, 2], conf.high = values[, 1] + critical * values[, 2],
-      weak = summary$thin | is.na(values[, 2])
-    )
+    table <- data.frame(term = rownames(values), tau = summary$tau, estimate = values[, 1], std.error = values[, 2])
+    cbind(with_intervals(table, level, summary$df[chosen])[-4], weak = summary$thin | is.na(values[, 2]))
   }
   table <- do.call(rbind, c(lapply(x, one), make.row.names = FALSE))
   table <- table[!is.na(table$estimate), ]

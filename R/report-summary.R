@@ -99,42 +99,37 @@ interval_table <- function(inference, level, type = "t", uniform = FALSE) {
   cbind(coefficient_table(inference), conf.low = ends[, 1], conf.high = ends[, 2])
 }
 
-print_summaries <- function(summaries, digits) {
-  first <- summaries[[1]]
-  writeLines(c(first$heading, first[["censoring"]], paste("Standard errors:", first$label)))
-  for (x in summaries) {
-    cat("\n", if (!isFALSE(x[["has_quantiles"]])) paste0(at_tau(x$tau), ": "), x[["support"]],
-        if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
-    bounds <- seq_len(ncol(x$coefficients))[-(1:4)]
-    stats::printCoefmat(x$coefficients[, c(1, bounds, 2:4), drop = FALSE], digits = digits, signif.stars = FALSE,
-                        has.Pvalue = TRUE, P.values = TRUE)
-    df <- round(x$df[!is.na(x$coefficients[, 2])])
-    if (any(df < 30)) {
-      cat("The t distribution has", paste(big(unique(range(df))), collapse = " to "), "degrees of freedom.\n")
-    }
-    writeLines(sprintf("%s: p-value %s", names(x[["tests"]]), format.pval(as.double(x[["tests"]]), 2, 1e-4)))
-    for (note in setdiff(c(x$reason, x$caution, x[["dependence"]], x[["disagreement"]]), NA)) {
-      cat(strwrap(paste("Note:", note)), sep = "\n")
-    }
-    if (isTRUE(x$incomplete > 0)) {
-      cat(counted(x$incomplete, "replicate"), " ", x[["failure"]], "\n", sep = "")
-    }
-  }
-  print_key(c(first[["key"]], "?crq_defaults has the formulas, and what to cite."))
-}
-
-#' @rdname summary.crq_fit
-#' @export
-print.summary.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
-  print_summaries(list(x), digits)
-  invisible(x)
-}
-
 #' @rdname summary.crq_fit
 #' @export
 print.summary.crq_fits <- function(x, digits = max(3, getOption("digits") - 3), ...) {
-  print_summaries(x, digits)
+  summaries <- if (inherits(x, "summary.crq_fit")) list(x) else x
+  first <- summaries[[1]]
+  writeLines(c(first$heading, first[["censoring"]], paste("Standard errors:", first$label)))
+  lapply(summaries, print_quantile, digits)
+  print_key(c(first[["key"]], "?crq_defaults has the formulas, and what to cite."))
   invisible(x)
+}
+
+#' @rdname summary.crq_fit
+#' @export
+print.summary.crq_fit <- print.summary.crq_fits
+
+print_quantile <- function(x, digits) {
+  cat("\n", if (!isFALSE(x[["has_quantiles"]])) paste0(at_tau(x$tau), ": "), x[["support"]],
+      if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
+  bounds <- seq_len(ncol(x$coefficients))[-(1:4)]
+  stats::printCoefmat(x$coefficients[, c(1, bounds, 2:4), drop = FALSE], digits = digits, signif.stars = FALSE,
+                      has.Pvalue = TRUE, P.values = TRUE)
+  df <- round(x$df[!is.na(x$coefficients[, 2])])
+  if (any(df < 30)) {
+    cat("The t distribution has", paste(big(unique(range(df))), collapse = " to "), "degrees of freedom.\n")
+  }
+  writeLines(sprintf("%s: p-value %s", names(x[["tests"]]), format.pval(as.double(x[["tests"]]), 2, 1e-4)))
+  notes <- setdiff(c(x$reason, x$caution, x[["dependence"]], x[["disagreement"]]), NA)
+  writeLines(strwrap(sprintf("Note: %s", notes)))
+  if (isTRUE(x$incomplete > 0)) {
+    cat(counted(x$incomplete, "replicate"), " ", x[["failure"]], "\n", sep = "")
+  }
 }
 
 #' @rdname summary.crq_fit

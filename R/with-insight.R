@@ -97,9 +97,7 @@ link_inverse.crq_fit <- function(x, ...) {
 }
 
 #' @exportS3Method insight::link_function
-link_function.crq_fit <- function(x, ...) {
-  identity
-}
+link_function.crq_fit <- link_inverse.crq_fit
 
 #' @exportS3Method insight::model_info
 model_info.crq_fit <- function(x, ...) {

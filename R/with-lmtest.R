@@ -66,8 +66,6 @@ waldtest.crq_fit <- function(object, ..., vcov = NULL, name = NULL) {
 }
 
 #' @exportS3Method lmtest::lrtest
-lrtest.crq_fit <- function(object, ...) {
-  refuse_likelihood_ratio("lrtest()", "Use waldtest(), which takes the same models.")
-}
+lrtest.crq_fit <- without_likelihood("lrtest()", "Use waldtest(), which takes the same models.")
 
 # nolint end

@@ -52,11 +52,6 @@ ellipsis_info.crq_fit <- function(..., only_models = TRUE) {
   structure(models, names = labels, same_response = same_response)
 }
 
-# A method for a `tool` that needs a true likelihood.
-without_likelihood <- function(tool, remedy = "Use anova(smaller, larger), which is a Wald test.") {
-  function(...) refuse_likelihood_ratio(tool, remedy)
-}
-
 #' @exportS3Method performance::test_likelihoodratio
 test_likelihoodratio.crq_fit <- without_likelihood("test_likelihoodratio()")
 
