@@ -1,10 +1,10 @@
 # modelsummary reads coefficients through parameters, and the rows under them through performance and this.
 
+# It would show R1, which it does not know, with all its digits.
 glance_custom.crq_fit <- function(x, ...) { # nolint: object_name_linter.
   counts <- x[["effect_counts"]]
-  if (!is.null(counts)) {
-    list2DF(stats::setNames(as.list(counted(counts$levels, "level")), paste("FE:", rownames(counts))))
-  }
+  levels <- if (has_effects(x)) stats::setNames(counted(counts$levels, "level"), paste("FE:", rownames(counts)))
+  list2DF(c(lapply(measures_in_a_row(as_fit(x), c(r1 = "r1")), round, 3), levels))
 }
 
 # The covariance that modelsummary's `vcov` asks for. An error here reaches the user, unlike one in model_parameters().

@@ -3,10 +3,6 @@
 # The `columns` of fit_measures() in one row. With several quantiles, their names say which.
 measures_in_a_row <- function(object, columns) {
   measures <- stats::setNames(fit_measures(object)[columns], names(columns))
-  if (is_called_by("modelsummary")) {
-    # It shows a measure that it does not know with all its digits.
-    measures <- round(measures, 3)
-  }
   suffixes <- if (length(object$tau) > 1) paste0(" (tau = ", number(object$tau), ")") else ""
   stats::setNames(as.list(unlist(measures)), t(outer(names(measures), suffixes, paste0)))
 }
@@ -30,12 +26,9 @@ model_performance.crq_fit <- function(model, ...) {
   structure(list2DF(measures_in_a_row(model, columns)), class = c("performance_model", "data.frame"))
 }
 
-# compare_performance() keeps only the classes on a list of insight's, but first hands its models to this generic. For
-# that one call, each fit gets the class of quantreg's censored fits behind its own.
+# compare_performance() keeps only the classes on a list of insight's, but first hands its models to this generic. So
+# here each fit gets the class of quantreg's censored fits behind its own.
 ellipsis_info.crq_fit <- function(..., only_models = TRUE) {
-  if (is.null(caller_argument("performance", "rank"))) {
-    return(NextMethod())
-  }
   models <- list(...)
   is_fit <- vapply(models, inherits, TRUE, "crq_fit")
   lapply(models[is_fit], check_one_tau, "compare_performance()")

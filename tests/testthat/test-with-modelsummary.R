@@ -68,3 +68,10 @@ test_that("a shortcut that the model does not have stops", {
   expect_refusal(errors_in(one, vcov = "iid", se = "nid"), "argument", "only one")
   expect_refusal(errors_in(update(one, . ~ x | g), vcov = "iid"), "unsupported", "fixed effects")
 })
+
+test_that("the rows under the estimates show R1 to three digits, and the fixed effects", {
+  absorbed <- update(one, . ~ x | g)
+  table <- modelsummary::modelsummary(absorbed, output = "data.frame")
+  expect_identical(table[table$term == "r1", 4], as.character(round(performance::r2(absorbed)$R1[[1]], 3)))
+  expect_identical(table[table$term == "FE: g", 4], "3 levels")
+})
