@@ -15,7 +15,9 @@ with_draws <- function(object, options, by_default) {
     return(object)
   }
   settings <- boot_arguments(object)
-  settings <- if (is.null(options$bsmethod)) settings else settings[c("R", "cluster")]
+  # Clusters take the place of blocks.
+  unblocks <- !is.null(drawn_block(object)) && !is.null(options$cluster) && !isFALSE(options$cluster)
+  settings <- if (is.null(options$bsmethod) && !unblocks) settings else settings[c("R", "cluster")]
   settings <- utils::modifyList(list(R = if (by_default) default_bootstrap$R else 500), as.list(settings))
   settings[names(options)] <- options
   # infer() gives the warning on few clusters itself.

@@ -99,3 +99,8 @@ test_that("the first stage is judged under the clusters in force", {
   two_way <- quietly(update(fit, cluster = ~ firm + year))$first_stage$statistic
   expect_equal(two_way, coef(first)[["z"]]^2 / max(variance(~ firm + year), (variance(~firm) + variance(~year)) / 2))
 })
+
+test_that("clusters that are given to a verb replace the blocks of a bootstrap", {
+  blocks <- seeded(crq_boot(plain, 30, block = 8))
+  expect_equal(seeded(vcov(blocks, cluster = ~firm)), vcov(drawn))
+})
