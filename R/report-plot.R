@@ -112,6 +112,7 @@ plot.summary.crq_fits <- function(x, terms = NULL, level = 0.95, ..., CoxPHit = 
     cbind(with_intervals(table, level, summary$df[chosen])[-4], weak = summary$thin | is.na(values[, 2]))
   }
   table <- do.call(rbind, c(lapply(x, one), make.row.names = FALSE))
+  check_plottable(table$estimate)
   table <- table[!is.na(table$estimate), ]
   options <- intersect(...names(), c("se", se_options))
   check_unused(length(options), options, "Give it to summary().")
@@ -134,6 +135,12 @@ plot_paths <- function(table, level, uniform, graphical, dashed = "censoring ign
   invisible(table)
 }
 
+check_plottable <- function(estimates) {
+  if (all(is.na(estimates))) {
+    abort("tau", "There is no estimate to plot. Choose other quantiles or terms.")
+  }
+}
+
 # The data of a coefficient plot.
 coefficient_paths <- function(object, terms = NULL, level = 0.95, uniform = FALSE, naive = FALSE, se = NULL, ...) {
   level <- check_level(level)
@@ -146,10 +153,8 @@ coefficient_paths <- function(object, terms = NULL, level = 0.95, uniform = FALS
     table$naive <- c(ignore_censoring(object)$coefficients)
   }
   table <- table[stacked_positions(object, chosen), ]
+  check_plottable(table$estimate)
   table <- table[!is.na(table$estimate), ]
-  if (nrow(table) == 0) {
-    abort("tau", "There is no estimate to plot. Choose other quantiles or terms.")
-  }
   rownames(table) <- NULL
   table
 }
@@ -158,6 +163,7 @@ coefficient_paths <- function(object, terms = NULL, level = 0.95, uniform = FALS
 #' @export
 plot.crq_effects <- function(x, ..., along = NULL) {
   table <- as.data.frame(x)
+  check_plottable(table$estimate)
   table$weak <- table$tau %in% attr(x, "weak")
   graphical <- list(...)
   label <- function(names) relabel(names, graphical$labels)
@@ -175,6 +181,7 @@ plot.crq_effects <- function(x, ..., along = NULL) {
   defaults$ylim <- if (single) path_range(table)
   defaults$xlab <- if (along != "tau") label(along)
   panels <- split(cbind(table, along = table[[along]]), factor(titles, unique(titles)))
+  panels <- Filter(function(panel) !all(is.na(panel$estimate)), panels)
   draw_panels(panels, NULL, utils::modifyList(defaults, graphical))
   invisible(table)
 }
@@ -207,9 +214,7 @@ plot_data <- function(object, graphical) {
   stepwise <- any(vapply(object$model, is_discrete, TRUE)[-1])
   grid <- if (stepwise) sort(unique(x)) else seq(min(x), max(x), length.out = 201)
   latent <- as.matrix(stats::predict(object, stats::setNames(data.frame(grid), names(covariate)), type = "latent"))
-  if (all(is.na(latent))) {
-    abort("tau", "There is no estimate to plot. Choose other quantiles.")
-  }
+  check_plottable(latent)
   common <- function(limit, none) if (all(limit == limit[1])) limit[1] else none
   limits <- c(common(object$left, -Inf), common(object$right, Inf))
   fitted <- clamp(latent, limits[1], limits[2])

@@ -2,8 +2,9 @@
 effSources.crq_fit <- function(mod) { # nolint: object_name_linter.
   check_one_tau(mod, "The effects package")
   check_supported(mod, "The effects package")
-  if (has_lost_group(mod)) {
-    abort("undetermined", "The effects package cannot predict from a fit that has lost a group. Use emmeans().")
+  if (anyNA(mod$coefficients)) {
+    abort("undetermined", "The effects package cannot predict from a fit that has lost a group or a collinear term. ",
+          "Use emmeans().")
   }
   # The data come from the fit, since those of its call may have changed.
   formula <- plain_formula(mod)

@@ -80,3 +80,13 @@ test_that("what is NA has no standard error beside it", {
   effects <- quietly(crq_effects(lost, "x", scale = "observed"))
   expect_identical(is.na(c(effects$estimate, effects$std.error)), rep(TRUE, 4))
 })
+
+test_that("a plot or another package that would get nothing but NA says so", {
+  withr::local_pdf(NULL)
+  collinear <- crq_fit(y ~ x + z + w, 0.4, transform(data, w = z), right = 3)
+  expect_refusal(plot(quietly(crq_effects(collinear, "z"))), "tau", "no estimate to plot")
+  expect_refusal(plot(summary(collinear), terms = "w"), "tau", "no estimate to plot")
+  expect_values(is.na(plot(quietly(crq_effects(collinear, c("x", "z"))))$estimate), c(FALSE, TRUE))
+  skip_if_not_installed("effects")
+  expect_refusal(effects::Effect("x", collinear), "undetermined", "collinear")
+})

@@ -72,7 +72,7 @@ test_that("plots of durations are asked for as the message says", {
   curve_of <- function(...) plot(early, "survival", newdata = data.frame(x = 0), band = FALSE, ...)
   expect_remedy("Leave out `log`", curve_of(log = "x"), with(curve_of(), quantile[tau == 0.5]), 1 - 50, 0.15)
   short <- function(tau) crq_fit(Surv(pmin(latent, 1.5), latent < 1.5) ~ x, tau, transform(data, latent = latent - x))
-  expect_remedy("There is no estimate to plot. Choose other quantiles.", plot(short(0.95), "data"),
+  expect_remedy("There is no estimate to plot. Choose other quantiles", plot(short(0.95), "data"),
                 mean(plot(short(0.3), "data")$latent), 1 + qnorm(0.3), 0.15)
   # Under proportional hazards with a log time, the Cox model implies the same effect at every quantile.
   data$time <- data$x + withr::with_seed(1, log(rexp(600)))
