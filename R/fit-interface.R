@@ -6,7 +6,7 @@
 #' the fitted values clamped to the limits; that minimised sum is the *objective*.
 #'
 #' It also takes [fixed effects][crq_fixed_effects], a [survival response][crq_survival] for limits that are known only
-#' where they censor, or [instruments][crq_instruments].
+#' where they censor, and [instruments][crq_instruments].
 #'
 #' @section Informative rows:
 #' A row is *informative* when its fitted quantile lies strictly inside its limits. Only those

@@ -37,7 +37,7 @@
 #'   `p.value`. Its attribute `"restricted"` is a list with a data frame per test: the `term`,
 #'   `estimate` and `std.error` under the null hypothesis. `"hypotheses"` states each of those in words.
 #'
-#'   `anova()` of one fit, or of fits that differ only in `tau`, is the test of equal slopes. For
+#'   `anova()` of one fit, or of fits by one method that differ only in `tau`, is the test of equal slopes. For
 #'   nested fits it gives, at each `tau`, the Wald test of each smaller model against the largest.
 #'   quantreg reports these statistics divided by `df`.
 #' @examples

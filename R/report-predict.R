@@ -4,7 +4,8 @@
 #'
 #' @param object A fit from [crq_fit()] or [crq_boot()].
 #' @param newdata A data frame, or a numeric matrix for a fit from [crq_fit_matrix()]. By
-#'   default, the rows of the fit. Limits that differ by row are looked up in it.
+#'   default, the rows of the fit. Limits that differ by row are looked up in it. A term such as `I(x - mean(x))`
+#'   is refused where these rows would give it another mean than the fit had.
 #' @param type A string: `"response"` clamps to the limits, and `"latent"` gives `x'b`. `"stepfun"` gives each row's
 #'   quantile as a function of `tau`, through all quantiles that the fit holds.
 #' @param interval A string: `"none"`, or `"confidence"` for a pointwise interval of the

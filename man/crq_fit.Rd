@@ -114,7 +114,7 @@ the fitted values clamped to the limits; that minimised sum is the \emph{objecti
 }
 \details{
 It also takes \link[=crq_fixed_effects]{fixed effects}, a \link[=crq_survival]{survival response} for limits that are known only
-where they censor, or \link[=crq_instruments]{instruments}.
+where they censor, and \link[=crq_instruments]{instruments}.
 }
 \section{Informative rows}{
 

@@ -53,7 +53,7 @@ need \code{cluster}, and \code{summary()} says so where clusters would raise a v
 A printed fit counts these in one line. None has to be removed first.
 \itemize{
 \item A level with a single row, or whose rows are all censored, says nothing about the slopes. The effect of a
-wholly censored level is only one of many values that put its rows beyond the limit.
+level that is fitted wholly beyond the limit is only one of many values, and \code{\link[=predict]{predict()}} warns of that.
 \item Levels are redundant where one factor is nested in another, or where the rows fall into disconnected sets. Then
 only sums of effects within a set mean anything, and a prediction that crosses sets is \code{NA}.
 \item Levels may be nested in the clusters, as with state effects and clustering by state.
@@ -66,7 +66,8 @@ A regressor that the effects absorb has the coefficient \code{NA}. A new level i
 
 The methods \code{"powell"} and \code{"threestep"}; the standard errors \code{"robust"}, \code{"ker"} and \code{"hac"}; and the bootstraps
 \code{"xy"}, \code{"wxy"} and \code{"block"}. The effects have no standard errors, and so neither have predictions. The default
-method descends from the three-step estimate, and does not restart from other points.
+method descends from the three-step estimate, and does not restart from other points. The model may also have
+\link[=crq_instruments]{instruments}, and then its standard errors come from a bootstrap.
 
 A second factor with over 100 levels (370 for a million rows) is solved as a network of the levels of both factors.
 That is much faster where they are thousands. With a heavily tied response it then tries fewer ways past the rows

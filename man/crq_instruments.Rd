@@ -55,9 +55,16 @@ the mean spread.
 There can be one endogenous regressor, which may enter through several terms, such as a square or an interaction. It
 must have at least four distinct values. An ordered one, such as years of schooling, is treated as continuous, with a
 message: in \code{vignette("evidence")} that leaves a bias of up to a tenth of the slope. Write its squares and
-interactions in the formula, since a column computed beforehand counts as exogenous. Write any fixed effects as
-factors. Above 65,536 rows their order changes the rounding of the controls, which can lead to a neighbouring
-minimum.
+interactions in the formula, since a column computed beforehand counts as exogenous. Above 65,536 rows
+their order changes the rounding of the controls, which can lead to a neighbouring minimum.
+}
+
+\section{With fixed effects}{
+
+In \code{crq_fit(y ~ d + x | county, left = 0, instruments = d ~ z)}, both stages have the
+\link[=crq_fixed_effects]{fixed effects}, as if they were dummies. The instrument must vary within their levels. Few rows
+per level bias the slopes, as they do without instruments. A new row whose combination of levels no row of the fit
+has gets the mean spread.
 }
 
 \examples{

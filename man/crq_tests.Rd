@@ -41,7 +41,7 @@ A data frame of class \code{crq_tests} with \code{test}, the Wald \code{statisti
 \code{p.value}. Its attribute \code{"restricted"} is a list with a data frame per test: the \code{term},
 \code{estimate} and \code{std.error} under the null hypothesis. \code{"hypotheses"} states each of those in words.
 
-\code{anova()} of one fit, or of fits that differ only in \code{tau}, is the test of equal slopes. For
+\code{anova()} of one fit, or of fits by one method that differ only in \code{tau}, is the test of equal slopes. For
 nested fits it gives, at each \code{tau}, the Wald test of each smaller model against the largest.
 quantreg reports these statistics divided by \code{df}.
 }

@@ -25,7 +25,8 @@
 \item{object}{A fit from \code{\link[=crq_fit]{crq_fit()}} or \code{\link[=crq_boot]{crq_boot()}}.}
 
 \item{newdata}{A data frame, or a numeric matrix for a fit from \code{\link[=crq_fit_matrix]{crq_fit_matrix()}}. By
-default, the rows of the fit. Limits that differ by row are looked up in it.}
+default, the rows of the fit. Limits that differ by row are looked up in it. A term such as \code{I(x - mean(x))}
+is refused where these rows would give it another mean than the fit had.}
 
 \item{type}{A string: \code{"response"} clamps to the limits, and \code{"latent"} gives \verb{x'b}. \code{"stepfun"} gives each row's
 quantile as a function of \code{tau}, through all quantiles that the fit holds.}

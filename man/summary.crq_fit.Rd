@@ -2,8 +2,8 @@
 % Please edit documentation in R/report-summary.R
 \name{summary.crq_fit}
 \alias{summary.crq_fit}
-\alias{print.summary.crq_fit}
 \alias{print.summary.crq_fits}
+\alias{print.summary.crq_fit}
 \alias{coef.summary.crq_fits}
 \title{Coefficient tables}
 \usage{
@@ -18,9 +18,9 @@
   second_opinion = TRUE
 )
 
-\method{print}{summary.crq_fit}(x, digits = max(3, getOption("digits") - 3), ...)
-
 \method{print}{summary.crq_fits}(x, digits = max(3, getOption("digits") - 3), ...)
+
+\method{print}{summary.crq_fit}(x, digits = max(3, getOption("digits") - 3), ...)
 
 \method{coef}{summary.crq_fits}(object, ...)
 }

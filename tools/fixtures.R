@@ -25,6 +25,7 @@ objects <- list(
   delayed = crq_boot(crq_fit(survival::Surv(age, age + futime / 365, death) ~ sex, 0.5,
                              survival::flchain[seq(5, 7800, 40), c(1, 2, 9, 10)]), 50),
   instrumented = crq_boot(crq_fit(affairs ~ income, 0.85, women, left = 0, instruments = income ~ weight), 50),
+  both = crq_boot(crq_fit(affairs ~ income | religious, 0.85, women, left = 0, instruments = income ~ weight), 50),
   lost = crq_boot(crq_fit(survival::Surv(time, status == 2 & ph.ecog > 0) ~ factor(ph.ecog), c(0.25, 0.5),
                           subset(survival::lung[1:100, c(2, 3, 6)], ph.ecog < 3)), 50),
   streamed = crq_fit(affairs ~ rate_marriage + religious, c(0.8, 0.85), crq_chunks(split(women, women$cap), identity),
