@@ -6,50 +6,73 @@
 //! matters, and all factors here tend to one.
 
 use crate::inference::Quantile;
-use crate::problem::Factors;
+use crate::problem::{Factors, Rows};
+use crate::random::scatter;
+use std::ops::Range;
+
+/// Regressors are equal if their `signatures` differ by less than this share of their length.
+const ALIKE: f64 = 1e-10;
+
+/// A row and its copies, which have the same residual and the same regressors.
+struct Draw {
+    /// Their positions in `Level::rows`.
+    places: Range<usize>,
+    /// Tied draws have exactly the same.
+    residual: f64,
+}
 
 /// The informative rows of one level.
 struct Level<'a> {
     quantile: &'a Quantile,
-    /// In the order of their residuals.
     rows: Vec<usize>,
-    tolerance: f64,
+    /// In the order of their residuals.
+    draws: Vec<Draw>,
+}
+
+/// For each row, a combination of its regressors with irregular coefficients, so that only equal rows share a value.
+fn signatures(rows: &Rows) -> Vec<f64> {
+    rows.z.product(&(0..rows.columns()).map(|j| 1.0 + scatter(5, j)).collect::<Vec<_>>())
 }
 
 impl<'a> Level<'a> {
-    fn new(quantile: &'a Quantile, members: impl Iterator<Item = usize>, tolerance: f64) -> Self {
-        let mut level = Self { quantile, rows: Vec::new(), tolerance };
+    fn new(quantile: &'a Quantile, members: Range<usize>, signatures: &[f64], tolerance: f64) -> Self {
+        let residual = |i: usize| {
+            let residual = quantile.rows.y[i] - quantile.fitted[i];
+            if residual.abs() <= tolerance { 0.0 } else { residual }
+        };
+        let is_alike =
+            |&a: &usize, &b: &usize| signatures[b] - signatures[a] <= ALIKE * (1.0 + quantile.rows.norm[a]);
         let mut rows: Vec<usize> = members.filter(|&i| quantile.informative.weight[i] > 0.0).collect();
-        let norm = &quantile.rows.norm;
-        rows.sort_unstable_by(|&a, &b| {
-            level.residual(a).total_cmp(&level.residual(b)).then(norm[a].total_cmp(&norm[b]))
-        });
-        level.rows = rows;
-        level
+        rows.sort_unstable_by(|&a, &b| residual(a).total_cmp(&residual(b)));
+        let (mut draws, mut first) = (Vec::new(), 0);
+        for tied in rows.chunk_by_mut(|&a, &b| residual(b) - residual(a) <= tolerance) {
+            let residual = residual(tied[0]);
+            tied.sort_unstable_by(|&a, &b| signatures[a].total_cmp(&signatures[b]));
+            for copies in tied.chunk_by(is_alike) {
+                draws.push(Draw { places: first..first + copies.len(), residual });
+                first += copies.len();
+            }
+        }
+        Self { quantile, rows, draws }
     }
 
-    fn residual(&self, i: usize) -> f64 {
-        let residual = self.quantile.rows.y[i] - self.quantile.fitted[i];
-        if residual.abs() <= self.tolerance { 0.0 } else { residual }
+    fn copies(&self, draw: &Draw) -> &[usize] {
+        &self.rows[draw.places.clone()]
+    }
+
+    /// The rows whose residual is zero if `on_plane`, and else the others.
+    fn rows_that_are(&self, on_plane: bool) -> Vec<usize> {
+        let draws = self.draws.iter().filter(|draw| (draw.residual == 0.0) == on_plane);
+        draws.flat_map(|draw| self.copies(draw)).copied().collect()
     }
 
     fn weight(&self, rows: &[usize]) -> f64 {
         rows.iter().map(|&i| self.quantile.rows.weight[i]).sum()
     }
 
-    /// The rows, with the copies of each together.
-    fn draws(&self) -> Vec<&[usize]> {
-        let norm = &self.quantile.rows.norm;
-        let is_copy = |&a: &usize, &b: &usize| {
-            self.residual(a) == self.residual(b) && (norm[a] - norm[b]).abs() <= 1e-12 * norm[a]
-        };
-        self.rows.chunk_by(is_copy).collect()
-    }
-
     /// Gives the anchors the `scores` that balance the others. Returns by how much their sum could still fall and rise.
     fn balance(&self, scores: &mut [f64]) -> Option<[f64; 2]> {
-        let (anchors, others): (Vec<usize>, Vec<usize>) =
-            self.rows.iter().partition(|&&i| self.residual(i) == 0.0);
+        let (anchors, others) = (self.rows_that_are(true), self.rows_that_are(false));
         if anchors.is_empty() {
             return None;
         }
@@ -61,12 +84,18 @@ impl<'a> Level<'a> {
 
     /// A row that crosses the anchor passes on as much of its score as the anchor has `room` for. Over the two sides
     /// that is a half, which the kernel assumes. Here the nearest row on each side gets its own share.
-    fn weigh_neighbours(&self, draws: &[&[usize]], room: [f64; 2], densities: &mut [f64]) {
-        let below = draws.iter().rfind(|draw| self.residual(draw[0]) < 0.0);
-        let above = draws.iter().find(|draw| self.residual(draw[0]) > 0.0);
-        for (draw, room) in [below, above].into_iter().zip(room) {
-            for &i in draw.copied().unwrap_or_default() {
-                densities[i] *= 2.0 * (room / self.weight(draw.copied().unwrap_or_default())).min(1.0);
+    ///
+    /// Where several are tied for nearest, each is equally likely to cross first. So each gets the mean of its factors
+    /// over all ways to break the tie.
+    fn weigh_neighbours(&self, room: [f64; 2], densities: &mut [f64]) {
+        let ties = || self.draws.chunk_by(|a, b| a.residual == b.residual);
+        let below = ties().rfind(|tied| tied[0].residual < 0.0);
+        let above = ties().find(|tied| tied[0].residual > 0.0);
+        for (tied, room) in [below, above].map(Option::unwrap_or_default).into_iter().zip(room) {
+            let count = tied.len() as f64;
+            for copies in tied.iter().map(|draw| self.copies(draw)) {
+                let if_first = 2.0 * (room / self.weight(copies)).min(1.0);
+                copies.iter().for_each(|&i| densities[i] *= (if_first + (count - 1.0)) / count);
             }
         }
     }
@@ -83,16 +112,16 @@ pub(super) fn allow_for_anchors(
     let (tau, tolerance) = (quantile.rows.tau, quantile.rows.tolerance(&quantile.theta));
     let (mut scores, mut stretches, mut balancing) =
         (quantile.scores(), vec![1.0; centring.len()], Vec::new());
+    let signatures = signatures(&quantile.rows);
     for members in (0..factors.main_levels()).map(|level| factors.members(level)) {
-        let level = Level::new(quantile, members, tolerance);
-        let draws = level.draws();
+        let level = Level::new(quantile, members, &signatures, tolerance);
+        let draws: Vec<&[usize]> = level.draws.iter().map(|draw| level.copies(draw)).collect();
         if draws.len() < 2 {
             continue;
         }
         if let Some(room) = level.balance(&mut scores) {
-            level.weigh_neighbours(&draws, room, densities);
-            balancing
-                .extend(level.rows.iter().filter(|&&i| level.residual(i) == 0.0).map(|&i| (i, scores[i])));
+            level.weigh_neighbours(room, densities);
+            balancing.extend(level.rows_that_are(true).into_iter().map(|i| (i, scores[i])));
         }
         let sums = |values: &[f64]| {
             draws.iter().map(|draw| draw.iter().map(|&i| values[i]).sum()).collect::<Vec<f64>>()
@@ -116,14 +145,20 @@ pub(super) fn allow_for_anchors(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::{Order, Problem};
+    use crate::problem::{Data, Order, Problem};
     use crate::testing::*;
 
     /// The scores, the factors on the densities and the stretch of one level with these residuals.
     fn corrected(residuals: &[f64], tau: f64) -> (Vec<f64>, Vec<f64>, f64) {
-        let n = residuals.len();
+        corrected_with(location(residuals), tau)
+    }
+
+    /// The same for the responses of `data`, at coefficients of zero.
+    fn corrected_with(data: Data<'static>, tau: f64) -> (Vec<f64>, Vec<f64>, f64) {
+        let n = data.rows();
         let problem = Problem::new(&sample(1, n).absorbing(&[&vec![0; n]]), Order::Given, context()).unwrap();
-        let (mut quantile, mut densities) = (Quantile::of(location(residuals).at(tau), &[0.0]), vec![1.0; n]);
+        let (mut quantile, mut densities) =
+            (Quantile::of(data.at(tau), &vec![0.0; data.columns()]), vec![1.0; n]);
         allow_for_anchors(&mut quantile, problem.factors.as_ref().unwrap(), &vec![1.0; n], &mut densities);
         (quantile.scores(), densities, quantile.stretches[0])
     }
@@ -148,5 +183,28 @@ mod tests {
     fn copies_of_a_row_count_as_one() {
         let (scores, densities, _) = corrected(&[0.0, 0.0, 3.0, 3.0], 0.5);
         assert_close(&[scores[0], scores[1], densities[2], densities[3]], &[-0.5, -0.5, 4.0, 4.0]);
+    }
+
+    #[test]
+    fn rows_tied_for_nearest_get_the_mean_over_the_ways_to_break_the_tie() {
+        let densities = |[a, b]: [f64; 2]| {
+            let level = data(&[&[1.0, 2.0, 3.0, 4.0]], &[-1.0, 0.0, 2.0 + a, 2.0 + b]);
+            corrected_with(level.weighted(&[1.0, 1.0, 1.0, 0.5]), 0.3).1
+        };
+        let [first, second] = [[0.0, 0.1], [0.1, 0.0]].map(densities);
+        for rounding in [[0.0, 0.0], [1e-15, 0.0], [0.0, 1e-15]] {
+            assert_close(&densities(rounding), &each(4, |i| 0.5 * (first[i] + second[i])));
+        }
+    }
+
+    #[test]
+    fn copies_are_found_whatever_their_order_and_rounding_and_not_by_their_length() {
+        // The rows at 3 are two copies of each of two draws, whose regressors are equally long.
+        let (x, y) = ([2.0, 1.0, -1.0, 1.0 + 1e-15, -1.0], [0.0, 3.0, 3.0 + 1e-15, 3.0 + 2e-15, 3.0]);
+        let (_, densities, stretch) = corrected_with(data(&[&x], &y), 0.1);
+        // The draws have 1, 2 and 2 fifths of the weight. The anchor has room for a half, or a quarter of a draw.
+        let left = [0.2, 0.4].map(|share| 1.0 - 2.0 * share + 0.36);
+        assert_close(&densities, &each(5, |i| if i == 0 { 1.0 / left[0] } else { 0.75 / left[1] }));
+        assert_near(stretch * stretch, (0.16 + 2.0 * 0.04) / (0.09 * (left[0] + 8.0 * left[1])));
     }
 }
