@@ -22,9 +22,13 @@ struct Residual {
     censored: bool,
 }
 
-/// Passes the weight of each censored residual on to those farther out, except for the last.
-fn redistribute(side: &mut Vec<Residual>) {
+/// Passes the weight of each censored residual on to those farther out, except for the last. Of those that agree
+/// within `tolerance`, the censored ones lie farther out.
+fn redistribute(side: &mut Vec<Residual>, tolerance: f64) {
     side.sort_unstable_by(|a, b| a.value.abs().total_cmp(&b.value.abs()).then(a.censored.cmp(&b.censored)));
+    for tied in side.chunk_by_mut(|a, b| b.value.abs() - a.value.abs() <= tolerance) {
+        tied.sort_by_key(|residual| residual.censored);
+    }
     let mut beyond: Vec<f64> = cumulative(side.iter().rev().map(|residual| residual.weight));
     let mut factor = 1.0;
     side.retain_mut(|residual| {
@@ -41,7 +45,7 @@ fn redistribute(side: &mut Vec<Residual>) {
 impl ResidualLaw {
     /// The law of a fit with at least one informative row.
     pub fn of(quantile: &Quantile) -> Self {
-        let rows = &quantile.informative;
+        let (rows, tolerance) = (&quantile.informative, quantile.rows.tolerance(&quantile.theta));
         let residual = |i: usize| Residual {
             value: rows.y[i] - quantile.fitted[i],
             weight: rows.weight[i],
@@ -49,8 +53,8 @@ impl ResidualLaw {
         };
         let (mut below, mut above): (Vec<_>, Vec<_>) =
             rows.active().map(residual).partition(|r| r.value < 0.0);
-        redistribute(&mut below);
-        redistribute(&mut above);
+        redistribute(&mut below, tolerance);
+        redistribute(&mut above, tolerance);
         let ordered = || below.iter().rev().chain(&above);
         let total: f64 = ordered().map(|residual| residual.weight).sum();
         let masses: Vec<f64> = ordered().map(|residual| residual.weight / total).collect();
@@ -76,7 +80,7 @@ mod tests {
     fn a_censored_residual_passes_its_weight_outwards() {
         let residual = |(value, censored)| Residual { value, weight: 1.0, censored };
         let mut side = [(3.0, false), (1.0, false), (2.0, true), (4.0, true)].map(residual).into();
-        redistribute(&mut side);
+        redistribute(&mut side, 0.0);
         let kept: Vec<_> = side.iter().map(|residual| (residual.value, residual.weight)).collect();
         assert_eq!(kept, [(1.0, 1.0), (3.0, 1.5), (4.0, 1.5)]);
     }
@@ -100,5 +104,16 @@ mod tests {
         let law = ResidualLaw::of(&Quantile::of(location(&each(10, |i| i as f64)).at(0.5), &[3.0]));
         let found = [0.0, 0.1, 0.11, 0.8, 0.81, 1.0, 1.1].map(|share| law.quantile(share));
         assert_eq!(found, [-3.0, -3.0, -2.0, 4.0, 5.0, 6.0, 6.0]);
+    }
+
+    #[test]
+    fn a_censored_residual_lies_beyond_one_that_it_equals_up_to_rounding() {
+        for limit in [2.0 - 1e-15, 2.0 + 1e-15] {
+            let data = location(&[9.0, 2.0, 3.0]).censored(&[-INF], &[limit, INF, INF]);
+            assert_close(
+                &ResidualLaw::of(&Quantile::of(data.at(0.5), &[0.0])).masses,
+                &[1.0 / 3.0, 2.0 / 3.0],
+            );
+        }
     }
 }
