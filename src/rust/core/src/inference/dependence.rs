@@ -1,7 +1,7 @@
 //! How the rows of a sample depend on each other.
 
 use crate::error::{Result, require};
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 /// How rows depend on each other.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -30,11 +30,14 @@ pub(super) fn count(clusters: &[usize]) -> usize {
 }
 
 impl Dependence<'_> {
-    /// The number of draws among the `chosen` rows. Rows of one cluster with the same response may be copies of one.
-    pub(super) fn count_draws(self, responses: &[f64], chosen: &[usize]) -> usize {
+    /// The number of draws among the `chosen` rows. Rows of one cluster whose responses agree within `tolerance` may be
+    /// copies of one.
+    pub(super) fn count_draws(self, responses: &[f64], chosen: &[usize], tolerance: f64) -> usize {
         let Self::Clustered(clusters) = self else { return chosen.len() };
-        let draw = |&i: &usize| (clusters.first[i], clusters.second.get(i), responses[i].to_bits());
-        chosen.iter().map(draw).collect::<HashSet<_>>().len()
+        let draw = |&i: &usize| ((clusters.first[i], clusters.second.get(i)), responses[i]);
+        let mut draws: Vec<_> = chosen.iter().map(draw).collect();
+        draws.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        draws.chunk_by(|a, b| a.0 == b.0 && b.1 - a.1 <= tolerance).count()
     }
 }
 
@@ -76,12 +79,19 @@ mod tests {
 
     #[test]
     fn rows_of_one_cell_with_the_same_response_are_one_draw() {
-        let draws =
-            |dependence: Dependence<'_>| dependence.count_draws(&[1.0, 1.0, 1.0, 1.0, 2.0], &[0, 1, 2, 3, 4]);
+        let draws = |dependence: Dependence<'_>| {
+            dependence.count_draws(&[1.0, 1.0, 1.0, 1.0, 2.0], &[0, 1, 2, 3, 4], 0.0)
+        };
         let clustered = |second| Dependence::Clustered(Clusters { first: &[0, 0, 0, 1, 1], second });
         assert_eq!(
             [Dependence::Independent, clustered(&[]), clustered(&[0, 0, 1, 1, 1])].map(draws),
             [5, 3, 4]
         );
+    }
+
+    #[test]
+    fn neither_rounding_nor_the_sign_of_zero_makes_another_draw() {
+        let dependence = Dependence::Clustered(Clusters { first: &[0; 4], second: &[] });
+        assert_eq!(dependence.count_draws(&[0.0, 0.1 + 0.2, -0.0, 0.3], &[0, 1, 2, 3], 1e-10), 2);
     }
 }

@@ -31,12 +31,20 @@ pub enum Bandwidth {
 }
 
 impl Kernel {
-    pub(crate) fn density(self, u: f64) -> f64 {
+    pub(super) fn density(self, u: f64) -> f64 {
         match self {
             Self::Epanechnikov => 0.75 * (1.0 - u * u).max(0.0),
             Self::Gaussian => normal_density(u),
             Self::Uniform => 0.5 * f64::from(u.abs() <= 1.0),
         }
+    }
+
+    /// The density at `distance` times `scale`. A distance within `tolerance` of the end of the
+    /// kernel lies on it, as many do when a fixed bandwidth meets a rounded response.
+    pub(crate) fn height(self, distance: f64, scale: f64, tolerance: f64) -> f64 {
+        let u = distance * scale;
+        let is_at_end = self != Self::Gaussian && (u.abs() - 1.0).abs() <= tolerance * scale;
+        self.density(if is_at_end { 1.0 } else { u })
     }
 
     /// The mass beyond a distance `u` on one side.

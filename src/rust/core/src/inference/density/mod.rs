@@ -54,8 +54,9 @@ pub enum Density {
 /// censored one, whose own loss bends half as much at its limit, and so counts half from either side.
 fn kernel_weights(quantile: &Quantile, kernel: Kernel, width: f64) -> Vec<f64> {
     let (rows, scale) = (&quantile.informative, width.recip());
+    let tolerance = rows.tolerance(&quantile.theta);
     let weigh = |(i, fitted): (usize, &f64)| {
-        let shape = kernel.density((rows.y[i] - fitted) * scale);
+        let shape = kernel.height(rows.y[i] - fitted, scale, tolerance);
         if quantile.paired && rows.is_censored(i) {
             return 0.5 * quantile.rows.weight[i] * shape * scale;
         }
@@ -78,7 +79,7 @@ fn discount_interpolated(quantile: &Quantile, densities: &mut [f64], dependence:
     let on_plane: Vec<usize> = (0..rows.len())
         .filter(|&i| densities[i] > 0.0 && (rows.y[i] - quantile.fitted[i]).abs() <= tolerance)
         .collect();
-    let (count, k) = (dependence.count_draws(&rows.y, &on_plane) as f64, rows.columns() as f64);
+    let (count, k) = (dependence.count_draws(&rows.y, &on_plane, tolerance) as f64, rows.columns() as f64);
     let counted = (count - quantile.absorbed as f64 - k).max(0.0) + INTERPOLATED * k.min(count);
     on_plane.into_iter().for_each(|i| densities[i] *= counted / count);
 }

@@ -123,3 +123,10 @@ fn the_bootstrap_sparsity_has_the_variance_of_a_resampled_order_statistic() {
     let found = weights(Density::SigmaBootstrap { replicates: 40_000, seed: 1 }, &squares(7, 0.3)).unwrap().0;
     assert_within(0.01, &[found[0] * sparsity], &[2.0]);
 }
+
+#[test]
+fn a_row_within_rounding_of_the_end_of_a_kernel_lies_on_it() {
+    let quantile = Quantile::of(location(&[2.0 - 1e-15, 2.0, 2.0 + 1e-15, -2.0 - 1e-15]).at(0.5), &[0.0]);
+    assert_eq!(kernel_weights(&quantile, Kernel::Uniform, 2.0), [0.25; 4]);
+    assert_eq!(kernel_weights(&quantile, Kernel::Epanechnikov, 2.0), [0.0; 4]);
+}

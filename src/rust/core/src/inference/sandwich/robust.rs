@@ -24,9 +24,10 @@ pub(super) fn inverse_hessian(
     context: Context<'_>,
 ) -> Result<Mat<f64>> {
     let (rows, scale) = (&quantile.rows, 2.0 / width);
+    let tolerance = rows.tolerance(&quantile.theta);
     let bend = |(i, fitted): (usize, &f64)| {
         let side = |limit: f64, level: f64| {
-            kernel.density((fitted - limit) * scale) * (level - f64::from(rows.y[i] != limit))
+            kernel.height(fitted - limit, scale, tolerance) * (level - f64::from(rows.y[i] != limit))
         };
         rows.weight[i] * scale * (side(rows.upper[i], rows.tau) + side(rows.lower[i], 1.0 - rows.tau))
     };
@@ -93,5 +94,15 @@ mod tests {
             &stretch(&quantile, context()).unwrap(),
             &matrix(&[&[(ratio - chance).sqrt(), 0.0], &[0.0, 1.0]]),
         );
+    }
+
+    #[test]
+    fn a_limit_within_rounding_of_the_end_of_a_box_lies_in_it() {
+        for fitted in [5.0 - 2e-15, 5.0 + 2e-15] {
+            let quantile = Quantile::of(location(&[9.0]).censored(&[4.0], &[INF]).at(0.3), &[fitted]);
+            let kernel_part = Spectrum::of(&matrix(&[&[1.0]])).unwrap();
+            let inverse = inverse_hessian(&quantile, &kernel_part, Kernel::Uniform, 2.0, context()).unwrap();
+            assert_near(inverse[(0, 0)], 1.0 / (1.0 - 0.5 * 0.3));
+        }
     }
 }
