@@ -2,11 +2,13 @@
 
 mod kernel;
 mod law;
+mod quotient;
 
 pub use kernel::{Bandwidth, Kernel, default_bandwidth};
 pub(super) use law::ResidualLaw;
+pub(super) use quotient::SortedFit;
 
-use super::{Dependence, Quantile};
+use super::{Dependence, Estimates, Quantile};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::linalg::scaled;
@@ -105,11 +107,23 @@ fn bootstrap_sparsity(quantile: &Quantile, replicates: usize, seed: u64) -> Resu
 }
 
 impl Density {
+    /// The fit at quantile number `position` in the canonical order of its rows, if this estimator refits it.
+    pub(super) fn sorted_fit(
+        self,
+        estimates: &Estimates<'_>,
+        position: usize,
+        context: Context<'_>,
+    ) -> Result<Option<SortedFit>> {
+        let refits = matches!(self, Self::Quotient(_)) && estimates.data.factors.is_empty();
+        refits.then(|| SortedFit::new(estimates, position, context)).transpose()
+    }
+
     /// Each row's weight times its density, and the bandwidth used (NaN where there is none).
     /// `None` if the residuals have no spread around zero. A working unit is `unit` of the response.
     pub(super) fn weights(
         self,
         quantile: &Quantile,
+        sorted: Option<&SortedFit>,
         unit: f64,
         dependence: Dependence<'_>,
         context: Context<'_>,
@@ -126,18 +140,21 @@ impl Density {
             Self::Robust { kernel, bandwidth, .. } => {
                 let bandwidth = bandwidth.beside_effects(quantile, kernel, unit);
                 let mut general =
-                    Self::General(kernel, bandwidth).weights(quantile, unit, dependence, context)?;
+                    Self::General(kernel, bandwidth).weights(quantile, sorted, unit, dependence, context)?;
                 general.iter_mut().for_each(|(each, _)| discount_interpolated(quantile, each, dependence));
                 general
             }
-            Self::Homoskedastic(kernel, bandwidth) => {
-                Self::General(kernel, bandwidth).weights(quantile, unit, dependence, context)?.and_then(
-                    |(each, width)| common(weights.iter().sum::<f64>() / each.iter().sum::<f64>(), width),
-                )
-            }
+            Self::Homoskedastic(kernel, bandwidth) => Self::General(kernel, bandwidth)
+                .weights(quantile, sorted, unit, dependence, context)?
+                .and_then(|(each, width)| {
+                    common(weights.iter().sum::<f64>() / each.iter().sum::<f64>(), width)
+                }),
             Self::Quotient(bandwidth) => {
                 let width = within_unit(quantile.rows.tau, bandwidth.in_probability(quantile));
-                let spreads = spreads(&quantile.rows, &quantile.theta, width, context)?;
+                let spreads = match sorted {
+                    Some(sorted) => sorted.spreads(width, unit, context)?,
+                    None => spreads(&quantile.rows, &quantile.theta, width, context)?,
+                };
                 // Where the two fits meet or cross, the row gets no weight.
                 let weigh = |(spread, weight): (&f64, &f64)| {
                     if *spread > 10.0 * tolerance { weight * 2.0 * width / spread } else { 0.0 }

@@ -6,7 +6,7 @@ const BOX: Density = Density::General(Kernel::Uniform, Bandwidth::Fixed(12.0));
 
 /// The weights and the bandwidth, where a working unit is four of the response.
 fn weights(density: Density, quantile: &Quantile) -> Option<(Vec<f64>, f64)> {
-    density.weights(quantile, 4.0, Dependence::Independent, context()).unwrap()
+    density.weights(quantile, None, 4.0, Dependence::Independent, context()).unwrap()
 }
 
 /// The squares of 1 to `n`, each with weight two, around zero.

@@ -36,7 +36,9 @@ pub fn gmm(
 
     let (mut jacobian, mut linearised) = (Mat::zeros(k * p, restriction.ncols()), Vec::new());
     for (position, quantile) in quantiles.iter().enumerate() {
-        let weights = density.weights(quantile, coordinates.response_unit, dependence, context)?;
+        let sorted = density.sorted_fit(estimates, position, context)?;
+        let weights =
+            density.weights(quantile, sorted.as_ref(), coordinates.response_unit, dependence, context)?;
         let weights = weights.ok_or(Error::Singular("The Jacobian of the moments"))?.0;
         let slope = quantile.rows.z.gram(&weights, context)? * &coordinates.to_theta;
         jacobian.subrows_mut(position * k, k).copy_from(&slope * restriction.subrows(position * k, k));

@@ -11,6 +11,7 @@ mod window;
 
 pub use window::{ClusterScores, Influence, Window, influence};
 
+use super::density::SortedFit;
 use super::{Density, Dependence, Estimates, Quantile};
 use crate::context::Context;
 use crate::error::Result;
@@ -73,13 +74,15 @@ impl Bread {
     fn new(
         problem: &Problem,
         quantile: &mut Quantile,
+        sorted: Option<&SortedFit>,
         density: Density,
         dependence: Dependence<'_>,
         context: Context<'_>,
     ) -> Result<Self> {
         let too_thin = quantile.is_too_thin();
         let (map, unit) = (&problem.coordinates.to_coefficients, problem.coordinates.response_unit);
-        let found = if too_thin { None } else { density.weights(quantile, unit, dependence, context)? };
+        let found =
+            if too_thin { None } else { density.weights(quantile, sorted, unit, dependence, context)? };
         let (mut weights, bandwidth) = found.unwrap_or((Vec::new(), f64::NAN));
         if let Some(factors) = problem.factors.as_ref().filter(|_| !weights.is_empty()) {
             absorbed::partial_out(quantile, factors, density, &mut weights, dependence, context)?;
@@ -164,7 +167,8 @@ pub fn covariance(
     }
     let parts = context.map(0..p, |position, context| {
         let mut quantile = estimates.quantile(&problem, position);
-        let mut bread = Bread::new(&problem, &mut quantile, density, dependence, context)?;
+        let sorted = density.sorted_fit(estimates, position, context)?;
+        let mut bread = Bread::new(&problem, &mut quantile, sorted.as_ref(), density, dependence, context)?;
         if with_scores {
             bread.block.scores =
                 problem.expand(&crate::linalg::scaled(problem.weight_unit, &quantile.scores()));

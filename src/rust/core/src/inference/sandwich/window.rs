@@ -93,7 +93,7 @@ pub fn influence(
     let dependence = clusters.map_or(Dependence::Independent, |given| {
         Dependence::Clustered(Clusters { first: given.members, second: &[] })
     });
-    let bread = Bread::new(&problem, &mut quantile, density, dependence, context)?;
+    let bread = Bread::new(&problem, &mut quantile, None, density, dependence, context)?;
     let effects = match (clusters, &bread.curvature) {
         (Some(given), Some(curvature)) => {
             crate::memory::ensure(4 * given.scores.len(), 0)?;
