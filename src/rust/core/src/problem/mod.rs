@@ -1,42 +1,32 @@
 //! From the caller's data to the problem that every solver sees: well scaled, with
 //! orthonormal columns, and, where that is cheap, free of repeats and in a canonical order.
+//!
+//! Each folder has one job, and uses only those before it: the caller's `data`, the `layout` of the working rows,
+//! their `coordinates`, the fixed `effects`, and the `rows` with their loss. `Problem` puts them together.
 
-mod assessment;
-mod canonical;
-mod cells;
-mod content;
 mod coordinates;
 mod data;
-mod extent;
-mod factors;
-mod pairs;
-mod panel;
-mod projection;
+mod effects;
+mod layout;
 mod rows;
-mod standardised;
-mod support;
-mod values;
-mod within;
 
-pub(crate) use assessment::Assessment;
-pub(crate) use content::sample;
-pub use content::subsample;
+pub(crate) use coordinates::ALL_ABSORBED;
 pub use data::{Data, product};
 pub(crate) use data::{add_products, levels, recycled};
-pub(crate) use factors::{ALL_ABSORBED, Factors};
-pub use pairs::{Pairs, pairs};
-pub(crate) use projection::Projection;
-pub use projection::partial_out;
-pub(crate) use rows::{Rows, improves};
+pub use effects::partial_out;
+pub(crate) use effects::{Factors, Projection};
+pub(crate) use layout::sample;
+pub use layout::{Pairs, pairs, subsample};
+pub(crate) use rows::{Assessment, Rows, improves};
 
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::linalg::scaled;
 use crate::random::scatter;
 use crate::stats::order_statistic;
-use canonical::Layout;
 use coordinates::Coordinates;
 use faer::{Mat, MatRef};
+use layout::Layout;
 use std::sync::Arc;
 
 /// The size of the offsets that break ties, relative to a typical residual.
@@ -169,6 +159,24 @@ impl Problem {
     /// One for data that are mostly censored from below, minus one for their mirror image.
     pub fn orientation(&self) -> f64 {
         self.layout.response_sign
+    }
+
+    /// The number of the caller's rows with positive weight in `rows`.
+    pub fn count(&self, rows: &Rows) -> usize {
+        self.layout.targets().filter(|&target| rows.weight[target] > 0.0).count()
+    }
+
+    /// Whether censoring leaves so few rows `informative` that the coefficients are fragile.
+    pub fn is_thin(&self, informative: usize) -> bool {
+        informative < self.layout.rows.min(20.max(5 * self.rows.columns()))
+    }
+
+    /// The columns whose coefficient changes along some direction of `null`.
+    pub fn undetermined(&self, null: &Mat<f64>) -> Vec<usize> {
+        let map = &self.coordinates.to_coefficients;
+        let change = map * null;
+        let moves = |i: usize| change.row(i).norm_l2() > 1e-6 * map.row(i).norm_l2();
+        (0..map.nrows()).filter(|&i| moves(i)).map(|i| self.coordinates.kept[i]).collect()
     }
 }
 

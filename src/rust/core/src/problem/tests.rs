@@ -1,6 +1,6 @@
 use super::*;
 use crate::testing::{self, data};
-use crate::testing::{INF, assert_close, assert_near, context, each, location, reweighting};
+use crate::testing::{INF, assert_close, assert_near, context, each, location, noise, reweighting};
 
 fn prepared(data: &Data<'_>, order: Order) -> Problem {
     Problem::new(data, order, context()).unwrap()
@@ -108,4 +108,36 @@ fn a_panel_has_the_same_working_rows_in_any_units_and_with_repeats_for_weights()
     };
     let weighted = working(&[1.0, 2.0, 7.0], &[0.0, 1.0, 5.0], &[0, 1, 1], &[2.0, 1.0, 1.0]);
     assert_close(&working(&[1.0, 2.0, 7.0, 1.0], &[0.0, 3.0, 15.0, 0.0], &[0, 1, 1, 0], &[1.0]), &weighted);
+}
+
+#[test]
+fn a_merged_row_counts_as_often_as_the_caller_gave_it() {
+    let problem = Problem::new(&location(&[1.0, 5.0, 1.0, 1.0, 7.0]), Order::Sorted, context()).unwrap();
+    assert_eq!(problem.count(&problem.rows.select(|i| i != 1)), 4);
+}
+
+#[test]
+fn support_is_thin_below_twenty_rows_or_five_per_coefficient_unless_all_rows_inform() {
+    for (n, k, enough) in [(50, 2, 20), (50, 6, 30), (12, 2, 12)] {
+        let draws = noise(1, n * k);
+        let data = data(&draws.chunks(n).collect::<Vec<_>>(), &noise(2, n));
+        let problem = Problem::new(&data, Order::Given, context()).unwrap();
+        assert_eq!(
+            [enough - 1, enough, enough + 1].map(|count| problem.is_thin(count)),
+            [true, false, false]
+        );
+    }
+}
+
+#[test]
+fn undetermined_coefficients_are_named_by_their_column_in_any_units() {
+    for unit in [1e-9, 1.0, 1e9] {
+        let dummy = [0.0, 0.0, 0.0, unit, unit];
+        let data = data(&[&[1.0; 5], &[2.0; 5], &dummy], &[1.0, 2.0, 3.0, 4.0, 5.0]);
+        let problem = Problem::new(&data, Order::Given, context()).unwrap();
+        let open = |rows: Rows| problem.undetermined(&rows.null_space(context()).unwrap());
+        assert_eq!(open(problem.rows.select(|i| i < 3)), [2]);
+        assert_eq!(open(problem.rows.select(|i| i >= 3)), [0, 2]);
+        assert_eq!(open(problem.at(0.5)), []);
+    }
 }

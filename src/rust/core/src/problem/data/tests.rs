@@ -14,13 +14,6 @@ fn levels_count_up_to_the_highest_code() {
 }
 
 #[test]
-fn working_memory_is_quadratic_in_all_coefficients_but_the_main_effects() {
-    let data = Data { factors: &[&[0, 1, 2, 3, 4], &[0, 1, 2, 0, 1]], ..sample(1, 5) };
-    let (shared, per_thread) = (5 * (2 + 12), 16 * 5 + 24 * (2 + 3) * (2 + 3));
-    assert_eq!(data.working_values(3), shared + 3 * per_thread);
-}
-
-#[test]
 fn each_kind_of_bad_data_is_named() {
     let good = Data { factors: &[&[0, 2, 1]], lower: &[0.0; 3], ..location(&[1.0, 2.0, 3.0]) };
     assert_eq!(good.validate(), Ok(()));

@@ -3,6 +3,12 @@
 //! As a function of its fitted value, a row's loss is flat below its lower limit, falls to the
 //! response, rises to the upper limit and is flat beyond. It has a convex kink at the response
 //! and a concave kink at each finite limit that the response does not sit on.
+//! `support` finds the informative rows of a plane, and `assessment` those and the loss in one pass.
+
+mod assessment;
+mod support;
+
+pub(crate) use assessment::Assessment;
 
 use crate::context::{BLOCK, Context, pieces};
 use crate::error::Result;
@@ -61,7 +67,7 @@ impl Rows {
 
     /// Enough rows to measure a typical size.
     pub fn sample(&self) -> Vec<usize> {
-        super::sample(self.len(), &self.keys)
+        super::layout::sample(self.len(), &self.keys)
     }
 
     /// The rows with positive weight.

@@ -1,6 +1,11 @@
-//! The caller's data, borrowed and checked.
+//! The caller's data, borrowed and checked, with the `values` and the `extent` of each column.
 
-use super::values::Values;
+mod extent;
+mod values;
+
+pub(super) use extent::Extent;
+pub(super) use values::Values;
+
 use crate::context::{BLOCK, Context, pieces};
 use crate::error::{Error, Result, require};
 use crate::linalg::{add_scaled, vectorised};
@@ -69,16 +74,6 @@ impl<'a> Data<'a> {
 
     pub(crate) fn response(&self, i: usize) -> f64 {
         self.y[i].max(self.lower(i)).min(self.upper(i))
-    }
-
-    /// An upper estimate of the numbers that a computation holds at once.
-    pub(crate) fn working_values(&self, threads: usize) -> usize {
-        let (n, k) = (self.rows(), self.columns());
-        let others: Vec<usize> = self.factors.iter().skip(1).map(|codes| levels(codes)).collect();
-        let linked = super::factors::linked_levels(others.first().map_or(0, |&second| second), n);
-        let dense = k + others.iter().sum::<usize>() - linked;
-        n * (k + 12)
-            + threads * (if linked > 0 { 48 } else { 16 } * n + 24 * dense * dense + 8 * linked * dense)
     }
 
     /// Checks everything but the entries of the design, which the first pass over it checks.

@@ -4,16 +4,21 @@
 //! solved for level by level. The levels of the other factors and then the columns of the design
 //! make up the `wide` coefficients. A large second factor is `linked`: its levels and the main ones are
 //! the nodes of a graph. The other wide coefficients are `dense`, the only ones that enter square matrices.
+//! `within` has their normal equations, and `projection` the residuals.
 
-use super::within::Within;
-use super::{Layout, levels};
+mod projection;
+mod within;
+
+pub(crate) use projection::Projection;
+pub use projection::partial_out;
+
+use super::data::{Data, levels};
+use super::layout::Layout;
 use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::Design;
 use std::ops::Range;
-
-pub(crate) const ALL_ABSORBED: &str =
-    "The fixed effects absorb every regressor. Add one that varies within their levels, or drop a factor.";
+use within::Within;
 
 pub(crate) struct Factors {
     /// The first row of each main level, and the end of the last.
@@ -28,8 +33,20 @@ pub(crate) struct Factors {
 
 /// How many levels are linked, if the second factor has `second` of them in so many `rows`. Dense matrices cost the
 /// cube of their size, and the graph costs passes over the rows; here the two take about the same time.
-pub(super) fn linked_levels(second: usize, rows: usize) -> usize {
+fn linked_levels(second: usize, rows: usize) -> usize {
     if (second as f64).powi(3) > 50.0 * rows.max(20_000) as f64 { second } else { 0 }
+}
+
+impl Data<'_> {
+    /// An upper estimate of the numbers that a computation holds at once.
+    pub(crate) fn working_values(&self, threads: usize) -> usize {
+        let (n, k) = (self.rows(), self.columns());
+        let others: Vec<usize> = self.factors.iter().skip(1).map(|codes| levels(codes)).collect();
+        let linked = linked_levels(others.first().map_or(0, |&second| second), n);
+        let dense = k + others.iter().sum::<usize>() - linked;
+        n * (k + 12)
+            + threads * (if linked > 0 { 48 } else { 16 } * n + 24 * dense * dense + 8 * linked * dense)
+    }
 }
 
 impl Factors {
@@ -190,4 +207,4 @@ impl Factors {
 }
 
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;

@@ -3,10 +3,11 @@
 //! A level is known by the rows that it holds and by the levels that those share with it, never by its
 //! label (colour refinement). Only levels that the data cannot tell apart stay in the caller's order.
 
+use super::Layout;
 use super::content::{Merged, mix};
-use super::{Data, Layout, levels};
 use crate::context::Context;
 use crate::error::Result;
+use crate::problem::data::{Data, levels};
 
 /// Each round looks one shared level further. Only long chains of identical rows would need more.
 const MOST_ROUNDS: usize = 12;

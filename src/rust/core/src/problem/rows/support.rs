@@ -1,7 +1,7 @@
 //! What a fit rests on: the informative rows, whose fitted quantile lies strictly inside their
-//! limits, and the coefficients that those rows leave undetermined.
+//! limits, and the directions that those rows leave undetermined.
 
-use super::{Problem, Rows};
+use super::Rows;
 use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::Spectrum;
@@ -68,26 +68,6 @@ impl Rows {
         let mut leverages = self.z.squares_after(&span.root, context)?;
         leverages.iter_mut().zip(scales).for_each(|(leverage, scale)| *leverage *= scale);
         Ok((span.null.ncols() == 0).then_some(leverages))
-    }
-}
-
-impl Problem {
-    /// The number of the caller's rows with positive weight in `rows`.
-    pub fn count(&self, rows: &Rows) -> usize {
-        self.layout.targets().filter(|&target| rows.weight[target] > 0.0).count()
-    }
-
-    /// Whether censoring leaves so few rows `informative` that the coefficients are fragile.
-    pub fn is_thin(&self, informative: usize) -> bool {
-        informative < self.layout.rows.min(20.max(5 * self.rows.columns()))
-    }
-
-    /// The columns whose coefficient changes along some direction of `null`.
-    pub fn undetermined(&self, null: &Mat<f64>) -> Vec<usize> {
-        let map = &self.coordinates.to_coefficients;
-        let change = map * null;
-        let moves = |i: usize| change.row(i).norm_l2() > 1e-6 * map.row(i).norm_l2();
-        (0..map.nrows()).filter(|&i| moves(i)).map(|i| self.coordinates.kept[i]).collect()
     }
 }
 

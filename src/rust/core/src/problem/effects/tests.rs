@@ -3,32 +3,32 @@ use crate::linalg::entries;
 use crate::testing::*;
 use faer::Mat;
 
-pub(in crate::problem) const N: usize = 14;
-pub(in crate::problem) const CODES: [&[u32]; 3] = [
+pub(super) const N: usize = 14;
+pub(super) const CODES: [&[u32]; 3] = [
     &[0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 2, 2, 2],
     &[0, 1, 2, 0, 1, 2, 2, 0, 1, 1, 0, 2, 0, 1],
     &[0, 0, 1, 1, 1, 0, 1, 0, 1, 0, 0, 1, 1, 1],
 ];
 
 /// Factors whose rows are already sorted.
-pub(in crate::problem) fn in_place(codes: &[&[u32]]) -> Factors {
+pub(super) fn in_place(codes: &[&[u32]]) -> Factors {
     Factors::new(codes, &Layout::unchanged(&location(&vec![0.0; codes[0].len()])))
 }
 
-pub(in crate::problem) fn factors() -> Factors {
+pub(super) fn factors() -> Factors {
     in_place(&CODES)
 }
 
-pub(in crate::problem) fn x() -> Mat<f64> {
+pub(super) fn x() -> Mat<f64> {
     matrix(&[&noise(1, N), &noise(2, N)])
 }
 
-pub(in crate::problem) fn main_dummies() -> Mat<f64> {
+pub(super) fn main_dummies() -> Mat<f64> {
     Mat::from_fn(N, 3, |i, j| f64::from(CODES[0][i] as usize == j))
 }
 
 /// The dummies of the two other factors, and then `x`.
-pub(in crate::problem) fn wide() -> Mat<f64> {
+pub(super) fn wide() -> Mat<f64> {
     let x = x();
     Mat::from_fn(N, 7, |i, j| match j {
         0..3 => f64::from(CODES[1][i] as usize == j),
@@ -99,4 +99,11 @@ fn a_linked_level_has_the_size_of_its_dummy_within_the_main_levels() {
 fn a_second_factor_is_linked_above_a_hundred_levels_and_later_with_many_rows() {
     assert_eq!([100, 101].map(|second| linked_levels(second, 500)), [0, 101]);
     assert_eq!([368, 369].map(|second| linked_levels(second, 1_000_000)), [0, 369]);
+}
+
+#[test]
+fn working_memory_is_quadratic_in_all_coefficients_but_the_main_effects() {
+    let data = Data { factors: &[&[0, 1, 2, 3, 4], &[0, 1, 2, 0, 1]], ..sample(1, 5) };
+    let (shared, per_thread) = (5 * (2 + 12), 16 * 5 + 24 * (2 + 3) * (2 + 3));
+    assert_eq!(data.working_values(3), shared + 3 * per_thread);
 }

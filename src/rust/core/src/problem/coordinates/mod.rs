@@ -1,14 +1,20 @@
 //! Working coordinates `theta`, in which the columns of the design are orthogonal with mean
 //! square one and the response is of order one, and the way back to the coefficients.
+//!
+//! The columns are first `standardised`, and those with codes may be stored as `cells`.
 
-use super::standardised::{Column, Standardised};
-use super::{Data, Layout};
+mod cells;
+mod standardised;
+
+use super::data::Data;
+use super::layout::Layout;
 use crate::context::Context;
 use crate::error::{Result, require};
 use crate::linalg::{Design, add_scaled, apply, dot, norm};
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_inverse::invert_upper_triangular;
 use faer::{Accum, Mat, Par};
+use standardised::{Column, Standardised};
 
 /// A column is aliased when less than this share of its length is new, as in R's `lm`.
 const ALIASED: f64 = 1e-7;
@@ -18,6 +24,9 @@ const ALIASED: f64 = 1e-7;
 const MAGNIFICATION: f64 = 1e3;
 
 const ALL_ZERO: &str = "Every column of the design is zero. Add an intercept or a regressor.";
+
+pub(crate) const ALL_ABSORBED: &str =
+    "The fixed effects absorb every regressor. Add one that varies within their levels, or drop a factor.";
 
 pub(crate) struct Coordinates {
     /// The columns of the design that are not combinations of earlier ones.
@@ -84,9 +93,7 @@ impl Coordinates {
         let (kept, upper) =
             independent_columns(&design.factor(compressed.as_ref(), context)?, &noise, context)?;
         let k = kept.len();
-        require(k > 0, || {
-            if data.factors.is_empty() { ALL_ZERO } else { super::factors::ALL_ABSORBED }.into()
-        })?;
+        require(k > 0, || if data.factors.is_empty() { ALL_ZERO } else { ALL_ABSORBED }.into())?;
         let upper = upper / root_n;
         let mut whitening = Mat::zeros(k, k);
         invert_upper_triangular(whitening.as_mut(), upper.as_ref(), Par::Seq);

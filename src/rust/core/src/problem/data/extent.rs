@@ -3,7 +3,7 @@
 use crate::linalg::vectorised;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Extent {
+pub(in crate::problem) struct Extent {
     pub low: f64,
     /// It is not finite if any value is not.
     pub mean: f64,

@@ -1,5 +1,5 @@
 use crate::linalg::{apply, entries};
-use crate::problem::factors::tests::*;
+use crate::problem::effects::tests::*;
 use crate::testing::*;
 
 #[test]

@@ -1,5 +1,4 @@
 use super::*;
-use crate::problem::Order;
 use crate::testing::*;
 
 #[test]
@@ -42,36 +41,4 @@ fn leverages_are_the_diagonal_of_the_hat_matrix_of_the_active_rows() {
         assert_close(&leverages.unwrap(), &each(7, |i| hat[(i, i)]));
     }
     assert_eq!(data.at(0.5).select(|i| i == 0).leverages(false, context()), Ok(None));
-}
-
-#[test]
-fn a_merged_row_counts_as_often_as_the_caller_gave_it() {
-    let problem = Problem::new(&location(&[1.0, 5.0, 1.0, 1.0, 7.0]), Order::Sorted, context()).unwrap();
-    assert_eq!(problem.count(&problem.rows.select(|i| i != 1)), 4);
-}
-
-#[test]
-fn support_is_thin_below_twenty_rows_or_five_per_coefficient_unless_all_rows_inform() {
-    for (n, k, enough) in [(50, 2, 20), (50, 6, 30), (12, 2, 12)] {
-        let draws = noise(1, n * k);
-        let data = data(&draws.chunks(n).collect::<Vec<_>>(), &noise(2, n));
-        let problem = Problem::new(&data, Order::Given, context()).unwrap();
-        assert_eq!(
-            [enough - 1, enough, enough + 1].map(|count| problem.is_thin(count)),
-            [true, false, false]
-        );
-    }
-}
-
-#[test]
-fn undetermined_coefficients_are_named_by_their_column_in_any_units() {
-    for unit in [1e-9, 1.0, 1e9] {
-        let dummy = [0.0, 0.0, 0.0, unit, unit];
-        let data = data(&[&[1.0; 5], &[2.0; 5], &dummy], &[1.0, 2.0, 3.0, 4.0, 5.0]);
-        let problem = Problem::new(&data, Order::Given, context()).unwrap();
-        let open = |rows: Rows| problem.undetermined(&rows.null_space(context()).unwrap());
-        assert_eq!(open(problem.rows.select(|i| i < 3)), [2]);
-        assert_eq!(open(problem.rows.select(|i| i >= 3)), [0, 2]);
-        assert_eq!(open(problem.at(0.5)), []);
-    }
 }

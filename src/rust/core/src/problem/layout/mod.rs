@@ -1,10 +1,20 @@
 //! A canonical order of rows and signs of variables, with equal rows merged.
+//!
+//! Too many rows to sort are known by their `content`. With fixed effects, `panel` orders the levels too, and `pairs`
+//! lists the pairs of rows within each.
 
-use super::Data;
-use super::content::{Merged, distinct, hashes, hashes_and_extents};
-use super::extent::Extent;
+mod content;
+mod pairs;
+mod panel;
+
+pub(crate) use content::sample;
+pub use content::subsample;
+pub use pairs::{Pairs, pairs};
+
+use super::data::{Data, Extent};
 use crate::context::Context;
 use crate::error::Result;
+use content::{Merged, distinct, hashes, hashes_and_extents};
 use std::cmp::Ordering;
 
 /// Up to this many distinct rows, sorting them costs little beside the fit.

@@ -1,11 +1,12 @@
 //! Residuals from weighted least squares on a design and the dummies of fixed effects, which are never formed.
 
-use super::extent::Extent;
+use super::Factors;
 use super::within::Within;
-use super::{Data, Factors, Layout};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::linalg::{Design, add_scaled, scaled};
+use crate::problem::data::{Data, Extent};
+use crate::problem::layout::Layout;
 use faer::Mat;
 
 /// A residual below this share of the largest value is rounding, as in a level of one row.

@@ -1,10 +1,10 @@
 //! Rows known by their content in place of their position, for data too large to sort.
 
-use super::extent::Extent;
-use super::{Data, Layout};
+use super::Layout;
 use crate::context::{BLOCK, Context, pieces, span};
 use crate::error::Result;
 use crate::linalg::vectorised;
+use crate::problem::data::{Data, Extent};
 use crate::random::scatter;
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ use std::ops::Range;
 const SAMPLE: usize = 1024;
 
 /// Equal rows of the caller, taken together.
-pub(super) struct Merged {
+pub(in crate::problem) struct Merged {
     /// For each working row, one of the caller's rows that it stands for.
     pub source: Vec<usize>,
     /// For each of the caller's rows, its working row.

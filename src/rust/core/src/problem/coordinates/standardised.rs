@@ -1,13 +1,11 @@
 //! The caller's design, centred and scaled, and read a block at a time.
 
-use super::canonical::SORTED_ROWS;
 use super::cells::Cells;
-use super::extent::Extent;
-use super::values::Values;
-use super::{Data, Layout};
 use crate::context::{BLOCK, Context, pieces, span};
 use crate::error::{Error, Result};
 use crate::linalg::{Design, SPARSE_COST, symmetric_sum, vectorised};
+use crate::problem::data::{Data, Extent, Values};
+use crate::problem::layout::{Layout, SORTED_ROWS};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, Par, Side};
 use std::ops::Range;

@@ -1,4 +1,5 @@
 use super::*;
+use crate::testing::sample;
 use crate::testing::*;
 
 fn targets(layout: &Layout) -> Vec<usize> {

@@ -1,9 +1,10 @@
 //! The pairs of rows within a level on which Honoré's (1992) estimator rests.
 
+use super::Layout;
 use super::content::{hashes, mix};
-use super::{Data, Layout, levels};
 use crate::context::Context;
 use crate::error::{Result, require};
+use crate::problem::data::{Data, levels};
 use std::cmp::Ordering;
 
 /// A row is paired with at most twice this many others.

@@ -1,6 +1,7 @@
 //! The cells of a design: the groups of rows that agree in all its columns with codes.
 
-use super::{Data, Layout};
+use crate::problem::data::Data;
+use crate::problem::layout::Layout;
 
 /// The pairs of a cell and a code that a table may hold while the cells are split.
 const MOST_PAIRS: usize = 1 << 20;
