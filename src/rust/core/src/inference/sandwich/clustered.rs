@@ -1,7 +1,7 @@
 //! The variance of the scores when rows depend on each other within clusters, in one dimension or two.
 
 use super::leverage::Curvature;
-use super::meat::Scores;
+use super::scores::Scores;
 use crate::context::Context;
 use crate::error::Result;
 use crate::inference::dependence::count;

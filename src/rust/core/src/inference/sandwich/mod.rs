@@ -6,6 +6,7 @@ mod levels;
 mod leverage;
 mod meat;
 mod robust;
+mod scores;
 mod serial;
 mod window;
 

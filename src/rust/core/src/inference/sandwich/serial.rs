@@ -1,6 +1,6 @@
 //! The variance of the scores when rows depend on their neighbours in the caller's order.
 
-use super::meat::Scores;
+use super::scores::Scores;
 use crate::context::Context;
 use crate::error::Result;
 use crate::inference::Quantile;

@@ -1,4 +1,5 @@
 use super::*;
+use crate::context::BLOCK;
 use crate::inference::Clusters;
 use crate::problem::{Data, Order, Rows};
 use crate::testing::*;
