@@ -18,7 +18,7 @@ pub struct Durations<'a> {
     pub model: Model<'a>,
 }
 
-struct Climbs<'a> {
+struct SurvivalRefit<'a> {
     durations: &'a Durations<'a>,
     problem: Problem,
     /// Per quantile, the directions that the fit itself leaves open.
@@ -31,11 +31,11 @@ impl Statistic for Durations<'_> {
         let steps =
             self.model.steps(&problem, &problem.rows, false, context)?.split_off(self.model.grid.len());
         let open = |step: Option<Step>| step.map_or(Mat::zeros(problem.rows.columns(), 0), |step| step.open);
-        Ok(Box::new(Climbs { durations: self, open: steps.into_iter().map(open).collect(), problem }))
+        Ok(Box::new(SurvivalRefit { durations: self, open: steps.into_iter().map(open).collect(), problem }))
     }
 }
 
-impl Refit for Climbs<'_> {
+impl Refit for SurvivalRefit<'_> {
     fn rows(&self) -> usize {
         self.durations.data.rows()
     }

@@ -4,21 +4,21 @@
 //! regression with a linear term, which the simplex solves from the last step's vertex. A step that passes
 //! too many censored rows at once is split, and a group that runs out of events is set aside.
 
-mod climb;
+mod crossings;
 mod entry;
-mod ledger;
+mod history;
 mod lost;
-mod outlook;
+mod path;
 mod risk;
-mod sighting;
+mod schedule;
 mod window;
 
 use super::validate_quantiles;
 use crate::context::Context;
 use crate::error::{Result, require};
 use crate::problem::{Data, Order, Problem, Rows};
-use climb::Climb;
 use faer::Mat;
+use path::Path;
 
 /// Quantiles closer than this are the same.
 const SAME: f64 = 1e-10;
@@ -129,19 +129,19 @@ impl Model<'_> {
         while !whole && order.last().is_some_and(|&position| position < self.grid.len()) {
             order.pop();
         }
-        let (mut climb, mut steps, mut last) =
-            (Climb::new(self, problem, rows, context)?, vec![None; levels.len()], None);
+        let (mut path, mut steps, mut last) =
+            (Path::new(self, problem, rows, context)?, vec![None; levels.len()], None);
         for position in order {
             if position < self.grid.len() {
-                last = climb.advance(levels[position], context)?;
+                last = path.advance(levels[position], context)?;
                 if last.is_none() {
                     break;
                 }
                 steps[position].clone_from(&last);
-            } else if last.is_some() && (levels[position] - climb.level()).abs() <= SAME {
+            } else if last.is_some() && (levels[position] - path.level()).abs() <= SAME {
                 steps[position].clone_from(&last);
             } else {
-                steps[position] = climb.clone().advance(levels[position], context)?;
+                steps[position] = path.clone().advance(levels[position], context)?;
             }
         }
         Ok(steps)

@@ -4,8 +4,8 @@
 //! within reach of a stretch of that line. While the plane stays within that reach, no other row changes its side of
 //! any of these, so the others only add constants to what a step computes.
 
-use super::ledger::Ledger;
-use super::sighting::{Lookout, Sighting};
+use super::crossings::{Cohort, Crossings};
+use super::history::History;
 use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::{add_scaled, dot, moved, norm};
@@ -23,23 +23,23 @@ pub(super) struct Window {
     stretch: Vec<f64>,
     reach: f64,
     index: Vec<usize>,
-    /// Those rows of the ledger, their weights as events, and the caller's rows in each.
+    /// Those rows of the history, their weights as events, and the caller's rows in each.
     rows: Rows,
     events: Rows,
     counts: Vec<f64>,
     /// The weighted sum of the other rows, and of those with a response below their fitted value; at level 0 and 1.
     others: [[Vec<f64>; 2]; 2],
-    /// What those add to a sighting.
-    unseen: Sighting,
+    /// What those add to the counts of `Crossings`.
+    of_others: Crossings,
 }
 
 /// For each row, how far the plane must leave the `stretch` to change the side of that row.
-fn distances(lookout: &Lookout<'_>, fitted: &[f64], stretch: &[f64], tolerance: f64) -> Vec<f64> {
-    let (rows, longest) = (lookout.rows, lookout.sign * lookout.longest);
+fn distances(cohort: &Cohort<'_>, fitted: &[f64], stretch: &[f64], tolerance: f64) -> Vec<f64> {
+    let (rows, longest) = (cohort.rows, cohort.sign * cohort.longest);
     let mut values = rows.z.product(stretch);
     for (i, value) in values.iter_mut().enumerate() {
         let from_middle = |mark: f64| (mark - fitted[i] - 0.5 * *value).abs();
-        let entry = if lookout.entered.is_empty() { f64::INFINITY } else { from_middle(rows.lower[i]) };
+        let entry = if cohort.entered.is_empty() { f64::INFINITY } else { from_middle(rows.lower[i]) };
         let gap =
             from_middle(rows.y[i]).min(from_middle(longest)).min(entry) - 0.5 * value.abs() - 4.0 * tolerance;
         *value = (gap / rows.norm[i]).max(0.0);
@@ -50,15 +50,15 @@ fn distances(lookout: &Lookout<'_>, fitted: &[f64], stretch: &[f64], tolerance: 
 impl Window {
     /// The window for a `stretch` from the plane `origin` of the last step, unless it would hold too many rows.
     pub fn open(
-        ledger: &Ledger<'_>,
-        lookout: &Lookout<'_>,
+        history: &History<'_>,
+        cohort: &Cohort<'_>,
         origin: &[f64],
         stretch: Vec<f64>,
         context: Context<'_>,
     ) -> Result<Option<Self>> {
-        let (all, fitted) = (&ledger.rows, ledger.rows.z.product(origin));
+        let (all, fitted) = (&history.rows, history.rows.z.product(origin));
         let tolerance = all.tolerance(origin) + all.tolerance(&stretch);
-        let distances = distances(lookout, &fitted, &stretch, tolerance);
+        let distances = distances(cohort, &fitted, &stretch, tolerance);
         let mut sampled: Vec<f64> = all.sample().into_iter().map(|i| distances[i]).collect();
         let share = MARGIN
             + sampled.iter().filter(|&&distance| distance == 0.0).count() as f64 / sampled.len() as f64;
@@ -69,24 +69,24 @@ impl Window {
             return Ok(None);
         }
         let sums = |level: f64| {
-            let mut weights = ledger.step_rows(level).weight.to_vec();
+            let mut weights = history.step_rows(level).weight.to_vec();
             index.iter().for_each(|&i| weights[i] = 0.0);
             let every = all.z.combine(&weights);
             (0..all.len()).for_each(|i| weights[i] *= f64::from(fitted[i] > all.y[i]));
             [every, all.z.combine(&weights)]
         };
         let first = sums(0.0);
-        let others = [first.clone(), if ledger.has_released() { sums(1.0) } else { first }];
+        let others = [first.clone(), if history.has_released() { sums(1.0) } else { first }];
         let rows = all.gather(&index, context)?;
         let events = rows.select(|i| !rows.is_censored(i)).without_limits();
-        let (counts, unseen) = (index.iter().map(|&i| lookout.counts[i]).collect(), Sighting::default());
+        let (counts, of_others) = (index.iter().map(|&i| cohort.counts[i]).collect(), Crossings::default());
         let window =
-            Self { origin: origin.to_vec(), stretch, reach, index, rows, events, counts, others, unseen };
-        let (whole, part) = (lookout.sight(origin, context)?, window.sight(lookout, origin, context)?);
-        let mut unseen = Sighting::default();
-        unseen.add_counts(1.0, &whole);
-        unseen.add_counts(-1.0, &part);
-        Ok(Some(Self { unseen, ..window }))
+            Self { origin: origin.to_vec(), stretch, reach, index, rows, events, counts, others, of_others };
+        let (whole, part) = (cohort.crossings(origin, context)?, window.crossings(cohort, origin, context)?);
+        let mut of_others = Crossings::default();
+        of_others.add_counts(1.0, &whole);
+        of_others.add_counts(-1.0, &part);
+        Ok(Some(Self { of_others, ..window }))
     }
 
     /// Whether the plane `theta` is within reach.
@@ -99,37 +99,37 @@ impl Window {
     /// The end of a descent from `start` with a band of `size`. If it is within reach, it solves the step to `level`.
     pub fn solve(
         &self,
-        ledger: &Ledger<'_>,
+        history: &History<'_>,
         level: f64,
         start: &[f64],
         size: usize,
         context: Context<'_>,
     ) -> Result<Vertex> {
         let mut rows =
-            self.events.with_weights(self.index.iter().map(|&i| ledger.weight(i, level)).collect());
-        (rows.tau, rows.tilt) = ledger.quantile_and_tilt(level);
+            self.events.with_weights(self.index.iter().map(|&i| history.weight(i, level)).collect());
+        (rows.tau, rows.tilt) = history.quantile_and_tilt(level);
         for (share, [every, below]) in [1.0 - level, level].into_iter().zip(&self.others) {
             add_scaled(&mut rows.tilt, share, &moved(below, -rows.tau, every));
         }
         Ok(descend(&rows, &Vertex::at(start.to_vec()), size, context)?.lifted(&self.index))
     }
 
-    /// What `lookout` would find at a plane within reach.
-    pub fn sight(&self, lookout: &Lookout<'_>, theta: &[f64], context: Context<'_>) -> Result<Sighting> {
+    /// What `cohort` would find at a plane within reach.
+    pub fn crossings(&self, cohort: &Cohort<'_>, theta: &[f64], context: Context<'_>) -> Result<Crossings> {
         let own =
             |flags: &[bool]| self.index.iter().filter_map(|&i| flags.get(i).copied()).collect::<Vec<bool>>();
         let (rows, events, counts) = (&self.rows, &self.events.weight, &self.counts);
-        let mut found = Lookout {
+        let mut found = Cohort {
             rows,
             events,
             counts,
-            under: &own(lookout.under),
-            entered: &own(lookout.entered),
-            ..*lookout
+            under: &own(cohort.under),
+            entered: &own(cohort.entered),
+            ..*cohort
         }
-        .sight(theta, context)?;
+        .crossings(theta, context)?;
         found.changed.iter_mut().chain(&mut found.admitted).for_each(|i| *i = self.index[*i]);
-        found.add_counts(1.0, &self.unseen);
+        found.add_counts(1.0, &self.of_others);
         Ok(found)
     }
 }
@@ -153,11 +153,11 @@ mod tests {
                 each(n, |i| if is_late && i % 3 == 0 { y[i] - 0.1 - (i % 7) as f64 / 4.0 } else { -INF });
             let rows = data(&[&vec![1.0; n], &x], &y).censored(&lower, &upper).at(0.5);
             let model = Model { estimator, from_below: false, grid: &[], taus: &[] };
-            let (mut ledger, counts) = (Ledger::new(&model, &rows, context()).unwrap(), vec![1.0; n]);
+            let (mut history, counts) = (History::new(&model, &rows, context()).unwrap(), vec![1.0; n]);
             let (mut planes, mut window) = (Vec::<Vec<f64>>::new(), None);
             for level in (1..=32).map(|step| f64::from(step) / 100.0) {
-                let Ledger { rows, events, under, entered, .. } = &ledger;
-                let lookout = Lookout {
+                let History { rows, events, under, entered, .. } = &history;
+                let cohort = Cohort {
                     rows,
                     events: &events.weight,
                     counts: &counts,
@@ -166,25 +166,26 @@ mod tests {
                     sign: 1.0,
                     longest: 0.7,
                 };
-                let theta =
-                    descend(&ledger.step_rows(level), &Vertex::at(vec![0.0; 2]), n, context()).unwrap().theta;
-                let found = lookout.sight(&theta, context()).unwrap();
+                let theta = descend(&history.step_rows(level), &Vertex::at(vec![0.0; 2]), n, context())
+                    .unwrap()
+                    .theta;
+                let found = cohort.crossings(&theta, context()).unwrap();
                 if planes.len() == 29 {
                     let stretch = moved(&planes[28], -1.0, &planes[24]);
-                    window = Window::open(&ledger, &lookout, &planes[28], stretch, context()).unwrap();
+                    window = Window::open(&history, &cohort, &planes[28], stretch, context()).unwrap();
                 }
                 if planes.len() >= 29 {
                     let window: &Window = window.as_ref().unwrap();
                     assert!(window.holds(&theta) && !window.holds(&planes[10]));
                     assert_close(
-                        &window.solve(&ledger, level, &planes[28], 50, context()).unwrap().theta,
+                        &window.solve(&history, level, &planes[28], 50, context()).unwrap().theta,
                         &theta,
                     );
-                    let seen = window.sight(&lookout, &theta, context()).unwrap();
+                    let seen = window.crossings(&cohort, &theta, context()).unwrap();
                     assert_eq!((&seen.changed, &seen.admitted), (&found.changed, &found.admitted));
                     assert_eq!((seen.events, seen.outside), (found.events, found.outside));
                 }
-                ledger.record(level, &found.changed, &found.admitted);
+                history.record(level, &found.changed, &found.admitted);
                 planes.push(theta);
             }
         }

@@ -5,9 +5,9 @@ use crate::error::Result;
 use crate::linalg::{dot, vectorised};
 use crate::problem::Rows;
 
-/// What a pass finds.
+/// The rows that a plane has crossed since the last step, and what lies beyond it.
 #[derive(Default)]
-pub(super) struct Sighting {
+pub(super) struct Crossings {
     /// The events beyond the plane: as the caller's rows, and as distinct ones.
     pub events: f64,
     pub distinct_events: f64,
@@ -19,7 +19,7 @@ pub(super) struct Sighting {
     pub admitted: Vec<usize>,
 }
 
-impl Sighting {
+impl Crossings {
     /// Adds `factor` times the counts and the weight of `other`.
     pub fn add_counts(&mut self, factor: f64, other: &Self) {
         self.events += factor * other.events;
@@ -29,14 +29,14 @@ impl Sighting {
     }
 }
 
-/// What it needs to know.
-pub(super) struct Lookout<'a> {
+/// The rows, with their status after the last step.
+pub(super) struct Cohort<'a> {
     pub rows: &'a Rows,
     /// Per row: its weight if it is an event, the caller's rows in it, and whether it was under the last plane.
     pub events: &'a [f64],
     pub counts: &'a [f64],
     pub under: &'a [bool],
-    /// See `Ledger::entered`.
+    /// See `History::entered`.
     pub entered: &'a [bool],
     /// See `Model::sign`.
     pub sign: f64,
@@ -44,11 +44,11 @@ pub(super) struct Lookout<'a> {
     pub longest: f64,
 }
 
-impl Lookout<'_> {
+impl Cohort<'_> {
     /// Adds to `found` what the rows from `first` on show, given their `fitted` values. It has no branches, since
     /// the sides of the rows cannot be predicted.
     #[inline(always)]
-    fn sight_block(&self, first: usize, fitted: &[f64], tolerance: f64, found: &mut Sighting) {
+    fn compare_block(&self, first: usize, fitted: &[f64], tolerance: f64, found: &mut Crossings) {
         let (len, sign) = (fitted.len().min(BLOCK), self.sign);
         let (y, events) = (&self.rows.y[first..][..len], &self.events[first..][..len]);
         let (under, counts) = (&self.under[first..][..len], &self.counts[first..][..len]);
@@ -75,23 +75,23 @@ impl Lookout<'_> {
     }
 
     /// Compares all rows with the true plane `theta`, not the jittered one.
-    pub fn sight(&self, theta: &[f64], context: Context<'_>) -> Result<Sighting> {
+    pub fn crossings(&self, theta: &[f64], context: Context<'_>) -> Result<Crossings> {
         let (z, tolerance) = (&self.rows.z, self.rows.tolerance(theta));
         let multiplier = z.multiplier(theta);
         let parts = context.map(pieces(0..self.rows.len(), span(z.width())), |range, _| {
-            let (mut found, mut fitted) = (Sighting::default(), [0.0; BLOCK]);
+            let (mut found, mut fitted) = (Crossings::default(), [0.0; BLOCK]);
             vectorised(
                 #[inline(always)]
                 || {
                     for range in pieces(range, BLOCK) {
                         z.product_into(range.start, &multiplier, &mut fitted[..range.len()]);
-                        self.sight_block(range.start, &fitted[..range.len()], tolerance, &mut found);
+                        self.compare_block(range.start, &fitted[..range.len()], tolerance, &mut found);
                     }
                 },
             );
             Ok(found)
         })?;
-        let mut all = Sighting::default();
+        let mut all = Crossings::default();
         for part in parts {
             all.add_counts(1.0, &part);
             all.changed.extend(part.changed);

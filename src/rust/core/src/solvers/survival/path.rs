@@ -1,10 +1,10 @@
-//! The climb from one quantile to the next: solving a step, splitting it, and going on without a lost group.
+//! The path of solutions from one quantile to the next: solving a step, splitting it, and going on without a lost group.
 
-use super::ledger::Ledger;
+use super::crossings::{Cohort, Crossings};
+use super::history::History;
 use super::lost::{lifted_group, pins};
-use super::outlook::{Outlook, onward};
 use super::risk::RiskSet;
-use super::sighting::{Lookout, Sighting};
+use super::schedule::{WindowSchedule, extrapolate};
 use super::{Estimator, Model, Step, Support};
 use crate::context::Context;
 use crate::error::Result;
@@ -34,9 +34,9 @@ const EARLY: f64 = 0.04;
 const LIGHTEST: f64 = 0.05;
 
 #[derive(Clone)]
-pub(super) struct Climb<'a> {
+pub(super) struct Path<'a> {
     model: &'a Model<'a>,
-    ledger: Ledger<'a>,
+    history: History<'a>,
     risk: RiskSet,
     /// The caller's rows in each row that is not lost.
     counts: Arc<Vec<f64>>,
@@ -53,7 +53,7 @@ pub(super) struct Climb<'a> {
     /// The last step, and the level and point of the one before it.
     vertex: Option<Vertex>,
     earlier: Option<(f64, Vec<f64>)>,
-    outlook: Outlook,
+    schedule: WindowSchedule,
 }
 
 /// The weight of a single event. Repeated rows are merged, so that is the smallest, within reason.
@@ -63,12 +63,12 @@ fn event_weight(rows: &Rows) -> f64 {
     weights.into_iter().fold(f64::INFINITY, f64::min).max(LIGHTEST * mean)
 }
 
-impl<'a> Climb<'a> {
+impl<'a> Path<'a> {
     pub fn new(model: &'a Model<'a>, problem: &Problem, rows: &Rows, context: Context<'_>) -> Result<Self> {
-        let (ledger, counts) = (Ledger::new(model, rows, context)?, problem.merge(|_| 1.0));
+        let (history, counts) = (History::new(model, rows, context)?, problem.merge(|_| 1.0));
         Ok(Self {
             model,
-            risk: RiskSet::of(&rows.select(|i| ledger.is_at_risk(i)), context)?,
+            risk: RiskSet::of(&rows.select(|i| history.is_at_risk(i)), context)?,
             count: counts.iter().sum(),
             counts: Arc::new(counts),
             longest: rows.active().map(|i| model.sign() * rows.y[i]).fold(f64::MIN, f64::max),
@@ -78,18 +78,18 @@ impl<'a> Climb<'a> {
             pins: Vec::new(),
             vertex: None,
             earlier: None,
-            outlook: Outlook::default(),
-            ledger,
+            schedule: WindowSchedule::default(),
+            history,
         })
     }
 
     /// How far the last step lies from the uncensored end.
     pub fn level(&self) -> f64 {
-        self.ledger.level
+        self.history.level
     }
 
     fn step_rows(&self, level: f64) -> Rows {
-        let mut rows = self.ledger.step_rows(level);
+        let mut rows = self.history.step_rows(level);
         self.pins.iter().for_each(|&i| Arc::make_mut(&mut rows.weight)[i] = 1.0);
         rows
     }
@@ -97,14 +97,14 @@ impl<'a> Climb<'a> {
     /// Where the last two steps point to at `level`.
     fn forecast(&self, level: f64) -> Option<Vec<f64>> {
         let here = &self.vertex.as_ref()?.theta;
-        Some(moved(here, 1.0, &onward(self.earlier.as_ref()?, self.level(), here, level, 4.0)))
+        Some(moved(here, 1.0, &extrapolate(self.earlier.as_ref()?, self.level(), here, level, 4.0)))
     }
 
     fn solve(&self, rows: &Rows, level: f64, context: Context<'_>) -> Result<Vertex> {
         let Some(vertex) = &self.vertex else {
             return simplex::solve(rows, &Vertex::at(vec![0.0; rows.columns()]), context);
         };
-        let (size, crossing) = (band_size(rows, 0.4), self.ledger.crossing(level));
+        let (size, crossing) = (band_size(rows, 0.4), self.history.crossing(level));
         // A step that passes many rows starts from the forecast.
         match self.forecast(level).filter(|_| 4 * crossing > size) {
             Some(start) => descend(rows, &Vertex::at(start), size + crossing / 2, context),
@@ -114,29 +114,29 @@ impl<'a> Climb<'a> {
 
     /// The solution of the step to `level`, from a window if one holds it.
     fn solve_step(&mut self, level: f64, context: Context<'_>) -> Result<Vertex> {
-        let (mut outlook, start) = (std::mem::take(&mut self.outlook), self.forecast(level));
+        let (mut schedule, start) = (std::mem::take(&mut self.schedule), self.forecast(level));
         let mut found = None;
         if let (Some(start), Some(here), Some(earlier), []) =
             (start, &self.vertex, &self.earlier, &self.pins[..])
         {
-            outlook.prepare(&self.ledger, &self.lookout(), (earlier, &here.theta, &start), context)?;
-            found = outlook.solve(&self.ledger, level, &start, context)?;
+            schedule.prepare(&self.history, &self.cohort(), (earlier, &here.theta, &start), context)?;
+            found = schedule.solve(&self.history, level, &start, context)?;
         }
-        outlook.window = outlook.window.filter(|_| found.is_some());
-        self.outlook = outlook;
+        schedule.window = schedule.window.filter(|_| found.is_some());
+        self.schedule = schedule;
         found.map_or_else(|| self.solve(&self.step_rows(level), level, context), Ok)
     }
 
-    fn lookout(&self) -> Lookout<'_> {
-        let Ledger { rows, events, under, entered, .. } = &self.ledger;
+    fn cohort(&self) -> Cohort<'_> {
+        let History { rows, events, under, entered, .. } = &self.history;
         let (sign, longest) = (self.model.sign(), self.longest);
-        Lookout { rows, events: &events.weight, counts: &self.counts, under, entered, sign, longest }
+        Cohort { rows, events: &events.weight, counts: &self.counts, under, entered, sign, longest }
     }
 
-    fn sight(&self, theta: &[f64], context: Context<'_>) -> Result<Sighting> {
-        match &self.outlook.window {
-            Some(window) => window.sight(&self.lookout(), theta, context),
-            None => self.lookout().sight(theta, context),
+    fn crossings(&self, theta: &[f64], context: Context<'_>) -> Result<Crossings> {
+        match &self.schedule.window {
+            Some(window) => window.crossings(&self.cohort(), theta, context),
+            None => self.cohort().crossings(theta, context),
         }
     }
 
@@ -147,19 +147,19 @@ impl<'a> Climb<'a> {
     }
 
     /// Whether the step to `level`, with what was `found` there, passes too many censored rows or entries.
-    fn is_coarse(&self, level: f64, found: &Sighting, context: Context<'_>) -> Result<bool> {
+    fn is_coarse(&self, level: f64, found: &Crossings, context: Context<'_>) -> Result<bool> {
         let length = level - self.level();
         let allowed = match self.model.estimator {
             Estimator::Portnoy => MOST_ERROR.min(MOST_SHARE * level),
-            Estimator::PengHuang if self.ledger.entered.is_empty() => MOST_DRIFT * length,
+            Estimator::PengHuang if self.history.entered.is_empty() => MOST_DRIFT * length,
             Estimator::PengHuang => MOST_TURNOVER * length,
         };
-        let rows = &self.ledger.rows;
+        let rows = &self.history.rows;
         let outweigh = |passed: &[usize], odds: f64| -> Result<bool> {
             Ok(self.matters(level, passed.iter().map(|&i| rows.weight[i]).sum())
                 && self.risk.loses_more(odds, rows, passed, context)?)
         };
-        Ok(outweigh(&self.ledger.leaving(&found.changed), allowed / length)?
+        Ok(outweigh(&self.history.leaving(&found.changed), allowed / length)?
             || outweigh(&found.admitted, MOST_TURNOVER)?)
     }
 
@@ -169,13 +169,13 @@ impl<'a> Climb<'a> {
         loop {
             let vertex = self.solve_step(level, context)?;
             match &vertex.ending {
-                Ending::Minimum if vertex.basis.len() == self.ledger.rows.columns() => {
-                    let found = self.sight(&vertex.theta, context)?;
+                Ending::Minimum if vertex.basis.len() == self.history.rows.columns() => {
+                    let found = self.crossings(&vertex.theta, context)?;
                     if !self.is_coarse(level, &found, context)? {
                         return self.take(level, vertex, &found, context);
                     }
                 }
-                Ending::Unbounded(_) if self.matters(level, self.ledger.censored_at_risk()) => {}
+                Ending::Unbounded(_) if self.matters(level, self.history.censored_at_risk()) => {}
                 Ending::Unbounded(_) if self.set_aside(level, context)? => continue,
                 _ => return Ok(None),
             }
@@ -196,13 +196,13 @@ impl<'a> Climb<'a> {
         let Ending::Unbounded(ray) = descend(&rows, &start, rows.len(), context)?.ending else {
             return Ok(false);
         };
-        let Some(lost) = lifted_group(&self.ledger.rows, &ray, context)? else { return Ok(false) };
-        self.ledger.keep(|i| !lost[i]);
-        let rows = &self.ledger.rows;
+        let Some(lost) = lifted_group(&self.history.rows, &ray, context)? else { return Ok(false) };
+        self.history.keep(|i| !lost[i]);
+        let rows = &self.history.rows;
         self.counts =
             Arc::new(self.counts.iter().zip(lost).map(|(count, lost)| count * f64::from(!lost)).collect());
         (self.count, self.total) = (self.counts.iter().sum(), rows.weight.iter().sum());
-        self.risk = RiskSet::of(&rows.select(|i| self.ledger.is_at_risk(i)), context)?;
+        self.risk = RiskSet::of(&rows.select(|i| self.history.is_at_risk(i)), context)?;
         (self.open, self.earlier) = (rows.span(context)?.null, None);
         self.pins = pins(rows, &self.open);
         Ok(true)
@@ -214,7 +214,7 @@ impl<'a> Climb<'a> {
         &mut self,
         level: f64,
         vertex: Vertex,
-        found: &Sighting,
+        found: &Crossings,
         context: Context<'_>,
     ) -> Result<Option<Step>> {
         let (within, extrapolated) = (self.count - found.outside, found.outside_weight / self.total);
@@ -223,8 +223,8 @@ impl<'a> Climb<'a> {
             extrapolated > 0.5 && found.distinct_events <= (vertex.basis.len() - self.pins.len()) as f64;
         let step = Step { theta: vertex.theta.clone(), open: self.open.clone(), support };
         self.earlier = self.vertex.replace(vertex).map(|vertex| (self.level(), vertex.theta));
-        self.ledger.record(level, &found.changed, &found.admitted);
-        let Ledger { rows, under, entered, .. } = &self.ledger;
+        self.history.record(level, &found.changed, &found.admitted);
+        let History { rows, under, entered, .. } = &self.history;
         self.risk.update(rows, &found.changed, |i| !under[i], context)?;
         self.risk.update(rows, &found.admitted, |i| entered[i], context)?;
         Ok((!exhausted || self.model.estimator == Estimator::PengHuang).then_some(step))
@@ -245,13 +245,13 @@ mod tests {
         let model = Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.5], taus: &[0.5] };
         let data = data(&[&vec![1.0; n], &x], &y).censored(&[-INF], &upper);
         let problem = model.problem(&data, context()).unwrap();
-        let (mut climb, mut served) = (Climb::new(&model, &problem, &problem.rows, context()).unwrap(), 0);
+        let (mut path, mut served) = (Path::new(&model, &problem, &problem.rows, context()).unwrap(), 0);
         for level in (1..=40).map(|step| f64::from(step) / 100.0) {
-            let (mut trial, rows) = (climb.clone(), climb.step_rows(level));
+            let (mut trial, rows) = (path.clone(), path.step_rows(level));
             let found = trial.solve_step(level, context()).unwrap();
-            served += usize::from(trial.outlook.window.is_some());
-            assert_close(&found.theta, &climb.solve(&rows, level, context()).unwrap().theta);
-            climb.advance(level, context()).unwrap().unwrap();
+            served += usize::from(trial.schedule.window.is_some());
+            assert_close(&found.theta, &path.solve(&rows, level, context()).unwrap().theta);
+            path.advance(level, context()).unwrap().unwrap();
         }
         assert!(served > 20, "{served}");
     }

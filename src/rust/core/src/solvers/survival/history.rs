@@ -1,5 +1,5 @@
-//! What the estimators of Portnoy (2003) and of Peng and Huang (2008) remember of the steps so far, and the convex
-//! problem of the next step that follows from it.
+//! The history of the steps so far, as the estimators of Portnoy (2003) and of Peng and Huang (2008) need it, and the
+//! convex problem of the next step that follows from it.
 //!
 //! The comments speak of censoring from above. For the other side, `sign` mirrors the plane.
 
@@ -12,7 +12,7 @@ use crate::problem::Rows;
 use std::sync::Arc;
 
 #[derive(Clone)]
-pub(super) struct Ledger<'a> {
+pub(super) struct History<'a> {
     model: &'a Model<'a>,
     /// The rows, without the weight of lost groups, and the events among them, without limits.
     pub rows: Rows,
@@ -40,9 +40,9 @@ fn hazard(level: f64) -> f64 {
     -(-level).ln_1p()
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> History<'a> {
     pub fn new(model: &'a Model<'a>, rows: &Rows, context: Context<'_>) -> Result<Self> {
-        let mut ledger = Self {
+        let mut history = Self {
             model,
             rows: rows.clone(),
             events: rows.without_limits(),
@@ -55,12 +55,12 @@ impl<'a> Ledger<'a> {
             sum: Vec::new(),
             event_sum: Vec::new(),
         };
-        ledger.events.weight = rows.select(|i| !rows.is_censored(i)).weight;
+        history.events.weight = rows.select(|i| !rows.is_censored(i)).weight;
         if !model.from_below {
-            ledger.entered = first_entrants(rows, &ledger.events, context)?;
+            history.entered = first_entrants(rows, &history.events, context)?;
         }
-        ledger.keep(|_| true);
-        Ok(ledger)
+        history.keep(|_| true);
+        Ok(history)
     }
 
     /// Whether the last plane lies between the entry and the exit of row `i`.
