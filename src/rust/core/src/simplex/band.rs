@@ -21,8 +21,8 @@ pub(crate) fn band_size(rows: &Rows, errors: f64) -> usize {
 /// Copying out one row in so many takes half the time of a pass over all.
 const FEW: usize = 32;
 
-/// All rows as seen from one point of the jittered problem.
-pub(crate) struct Survey {
+/// What the simplex's pricing pass finds for all rows at one point of the jittered problem.
+pub(crate) struct Pricing {
     /// The sign of the slope of each row's loss.
     signs: Vec<i8>,
     /// The length of the shortest move that takes each row to a kink.
@@ -33,7 +33,7 @@ pub(crate) struct Survey {
 }
 
 #[inline(always)]
-fn survey_block(rows: &Rows, first: usize, fitted: &mut [f64], slopes: &mut [f64], distances: &mut [f32]) {
+fn price_block(rows: &Rows, first: usize, fitted: &mut [f64], slopes: &mut [f64], distances: &mut [f32]) {
     let len = fitted.len();
     let [y, lower, upper, weight] = rows.block(first, len);
     let (jitter, norm) = (&rows.jitter[first..][..len], &rows.norm[first..][..len]);
@@ -55,7 +55,7 @@ fn sign(slope: f64) -> i8 {
     i8::from(slope > 0.0) - i8::from(slope < 0.0)
 }
 
-impl Survey {
+impl Pricing {
     pub fn of(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result<Self> {
         let (n, size, multiplier) = (rows.len(), span(rows.z.width()), rows.z.multiplier(theta));
         let (mut signs, mut distances) = (vec![0; n], vec![0.0; n]);
@@ -71,7 +71,7 @@ impl Survey {
                     {
                         let (fitted, slopes) = (&mut fitted[..range.len()], &mut slopes[..range.len()]);
                         rows.z.product_into(range.start, &multiplier, fitted);
-                        survey_block(rows, range.start, fitted, slopes, distances);
+                        price_block(rows, range.start, fitted, slopes, distances);
                         signs.iter_mut().zip(&*slopes).for_each(|(to, &slope)| *to = sign(slope));
                         rows.z.add_rows(&mut gradient, range.start, slopes);
                         objective += rows.block_loss(range.start, fitted);
@@ -103,7 +103,7 @@ impl Survey {
     }
 
     /// Whether a look at few rows shows that none outside the sorted `band` has another slope at `theta`.
-    fn vouches_for(&self, rows: &Rows, band: &[usize], theta: &[f64], context: Context<'_>) -> Result<bool> {
+    fn certifies(&self, rows: &Rows, band: &[usize], theta: &[f64], context: Context<'_>) -> Result<bool> {
         let near = self.within((1.001 * norm(&moved(theta, -1.0, &self.theta))) as f32);
         let near = outside(band, near.into_iter());
         if near.len() > rows.len() / FEW {
@@ -111,7 +111,7 @@ impl Survey {
         }
         let few = rows.gather(&near, context)?;
         let (mut slopes, mut distances) = (vec![0.0; near.len()], vec![0.0; near.len()]);
-        survey_block(&few, 0, &mut few.z.product(theta), &mut slopes, &mut distances);
+        price_block(&few, 0, &mut few.z.product(theta), &mut slopes, &mut distances);
         Ok(near.iter().zip(slopes).all(|(&i, slope)| self.signs[i] == sign(slope)))
     }
 
@@ -188,7 +188,7 @@ pub(crate) fn descend(rows: &Rows, start: &Vertex, size: usize, context: Context
 pub(crate) fn step_over(rows: &Rows, start: &Vertex, size: usize, context: Context<'_>) -> Result<Vertex> {
     let active = rows.count_active();
     if 2 * size < active && pays_to_approach(rows.columns(), active, size) {
-        let (band, _) = Survey::of(rows, &start.jittered, context)?.band(rows, size, &[], context)?;
+        let (band, _) = Pricing::of(rows, &start.jittered, context)?.band(rows, size, &[], context)?;
         return approach_and_walk(rows, &band, start, context);
     }
     descend(rows, start, size, context)
@@ -196,8 +196,9 @@ pub(crate) fn step_over(rows: &Rows, start: &Vertex, size: usize, context: Conte
 
 /// Gets close by the gradients of `guide`, which near `start` has the objective of `rows` up to a constant.
 fn approach_and_walk(rows: &Rows, guide: &Rows, start: &Vertex, context: Context<'_>) -> Result<Vertex> {
-    let evaluate =
-        |theta: &[f64]| Survey::of(guide, theta, context).map(|survey| (survey.objective, survey.gradient));
+    let evaluate = |theta: &[f64]| {
+        Pricing::of(guide, theta, context).map(|pricing| (pricing.objective, pricing.gradient))
+    };
     let near =
         Vertex { pivots: start.pivots, ..Vertex::at(approach(rows, start.jittered.clone(), evaluate)?) };
     walk_in_bands(rows, near, band_size(rows, 0.1), context)
@@ -206,26 +207,26 @@ fn approach_and_walk(rows: &Rows, guide: &Rows, start: &Vertex, context: Context
 fn walk_in_bands(rows: &Rows, mut here: Vertex, mut size: usize, context: Context<'_>) -> Result<Vertex> {
     let active = rows.count_active();
     if 2 * size < active {
-        let mut survey = Survey::of(rows, &here.jittered, context)?;
+        let mut pricing = Pricing::of(rows, &here.jittered, context)?;
         let (mut also, mut width) = (here.basis.clone(), size);
         while 2 * size < active {
-            let (band, index) = survey.band(rows, width, &also, context)?;
+            let (band, index) = pricing.band(rows, width, &also, context)?;
             let end = walk_within(&band, &index, &here, context)?;
             here.pivots = end.pivots;
             if end.ending == Ending::Minimum {
-                if survey.vouches_for(rows, &index, &end.jittered, context)? {
+                if pricing.certifies(rows, &index, &end.jittered, context)? {
                     return Ok(end);
                 }
-                let later = Survey::of(rows, &end.jittered, context)?;
-                let strays = survey.strays(&later, &index);
+                let later = Pricing::of(rows, &end.jittered, context)?;
+                let strays = pricing.strays(&later, &index);
                 if strays.is_empty() {
                     return Ok(end);
                 }
-                if later.objective < survey.objective {
+                if later.objective < pricing.objective {
                     // The fewer rows strayed, the closer the minimum is.
                     size += size / 8;
                     width = size.min(size / 4 + 16 * strays.len());
-                    (survey, also, here) = (later, end.basis.clone(), end);
+                    (pricing, also, here) = (later, end.basis.clone(), end);
                     continue;
                 }
                 if strays.len() < size {
@@ -251,12 +252,12 @@ mod tests {
     use crate::testing::*;
 
     #[test]
-    fn a_survey_has_the_objective_and_minus_the_summed_scores() {
+    fn pricing_gives_the_objective_and_minus_the_summed_scores() {
         let (data, beta) = (sample(1, 300).censored(&[1.0], &[9.0]), [2.0, 3.0]);
-        let survey = Survey::of(&data.at(0.3), &beta, context()).unwrap();
-        assert_near(survey.objective, data.loss(0.3, &beta));
+        let pricing = Pricing::of(&data.at(0.3), &beta, context()).unwrap();
+        assert_near(pricing.objective, data.loss(0.3, &beta));
         assert_close(
-            &survey.gradient,
+            &pricing.gradient,
             &scaled(-1.0, &entries(&row_sum(&matrix(data.x), &data.scores(0.3, &beta)))),
         );
     }
@@ -265,17 +266,17 @@ mod tests {
     fn a_band_holds_the_nearest_rows_and_folds_the_others_into_a_linear_term() {
         let rows = location(&each(100, |i| i as f64)).at(0.25);
         let (band, index) =
-            Survey::of(&rows, &[70.2], context()).unwrap().band(&rows, 4, &[3], context()).unwrap();
+            Pricing::of(&rows, &[70.2], context()).unwrap().band(&rows, 4, &[3], context()).unwrap();
         assert_eq!(index, [3, 68, 69, 70, 71, 72]);
         assert_close(&band.tilt, &[67.0 * 0.75 - 27.0 * 0.25]);
     }
 
     #[test]
-    fn a_survey_vouches_for_a_move_only_if_no_row_outside_the_band_changes_its_side() {
+    fn pricing_certifies_a_move_only_if_no_row_outside_the_band_changes_its_side() {
         let rows = location(&each(1000, |i| i as f64)).at(0.25);
-        let survey = Survey::of(&rows, &[70.2], context()).unwrap();
-        let vouches = |theta: f64| survey.vouches_for(&rows, &[71, 72], &[theta], context()).unwrap();
-        assert_eq!([69.9, 70.1, 72.9, 73.1].map(vouches), [false, true, true, false]);
+        let pricing = Pricing::of(&rows, &[70.2], context()).unwrap();
+        let certifies = |theta: f64| pricing.certifies(&rows, &[71, 72], &[theta], context()).unwrap();
+        assert_eq!([69.9, 70.1, 72.9, 73.1].map(certifies), [false, true, true, false]);
     }
 
     #[test]

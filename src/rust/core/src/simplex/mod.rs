@@ -11,7 +11,7 @@ mod ladder;
 mod line;
 mod walk;
 
-pub(crate) use band::{Survey, band_size, descend, step_over, walk_within};
+pub(crate) use band::{Pricing, band_size, descend, step_over, walk_within};
 pub(crate) use basis::Basis;
 pub(crate) use cone::{Cone, settle};
 pub(crate) use flat::{Flat, subsets};

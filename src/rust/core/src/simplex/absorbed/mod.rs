@@ -7,8 +7,8 @@
 
 mod level;
 mod network;
+mod pricing;
 mod settle;
-mod survey;
 mod walk;
 
 use super::approach::approach;
@@ -19,9 +19,9 @@ use crate::linalg::{add_scaled, apply, dot, moved};
 use crate::problem::{Factors, Rows};
 use faer::Mat;
 use level::Kink;
+use pricing::Pricing;
 use std::ops::Range;
 use std::sync::Arc;
-use survey::Survey;
 
 /// What all quantiles and all weightings of a problem share.
 pub(crate) struct Frame {
@@ -112,10 +112,10 @@ impl Frame {
             Point { wide, keys: keys.clone(), basis: Vec::new() }
         };
         let near = approach(rows, vec![0.0; rank + self.units.len()], |step| {
-            let survey = Survey::of(panel, point(step), context)?;
-            let mut gradient = apply(self.root.transpose(), &survey.gradient);
-            gradient.extend(self.units.iter().zip(&survey.gradient).map(|(unit, slope)| unit * slope));
-            Ok((survey.objective, gradient))
+            let pricing = Pricing::of(panel, point(step), context)?;
+            let mut gradient = apply(self.root.transpose(), &pricing.gradient);
+            gradient.extend(self.units.iter().zip(&pricing.gradient).map(|(unit, slope)| unit * slope));
+            Ok((pricing.objective, gradient))
         })?;
         panel.settle(panel.descend(point(&near), context)?, context)
     }
@@ -241,11 +241,11 @@ impl Panel<'_> {
             self.interpolate(&start, &self.basis(&start, context)?, |i| self.rows.y[i] - self.rows.jitter[i]);
         let (n, k) = (self.rows.len(), self.frame.root.ncols());
         let mut size = (2.0 * ((n * k) as f64).sqrt()) as usize + 16 * k + 64;
-        let (mut here, mut pivots) = (Survey::of(self, start, context)?, 0);
+        let (mut here, mut pivots) = (Pricing::of(self, start, context)?, 0);
         loop {
             let end = walk::walk(self, &here, here.reach(self, size), context)?;
             pivots += end.pivots;
-            let later = Survey::of(self, end.point.clone(), context)?;
+            let later = Pricing::of(self, end.point.clone(), context)?;
             let verified = end.ending == Ending::Minimum && end.is_confirmed(self, &later);
             let lower = later.objective < here.objective - 1e-14 * here.objective.abs();
             if verified || size >= n && !lower {

@@ -2,7 +2,7 @@
 //! place; levels whose key no longer balances their other rows then move to a new one.
 
 use super::level::{OUT, gap, slope_on};
-use super::survey::{Survey, place};
+use super::pricing::{Pricing, place};
 use super::{Panel, Point};
 use crate::context::Context;
 use crate::error::Result;
@@ -22,15 +22,15 @@ pub(super) struct End {
 }
 
 impl End {
-    /// Whether a `survey` of this point agrees with what the walk assumed.
-    pub fn is_confirmed(&self, panel: Panel<'_>, survey: &Survey) -> bool {
+    /// Whether a `pricing` of this point agrees with what the walk assumed.
+    pub fn is_confirmed(&self, panel: Panel<'_>, pricing: &Pricing) -> bool {
         let same = |(i, (&assumed, &found)): (usize, (&u8, &u8))| {
             assumed == found
                 || assumed == OUT
                 || slope_on(panel.rows, i, assumed) == slope_on(panel.rows, i, found)
         };
-        survey.point.keys == self.point.keys
-            && self.unwatched.iter().zip(&survey.pieces).enumerate().all(same)
+        pricing.point.keys == self.point.keys
+            && self.unwatched.iter().zip(&pricing.pieces).enumerate().all(same)
     }
 }
 
@@ -65,22 +65,22 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    fn new(panel: Panel<'a>, survey: &Survey, reach: f64, context: Context<'_>) -> Result<Self> {
+    fn new(panel: Panel<'a>, pricing: &Pricing, reach: f64, context: Context<'_>) -> Result<Self> {
         let mut walk = Self {
             panel,
-            point: survey.point.clone(),
-            basis: panel.basis(&survey.point, context)?,
+            point: pricing.point.clone(),
+            basis: panel.basis(&pricing.point, context)?,
             levels: Vec::new(),
-            pieces: survey.pieces.clone(),
-            gradient: survey.gradient.clone(),
+            pieces: pricing.pieces.clone(),
+            gradient: pricing.gradient.clone(),
             reach,
             flat: panel.flat_slope(),
         };
-        for (number, &pull) in survey.pulls.iter().enumerate() {
-            let watched = walk.near(number, &survey.fitted[panel.factors.members(number)]);
+        for (number, &pull) in pricing.pulls.iter().enumerate() {
+            let watched = walk.near(number, &pricing.fitted[panel.factors.members(number)]);
             walk.levels.extend((watched.len() > 1).then_some(Level { number, pull, watched, pinned: 0 }));
         }
-        for &i in &survey.point.basis {
+        for &i in &pricing.point.basis {
             let level = walk.level_of(i);
             if walk.basis.slots.contains(&Some(i)) {
                 walk.levels[level].pinned += 1;
@@ -281,7 +281,7 @@ impl<'a> Walk<'a> {
         true
     }
 
-    /// Walks until no edge descends, or until so much rounding has gathered that a new survey is due.
+    /// Walks until no edge descends, or until so much rounding has gathered that a new pricing is due.
     fn run(&mut self, pivots: &mut usize, context: Context<'_>) -> Result<Ending> {
         (0..self.levels.len()).for_each(|level| self.balance(level));
         while *pivots < 500 + 10 * self.basis.slots.len() {
@@ -296,9 +296,9 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// Walks from the point of `survey`, watching the rows within `reach` of a kink.
-pub(super) fn walk(panel: Panel<'_>, survey: &Survey, reach: f64, context: Context<'_>) -> Result<End> {
-    let (mut walk, mut pivots, rows) = (Walk::new(panel, survey, reach, context)?, 0, panel.rows);
+/// Walks from the point of `pricing`, watching the rows within `reach` of a kink.
+pub(super) fn walk(panel: Panel<'_>, pricing: &Pricing, reach: f64, context: Context<'_>) -> Result<End> {
+    let (mut walk, mut pivots, rows) = (Walk::new(panel, pricing, reach, context)?, 0, panel.rows);
     let ending = walk.run(&mut pivots, context)?;
     let Walk { mut point, basis, levels, pieces: mut unwatched, .. } = walk;
     levels.iter().flat_map(|level| &level.watched).for_each(|row| unwatched[row.row] = OUT);

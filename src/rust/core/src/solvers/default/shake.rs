@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::linalg::moved;
 use crate::problem::improves;
 use crate::random::stream;
-use crate::simplex::{Ending, Survey, Vertex, band_size, descend, walk_within};
+use crate::simplex::{Ending, Pricing, Vertex, band_size, descend, walk_within};
 use crate::solvers::Task;
 use crate::solvers::shared::precision::Precision;
 
@@ -25,7 +25,7 @@ fn shake(task: &Task<'_>, first: &Minimum, mut best: Minimum, count: usize, erro
         return Ok(best);
     }
     let (band, index) = if 2 * size < rows.len() {
-        Survey::of(rows, &best.vertex.jittered, context)?.band(rows, size, &[], context)?
+        Pricing::of(rows, &best.vertex.jittered, context)?.band(rows, size, &[], context)?
     } else {
         (rows.clone(), (0..rows.len()).collect())
     };

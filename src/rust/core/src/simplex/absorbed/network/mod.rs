@@ -13,7 +13,7 @@ mod slopes;
 mod ties;
 
 use super::level::OUT;
-use super::survey::Survey;
+use super::pricing::Pricing;
 use super::{Minimum, Panel, Point};
 use crate::context::Context;
 use crate::error::Result;
@@ -84,7 +84,7 @@ impl<'a> Network<'a> {
             network.basis.admit_row(&row, number, |speed| panel.moves(i, i, speed));
         }
         network.basis.members().for_each(|number| network.edges[number].piece = OUT);
-        network.survey();
+        network.reprice();
         Ok(network)
     }
 
@@ -155,7 +155,7 @@ impl<'a> Network<'a> {
     }
 
     /// Computes the fitted values, the pieces and the pulls afresh.
-    fn survey(&mut self) {
+    fn reprice(&mut self) {
         let rows = self.panel.rows;
         let (wide, fitted) = self.interpolate(|i| rows.y[i] - rows.jitter[i]);
         self.wide = wide;
@@ -199,7 +199,7 @@ impl<'a> Network<'a> {
 impl Panel<'_> {
     /// Gives every person a key at `start`, and walks from there.
     pub(super) fn descend_network(self, start: Point, context: Context<'_>) -> Result<Minimum> {
-        self.walk_network(Survey::of(self, start, context)?.point, context)
+        self.walk_network(Pricing::of(self, start, context)?.point, context)
     }
 
     /// See `Panel::descend_again`. The tied rows alone can show that a `minimum` stays one.
@@ -227,7 +227,7 @@ impl Panel<'_> {
             let (ending, wide) = network.run(context)?;
             let (mut point, rows) = (network.point(), self.rows);
             pivots += network.pivots;
-            let later = Survey::of(self, point.clone(), context)?;
+            let later = Pricing::of(self, point.clone(), context)?;
             let settled = self.local || rows.is_convex() || point.keys == later.point.keys;
             if ending == Ending::Minimum && settled || !improves(later.objective, before) {
                 // A person whose rows have all gone beyond their limits needs no key.

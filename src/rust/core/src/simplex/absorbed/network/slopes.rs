@@ -102,7 +102,7 @@ impl Network<'_> {
         Some(step)
     }
 
-    /// Walks until no edge descends, or until so much rounding has gathered that a new survey is due. A walk that ends
+    /// Walks until no edge descends, or until so much rounding has gathered that a new pricing is due. A walk that ends
     /// among ties also returns the wide coefficients on the true data, which its basis then no longer gives.
     /// It begins with the level shifts that lead down.
     pub(super) fn run(&mut self, context: Context<'_>) -> Result<(Ending, Option<Vec<f64>>)> {

@@ -89,7 +89,7 @@ impl Network<'_> {
             }
             None => {}
         }
-        self.survey();
+        self.reprice();
         Ok(Verdict::Open)
     }
 }

@@ -1,4 +1,4 @@
-//! A pass over all rows, which gives every main level its effect.
+//! The pricing pass over all rows, which gives every main level its effect and every row its slope.
 
 use super::level::{OUT, gap, piece_at, slope_on};
 use super::{Panel, Point};
@@ -10,7 +10,7 @@ use crate::stats::order_statistic;
 /// Rows that one thread takes at a time, in whole levels.
 const SPAN: usize = 1 << 15;
 
-pub(super) struct Survey {
+pub(super) struct Pricing {
     pub point: Point,
     /// Per row. In a level without a key they mean nothing.
     pub fitted: Vec<f64>,
@@ -52,8 +52,8 @@ pub(super) fn place(
     (pull, loss)
 }
 
-impl Survey {
-    /// The survey of `point`. Levels that hold a row of its basis keep their keys.
+impl Pricing {
+    /// Prices all rows at `point`. Levels that hold a row of its basis keep their keys.
     pub fn of(panel: Panel<'_>, mut point: Point, context: Context<'_>) -> Result<Self> {
         let (rows, factors) = (panel.rows, panel.factors);
         let mut fitted = factors.product(&rows.z, &point.wide);
