@@ -45,7 +45,7 @@ impl<'a> History<'a> {
         let mut history = Self {
             model,
             rows: rows.clone(),
-            events: rows.without_limits(),
+            events: rows.select(|i| !rows.is_censored(i)).without_limits(),
             level: 0.0,
             under: vec![false; rows.len()],
             entered: Vec::new(),
@@ -55,11 +55,10 @@ impl<'a> History<'a> {
             sum: Vec::new(),
             event_sum: Vec::new(),
         };
-        history.events.weight = rows.select(|i| !rows.is_censored(i)).weight;
         if !model.from_below {
             history.entered = first_entrants(rows, &history.events, context)?;
         }
-        history.keep(|_| true);
+        history.sum_afresh();
         Ok(history)
     }
 
@@ -74,14 +73,17 @@ impl<'a> History<'a> {
 
     /// Takes the weight from all rows but those that are `kept`, and sums the rest afresh.
     pub fn keep(&mut self, kept: impl Fn(usize) -> bool) {
-        self.rows = self.rows.select(kept);
+        (self.rows, self.events) = (self.rows.select(&kept), self.events.select(&kept));
+        self.sum_afresh();
+    }
+
+    fn sum_afresh(&mut self) {
         let (rows, portnoy, level) = (&self.rows, self.is_portnoy(), self.level);
         let sum = |factor: &dyn Fn(usize) -> f64| {
             rows.z.combine(&(0..rows.len()).map(|i| rows.weight[i] * factor(i)).collect::<Vec<_>>())
         };
         let waits = |i: usize| f64::from(if portnoy { self.is_unreleased(i) } else { self.is_at_risk(i) });
         let (waiting, marked) = (sum(&waits), sum(&|i| self.marks[i]));
-        self.events.weight = rows.select(|i| !rows.is_censored(i)).weight;
         self.event_sum = rows.z.combine(&self.events.weight);
         self.sum = if portnoy { marked } else { moved(&marked, hazard(level), &waiting) };
         self.waiting = waiting;
