@@ -19,6 +19,7 @@ use crate::linalg::{add_scaled, apply, dot, moved};
 use crate::problem::{Factors, Rows};
 use faer::Mat;
 use level::Kink;
+use network::FlatSlopes;
 use pricing::Pricing;
 use std::ops::Range;
 use std::sync::Arc;
@@ -44,7 +45,33 @@ struct Panel<'a> {
     rows: &'a Rows,
     /// Whether effects only ever move downhill from where they are. Otherwise each is the best of all.
     local: bool,
+    algorithm: &'static Algorithm,
+    /// Those of the network, which depend on the weights but not on the jitter.
+    flat: FlatSlopes,
 }
+
+/// What differs between the walk with a dense basis and the one on a network.
+struct Algorithm {
+    /// A local minimum below a point that is no vertex yet.
+    descend: fn(Panel<'_>, Point, Context<'_>) -> Result<Minimum>,
+    /// The same from a minimum of these rows under another jitter. It may be `None` if that is a minimum here too.
+    descend_again: fn(Panel<'_>, &Minimum, Context<'_>) -> Result<Option<Minimum>>,
+    /// The fewest choices of sides that `settle` tries.
+    fewest_probes: usize,
+}
+
+const DENSE: Algorithm = Algorithm {
+    descend: |panel, start, context| panel.descend_dense(start, context),
+    descend_again: |panel, minimum, context| panel.descend_dense(minimum.point.clone(), context).map(Some),
+    fewest_probes: 12,
+};
+
+const NETWORK: Algorithm = Algorithm {
+    descend: |panel, start, context| panel.descend_network(start, context),
+    descend_again: |panel, minimum, context| panel.descend_network_again(minimum, context),
+    // All inside and all outside. A try costs as much as the descent itself.
+    fewest_probes: 2,
+};
 
 /// Where a descent begins.
 #[derive(Clone)]
@@ -95,7 +122,7 @@ impl Frame {
 
     /// A local minimum of `rows` below `start`; for convex rows, the minimum.
     pub fn solve(&self, rows: &Rows, start: &Start, context: Context<'_>) -> Result<Minimum> {
-        let panel = Panel { frame: self, factors: &self.factors, rows, local: !start.effects.is_empty() };
+        let panel = Panel::new(self, rows, !start.effects.is_empty());
         let (mut keys, mut kinks) = (vec![None; self.factors.main_levels()], Vec::new());
         let values = moved(&self.factors.product(&rows.z, &start.wide), 1.0, &rows.jitter);
         for (number, (key, &effect)) in keys.iter_mut().zip(&start.effects).enumerate() {
@@ -143,7 +170,12 @@ impl Minimum {
     }
 }
 
-impl Panel<'_> {
+impl<'a> Panel<'a> {
+    fn new(frame: &'a Frame, rows: &'a Rows, local: bool) -> Self {
+        let algorithm = if frame.factors.linked_levels() > 0 { &NETWORK } else { &DENSE };
+        Self { frame, factors: &frame.factors, rows, local, algorithm, flat: FlatSlopes::of(rows) }
+    }
+
     #[inline(always)]
     fn row_dot(self, i: usize, wide: &[f64]) -> f64 {
         self.factors.row_dot(&self.rows.z, i, wide)
@@ -214,25 +246,8 @@ impl Panel<'_> {
         wide
     }
 
-    fn is_linked(self) -> bool {
-        self.factors.linked_levels() > 0
-    }
-
-    /// A local minimum below a `start` that is no vertex yet.
     fn descend(self, start: Point, context: Context<'_>) -> Result<Minimum> {
-        if self.is_linked() {
-            self.descend_network(start, context)
-        } else {
-            self.descend_dense(start, context)
-        }
-    }
-
-    /// The same from a `minimum` of these rows under another jitter. It may be `None` if that is a minimum here too.
-    fn descend_again(self, minimum: &Minimum, context: Context<'_>) -> Result<Option<Minimum>> {
-        if self.is_linked() {
-            return self.descend_network_again(minimum, context);
-        }
-        self.descend_dense(minimum.point.clone(), context).map(Some)
+        (self.algorithm.descend)(self, start, context)
     }
 
     /// Walks the rows near a kink, verifies the others, and repeats until none has changed.

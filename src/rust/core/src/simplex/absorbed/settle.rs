@@ -9,12 +9,9 @@ use crate::random::scatter;
 use crate::simplex::Ending;
 use std::sync::Arc;
 
-/// The fewest and the most choices that are tried, and the rows that those tries may pass over.
-const PROBES: [usize; 2] = [12, 256];
+/// The most choices that are tried, and the rows that those tries may pass over.
+const MOST_PROBES: usize = 256;
 const PROBED_ROWS: usize = 100_000;
-
-/// The fewest with a linked factor: all inside and all outside. A try there costs as much as the descent itself.
-const LINKED_PROBES: usize = 2;
 
 /// The rows that lie on such a limit at `minimum`, each with the sign of a move to the inside.
 fn on_limits(rows: &Rows, minimum: &Minimum) -> Vec<(usize, f64)> {
@@ -52,12 +49,13 @@ impl Panel<'_> {
         if tied.is_empty() {
             return Ok(None);
         }
-        let fewest = if self.is_linked() { LINKED_PROBES } else { PROBES[0] };
-        let (most, choices) = ((PROBED_ROWS / rows.len()).clamp(fewest, PROBES[1]), 1 << tied.len().min(30));
+        let fewest = self.algorithm.fewest_probes;
+        let (most, choices) =
+            ((PROBED_ROWS / rows.len()).clamp(fewest, MOST_PROBES), 1 << tied.len().min(30));
         let objective = best.objective(rows);
         let lower = |probe: usize, context: Context<'_>| -> Result<Option<Minimum>> {
             let rows = with_sides(rows, &tied, probe, choices <= most);
-            let other = Panel { rows: &rows, ..self }.descend_again(best, context)?;
+            let other = (self.algorithm.descend_again)(Panel { rows: &rows, ..self }, best, context)?;
             Ok(other.filter(|other| {
                 other.ending == Ending::Minimum && improves(other.objective(&rows), objective)
             }))

@@ -18,7 +18,7 @@ use super::{Minimum, Panel, Point};
 use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::{add_scaled, apply};
-use crate::problem::improves;
+use crate::problem::{Rows, improves};
 use crate::simplex::{Basis, Ending};
 use edges::{Edge, Incidence, edges};
 use faer::Mat;
@@ -27,6 +27,26 @@ use ties::Verdict;
 
 /// An edge and its speed along a line.
 type Mover = (u32, f64);
+
+/// The sizes below which a slope counts as zero.
+#[derive(Clone, Copy)]
+pub(super) struct FlatSlopes {
+    /// For a single node, and for a unit move of the dense coefficients.
+    node: f64,
+    gradient: f64,
+}
+
+impl FlatSlopes {
+    pub fn of(rows: &Rows) -> Self {
+        let total = rows.weight.iter().sum::<f64>();
+        let heaviest = rows.weight.iter().fold(0.0, |a: f64, &b| a.max(b));
+        let scale = rows.tau.min(1.0 - rows.tau).max(1e-3);
+        Self {
+            node: (1e-10 * scale * total / rows.len() as f64).max(2e-15 * heaviest),
+            gradient: 1e-12 * scale * total,
+        }
+    }
+}
 
 struct Network<'a> {
     panel: Panel<'a>,
@@ -40,9 +60,6 @@ struct Network<'a> {
     forest: Forest,
     /// The closing edges, in the coordinates of `Frame::root`.
     basis: Basis,
-    /// The sizes below which a slope counts as zero: for a single node, and for a unit move of the dense coefficients.
-    flat: f64,
-    flat_gradient: f64,
     cut: shifts::Cut,
     pivots: usize,
 }
@@ -51,10 +68,6 @@ impl<'a> Network<'a> {
     fn new(panel: Panel<'a>, point: &Point, context: Context<'_>) -> Result<Self> {
         let (ground, rank) = (panel.factors.linked_levels() as u32, panel.frame.root.ncols());
         let (edges, nodes) = (edges(panel, &point.keys, ground), ground as usize + 1 + point.keys.len());
-        let (tau, weights) = (panel.rows.tau, &panel.rows.weight);
-        let (total, heaviest) =
-            (weights.iter().sum::<f64>(), weights.iter().fold(0.0, |a: f64, &b| a.max(b)));
-        let scale = tau.min(1.0 - tau).max(1e-3);
         let mut network = Self {
             panel,
             wide: point.wide.clone(),
@@ -63,8 +76,6 @@ impl<'a> Network<'a> {
             edges,
             forest: Forest::new(nodes),
             basis: Basis::free(Mat::identity(rank, rank)),
-            flat: (1e-10 * scale * total / weights.len() as f64).max(2e-15 * heaviest),
-            flat_gradient: 1e-12 * scale * total,
             cut: shifts::Cut::default(),
             pivots: 0,
         };
@@ -202,7 +213,7 @@ impl Panel<'_> {
         self.walk_network(Pricing::of(self, start, context)?.point, context)
     }
 
-    /// See `Panel::descend_again`. The tied rows alone can show that a `minimum` stays one.
+    /// See `Algorithm::descend_again`. The tied rows alone can show that a `minimum` stays one.
     pub(super) fn descend_network_again(
         self,
         minimum: &Minimum,

@@ -35,7 +35,7 @@ impl Network<'_> {
     /// The size below which the slope of the subtree of `node` counts as zero.
     #[inline(always)]
     fn flat_shift(&self, node: u32) -> f64 {
-        self.flat * f64::from(self.forest[node].size).sqrt()
+        self.panel.flat.node * f64::from(self.forest[node].size).sqrt()
     }
 
     /// If the subtree of `node` descends: the order of magnitude of its squared slope per node, as in the steepest

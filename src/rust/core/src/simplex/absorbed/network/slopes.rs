@@ -50,9 +50,9 @@ impl Network<'_> {
     fn steepest(&mut self, pins: &Pins) -> Option<(usize, f64, f64)> {
         let (gradient, lengths) = (self.gradient(), &self.basis.lengths);
         let others: Vec<f64> = (0..lengths.len()).map(|slot| dot(&gradient, self.basis.edge(slot))).collect();
-        let (mut best, mut bar) = (None, -self.flat_gradient);
+        let (mut best, mut bar) = (None, -self.panel.flat.gradient);
         let mut offer = |choice: (usize, Option<u32>), (sign, slope): (f64, f64), length: f64| {
-            if slope < bar * length && slope < -self.flat {
+            if slope < bar * length && slope < -self.panel.flat.node {
                 (best, bar) = (Some((choice, sign, slope)), slope / length * (1.0 + 1e-9));
             }
         };
@@ -93,7 +93,7 @@ impl Network<'_> {
         };
         let movers: Vec<Mover> =
             (0..).zip(self.follow(&mut direction, self.numbers(), |_| 0.0)).filter(moves).collect();
-        let (step, (number, _)) = self.search(&movers, slope, self.flat_gradient)?;
+        let (step, (number, _)) = self.search(&movers, slope, self.panel.flat.gradient)?;
         add_scaled(&mut self.wide, step, &direction);
         let edge = &self.edges[number as usize];
         if !self.forest.connect(edge.person, edge.firm, number) {

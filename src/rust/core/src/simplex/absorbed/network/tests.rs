@@ -114,7 +114,7 @@ fn a_firm_that_meets_a_response_and_a_limit_at_once_passes_both_whatever_the_jit
         let rows = Rows { jitter: Arc::new(each(10, |i| sign * rows.jitter[i])), ..rows.clone() };
         let convex = rows.without_limits().with_weights(lighter.clone());
         let start = solve(&frame, &convex, &Start::at(frame.origin()));
-        let panel = Panel { frame: &frame, factors: &frame.factors, rows: &rows, local: true };
+        let panel = Panel::new(&frame, &rows, true);
         let end = panel.descend(start.point, context()).unwrap();
         assert_near(problem.in_units(end.objective(&rows)), 0.5 * (2.0 + 4.0 + 0.5 * 3.0));
     }

@@ -47,7 +47,7 @@ impl Network<'_> {
         hull.add(shortest.clone());
         for _ in 0..100 + 20 * shortest.len() {
             let length = norm(&shortest);
-            if length <= self.flat_gradient || size > longest {
+            if length <= self.panel.flat.gradient || size > longest {
                 break;
             }
             self.leap(tied, &scaled(-size / length, &shortest));
@@ -55,7 +55,7 @@ impl Network<'_> {
                 return Ok(None);
             }
             let gradient = self.gradient();
-            if dot(&gradient, &shortest) > self.flat_gradient * length {
+            if dot(&gradient, &shortest) > self.panel.flat.gradient * length {
                 size *= 3.0;
             } else {
                 let Some(shorter) = hull.add(gradient) else { break };
@@ -83,7 +83,9 @@ impl Network<'_> {
         let shortest = self.shortest_subgradient(&tied, context)?;
         self.incident = all;
         match shortest {
-            Some(shortest) if norm(&shortest) <= self.flat_gradient => return Ok(Verdict::Minimum(wide)),
+            Some(shortest) if norm(&shortest) <= self.panel.flat.gradient => {
+                return Ok(Verdict::Minimum(wide));
+            }
             Some(shortest) => {
                 self.basis = Basis::free(Mat::from_fn(rank, 1, |i, _| shortest[i]).qr().compute_Q())
             }
