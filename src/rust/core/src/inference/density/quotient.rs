@@ -47,20 +47,23 @@ mod tests {
     use crate::solvers::Method;
     use crate::testing::*;
 
+    /// The covariance of a rounded response on dummies, whose rows are taken in steps of `step`.
+    fn covariance_in_steps(seed: u64, step: usize) -> Vec<f64> {
+        let (n, errors) = (120, noise(seed, 120));
+        let column = |value: &dyn Fn(usize) -> f64| each(n, |i| value(i * step % n));
+        let mut x = vec![vec![1.0; n], column(&|i| (i % 2) as f64)];
+        x.extend((1..5).map(|level| column(&|i| f64::from(i % 5 == level))));
+        let y = column(&|i| ((i % 5) as f64 + 3.0 * errors[i]).round());
+        let data = data(&x.iter().map(Vec::as_slice).collect::<Vec<_>>(), &y).censored(&[0.0], &[INF]);
+        let estimates = data.estimates(&[0.5], &data.solved(Method::Powell, 0.5, &[]).coefficients);
+        let density = Density::Quotient(Bandwidth::Fixed(0.25));
+        covariance(&estimates, density, Dependence::Independent, true, false, context()).unwrap().matrix
+    }
+
     #[test]
     fn the_covariance_of_tied_data_does_not_depend_on_the_order_of_the_rows() {
-        let (n, errors) = (120, noise(1, 120));
-        let in_steps_of = |step: usize| {
-            let column = |value: &dyn Fn(usize) -> f64| each(n, |i| value(i * step % n));
-            let (x, z) = (column(&|i| (i % 3) as f64), column(&|i| (i % 2) as f64));
-            let y = column(&|i| ((i % 3) as f64 + 3.0 * errors[i]).round());
-            let data = data(&[&vec![1.0; n], &x, &z], &y).censored(&[-2.0], &[INF]);
-            let estimates = data.estimates(&[0.5], &data.solved(Method::Powell, 0.5, &[]).coefficients);
-            let density = Density::Quotient(Bandwidth::Fixed(0.2));
-            covariance(&estimates, density, Dependence::Independent, true, false, context()).unwrap().matrix
-        };
-        [7, 11, 13, 17, 19, 23]
-            .into_iter()
-            .for_each(|step| assert_close(&in_steps_of(step), &in_steps_of(1)));
+        for (seed, step) in (0..10).flat_map(|seed| [7, 11, 13].map(|step| (seed, step))) {
+            assert_close(&covariance_in_steps(seed, step), &covariance_in_steps(seed, 1));
+        }
     }
 }
