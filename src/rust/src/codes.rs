@@ -15,7 +15,7 @@ impl Codes {
         Ok(Self([0, 1].map(|j| dimensions.get(j).map(widened).unwrap_or_default())))
     }
 
-    fn clusters(&self) -> Option<Clusters<'_>> {
+    pub fn clusters(&self) -> Option<Clusters<'_>> {
         let [first, second] = &self.0;
         (!first.is_empty()).then_some(Clusters { first, second })
     }

@@ -39,6 +39,7 @@ const ROUTINES: &[(&str, Routine)] = &[
     ("process", survival::process),
     ("control", instruments::control),
     ("partial_out", instruments::partial_out),
+    ("strength", instruments::strength),
     ("distributions", distributions::distributions),
     ("aggregate", query::aggregate),
     ("evaluate", query::evaluate),

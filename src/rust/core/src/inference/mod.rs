@@ -16,7 +16,7 @@ pub use density::{Bandwidth, Density, Kernel, default_bandwidth};
 pub use dependence::{Clusters, Dependence};
 pub use distributions::{Decomposition, Group, Imputation, Tail};
 pub use estimates::Estimates;
-pub use hypotheses::{Restricted, gmm, minimum_distance, multiplicative};
+pub use hypotheses::{Restricted, Strength, gmm, minimum_distance, multiplicative, strength};
 pub use resampling::{
     Draws, Durations, Instrumented, Multipliers, Plan, Refit, Resample, Scheme, Statistic, resample,
 };

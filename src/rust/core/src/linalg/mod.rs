@@ -4,6 +4,7 @@ mod compact;
 mod design;
 mod hull;
 mod laplacian;
+mod roots;
 mod sparse;
 mod tiles;
 
@@ -11,6 +12,7 @@ pub(crate) use compact::SPARSE_COST;
 pub(crate) use design::Design;
 pub(crate) use hull::Hull;
 pub(crate) use laplacian::Laplacian;
+pub(crate) use roots::{eigen, inverse_root};
 pub(crate) use tiles::{LANES, Lanes};
 
 use crate::context::Context;
