@@ -136,7 +136,7 @@ check_open_side <- function(group, y, side, idle, labels) {
     return()
   }
   sign <- if (side == "left") -1 else 1
-  gap <- find_gap(count_side(y, pile$value, side)$groups[[1]])
+  gap <- judge_inside(count_side(y, pile$value, side)$groups[[1]])$gap
   heap <- paste0(
     counted(pile$count, "row"), " of ", labels$response, " sit at its ", if (sign < 0) "minimum" else "maximum",
     if (pile$outside > 0) paste(", but for", counted(pile$outside, "stray row")), ". If they are censored, ",

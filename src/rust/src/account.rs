@@ -3,7 +3,8 @@
 use crate::input::Fields;
 use crate::value::{Value, record};
 use cqrrs_core::Result;
-use cqrrs_core::account::{self, Group, Side, Tally};
+use cqrrs_core::account::{self, Gap, Group, HeapSizes, Inside, Pile, Side, Tally};
+use extendr_api::CanBeNA;
 
 fn side<'a>(data: &'a Fields, request: &Fields) -> Result<Side<'a>> {
     Ok(Side {
@@ -32,6 +33,47 @@ fn group(group: Group) -> Value {
 pub fn account(data: &Fields, request: &Fields) -> Result<Value> {
     let found = account::account(&side(data, request)?)?;
     Ok(record!(groups = found.groups.into_iter().map(group).collect::<Value>(), separated = found.separated))
+}
+
+fn pile(pile: Pile) -> Value {
+    record!(
+        value = pile.value,
+        count = pile.count,
+        rival = pile.rival,
+        density = pile.density.unwrap_or_else(f64::na),
+        outside = pile.outside
+    )
+}
+
+fn gap(gap: Gap) -> Value {
+    record!(edge = gap.edge, abrupt = gap.abrupt)
+}
+
+/// How the values nearest to the limit of a group end.
+pub fn inside(nearest: &Fields, request: &Fields) -> Result<Value> {
+    let [strays, rows_per_stray] = request.array("strays")?;
+    let inside = Inside {
+        limit: request.number("limit")?,
+        rows: request.number("rows")?,
+        censored: request.number("censored")?,
+        nearest: &Tally {
+            values: nearest.numbers("value")?.into(),
+            counts: nearest.numbers("count")?.into(),
+        },
+        sizes: HeapSizes {
+            least: request.number("least")?,
+            ratio: request.number("ratio")?,
+            neighbours: request.count("neighbours")?,
+            strays,
+            rows_per_stray,
+        },
+    };
+    Ok(record!(
+        crowd = inside.crowd(),
+        step = inside.step(),
+        pile = inside.pile()?.map_or(Value::Null, pile),
+        gap = inside.gap(request.number("others")?)?.map_or(Value::Null, gap)
+    ))
 }
 
 pub fn rounding(data: &Fields, request: &Fields) -> Result<Value> {

@@ -27,6 +27,7 @@ use supervise::{Routine, guarded};
 /// What R can ask for, by name.
 const ROUTINES: &[(&str, Routine)] = &[
     ("account", account::account),
+    ("inside", account::inside),
     ("rounding", account::rounding),
     ("all_finite", account::all_finite),
     ("fit", fit::fit),

@@ -1,10 +1,14 @@
 //! How a response lies against its limit on one side: the rows at it and beyond it, the heaps among those, and the
 //! values nearest to it. These counts show how censoring was coded. Nothing here sorts all rows.
 
+mod gap;
+mod inside;
 mod limits;
 mod rounding;
 mod tally;
 
+pub use gap::Gap;
+pub use inside::{HeapSizes, Inside, Pile};
 pub use rounding::{Rounding, rounding};
 pub use tally::{Tally, heaps};
 
