@@ -1,20 +1,21 @@
 # Which columns of a design are the dummies of a factor with many small levels.
 #
-# Such a factor is a list of the `codes` of its levels, at the rows of positive weight, and a flag for each of the
-# `columns` of the design. With a constant, or alone if it is `complete`, the flagged columns span all its levels.
+# Such a factor is a list of the `codes` of its levels, at the rows of positive weight, and the positions of its
+# `columns` in the design. With a constant, or alone if it is `complete`, those columns span all its levels.
 
 # With fewer levels than this, or more rows in the average level, their noise hardly matters.
 noisy_factor <- c(levels = 5, rows = 500)
 
-# The factors of `object`, the largest first, with flags for the columns `x` that have a coefficient.
+# The factors of `object`, the largest first, among the columns `x` that have a coefficient.
 noisy_factors <- function(object, x) {
   fewest <- max(noisy_factor[["levels"]], object$n / noisy_factor[["rows"]])
   if (length(is_estimated(object)) + 1 < fewest) {
     return(list())
   }
   factors <- factors_in_terms(object)
-  taken <- Reduce(`|`, lapply(factors, `[[`, "columns"), logical(ncol(x)))
-  factors <- c(factors, factors_in_columns(x, which(!taken)))
+  taken <- unlist(lapply(factors, `[[`, "columns"))
+  candidates <- setdiff(seq_len(ncol(x)), taken)
+  factors <- c(factors, factors_in_columns(x, candidates, fewest))
   sizes <- vapply(factors, function(factor) max(factor$codes), 0)
   chosen <- intersect(order(-sizes), which(sizes >= fewest))
   if (length(chosen) == 0) {
@@ -26,7 +27,8 @@ noisy_factors <- function(object, x) {
     complete <- which(vapply(factors, `[[`, TRUE, "complete"))
     chosen <- if (length(complete) > 0) union(complete[which.max(sizes[complete])], chosen)
   }
-  with_intercept <- function(factor) add_fields(factor, columns = factor$columns | intercept[is_estimated(object)])
+  constant <- which(intercept[is_estimated(object)])
+  with_intercept <- function(factor) add_fields(factor, columns = union(factor$columns, constant))
   lapply(factors[chosen], with_intercept)
 }
 
@@ -48,39 +50,15 @@ factors_in_terms <- function(object) {
     own <- object$assign %in% which(contained)
     # Contrasts of the user's own may leave out more than a baseline.
     if (sum(own) + 1 >= max(codes)) {
-      list(codes = codes, columns = own[is_estimated(object)], complete = sum(own) >= max(codes))
+      list(codes = codes, columns = which(own[is_estimated(object)]), complete = sum(own) >= max(codes))
     }
   }
   Filter(Negate(is.null), lapply(seq_len(ncol(pattern)), one))
 }
 
 # Dummies that were made beforehand: runs of the `candidates` that hold zeros and ones, and no two ones in a row.
-factors_in_columns <- function(x, candidates) {
-  factors <- list()
-  levels <- integer(nrow(x))
-  close_run <- function() {
-    if (any(levels > 0)) {
-      factor <- list(codes = as_codes(levels), columns = seq_len(ncol(x)) %in% levels, complete = all(levels > 0))
-      factors[[length(factors) + 1]] <<- factor
-      levels[] <<- 0L
-    }
-  }
-  for (j in candidates) {
-    ones <- dummy_rows(x[, j])
-    if (length(ones) == 0 || any(levels[ones] > 0)) {
-      close_run()
-    }
-    levels[ones] <- j
-  }
-  close_run()
-  factors
-}
-
-# The rows in which `column` is one, if it is zero in all others and there are such.
-dummy_rows <- function(column) {
-  if (!column[1] %in% 0:1) {
-    return(integer())
-  }
-  ones <- which(column != 0)
-  if (length(ones) < length(column) && all(column[ones] == 1)) ones else integer()
+# A run is left out unless it is complete or has at least the `fewest` levels.
+factors_in_columns <- function(x, candidates, fewest) {
+  request <- list(rows = nrow(x), candidates = candidates, fewest = ceiling(fewest), threads = 1)
+  call_core("find_dummies", list(x = x), request)
 }

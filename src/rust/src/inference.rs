@@ -5,7 +5,7 @@ use crate::input::Fields;
 use crate::supervise::run;
 use crate::value::{Value, record};
 use cqrrs_core::Result;
-use cqrrs_core::inference::{self, Bandwidth, Block, Density, Estimates, Kernel};
+use cqrrs_core::inference::{self, Bandwidth, Block, Density, Dummies, Estimates, Kernel};
 
 /// Calls `body` with the fit that `fields` hold.
 pub fn with_estimates<T>(fields: &Fields, body: impl FnOnce(&Estimates<'_>) -> Result<T>) -> Result<T> {
@@ -70,11 +70,20 @@ pub fn describe_block(block: Block) -> Value {
 }
 
 pub fn covariance(data: &Fields, request: &Fields) -> Result<Value> {
+    covariance_with(data, request, &[])
+}
+
+/// The covariance of a fit whose design holds the dummies of these `factors`.
+pub fn covariance_with(data: &Fields, request: &Fields, factors: &[Dummies<'_>]) -> Result<Value> {
     let codes = Codes::of(request)?;
     let (density, dependence) = (density(request)?, codes.dependence(request)?);
     let (joint, scores) = (request.flag("joint")?, request.flag("scores")?);
     let result = with_estimates(data, |estimates| {
-        run(request, |context| inference::covariance(estimates, density, dependence, joint, scores, context))
+        run(request, |context| {
+            inference::covariance_beside_dummies(
+                estimates, factors, density, dependence, joint, scores, context,
+            )
+        })
     })?;
     let blocks: Value = result.blocks.into_iter().map(describe_block).collect();
     let lag = result.lag.map_or(Value::Null, |lag| (lag as f64).into());

@@ -8,6 +8,7 @@ mod account;
 mod allocator;
 mod codes;
 mod distributions;
+mod dummies;
 mod fit;
 mod inference;
 mod input;
@@ -35,6 +36,8 @@ const ROUTINES: &[(&str, Routine)] = &[
     ("subsample", fit::subsample),
     ("pairs", fit::pairs),
     ("covariance", inference::covariance),
+    ("find_dummies", dummies::find),
+    ("covariance_beside_dummies", dummies::covariance),
     ("restricted", inference::restricted),
     ("replicates", resampling::replicates),
     ("process", survival::process),

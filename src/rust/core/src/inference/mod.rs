@@ -1,12 +1,13 @@
 //! Sampling variability of a fit: covariance estimators, the bootstrap, and tests across
 //! quantiles (Buchinsky 1998).
 //!
-//! Each folder has one role, and uses only those before it: `density`, `sandwich`, `hypotheses`,
-//! `resampling`, `distributions`.
+//! Each folder has one role, and uses only those before it: `density`, `sandwich`, `dummies`,
+//! `hypotheses`, `resampling`, `distributions`.
 
 mod density;
 mod dependence;
 mod distributions;
+mod dummies;
 mod estimates;
 mod hypotheses;
 mod resampling;
@@ -15,6 +16,7 @@ mod sandwich;
 pub use density::{Bandwidth, Density, Kernel, default_bandwidth};
 pub use dependence::{Clusters, Dependence};
 pub use distributions::{Decomposition, Group, Imputation, Tail};
+pub use dummies::{Dummies, Run, covariance_beside_dummies, find_dummies};
 pub use estimates::Estimates;
 pub use hypotheses::{Restricted, Strength, gmm, minimum_distance, multiplicative, strength};
 pub use resampling::{

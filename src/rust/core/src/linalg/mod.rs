@@ -12,7 +12,7 @@ pub(crate) use compact::SPARSE_COST;
 pub(crate) use design::Design;
 pub(crate) use hull::Hull;
 pub(crate) use laplacian::Laplacian;
-pub(crate) use roots::{eigen, inverse_root};
+pub(crate) use roots::{eigen, inverse_root, select};
 pub(crate) use tiles::{LANES, Lanes};
 
 use crate::context::Context;

@@ -30,6 +30,11 @@ pub(crate) fn inverse_root(covariance: MatRef<'_, f64>) -> Result<Mat<f64>> {
     Ok(Mat::from_fn(size, rank, |i, j| vectors[(i, j)] / values[j].sqrt() / scales[i]))
 }
 
+/// The entries of `matrix` in these `rows` and `columns`.
+pub(crate) fn select(matrix: MatRef<'_, f64>, rows: &[usize], columns: &[usize]) -> Mat<f64> {
+    Mat::from_fn(rows.len(), columns.len(), |i, j| matrix[(rows[i], columns[j])])
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
