@@ -134,24 +134,10 @@ check_quantile <- function(fit, shares, request, reference) {
 
 # Tests the coefficients at the positions `tight` against those at `full`.
 hausman <- function(coefficients, covariance, unclustered, full, tight, reference) {
-  untested <- c(statistic = NA, df = 0, p.value = NA)
-  if (length(full) == 0) {
-    return(untested)
+  fits <- list(coefficients = coefficients, covariance = covariance, unclustered = unclustered)
+  test <- call_core("hausman", fits, list(full = full, tight = tight, threads = 1))
+  if (is.null(test)) {
+    return(c(statistic = NA, df = 0, p.value = NA))
   }
-  identity <- diag(length(coefficients))
-  differences <- crossprod(inverse_root(unclustered[tight, tight, drop = FALSE]),
-                           identity[tight, , drop = FALSE] - identity[full, , drop = FALSE])
-  # Each eigenvalue is the share of a combination's variance that the tighter limit adds. Where that is
-  # small, the difference is mostly the roughness of a quantile fit, which no covariance describes.
-  added <- eigen(differences %*% tcrossprod(unclustered, differences), symmetric = TRUE)
-  tested <- added$values > max(0.1, added$values[1] / 3)
-  if (!any(tested)) {
-    return(untested)
-  }
-  contrasts <- crossprod(added$vectors[, tested, drop = FALSE], differences)
-  scores <- crossprod(inverse_root(contrasts %*% tcrossprod(covariance, contrasts)), contrasts %*% coefficients)
-  if (all(abs(scores) < 1e-7)) {
-    return(untested)
-  }
-  c(statistic = sum(scores^2), df = length(scores), p.value = wald_p_value(reference, sum(scores^2), length(scores)))
+  c(unlist(test), p.value = wald_p_value(reference, test$statistic, test$df))
 }

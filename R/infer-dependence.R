@@ -36,14 +36,10 @@ dependence_notes <- function(inference) {
 # The most by which dependence within the levels with these `codes` raises a slope's variance; zero where chance could.
 # A row adds its score times its `effects` to the slopes. Without dependence, a level's scores could be shuffled.
 variance_ratio <- function(scores, effects, codes) {
-  codes <- match(codes, unique(codes))
-  sizes <- tabulate(codes)
-  centred <- effects - (rowsum(effects, codes) / sizes)[codes, , drop = FALSE]
-  shuffled <- rowsum(centred^2, codes) * c(rowsum(scores^2, codes)) / pmax(1, sizes - 1)
-  ratios <- colSums(rowsum(scores * centred, codes)^2) / colSums(shuffled)
-  df <- 1 / colSums(proportions(shuffled, 2)^2)
-  chance <- stats::pchisq(ratios * df, df, lower.tail = FALSE)
-  max(0, ratios[which(chance < notable_dependence$chance / length(ratios))])
+  rows <- list(scores = scores, effects = effects)
+  slopes <- call_core("variance_ratios", rows, list(codes = codes, threads = 1))
+  chance <- stats::pchisq(slopes$ratio * slopes$df, slopes$df, lower.tail = FALSE)
+  max(0, slopes$ratio[which(chance < notable_dependence$chance / length(chance))])
 }
 
 describe_dependence <- function(ratios) {

@@ -1,31 +1,14 @@
 # Whether enough rows are at risk under late entry, and the warnings where they are not.
 
-# With fewer rows at risk than this, one event moves all later quantiles by over 0.03 in probability.
-thin_risk_set <- 30
-
 # A group is late if this share of the others have had their event before its first entry.
 late_share <- 0.1
 
-# For these `rows`, in the order of their exits: the `time`, whether it is an `event`, the rows `at_risk` just before
-# it, and those `left` just after it.
-risk_table <- function(fit, rows) {
-  rows <- rows[order(fit$y[rows])]
-  time <- fit$y[rows]
-  entries <- sort(fit$entry[rows])
-  count <- function(open) findInterval(time, entries, left.open = open) - findInterval(time, time, left.open = open)
-  list(time = time, event = fit$event[rows], at_risk = count(TRUE), left = count(FALSE))
-}
-
 # The `end` is the last time at which an event among these `rows` finds their risk set thin although it fills later, or
-# at which it has stood empty after an event; -Inf if there is none. `fewest` is its smallest size at those times.
-thin_stretch <- function(rows, fit) {
-  table <- risk_table(fit, rows)
-  later <- rev(cummax(rev(table$at_risk)))
-  thin <- table$event & table$at_risk < pmin(thin_risk_set, later / 4)
-  entries <- fit$entry[rows]
-  empty <- table$left == 0 & cumsum(table$event) > 0 & table$time < max(entries) & c(later[-1], 0) >= thin_risk_set
-  c(end = max(-Inf, table$time[thin], if (any(empty)) min(entries[entries > max(table$time[empty])])),
-    fewest = if (any(empty)) 0 else min(Inf, table$at_risk[thin]))
+# at which it has stood empty after an event; -Inf if there is none. `fewest` is its smallest size at those times, and
+# `share` that of the rows which have had their event by `time`.
+risk_set <- function(rows, fit, time = -Inf) {
+  data <- lapply(fit[c("entry", "y", "event")], function(values) as.double(values[rows]))
+  unlist(call_core("risk", data, list(time = time)))
 }
 
 # The rows of each cell of an interaction between discrete regressors, named as in regressor_groups().
@@ -61,7 +44,7 @@ outer_quarters <- function(fit, x) {
 judge_risk <- function(fit, x) {
   used <- which(used_rows(fit))
   groups <- c(regressor_groups(fit), interaction_cells(fit))
-  thin <- vapply(c(list(used), groups), thin_stretch, c(end = 0, fewest = 0), fit)
+  thin <- vapply(c(list(used), groups), risk_set, c(end = 0, fewest = 0, share = 0), fit)
   end <- max(thin["end", ])
   if (end > -Inf) {
     worst <- which.min(thin["fewest", ])
@@ -71,8 +54,7 @@ judge_risk <- function(fit, x) {
     return(list(doubt = doubt, time = end))
   }
   firsts <- vapply(c(groups, outer_quarters(fit, x)), function(rows) min(fit$entry[rows]), 0)
-  table <- risk_table(fit, used)
-  share <- 1 - exp(-sum((table$event / table$at_risk)[table$time <= max(-Inf, firsts)]))
+  share <- risk_set(used, fit, max(-Inf, firsts))[["share"]]
   if (share > late_share) {
     doubt <- paste0("Rows with ", names(which.max(firsts)), " enter only from ", number(signif(max(firsts), 4)),
                     ", when ", round(100 * share), "% of the others have had their event, so the two cannot be ",

@@ -6,6 +6,7 @@
 mod account;
 #[cfg(target_os = "linux")]
 mod allocator;
+mod checks;
 mod codes;
 mod distributions;
 mod dummies;
@@ -39,6 +40,9 @@ const ROUTINES: &[(&str, Routine)] = &[
     ("find_dummies", dummies::find),
     ("covariance_beside_dummies", dummies::covariance),
     ("restricted", inference::restricted),
+    ("hausman", checks::hausman),
+    ("variance_ratios", checks::variance_ratios),
+    ("risk", checks::risk),
     ("replicates", resampling::replicates),
     ("process", survival::process),
     ("control", instruments::control),

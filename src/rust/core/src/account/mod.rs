@@ -1,14 +1,17 @@
 //! How a response lies against its limit on one side: the rows at it and beyond it, the heaps among those, and the
-//! values nearest to it. These counts show how censoring was coded. Nothing here sorts all rows.
+//! values nearest to it. These counts show how censoring was coded, and none of them sorts all rows.
+//! Beside them, `risk` counts the rows at risk under late entry.
 
 mod gap;
 mod inside;
 mod limits;
+mod risk;
 mod rounding;
 mod tally;
 
 pub use gap::Gap;
 pub use inside::{HeapSizes, Inside, Pile};
+pub use risk::{RiskTable, ThinStretch};
 pub use rounding::{Rounding, rounding};
 pub use tally::{Tally, heaps};
 

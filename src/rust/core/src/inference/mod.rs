@@ -18,7 +18,10 @@ pub use dependence::{Clusters, Dependence};
 pub use distributions::{Decomposition, Group, Imputation, Tail};
 pub use dummies::{Dummies, Run, covariance_beside_dummies, find_dummies};
 pub use estimates::Estimates;
-pub use hypotheses::{Restricted, Strength, gmm, minimum_distance, multiplicative, strength};
+pub use hypotheses::{
+    Fits, Hausman, Restricted, Strength, VarianceRatio, gmm, hausman, minimum_distance, multiplicative,
+    strength, variance_ratios,
+};
 pub use resampling::{
     Draws, Durations, Instrumented, Multipliers, Plan, Refit, Resample, Scheme, Statistic, resample,
 };
