@@ -44,13 +44,13 @@ factors_in_terms <- function(object) {
     if (!all(vapply(members, function(values) is.factor(values) || is.logical(values), TRUE))) {
       return(NULL)
     }
-    codes <- lapply(members, function(values) as_codes(as.integer(values)[used_rows(object)]))
-    codes <- Reduce(function(first, second) as_codes(cell_codes(first, second)), codes)
+    codes <- common_cells(lapply(members, function(values) as_codes(as.integer(values)[used_rows(object)])))
     contained <- colSums(pattern & !pattern[, term]) == 0
     own <- object$assign %in% which(contained)
     # Contrasts of the user's own may leave out more than a baseline.
     if (sum(own) + 1 >= max(codes)) {
-      list(codes = codes, columns = which(own[is_estimated(object)]), complete = sum(own) >= max(codes))
+      columns <- which(own[is_estimated(object)])
+      list(codes = codes, columns = columns, complete = length(columns) >= max(codes))
     }
   }
   Filter(Negate(is.null), lapply(seq_len(ncol(pattern)), one))

@@ -102,3 +102,10 @@ test_that("the automatic lag and block length are the same with a bar as with du
     expect_equal(serial(fits[[1]]), serial(dummies), tolerance = 1e-6)
   }
 })
+
+test_that("a factor that has lost a dummy to earlier columns does not hold the constant", {
+  rows <- transform(example_data(), h = factor(firm %% 8), k = factor(seq_len(400) %% 8))
+  rows$D <- outer(rows$h, levels(rows$h), "==") + 0
+  apart <- crq_fit(latent ~ 0 + x + D + k, 0.473, rows)
+  expect_equal(errors_of(apart)[["x"]], errors_of(crq_fit(latent ~ x + h + k, 0.473, rows))[["x"]], tolerance = 0.02)
+})
