@@ -52,13 +52,15 @@ crq_check <- function(object, keep = 0.7, ...) {
   warn_about_ties(object)
 
   shares <- sort(unique(round(c(keep, seq(min(keep), 1, length.out = 4)), 10)), decreasing = TRUE)
-  results <- lapply(object$tau, function(tau) check_quantile(crq_select(object, tau), shares, request, reference))
+  portnoy <- if (has_rival(object)) portnoy_coefficients(object)
+  one <- function(j) check_quantile(crq_select(object, object$tau[j]), shares, request, reference, portnoy[, j])
+  results <- lapply(seq_along(object$tau), one)
   table <- do.call(rbind, lapply(results, function(result) result$tests[match(round(unique(keep), 10), shares), ]))
   if (anyNA(table$p.value)) {
     warn("check", "At ", at_tau(unique(table$tau[is.na(table$p.value)])), " there is nothing to test: the tighter ",
          "limit leaves too few rows, or removes only whole groups with coefficients of their own. Try another `keep`.")
   }
-  opinions <- second_opinions(object, clusters$codes)
+  opinions <- second_opinions(object, clusters$codes, portnoy = portnoy)
   table$gap <- opinions$gap[match(table$tau, object$tau)]
   structure(
     table, row.names = seq_len(nrow(table)), class = c("crq_check", "data.frame"),
@@ -70,7 +72,7 @@ crq_check <- function(object, keep = 0.7, ...) {
 
 # How far the limits of a fit of one quantile must move in to leave each of the `shares` of its informative rows.
 tightening <- function(fit, shares) {
-  latent <- stats::fitted(add_fields(fit, na.action = NULL), "latent")
+  latent <- without_conditions(fitted_values(fit, "latent"))
   margins <- pmin(latent - fit$left, fit$right - latent)
   limited <- used_rows(fit) & is.finite(margins)
   inside <- which(limited & margins > 1e-9 * max(abs(margins[limited])))
@@ -92,11 +94,12 @@ tighten <- function(fit, distance) {
   distance <- pmin(distance, 0.499 * (fit$right - fit$left))
   fit[c("left", "right")] <- list(fit$left + distance, fit$right - distance)
   fit$y <- clamp(fit$y, fit$left, fit$right)
-  suppressMessages(without_fit_warnings(refit(fit)), classes = "cqrrs_message")
+  without_conditions(refit(fit))
 }
 
 # The `tests` of one quantile at each of the `shares`, of which the first is one, and the `path` of its coefficients.
-check_quantile <- function(fit, shares, request, reference) {
+# `portnoy` has that method's coefficients under the actual limit, if it applies.
+check_quantile <- function(fit, shares, request, reference, portnoy) {
   distances <- tightening(fit, shares)
   fits <- lapply(distances, tighten, fit = fit)
   each <- function(part) unlist(lapply(fits, part), use.names = FALSE)
@@ -127,8 +130,8 @@ check_quantile <- function(fit, shares, request, reference) {
   )
   path$limit <- if (length(limit) == 1) limit + path$distance * if (any(is.finite(fit$left))) 1 else -1 else NA
   path$df <- reference$df
-  stepped <- function(one) portnoy_coefficients(one)[is_estimated(fit)]
-  path$portnoy <- if (has_rival(fit)) unlist(lapply(fits, stepped)) else NA_real_
+  tighter <- function() unlist(lapply(fits[-1], portnoy_coefficients))
+  path$portnoy <- if (is.null(portnoy)) NA_real_ else unname(c(portnoy, tighter()))[is_estimated(fit)]
   list(tests = data.frame(tau = fit$tau, keep = shares, t(vapply(seq_along(fits), test, numeric(3)))), path = path)
 }
 

@@ -25,8 +25,7 @@ portnoy_coefficients <- function(object) {
 # pay for that second fit.
 opinion_sample <- function(object, codes) {
   design <- core_design(given_columns(object, lean = TRUE), object)
-  rows <- call_core("subsample", design, list(size = opinion_rows, threads = object$control$threads))
-  rows <- sort(rows)
+  rows <- sort(call_core("subsample", design, list(size = opinion_rows, threads = object$control$threads)))
   sample <- subset_model(object, seq_along(object$y) %in% which(used_rows(object))[rows])
   x <- as.matrix(given_columns(sample, lean = TRUE))
   start <- if (object$method == "powell") unname(coefficient_matrix(object))
@@ -36,37 +35,32 @@ opinion_sample <- function(object, codes) {
 }
 
 # A row per quantile: the `gap`, the `term` that has it, its two estimates `own` and `portnoy`, and the `rows` that were
-# fitted. `codes` are the clusters of the default standard errors, which need not be found again if that
-# `inference` is given. It is NA where either method has no answer, or the rows no standard error.
-second_opinions <- function(object, codes, inference = NULL) {
+# fitted. The gap is NA where either method has no answer, or the rows give no standard error. `codes` are the clusters
+# of the default standard errors. That `inference` and the coefficients of `portnoy` may be known for all rows.
+second_opinions <- function(object, codes, inference = NULL, portnoy = NULL) {
   table <- no_opinions(object)
-  if (!has_rival(object)) {
+  if (!has_rival(object) || any(count_clusters(codes) < 2)) {
     return(table)
   }
-  sample <- if (object$n > opinion_rows) opinion_sample(object, codes) else list(object = object, codes = codes)
-  if (any(count_clusters(sample$codes) < 2)) {
-    return(table)
+  if (object$n > opinion_rows) {
+    return(do.call(second_opinions, opinion_sample(object, codes), quote = TRUE))
   }
-  if (is.null(inference) || object$n > opinion_rows) {
-    inference <- infer_with_codes(sample$object, "robust", list(), sample$codes)
-  }
+  inference <- if (is.null(inference)) infer_with_codes(object, "robust", list(), codes) else inference
+  portnoy <- if (is.null(portnoy)) portnoy_coefficients(object) else portnoy
+  own <- coefficient_matrix(object)
+  errors <- standard_errors(inference)
   # The standard error of a rare level is too rough to measure by.
-  errors <- replace(standard_errors(inference), which(inference$carriers < few_carriers), NA)
-  widest_gaps(table, coefficient_matrix(sample$object), portnoy_coefficients(sample$object), errors)
-}
-
-no_opinions <- function(object) {
-  data.frame(tau = object$tau, gap = NA_real_, term = NA_character_, own = NA_real_, portnoy = NA_real_,
-             rows = min(object$n, opinion_rows))
-}
-
-widest_gaps <- function(table, own, portnoy, errors) {
-  gaps <- abs(own - portnoy) / replace(errors, errors == 0, NA)
+  gaps <- abs(own - portnoy) / replace(errors, which(errors == 0 | inference$carriers < few_carriers), NA)
   for (j in which(colSums(!is.na(gaps)) > 0)) {
     i <- which.max(gaps[, j])
     table[j, c("gap", "term", "own", "portnoy")] <- list(gaps[i, j], rownames(own)[i], own[i, j], portnoy[i, j])
   }
   table
+}
+
+no_opinions <- function(object) {
+  data.frame(tau = object$tau, gap = NA_real_, term = NA_character_, own = NA_real_, portnoy = NA_real_,
+             rows = object$n)
 }
 
 # The second opinions on the fit of an `inference`, under its clusters. The blocks of a time series count as such.
