@@ -46,13 +46,11 @@ curvature_columns <- function(fit, x) {
 # Whether the last three of the `curves` explain the endogenous regressor, by the first stage's own F test.
 is_curved <- function(fit, curves) {
   data <- list(y = fit$model[["(endogenous)"]], left = -Inf, right = Inf, weights = fit[["weights"]])
-  first <- list(core = core_design(curves, data), excluded = seq_len(6) > 3)
   clusters <- lapply(fit[["clusters"]], `[`, used_rows(fit))
-  test <- if (all(is.finite(curves))) {
-    tryCatch(first_stage_strength(first, clusters, fit), cqrrs_error = function(error) NULL)
-  }
+  test <- if (all(is.finite(curves))) test_last_columns(core_design(curves, data), 3, clusters, fit)
   df <- min(fit$n, lengths(lapply(clusters, unique))) - 1
-  isTRUE(!is.null(test) && stats::pf(test$statistic, test$df, df, lower.tail = FALSE) < notable_curvature$chance)
+  isTRUE(test$df > 0) && !test$exact &&
+    isTRUE(stats::pf(test$statistic, test$df, df, lower.tail = FALSE) < notable_curvature$chance)
 }
 
 # Per quantile, whether the part of the fit that the columns `x` give differs between the coefficients `before` and

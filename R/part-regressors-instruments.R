@@ -1,8 +1,5 @@
 # Models with an endogenous regressor, whose design gains the control variables as its last columns.
 
-# The first-stage F statistic below which instruments are weak (Staiger and Stock 1997).
-weak_instruments <- 10
-
 instruments_part <- function() {
   both_stages <- "It would leave out the first stage."
   new_part(
@@ -57,17 +54,6 @@ first_stage_slopes <- function(fit, ...) {
   replace(slopes, is.na(slopes), 0)
 }
 
-# first_stage_strength() under the clusters with these `codes`, at the rows of positive weight.
-instrument_strength <- function(fit, x, codes) {
-  data <- without_effects(first_stage_data(fit, x), fit)
-  if (all(data$y == 0)) {
-    abort("instruments", "The fixed effects absorb the endogenous regressor. Drop those within which it is constant.")
-  }
-  excluded <- rev(seq_len(ncol(data$x))) <= ncol(fit$model[["(instruments)"]])
-  absorbed <- if (has_effects(fit)) sum(fit$effect_counts$levels - 1) + 1 else 0
-  first_stage_strength(list(core = data, excluded = excluded, absorbed = absorbed), codes, fit)
-}
-
 with_first_stage <- function(fit, x) {
   data <- first_stage_data(fit, x)
   check_continuous(data$y, paste("The endogenous regressor", code(deparse1(fit$instruments[[2]]))))
@@ -76,17 +62,6 @@ with_first_stage <- function(fit, x) {
   by_row <- intersect(c("control", "scaled", "spread"), names(stage))
   stage[by_row] <- lapply(stage[by_row], replace, x = rep(NA_real_, length(fit$y)), list = used_rows(fit))
   add_fields(fit, first_stage = c(strength, stage))
-}
-
-# The fit with its first stage judged under the clusters with these `codes`, at its rows of positive weight.
-judge_first_stage <- function(object, codes) {
-  before <- object$first_stage$statistic
-  strength <- instrument_strength(object, given_columns(object), codes)
-  object$first_stage[names(strength)] <- strength
-  if (before >= weak_instruments) {
-    warn_if_weak(object)
-  }
-  object
 }
 
 describe_first_stage <- function(object) {
@@ -107,14 +82,6 @@ check_controls <- function(fit) {
   warn_if_weak(fit)
   if (!is.null(fit$first_stage[["scaled"]])) {
     warn_if_curved(fit)
-  }
-}
-
-warn_if_weak <- function(fit) {
-  if (fit$first_stage$statistic < weak_instruments) {
-    warn("weak", "The instruments are weak: their first-stage F statistic is ",
-         format(fit$first_stage$statistic, digits = 2), ", below ", weak_instruments,
-         ". Estimates can then be badly biased, and intervals too short. Find stronger ones.")
   }
 }
 
