@@ -50,22 +50,23 @@ solve_process <- function(fit, x, start) {
     fit$side <- c(limited_sides(fit), "right")[1]
   }
   result <- call_core("process", process_data(fit, x), fit$control["threads"])
-  if (length(result$eventless) > 0 && all(is.nan(result$support))) {
-    refuse_eventless(colnames(x)[result$eventless], event_word(fit))
+  each <- function(field) {
+    values <- do.call(cbind, lapply(result$steps, `[[`, field))
+    replace(values, is.nan(values), NA)
   }
-  grid <- seq_along(fit$control$grid)
-  coefficients <- matrix(replace(result$coefficients, is.nan(result$coefficients), NA), ncol(x),
-                         dimnames = list(colnames(x)))
-  sizes <- replace(result$open_sizes, is.nan(result$open_sizes), 0)
-  open <- split(result$open, factor(rep(seq_along(sizes), sizes), seq_along(sizes)))
-  details <- rep(list(list()), length(sizes))
-  for (j in which(sizes > 0)) {
-    details[[j]] <- list(solution = coefficients[, j], open = matrix(open[[j]], ncol(x)))
+  support <- data.frame(c(fit$control$grid, fit$tau), t(each("support")))
+  names(support) <- c("tau", "events", "within", "extrapolated")
+  if (length(result$eventless) > 0 && all(is.na(support$events))) {
+    abort("survival", "No ", event_word(fit), " bears on ", enumerate(code(colnames(x)[result$eventless])), ", so no ",
+          "quantile can be estimated. Drop the term, or the rows where it varies.")
+  }
+  coefficients <- `rownames<-`(each("coefficients"), colnames(x))
+  details <- rep(list(list()), ncol(coefficients))
+  for (j in which(lengths(lapply(result$steps, `[[`, "open")) > 0)) {
+    details[[j]] <- list(solution = coefficients[, j], open = matrix(result$steps[[j]]$open, ncol(x)))
     coefficients[rowSums(details[[j]]$open != 0) > 0, j] <- NA
   }
-  values <- matrix(replace(result$support, is.nan(result$support), NA), ncol = 3, byrow = TRUE)
-  support <- data.frame(tau = c(fit$control$grid, fit$tau), events = values[, 1], within = values[, 2],
-                        extrapolated = values[, 3])
+  grid <- seq_along(fit$control$grid)
   fit <- add_fields(
     fit, aliased = stats::setNames(!seq_len(ncol(x)) %in% result$kept, colnames(x)),
     process = list(tau = fit$control$grid, coefficients = coefficients[, grid, drop = FALSE], support = support[grid, ],
@@ -77,11 +78,6 @@ solve_process <- function(fit, x, start) {
 # What messages call a row that is not censored.
 event_word <- function(object) {
   if (is_randomly_censored(object)) "event" else "uncensored response"
-}
-
-refuse_eventless <- function(terms, event) {
-  abort("survival", "No ", event, " bears on ", enumerate(code(terms)), ", so no quantile can be estimated. Drop the ",
-        "term, or the rows where it varies.")
 }
 
 # The fields of `fit` for the quantiles with these `coefficients` and this `support`. The `details` of one that has

@@ -16,19 +16,22 @@ pub fn model(data: &Fields) -> Result<Model<'_>> {
     })
 }
 
+/// The estimate at one quantile, which is all NaN where the data do not identify it.
+fn describe(step: Option<Estimate>, columns: usize) -> Value {
+    let unknown = (vec![f64::NAN; columns], vec![f64::NAN; 3], Vec::new());
+    let (coefficients, support, open) = step.map_or(unknown, |Estimate { coefficients, support, open }| {
+        (coefficients, vec![support.events, support.within, support.extrapolated], open)
+    });
+    record!(coefficients = coefficients, support = support, open = open)
+}
+
 pub fn process(data: &Fields, request: &Fields) -> Result<Value> {
     let model = model(data)?;
-    let (process, k) = data.with_data(|data| {
+    let (process, columns) = data.with_data(|data| {
         Ok((run(request, |context| survival::process(&data, &model, context))?, data.columns()))
     })?;
-    let each = |size: usize, part: fn(&Estimate) -> Vec<f64>| -> Vec<f64> {
-        process.steps.iter().flat_map(|step| step.as_ref().map_or(vec![f64::NAN; size], part)).collect()
-    };
     Ok(record!(
-        coefficients = each(k, |step| step.coefficients.clone()),
-        support = each(3, |step| vec![step.support.events, step.support.within, step.support.extrapolated]),
-        open = each(0, |step| step.open.clone()),
-        open_sizes = each(1, |step| vec![step.open.len() as f64]),
+        steps = process.steps.into_iter().map(|step| describe(step, columns)).collect::<Value>(),
         kept = Value::positions(&process.kept),
         eventless = Value::positions(&process.eventless)
     ))
