@@ -16,10 +16,6 @@ frame_owner <- function(frame) {
   if (isNamespace(home)) environmentName(home) else frame_owner(home)
 }
 
-in_package <- function(frame, packages) {
-  frame_owner(frame) %in% packages
-}
-
 # The numbers of the frames of `package` that led to this call, nearest first. The search follows who called whom
 # rather than the stack, and ends at any other code: a callback or a lazy argument is not the package's own request.
 calling_frames <- function(package) {
@@ -45,7 +41,7 @@ is_called_by <- function(package) {
 
 # Whether `package` is at work at all, for one that takes its results from a callback.
 runs_under <- function(package) {
-  any(vapply(sys.frames(), in_package, TRUE, package))
+  package %in% vapply(sys.frames(), frame_owner, "")
 }
 
 # The argument `name` of the nearest calling function of `package` that has one; NULL if there is none, or if it

@@ -74,3 +74,9 @@ shows_progress <- function() {
 without_conditions <- function(expression) {
   suppressMessages(suppressWarnings(expression, classes = "cqrrs_warning"), classes = "cqrrs_message")
 }
+
+# The value of `expression`, or `otherwise` if it fails. It is for looking at what the user wrote, where a failure is
+# reported later, or means that there is nothing to find.
+attempt <- function(expression, otherwise = NULL) {
+  tryCatch(suppressWarnings(expression), error = function(error) otherwise)
+}

@@ -131,7 +131,8 @@ model.frame.crq_fit <- function(formula, ...) {
 #' @rdname crq_accessors
 #' @export
 model.matrix.crq_fit <- function(object, data = NULL, ...) {
-  refuse_caller(object, parent.frame(), c("survey", "multcomp"))
+  caller <- parent.frame()
+  refuse_several(object, frame_owner(caller), frame_owner(caller) %in% c("survey", "multcomp"))
   if (is.null(data)) {
     return(own_columns(object))
   }

@@ -106,16 +106,9 @@ check_one_tau <- function(object, tool) {
   }
 }
 
-# The same as check_one_tau(), only if `package` is among the callers.
-refuse_several <- function(object, package) {
-  if (length(object$tau) > 1 && is_called_by(package)) {
+# The same as check_one_tau(), only if the call `is_from` a `package` that takes its result for that of one quantile.
+refuse_several <- function(object, package, is_from = is_called_by(package)) {
+  if (length(object$tau) > 1 && is_from) {
     check_one_tau(object, package)
-  }
-}
-
-# The same, only if the direct `caller` is in one of `packages`, and so takes the result for that of one quantile.
-refuse_caller <- function(object, caller, packages) {
-  if (length(object$tau) > 1 && in_package(caller, packages)) {
-    check_one_tau(object, environmentName(topenv(caller)))
   }
 }

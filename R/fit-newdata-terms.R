@@ -46,8 +46,8 @@ carries_over <- function(object, expression, fitted, newdata, values) {
     is_kept(together, match(object$rows[probed], rows), rows_of(fitted, probed)) &&
       is_kept(together, length(rows) + seq_len(NROW(values)), values)
   }
-  # A function may rightly refuse the mixture, which then shows nothing.
-  holds <- function(otherwise, ...) tryCatch(suppressWarnings(holds_beside(...)), error = function(error) otherwise)
   few <- union(seq_len(min(10, NROW(fitted))), extreme_rows(fitted))
-  holds(FALSE, few) || identical(old, new) || holds(TRUE, seq_len(NROW(fitted)), seq_len(object$n_data))
+  # A function may rightly refuse the mixture, which then shows nothing.
+  attempt(holds_beside(few), FALSE) || identical(old, new) ||
+    attempt(holds_beside(seq_len(NROW(fitted)), seq_len(object$n_data)), TRUE)
 }

@@ -107,8 +107,7 @@ evaluate_limit <- function(object, side, newdata) {
   }
   newdata <- make_plain(restore_levels(object, as.list(newdata)[by_row]), expression)
   constants <- stored_variables(object, all.vars(expression), constants = TRUE)
-  limit <- tryCatch(suppressWarnings(eval(expression, c(newdata, constants), environment(object$terms))),
-                    error = function(error) NULL)
+  limit <- attempt(eval(expression, c(newdata, constants), environment(object$terms)))
   # An infinite limit has lost its sign in the fit.
   fitted <- replace(object[[side]], is.infinite(object[[side]]), NA)
   if (!is.null(limit) && carries_over(object, expression, if (has_rows(object)) fitted, newdata, limit)) limit

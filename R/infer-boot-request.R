@@ -18,24 +18,21 @@ choose_bsmethod <- function(object, arguments) {
   bsmethod <- if (is.null(arguments$bsmethod)) c(fitting, accepted)[1] else arguments$bsmethod
   bsmethod <- check_choice(bsmethod, "bsmethod", boot_readers$bsmethod)
   check_allowed(object, bsmethod, "bsmethod", "bsmethods")
-  for (name in given) {
-    if (!bsmethod %in% boot_readers[[name]]) {
-      remedy <- option_remedy("bsmethod", intersect(boot_readers[[name]], accepted))
-      abort("argument", code(name), " has no meaning for bsmethod = ", quoted(bsmethod), ". ", remedy)
-    }
-  }
+  check_read(boot_readers[given], "bsmethod", bsmethod, accepted)
   if (!bsmethod %in% boot_readers$cluster) {
     check_ignored_clusters(object, arguments$cluster, paste("bsmethod =", quoted(bsmethod)))
   }
   bsmethod
 }
 
-# For an option that only the `readers` among this model's choices of `name` can use.
-option_remedy <- function(name, readers) {
-  if (length(readers) == 0) {
-    return("This model has no use for it, so leave it out.")
+# Stops unless the `choice` of the argument `name` is among the `readers` of each option. The model has `allowed` ones.
+check_read <- function(readers, name, choice, allowed) {
+  for (option in names(Filter(function(own) !choice %in% own, readers))) {
+    others <- intersect(readers[[option]], allowed)
+    remedy <- if (length(others) == 0) "This model has no use for it, so leave it out." else
+      paste0("Use it with ", name, " = ", enumerate(quoted(others), "or"), ".")
+    abort("argument", code(option), " has no meaning for ", name, " = ", quoted(choice), ". ", remedy)
   }
-  paste0("Use it with ", name, " = ", enumerate(quoted(readers), "or"), ".")
 }
 
 # A new bootstrap of a block bootstrap keeps its blocks, unless the `arguments` ask for something else.

@@ -20,17 +20,13 @@ asks_for_draws <- function(object, options) {
 }
 
 choose_se <- function(object, se, options) {
-  given <- setdiff(names(options), if (isFALSE(options$cluster)) "cluster")
+  given <- setdiff(as.character(names(options)), if (isFALSE(options$cluster)) "cluster")
   if (is.null(se)) {
     se <- if (asks_for_draws(object, options)) "boot" else allowed_values(object, "se")[1]
   }
   se <- check_allowed(object, check_choice(se, "se", names(se_kinds)), "se")
-  idle <- setdiff(given, se_kinds[[se]]$options)
-  if (length(idle) > 0) {
-    readers <- names(Filter(function(kind) idle[1] %in% kind$options, se_kinds))
-    remedy <- option_remedy("se", intersect(readers, allowed_values(object, "se")))
-    abort("argument", code(idle[1]), " has no meaning for se = ", quoted(se), ". ", remedy)
-  }
+  readers <- function(option) names(Filter(function(kind) option %in% kind$options, se_kinds))
+  check_read(sapply(given, readers, simplify = FALSE), "se", se, allowed_values(object, "se"))
   if (!"cluster" %in% se_kinds[[se]]$options) {
     check_ignored_clusters(object, options$cluster, paste("se =", quoted(se)))
   }

@@ -63,8 +63,7 @@ read_effects <- function(effects) {
 # The values of one `part` of a fixed effect, for each of `size` rows.
 evaluate_part <- function(part, variables, home, size) {
   label <- paste("The fixed effect", code(deparse1(part)))
-  failed <- function(error) refuse_evaluation(sub("^The", "the", label), error)
-  values <- tryCatch(eval(part, variables, home), error = failed)
+  values <- evaluating(eval(part, variables, home), sub("^The", "the", label))
   if (!is_label_column(values)) {
     abort("type", label, " must be a factor or a vector of labels, not ", describe(values), ".")
   }

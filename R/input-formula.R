@@ -104,8 +104,7 @@ foreign_terms <- list(
 
 # Whether the call `term` means a function that is the user's own, or that really does compute a lag.
 is_ordinary_call <- function(term, home) {
-  found <- tryCatch(if (is.name(term[[1]])) get(deparse1(term[[1]]), home, mode = "function") else eval(term[[1]]),
-                    error = function(error) NULL)
+  found <- attempt(if (is.name(term[[1]])) get(deparse1(term[[1]]), home, mode = "function") else eval(term[[1]]))
   packages <- c("survival", "mgcv", "gam", "quantreg", "fixest", "plm", "dynlm", "stats", "future")
   is.function(found) && !environmentName(environment(found)) %in% packages
 }
@@ -115,7 +114,7 @@ is_logical_or <- function(term, variables, home) {
     # A sum of terms is not evaluated, since that of factors would be a logical NA.
     terms <- split_terms(part)
     is_sum <- length(terms) > 1 || is_operation(terms[[1]], c("-", "*", "/", ":", "^"))
-    !is_sum && isTRUE(tryCatch(is.logical(eval(part, variables, home)), error = function(error) FALSE))
+    !is_sum && isTRUE(attempt(is.logical(eval(part, variables, home)), FALSE))
   }
   all(vapply(split_at(term, deparse1(term[[1]])), is_logical, TRUE))
 }

@@ -33,19 +33,18 @@ label_variables <- function(formula) {
   setdiff(named, computed)
 }
 
-refuse_evaluation <- function(what, error) {
-  abort("variable", "Could not evaluate ", what, ": ", conditionMessage(error), ". Check it against the data.")
+# The value of `expression`, which computes `what` from the data. If it fails, `blame` may first name a better cause.
+evaluating <- function(expression, what, blame = NULL) {
+  tryCatch(expression, error = function(error) {
+    force(blame)
+    abort("variable", "Could not evaluate ", what, ": ", conditionMessage(error), ". Check it against the data.")
+  })
 }
 
 # model.frame() over all rows, with its failures traced to their cause.
 evaluate_frame <- function(terms, variables) {
-  explain <- function(error) {
-    for (expression in as.list(attr(terms, "variables"))[-1]) {
-      blame_text(expression, variables, environment(terms))
-    }
-    refuse_evaluation("the formula", error)
-  }
-  frame <- tryCatch(stats::model.frame(terms, variables, na.action = NULL), error = explain)
+  frame <- evaluating(stats::model.frame(terms, variables, na.action = NULL), "the formula",
+                      lapply(as.list(attr(terms, "variables"))[-1], blame_text, variables, environment(terms)))
   odd <- vapply(frame, is.object, TRUE)
   frame[odd] <- lapply(frame[odd], plain)
   frame

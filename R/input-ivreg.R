@@ -4,7 +4,7 @@
 fewest_identifiers <- 10
 
 term_labels <- function(expression) {
-  terms <- tryCatch(stats::terms(stats::as.formula(call("~", expression))), error = function(error) NULL)
+  terms <- attempt(stats::terms(stats::as.formula(call("~", expression))))
   attr(terms, "term.labels")
 }
 
@@ -59,7 +59,7 @@ check_ivreg_formula <- function(formula, variables) {
 # The most distinct values among the variables of a term: Inf for text or a factor, and NA for what is no label.
 count_labels <- function(label, variables, home) {
   one <- function(part) {
-    values <- tryCatch(label_values(eval(part, variables, home)), error = function(error) NULL)
+    values <- attempt(label_values(eval(part, variables, home)))
     is_fraction <- is.numeric(values) && any(values != round(values), na.rm = TRUE)
     if (is.null(values) || !is_label_column(values) || is_fraction) {
       return(NA_real_)

@@ -8,7 +8,7 @@ is_call_to <- function(expression, name) {
 # response and the limit, and the side. Curv() is never called, so quantreg need
 # not be installed. Other responses come back as they are.
 split_response <- function(response, evaluate) {
-  if (is_call_to(response, "Surv") && !is.function(tryCatch(evaluate(response[[1]]), error = function(error) NULL))) {
+  if (is_call_to(response, "Surv") && !is.function(attempt(evaluate(response[[1]])))) {
     if (!requireNamespace("survival", quietly = TRUE)) {
       abort("survival", "A Surv() response needs the survival package. Install it.")
     }
@@ -18,7 +18,7 @@ split_response <- function(response, evaluate) {
     abort("survival", "Transform the time inside Surv(), as in Surv(log(time), event), not ", deparse1(response), ".")
   }
   if (is_call_to(response, "Curv")) {
-    parts <- tryCatch(as.list(match.call(function(y, yc, ctype) NULL, response)), error = function(error) NULL)
+    parts <- term_arguments(response, function(y, yc, ctype) NULL)
     if (is.null(parts[["y"]]) || is.null(parts[["yc"]])) {
       abort("argument", "Write the response as Curv(y, yc, ctype), with the limit as `yc`, not ",
             deparse1(response), ".")
@@ -27,7 +27,7 @@ split_response <- function(response, evaluate) {
     return(list(response = parts[["y"]], limit = parts[["yc"]], side = side))
   }
   stored <- is.name(response) || is.call(response) && deparse1(response[[1]]) %in% c("$", "[[")
-  value <- if (stored) tryCatch(evaluate(response), error = function(error) NULL)
+  value <- if (stored) attempt(evaluate(response))
   if (is.matrix(value) && identical(colnames(value), c("time", "ctime"))) {
     # Taking rows of a Curv() can lose its other attributes.
     side <- c(attr(value, "ctype"), attr(value, "type"))[1]

@@ -2,7 +2,7 @@
 
 # The arguments of `term` by the names in `signature`; NULL if they do not fit it.
 term_arguments <- function(term, signature) {
-  tryCatch(as.list(match.call(signature, term))[-1], error = function(error) NULL)
+  attempt(as.list(match.call(signature, term))[-1])
 }
 
 # fixest's i(f, var, ref, keep) has a column `var * (f == level)` for each level that is kept. Without `var` in the
@@ -28,7 +28,7 @@ rewrite_indicators <- function(term, variables) {
 
 # Whether `var` is a number, and `ref` and `keep` name levels outright, not by position or pattern.
 has_plain_choices <- function(parts, variables) {
-  value <- function(part) tryCatch(eval(part, variables, baseenv()), error = function(error) NULL)
+  value <- function(part) attempt(eval(part, variables, baseenv()))
   is_level <- function(part) {
     chosen <- value(part)
     length(chosen) > 0 && !is.logical(chosen) && all(chosen %in% value(parts$factor_var))

@@ -20,7 +20,7 @@ survival_arguments <- function(response) {
 read_status <- function(response, variables, home) {
   parts <- survival_arguments(response)
   status <- parts[["event"]]
-  evaluate <- function(part) tryCatch(suppressWarnings(eval(part, variables, home)), error = function(error) NULL)
+  evaluate <- function(part) attempt(eval(part, variables, home))
   if (!is.null(parts[["time2"]]) || any(startsWith(as.character(evaluate(parts$type)), c("interval", "mstate")))) {
     return(NULL)
   }

@@ -11,7 +11,7 @@ undo_call <- function(response) {
   if (is_call_to(response, "log") || is_call_to(response, "logb")) {
     parts <- match.call(function(x, base) NULL, response)
     # A variable may have changed since the fit, and a base below one would turn the axis round.
-    base <- if (length(all.vars(parts$base)) == 0) tryCatch(eval(parts$base, baseenv()), error = function(error) NA)
+    base <- if (length(all.vars(parts$base)) == 0) attempt(eval(parts$base, baseenv()), NA)
     inverse <- if (is.null(parts$base)) exp else if (isTRUE(base > 1)) function(y) base^y
     return(if (!is.null(inverse)) list(inverse = inverse, label = deparse1(parts$x)))
   }

@@ -43,7 +43,7 @@ predict.crq_fit <- function(object, newdata = NULL, type = c("response", "latent
   banded <- check_choice(interval, "interval", c("none", "confidence")) == "confidence"
   shape <- list(type = type, rearrange = check_flag(rearrange, "rearrange"), left = left, right = right)
   object <- at_quantiles(object, taus)
-  refuse_caller(object, parent.frame(), "ggplot2")
+  refuse_several(object, "ggplot2", frame_owner(parent.frame()) == "ggplot2")
   if (!check_flag(se.fit, "se.fit") && !banded) {
     check_unused(...length(), ...names())
     if (type == "stepfun") {

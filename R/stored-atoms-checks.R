@@ -57,7 +57,7 @@ probe_atom <- function(atom, name, rows, values = atom_values(atom, name, rows))
     check_repeats(atom, name, rows[i, , drop = FALSE], values[i])
   }
   # A function may rightly refuse a mixture of two rows.
-  together <- tryCatch(atom_values(atom, name, in_company(rows[probed, , drop = FALSE])), error = function(error) NULL)
+  together <- attempt(atom_values(atom, name, in_company(rows[probed, , drop = FALSE])))
   if (!is.null(together) && !all(agrees(together[seq_len(2 * length(probed))], rep(values[probed], 2)))) {
     refuse_dependence(atom)
   }

@@ -49,11 +49,8 @@ evaluate_atom <- function(atom, rows) {
     return(label_values(rows[[atom$columns]]))
   }
   rows <- make_plain(as.list(rows)[atom$columns], atom$expression)
-  explain <- function(error) {
-    blame_text(atom$expression, rows, atom$home)
-    refuse_evaluation(atom$label, error)
-  }
-  tryCatch(suppressWarnings(eval(atom$expression, rows, atom$home)), error = explain)
+  evaluating(suppressWarnings(eval(atom$expression, rows, atom$home)), atom$label,
+             blame_text(atom$expression, rows, atom$home))
 }
 
 # Variable number `j` of the formula. It has a `kind`, its `atoms`, and for a number its `prototype` without rows.

@@ -55,10 +55,9 @@ as_declared <- function(values, declared, label) {
 # column of a model frame.
 settle_levels <- function(variable, values, declared, home) {
   label <- variable$atoms[[1]]$label
-  failed <- function(error) refuse_evaluation(label, error)
   # Levels that the formula lists need no order from the files.
   column <- as_declared(values, if (!variable$lists_levels) declared, label)
-  made <- tryCatch(eval(variable$outer, list(.values = column), home), error = failed)
+  made <- evaluating(eval(variable$outer, list(.values = column), home), label)
   if (is.logical(made)) {
     return(list(values = values, codes = made + 1, levels = c(FALSE, TRUE)))
   }

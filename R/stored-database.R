@@ -9,7 +9,7 @@ database_source <- function(table) {
   }
   con <- dbplyr::remote_con(table)
   source <- new_source("in a database", peek_at_table, query_table, 0)
-  name <- tryCatch(as.character(dbplyr::remote_name(table)), error = function(error) NULL)
+  name <- attempt(as.character(dbplyr::remote_name(table)))
   source$name <- if (length(name) == 1) paste("the table", quoted(name)) else "the table"
   source$dialect <- talk_to(source, sql_dialect(con))
   source$from <- paste0("(", talk_to(source, dbplyr::sql_render(table)), ") given")
@@ -38,7 +38,7 @@ fetch_result <- function(source, sql) {
       return(as.data.frame(result))
     }
     # RPostgreSQL warns with the statement, and keeps the cause to itself.
-    cause <- tryCatch(suppressWarnings(DBI::dbGetException(source$dialect$con)$errorMsg), error = function(error) NULL)
+    cause <- attempt(DBI::dbGetException(source$dialect$con)$errorMsg)
     stop(c(setdiff(cause, c("OK", "")), said)[1])
   }
   talk_to(source, fetch())

@@ -5,13 +5,12 @@ basis_points <- 10001
 
 # The call that makes the same basis for any `.values`, from `values` that stand for all rows of its `number`.
 settle_basis <- function(variable, values, number, n, home) {
-  failed <- function(error) refuse_evaluation(variable$atoms[[1]]$label, error)
   is_sample <- length(values) < n
   if (is_sample && is_call_to(variable$outer, "scale")) {
     # These have the mean and the standard deviation of all rows.
     values <- number$mean + number$sd * c(0, rep(c(-1, 1), min(n %/% 2, 5e5)))
   }
-  basis <- tryCatch(eval(variable$outer, list(.values = values), home), error = failed)
+  basis <- evaluating(eval(variable$outer, list(.values = values), home), variable$atoms[[1]]$label)
   if (is_sample && !is.null(attr(basis, "coefs")) && is.null(variable$outer$coefs)) {
     # The columns of poly() have length one over all rows.
     attr(basis, "coefs")$norm2[-1] <- attr(basis, "coefs")$norm2[-1] * n / length(values)
@@ -92,7 +91,7 @@ atom_frame <- function(model, rows) {
 rough_columns <- function(model) {
   width <- function(variable) {
     switch(variable$kind, number = length(variable$atoms), levels = level_counts(model, names(variable$atoms)) - 1,
-           basis = NCOL(tryCatch(suppressWarnings(basis_at(variable, 1:100, model)), error = function(error) 0)))
+           basis = NCOL(attempt(basis_at(variable, 1:100, model), 0)))
   }
   count <- 1 + sum(vapply(term_variables(model), function(variables) prod(vapply(variables, width, 0)), 0))
   check_size(count, "coefficients", "Merge levels, or drop terms.")

@@ -18,7 +18,7 @@ fit_stored <- function(formula, data, arguments, asked) {
 
 read_source_model <- function(source, formula, arguments) {
   # The formula of the clusters may have been stored under a name.
-  cluster <- tryCatch(eval(arguments$cluster$expression, arguments$cluster$environment), error = function(error) NULL)
+  cluster <- attempt(eval(arguments$cluster$expression, arguments$cluster$environment))
   expressions <- Filter(is.language, c(formula, lapply(arguments, `[[`, "expression"), list(cluster)))
   first_rows <- source$peek(source, unique(unlist(lapply(expressions, all.vars), use.names = FALSE)))
   check_has_rows(NROW(first_rows))

@@ -17,7 +17,7 @@ portable_home <- function(expression, home, own, parent, done = new.env()) {
   functions <- setdiff(free_names(expression), variables)
   portable <- new.env(parent = parent)
   for (name in c(setdiff(variables, c(own, "...")), functions)) {
-    value <- tryCatch(get0(name, home, mode = if (name %in% functions) "function" else "any"), error = function(e) NULL)
+    value <- attempt(get0(name, home, mode = if (name %in% functions) "function" else "any"))
     if (!identical(value, get0(name, baseenv()))) {
       assign(name, portable_function(value, done), portable)
     }

@@ -54,7 +54,7 @@ ignores_level <- function(comparison) {
     suppressWarnings(do.call(comparison, given[intersect(names(given), names(formals(comparison)))]))
   }
   same <- function(first, second) all(is.finite(first)) && isTRUE(all.equal(first, second))
-  tryCatch(same(at(c(0.2, 0.4, 0.5)), at(c(-7, 30, 4))), error = function(error) FALSE)
+  attempt(same(at(c(0.2, 0.4, 0.5)), at(c(-7, 30, 4))), FALSE)
 }
 
 # Why fixed effects leave the request of the `calling_function` without standard errors, or NULL if they do not.
