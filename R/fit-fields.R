@@ -34,22 +34,30 @@ expanded_formula <- function(terms, formula) {
   expanded
 }
 
-formula_fields <- function(model, formula, call, contrasts, na_action) {
-  frame <- model$frame
+# The fields that follow from a model `frame`, its columns `x`, and the `expressions` of the limits.
+frame_fields <- function(frame, x, expressions) {
   terms <- attr(frame, "terms")
-  expanded <- expanded_formula(terms, formula)
-  if (!is.null(model$effects)) {
-    expanded[[3]] <- call("|", expanded[[3]], split_bar(formula)$effects)
-  }
-  fields <- list(
-    call = call, formula = expanded, terms = terms, model = frame, contrasts = contrasts,
-    xlevels = stats::.getXlevels(terms, frame), na.action = attr(frame, "na.action"), na_function = na_action,
-    data = as_stored(model$variables, model$size), rows = model$rows, n_data = model$size,
-    limit_expressions = model$expressions[c("left", "right")], clusters = model$clusters
+  list(terms = terms, model = frame, xlevels = stats::.getXlevels(terms, frame), assign = attr(x, "assign"),
+       contrasts = attr(x, "contrasts"), limit_expressions = expressions[c("left", "right")])
+}
+
+# All fields but those of frame_data().
+formula_fields <- function(model, x, formula, call, na_action) {
+  fields <- add_fields(
+    frame_fields(model$frame, x, model$expressions), call = call,
+    formula = expanded_formula(attr(model$frame, "terms"), formula), na.action = attr(model$frame, "na.action"),
+    na_function = na_action, data = as_stored(model$variables, model$size), rows = model$rows, n_data = model$size,
+    clusters = model$clusters
   )
-  fields$effect_terms <- model$effects
-  fields$instruments <- if (!is.null(model$instruments)) str2lang(deparse1(model$instruments))
-  fields
+  if (!is.null(model$effects)) {
+    fields$formula[[3]] <- call("|", fields$formula[[3]], split_bar(formula)$effects)
+  }
+  c(fields, regressor_fields(model))
+}
+
+regressor_fields <- function(model) {
+  instruments <- if (!is.null(model$instruments)) str2lang(deparse1(model$instruments))
+  Filter(length, list(effect_terms = model$effects, instruments = instruments))
 }
 
 # The variables as a data frame, unless some are constants of the formula, such as knots.

@@ -145,9 +145,8 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   }
   model <- build_frame(formula, if (!missing(data)) data, arguments, na_action, instruments)
   check_grid_use(if (is.null(model$side)) aliases$grid, method)
-  fields <- formula_fields(model, formula, call, contrasts, na_action)
-  x <- formula_columns(fields, model$frame, lean = TRUE, coded = TRUE)
-  fields <- add_fields(fields, assign = attr(x, "assign"), contrasts = attr(x, "contrasts"))
+  x <- formula_columns(c(regressor_fields(model), list(contrasts = contrasts)), model$frame, lean = TRUE, coded = TRUE)
+  fields <- formula_fields(model, x, formula, call, na_action)
   fit <- estimate(c(frame_data(x, model), fields), x, tau, method, control, start)
   if (check_flag(keep_data, "keep_data")) fit else without_unused_data(fit, model$used)
 }

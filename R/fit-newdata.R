@@ -1,18 +1,14 @@
 # The design and the limits of a fit at other values of its variables.
 
-# The design matrix `x` and the `offset` of `newdata`, or of the fit's own rows.
+# The design matrix `x` and the `offset` of `newdata`, whose model frame may be known, or of the fit's own rows.
 # Rows with missing values give NA.
-new_design <- function(object, newdata) {
+new_design <- function(object, newdata, frame = new_frame(object, newdata)) {
   if (is.null(newdata)) {
     return(complete_design(object, given_columns(object), object[["offset"]]))
   }
   if (is.null(object$terms)) {
     return(list(x = new_design_matrix(object, newdata)))
   }
-  frame_design(object, new_frame(object, newdata), newdata)
-}
-
-frame_design <- function(object, frame, newdata) {
   complete_design(object, formula_columns(object, frame), stats::model.offset(frame), newdata)
 }
 

@@ -44,7 +44,7 @@ derivative <- function(object, data, variable, sample) {
   moved <- lapply(c(high = 1, low = -1), function(sign) replace(data, variable, list(values + sign * step)))
   frames <- lapply(moved, function(data) suppressWarnings(new_frame(object, data, centre[steps])))
   frames <- without_jumps(frames, centre, object$model)
-  change <- Map(function(frame, data) c(frame_design(object, frame, data), list(data = data)), frames, moved)
+  change <- Map(function(frame, data) c(new_design(object, data, frame), list(data = data)), frames, moved)
   if (!all(is.finite(change$high$x), is.finite(change$low$x))) {
     abort("nonfinite", "The model has no derivative in ", code(variable),
           " at some of its values. Choose others in `at`.")

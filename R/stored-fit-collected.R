@@ -15,10 +15,8 @@ fit_collected <- function(source, model, asked) {
   limit <- function(side) if (model$given[[side]]) eval(model$limits[[side]], rows)
   observed <- list(y = rows$y, weights = rows[["w"]], offset = stats::model.offset(frame), left = limit("left"),
                    right = limit("right"))
-  fields <- list(terms = attr(frame, "terms"), model = frame, assign = attr(x, "assign"),
-                 contrasts = attr(x, "contrasts"), limit_expressions = model$expressions[c("left", "right")])
-  fit <- estimate(c(check_data(x, observed, source_labels(model)), fields), x, asked$tau, "powell", asked$control,
-                  asked$start)
+  fields <- c(check_data(x, observed, source_labels(model)), frame_fields(frame, x, model$expressions))
+  fit <- estimate(fields, x, asked$tau, "powell", asked$control, asked$start)
   estimates <- core_estimates(fit)
   factors <- noisy_factors(fit, estimates$x)
   covariance <- function(codes) {

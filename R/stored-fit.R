@@ -93,7 +93,6 @@ as_stored_fit <- function(result, source, formula, asked) {
   if (isTRUE(result$stored$clustered$count < 2)) {
     refuse_single_cluster(cluster_name(model))
   }
-  terms <- attr(result$frame, "terms")
   fit <- unclass(result$fit)
   counts <- c("n", "df.residual", "informative", "censored", "held")
   fit <- c(fit[c("coefficients", "tau", setdiff(names(quantile_results), counts), "rank", "account", "method",
@@ -101,12 +100,10 @@ as_stored_fit <- function(result, source, formula, asked) {
            lapply(fit[counts], as_count))
   cluster <- if (!is.null(model$atoms$cluster)) cluster_name(model)
   fit <- add_fields(
-    fit, kind = "streamed", format_version = format_version, call = asked$call, terms = terms,
-    formula = expanded_formula(terms, formula), model = list2DF(lapply(result$frame, rows_of, 0)),
-    xlevels = stats::.getXlevels(terms, result$frame), assign = attr(result$x, "assign"),
-    contrasts = attr(result$x, "contrasts"), data = c(empty_data(model, source$declared), model$constants), n_data = 0L,
-    left = limit_range(model, "left"), right = limit_range(model, "right"),
-    limit_expressions = model$expressions[c("left", "right")], passes = source$passes,
+    c(fit, frame_fields(result$frame, result$x, model$expressions)), kind = "streamed", format_version = format_version,
+    call = asked$call, formula = expanded_formula(attr(result$frame, "terms"), formula), passes = source$passes,
+    model = list2DF(lapply(result$frame, rows_of, 0)), data = c(empty_data(model, source$declared), model$constants),
+    n_data = 0L, left = limit_range(model, "left"), right = limit_range(model, "right"),
     stored = c(result$stored, list(dropped = model$dropped, place = source$place, cluster = cluster,
                                    moments = shared_moments(model)))
   )
