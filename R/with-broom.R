@@ -1,5 +1,3 @@
-# nolint start: object_name_linter.
-
 #' Tidy data frames and ggplot2
 #'
 #' Methods for `tidy()`, `glance()` and `augment()` of broom and generics, and for
@@ -114,5 +112,3 @@ fitted_rows <- function(object, data) {
   check_length(seq_len(NROW(data)), length(object$y), "`data`")
   data
 }
-
-# nolint end

@@ -1,5 +1,3 @@
-# nolint start: object_name_linter.
-
 # The inference that the `arguments` of a car function ask for, and the `others` among them.
 infer_for_car <- function(object, given, se, arguments) {
   own <- names(arguments) %in% se_options
@@ -102,5 +100,3 @@ deltaMethod.crq_fit <- function(object, g., vcov. = NULL, parameterNames = NULL,
   }
   table
 }
-
-# nolint end

@@ -1,5 +1,5 @@
 #' @exportS3Method effects::effSources
-effSources.crq_fit <- function(mod) { # nolint: object_name_linter.
+effSources.crq_fit <- function(mod) {
   check_one_tau(mod, "The effects package")
   check_supported(mod, "The effects package")
   if (anyNA(mod$coefficients)) {

@@ -1,5 +1,3 @@
-# nolint start: object_name_linter.
-
 #' @exportS3Method emmeans::recover_data
 recover_data.crq_fit <- function(object, data = NULL, ...) {
   # emmeans replaces an error here by advice of its own, but raises a string as it is.
@@ -53,5 +51,3 @@ emm_basis.crq_fit <- function(object, trms, xlev, grid, vcov. = NULL, se = NULL,
     misc = if (count > 1) list(ylevs = list(tau = object$tau)) else list()
   )
 }
-
-# nolint end

@@ -1,5 +1,3 @@
-# nolint start: object_name_linter.
-
 get_predictions.crq_fit <- function(model, data_grid = NULL, ci_level = 0.95, interval = "confidence", ...) {
   check_choice(c(interval, "confidence")[1], "interval", "confidence")
   table <- predict_leniently(model, data_grid, ci_level, list(...))
@@ -9,5 +7,3 @@ get_predictions.crq_fit <- function(model, data_grid = NULL, ci_level = 0.95, in
   result$response.level <- if (length(unique(table$tau)) > 1) paste("tau =", number(table$tau))
   result
 }
-
-# nolint end

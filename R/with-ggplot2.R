@@ -1,5 +1,3 @@
-# nolint start: object_name_linter.
-
 #' @rdname crq_tidiers
 #' @exportS3Method ggplot2::autoplot
 autoplot.crq_fit <- function(object, ..., labels = NULL, taus = NULL) {
@@ -22,5 +20,3 @@ autoplot.crq_fit <- function(object, ..., labels = NULL, taus = NULL) {
     ggplot2::labs(x = expression(Quantile ~ tau), y = "Coefficient",
                   caption = if (!is.null(table$naive)) "The dashed line ignores the censoring.")
 }
-
-# nolint end

@@ -1,6 +1,6 @@
 # A heading for each quantile. tidy() has put them into `y.level`.
 
-tbl_regression.crq_fit <- function(x, ...) { # nolint: object_name_linter.
+tbl_regression.crq_fit <- function(x, ...) {
   table <- NextMethod()
   # add_global_p() hands this fit to car::Anova(), without the arguments that chose the table's standard errors.
   arguments <- list(...)
@@ -14,7 +14,7 @@ tbl_regression.crq_fit <- function(x, ...) { # nolint: object_name_linter.
 }
 
 # broom.helpers takes any column that the formula does not give for an intercept, and so would hide the controls.
-model_identify_variables.crq_fit <- function(model) { # nolint: object_name_linter, object_length_linter.
+model_identify_variables.crq_fit <- function(model) {
   table <- NextMethod()
   added <- table$term %in% names(is_estimated(model))[is.na(formula_labels(model))]
   table$variable[added] <- table$term[added]

@@ -1,5 +1,4 @@
 # insight's accessors, on which parameters, performance, ggeffects, marginaleffects and modelsummary build.
-# nolint start: object_name_linter.
 
 #' @exportS3Method insight::find_formula
 find_formula.crq_fit <- function(x, ...) {
@@ -134,5 +133,3 @@ get_predicted.crq_fit <- function(x, data = NULL, predict = "expectation", ci = 
   bounds <- if (!is.null(ci)) data.frame(SE = table$se.fit, CI_low = table$lower, CI_high = table$higher)
   structure(table$fit, class = c("get_predicted", "numeric"), ci_data = bounds, ci = ci, data = data)
 }
-
-# nolint end

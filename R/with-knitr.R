@@ -1,5 +1,5 @@
 #' @exportS3Method knitr::knit_print
-knit_print.crq_table <- function(x, ...) { # nolint: object_name_linter.
+knit_print.crq_table <- function(x, ...) {
   cells <- unname(as.matrix(x))
   cells[, 1] <- plain_terms(x)
   titles <- c("", names(x)[-1])

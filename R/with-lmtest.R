@@ -1,5 +1,3 @@
-# nolint start: object_name_linter.
-
 # The package's degrees of freedom per coefficient, unless lmtest's argument gives them.
 lmtest_df <- function(inference, df) {
   if (is.null(df)) c(coefficient_df(inference)) else if (df > 0) df else Inf
@@ -67,5 +65,3 @@ waldtest.crq_fit <- function(object, ..., vcov = NULL, name = NULL) {
 
 #' @exportS3Method lmtest::lrtest
 lrtest.crq_fit <- without_likelihood("lrtest()", "Use waldtest(), which takes the same models.")
-
-# nolint end

@@ -1,5 +1,3 @@
-# nolint start: object_name_linter, object_length_linter.
-
 # marginaleffects differentiates its results by the coefficients. Where a group is lost, predictions rest on a solution
 # that also fills the NAs, so all of that must move. The model is then marked as `solved`.
 moving_coefficients <- function(model) {
@@ -114,5 +112,3 @@ get_predict.crq_fit <- function(model, newdata = insight::get_data(model), type 
   table$group <- if (ncol(values) > 1) paste("tau =", number(model$tau))[col(values)]
   table
 }
-
-# nolint end

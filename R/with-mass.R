@@ -1,5 +1,4 @@
 # MASS's versions of drop1() and add1(), through which stepAIC() works.
-# nolint start: object_name_linter.
 
 #' @exportS3Method MASS::dropterm
 dropterm.crq_fit <- function(object, scope, scale = 0, test = "none", k = 2, sorted = FALSE, trace = FALSE, ...) {
@@ -14,5 +13,3 @@ addterm.crq_fit <- function(object, scope, scale = 0, test = "none", k = 2, sort
   table <- add(with_terms_as_formula(object), scope, scale, k = k, sorted = sorted, trace = trace)
   with_term_tests(table, object, "+", test, list(...), "Pr(Chi)")
 }
-
-# nolint end

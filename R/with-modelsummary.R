@@ -1,7 +1,7 @@
 # modelsummary reads coefficients through parameters, and the rows under them through performance and this.
 
 # It would show R1, which it does not know, with all its digits.
-glance_custom.crq_fit <- function(x, ...) { # nolint: object_name_linter.
+glance_custom.crq_fit <- function(x, ...) {
   counts <- x[["effect_counts"]]
   levels <- if (has_effects(x)) stats::setNames(counted(counts$levels, "level"), paste("FE:", rownames(counts)))
   list2DF(c(lapply(measures_in_a_row(as_fit(x), c(r1 = "r1")), round, 3), levels))

@@ -1,5 +1,3 @@
-# nolint start: object_name_linter.
-
 #' @exportS3Method multcomp::modelparm
 modelparm.crq_fit <- function(model, coef. = NULL, vcov. = NULL, df = NULL, ..., se = NULL) {
   warn_ignored(list(coef. = coef.))
@@ -14,5 +12,3 @@ modelparm.crq_fit <- function(model, coef. = NULL, vcov. = NULL, df = NULL, ...,
   )
   structure(parts, class = "modelparm")
 }
-
-# nolint end

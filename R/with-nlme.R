@@ -63,7 +63,7 @@
 #' @name crq_fixed_effects
 #' @aliases fixef.crq_fit
 #' @exportS3Method nlme::fixef
-fixef.crq_fit <- function(object, ...) { # nolint: object_name_linter.
+fixef.crq_fit <- function(object, ...) {
   check_unused(...length(), ...names())
   check_supported(object, "fixef()")
   if (is.null(object[["fixed_effects"]])) {

@@ -1,5 +1,3 @@
-# nolint start: object_name_linter, object_length_linter.
-
 #' @exportS3Method parameters::model_parameters
 model_parameters.crq_fit <- function(model, ci = 0.95, exponentiate = FALSE, keep = NULL, drop = NULL, ..., se = NULL) {
   harmless <- c("effects", "component", "ci_method", "ci_random", "pretty_names", "coef_rename", "digits",
@@ -61,5 +59,3 @@ p_value.crq_fit <- function(model, ...) {
 ci.crq_fit <- function(x, ci = 0.95, ...) {
   parameter_columns(x, c("CI", "CI_low", "CI_high"), ci = ci, ...)
 }
-
-# nolint end

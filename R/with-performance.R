@@ -1,5 +1,3 @@
-# nolint start: object_name_linter, object_length_linter.
-
 # The `columns` of fit_measures() in one row. With several quantiles, their names say which.
 measures_in_a_row <- function(object, columns) {
   measures <- stats::setNames(fit_measures(object)[columns], names(columns))
@@ -64,5 +62,3 @@ test_bf.crq_fit <- without_likelihood("A Bayes factor")
 
 #' @exportS3Method bayestestR::bayesfactor_models
 bayesfactor_models.crq_fit <- without_likelihood("A Bayes factor")
-
-# nolint end

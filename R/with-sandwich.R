@@ -1,5 +1,3 @@
-# nolint start: object_name_linter.
-
 # The pieces of the sandwich always come from a density, never from draws.
 sandwich_parts <- function(object, se, arguments) {
   check_supported(object, "sandwich")
@@ -46,5 +44,3 @@ vcovHC.crq_fit <- function(x, type = "HC0", ...) {
   meat <- sandwich::meat(x, adjust = adjust)
   if (isFALSE(options$sandwich)) meat else sandwich::sandwich(x, bread.crq_fit(x, ...), meat)
 }
-
-# nolint end

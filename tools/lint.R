@@ -8,7 +8,14 @@ library(testthat)
 shared <- c(Sys.glob("tests/testthat/helper-*.R"), Sys.glob("bench/*.R"), Sys.glob("bench/*/*-designs.R"))
 for (file in shared) source(file)
 
-findings <- parallel::mclapply(files, function(file) utils::capture.output(lintr::lint(file)), mc.cores = 2)
+# Methods for other packages take the names of their generics and arguments from those.
+lint <- function(file) {
+  found <- lintr::lint(file)
+  is_name <- vapply(found, `[[`, "", "linter") %in% c("object_name_linter", "object_length_linter")
+  utils::capture.output(found[!(is_name & startsWith(file, "R/with-"))])
+}
+
+findings <- parallel::mclapply(files, lint, mc.cores = 2)
 findings <- grep("No lints found", unlist(findings), value = TRUE, invert = TRUE)
 writeLines(findings)
 quit(status = length(findings) > 0)
