@@ -56,7 +56,8 @@ is_shared <- function(fits, part) {
 check_comparable <- function(fits) {
   identities <- lapply(fits, ask_parts, "identity")
   agree <- function(parts) is_shared(identities, function(own) unname(own[parts]))
-  if (!agree(c("storage", "response", "entry", "sample", "columns"))) {
+  moments <- Filter(length, lapply(fits, function(fit) storage_of(fit)$moments(fit)))
+  if (!agree(c("storage", "response", "entry", "sample", "columns")) || !is_shared(moments, identity)) {
     abort("test", "The fits must share their rows, response, limits, weights and offset. ",
           "If missing values differ between them, drop those rows first.")
   }

@@ -9,6 +9,7 @@
 # A part, with these further entries:
 #   span(object)                 rows with the same linear relations between their columns as the design has;
 #   borrowed(smaller, larger)    the columns for which a test of nested fits takes the values of the larger;
+#   moments(object)              NULL, or figures of the rows in which two fits must agree if both have them;
 #   means(object), ties(object)  the mean fitted value at each quantile, and tie_notes();
 #   covariance                   as infer_from_density().
 storage_of <- function(object) {
@@ -21,7 +22,7 @@ in_memory <- remembering(function() {
     borrowed = function(smaller, larger) {
       setdiff(names(which(is_estimated(smaller))), colnames(given_columns(smaller, lean = TRUE)))
     },
-    means = mean_quantiles, ties = tie_notes, covariance = infer_from_rows
+    moments = function(object) NULL, means = mean_quantiles, ties = tie_notes, covariance = infer_from_rows
   )
 })
 
@@ -41,16 +42,16 @@ outside_memory <- remembering(function() {
   )
   c(part, list(
     span = function(object) structure(object$stored$span, dimnames = list(NULL, names(is_estimated(object)))),
-    borrowed = shared_columns, means = function(object) object$stored$means,
+    borrowed = shared_columns, moments = function(object) object$stored$moments,
+    means = function(object) object$stored$means,
     ties = function(object) object$stored[c("ties", "tie_remedy")], covariance = infer_from_stored
   ))
 })
 
-# The rows cannot be compared, so the weights and offsets must be written alike, and agree in what was counted.
+# The rows cannot be compared, so the weights and offsets must be written alike.
 stored_identity <- function(object) {
   offsets <- as.list(attr(object$terms, "variables"))[1 + attr(object$terms, "offset")]
-  list(object[c("n", "censored", "account")], object$call$weights, sort(vapply(offsets, deparse1, "")),
-       object$stored$moments)
+  list(object[c("n", "censored", "account")], object$call$weights, sort(vapply(offsets, deparse1, "")))
 }
 
 describe_storage <- function(object) {

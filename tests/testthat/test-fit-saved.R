@@ -15,7 +15,7 @@ test_that("objects of format version 1 give the results that they gave when save
 })
 
 test_that("objects of later format versions give the results that they gave when saved", {
-  for (version in 2:6) {
+  for (version in 2:7) {
     saved <- readRDS(test_path("fixtures", paste0("format-", version, ".rds")))
     for (name in setdiff(names(saved$objects), "streamed")) {
       object <- saved$objects[[name]]
@@ -45,13 +45,25 @@ test_that("fits saved by both earlier releases print, test and plot as new ones 
   expect_gt(sum(attr(curve, "axis")$conf.low < attr(curve, "axis")$time, na.rm = TRUE), 5)
 })
 
-test_that("a fit to files of format version 6 gives the results that it gave when saved", {
-  saved <- readRDS(test_path("fixtures", "format-6.rds"))
-  object <- saved$objects$streamed
-  rows <- saved$results$streamed$rows
-  expect_equal(list(coef = coef(object), vcov = vcov(object), fitted = predict(object, rows), rows = rows),
-               saved$results$streamed)
-  expect_output(print(quietly(summary(object))), "40 clusters")
+test_that("a fit to files gives the results that it gave when saved", {
+  for (version in 6:7) {
+    saved <- readRDS(test_path("fixtures", paste0("format-", version, ".rds")))
+    object <- saved$objects$streamed
+    rows <- saved$results$streamed$rows
+    expect_equal(list(coef = coef(object), vcov = vcov(object), fitted = predict(object, rows), rows = rows),
+                 saved$results$streamed)
+    expect_output(print(quietly(summary(object))), "40 clusters")
+  }
+})
+
+test_that("a fit to files of format version 6 can be tested against a new one", {
+  saved <- readRDS(test_path("fixtures", "format-6.rds"))$objects
+  women <- saved$fit$data
+  files <- crq_chunks(split(women, women$cap), identity)
+  fit_to <- function(formula) quietly(crq_fit(formula, c(0.8, 0.85), files, left = 0, right = cap, cluster = ~group))
+  smaller <- fit_to(affairs ~ rate_marriage)
+  expect_equal(quietly(anova(smaller, saved$streamed)),
+               quietly(anova(smaller, fit_to(affairs ~ rate_marriage + religious))))
 })
 
 test_that("a saved fit and bootstrap work in a new process without the data", {
