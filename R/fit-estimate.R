@@ -30,8 +30,8 @@ solve_model <- function(model, x, tau = model$tau, method = model$method, contro
   estimator$solve(fit, x, check_start(start, colnames(x), tau))
 }
 
-# For an estimator: `fit` with the `coefficients` of these `terms` at each quantile in turn, which are NA for a collinear
-# column. Any further results are in `...`.
+# For an estimator: `fit` with the `coefficients` of these `terms` at each quantile in turn, which are NA for a
+# collinear column. Any further results are in `...`.
 with_solution <- function(fit, terms, coefficients, ...) {
   coefficients <- matrix(replace(coefficients, is.nan(coefficients), NA), length(terms),
                          dimnames = list(terms, tau_labels(fit$tau)))
@@ -51,13 +51,13 @@ complete_fit <- function(fit, x) {
   fitted <- drop_tau(clamp(latent, fit$left, fit$right))
   fit <- add_fields(fit, fitted.values = fitted, residuals = fit$y - fitted)
   if (is.null(fit[["informative"]])) {
-    fit <- add_fields(fit, informative = as.integer(colSums(informative_rows(fit))), objective = powell_objective(fit))
+    fit <- add_fields(fit, informative = as.integer(colSums(informative_rows(fit))), objective = censored_loss(fit))
   }
   structure(fit[union(c("coefficients", "fitted.values", "residuals"), names(fit))], class = "crq_fit")
 }
 
 # Powell's objective at each quantile. A row whose quantile is unknown counts as fitted at its limit.
-powell_objective <- function(fit) {
+censored_loss <- function(fit) {
   used <- used_rows(fit)
   limit <- rep_len(if (any(is.finite(fit$right))) fit$right else fit$left, length(used))[used]
   one <- function(j) {

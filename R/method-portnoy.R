@@ -107,7 +107,8 @@ read_process <- function(object, tau) {
     return(refit(object, tau))
   }
   process <- object$process
-  fit <- with_steps(without_draws(object), process$coefficients[, steps], process$support[steps, ], process$details[steps])
+  fit <- without_draws(object)
+  fit <- with_steps(fit, process$coefficients[, steps], process$support[steps, ], process$details[steps])
   fit <- complete_fit(fit, given_columns(fit, lean = TRUE))
   warn_about_process(fit)
   fit

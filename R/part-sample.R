@@ -1,7 +1,7 @@
 # The sample: which rows there are, how much each counts, and which depend on each other.
 #
 # The data had `n_data` rows. The fit holds those at the positions `rows`, and `na.action` says which were dropped as
-# missing. `n` counts those of positive `weights`, which alone reach the core. R/part-sample-clusters.R has the clusters.
+# missing. `n` counts those of positive `weights`, which alone reach the core. For clusters see part-sample-clusters.R.
 
 sample_part <- function() {
   new_part(

@@ -75,7 +75,8 @@ with_margins <- function(object, terms) {
 vif.crq_fit <- function(mod, ...) {
   check_one_tau(mod, "vif()")
   # car warns of a model without an intercept, but fixed effects hold one.
-  suppressWarnings(default_method("vif", "car")(for_car(mod), ...), classes = if (has_effects(mod)) "simpleWarning" else "")
+  muffled <- if (has_effects(mod)) "simpleWarning" else ""
+  suppressWarnings(default_method("vif", "car")(for_car(mod), ...), classes = muffled)
 }
 
 #' @exportS3Method car::deltaMethod

@@ -27,11 +27,12 @@ without_remedy <- c(
 
 # Frames around a remedy that has a text and a test of its own.
 frames <- c(
-  "This needs _", "Unknown argument:", "_ is _ in _. _", "_ is not available for _. _", "_ = _ is not available", "method = _ needs",
-  "needs a true likelihood", "Try _ or fewer terms.", "The fit is clustered by", "At _ _",
+  "This needs _", "Unknown argument:", "_ is _ in _. _", "_ is not available for _. _", "_ = _ is not available",
+  "method = _ needs", "needs a true likelihood", "Try _ or fewer terms.", "The fit is clustered by", "At _ _",
   "The _ test _", "test is left out", "There are no standard errors, because", "Could not compute _",
   "_ must be numeric but _", "is censored by _", "_() of _", "No row reaches _: ", "No row reaches _, but",
-  "which are all fitted beyond the limit", "Caution: %s", "is not available for data in files", "In _: _", "A worker failed _"
+  "which are all fitted beyond the limit", "Caution: %s", "is not available for data in files", "In _: _",
+  "A worker failed _"
 )
 
 # Remedies that lie outside the package and its tests.

@@ -11,7 +11,7 @@ lost_fits <- function() {
   in_passes <- function(rows) withr::with_options(list(cqrrs.collected_rows = 0), fit_to(y ~ x + g, in_parts(rows)))
   list(
     function() fit_to(y ~ x + g), function() fit_to(y ~ x + g, as_baseline),
-    function() fit_to(y ~ x + g, transform(data, g = ordered(g))),
+    function() fit_to(y ~ x + g, transform(data, g = ordered(data$g))),
     function() fit_to(y ~ x + g, in_parts(as_baseline)), function() in_passes(as_baseline)
   )
 }

@@ -47,7 +47,8 @@ test_that("a test across the quantiles of several fits does not depend on their 
   expect_identical(anova(high, low), anova(low, high))
   expect_equal(anova(high, low), anova(update(low, tau = c(0.5, 0.75))))
   moved <- transform(data, z = rev(z))
-  for (other in list(update(high, method = "portnoy"), update(high, method = "threestep"), update(high, data = moved))) {
+  others <- list(update(high, method = "portnoy"), update(high, method = "threestep"), update(high, data = moved))
+  for (other in others) {
     expect_refusal(anova(low, other), "test", "same method and the same regressors")
     expect_refusal(anova(other, low), "test", "same method and the same regressors")
   }

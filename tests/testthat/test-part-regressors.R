@@ -10,13 +10,13 @@ county_data <- function(counties = 20, size = 40) {
   data$z <- rnorm(n) + level
   data$d <- data$z + level + data$year / 2 + data$v * exp(0.1 * data$z)
   data$latent <- data$d + 0.5 * data$x + level + data$v + rnorm(n, sd = 0.7)
-  transform(data, y = pmin(latent, 5))
+  transform(data, y = pmin(data$latent, 5))
 }
 
 data <- county_data()
 fit_to <- function(formula, stage = "scaled", rows = data, ...) {
-  quietly(crq_fit(formula, 0.47, rows, weights = w, instruments = d ~ z, control = crq_control(control_stage = stage),
-                  ...))
+  quietly(crq_fit(formula, 0.47, rows, weights = rows$w, instruments = d ~ z,
+                  control = crq_control(control_stage = stage), ...))
 }
 
 test_that("each first stage, its strength and the slopes are those of the model with dummies", {

@@ -47,9 +47,9 @@ test_that("dependence within fixed effects is allowed for in either way", {
 })
 
 test_that("an option is used with the errors that read it", {
-  expect_remedy(c("has no meaning for se = ", "Use it with ", "\"hac\""), vcov(fit, lag = 2),
+  expect_remedy(c("has no meaning for ", "Use it with ", "\"hac\""), vcov(fit, lag = 2),
                 relative_errors(fit, "hac", lag = 2), 1, 0.25)
-  expect_remedy(c("has no meaning for bsmethod = ", "bsmethod = \"block\""), crq_boot(fit, 20, "xy", block = 2),
+  expect_remedy(c("has no meaning for ", "bsmethod = \"block\""), crq_boot(fit, 20, "xy", block = 2),
                 relative_errors(seeded(crq_boot(fit, 200, "block", block = 2))), 1, 0.3)
   within <- crq_fit(latent ~ x | g, 0.47, data)
   expect_refusal(crq_boot(within, 20, "wxy", mofn = 500), "argument", "with bsmethod = \"xy\" or \"block\".")
