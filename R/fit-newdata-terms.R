@@ -13,10 +13,10 @@ agrees <- function(found, expected) {
   is.na(found) & is.na(expected) | (found == expected | close) %in% TRUE
 }
 
-# The positions of the ends of `values`, where a statistic of all rows is most likely to show.
+# The positions of the ends of `values` and of a missing one, where a statistic of all rows is most likely to show.
 extreme_rows <- function(values) {
   numbers <- if (is.character(values)) values != values[1] else unclass(values)
-  if (is.null(dim(numbers)) && (is.numeric(numbers) || is.logical(numbers))) c(which.min(numbers), which.max(numbers))
+  if (is.null(dim(numbers))) c(which.min(numbers), which.max(numbers), which.max(is.na(numbers)))
 }
 
 # The values of a variable in the data of a fit, followed by those in new data.
@@ -28,8 +28,8 @@ stack_values <- function(old, new) {
 }
 
 # Whether the `values` that `expression` has in `newdata` mean what its `fitted` values mean at the rows of the fit.
-# They do if both stay as they are when it is computed from the old and the new rows together. A few old rows most
-# often show that. Otherwise it takes all, as for the mean of each new person.
+# They do in three cases: it needs no row but its own; the new rows change no old value and the old rows no new one,
+# as for the mean of each new person; or the new rows are old ones and have their old values.
 carries_over <- function(object, expression, fitted, newdata, values) {
   old <- stored_variables(object, all.vars(expression), rows = NULL)
   if (is.name(expression) || length(old) == 0 || length(fitted) == 0) {
@@ -37,17 +37,20 @@ carries_over <- function(object, expression, fitted, newdata, values) {
   }
   new <- as.list(newdata)[names(old)]
   constants <- stored_variables(object, all.vars(expression), constants = TRUE)
+  at <- function(variables) eval(expression, c(variables, constants), environment(object$terms))
   # Labels can be spelt in another way once old and new values have one type.
   spelt <- function(values) if (is_text(values)) respell(as_utf8(as.character(values))) else values
-  is_kept <- function(together, rows, own) all(agrees(spelt(rows_of(together, rows)), spelt(own)) | is.na(own))
-  holds_beside <- function(probed, rows = object$rows[probed]) {
-    variables <- Map(stack_values, lapply(old, rows_of, rows), new)
-    together <- eval(expression, c(variables, constants), environment(object$terms))
-    is_kept(together, match(object$rows[probed], rows), rows_of(fitted, probed)) &&
-      is_kept(together, length(rows) + seq_len(NROW(values)), values)
+  is_kept <- function(found, rows, own) all(agrees(spelt(rows_of(found, rows)), spelt(own)) | is.na(own))
+  stands_alone <- function(i) is_kept(at(lapply(old, rows_of, object$rows[i])), seq_along(i), rows_of(fitted, i))
+  # The first case is probed on single rows, and on the two halves of a sample.
+  ends <- unique(unlist(lapply(c(list(fitted), lapply(old, rows_of, object$rows)), extreme_rows)))
+  spread <- unique(round(seq(1, NROW(fitted), length.out = 2000)))
+  probed <- c(as.list(ends), split(spread, spread > NROW(fitted) / 2))
+  holds_beside <- function(together = at(Map(stack_values, old, new))) {
+    is_kept(together, object$rows, fitted) && is_kept(together, object$n_data + seq_len(NROW(values)), values)
   }
-  few <- union(seq_len(min(10, NROW(fitted))), extreme_rows(fitted))
-  # A function may rightly refuse the mixture, which then shows nothing.
-  attempt(holds_beside(few), FALSE) || identical(old, new) ||
-    attempt(holds_beside(seq_len(NROW(fitted)), seq_len(object$n_data)), TRUE)
+  keys <- function(variables) make.unique(do.call(paste, unname(as.data.frame(variables))))
+  are_old <- function(rows = match(keys(new), keys(old))) !anyNA(rows) && is_kept(at(old), rows, values)
+  # A function may rightly refuse one row, or the mixture, which then shows nothing.
+  attempt(all(vapply(probed, stands_alone, TRUE)), FALSE) || attempt(holds_beside(), TRUE) || attempt(are_old(), FALSE)
 }

@@ -39,8 +39,11 @@ new_frame <- function(object, newdata, held = NULL) {
   frame
 }
 
-# Gives factors their levels in the fit's data, on which calls such as relevel() and as.numeric() depend.
+# Gives factors their levels in the fit's data, and durations their units, on which calls such as as.numeric() depend.
 restore_levels <- function(object, newdata) {
+  durations <- function(data) names(Filter(function(values) inherits(values, "difftime"), data))
+  timed <- intersect(durations(newdata), durations(object$data))
+  newdata[timed] <- Map(`units<-`, newdata[timed], lapply(object$data[timed], units))
   for (name in intersect(names(newdata), names(Filter(is.factor, object$data)))) {
     values <- newdata[[name]]
     known <- levels(object$data[[name]])

@@ -40,3 +40,44 @@ test_that("the same holds for a limit and for a fixed effect", {
   expect_refusal(predict(absorbed, new), "variable", "whole sample")
   expect_equal(predict(absorbed, data), fitted(absorbed))
 })
+
+test_that("no run of the fit's own rows gets other values than it had", {
+  data$t <- rep(1:10, 40)
+  formulas <- c(y ~ I(t - ave(t, year, FUN = min)), y ~ I(x > mean(x)), y ~ x | I(z > median(z)),
+                y ~ I(replace(x, t == 3, mean(x))), y ~ cumsum(x))
+  for (formula in formulas) {
+    fit <- quietly(crq_fit(formula, 0.7, data, left = 0))
+    is_right <- function(rows) {
+      tryCatch(isTRUE(all.equal(predict(fit, data[rows, ]), fitted(fit)[rows])), cqrrs_error_variable = function(e) NA)
+    }
+    right <- vapply(c(list(308), lapply(seq(1, 331, 15), `+`, 0:60)), is_right, TRUE)
+    expect_true(anyNA(right) && all(right, na.rm = TRUE), label = deparse1(formula))
+  }
+})
+
+test_that("the fit's own rows are predicted wherever the term keeps its values", {
+  data$x[c(20, 30)] <- NA
+  cases <- list(list(y ~ I(x / sd(x, na.rm = TRUE)), which(!is.na(data$x))), list(y ~ rank(z), order(data$z)),
+                list(y ~ cumsum(year), 1:10))
+  for (case in cases) {
+    fit <- crq_fit(case[[1]], 0.7, data, left = 0, na.action = na.exclude)
+    expect_equal(predict(fit, data[case[[2]], ]), fitted(fit)[case[[2]]])
+  }
+})
+
+test_that("a term that needs only its own row takes new values of any type that it can read", {
+  data$day <- format(as.Date("2020-01-01") + data$firm)
+  data$time <- as.POSIXct("2020-01-01", "America/New_York") + 3600 * data$firm
+  data$wait <- as.difftime(data$z, units = "days")
+  cases <- list(
+    list(y ~ as.numeric(as.Date(day)), data.frame(day = as.Date("2020-01-05")), 18266),
+    list(y ~ as.numeric(format(time, "%H")), data.frame(time = as.POSIXct("2020-05-01 12:00", "UTC")), 12),
+    list(y ~ I(z * x), list(z = 1:3, x = 2), c(2, 4, 6)),
+    list(y ~ wait, data.frame(wait = as.difftime(48, units = "hours")), 2),
+    list(y ~ as.numeric(wait), data.frame(wait = as.difftime(48, units = "hours")), 2)
+  )
+  for (case in cases) {
+    fit <- crq_fit(case[[1]], 0.7, data, left = 0)
+    expect_values(predict(fit, case[[2]], "latent"), cbind(1, case[[3]]) %*% coef(fit))
+  }
+})
