@@ -119,11 +119,11 @@ prepare_regressors <- function(frame) {
   terms <- attr(frame, "terms")
   pattern <- attr(terms, "factors")
   for (j in seq_len(length(attr(terms, "variables")) - 1)[-1]) {
-    check_not_censored(frame[[j]], code(names(frame)[j]))
+    # The formula may take a variable out again.
+    is_used <- length(pattern) > 0 && any(pattern[j, ] > 0)
+    check_not_censored(if (is_used) frame[[j]], code(names(frame)[j]))
     if (is_text(frame[[j]])) {
-      # A variable that the formula takes out again makes no dummies.
-      unasked <- !asks_for_dummies(names(frame)[j]) && length(pattern) > 0 && any(pattern[j, ] > 0)
-      frame[[j]] <- as_regressor_factor(frame[[j]], names(frame)[j], unasked)
+      frame[[j]] <- as_regressor_factor(frame[[j]], names(frame)[j], is_used && !asks_for_dummies(names(frame)[j]))
     }
   }
   levels <- vapply(unclass(frame)[seq_len(length(attr(terms, "variables")) - 1)], nlevels, 0)

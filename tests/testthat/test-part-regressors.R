@@ -54,3 +54,9 @@ test_that("a thousand levels give the true slope, which neither the effects nor 
 test_that("an instrument that the effects absorb is no instrument", {
   expect_refusal(fit_to(y ~ d | county, rows = transform(data, z = sin(county))), "instruments", "no excluded")
 })
+
+test_that("a censored variable that the formula takes out again is no regressor", {
+  rows <- data[c("y", "x")]
+  rows$spell <- survival::Surv(data$y, data$y < 5)
+  expect_equal(coef(crq_fit(y ~ . - spell, 0.47, rows, right = 5)), coef(crq_fit(y ~ x, 0.47, rows, right = 5)))
+})
