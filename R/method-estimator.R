@@ -7,8 +7,10 @@ common_tools <- c(
 )
 
 # A list that holds one estimator under the name of its `method`. Only `solve` must be given: solve(fit, x, start) reads
-# the data with core_design(x, fit), and returns with_solution(). Whatever is not stated here is refused.
-#   takes, needs  the features of a model that it can fit, and those that it must have, each with a remedy;
+# the data with core_design(x, fit), and returns with_solution(). There `x` may be compressed, so call as.matrix() on
+# it, and the limits and weights may be single numbers. Collinear columns get NA. Data that cannot be fitted get an
+# abort(), which a bootstrap counts as a failed replicate. Whatever is not stated here is refused.
+#   takes, needs  the `feature` of each part that it can fit, and of those that it must have, each with a remedy;
 #   starts        whether it uses `start`;
 #   replicates    replicates(object, request) is the task of a bootstrap; see run_replicates();
 #   recentred     whether a replicate can end elsewhere than the estimator, so that the draws must be centred on it;
@@ -32,13 +34,15 @@ new_estimator <- function(method, solve, takes = NULL, needs = NULL, starts = FA
 refit_task <- function(object, request) {
   x <- given_columns(object, lean = TRUE)
   used <- used_rows(object)
-  estimated <- is_estimated(object)
+  terms <- make.unique(names(is_estimated(object)))[is_estimated(object)]
   refit <- function(multipliers) {
     weights <- row_weights(object) * replace(as.double(used), used, multipliers)
     model <- add_fields(object, weights = weights, n = sum(weights > 0))
     unknown <- function(error) NA * coefficient_matrix(object)
     draw <- tryCatch(coefficient_matrix(without_conditions(solve_model(model, x))), cqrrs_error = unknown)
-    c(draw[match(names(which(estimated)), rownames(draw)), ])
+    draw <- draw[match(terms, make.unique(rownames(draw))), , drop = FALSE]
+    # Where a column is lost, the others can mean something else, as the intercept does without its baseline.
+    c(replace(draw, is.na(colSums(draw))[col(draw)], NA))
   }
   list(statistic = "multipliers", data = list(rows = as.double(object$n)), request = request, refit = refit)
 }

@@ -5,7 +5,8 @@ fit_stored <- function(formula, data, arguments, asked) {
   if (!is.null(asked$instruments)) {
     refuse_stored("A model with instruments")
   }
-  choose_method(list(stored = list()), asked$method)
+  # The passes are an algorithm for Powell's estimator, so no other can state that it takes them.
+  stopifnot(choose_method(list(stored = list()), asked$method) == "powell")
   asked$tau <- if (is.null(asked$tau)) default_tau(list()) else asked$tau
   source <- open_source(data, asked$control)
   model <- without_idle_limits(take_census(source, read_source_model(source, formula, arguments), asked$na_action))

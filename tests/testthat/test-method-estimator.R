@@ -59,3 +59,14 @@ test_that("all that it does not state is refused", {
     expect_caution(fit_to(y ~ x, start = c(0, 1)), "argument", "no use for `start`")
   })
 })
+
+test_that("its bootstrap drops a replicate that lost a baseline, and tells columns of one name apart", {
+  rows <- transform(data, rare = ifelse(seq_along(y) > 2, "v", "u"), y = y + 50 * (seq_along(y) <= 2), gb = 100 * z)
+  with_shifted_mean({
+    draws <- function(formula) {
+      withr::with_seed(1, quietly(crq_boot(crq_fit(formula, 0.5, rows, method = "shifted"), 60)))$draws
+    }
+    expect_gt(min(draws(y ~ rare)[, 1], na.rm = TRUE), 45)
+    expect_values(draws(y ~ g + gb), draws(y ~ g + I(gb)))
+  })
+})
