@@ -38,14 +38,11 @@ anova.crq_fit <- function(object, ..., se = NULL) {
 # One fit with the quantiles of all `fits`, and with the settings of the first.
 join_quantiles <- function(fits) {
   tau <- unique(unlist(lapply(fits, `[[`, "tau")))
-  if (length(tau) == length(fits[[1]]$tau)) {
-    return(with_shared_clusters(fits[[1]], fits))
-  }
-  if (!is_shared(fits, function(fit) list(fit$method, c(as.matrix(given_columns(fit, lean = TRUE)))))) {
+  if (!is_shared(fits, function(fit) list(fit$method, if (has_rows(fit)) c(given_columns(fit))))) {
     abort("test", "To compare their quantiles, the fits must have the same method and the same regressors. Fit all ",
           "quantiles in one call, as with update(fit, tau = c(0.25, 0.5)).")
   }
-  with_shared_clusters(refit(fits[[1]], tau), fits)
+  with_shared_clusters(if (length(tau) > length(fits[[1]]$tau)) refit(fits[[1]], tau) else fits[[1]], fits)
 }
 
 # Whether the function `part` gives the same for all `fits`.
@@ -55,13 +52,13 @@ is_shared <- function(fits, part) {
 
 check_comparable <- function(fits) {
   identities <- lapply(fits, ask_parts, "identity")
-  agree <- function(parts) is_shared(identities, function(own) unname(own[parts]))
+  of_data <- function(own) unname(own[c("storage", "response", "entry", "sample", "columns")])
   moments <- Filter(length, lapply(fits, function(fit) storage_of(fit)$moments(fit)))
-  if (!agree(c("storage", "response", "entry", "sample", "columns")) || !is_shared(moments, identity)) {
+  if (!is_shared(identities, of_data) || !is_shared(moments, identity)) {
     abort("test", "The fits must share their rows, response, limits, weights and offset. ",
           "If missing values differ between them, drop those rows first.")
   }
-  if (!agree(c("estimator", "effects", "instruments"))) {
+  if (!is_shared(identities, identity)) {
     abort("test", "The fits must be of one kind and have the same fixed effects and instruments. To test a factor, ",
           "write it before the bar in the larger model.")
   }

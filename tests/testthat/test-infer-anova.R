@@ -51,5 +51,6 @@ test_that("a test across the quantiles of several fits does not depend on their 
   for (other in others) {
     expect_refusal(anova(low, other), "test", "same method and the same regressors")
     expect_refusal(anova(other, low), "test", "same method and the same regressors")
+    expect_refusal(anova(update(low, tau = c(0.5, 0.75)), other), "test", "same method and the same regressors")
   }
 })
