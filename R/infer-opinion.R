@@ -43,7 +43,9 @@ second_opinions <- function(object, codes, inference = NULL, portnoy = NULL) {
     return(table)
   }
   if (object$n > opinion_rows) {
-    return(do.call(second_opinions, opinion_sample(object, codes), quote = TRUE))
+    # The sample can lack what all rows have, such as any that is uncensored.
+    sample <- tryCatch(opinion_sample(object, codes), cqrrs_error = function(error) NULL)
+    return(if (is.null(sample)) table else second_opinions(sample$object, sample$codes))
   }
   inference <- if (is.null(inference)) infer_with_codes(object, "robust", list(), codes) else inference
   portnoy <- if (is.null(portnoy)) portnoy_coefficients(object) else portnoy

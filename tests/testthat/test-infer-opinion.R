@@ -112,3 +112,13 @@ test_that("crq_check() reports the gap after its released columns, and holds the
   two_sided <- crq_check(update(fit, left = -1))
   expect_true(all(is.na(c(two_sided$gap, plot(two_sided)$portnoy))))
 })
+
+test_that("a sample that cannot be fitted gives no opinion, and no error", {
+  has_sample <- function(seed) {
+    rows <- data.frame(r = c(1, 1, numeric(59998)), y = c(2, 3, pmax(0, withr::with_seed(seed, rnorm(59998)))))
+    fit <- quietly(crq_fit(y ~ 0 + r, data = rows, left = 0))
+    expect_identical(quietly(second_opinions(fit, NULL))$gap, NA_real_)
+    !is.null(attempt(opinion_sample(fit, NULL)))
+  }
+  expect_false(all(vapply(1:6, has_sample, TRUE)))
+})
