@@ -73,7 +73,7 @@ warn_about_censored_levels <- function(count, values) {
   if (count > 0) {
     warn("level", "The ", values, " of ", counted(count, "row"), " are a guess: they lie in a level of the fixed ",
          "effects whose rows are all censored, or all fitted beyond the limit, so the data only bound its effect. ",
-         "Merge each with a similar level.")
+         "Leave out those levels.")
   }
 }
 

@@ -129,9 +129,10 @@ test_that("predictions get their fixed effects as the message says", {
   # A part of group "a" whose rows happen to be censored.
   part <- which(data$g == "a" & data$x < -2 & data$y == 0)
   data$level <- replace(as.character(data$g), part, "part")
-  expect_remedy("Merge each with a similar level",
+  expect_remedy("Leave out those levels",
                 predict(crq_fit(y ~ x | level, 0.5, data, left = 0), type = "latent"),
-                predict(crq_fit(y ~ x | g, 0.5, data, left = 0), data.frame(x = -2, g = "a"), "latent"), 0.55 - 2, 0.3)
+                predict(crq_fit(y ~ x | level, 0.5, data[-part, ], left = 0), list(x = -2, level = "a"), "latent"),
+                0.55 - 2, 0.3)
 })
 
 test_that("what fixed effects lack comes from crq_effects(), or from dummies", {
