@@ -1,5 +1,5 @@
-# The layout of a saved fit. Every function that takes a fit from the user calls as_fit() first, so no other code
-# knows of earlier formats.
+# The layout of a saved fit. A function that takes a fit from the user calls as_fit() first, unless it reads only fields
+# that no format has changed. So no other code knows of earlier formats.
 
 format_version <- 7L
 

@@ -51,8 +51,9 @@
 #' @section With fixed effects:
 #' In `crq_fit(y ~ d + x | county, left = 0, instruments = d ~ z)`, both stages have the
 #' [fixed effects][crq_fixed_effects], as if they were dummies. The instrument must vary within their levels. Few rows
-#' per level bias the slopes, as they do without instruments. A new row whose combination of levels no row of the fit
-#' has gets the mean spread.
+#' per level bias the slopes, as they do without instruments. The `"quantile"` first stage adds to that bias, even with
+#' dozens of rows per level, so keep the default. A new row whose combination of levels no row of the fit has gets the
+#' mean spread.
 #' @references Chernozhukov, V., Fernandez-Val, I. and Kowalski, A. E. (2015). Quantile regression with censoring and
 #'   endogeneity. *Journal of Econometrics* 186, 201--221.
 #' @examplesIf requireNamespace("AER", quietly = TRUE)

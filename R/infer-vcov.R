@@ -15,7 +15,7 @@
 #'     model is true, and on real data it is often too small. Each kernel is scaled up for the part that a
 #'     row's limit cuts off.}
 #'   \item{`"nid"`}{The sandwich of Hendricks and Koenker (1992), from refits at two neighbouring
-#'     quantiles.}
+#'     quantiles. With a tied response those have many solutions, so the result can depend on how factors are coded.}
 #'   \item{`"hac"`}{The kernel sandwich for rows that depend on their neighbours (Fitzenberger
 #'     1994), with Bartlett weights. Rows must be in time order.}
 #'   \item{`"iid"`, `"order"`, `"sigma"`}{The homoskedastic kernel, order statistic and sigma

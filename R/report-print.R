@@ -16,7 +16,7 @@ heading <- function(x) {
 print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   cat(heading(as_fit(x)), sep = "\n")
   coefficients <- coefficient_matrix(x)
-  statistics <- lapply(support_of(x)$statistics, format, digits = digits + 3, justify = "none")
+  statistics <- lapply(support_of(as_fit(x))$statistics, format, digits = digits + 3, justify = "none")
   table <- rbind(
     matrix(t(apply(coefficients, 1, format, digits = digits, scientific = 2)), nrow(coefficients)),
     "", do.call(rbind, statistics), ifelse(x$certified, "global minimum", x$status)

@@ -63,8 +63,9 @@ their order changes the rounding of the controls, which can lead to a neighbouri
 
 In \code{crq_fit(y ~ d + x | county, left = 0, instruments = d ~ z)}, both stages have the
 \link[=crq_fixed_effects]{fixed effects}, as if they were dummies. The instrument must vary within their levels. Few rows
-per level bias the slopes, as they do without instruments. A new row whose combination of levels no row of the fit
-has gets the mean spread.
+per level bias the slopes, as they do without instruments. The \code{"quantile"} first stage adds to that bias, even with
+dozens of rows per level, so keep the default. A new row whose combination of levels no row of the fit has gets the
+mean spread.
 }
 
 \examples{

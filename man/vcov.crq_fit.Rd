@@ -60,7 +60,7 @@ approximation, when clusters are few or unequal, and when few rows lie near the 
 model is true, and on real data it is often too small. Each kernel is scaled up for the part that a
 row's limit cuts off.}
 \item{\code{"nid"}}{The sandwich of Hendricks and Koenker (1992), from refits at two neighbouring
-quantiles.}
+quantiles. With a tied response those have many solutions, so the result can depend on how factors are coded.}
 \item{\code{"hac"}}{The kernel sandwich for rows that depend on their neighbours (Fitzenberger
 1994), with Bartlett weights. Rows must be in time order.}
 \item{\code{"iid"}, \code{"order"}, \code{"sigma"}}{The homoskedastic kernel, order statistic and sigma
