@@ -26,7 +26,9 @@ portnoy_coefficients <- function(object) {
 opinion_sample <- function(object, codes) {
   design <- core_design(given_columns(object, lean = TRUE), object)
   rows <- sort(call_core("subsample", design, list(size = opinion_rows, threads = object$control$threads)))
-  sample <- subset_model(object, seq_along(object$y) %in% which(used_rows(object))[rows])
+  # Without residuals the rows that are left out get no names, which would take longer than the fit.
+  kept <- replace(logical(length(object$y)), which(used_rows(object))[rows], TRUE)
+  sample <- subset_model(add_fields(object, residuals = NULL), kept)
   x <- as.matrix(given_columns(sample, lean = TRUE))
   start <- if (object$method == "powell") unname(coefficient_matrix(object))
   control <- add_fields(object$control, grid = 1:49 / 50)

@@ -53,7 +53,7 @@ through_parts <- function(object, entry, ...) {
 subset_fields <- function(object, fields, kept) {
   for (field in fields) {
     if (NROW(object[[field]]) == length(kept)) {
-      object[[field]] <- rows_of(object[[field]], kept)
+      object[[field]] <- rows_of(object[[field]], which(kept))
     }
   }
   object

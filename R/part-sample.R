@@ -13,8 +13,8 @@ sample_part <- function() {
 # The other rows join those that were dropped as missing.
 subset_sample <- function(object, kept) {
   omitted <- object$na.action
-  positions <- setdiff(seq_len(length(kept) + length(omitted)), omitted)
-  names(positions) <- rownames(as.matrix(object$residuals))
+  positions <- which(replace(rep(TRUE, length(kept) + length(omitted)), omitted, FALSE))
+  names(positions) <- rownames(cbind(object[["residuals"]]))
   object$na.action <- structure(sort(c(omitted, positions[!kept])), class = "omit")
   object <- subset_fields(object, c("weights", "rows"), kept)
   for (field in names(Filter(length, object[c("clusters", "inherited")]))) {
