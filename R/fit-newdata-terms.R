@@ -9,7 +9,7 @@ agrees <- function(found, expected) {
     return(is.na(labels[[1]]) & is.na(labels[[2]]) | (labels[[1]] == labels[[2]]) %in% TRUE)
   }
   size <- stats::median(abs(expected[is.finite(expected)]))
-  close <- is.finite(expected) & abs(found - expected) <= 1e-11 * (abs(expected) + size)
+  close <- is.finite(expected) & abs(found - expected) <= 1e-8 * (abs(expected) + size)
   is.na(found) & is.na(expected) | (found == expected | close) %in% TRUE
 }
 
@@ -47,7 +47,8 @@ carries_over <- function(object, expression, fitted, newdata, values) {
   spread <- unique(round(seq(1, NROW(fitted), length.out = 2000)))
   probed <- c(as.list(ends), split(spread, spread > NROW(fitted) / 2))
   holds_beside <- function(together = at(Map(stack_values, old, new))) {
-    is_kept(together, object$rows, fitted) && is_kept(together, object$n_data + seq_len(NROW(values)), values)
+    is_kept(together, seq_len(object$n_data), at(old)) &&
+      is_kept(together, object$n_data + seq_len(NROW(values)), values)
   }
   keys <- function(variables) make.unique(do.call(paste, unname(as.data.frame(variables))))
   are_old <- function(rows = match(keys(new), keys(old))) !anyNA(rows) && is_kept(at(old), rows, values)

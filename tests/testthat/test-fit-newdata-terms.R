@@ -81,3 +81,10 @@ test_that("a term that needs only its own row takes new values of any type that 
     expect_values(predict(fit, case[[2]], "latent"), cbind(1, case[[3]]) %*% coef(fit))
   }
 })
+
+test_that("a stored basis is no statistic of the sample, however it rounds", {
+  fit <- crq_fit(y ~ poly(x, 2), 0.7, data, left = 0)
+  expected <- predict(fit, new)
+  fit$model[[2]] <- fit$model[[2]] * (1 + 1e-6)
+  expect_identical(predict(fit, new), expected)
+})
