@@ -177,6 +177,7 @@ impl Data<'static> {
             norm: column(&|i| x.row(i).norm_l2()),
             keys: Arc::default(),
             tilt: vec![0.0; self.columns()],
+            bend: None,
             tau,
             tie: 1e-10,
         }

@@ -7,7 +7,7 @@ use super::approach::approach;
 use super::{Ending, Vertex, walk};
 use crate::context::{BLOCK, Context, pieces, span};
 use crate::error::Result;
-use crate::linalg::{add_scaled, dot, moved, norm, vectorised};
+use crate::linalg::{add_scaled, moved, norm, vectorised};
 use crate::problem::Rows;
 use crate::stats::order_statistic;
 
@@ -28,6 +28,7 @@ pub(crate) struct Pricing {
     /// The length of the shortest move that takes each row to a kink.
     distances: Vec<f32>,
     theta: Vec<f64>,
+    /// Without the quadratic term, which a band keeps as it is.
     gradient: Vec<f64>,
     objective: f64,
 }
@@ -80,7 +81,7 @@ impl Pricing {
             );
             Ok((gradient, objective))
         })?;
-        let (mut gradient, mut objective) = (rows.tilt.clone(), dot(&rows.tilt, theta));
+        let (mut gradient, mut objective) = (rows.tilt.clone(), rows.added_terms(theta));
         for (sum, loss) in parts {
             add_scaled(&mut gradient, 1.0, &rows.z.total(&sum));
             objective += loss;
@@ -197,7 +198,9 @@ pub(crate) fn step_over(rows: &Rows, start: &Vertex, size: usize, context: Conte
 /// Gets close by the gradients of `guide`, which near `start` has the objective of `rows` up to a constant.
 fn approach_and_walk(rows: &Rows, guide: &Rows, start: &Vertex, context: Context<'_>) -> Result<Vertex> {
     let evaluate = |theta: &[f64]| {
-        Pricing::of(guide, theta, context).map(|pricing| (pricing.objective, pricing.gradient))
+        let Pricing { objective, mut gradient, .. } = Pricing::of(guide, theta, context)?;
+        add_scaled(&mut gradient, 1.0, &guide.bend_at(theta));
+        Ok((objective, gradient))
     };
     let near =
         Vertex { pivots: start.pivots, ..Vertex::at(approach(rows, start.jittered.clone(), evaluate)?) };

@@ -83,6 +83,12 @@ impl Basis {
     }
 
     pub fn pivot_row(&mut self, row: &[f64], slot: usize, i: usize) {
+        self.release(row, slot);
+        self.slots[slot] = Some(i);
+    }
+
+    /// Frees `slot`, and turns the other edges so that they leave `row` alone.
+    pub fn release(&mut self, row: &[f64], slot: usize) {
         let edge = crate::linalg::scaled(dot(row, self.edge(slot)).recip(), self.edge(slot));
         vectorised(
             #[inline(always)]
@@ -98,7 +104,7 @@ impl Basis {
                 }
             },
         );
-        self.slots[slot] = Some(i);
+        self.slots[slot] = None;
     }
 
     /// Moves `theta` along the edges until each basis row `i` has the fitted value `target(i)`.

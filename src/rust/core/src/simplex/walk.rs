@@ -3,11 +3,14 @@
 //!
 //! The piece that each row is on is kept as state and never read back from rounded numbers, so
 //! rounding acts as a little more jitter and cannot make the walk contradict itself.
+//!
+//! With a quadratic term, a step can also end between two kinks. Its slot is then left free, and the other edges
+//! are made conjugate to it, so that they keep its slope at zero (Beale 1959).
 
 use super::Basis;
 use crate::context::{Context, span};
 use crate::error::Result;
-use crate::linalg::{LANES, Lanes, add_scaled, dot, vectorised};
+use crate::linalg::{LANES, Lanes, add_scaled, dot, norm, vectorised};
 use crate::problem::Rows;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
@@ -30,7 +33,7 @@ pub(crate) struct Vertex {
     pub theta: Vec<f64>,
     /// The same vertex of the jittered data.
     pub jittered: Vec<f64>,
-    /// The rows that it passes through; fewer than the columns where the rows lack rank.
+    /// The rows that it passes through; fewer than the columns where the rows lack rank, or with a quadratic term.
     pub basis: Vec<usize>,
     pub ending: Ending,
     /// The pivots spent on the way here.
@@ -57,6 +60,9 @@ impl Vertex {
 
 /// The piece of a row that is in the basis or has no weight.
 const OUT: u8 = u8::MAX;
+
+/// A quadratic term that would end a step only this many times further out than it began is rounding error.
+const FURTHEST: f64 = 1e6;
 
 struct Walk<'a> {
     rows: &'a Rows,
@@ -159,6 +165,7 @@ impl<'a> Walk<'a> {
         }
         self.gradient = rows.z.combine(&values);
         add_scaled(&mut self.gradient, 1.0, &rows.tilt);
+        add_scaled(&mut self.gradient, 1.0, &rows.bend_at(&self.theta));
     }
 
     #[inline(always)]
@@ -226,8 +233,8 @@ impl<'a> Walk<'a> {
         Ok(queue)
     }
 
-    /// Follows an edge to the first row at which the objective stops falling, and pivots on that
-    /// row. Returns false if there is none.
+    /// Follows an edge until the objective stops falling, and pivots on the row that lies there, if any. Returns
+    /// false if it falls for ever, or if the edge is level and leads to no row.
     #[inline(always)]
     fn advance(&mut self, slot: usize, sign: f64, mut slope: f64, context: Context<'_>) -> Result<bool> {
         let (rows, direction) = (self.rows, self.basis.direction(slot, sign));
@@ -237,6 +244,8 @@ impl<'a> Walk<'a> {
             rows.z.add_row(&mut self.gradient, rows.slopes(leaving)[usize::from(piece)], leaving);
         }
         let queue = self.aim(&direction, context)?;
+        let bend = rows.bend_at(&direction);
+        let curvature = dot(&bend, &direction);
 
         // Kinks come off a heap of tiles in order, so only those that are passed get sorted.
         let mut queue = BinaryHeap::from(queue);
@@ -252,12 +261,16 @@ impl<'a> Walk<'a> {
             };
             let (i, speed) = (position * LANES + lane, tile.speed[lane]);
             if rows.moves(i, speed) {
+                let rise = if curvature > 0.0 { curvature / f64::from_bits(urgency) } else { 0.0 };
+                if rise > 0.0 && slope + rise > self.flat {
+                    break None;
+                }
                 let from = self.pieces[i];
                 let to = if speed > 0.0 { from + 1 } else { from - 1 };
                 let slopes = rows.slopes(i);
                 let change = slopes[usize::from(to)] - slopes[usize::from(from)];
                 slope += change * speed;
-                if from + to == 3 && slope >= -self.flat {
+                if from + to == 3 && slope + rise >= -self.flat {
                     rows.z.add_row(&mut self.gradient, -slopes[usize::from(from)], i);
                     self.pending = f64::from_bits(urgency).recip();
                     break Some(i);
@@ -272,11 +285,17 @@ impl<'a> Walk<'a> {
         };
         self.queue = queue.into_vec();
         if let Some(i) = entering {
-            add_scaled(&mut self.theta, self.pending, &direction);
             self.place(i, OUT);
             self.basis.pivot(rows, slot, i);
+        } else if slope < 0.0 && -slope < curvature * FURTHEST * (1.0 + norm(&self.theta)) {
+            self.pending = -slope / curvature;
+            self.basis.release(&bend, slot);
+        } else {
+            return Ok(false);
         }
-        Ok(entering.is_some())
+        add_scaled(&mut self.theta, self.pending, &direction);
+        add_scaled(&mut self.gradient, self.pending, &bend);
+        Ok(true)
     }
 
     /// Walks until no edge descends and every slot that can hold a row does.

@@ -12,7 +12,8 @@ pub(crate) use assessment::Assessment;
 
 use crate::context::{BLOCK, Context, pieces};
 use crate::error::Result;
-use crate::linalg::{Design, dot, norm, scaled, vectorised};
+use crate::linalg::{Design, apply, dot, norm, scaled, vectorised};
+use faer::Mat;
 use std::sync::Arc;
 
 /// Copying out so many rows pays for a thread.
@@ -38,6 +39,9 @@ pub(crate) struct Rows {
     pub tau: f64,
     /// The gradient of a linear term that is added to the loss.
     pub tilt: Vec<f64>,
+    /// The positive semidefinite Hessian of a quadratic term that is added too. Of the simplex, only `walk` and
+    /// `descend` allow for it, and only on convex rows.
+    pub bend: Option<Arc<Mat<f64>>>,
     /// Values closer than this count as equal.
     pub tie: f64,
 }
@@ -128,12 +132,22 @@ impl Rows {
         dot(&losses[..len], weight)
     }
 
+    /// The gradient of the quadratic term at `theta`; empty if there is none.
+    pub fn bend_at(&self, theta: &[f64]) -> Vec<f64> {
+        self.bend.as_ref().map_or(Vec::new(), |bend| apply(Mat::as_ref(bend), theta))
+    }
+
+    /// The linear and the quadratic term at `theta`.
+    pub fn added_terms(&self, theta: &[f64]) -> f64 {
+        dot(&self.tilt, theta) + 0.5 * dot(&self.bend_at(theta), theta)
+    }
+
     /// The objective at `theta`, on the true data.
     pub fn objective(&self, theta: &[f64]) -> f64 {
         vectorised(
             #[inline(always)]
             || {
-                let (mut fitted, mut sum) = ([0.0; BLOCK], dot(&self.tilt, theta));
+                let (mut fitted, mut sum) = ([0.0; BLOCK], self.added_terms(theta));
                 let theta = self.z.multiplier(theta);
                 for range in pieces(0..self.len(), BLOCK) {
                     self.z.product_into(range.start, &theta, &mut fitted[..range.len()]);
