@@ -9,34 +9,47 @@ use crate::error::Result;
 use crate::problem::Data;
 
 /// Unlike a minus sign, this makes no negative zero.
-fn negated(values: &[f64]) -> Vec<f64> {
+pub(super) fn negated(values: &[f64]) -> Vec<f64> {
     values.iter().map(|value| 0.0 - value).collect()
 }
 
-/// Calls `solve` with the data, quantiles and starting values, or with their mirror image. The details of its fits
-/// must have no sign, except for fixed effects.
+/// Calls `solve` with the data and quantiles or with their mirror image, and with whether it is the latter.
+pub(super) fn from_above<T>(
+    data: &Data<'_>,
+    taus: &[f64],
+    solve: impl FnOnce(&Data<'_>, &[f64], bool) -> Result<T>,
+) -> Result<T> {
+    data.validate()?;
+    if data.orientation() < 0.0 {
+        return solve(data, taus, false);
+    }
+    crate::memory::ensure(3 * data.rows(), 0)?;
+    let mirrored =
+        Data { y: &negated(data.y), lower: &negated(data.upper), upper: &negated(data.lower), ..*data };
+    let taus: Vec<f64> = taus.iter().map(|tau| (1.0 - tau).min(1.0 - f64::EPSILON)).collect();
+    solve(&mirrored, &taus, true)
+}
+
+/// The same with starting values, for fits whose details have no sign, except for fixed effects.
 pub(super) fn oriented(
     data: &Data<'_>,
     taus: &[f64],
     starts: &[f64],
     solve: impl Fn(&Data<'_>, &[f64], &[f64]) -> Result<Vec<Fit>>,
 ) -> Result<Vec<Fit>> {
-    data.validate()?;
-    if data.orientation() < 0.0 {
-        return solve(data, taus, starts);
-    }
-    crate::memory::ensure(3 * data.rows(), 0)?;
-    let mirrored =
-        Data { y: &negated(data.y), lower: &negated(data.upper), upper: &negated(data.lower), ..*data };
-    let taus: Vec<f64> = taus.iter().map(|tau| (1.0 - tau).min(1.0 - f64::EPSILON)).collect();
-    let mut fits = solve(&mirrored, &taus, &negated(starts))?;
-    for fit in &mut fits {
-        fit.coefficients = negated(&fit.coefficients);
-        for (_, values) in fit.details.iter_mut().filter(|detail| detail.0 == EFFECTS) {
-            *values = negated(values);
+    from_above(data, taus, |data, taus, is_mirrored| {
+        if !is_mirrored {
+            return solve(data, taus, starts);
         }
-    }
-    Ok(fits)
+        let mut fits = solve(data, taus, &negated(starts))?;
+        for fit in &mut fits {
+            fit.coefficients = negated(&fit.coefficients);
+            for (_, values) in fit.details.iter_mut().filter(|detail| detail.0 == EFFECTS) {
+                *values = negated(values);
+            }
+        }
+        Ok(fits)
+    })
 }
 
 #[cfg(test)]

@@ -106,10 +106,8 @@ impl<'a> Surface<'a> {
 /// The fitted values at `theta`, and NaN for those that can move without moving any informative row.
 fn determined_values(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result<Vec<f64>> {
     let (mut fitted, null) = (rows.z.product(theta), rows.informative(theta).null_space(context)?);
-    for j in 0..null.ncols() {
-        let moves = rows.z.product(null.col_as_slice(j));
-        (0..rows.len()).filter(|&i| moves[i].abs() > 1e-6 * rows.norm[i]).for_each(|i| fitted[i] = f64::NAN);
-    }
+    let open = fitted.iter_mut().zip(rows.moving_along(&null, context)?).filter(|row| row.1);
+    open.for_each(|(value, _)| *value = f64::NAN);
     Ok(fitted)
 }
 

@@ -49,7 +49,8 @@ impl Refit for SurvivalRefit<'_> {
         let rows = self.problem.reweighted(data, resample.factors()?);
         let steps = model.steps(&self.problem, &rows, false, context)?;
         let coefficients = |(step, open): (&Option<Step>, &Mat<f64>)| {
-            step.as_ref().map_or(vec![f64::NAN; data.columns()], |step| step.beside(open, &self.problem))
+            step.as_ref()
+                .map_or(vec![f64::NAN; data.columns()], |step| step.solution().beside(open, &self.problem))
         };
         Ok(steps[model.grid.len()..].iter().zip(&self.open).flat_map(coefficients).collect())
     }

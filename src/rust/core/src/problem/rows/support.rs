@@ -58,6 +58,12 @@ impl Rows {
         Ok(self.span(context)?.null)
     }
 
+    /// Whether each row moves along any of the orthonormal `directions`, by more than rounding.
+    pub fn moving_along(&self, directions: &Mat<f64>, context: Context<'_>) -> Result<Vec<bool>> {
+        let squares = self.z.squares_after(directions, context)?;
+        Ok(squares.iter().zip(self.norm.iter()).map(|(square, norm)| square.sqrt() > 1e-6 * norm).collect())
+    }
+
     /// Each row's leverage among the rows with positive weight; `None` if those lack rank. With `same_length`, all
     /// rows count as equally long, so that an extreme value gives no high leverage.
     pub fn leverages(&self, same_length: bool, context: Context<'_>) -> Result<Option<Vec<f64>>> {

@@ -1,6 +1,7 @@
 //! What several solvers need. Nothing here calls a solver.
 
 pub(super) mod minima;
+pub(crate) mod open;
 pub(super) mod pilot;
 pub(crate) mod precision;
 pub(super) mod probit;

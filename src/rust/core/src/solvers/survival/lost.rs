@@ -3,8 +3,9 @@
 use super::{Estimate, Step};
 use crate::context::Context;
 use crate::error::Result;
-use crate::linalg::{apply, moved};
+use crate::linalg::moved;
 use crate::problem::{Problem, Rows};
+use crate::solvers::shared::open::Open;
 use faer::Mat;
 
 /// The rows that `ray` moves, with the rest of their group. A group is a set that the coefficients can lift by a
@@ -40,31 +41,14 @@ pub(super) fn pins(rows: &Rows, open: &Mat<f64>) -> Vec<usize> {
     pins
 }
 
-/// `theta` without its part along the orthonormal columns of `open`.
-fn without(theta: &[f64], open: &Mat<f64>) -> Vec<f64> {
-    moved(theta, -1.0, &apply(open.as_ref(), &apply(open.transpose(), theta)))
-}
-
 impl Step {
-    pub(super) fn estimate(&self, problem: &Problem) -> Estimate {
-        let coordinates = &problem.coordinates;
-        let coefficients = coordinates.coefficients(&without(&self.theta, &self.open));
-        let (change, undetermined) =
-            (&coordinates.to_coefficients * &self.open, problem.undetermined(&self.open));
-        let mut open = vec![0.0; coefficients.len() * change.ncols()];
-        for (position, j) in coordinates.kept.iter().enumerate().filter(|(_, j)| undetermined.contains(j)) {
-            (0..change.ncols()).for_each(|l| open[l * coefficients.len() + j] = change[(position, l)]);
-        }
-        Estimate { coefficients, open, support: self.support }
+    pub(crate) fn solution(&self) -> Open<'_> {
+        Open { theta: &self.theta, directions: &self.open }
     }
 
-    /// The coefficients as a fit with these `open` directions would choose them, with NaN for those that depend on a
-    /// group which only this step has lost.
-    pub(crate) fn beside(&self, open: &Mat<f64>, problem: &Problem) -> Vec<f64> {
-        let mut coefficients = problem.coordinates.coefficients(&without(&self.theta, open));
-        let further = &self.open - open * (open.transpose() * &self.open);
-        problem.undetermined(&further).into_iter().for_each(|j| coefficients[j] = f64::NAN);
-        coefficients
+    pub(super) fn estimate(&self, problem: &Problem) -> Estimate {
+        let (coefficients, open) = self.solution().coefficients(problem);
+        Estimate { coefficients, open, support: self.support }
     }
 }
 
