@@ -10,6 +10,7 @@ mod published;
 mod settings;
 pub(crate) mod shared;
 pub mod survival;
+pub mod tail;
 pub mod tilted;
 
 pub use settings::{Method, Settings};

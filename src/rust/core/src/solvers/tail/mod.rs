@@ -1,0 +1,127 @@
+//! The tail method: quantile regression in which a censored row counts by its chance of lying below the quantile.
+//!
+//! That chance is zero or one unless the fitted quantile lies beyond the row's bound. It then comes from a working
+//! `model`, which maximises a `likelihood` on some `scale` and gives each row a `hidden` distribution. `root` solves
+//! the resulting equation. Only the limits of the censored rows play a part.
+
+mod family;
+mod hidden;
+mod likelihood;
+mod model;
+mod newton;
+mod root;
+mod scale;
+
+pub use family::Family;
+pub(crate) use hidden::{Censored, Hidden};
+pub(crate) use model::{Model, Recipe, Sensitivity, without_open_groups};
+
+use super::mirror::{from_above, negated};
+use super::shared::open::Open;
+use super::validate_quantiles;
+use crate::context::Context;
+use crate::error::{Result, require};
+use crate::problem::{Data, Order, Problem, Rows};
+use crate::simplex::{Ending, Vertex};
+
+/// The working model of one end.
+#[derive(Debug, Clone, Copy)]
+pub struct EndReport {
+    /// Whether it is that of the rows which are censored from above.
+    pub is_upper: bool,
+    /// The response from which on the rows count with their values.
+    pub cut: f64,
+    /// Whether it is normal in the logarithm of the response.
+    pub is_logarithmic: bool,
+}
+
+/// The estimate at one quantile.
+#[derive(Debug, Clone)]
+pub struct Estimate {
+    /// One per column of the design; NaN for a combination of earlier columns. Where groups are wholly censored, this
+    /// is one solution of many.
+    pub coefficients: Vec<f64>,
+    /// The directions along which it can then move, one after another.
+    pub open: Vec<f64>,
+    /// For each end, the censored rows whose fitted quantile lies beyond their bound.
+    pub passed: Vec<usize>,
+    /// Those of them that belong to a group without any uncensored row near their end.
+    pub unsupported: usize,
+}
+
+/// The estimates of the tail method.
+#[derive(Debug, Clone)]
+pub struct TailFit {
+    /// One per quantile; `None` where it needs a working model that has failed.
+    pub estimates: Vec<Option<Estimate>>,
+    /// The columns that are no combination of earlier ones.
+    pub kept: Vec<usize>,
+    /// The working model.
+    pub ends: Vec<EndReport>,
+    /// The distinct rows that it was fitted to.
+    pub distinct: usize,
+}
+
+impl Model {
+    /// Whether `root` solves the equation of the `censored` rows, and needs only the ends that are sound.
+    pub fn supports(&self, censored: &Censored<'_>, root: &Vertex) -> bool {
+        root.ending == Ending::Minimum
+            && (self.ends.iter().all(|end| end.is_sound)
+                || censored.passed(&root.theta).all(|(_, hidden, _)| self.ends[hidden.end].is_sound))
+    }
+}
+
+/// The problem of `data` with its repeats merged, once there is room for the tail method on each of `copies`.
+pub(crate) fn problem(data: &Data<'_>, order: Order, copies: usize, context: Context<'_>) -> Result<Problem> {
+    require(data.factors.is_empty(), || "The tail method does not take fixed effects.".into())?;
+    let (n, k) = (data.rows(), data.columns());
+    let own = copies * (n * (2 * k + 24) + 40 * k * k);
+    crate::memory::ensure(data.working_values(context.threads()) + own, context.threads())?;
+    Problem::new(data, order, context)
+}
+
+/// Fits each of `taus` on its own, under one working model.
+pub fn fit(data: &Data<'_>, taus: &[f64], context: Context<'_>) -> Result<TailFit> {
+    validate_quantiles(taus)?;
+    from_above(data, taus, |data, taus, is_mirrored| {
+        let mut fit = fit_as_given(data, taus, context)?;
+        if is_mirrored {
+            fit.estimates.iter_mut().flatten().for_each(|own| own.coefficients = negated(&own.coefficients));
+            fit.ends.iter_mut().for_each(|end| (end.is_upper, end.cut) = (!end.is_upper, 0.0 - end.cut));
+        }
+        Ok(fit)
+    })
+}
+
+fn fit_as_given(data: &Data<'_>, taus: &[f64], context: Context<'_>) -> Result<TailFit> {
+    let problem = problem(data, Order::Keyed, 1, context)?;
+    let (open, rows) = without_open_groups(&problem.rows, context)?;
+    let (distinct, kept) = (rows.count_active(), problem.coordinates.kept.clone());
+    if distinct == 0 {
+        return Ok(TailFit { estimates: vec![None; taus.len()], kept, ends: Vec::new(), distinct });
+    }
+    let model = Recipe::new(&problem, Family::Normal, distinct).fit(&rows, context)?;
+    let (censored, repeats) = (model.censored(&rows, context)?, problem.merge(|_| 1.0));
+    let lacks_values = |end: &model::End| {
+        let near = rows.select(|i| !rows.is_censored(i) && end.scale.is_near(&rows, i));
+        censored.rows.moving_along(&near.null_space(context)?, context)
+    };
+    let far = model.ends.iter().map(lacks_values).collect::<Result<Vec<_>>>()?;
+    let estimates = context.map(taus.iter(), |&tau, context| {
+        let root = censored.root(&model, &Rows { tau, ..rows.clone() }, context)?;
+        let (coefficients, open) = Open { theta: &root.theta, directions: &open }.coefficients(&problem);
+        let (mut passed, mut unsupported) = (vec![0; model.ends.len()], 0);
+        for (j, hidden, _) in censored.passed(&root.theta) {
+            let count = repeats[censored.index[j]] as usize;
+            passed[hidden.end] += count;
+            unsupported += if far[hidden.end][j] { count } else { 0 };
+        }
+        Ok(model.supports(&censored, &root).then_some(Estimate { coefficients, open, passed, unsupported }))
+    })?;
+    let report = |end: &model::End| EndReport {
+        is_upper: end.scale.sign > 0.0,
+        cut: (end.scale.cut - problem.coordinates.working_response(0.0)) * problem.coordinates.response_unit,
+        is_logarithmic: end.scale.zero.is_some(),
+    };
+    Ok(TailFit { estimates, kept, ends: model.ends.iter().map(report).collect(), distinct })
+}

@@ -1,0 +1,136 @@
+//! The part of the data that one end's working model is fitted to, and the scales on which it can be normal.
+//!
+//! Each end is treated as the upper one: a response is multiplied by its `sign` first.
+
+use crate::problem::Rows;
+use crate::stats::weighted_quantile;
+
+/// The cut leaves this share of the rows that are not open at this end under it...
+const UNDER_CUT: f64 = 2.0 / 3.0;
+
+/// ...unless it would then leave more than this share of the open rows' bounds there.
+const BOUNDS_UNDER_CUT: f64 = 0.05;
+
+/// One if row `i` is open above, minus one if it is open below, and zero if its response is known.
+#[inline(always)]
+pub(crate) fn open_end(rows: &Rows, i: usize) -> f64 {
+    f64::from(rows.y[i] == rows.upper[i]) - f64::from(rows.y[i] == rows.lower[i])
+}
+
+/// An increasing map from the response to a scale that is zero at the cut, and of order one near it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Scale {
+    /// One for the upper end, and minus one for the lower.
+    pub sign: f64,
+    /// In working units, as `zero` is.
+    pub cut: f64,
+    /// For a logarithmic scale, where the caller's response is zero.
+    pub zero: Option<f64>,
+    unit: f64,
+}
+
+impl Scale {
+    /// The scales to try for the end with this `sign`: the response itself, and perhaps its logarithm.
+    pub fn candidates(rows: &Rows, sign: f64, zero: f64) -> Vec<Self> {
+        let quantile = |is_open: bool, share: f64| {
+            let own = rows.active().filter(|&i| (open_end(rows, i) == sign) == is_open);
+            weighted_quantile(&mut own.map(|i| (sign * rows.y[i], rows.weight[i])).collect::<Vec<_>>(), share)
+        };
+        let cut = sign * quantile(false, UNDER_CUT).min(quantile(true, BOUNDS_UNDER_CUT));
+        let plain = Self { sign, cut, zero: None, unit: 1.0 };
+        let side = (cut - zero).signum();
+        let has_logarithm = |i: usize| {
+            let size = side * (rows.y[i] - zero);
+            size > 0.0 || size == 0.0 && !plain.is_near(rows, i) && open_end(rows, i) != sign
+        };
+        let logarithmic = rows.active().all(has_logarithm).then_some(Self { zero: Some(zero), ..plain });
+        [Some(plain), logarithmic].into_iter().flatten().map(|scale| scale.standardised(rows)).collect()
+    }
+
+    /// The same scale in units of the mean distance of the rows that lie beyond the cut.
+    fn standardised(self, rows: &Rows) -> Self {
+        let add =
+            |(sum, total), i: usize| (sum + rows.weight[i] * self.of(rows.y[i]), total + rows.weight[i]);
+        let (sum, total) = rows.active().filter(|&i| self.is_near(rows, i)).fold((0.0, 0.0), add);
+        Self { unit: if sum > 0.0 { sum / total } else { 1.0 }, ..self }
+    }
+
+    /// Whether row `i` lies on the cut or beyond it.
+    #[inline(always)]
+    pub fn is_near(&self, rows: &Rows, i: usize) -> bool {
+        self.sign * (rows.y[i] - self.cut) >= -rows.tie
+    }
+
+    /// One if a logarithm grows towards this end, and minus one if it falls.
+    fn direction(&self, zero: f64) -> f64 {
+        self.sign * (self.cut - zero).signum()
+    }
+
+    /// A `response` on this scale. That is infinite where it has no logarithm.
+    #[inline(always)]
+    pub fn of(&self, response: f64) -> f64 {
+        match self.zero {
+            None => self.sign * (response - self.cut) / self.unit,
+            Some(zero) => {
+                self.direction(zero) * ((response - zero) / (self.cut - zero)).max(0.0).ln() / self.unit
+            }
+        }
+    }
+
+    /// The response with this `value` on the scale.
+    pub fn response(&self, value: f64) -> f64 {
+        match self.zero {
+            None => self.cut + self.sign * value * self.unit,
+            Some(zero) => zero + (self.cut - zero) * (self.direction(zero) * value * self.unit).exp(),
+        }
+    }
+
+    /// The size of the derivative of the scale at a `response`.
+    pub fn steepness(&self, response: f64) -> f64 {
+        (self.unit * self.zero.map_or(1.0, |zero| (response - zero).abs())).recip()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    fn candidates(y: &[f64], lower: &[f64], upper: &[f64], sign: f64) -> Vec<Scale> {
+        Scale::candidates(&location(y).censored(lower, upper).at(0.5), sign, 0.0)
+    }
+
+    #[test]
+    fn the_cut_leaves_a_third_of_the_other_rows_or_nearly_all_bounds_beyond_it() {
+        let y = each(12, |i| i as f64 + 1.0);
+        assert_eq!(candidates(&y, &[-INF], &[10.0], 1.0)[0].cut, 6.0);
+        assert_eq!(candidates(&y, &[3.0], &[INF], -1.0)[0].cut, 7.0);
+        let limits = each(12, |i| if i == 2 || i > 8 { y[i] } else { INF });
+        assert_eq!(candidates(&y, &[-INF], &limits, 1.0)[0].cut, 3.0);
+    }
+
+    #[test]
+    fn a_logarithm_needs_one_sign_and_no_zero_near_the_limit() {
+        let count = |first: f64, lower: f64, upper: f64, sign: f64| {
+            candidates(&[first, 2.0, 3.0, 4.0, 5.0, 6.0], &[lower], &[upper], sign).len()
+        };
+        assert_eq!([1.0, 0.0, -1.0].map(|first| count(first, -INF, 6.0, 1.0)), [2, 2, 1]);
+        assert_eq!([0.5, 0.0].map(|limit| count(-1.0, limit, INF, -1.0)), [2, 1]);
+    }
+
+    #[test]
+    fn every_scale_rises_towards_its_end_and_has_an_inverse_and_a_derivative() {
+        for (side, sign) in [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)] {
+            let y = each(12, |i| side * (i as f64 + 1.0));
+            let (lower, upper) = if side > 0.0 { (2.0, 11.0) } else { (-11.0, -2.0) };
+            let scales = candidates(&y, &[lower], &[upper], sign);
+            assert_eq!(scales.len(), 2);
+            for scale in scales {
+                let at = 4.5 * side;
+                assert_near(scale.response(scale.of(at)), at);
+                let slope = (scale.of(at + sign * 1e-5) - scale.of(at - sign * 1e-5)) / 2e-5;
+                assert_within(1e-8, &[scale.steepness(at), scale.of(scale.cut)], &[slope, 0.0]);
+            }
+        }
+    }
+}
