@@ -25,7 +25,7 @@ pub fn with_estimates<T>(fields: &Fields, body: impl FnOnce(&Estimates<'_>) -> R
     })
 }
 
-fn density(request: &Fields) -> Result<Density> {
+pub fn density(request: &Fields) -> Result<Density> {
     let kernels = [
         ("epanechnikov", Kernel::Epanechnikov),
         ("gaussian", Kernel::Gaussian),

@@ -21,6 +21,7 @@ mod resampling;
 mod stored;
 mod supervise;
 mod survival;
+mod tail;
 mod value;
 
 use extendr_api::prelude::*;
@@ -45,6 +46,8 @@ const ROUTINES: &[(&str, Routine)] = &[
     ("risk", checks::risk),
     ("replicates", resampling::replicates),
     ("process", survival::process),
+    ("tail", tail::fit),
+    ("tail_covariance", tail::covariance),
     ("control", instruments::control),
     ("partial_out", instruments::partial_out),
     ("strength", instruments::strength),

@@ -10,7 +10,7 @@ use crate::value::{Value, record};
 use crate::{instruments, survival};
 use cqrrs_core::Result;
 use cqrrs_core::inference::{
-    Draws, Durations, Imputation, Instrumented, Multipliers, Statistic, Tail, resample,
+    Draws, Durations, Imputation, Instrumented, Multipliers, Statistic, Tail, TailEstimates, resample,
 };
 
 /// Draws the replicates of a statistic that borrows from R's data.
@@ -32,14 +32,18 @@ fn durations(fields: &Fields, draw: Drawing<'_>) -> Result<Draws> {
     fields.with_data(|data| draw(&Durations { data, model }))
 }
 
-/// Powell's coefficients, after a new first stage if the model has one.
+/// The coefficients of Powell's estimator or of the tail method, after a new first stage if the model has one.
 fn coefficients(data: &Fields, draw: Drawing<'_>) -> Result<Draws> {
+    let tail = data.optional("distinct")?.map(|distinct| distinct as usize);
     let Some(first) = data.optional_part("first_stage")? else {
-        return with_estimates(data, |estimates| draw(estimates));
+        return with_estimates(data, |&estimates| match tail {
+            Some(distinct) => draw(&TailEstimates { estimates, distinct }),
+            None => draw(&estimates),
+        });
     };
     let (stage, controls) = (instruments::stage(&first)?, first.indices("controls")?);
     with_estimates(data, |&estimates| {
-        first.with_data(|first| draw(&Instrumented { estimates, controls: &controls, first, stage }))
+        first.with_data(|first| draw(&Instrumented { estimates, controls: &controls, first, stage, tail }))
     })
 }
 

@@ -23,8 +23,12 @@ pub use hypotheses::{
     strength, variance_ratios,
 };
 pub use resampling::{
-    Draws, Durations, Instrumented, Multipliers, Plan, Refit, Resample, Scheme, Statistic, resample,
+    Draws, Durations, Instrumented, Multipliers, Plan, Refit, Resample, Scheme, Statistic, TailEstimates,
+    resample,
 };
-pub use sandwich::{Block, ClusterScores, Covariance, Influence, Window, covariance, influence};
+pub use sandwich::{
+    Block, ClusterScores, Covariance, Influence, TailCovariance, Window, covariance, influence,
+    tail_covariance,
+};
 
 use estimates::Quantile;

@@ -47,6 +47,11 @@ impl Kernel {
         self.density(if is_at_end { 1.0 } else { u })
     }
 
+    /// The distance beyond which it is zero, or as good as zero.
+    pub(crate) fn reach(self) -> f64 {
+        if self == Self::Gaussian { 4.0 } else { 1.0 }
+    }
+
     /// The mass beyond a distance `u` on one side.
     pub(super) fn tail(self, u: f64) -> f64 {
         match self {

@@ -1,6 +1,7 @@
 //! Refits of the control-function estimator. Each redoes both stages under the same weights.
 
-use super::{AbsorbedRefit, PlainRefit, Plan, Refit, Resample, Statistic};
+use super::tail::TailRefit;
+use super::{AbsorbedRefit, PlainRefit, Plan, Refit, Resample, Statistic, TailEstimates};
 use crate::context::Context;
 use crate::error::{Error, Result, require};
 use crate::inference::Estimates;
@@ -19,6 +20,8 @@ pub struct Instrumented<'a> {
     pub first: Data<'a>,
     /// How that is fitted.
     pub stage: Stage,
+    /// If the second stage is by the tail method, its `TailEstimates::distinct`.
+    pub tail: Option<usize>,
 }
 
 struct BothStages<'a> {
@@ -42,7 +45,7 @@ impl Statistic for Instrumented<'_> {
 
 impl BothStages<'_> {
     fn coefficients(&self, resample: &Resample, context: Context<'_>) -> Result<Vec<f64>> {
-        let Instrumented { estimates, controls, first, .. } = self.model;
+        let Instrumented { estimates, controls, first, tail, .. } = self.model;
         let columns =
             self.stage.controls(&self.stage.problem.reweighted(first, resample.factors()?), context)?;
         require(
@@ -52,7 +55,10 @@ impl BothStages<'_> {
         let mut x = estimates.data.x[..estimates.data.columns() - controls.len()].to_vec();
         x.extend(controls.iter().map(|&j| columns[j].as_slice()));
         let second = Estimates { data: Data { x: &x, ..estimates.data }, ..*estimates };
-        let refitted = if second.data.factors.is_empty() {
+        let refitted = if let Some(distinct) = *tail {
+            TailRefit::new(TailEstimates { estimates: second, distinct }, context)
+                .map(|refit| refit.coefficients(resample, context))
+        } else if second.data.factors.is_empty() {
             PlainRefit::new(&second, self.plan, context).map(|refit| refit.coefficients(resample, context))
         } else {
             AbsorbedRefit::new(&second, context).map(|refit| refit.coefficients(resample, context))
@@ -97,6 +103,7 @@ mod tests {
             controls: &[0],
             first,
             stage: Stage::LeastSquares,
+            tail: None,
         }
     }
 
@@ -141,7 +148,7 @@ mod tests {
             let (fit, k) = (second.solved(Method::Powell, 0.3, &[]), second.columns());
             let estimates =
                 Estimates { effects: detail(&fit, "effects"), ..second.estimates(&[0.3], &fit.coefficients) };
-            let model = Instrumented { estimates, controls: &[0, 1, 2][..k - 1], first, stage };
+            let model = Instrumented { estimates, controls: &[0, 1, 2][..k - 1], first, stage, tail: None };
             let plan = plan(Scheme::Exponential, n);
             let refit = model.prepare(&plan, context()).unwrap();
             let found = refit.refit(&Resample::Weights(reweighting(n)), &mut stream(0, 0), context());
@@ -157,7 +164,7 @@ mod tests {
         let first = Data { x: kept(&[kept(&each(42, |i| f64::from(i < 9)))]), ..first };
         let second = second_stage(first, Stage::LeastSquares, crossed(2, &[7]).y);
         let estimates = Estimates { effects: &[0.0; 7], ..second.estimates(&[0.5], &[0.0; 2]) };
-        let model = Instrumented { estimates, controls: &[0], first, stage: Stage::LeastSquares };
+        let model = Instrumented { estimates, controls: &[0], first, stage: Stage::LeastSquares, tail: None };
         let (plan, resample) = (plan(Scheme::Pairs, 42), Resample::Weights(each(42, |i| f64::from(i >= 9))));
         let found = model.prepare(&plan, context()).unwrap().refit(&resample, &mut stream(0, 0), context());
         assert_close(&found.unwrap(), &[NAN; 2]);

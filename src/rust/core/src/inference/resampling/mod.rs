@@ -7,12 +7,14 @@ mod multipliers;
 mod plain;
 mod plan;
 mod survival;
+mod tail;
 
 pub(super) use absorbed::AbsorbedRefit;
 pub use instruments::Instrumented;
 pub use multipliers::Multipliers;
 pub use plan::{Plan, Resample, Scheme};
 pub use survival::Durations;
+pub use tail::TailEstimates;
 
 use super::Estimates;
 use crate::context::Context;

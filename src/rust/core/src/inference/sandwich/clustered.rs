@@ -1,7 +1,7 @@
 //! The variance of the scores when rows depend on each other within clusters, in one dimension or two.
 
 use super::leverage::Curvature;
-use super::scores::Scores;
+use super::scores::{Scores, Squares};
 use crate::context::Context;
 use crate::error::Result;
 use crate::inference::dependence::count;
@@ -15,7 +15,7 @@ const MEAN: f64 = 0.5;
 /// The sum of the outer products of the clusters' scores: those of the jackknife where `curvatures`
 /// has one entry per quantile, and the plain ones times `G / (G - 1)` where it is empty.
 fn one_way(
-    quantiles: &[&Quantile],
+    scores: &Scores<'_>,
     curvatures: &[&Curvature],
     clusters: &[usize],
     context: Context<'_>,
@@ -24,40 +24,49 @@ fn one_way(
         context.map(curvatures.iter(), |curvature, context| curvature.leverages(|i| clusters[i], context))?;
     let mut order: Vec<usize> = (0..clusters.len()).collect();
     order.sort_by_key(|&i| clusters[i]);
-    let mut scores = Scores::new(quantiles);
-    let mut total = vec![0.0; scores.size()];
+    let mut squares = Squares::new(scores.size());
     for members in order.chunk_by(|&a, &b| clusters[a] == clusters[b]) {
         context.check()?;
-        total.fill(0.0);
-        members.iter().for_each(|&i| scores.add_row(&mut total, 1.0, i));
-        for (score, leverages) in total.chunks_mut(quantiles[0].rows.columns()).zip(&leverages) {
+        let mut total = scores.total(members);
+        for (score, leverages) in total.chunks_mut(scores.columns).zip(&leverages) {
             leverages.magnify(clusters[members[0]], score);
         }
-        scores.add_square(&total);
+        squares.add(&total);
     }
     let count = count(clusters) as f64;
-    Ok(scores.finish(if curvatures.is_empty() { count / (count - 1.0) } else { 1.0 }))
+    Ok(squares.finish(if curvatures.is_empty() { count / (count - 1.0) } else { 1.0 }))
 }
 
 impl Clusters<'_> {
-    /// For two dimensions, the sum of their variances less that of their cells (Cameron, Gelbach and
-    /// Miller 2011). That difference can be negative. It is raised to zero, and for the jackknife to the
-    /// mean of the two dimensions, which bounds it wherever rows of a cluster are positively correlated.
+    /// The variance of the summed scores of Powell's estimator.
     pub(super) fn meat(
         self,
         quantiles: &[&Quantile],
         curvatures: &[&Curvature],
         context: Context<'_>,
     ) -> Result<Mat<f64>> {
-        self.validate(quantiles[0].rows.len())?;
-        let by = |clusters: &[usize]| one_way(quantiles, curvatures, clusters, context);
+        let factors: Vec<Vec<f64>> = quantiles.iter().map(|quantile| quantile.scores()).collect();
+        self.variance(&Scores::new(quantiles, &factors), curvatures, context)
+    }
+
+    /// For two dimensions, the sum of their variances less that of their cells (Cameron, Gelbach and
+    /// Miller 2011). That difference can be negative. It is raised to zero, and for the jackknife to the
+    /// mean of the two dimensions, which bounds it wherever rows of a cluster are positively correlated.
+    pub(super) fn variance(
+        self,
+        scores: &Scores<'_>,
+        curvatures: &[&Curvature],
+        context: Context<'_>,
+    ) -> Result<Mat<f64>> {
+        self.validate(scores.rows())?;
+        let by = |clusters: &[usize]| one_way(scores, curvatures, clusters, context);
         if self.second.is_empty() {
             return by(self.first);
         }
         let sum = by(self.first)? + by(self.second)?;
         let meat = &sum - by(&self.cells())?;
         let floor = if curvatures.is_empty() { 0.0 } else { MEAN };
-        raised_by_block(&meat, &sum, floor, quantiles[0].rows.columns())
+        raised_by_block(&meat, &sum, floor, scores.columns)
     }
 }
 

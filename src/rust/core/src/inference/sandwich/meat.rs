@@ -1,6 +1,7 @@
 //! The joint variance of the scores of several quantiles: the middle of the sandwich.
 
 use super::leverage::Curvature;
+use super::scores::from_blocks;
 use super::serial::{self, automatic_lag};
 use crate::context::Context;
 use crate::error::Result;
@@ -11,7 +12,7 @@ use std::sync::Arc;
 
 /// Only the rows that are informative at both quantiles enter a cross block.
 fn independent(quantiles: &[&Quantile], context: Context<'_>) -> Result<Mat<f64>> {
-    let (p, k) = (quantiles.len(), quantiles[0].rows.columns());
+    let p = quantiles.len();
     let stretch = |quantile: &&Quantile| match &quantile.stretches[..] {
         [] => quantile.informative.clone(),
         stretches => quantile.informative.reweighted(stretches),
@@ -28,10 +29,7 @@ fn independent(quantiles: &[&Quantile], context: Context<'_>) -> Result<Mat<f64>
         };
         Ok(product * (a.tau.min(b.tau) - a.tau * b.tau))
     })?;
-    Ok(Mat::from_fn(p * k, p * k, |i, j| {
-        let (i, j) = (i.max(j), i.min(j));
-        blocks[i / k * (i / k + 1) / 2 + j / k][(i % k, j % k)]
-    }))
+    Ok(from_blocks(&blocks, p))
 }
 
 impl Dependence<'_> {

@@ -1,6 +1,8 @@
 //! The sandwich covariance of the coefficients, within and across quantiles.
 
 mod absorbed;
+mod allowance;
+mod bread;
 mod clustered;
 mod levels;
 mod leverage;
@@ -8,18 +10,16 @@ mod meat;
 mod robust;
 mod scores;
 mod serial;
+mod tail;
 mod window;
 
+pub use tail::{TailCovariance, tail_covariance};
 pub use window::{ClusterScores, Influence, Window, influence};
 
-use super::density::SortedFit;
-use super::{Density, Dependence, Estimates, Quantile};
+use super::{Density, Dependence, Estimates};
 use crate::context::Context;
 use crate::error::Result;
-use crate::linalg::{Spectrum, entries};
-use crate::problem::Problem;
-use faer::Mat;
-use leverage::Curvature;
+use bread::{Bread, sandwiched};
 
 /// What is known about the variability of one quantile.
 #[derive(Debug, Clone, Default)]
@@ -62,89 +62,6 @@ pub struct Covariance {
     pub lag: Option<usize>,
 }
 
-/// The bread of one quantile.
-struct Bread {
-    block: Block,
-    /// The map from its summed scores to its coefficients.
-    influence: Mat<f64>,
-    /// Where clusters are to be jackknifed.
-    curvature: Option<Curvature>,
-}
-
-impl Bread {
-    fn new(
-        problem: &Problem,
-        quantile: &mut Quantile,
-        sorted: Option<&SortedFit>,
-        density: Density,
-        dependence: Dependence<'_>,
-        context: Context<'_>,
-    ) -> Result<Self> {
-        let too_thin = quantile.is_too_thin();
-        let (map, unit) = (&problem.coordinates.to_coefficients, problem.coordinates.response_unit);
-        let found =
-            if too_thin { None } else { density.weights(quantile, sorted, unit, dependence, context)? };
-        let (mut weights, bandwidth) = found.unwrap_or((Vec::new(), f64::NAN));
-        if let Some(factors) = problem.factors.as_ref().filter(|_| !weights.is_empty()) {
-            absorbed::partial_out(quantile, factors, density, &mut weights, dependence, context)?;
-        }
-        let z = &quantile.rows.z;
-        let slope = z.gram_of_few(&weights, context)?;
-        let spectrum = Spectrum::of(&slope)?;
-        let mut influence = map * spectrum.pseudo_inverse();
-        let mut block = Block {
-            too_thin,
-            undetermined: problem.undetermined(&spectrum.null),
-            open: entries(&(map * &spectrum.null)),
-            carriers: vec![f64::INFINITY; z.columns()],
-            bandwidth,
-            bread: entries(&(&influence * map.transpose() / (unit * problem.weight_unit))),
-            ..Block::default()
-        };
-        if !matches!(density, Density::General(..) | Density::Quotient(_) | Density::Robust { .. }) {
-            return Ok(Self { block, influence, curvature: None });
-        }
-        let curvature = Curvature::new(z, &weights, &slope, spectrum.root.clone());
-        block.carriers = curvature.carriers(map);
-        let Density::Robust { kernel, approximate, .. } = density else {
-            return Ok(Self { block, influence, curvature: None });
-        };
-        block.add_leverages(&curvature, &(map / (unit * problem.weight_unit).sqrt()), dependence, context)?;
-        if approximate && !weights.is_empty() {
-            influence =
-                map * robust::inverse_hessian(quantile, &spectrum, kernel, bandwidth / unit, context)?;
-            if dependence == Dependence::Independent {
-                influence = &influence * robust::stretch(quantile, context)?;
-            }
-        }
-        Ok(Self { block, influence, curvature: approximate.then_some(curvature) })
-    }
-}
-
-impl Block {
-    fn add_leverages(
-        &mut self,
-        curvature: &Curvature,
-        map: &Mat<f64>,
-        dependence: Dependence<'_>,
-        context: Context<'_>,
-    ) -> Result<()> {
-        let (influential, sources) = if let Dependence::Clustered(clusters) = dependence {
-            let first = curvature.leverages(|i| clusters.first[i], context)?;
-            self.unseen = first.unseen(map);
-            if !clusters.second.is_empty() {
-                let second = curvature.leverages(|i| clusters.second[i], context)?.unseen(map);
-                self.unseen.iter_mut().zip(second).for_each(|(share, other)| *share = share.max(other));
-            }
-            first.influential(map)
-        } else {
-            curvature.leverages(|i| i, context)?.influential(map)
-        };
-        (self.influential, self.sources) = (entries(&influential), sources);
-        Ok(())
-    }
-}
-
 /// The covariance of `estimates`: across all quantiles if `joint`, else within each.
 pub fn covariance(
     estimates: &Estimates<'_>,
@@ -185,18 +102,9 @@ pub fn covariance(
         quantiles.chunks(together).zip(breads.chunks(together)),
         |(quantiles, breads), context| {
             let curvatures: Vec<_> = breads.iter().flat_map(|bread| &bread.curvature).collect();
-            let mut matrix =
+            let meat =
                 dependence.meat(&problem, &quantiles.iter().collect::<Vec<_>>(), &curvatures, context)?;
-            for a in 0..together {
-                context.check()?;
-                for b in 0..=a {
-                    let block = &breads[a].influence
-                        * matrix.submatrix(a * k, b * k, k, k)
-                        * breads[b].influence.transpose();
-                    matrix.submatrix_mut(a * k, b * k, k, k).copy_from(&block);
-                }
-            }
-            Ok(entries(&crate::linalg::symmetric_sum(&[matrix], together * k)))
+            sandwiched(meat, breads, context)
         },
     )?;
     let blocks = breads.into_iter().map(|bread| bread.block).collect();

@@ -1,6 +1,6 @@
 //! The variance of the scores when rows depend on their neighbours in the caller's order.
 
-use super::scores::Scores;
+use super::scores::{Scores, Squares};
 use crate::context::Context;
 use crate::error::Result;
 use crate::inference::Quantile;
@@ -20,8 +20,9 @@ pub(super) fn meat(
     lag: usize,
     context: Context<'_>,
 ) -> Result<Mat<f64>> {
-    let (order, mut scores) = (problem.targets().collect::<Vec<usize>>(), Scores::new(quantiles));
-    let mut total = vec![0.0; scores.size()];
+    let factors: Vec<Vec<f64>> = quantiles.iter().map(|quantile| quantile.scores()).collect();
+    let (order, scores) = (problem.targets().collect::<Vec<usize>>(), Scores::new(quantiles, &factors));
+    let (mut total, mut squares) = (vec![0.0; scores.size()], Squares::new(scores.size()));
     for end in 0..order.len() + lag {
         context.check()?;
         if end < order.len() {
@@ -30,9 +31,9 @@ pub(super) fn meat(
         if end > lag {
             scores.add_row(&mut total, -1.0, order[end - lag - 1]);
         }
-        scores.add_square(&total);
+        squares.add(&total);
     }
-    Ok(scores.finish(1.0 / (lag + 1) as f64))
+    Ok(squares.finish(1.0 / (lag + 1) as f64))
 }
 
 /// The sums of the squares of a score and of its products with the one before, which `count` columns share.

@@ -1,7 +1,9 @@
 use super::*;
 use crate::inference::{Bandwidth, Clusters, Kernel};
+use crate::linalg::entries;
 use crate::problem::Data;
 use crate::testing::*;
+use faer::Mat;
 
 const WIDTH: f64 = 5.0;
 const GENERAL: Density = Density::General(Kernel::Uniform, Bandwidth::Fixed(WIDTH));
