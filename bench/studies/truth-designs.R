@@ -29,6 +29,19 @@ real_populations <- function() {
   )
 }
 
+# Six more, which were fixed before the tail method was run on any of them. The last two are skewed and not logged.
+unseen_populations <- function() {
+  aer <- function(name) from_package(name, "AER")
+  list(
+    CPSSW9204 = uncensored(log(earnings) ~ year + degree + gender + age, aer("CPSSW9204")),
+    nlschools = uncensored(lang ~ IQ + SES + GS + COMB, MASS::nlschools),
+    Wells = uncensored(log(arsenic) ~ distance + education + association + switch, carData::Wells),
+    selfreport = uncensored(wr ~ hr + age + sex, from_package("selfreport", "mice")),
+    txhousing = uncensored(sales ~ listings + inventory + year, ggplot2::txhousing),
+    PSID1976 = uncensored(fincome ~ heducation + education + hage + city, aer("PSID1976"))
+  )
+}
+
 # A population as its design `x` and its response `y`. `draw` gives a sample of both, and `truth` the coefficients at a
 # quantile.
 as_drawn <- function(population) {
