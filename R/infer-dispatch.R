@@ -13,7 +13,7 @@ se_kinds <- list(
   boot = list(label = "bootstrap", options = boot_options),
   percentile = list(label = "bootstrap percentiles", options = boot_options)
 )
-se_options <- unique(unlist(lapply(se_kinds, `[[`, "options")))
+se_options <- c(unique(unlist(lapply(se_kinds, `[[`, "options"))), "allowance")
 
 asks_for_draws <- function(object, options) {
   inherits(object, "crq_boot") || any(names(options) %in% setdiff(boot_options, "cluster"))
@@ -41,6 +41,8 @@ infer <- function(object, se = NULL, ..., joint = FALSE, scores = FALSE) {
   check_unused(...length(), ...names(), known = se_options,
                "See ?vcov.crq_fit for the options of standard errors, and crq_select() to choose quantiles.")
   options <- Filter(Negate(is.null), list(...))
+  allowance <- check_allowance(object, options[["allowance"]])
+  options$allowance <- NULL
   by_default <- is.null(se) && !asks_for_draws(object, options)
   se <- choose_se(object, se, options)
   if (joint) {
@@ -51,6 +53,7 @@ infer <- function(object, se = NULL, ..., joint = FALSE, scores = FALSE) {
   } else {
     infer_from_density(object, se, options, joint, scores)
   }
+  inference <- with_allowance(inference, allowance, joint)
   warn_about_errors(inference)
   c(inference, se = se)
 }

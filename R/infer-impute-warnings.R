@@ -2,22 +2,30 @@
 
 # `excess` holds how far the values that were imputed above a limit lie beyond it.
 warn_about_tail <- function(fit, excess) {
-  lapply(names(which(fit$censored[c("left", "right")] > 0)), warn_about_heap, fit)
+  for (side in names(which(fit$censored[c("left", "right")] > 0))) {
+    warn_about_heap(side, fit, rows_inside(fit, side))
+  }
   warn_about_overfit(fit)
   if (length(excess) > 0) {
     warn_about_heavy_tail(fit, excess)
   }
 }
 
-# The tail continues the quarter of the responses that lie just inside the limit on its `side`.
-warn_about_heap <- function(side, fit) {
+# The quarter of the rows that lie just inside the limit on its `side`.
+rows_inside <- function(fit, side) {
   distances <- abs(fit$y - fit[[side]])
   inside <- which(used_rows(fit) & censored_side(fit) == 0 & is.finite(distances))
-  heap <- largest_heap(fit$y[inside], distances[inside], max(30, min(length(inside), fit$n / 4)))
+  count <- min(length(inside), max(30, ceiling(fit$n / 4)))
+  inside[distances[inside] <= sort(distances[inside], partial = count)[count]]
+}
+
+# The tail on one `side` takes its spread from the responses of the rows `near` the limit.
+warn_about_heap <- function(side, fit, near) {
+  heap <- largest_heap(fit$y[near], numeric(length(near)), 30)
   if (heap$share > 0.5) {
     warn("heap", "There is a heap at ", number(heap$value), ", just inside the ", side, " limit: it holds ",
-         round(100 * heap$share), "% of the responses from which the tail takes its spread. The imputed values can be ",
-         "far off, most often too close to the limit. If the heap is a kind of its own, such as a standard working ",
+         round(100 * heap$share), "% of the responses from which the tail takes its spread. Values beyond the limit ",
+         "can be far off, most often too close to it. If the heap is a kind of its own, such as a standard working ",
          "week, leave it out with `subset`. On a scale of few values, do not impute.")
   }
 }

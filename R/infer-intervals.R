@@ -2,7 +2,7 @@
 
 # The intervals of all coefficients, quantile by quantile.
 intervals <- function(inference, level, type = "t", uniform = FALSE) {
-  draws <- inference$draws
+  draws <- widened_draws(inference)
   type <- check_choice(type, "type", c("t", "normal", "percentile", "basic"))
   if (type %in% c("percentile", "basic") && (is.null(draws) || uniform)) {
     abort("argument", "type = ", quoted(type), " needs bootstrap draws and pointwise intervals. ",
@@ -14,7 +14,8 @@ intervals <- function(inference, level, type = "t", uniform = FALSE) {
   critical <- critical_value(level, df)
   if (uniform) {
     # A level that comes from draws allows for their shape already.
-    band_df <- if (type == "t" && !is.null(draws)) inference$reference$df else df
+    is_drawn <- !is.null(draws) && is.null(inference$allowance)
+    band_df <- if (type == "t" && is_drawn) inference$reference$df else df
     critical <- pmax(c(critical), critical_value(uniform_levels(inference, level), band_df))
   }
   ends <- switch(type,
@@ -42,7 +43,8 @@ uniform_levels <- function(inference, level) {
   errors <- standard_errors(inference)
   estimate <- coefficient_matrix(inference$object)
   pointwise <- stats::qnorm((1 + level) / 2)
-  normals <- if (is.null(inference$draws)) fixed_normals(10000, ncol(errors))
+  # Draws do not show how an allowance varies over the quantiles.
+  normals <- if (is.null(inference$draws) || !is.null(inference$allowance)) fixed_normals(10000, ncol(errors))
   one <- function(term) {
     own <- which(row(errors) == term & errors > 0)
     if (length(own) < 2) {

@@ -47,13 +47,9 @@ as_inference <- function(object, request, result, joint) {
   se <- request$se
   estimated <- is_estimated(object)
   quantiles <- seq_along(object$tau)
-  known <- lapply(result$blocks, function(block) replace(estimated, which(estimated)[block$undetermined], FALSE))
-  covariance <- if (joint) spread_matrix(result$matrix, rep(estimated, length(quantiles)))
-  blocks <- if (joint) {
-    split_blocks(covariance, names(estimated))
-  } else {
-    apply(matrix(result$matrix, ncol = length(quantiles)), 2, spread_matrix, estimated, simplify = FALSE)
-  }
+  has_value <- !is.na(coefficient_matrix(object))
+  is_known <- function(block, j) replace(has_value[, j], which(estimated)[block$undetermined], FALSE)
+  known <- Map(is_known, result$blocks, quantiles)
   spread <- diag(length(estimated))[, estimated, drop = FALSE]
   open <- lapply(result$blocks, function(block) spread %*% matrix(block$open, object$rank))
   by_term <- function(field) {
@@ -72,7 +68,19 @@ as_inference <- function(object, request, result, joint) {
     carriers = by_term("carriers"), unseen = by_term("unseen"),
     reference = new_reference(object, count_clusters(request$clusters), sources)
   )
-  c(inference, covariance_fields(object, blocks, covariance, do.call(cbind, known), open))
+  c(inference, core_covariance_fields(object, result$matrix, joint, do.call(cbind, known), open))
+}
+
+# covariance_fields() for the core's `entries`: those of the `joint` matrix, or else of each quantile's in turn.
+core_covariance_fields <- function(object, entries, joint, known, open = NULL) {
+  estimated <- is_estimated(object)
+  covariance <- if (joint) spread_matrix(entries, rep(estimated, length(object$tau)))
+  blocks <- if (joint) {
+    split_blocks(covariance, names(estimated))
+  } else {
+    apply(matrix(entries, ncol = length(object$tau)), 2, spread_matrix, estimated, simplify = FALSE)
+  }
+  covariance_fields(object, blocks, covariance, known, open)
 }
 
 # What the degrees of freedom need from the core's `block`, with zeros for the terms that are not `estimated`.

@@ -127,7 +127,8 @@ test_covariance <- function(inference, positions, df) {
   if (nrow(draws) < 5 * df) {
     warn("draws", "With ", nrow(draws), " draws for ", df, " restrictions, the test rejects too often.", remedy)
   }
-  draw_covariance(draws, inference$se)
+  allowance <- inference$allowance$covariance[positions, positions, drop = FALSE]
+  draw_covariance(draws, inference$se) + if (is.null(allowance)) 0 else allowance
 }
 
 # The Wald test of a `hypothesis`, with the `estimate` of its parameters and their `covariance`. Without a restriction,

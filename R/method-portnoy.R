@@ -35,14 +35,14 @@ process_path <- function(object) {
 # are the origin, from which their rows are at risk wherever the plane lies.
 process_data <- function(object, x) {
   used <- used_rows(object)
-  net <- function(times) (times - offset_of(object))[used]
-  y <- net(object$y)
   entry <- object[["entry"]]
   is_late <- entry > min(entry[used], Inf) & used
-  limits <- list(left = if (any(is_late)) net(replace(entry, !is_late, -Inf)) else -Inf, right = Inf)
-  limits[[object$side]] <- replace(y, censored_side(object)[used] == 0, limits[[object$side]])
+  object[c("left", "right")] <- censoring_limits(object)
+  if (any(is_late)) {
+    object$left <- replace(entry, !is_late, -Inf)
+  }
   model <- list(method = object$method, side = object$side, grid = object$control$grid, tau = object$tau)
-  c(replace(core_design(x, object), names(limits), limits), model)
+  c(core_design(x, object), model)
 }
 
 solve_process <- function(fit, x, start) {

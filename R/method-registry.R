@@ -3,6 +3,7 @@ estimators <- remembering(function() {
   c(
     powell_estimators(),
     portnoy_estimators(),
+    tail_estimator(),
     honore_estimator()
   )
 })

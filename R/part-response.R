@@ -49,6 +49,15 @@ censored_side <- function(object) {
   (!object$event) * if (object$side == "left") -1 else 1
 }
 
+# The `left` and `right` limits of the censored rows alone, whose responses they are. The other rows have none.
+censoring_limits <- function(object) {
+  sides <- censored_side(object)
+  limit <- function(sign) {
+    if (any(sides == sign)) replace(object$y, sides != sign, sign * Inf) else sign * Inf
+  }
+  list(left = limit(-1), right = limit(1))
+}
+
 uncensored_rows <- function(fit) {
   which(used_rows(fit) & censored_side(fit) == 0)
 }

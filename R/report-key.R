@@ -6,6 +6,8 @@ meanings <- c(
   `Informative persons` = "those with such a pair.",
   `Events beyond the quantile` = "events later than their fitted quantile, or below it if the censoring is from below.",
   `Rows extrapolated` = "those whose fitted quantile lies beyond all observed responses.",
+  `Hidden rows` = "censored rows whose fitted quantile lies beyond their limit. A working model stands in for them.",
+  Allowance = "the share of the variance that allows for a wrong working model. The rest is sampling error.",
   `(control)` = "this and any further controls are made from the first-stage residual, and take up the endogeneity.",
   composition = "the part of the gap that comes from the groups' different regressors.",
   structure = "the part that comes from their different coefficients."

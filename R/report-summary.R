@@ -36,7 +36,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
   inference <- infer(at_quantiles(object, taus), se, ..., scores = length(clusterable_factors(object)) > 0)
   object <- inference$object
   heading <- heading(object)
-  key <- fit_key(object)
+  key <- c(fit_key(object), if (!is.null(inference$allowance)) key_for("Allowance"))
   censoring <- describe_account(object)
   table <- if (is.null(level)) coefficient_table(inference) else interval_table(inference, level)
   columns <- c(Value = "estimate", `Std. Error` = "std.error", `t value` = "statistic", `Pr(>|t|)` = "p.value",
@@ -46,6 +46,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
   tested <- if (has_instruments(object)) list(`Test of exogeneity, that the control has no effect` = control_names)
   terms <- names(is_estimated(object))
   df <- coefficient_df(inference)
+  shares <- allowance_shares(inference)
   dependence <- dependence_notes(inference)
   opinions <- if (second_opinion) opinions_beside(inference) else no_opinions(object)
   disagreements <- disagreement_notes(opinions, object)
@@ -62,6 +63,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
       tests = vapply(as.list(tested), joint_p_value, 0, inference, j), gap = opinions$gap[j],
       disagreement = disagreements[j], key = key, has_quantiles = has_quantiles(object)
     )
+    fields$allowance <- if (!is.null(shares)) stats::setNames(shares[, j], terms)
     own <- lapply(object[c("tau", "informative", "thin", "objective", "status")], `[`, j)
     structure(c(fields, own), class = "summary.crq_fit")
   }
@@ -118,7 +120,12 @@ print_quantile <- function(x, digits) {
   cat("\n", if (!isFALSE(x[["has_quantiles"]])) paste0(at_tau(x$tau), ": "), x[["support"]],
       if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
   bounds <- seq_len(ncol(x$coefficients))[-(1:4)]
-  stats::printCoefmat(x$coefficients[, c(1, bounds, 2:4), drop = FALSE], digits = digits, signif.stars = FALSE,
+  shown <- x$coefficients[, c(1, bounds, 2:4), drop = FALSE]
+  errors <- seq_len(ncol(shown) - 2)
+  if (!is.null(x[["allowance"]])) {
+    shown <- cbind(shown[, errors, drop = FALSE], `Allowance %` = round(100 * x$allowance), shown[, -errors, drop = FALSE])
+  }
+  stats::printCoefmat(shown, digits = digits, signif.stars = FALSE, cs.ind = errors, tst.ind = ncol(shown) - 1,
                       has.Pvalue = TRUE, P.values = TRUE)
   df <- round(x$df[!is.na(x$coefficients[, 2])])
   if (any(df < 30)) {

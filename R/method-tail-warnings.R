@@ -1,0 +1,81 @@
+# The data on which the tail method has no estimate, or a doubtful one. A doubt
+# about the working model counts only at the quantiles that need it.
+
+# The sides with too few uncensored rows near the limit to fit a spread to.
+sparse_ends <- function(fit) {
+  near <- vapply(fit$working_model$ends, `[[`, 0, "near")
+  names(which(near < max(10, fit$rank)))
+}
+
+warn_about_working_model <- function(fit) {
+  warn_about_failed_model(fit)
+  warn_about_censored_groups(fit)
+  for (end in fit$working_model$ends) {
+    tau <- fit$tau[needs_any(fit, end$side)]
+    if (length(tau) > 0 && end$side %in% sparse_ends(fit)) {
+      warn("thin", "At ", at_tau(tau), " the estimates rest on a working ",
+           "model, for which only ", counted(end$near, "uncensored value"),
+           " lie near the ", end$side, " limit. Try ", better_tau(fit), ".")
+    } else if (length(tau) > 0) {
+      warn_about_heap(end$side, fit, which(is_near_end(fit, end)))
+    }
+  }
+  warn_about_distant_groups(fit)
+}
+
+warn_about_failed_model <- function(fit) {
+  is_failed <- is.na(hidden_rows(fit))
+  if (any(is_failed)) {
+    warn("unidentified", "At ", at_tau(fit$tau[is_failed]), " the estimates ",
+         "are NA. They need a working model of the censored rows, and the ",
+         "uncensored values near the limit do not determine one. Try ",
+         better_tau(fit), ".")
+  }
+}
+
+# The groups of the regressors in which no row is `marked`, and some row is
+# `concerned`, in words.
+groups_without <- function(fit, marked, concerned = used_rows(fit)) {
+  is_without <- function(rows) !any(marked[rows]) && any(concerned[rows])
+  groups <- names(Filter(is_without, regressor_groups(fit)))
+  if (length(groups) == 0) {
+    groups <- names(Filter(is_without, interaction_cells(fit)))
+  }
+  if (length(groups) == 0) {
+    return("some values of the regressors")
+  }
+  enumerate(groups, "or")
+}
+
+warn_about_censored_groups <- function(fit) {
+  first <- match(TRUE, lengths(lapply(fit$details, `[[`, "open")) > 0)
+  if (!is.na(first)) {
+    warn("undetermined", "The rows with ",
+         groups_without(fit, censored_side(fit) == 0), " are all censored, so ",
+         "their quantile is unknown and ",
+         enumerate(code(fit$undetermined[[first]])), " cannot be estimated. ",
+         "Predictions for the other rows hold. Drop that group, or merge it ",
+         "with a similar one.")
+  }
+}
+
+# A group that lies far from the limit is harmless, unless it has hidden rows.
+warn_about_distant_groups <- function(fit) {
+  is_doubtful <- vapply(fit$details, function(own) isTRUE(own$unsupported > 0), TRUE)
+  is_doubtful <- is_doubtful & !fit$thin
+  if (any(is_doubtful)) {
+    is_near <- Reduce(`|`, lapply(fit$working_model$ends, is_near_end, fit = fit))
+    is_hidden <- rowSums(hidden_marks(fit)[, is_doubtful, drop = FALSE]) > 0
+    warn("extrapolated", "At ", at_tau(fit$tau[is_doubtful]), " the quantile ",
+         "of the rows with ", groups_without(fit, is_near, is_hidden), " lies ",
+         "beyond the limit, and none of them is uncensored and near it. Their ",
+         "estimate is thus a guess from the spread of the other rows. Merge ",
+         "that group with a similar one, or try ", better_tau(fit), ".")
+  }
+}
+
+# Whether each row is hidden, with a column per quantile.
+hidden_marks <- function(fit) {
+  is_passed <- censored_side(fit) * as.matrix(fit$residuals) <= 0
+  is_passed & censored_side(fit) != 0 & !is.na(is_passed)
+}

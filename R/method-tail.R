@@ -1,0 +1,163 @@
+# The tail method, in which a working model stands in for the censored rows
+# whose quantile lies beyond their limit; see ?crq_tail.
+#
+# The fit's `working_model` describes that model. Per quantile, its `details`
+# count those `hidden` rows at each of the model's ends.
+
+tail_estimator <- function() {
+  new_estimator(
+    "tail", solve_tail,
+    label = "the tail method",
+    takes = c("limits on both sides", "a Surv() response", "instruments"),
+    tools = c(common_tools, "crq_compare()", "crq_impute()", "crq_decompose()"),
+    refuses = c(
+      `crq_check()` =
+        "Check update(fit, method = \"powell\"), whose result shows both methods.",
+      `logLik()` = "It minimises no single objective. Compare models with anova().",
+      `The GMM test` = "Use type = \"md\".",
+      sandwich = "Use vcov(), which takes `cluster` and includes the allowance."
+    ),
+    se = c("robust", "boot", "percentile"), bsmethods = c("wxy", "xy", "block"),
+    replicates = tail_task, covariance = infer_tail,
+    allowance = function(object, codes, joint) {
+      infer_tail(object, "robust", list(), codes, joint)
+    },
+    support = tail_support, describe = describe_working_model,
+    check = warn_about_working_model
+  )
+}
+
+# The model as the core reads it, which is without the limits of uncensored
+# rows. A single limit for all rows tells it the same.
+with_censoring_limits <- function(object) {
+  limits <- c("left", "right")
+  if (is_randomly_censored(object) || any(lengths(object[limits]) > 1)) {
+    object[limits] <- censoring_limits(object)
+  }
+  object
+}
+
+solve_tail <- function(fit, x, start) {
+  design <- core_design(x, with_censoring_limits(fit))
+  request <- list(tau = fit$tau, threads = fit$control$threads)
+  result <- call_core("tail", design, request)
+  terms <- colnames(x)
+  aliased <- stats::setNames(!seq_along(terms) %in% result$kept, terms)
+  ends <- lapply(result$ends, with_near_rows, fit)
+  names(ends) <- vapply(ends, `[[`, "", "side")
+  ends <- ends[sort(names(ends))]
+  sides <- vapply(result$ends, `[[`, "", "side")
+  details <- lapply(result$estimates, tail_details, terms, sides)
+  coefficients <- matrix(
+    vapply(details, `[[`, numeric(ncol(x)), "coefficients"), ncol(x)
+  )
+  is_failed <- lengths(result$estimates) == 0
+  unknown <- is.na(coefficients) & !aliased
+  fit <- with_solution(
+    fit, terms, coefficients,
+    aliased = aliased, rank = sum(!aliased), df.residual = fit$n - sum(!aliased),
+    status = ifelse(is_failed, "not identified", "converged"),
+    undetermined = apply(unknown, 2, function(own) terms[own], simplify = FALSE),
+    details = lapply(details, function(own) own[names(own) != "coefficients"]),
+    working_model = list(ends = ends, distinct = result$distinct)
+  )
+  add_fields(fit, thin = is_failed | needs_any(fit, sparse_ends(fit)))
+}
+
+# One `end` of the working model, with the count of uncensored rows `near` it.
+with_near_rows <- function(end, fit) {
+  add_fields(end, near = sum(is_near_end(fit, end)))
+}
+
+# Whether each row is uncensored, and lies between the cut and the limit.
+is_near_end <- function(fit, end) {
+  outward <- if (end$side == "right") 1 else -1
+  y <- fit$y - offset_of(fit)
+  is_near <- outward * (y - end$cut) >= -1e-9 * abs(end$cut)
+  is_near & censored_side(fit) == 0 & used_rows(fit)
+}
+
+# The `coefficients` and the details of the core's `estimate`, which is NULL if
+# there is none. For its `solution` and `open` see with_solutions().
+tail_details <- function(estimate, terms, sides) {
+  if (is.null(estimate)) {
+    return(list(coefficients = rep(NA_real_, length(terms))))
+  }
+  solution <- stats::setNames(estimate$coefficients, terms)
+  solution[is.nan(solution)] <- NA
+  hidden <- c(left = 0, right = 0)
+  hidden[sides] <- estimate$passed
+  details <- list(coefficients = solution, hidden = hidden,
+                  unsupported = estimate$unsupported)
+  if (length(estimate$open) > 0) {
+    open <- matrix(estimate$open, length(terms))
+    details$coefficients[rowSums(open != 0) > 0] <- NA
+    details <- c(details, list(solution = solution, open = open))
+  }
+  details
+}
+
+# Per quantile, the hidden rows on these `sides`; NA without an estimate.
+hidden_rows <- function(object, sides = c("left", "right")) {
+  count <- function(details) {
+    if (is.null(details$hidden)) NA_real_ else sum(details$hidden[sides])
+  }
+  vapply(object$details, count, 0)
+}
+
+# Per quantile, whether it needs the working model on any of these `sides`.
+needs_any <- function(object, sides) {
+  hidden <- hidden_rows(object, sides)
+  !is.na(hidden) & hidden > 0
+}
+
+# What the core reads of a fit. A quantile without an estimate gets zeros.
+tail_estimates <- function(object) {
+  solution <- solved_coefficients(object)[is_estimated(object), ]
+  add_fields(
+    core_estimates(with_censoring_limits(object)),
+    coefficients = replace(solution, is.na(solution), 0),
+    distinct = object$working_model$distinct
+  )
+}
+
+tail_task <- function(object, request) {
+  data <- add_fields(tail_estimates(object), first_stage = core_first_stage(object))
+  list(statistic = "coefficients", data = data, request = request)
+}
+
+infer_tail <- function(object, se, options, codes, joint, scores = FALSE) {
+  request <- density_request(object, se, options, codes)
+  result <- call_core("tail_covariance", tail_estimates(object), c(request, joint = joint))
+  inference <- as_inference(object, request, result, joint)
+  # Without a density an allowance is unknown, unless no row needs one.
+  is_needed <- needs_any(object, c("left", "right"))
+  known <- do.call(cbind, inference$known)
+  known[, !is_needed] <- TRUE
+  allowance <- core_covariance_fields(object, result$allowance, joint, known)
+  add_fields(inference, unit_allowance = allowance)
+}
+
+tail_support <- function(object, usual) {
+  hidden <- hidden_rows(object)
+  share <- paste0(" (", round(100 * hidden / object$n), "%)")
+  phrase <- paste0(counted(hidden, "hidden row"), share)
+  list(
+    statistics = list(`Hidden rows` = big(hidden)),
+    phrase = ifelse(is.na(hidden), "no estimate", phrase),
+    weakness = "Too few uncensored rows near the limit",
+    failure = c("had no estimate", usual$failure[2])
+  )
+}
+
+describe_working_model <- function(object) {
+  describe_end <- function(end) {
+    paste0(
+      "Working model ", if (end$side == "right") "above" else "below",
+      " the limit: ", if (end$logged) "lognormal" else "normal", ", from the ",
+      counted(end$near, "uncensored value"), " of ", format(end$cut, digits = 4),
+      if (end$side == "right") " or more" else " or less"
+    )
+  }
+  vapply(object$working_model$ends, describe_end, "")
+}
