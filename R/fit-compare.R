@@ -5,8 +5,8 @@
 #' @param object A fit from [crq_fit()], or a formula.
 #' @param ... With a formula, the other arguments of [crq_fit()].
 #' @param methods Character vector of methods; see [crq_methods]. The default includes
-#'   `"portnoy"` and `"penghuang"` if the fit is by [one of them][crq_portnoy]. They do not aim at the lowest
-#'   objective, so a higher one does not count against them.
+#'   `"portnoy"` and `"penghuang"` if the fit is by [one of them][crq_portnoy], and [`"tail"`][crq_tail] if it is by
+#'   that. They do not aim at the lowest objective, so a higher one does not count against them.
 #' @param control A list from [crq_control()]; by default that of the fit.
 #' @return A data frame with a row per quantile and method: `tau`, `method`, `objective`, `gap`
 #'   (the objective less the lowest at that quantile), `informative`, `status`, `certified`,
@@ -67,6 +67,10 @@ time_method <- function(method, object, tau, control) {
                   iterations = 0)
   began <- Sys.time()
   fit <- tryCatch(without_fit_warnings(refit(object, tau, method, control)), cqrrs_error_size = function(error) refused)
+  # The tail method's own objective counts no limit of an uncensored row.
+  if (!is.null(fit[["working_model"]])) {
+    fit$objective <- censored_loss(fit)
+  }
   seconds <- round(as.numeric(Sys.time() - began, units = "secs"), 3)
   data.frame(tau, method, fit["objective"], gap = NA_real_, fit[names(refused)[-1]], seconds)
 }

@@ -35,6 +35,13 @@ core_estimates <- function(object) {
                densities = unlist(lapply(object$details, `[[`, "density"), use.names = FALSE))
 }
 
+# For a verb that fits the quantiles `tau` again: how the method of `object` climbs through them; NULL if it does not.
+core_steps <- function(object, tau) {
+  if (!is.null(estimator_of(object)$path)) {
+    list(method = object$method, side = object$side, grid = tau, tau = numeric())
+  }
+}
+
 # x'b plus the offset, as a matrix with a column per quantile. A quantile without any coefficient is NA, and so
 # is a row that with_solutions() leaves open.
 latent_quantiles <- function(x, coefficients, offset = NULL, threads = 1) {

@@ -51,7 +51,10 @@ complete_fit <- function(fit, x) {
   fitted <- drop_tau(clamp(latent, fit$left, fit$right))
   fit <- add_fields(fit, fitted.values = fitted, residuals = fit$y - fitted)
   if (is.null(fit[["informative"]])) {
-    fit <- add_fields(fit, informative = as.integer(colSums(informative_rows(fit))), objective = censored_loss(fit))
+    fit$informative <- as.integer(colSums(informative_rows(fit)))
+  }
+  if (is.null(fit[["objective"]])) {
+    fit$objective <- censored_loss(fit)
   }
   structure(fit[union(c("coefficients", "fitted.values", "residuals"), names(fit))], class = "crq_fit")
 }

@@ -12,7 +12,7 @@
 #' difference of their influence functions. Only combinations of coefficients on which the tighter limit
 #' has a real effect are tested, so `df` is usually below the number of coefficients.
 #'
-#' With a limit on one side and no fixed effects, it also gives the [second opinion][crq_portnoy] of Portnoy's method.
+#' Without fixed effects, it also gives the [second opinion][crq_tail] of the tail method.
 #'
 #' The test sees only the part of the response that is observed. A model that passes can still be wrong beyond
 #' the limit, and in a large sample a change too small to matter can be significant. So look at the plot.
@@ -21,9 +21,9 @@
 #' @param keep Numeric vector of shares, strictly between 0 and 1.
 #' @param ... `cluster`, `kernel` and `bandwidth`; see [vcov.crq_fit()].
 #' @return A data frame of class `crq_check` with a row per quantile and share: `tau`, `keep`, the Wald
-#'   `statistic`, `df`, `p.value`, and the `gap` to Portnoy's estimate under the actual limit, or `NA`. Its attribute
-#'   `"path"` has the coefficients, their standard errors and those of `portnoy` as the limit tightens, which
-#'   [plot.crq_check()] draws.
+#'   `statistic`, `df`, `p.value`, and the `gap` to the tail method's estimate under the actual limit, or `NA`. Its
+#'   attribute `"path"` has the coefficients and their standard errors as the limit tightens, and the coefficients of the
+#'   methods `portnoy` and `tail`. [plot.crq_check()] draws them.
 #' @references Buchinsky, M. (1998). Recent advances in quantile regression models. *Journal of Human
 #'   Resources* 33, 88--126, compares fits under a real and an imposed limit.
 #' @examples
@@ -52,15 +52,19 @@ crq_check <- function(object, keep = 0.7, ...) {
   warn_about_ties(object)
 
   shares <- sort(unique(round(c(keep, seq(min(keep), 1, length.out = 4)), 10)), decreasing = TRUE)
-  portnoy <- if (has_rival(object)) portnoy_coefficients(object)
-  one <- function(j) check_quantile(crq_select(object, object$tau[j]), shares, request, reference, portnoy[, j])
+  rivals <- list(portnoy = if (has_rival(object, "portnoy")) portnoy_coefficients(object),
+                 tail = if (has_rival(object)) tail_coefficients(object))
+  one <- function(j) {
+    own <- lapply(rivals, function(coefficients) coefficients[, j])
+    check_quantile(crq_select(object, object$tau[j]), shares, request, reference, own)
+  }
   results <- lapply(seq_along(object$tau), one)
   table <- do.call(rbind, lapply(results, function(result) result$tests[match(round(unique(keep), 10), shares), ]))
   if (anyNA(table$p.value)) {
     warn("check", "At ", at_tau(unique(table$tau[is.na(table$p.value)])), " there is nothing to test: the tighter ",
          "limit leaves too few rows, or removes only whole groups with coefficients of their own. Try another `keep`.")
   }
-  opinions <- second_opinions(object, clusters$codes, portnoy = portnoy)
+  opinions <- second_opinions(object, clusters$codes, other = rivals$tail)
   table$gap <- opinions$gap[match(table$tau, object$tau)]
   structure(
     table, row.names = seq_len(nrow(table)), class = c("crq_check", "data.frame"),
@@ -98,8 +102,8 @@ tighten <- function(fit, distance) {
 }
 
 # The `tests` of one quantile at each of the `shares`, of which the first is one, and the `path` of its coefficients.
-# `portnoy` has that method's coefficients under the actual limit, if it applies.
-check_quantile <- function(fit, shares, request, reference, portnoy) {
+# `rivals` has the coefficients of two other methods under the actual limit, or NULL for one that does not apply.
+check_quantile <- function(fit, shares, request, reference, rivals) {
   distances <- tightening(fit, shares)
   fits <- lapply(distances, tighten, fit = fit)
   each <- function(part) unlist(lapply(fits, part), use.names = FALSE)
@@ -130,9 +134,22 @@ check_quantile <- function(fit, shares, request, reference, portnoy) {
   )
   path$limit <- if (length(limit) == 1) limit + path$distance * if (any(is.finite(fit$left))) 1 else -1 else NA
   path$df <- reference$df
-  tighter <- function() unlist(lapply(fits[-1], portnoy_coefficients))
-  path$portnoy <- if (is.null(portnoy)) NA_real_ else unname(c(portnoy, tighter()))[is_estimated(fit)]
+  rival_path <- function(first, solve) {
+    if (is.null(first)) NA_real_ else unname(c(first, unlist(lapply(fits[-1], solve))))[is_estimated(fit)]
+  }
+  path$portnoy <- rival_path(rivals$portnoy, portnoy_coefficients)
+  path$tail <- rival_path(rivals$tail, tail_coefficients)
   list(tests = data.frame(tau = fit$tau, keep = shares, t(vapply(seq_along(fits), test, numeric(3)))), path = path)
+}
+
+# Portnoy's coefficients for a fit, without the steps beyond its quantiles.
+portnoy_coefficients <- function(object) {
+  grid <- object$control$grid
+  is_upward <- "right" %in% limited_sides(object)
+  needed <- if (is_upward) grid <= max(object$tau, grid[1]) else grid >= min(object$tau, grid[length(grid)])
+  object$control$grid <- grid[needed]
+  solve <- function() solve_model(object, given_columns(object, lean = TRUE), method = "portnoy")
+  tryCatch(coefficient_matrix(solve()), cqrrs_error_survival = function(error) NA * coefficient_matrix(object))
 }
 
 # Tests the coefficients at the positions `tight` against those at `full`.

@@ -9,14 +9,15 @@
 #' is the pool of the fitted quantiles of all its rows. The counterfactual one pools those of the second group's rows
 #' under the first group's coefficients. To swap the roles, change the order of the levels.
 #'
-#' The fits are by the default method, unless `object` is by [Portnoy's or Peng and Huang's][crq_portnoy]. That one
-#' then steps through those quantiles, and the default takes over only where the steps end or lose a group.
+#' The fits are by the [tail method][crq_tail] or by [Portnoy's or Peng and Huang's][crq_portnoy] if `object` is, and
+#' otherwise by the default. That also takes over where another has no estimate for some rows.
 #'
 #' A part is `NA` where a distribution that it needs has reached the limit; with limits by row, the tightest. There is a
 #' warning if the model misses a group's censored share by more than chance and by over 0.015. It then fits badly near
 #' the limit, where the results are biased, and a more flexible model is the remedy.
 #'
-#' Each bootstrap replicate refits both groups under exponential weights.
+#' Each bootstrap replicate refits both groups under exponential weights. The standard errors are sampling error alone,
+#' also for the tail method, since no part that is reported lies beyond the limit.
 #'
 #' @param object A fit from [crq_fit()] to both groups together, without the group among its terms. Its own quantiles
 #'   play no part.
@@ -66,10 +67,8 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
   object <- clusters$object
   groups$values <- groups$values[match(original_rows(object), groups$rows)]
   fits <- lapply(levels(groups$values), fit_group, object, groups)
-  steps <- if (!is.null(estimator_of(object)$path)) {
-    list(method = object$method, side = object$side, grid = fits[[1]]$tau, tau = numeric())
-  }
-  data <- c(group_data(fits, groups), list(probs = probs, steps = steps))
+  steps <- core_steps(object, fits[[1]]$tau)
+  data <- c(group_data(fits, groups), list(probs = probs, steps = steps, tail = object$method == "tail"))
   result <- call_core("distributions", data, object$control["threads"])
   warn_about_shares(fits, result$inside, levels(groups$values))
   quantiles <- hide_quantiles(matrix(result$quantiles, length(probs)), fits, probs)

@@ -2,9 +2,6 @@
 
 # `excess` holds how far the values that were imputed above a limit lie beyond it.
 warn_about_tail <- function(fit, excess) {
-  for (side in names(which(fit$censored[c("left", "right")] > 0))) {
-    warn_about_heap(side, fit, rows_inside(fit, side))
-  }
   warn_about_overfit(fit)
   if (length(excess) > 0) {
     warn_about_heavy_tail(fit, excess)
@@ -26,7 +23,7 @@ warn_about_heap <- function(side, fit, near) {
     warn("heap", "There is a heap at ", number(heap$value), ", just inside the ", side, " limit: it holds ",
          round(100 * heap$share), "% of the responses from which the tail takes its spread. Values beyond the limit ",
          "can be far off, most often too close to it. If the heap is a kind of its own, such as a standard working ",
-         "week, leave it out with `subset`. On a scale of few values, do not impute.")
+         "week, leave it out with `subset`. On a scale of few values, do not go beyond the limit.")
   }
 }
 

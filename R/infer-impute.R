@@ -4,12 +4,16 @@
 #' completed data: a mean, a Gini coefficient, a least-squares regression. Unlike Tobit imputation it does not assume
 #' normal errors of constant variance. It must still assume a shape for the tail, of which the data say nothing.
 #'
-#' The model of `object` is fitted at the quantiles 0.05, 0.10, ..., 0.95, and at 0.975 and 0.99 on a censored side. A
+#' It uses the method of the fit. With the [tail method][crq_tail], each imputation refits the working model under
+#' random weights and draws from it. The imputations then differ by sampling error alone, without the allowance.
+#'
+#' Otherwise the model is fitted at the quantiles 0.05, 0.10, ..., 0.95, and at 0.975 and 0.99 on a censored side. A
 #' quantile is *trusted* only while at least half of the rows are informative at it, that is, fitted inside their
 #' limits. Rows count by their weight. If even the median is not trusted, censoring is too heavy, and the call stops.
 #'
 #' Each imputation refits the trusted quantiles under random weights, so that the imputations differ as much as the
-#' estimates are uncertain. The quantiles tell how far each row lies from its limit, and how widely it is spread; the
+#' estimates are uncertain. That is by Portnoy's or Peng and Huang's method if the fit is, and else by the default.
+#' The quantiles tell how far each row lies from its limit, and how widely it is spread; the
 #' spread is their slope against normal scores, from the median on or over the last 0.3 of probability. Quantiles at
 #' which a whole group is beyond the limit are not used for it. A linear model seldom gets both right for the rows that
 #' are mostly censored. So they are then adjusted, by maximum likelihood, to what is seen at the limit: which rows are
@@ -44,8 +48,8 @@
 #' @param expr An expression in the columns of the data, in which `.y` is the completed response.
 #' @return A numeric matrix of class `crq_imputed`, on the scale of the response, with a row for each row of the data
 #'   and `m` columns. Observed responses are unchanged, and rows that the fit did not use are `NA`. The attribute
-#'   `"trusted"` holds the trusted quantiles. For one completed data set, add a column to your data, as in
-#'   `cbind(data, completed = imputed[, 1])`.
+#'   `"trusted"` holds the trusted quantiles, except for the tail method. For one completed data set, add a column to
+#'   your data, as in `cbind(data, completed = imputed[, 1])`.
 #'
 #'   `with()` evaluates `expr` for each imputation, among the rows that the fit used. It returns a list whose
 #'   `analyses` are the results, which `mice::pool()` combines by Rubin's rules. `plot()` draws the completed
@@ -75,30 +79,33 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., bounds = c(-Inf, In
   check_size(m * size, "imputed values", "Lower `m`.")
   bounds <- check_bounds(bounds, object)
   clusters <- resolve_dependence(object, cluster)
-  fit <- trusted_quantiles(clusters$object)
+  if (sum(object$censored[c("left", "right")]) == 0) {
+    abort("imputation", "No row is censored, so there is nothing to impute. Give the limit as `left` or `right`.")
+  }
+  model <- estimator_of(object)$imputes(clusters$object)
+  fit <- model$fit
   request <- boot_request(fit, clusters$codes)
   rows <- original_rows(fit)
   used <- used_rows(fit)
   censored <- used & censored_side(fit) != 0
   room <- ifelse(censored_side(fit) > 0, bounds[2] - fit$y, fit$y - bounds[1])[censored]
-  task <- list(statistic = "imputation", data = c(core_estimates(fit), list(tail = tail, room = room)),
-               request = request)
+  task <- list(statistic = model$statistic, data = c(model$data, list(tail = tail, room = room)), request = request)
   excess <- run_replicates(task, 1, m, cl, progress)$values
   if (anyNA(excess)) {
     abort("imputation",
-          "The fitted quantiles of the censored rows have no spread, as with a response of few values, so ",
+          "The model gives the censored rows no spread, as with a response of few values, so ",
           "there is no tail to continue.")
   }
-  warn_about_censored_levels(sum(censored & in_open_level(fit, telling = used & !censored)), "imputed values")
+  model$check()
   warn_about_tail(fit, excess[censored_side(fit)[censored] > 0, ])
   completed <- matrix(NA_real_, size, m)
   completed[rows[used], ] <- fit$y[used]
   completed[rows[censored], ] <- clamp(fit$y[censored] + excess, bounds[1], bounds[2])
   limits <- unlist(lapply(fit[c("left", "right")], function(limit) if (all(limit == limit[1])) limit[1]))
   structure(
-    completed, class = c("crq_imputed", "matrix", "array"), trusted = fit$tau, tail = tail, data = fit$data,
+    completed, class = c("crq_imputed", "matrix", "array"), trusted = model$trusted, tail = tail, data = fit$data,
     censored = seq_len(size) %in% rows[censored], limits = limits[is.finite(limits)], response = response_label(fit),
-    weights = replace(numeric(size), rows, row_weights(fit))
+    weights = replace(numeric(size), rows, row_weights(fit)), source = model$source
   )
 }
 
@@ -114,12 +121,25 @@ check_bounds <- function(bounds, fit) {
   as.double(bounds)
 }
 
+# The model from which an imputation draws: the `fit` that it belongs to, the core's `statistic` and its `data`, a
+# function to `check` it, and what a printout says of it: its `trusted` quantiles, or else lines on its `source`.
+quantile_imputation <- function(object) {
+  fit <- trusted_quantiles(object)
+  check <- function() {
+    censored <- used_rows(fit) & censored_side(fit) != 0
+    is_open <- in_open_level(fit, telling = used_rows(fit) & !censored)
+    warn_about_censored_levels(sum(censored & is_open), "imputed values")
+    for (side in names(which(fit$censored[c("left", "right")] > 0))) {
+      warn_about_heap(side, fit, rows_inside(fit, side))
+    }
+  }
+  data <- add_fields(core_estimates(fit), steps = core_steps(object, fit$tau))
+  list(fit = fit, statistic = "imputation", data = data, check = check, trusted = fit$tau)
+}
+
 # The fit at the run of quantiles around the median at which at least half of the rows are informative.
 trusted_quantiles <- function(object) {
   sides <- object$censored[c("left", "right")] > 0
-  if (!any(sides)) {
-    abort("imputation", "No row is censored, so there is nothing to impute. Give the limit as `left` or `right`.")
-  }
   tau <- c(if (sides[["left"]]) c(0.01, 0.025), 1:19 / 20, if (sides[["right"]]) c(0.975, 0.99))
   fit <- without_conditions(refit(object, tau, "powell"))
   shares <- weighted_sums(averaging_weights(fit), informative_rows(fit))

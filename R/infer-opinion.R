@@ -1,28 +1,21 @@
-# The second opinion: how far Portnoy's estimate lies from Powell's, in the standard errors of Powell's.
+# The second opinion: how far the tail method's estimate lies from Powell's, in the standard errors of Powell's.
 
 # The most rows that it fits, and the gap above which the two disagree.
 opinion_rows <- 20000
-widest_gap <- 2
+widest_gap <- 2.25
 
-# Whether Portnoy's method can fit the same model, and has any censored row to treat otherwise.
-has_rival <- function(object) {
+# Whether another `method` can fit the same model, and has any censored row to treat otherwise.
+has_rival <- function(object, method = "tail") {
   is_supported(object, "crq_check()") && sum(object$censored[c("left", "right")]) > 0 &&
-    "portnoy" %in% methods_for(model_features(object))
+    method %in% methods_for(model_features(object))
 }
 
-# Portnoy's coefficients for a fit, without the steps beyond its quantiles.
-portnoy_coefficients <- function(object) {
-  grid <- object$control$grid
-  is_upward <- "right" %in% limited_sides(object)
-  needed <- if (is_upward) grid <= max(object$tau, grid[1]) else grid >= min(object$tau, grid[length(grid)])
-  object$control$grid <- grid[needed]
-  solve <- function() solve_model(object, given_columns(object, lean = TRUE), method = "portnoy")
-  tryCatch(coefficient_matrix(solve()), cqrrs_error_survival = function(error) NA * coefficient_matrix(object))
+tail_coefficients <- function(object) {
+  coefficient_matrix(solve_model(object, given_columns(object, lean = TRUE), method = "tail"))
 }
 
 # The same model on `opinion_rows` of the rows of a fit, as a fit to a matrix, with their share of the cluster `codes`.
-# The default descends from the estimate on all rows, so that it ends in a minimum like the user's. Longer steps
-# pay for that second fit.
+# The default descends from the estimate on all rows, so that it ends in a minimum like the user's.
 opinion_sample <- function(object, codes) {
   design <- core_design(given_columns(object, lean = TRUE), object)
   rows <- sort(call_core("subsample", design, list(size = opinion_rows, threads = object$control$threads)))
@@ -31,15 +24,14 @@ opinion_sample <- function(object, codes) {
   sample <- subset_model(add_fields(object, residuals = NULL), kept)
   x <- as.matrix(given_columns(sample, lean = TRUE))
   start <- if (object$method == "powell") unname(coefficient_matrix(object))
-  control <- add_fields(object$control, grid = 1:49 / 50)
-  list(object = solve_model(add_fields(sample, terms = NULL, x = x), x, control = control, start = start),
+  list(object = solve_model(add_fields(sample, terms = NULL, x = x), x, start = start),
        codes = if (length(codes) > 0) lapply(codes, function(codes) as_codes(codes[rows])))
 }
 
-# A row per quantile: the `gap`, the `term` that has it, its two estimates `own` and `portnoy`, and the `rows` that were
+# A row per quantile: the `gap`, the `term` that has it, its two estimates `own` and `other`, and the `rows` that were
 # fitted. The gap is NA where either method has no answer, or the rows give no standard error. `codes` are the clusters
-# of the default standard errors. That `inference` and the coefficients of `portnoy` may be known for all rows.
-second_opinions <- function(object, codes, inference = NULL, portnoy = NULL) {
+# of the default standard errors. That `inference` and the `other` coefficients may be known for all rows.
+second_opinions <- function(object, codes, inference = NULL, other = NULL) {
   table <- no_opinions(object)
   if (!has_rival(object) || any(count_clusters(codes) < 2)) {
     return(table)
@@ -50,20 +42,20 @@ second_opinions <- function(object, codes, inference = NULL, portnoy = NULL) {
     return(if (is.null(sample)) table else second_opinions(sample$object, sample$codes))
   }
   inference <- if (is.null(inference)) infer_with_codes(object, "robust", list(), codes) else inference
-  portnoy <- if (is.null(portnoy)) portnoy_coefficients(object) else portnoy
+  other <- if (is.null(other)) tail_coefficients(object) else other
   own <- coefficient_matrix(object)
   errors <- standard_errors(inference)
   # The standard error of a rare level is too rough to measure by.
-  gaps <- abs(own - portnoy) / replace(errors, which(errors == 0 | inference$carriers < few_carriers), NA)
+  gaps <- abs(own - other) / replace(errors, which(errors == 0 | inference$carriers < few_carriers), NA)
   for (j in which(colSums(!is.na(gaps)) > 0)) {
     i <- which.max(gaps[, j])
-    table[j, c("gap", "term", "own", "portnoy")] <- list(gaps[i, j], rownames(own)[i], own[i, j], portnoy[i, j])
+    table[j, c("gap", "term", "own", "other")] <- list(gaps[i, j], rownames(own)[i], own[i, j], other[i, j])
   }
   table
 }
 
 no_opinions <- function(object) {
-  data.frame(tau = object$tau, gap = NA_real_, term = NA_character_, own = NA_real_, portnoy = NA_real_,
+  data.frame(tau = object$tau, gap = NA_real_, term = NA_character_, own = NA_real_, other = NA_real_,
              rows = object$n)
 }
 
@@ -84,14 +76,14 @@ disagreement_notes <- function(opinions, object) {
   meaning <- ifelse(
     is.na(explain_ties(object)),
     paste("That suggests that the model is not linear at every quantile, so that the estimates may be far from",
-          "those of uncensored data. On real data Portnoy's are more often the nearer. Try"),
-    "Ties in the response can cause that, and bias Portnoy's the more. Spread them as the warning says, before you try"
+          "those of uncensored data. On real data the tail method's are more often the nearer. Try"),
+    "Ties in the response can cause that, and bias both. Spread them as the warning says, before you try"
   )
   where <- ifelse(opinions$rows < object$n, paste(" on a sample of", big(opinions$rows), "rows"), " here")
   notes <- paste0(
-    "Portnoy's method disagrees. For ", code(opinions$term), " it gives ", shown(opinions$portnoy), " against ",
+    "The tail method disagrees. For ", code(opinions$term), " it gives ", shown(opinions$other), " against ",
     shown(opinions$own), where, ", a gap of ", round(opinions$gap, 1), " standard errors. ", meaning,
-    " update(fit, method = \"portnoy\"), or a more flexible model; see ?crq_portnoy."
+    " update(fit, method = \"tail\"), or a more flexible model; see ?crq_tail."
   )
   replace(notes, !disagree, NA)
 }

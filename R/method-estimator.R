@@ -17,17 +17,19 @@ common_tools <- c(
 #   covariance    covariance(object, se, options, codes, joint, scores) serves any `se` but the bootstrap;
 #   allowance     allowance(object, codes, joint) is a sandwich with a variance that every `se` adds; see with_allowance();
 #   clusters      clusters(object, codes) checks or completes the clusters, which may be NULL;
+#   imputes       imputes(object) is the model from which crq_impute() draws; see quantile_imputation();
 #   support       support(object, usual) holds the entries of support_of() that differ from the usual ones;
 #   path, at      if it climbs a grid of quantiles: the `tau` and `coefficients` of all, and the fit at other `tau`.
 # All other arguments are those of new_part().
 new_estimator <- function(method, solve, takes = NULL, needs = NULL, starts = FALSE,
                           replicates = refit_task, recentred = FALSE, covariance = infer_with_codes, allowance = NULL,
                           clusters = function(object, codes) codes, support = function(object, usual) NULL,
-                          path = NULL, at = refit, label = paste("method =", quoted(method)),
+                          imputes = quantile_imputation, path = NULL, at = refit,
+                          label = paste("method =", quoted(method)),
                           tools = common_tools, se = c("boot", "percentile"), bsmethods = c("xy", "wxy"), ...) {
   part <- new_part(label, remedy = "Leave out `method`.", tools = tools, se = se, bsmethods = bsmethods, ...)
   own <- mget(c("solve", "takes", "needs", "starts", "replicates", "recentred", "covariance", "allowance", "clusters",
-                "support", "path", "at"))
+                "support", "imputes", "path", "at"))
   stats::setNames(list(c(part, own)), method)
 }
 

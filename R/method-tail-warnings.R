@@ -12,15 +12,23 @@ warn_about_working_model <- function(fit) {
   warn_about_censored_groups(fit)
   for (end in fit$working_model$ends) {
     tau <- fit$tau[needs_any(fit, end$side)]
-    if (length(tau) > 0 && end$side %in% sparse_ends(fit)) {
-      warn("thin", "At ", at_tau(tau), " the estimates rest on a working ",
-           "model, for which only ", counted(end$near, "uncensored value"),
-           " lie near the ", end$side, " limit. Try ", better_tau(fit), ".")
-    } else if (length(tau) > 0) {
-      warn_about_heap(end$side, fit, which(is_near_end(fit, end)))
+    if (length(tau) > 0) {
+      warn_about_end(fit, end, paste("At", at_tau(tau), "the estimates"),
+                     paste0("Try ", better_tau(fit), "."))
     }
   }
   warn_about_distant_groups(fit)
+}
+
+# The doubts about one `end` of the working model, on which some `results` rest.
+warn_about_end <- function(fit, end, results, remedy) {
+  if (end$side %in% sparse_ends(fit)) {
+    warn("thin", results, " rest on a working model that has only ",
+         counted(end$near, "uncensored value"), " near the ", end$side,
+         " limit to go by. ", remedy)
+  } else {
+    warn_about_heap(end$side, fit, which(is_near_end(fit, end)))
+  }
 }
 
 warn_about_failed_model <- function(fit) {
@@ -47,8 +55,22 @@ groups_without <- function(fit, marked, concerned = used_rows(fit)) {
   enumerate(groups, "or")
 }
 
+# The first quantile at which a group is wholly censored; NA if none is.
+first_open <- function(fit) {
+  match(TRUE, lengths(lapply(fit$details, `[[`, "open")) > 0)
+}
+
+warn_about_imputed_groups <- function(fit) {
+  if (!is.na(first_open(fit))) {
+    warn("undetermined", "The rows with ",
+         groups_without(fit, censored_side(fit) == 0), " are all censored, so ",
+         "their imputed values are a guess. Drop that group, or merge it with ",
+         "a similar one.")
+  }
+}
+
 warn_about_censored_groups <- function(fit) {
-  first <- match(TRUE, lengths(lapply(fit$details, `[[`, "open")) > 0)
+  first <- first_open(fit)
   if (!is.na(first)) {
     warn("undetermined", "The rows with ",
          groups_without(fit, censored_side(fit) == 0), " are all censored, so ",

@@ -22,19 +22,15 @@ tail_estimator <- function() {
     allowance = function(object, codes, joint) {
       infer_tail(object, "robust", list(), codes, joint)
     },
-    support = tail_support, describe = describe_working_model,
+    imputes = tail_imputation, support = tail_support,
+    describe = describe_working_model,
     check = warn_about_working_model
   )
 }
 
-# The model as the core reads it, which is without the limits of uncensored
-# rows. A single limit for all rows tells it the same.
+# The model without the limits of its uncensored rows, which play no part.
 with_censoring_limits <- function(object) {
-  limits <- c("left", "right")
-  if (is_randomly_censored(object) || any(lengths(object[limits]) > 1)) {
-    object[limits] <- censoring_limits(object)
-  }
-  object
+  replace(object, c("left", "right"), censoring_limits(object))
 }
 
 solve_tail <- function(fit, x, start) {
@@ -56,6 +52,7 @@ solve_tail <- function(fit, x, start) {
   fit <- with_solution(
     fit, terms, coefficients,
     aliased = aliased, rank = sum(!aliased), df.residual = fit$n - sum(!aliased),
+    objective = vapply(result$estimates, function(own) c(own$objective, NA_real_)[1], 0),
     status = ifelse(is_failed, "not identified", "converged"),
     undetermined = apply(unknown, 2, function(own) terms[own], simplify = FALSE),
     details = lapply(details, function(own) own[names(own) != "coefficients"]),
@@ -126,6 +123,22 @@ tail_task <- function(object, request) {
   list(statistic = "coefficients", data = data, request = request)
 }
 
+# Imputations come from the working model, and need no quantile.
+tail_imputation <- function(object) {
+  x <- own_columns(object, lean = TRUE)
+  check <- function() {
+    for (end in object$working_model$ends) {
+      warn_about_end(object, end, "The imputed values", "Report quantiles that the data do identify instead.")
+    }
+    warn_about_imputed_groups(object)
+  }
+  list(
+    fit = object, statistic = "completion", check = check,
+    data = core_design(x, with_censoring_limits(object)),
+    source = describe_working_model(object)
+  )
+}
+
 infer_tail <- function(object, se, options, codes, joint, scores = FALSE) {
   request <- density_request(object, se, options, codes)
   result <- call_core("tail_covariance", tail_estimates(object), c(request, joint = joint))
@@ -153,10 +166,10 @@ tail_support <- function(object, usual) {
 describe_working_model <- function(object) {
   describe_end <- function(end) {
     paste0(
-      "Working model ", if (end$side == "right") "above" else "below",
-      " the limit: ", if (end$logged) "lognormal" else "normal", ", from the ",
+      "Working model for the ", end$side, " limit: ",
       counted(end$near, "uncensored value"), " of ", format(end$cut, digits = 4),
-      if (end$side == "right") " or more" else " or less"
+      if (end$side == "right") " or more" else " or less",
+      if (end$logged) ", in logs"
     )
   }
   vapply(object$working_model$ends, describe_end, "")

@@ -29,7 +29,7 @@ print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   }
   writeLines(c("", strwrap(verdict)))
   if (!all(is.na(x[["gap"]]))) {
-    writeLines(c("", "`gap` is the largest distance to Portnoy's estimate, in standard errors.",
+    writeLines(c("", "`gap` is the largest distance to the tail method's estimate, in standard errors.",
                  strwrap(utils::head(sprintf("At tau = %s: %s", names(notes), notes), 1)),
                  if (length(notes) > 1) paste0("They also disagree at ", at_tau(as.numeric(names(notes)[-1])), ".")))
   }
@@ -40,7 +40,7 @@ print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
 #'
 #' Draws each coefficient against the limit under which it was estimated, with a panel per term and quantile.
 #' The dashed line is the estimate under the actual limit. If the model is right, the path stays near it.
-#' The green line is the path of [Portnoy's method][crq_portnoy], where that applies.
+#' Two further lines are the paths of the [tail method][crq_tail] and of [Portnoy's][crq_portnoy], where they apply.
 #'
 #' With two limits, or limits that differ by row, the horizontal axis is the distance by which they have moved.
 #'
@@ -70,7 +70,7 @@ plot.crq_check <- function(x, terms = NULL, level = 0.95, ...) {
                  naive = stats::ave(table$estimate, titles, FUN = function(path) path[1]))
   defaults <- list(xlab = if (common) "Limit" else "Distance by which the limits were moved in")
   key <- path_key(list(...), paste0(100 * level, "% interval"), "under the actual limit",
-                  portnoy = !all(is.na(table[["portnoy"]])))
+                  rivals = Filter(function(method) !all(is.na(table[[method]])), names(rival_styles)))
   draw_panels(split(drawn, factor(titles, unique(titles))), key, utils::modifyList(defaults, list(...)),
               across = length(unique(table$tau)))
   invisible(table)

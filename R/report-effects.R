@@ -18,8 +18,10 @@
 #' @param scale A string: `"latent"` for the uncensored response, or `"observed"` for the response
 #'   clamped to its limits.
 #' @return A data frame of class `crq_effects` with the `variable` if there are several, `tau`, the columns of `at`,
-#'   `contrast` for a
-#'   factor, `estimate`, `std.error`, and the interval `conf.low` to `conf.high`.
+#'   `contrast` for a factor, `estimate`, `std.error`, and the interval `conf.low` to `conf.high`. With known limits,
+#'   `beyond` is the share of the rows, by weight, whose quantile lies beyond their limit at the values of `at`, or at
+#'   either level of a contrast. For those rows the latent effect is an extrapolation, and the print notes a share of
+#'   over a quarter.
 #' @seealso [plot.crq_effects()]
 #' @examples
 #' fit <- crq_fit(log(wage) ~ poly(education, 2) + education:experience + experience + smsa,
@@ -51,8 +53,11 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   tables <- lapply(variable, variable_effects, inference, sample, grid, scale)
   contrasted <- vapply(tables, function(table) isTRUE(attr(table, "contrasted")), TRUE)
   table <- if (length(variable) == 1) tables[[1]] else stack_effects(tables, variable)
+  effects <- with_intervals(table[!names(table) %in% c(".df", ".beyond")], level, table$.df)
+  # A variable of that name in `at` keeps its column.
+  effects[[make.unique(c(names(effects), "beyond"))[ncol(effects) + 1]]] <- table[[".beyond"]]
   structure(
-    with_intervals(table[names(table) != ".df"], level, table$.df),
+    effects,
     class = c("crq_effects", "data.frame"), variable = variable, scale = scale, label = inference$label,
     averaged = setdiff(covariates, c("(control)", "(spread)", names(grid),
                                      if (length(variable) == 1) variable[contrasted])),
@@ -79,6 +84,7 @@ variable_effects <- function(variable, inference, sample, grid, scale) {
     labels <- as.list(grid[row, , drop = FALSE])
     labels$contrast <- if (!is.null(levels)) paste(levels[level], "-", levels[1]) else labels[["contrast"]]
     effect <- if (scale == "latent") latent_effect(inference, change) else observed_effect(inference, change)
+    effect$.beyond <- share_beyond(object, change)
     do.call(data.frame, c(list(tau = object$tau), labels, effect, list(check.names = FALSE, row.names = NULL)))
   }
   cases <- expand.grid(level = if (is.null(levels)) 1 else seq_along(levels)[-1], row = seq_len(nrow(grid)))
@@ -109,8 +115,41 @@ print.crq_effects <- function(x, digits = max(3, getOption("digits") - 3), ...) 
     cat("Standard errors: ", attr(x, "label"), "\n\n", sep = "")
   }
   print(as.data.frame(x)[has_quantiles | names(x) != "tau"], digits = digits, row.names = FALSE)
-  print_key(attr(x, "caution"))
+  print_key(c(attr(x, "caution"), beyond_notes(x)))
   invisible(x)
+}
+
+# An effect of which more than this share of the rows lie beyond the limit gets a note.
+much_beyond <- 0.25
+
+# The sentences under printed `effects` on their column `beyond`.
+beyond_notes <- function(effects) {
+  shares <- if (identical(utils::tail(names(effects), 1), "beyond")) effects$beyond
+  is_large <- shares > much_beyond & !is.na(shares)
+  note <- if (any(is_large) && identical(attr(effects, "scale"), "latent")) {
+    paste0("Note: At ", at_tau(unique(effects$tau[is_large])), " up to ", round(100 * max(shares[is_large])), "% of ",
+           "the rows of an effect lie beyond the limit. For them it is extrapolated from the model, and not seen in ",
+           "the data.")
+  }
+  c(if (!is.null(shares)) key_for("beyond"), note)
+}
+
+# Per quantile, the share of the rows whose quantile lies beyond their limit on either side of the `change`. NULL
+# unless every row has a known limit, and a fitted quantile.
+share_beyond <- function(object, change) {
+  if (length(limited_sides(object)) == 0 || !is_supported(object, "The observed scale")) {
+    return(NULL)
+  }
+  is_beyond <- function(design) {
+    latent <- latent_quantiles(design$x, solved_coefficients(object), design$offset)
+    # A limit that cannot follow the covariates stays that of its row.
+    limits <- tryCatch(moved_limits(object, design$data), cqrrs_error = function(error) object)
+    margin <- 1e-9 * spread_of(object$y[used_rows(object)])
+    beyond <- latent < limits$left - margin | latent > limits$right + margin
+    # A row that has no quantile belongs to a group that is wholly censored.
+    replace(beyond, is.na(latent) & (colSums(!is.na(latent)) > 0)[col(latent)], TRUE)
+  }
+  weighted_sums(averaging_weights(object), is_beyond(change$high) | is_beyond(change$low))
 }
 
 check_at <- function(at, covariates) {

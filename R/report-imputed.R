@@ -3,11 +3,15 @@
 #' @export
 print.crq_imputed <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   censored <- attr(x, "censored")
-  trusted <- range(attr(x, "trusted"))
+  source <- attr(x, "source")
+  if (is.null(source)) {
+    trusted <- number(range(attr(x, "trusted")))
+    source <- paste0("Trusted quantiles: ", trusted[1], " to ", trusted[2],
+                     ", at which at least half of the rows are fitted inside the limits")
+  }
   cat(counted(ncol(x), "imputation"), " of ", attr(x, "response"), " for ", big(sum(censored)), " censored of ",
-      counted(sum(!is.na(x[, 1])), "row"), "\nTrusted quantiles: ", number(trusted[1]), " to ", number(trusted[2]),
-      ", at which at least half of the rows are fitted inside the limits\nTail: ", attr(x, "tail"),
-      ", the shape that is assumed beyond them\n\nThe first censored rows:\n", sep = "")
+      counted(sum(!is.na(x[, 1])), "row"), paste0("\n", source), "\nTail: ", attr(x, "tail"),
+      ", the shape that is assumed beyond the limit\n\nThe first censored rows:\n", sep = "")
   rows <- utils::head(which(censored))
   print(`rownames<-`(x[rows, seq_len(min(ncol(x), 8)), drop = FALSE], rows), digits = digits)
   invisible(x)

@@ -8,6 +8,7 @@ meanings <- c(
   `Rows extrapolated` = "those whose fitted quantile lies beyond all observed responses.",
   `Hidden rows` = "censored rows whose fitted quantile lies beyond their limit. A working model stands in for them.",
   Allowance = "the share of the variance that allows for a wrong working model. The rest is sampling error.",
+  beyond = "the share of the rows whose fitted quantile lies beyond the limit.",
   `(control)` = "this and any further controls are made from the first-stage residual, and take up the endogeneity.",
   composition = "the part of the gap that comes from the groups' different regressors.",
   structure = "the part that comes from their different coefficients."

@@ -6,13 +6,20 @@ shade <- "#C9DCEA"
 accent <- "#C8551B"
 rival <- "#5B8C2A"
 
+# The other methods whose path a panel can show, by their column, and the part of the style that colours each.
+rival_styles <- list(
+  tail = list(legend = "tail method", col = "rival", lty = 4, pch = 2),
+  portnoy = list(legend = "Portnoy", col = "faint", lty = 3, pch = 0)
+)
+
 # The smallest legible panel, in inches.
 panel_size <- c(width = 1.55, height = 1.2)
 
 # The colours and the line width that `graphical` asks for. A second `col` is for what the estimate is compared with.
 plot_style <- function(graphical) {
   colours <- graphical[["col"]]
-  style <- list(ink = ink, shade = shade, accent = accent, rival = rival, lwd = c(graphical[["lwd"]], 1.5)[1])
+  style <- list(ink = ink, shade = shade, accent = accent, rival = rival, faint = "grey45",
+                lwd = c(graphical[["lwd"]], 1.5)[1])
   if (!is.null(colours)) {
     tint <- grDevices::rgb(t(0.22 * grDevices::col2rgb(colours[1]) + 0.78 * 255), maxColorValue = 255)
     style[c("ink", "shade", "accent", "rival")] <- c(colours[1], tint, rep_len(colours, 3)[2:3])
@@ -47,21 +54,25 @@ draw_path <- function(along, estimate, weak, style) {
 }
 
 path_range <- function(table) {
-  columns <- intersect(c("estimate", "conf.low", "conf.high", "naive", "portnoy"), names(table))
+  columns <- intersect(c("estimate", "conf.low", "conf.high", "naive", names(rival_styles)), names(table))
   range(table[!table$weak | all(table$weak), columns], finite = TRUE)
 }
 
-# The arguments of legend() for a path, its `band`, and perhaps a `dashed` line, `weak` points and that of `portnoy`.
-path_key <- function(graphical, band, dashed = NULL, weak = FALSE, portnoy = FALSE) {
+# The arguments of legend() for a path, its `band`, and perhaps a `dashed` line, `weak` points and those of `rivals`.
+path_key <- function(graphical, band, dashed = NULL, weak = FALSE, rivals = NULL) {
   style <- plot_style(graphical)
   key <- list(
     list(legend = "estimate", col = style$ink, lty = 1, pch = 16, lwd = style$lwd),
     list(legend = band, col = style$shade, lty = 1, pch = NA, lwd = 8),
     if (!is.null(dashed)) list(legend = dashed, col = style$accent, lty = 2, pch = NA, lwd = style$lwd),
-    if (portnoy) list(legend = "Portnoy", col = style$rival, lty = 4, pch = 2, lwd = style$lwd),
     if (weak) list(legend = "poorly supported", col = style$accent, lty = 0, pch = 4, lwd = 1.5)
   )
-  do.call(Map, c(c, Filter(length, key)))
+  do.call(Map, c(c, Filter(length, key), lapply(rivals, rival_style, style)))
+}
+
+rival_style <- function(method, style) {
+  own <- rival_styles[[method]]
+  add_fields(own, col = style[[own$col]], lwd = style$lwd)
 }
 
 # Draws the estimates of `table` against its column `along`, or else against tau.
@@ -83,8 +94,8 @@ draw_panel <- function(table, title, graphical) {
     graphics::lines(along, table$naive, type = if (nrow(table) == 1) "p" else "l", col = style$accent, lty = 2,
                     lwd = style$lwd)
   }
-  if (!is.null(table[["portnoy"]])) {
-    graphics::lines(along, table$portnoy, type = "o", col = style$rival, lty = 4, pch = 2, lwd = style$lwd)
+  for (method in intersect(names(rival_styles), names(table))) {
+    do.call(graphics::lines, c(list(along, table[[method]], type = "o"), rival_style(method, style)[-1]))
   }
   draw_path(along, table$estimate, table$weak, style)
   draw_title(title)

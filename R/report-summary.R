@@ -8,7 +8,7 @@
 #'   data that it holds. As in quantreg, they may also be the second argument.
 #' @param alpha Number, such as 0.05: adds the columns `Lower Bd` and `Upper Bd`, an interval of level `1 - alpha`.
 #' @param covariance Ignored, for quantreg's scripts: the covariance is always returned.
-#' @param second_opinion `TRUE` compares a default fit that has a limit on one side with [Portnoy's][crq_portnoy], and
+#' @param second_opinion `TRUE` compares a default fit with that of the [tail method][crq_tail], and
 #'   adds a note where they disagree. `FALSE` saves the time.
 #' @param x A summary.
 #' @param digits Whole number of significant digits.
@@ -18,8 +18,8 @@
 #'   if there is one, and the `reason` for any missing standard error or `caution` about a doubtful one. With fixed
 #'   effects, `dependence` is `NA` or a note that clusters are needed. `censoring` has a line for each limit, on the
 #'   rows at and around it; see [crq_coding]. `gap` is the distance to the second opinion or `NA`, and `disagreement`
-#'   `NA` or the note on it. `key` explains the terms of the printout. For several quantiles, a list of those, of class
-#'   `summary.crq_fits`.
+#'   `NA` or the note on it. For the tail method, `allowance` is the share of each variance that is not sampling error.
+#'   `key` explains the terms of the printout. For several quantiles, a list of those, of class `summary.crq_fits`.
 #' @examples
 #' fit <- crq_fit(affairs ~ rate_marriage + age + religious, tau = 0.8, data = redbook, left = 0)
 #' summary(fit)

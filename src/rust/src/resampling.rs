@@ -1,7 +1,7 @@
 //! Replicates of any statistic: R names it and gives its data, and the core's one loop draws them.
 
 use crate::codes::Codes;
-use crate::distributions::with_decomposition;
+use crate::distributions::{estimator, with_decomposition};
 use crate::inference::with_estimates;
 use crate::input::Fields;
 use crate::progress::Bar;
@@ -10,8 +10,10 @@ use crate::value::{Value, record};
 use crate::{instruments, survival};
 use cqrrs_core::Result;
 use cqrrs_core::inference::{
-    Draws, Durations, Imputation, Instrumented, Multipliers, Statistic, Tail, TailEstimates, resample,
+    Completion, Draws, Durations, Imputation, Instrumented, Multipliers, Statistic, Tail, TailEstimates,
+    resample,
 };
+use cqrrs_core::solvers::tail::Family;
 
 /// Draws the replicates of a statistic that borrows from R's data.
 type Drawing<'a> = &'a dyn Fn(&dyn Statistic) -> Result<Draws>;
@@ -25,6 +27,7 @@ const STATISTICS: &[(&str, Reader)] = &[
     ("durations", durations),
     ("decomposition", |data, draw| with_decomposition(data, |decomposition| draw(decomposition))),
     ("imputation", imputation),
+    ("completion", completion),
 ];
 
 fn durations(fields: &Fields, draw: Drawing<'_>) -> Result<Draws> {
@@ -49,8 +52,15 @@ fn coefficients(data: &Fields, draw: Drawing<'_>) -> Result<Draws> {
 
 fn imputation(data: &Fields, draw: Drawing<'_>) -> Result<Draws> {
     let tail = data.choice("tail", &[("normal", Tail::Normal), ("logistic", Tail::Logistic)])?;
-    let room = data.numbers("room")?;
-    with_estimates(data, |&estimates| draw(&Imputation { estimates, tail, room }))
+    let (room, steps) = (data.numbers("room")?, data.optional_part("steps")?);
+    let estimator = estimator(steps.as_ref())?;
+    with_estimates(data, |&estimates| draw(&Imputation { estimates, estimator, tail, room }))
+}
+
+fn completion(fields: &Fields, draw: Drawing<'_>) -> Result<Draws> {
+    let family = fields.choice("tail", &[("normal", Family::Normal), ("logistic", Family::Logistic)])?;
+    let room = fields.numbers("room")?;
+    fields.with_data(|data| draw(&Completion { data, family, room }))
 }
 
 pub fn replicates(data: &Fields, request: &Fields) -> Result<Value> {

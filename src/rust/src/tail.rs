@@ -11,9 +11,15 @@ use cqrrs_core::solvers::tail::{self, EndReport, Estimate};
 
 /// `NULL` for a quantile without an estimate.
 fn describe(estimate: Option<Estimate>) -> Value {
-    estimate.map_or(Value::Null, |Estimate { coefficients, open, passed, unsupported }| {
+    estimate.map_or(Value::Null, |Estimate { coefficients, open, objective, passed, unsupported }| {
         let passed: Vec<f64> = passed.into_iter().map(|count| count as f64).collect();
-        record!(coefficients = coefficients, open = open, passed = passed, unsupported = unsupported as f64)
+        record!(
+            coefficients = coefficients,
+            open = open,
+            objective = objective,
+            passed = passed,
+            unsupported = unsupported as f64
+        )
     })
 }
 

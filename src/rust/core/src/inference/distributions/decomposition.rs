@@ -1,13 +1,12 @@
 //! Unconditional quantiles of two groups and of their counterfactual (Melly 2005; Chernozhukov, Fernandez-Val
 //! and Melly 2013). A distribution is the weighted pool of the fitted quantiles of all rows.
 
-use super::sweep::Sweep;
+use super::sweep::{Estimator, Sweep};
 use crate::context::{BLOCK, Context, pieces};
 use crate::error::{Result, require};
 use crate::inference::{Estimates, Plan, Refit, Resample, Statistic};
 use crate::problem::{Data, recycled};
 use crate::random::Generator;
-use crate::solvers::survival::Model;
 use crate::stats::{cumulative, weighted_quantile};
 use std::ops::Range;
 
@@ -104,8 +103,8 @@ pub struct Decomposition<'a> {
     pub groups: [Group<'a>; 2],
     /// The quantiles of the response.
     pub probs: &'a [f64],
-    /// An estimator of the quantile process that takes the place of Powell's, as far as it reaches.
-    pub climb: Option<Model<'a>>,
+    /// The method that takes the place of Powell's, as far as it reaches.
+    pub estimator: Estimator<'a>,
 }
 
 impl Decomposition<'_> {
@@ -142,11 +141,11 @@ impl Decomposition<'_> {
         let groups = &self.groups;
         let weights =
             groups.map(|group| weights(&group.estimates.data, &vec![1.0; group.estimates.data.rows()]));
-        let own = |g: usize, context| match self.climb {
-            None => Ok(groups[g].estimates.coefficients.to_vec()),
-            climb => {
+        let own = |g: usize, context| match self.estimator {
+            Estimator::Powell => Ok(groups[g].estimates.coefficients.to_vec()),
+            estimator => {
                 let sweep = Sweep::new(&groups[g].estimates, context)?;
-                sweep.coefficients(&sweep.problem.rows, climb, context)
+                sweep.coefficients(&sweep.problem.rows, estimator, context)
             }
         };
         let fits = context.map(0..2, own)?;
@@ -187,7 +186,7 @@ impl Refit for GroupRefits<'_> {
             let sweep = &self.sweeps[g];
             sweep.coefficients(
                 &sweep.problem.reweighted(&data[g], factors[g]),
-                self.decomposition.climb,
+                self.decomposition.estimator,
                 context,
             )
         };

@@ -4,7 +4,7 @@
 //! a spread, and the score at which it crosses its limit. A linear model seldom gets those right for the rows that
 //! are mostly censored, so they are calibrated on what is seen at the limit before the tail is drawn.
 
-use super::sweep::Surface;
+use super::sweep::{Estimator, Surface};
 use super::tail::{Calibration, Observation, Place, Tail};
 use crate::context::Context;
 use crate::error::{Result, require};
@@ -167,6 +167,8 @@ impl<'a> Side<'a> {
 pub struct Imputation<'a> {
     /// The fit, at the quantiles that can be trusted.
     pub estimates: Estimates<'a>,
+    /// The method by which each imputation fits them again.
+    pub estimator: Estimator<'a>,
     /// The shape beyond the limit.
     pub tail: Tail,
     /// Per censored row, the furthest that it may lie beyond its limit.
@@ -208,11 +210,10 @@ impl Refit for Imputer<'_> {
         generator: &mut Generator,
         context: Context<'_>,
     ) -> Result<Vec<f64>> {
-        let (Imputation { estimates, tail, room }, problem) = (self.imputation, self.surface.problem());
+        let (Imputation { estimates, estimator, tail, room }, problem) =
+            (self.imputation, self.surface.problem());
         let rows = problem.reweighted(&estimates.data, resample.factors()?);
-        let fitted = context.map(0..estimates.taus.len(), |position, context| {
-            self.surface.fitted(&rows, position, context)
-        })?;
+        let fitted = self.surface.fitted(&rows, estimates.taus.len(), *estimator, context)?;
         let mut excesses = vec![0.0; self.censored.len()];
         for sign in [-1.0, 1.0] {
             let own = self.censored.iter().enumerate().filter(|entry| entry.1.0 == sign);

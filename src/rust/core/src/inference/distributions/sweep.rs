@@ -7,7 +7,19 @@ use crate::inference::resampling::AbsorbedRefit;
 use crate::problem::{Order, Problem, Rows};
 use crate::simplex::{Vertex, band_size, descend};
 use crate::solvers::survival::Model;
+use crate::solvers::tail::{Family, Recipe, without_open_groups};
 use crate::solvers::validate_quantiles;
+
+/// The method by which the quantiles are fitted.
+#[derive(Debug, Clone, Copy)]
+pub enum Estimator<'a> {
+    /// Powell's.
+    Powell,
+    /// The tail method.
+    Tail,
+    /// An estimator of the quantile process, which climbs through them.
+    Climb(Model<'a>),
+}
 
 /// A fit without fixed effects.
 pub(super) struct Sweep<'a> {
@@ -38,29 +50,57 @@ impl<'a> Sweep<'a> {
         Ok(descend(&rows, &self.starts[position], band_size(&rows, 0.9), context)?.theta)
     }
 
-    /// The coefficients of `rows` at each quantile in turn, with zero for aliased columns. They are those of a `climb`
-    /// through these quantiles as long as that keeps all groups, and otherwise Powell's.
+    /// Per quantile, the solution of `rows` by the tail method; `None` where that has none for all groups.
+    fn tail_thetas(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<Option<Vec<f64>>>> {
+        if without_open_groups(rows, context)?.0.ncols() > 0 {
+            return Ok(vec![None; self.taus.len()]);
+        }
+        let model = Recipe::new(&self.problem, Family::Normal, self.problem.rows.len()).fit(rows, context)?;
+        let (censored, mut last) = (model.censored(rows, context)?, None);
+        let one = |&tau: &f64| {
+            let rows = Rows { tau, ..rows.clone() };
+            let root = match last.take() {
+                Some(start) => censored.root_from(&rows, start, 1.0, context)?,
+                None => censored.root(&model, &rows, context)?,
+            };
+            last = model.supports(&censored, &root).then_some(root);
+            Ok(last.as_ref().map(|root| root.theta.clone()))
+        };
+        self.taus.iter().map(one).collect()
+    }
+
+    /// Per quantile, the solution of `rows`: that of the `estimator` wherever it has one for all groups, and otherwise
+    /// Powell's.
+    fn thetas(&self, rows: &Rows, estimator: Estimator<'_>, context: Context<'_>) -> Result<Vec<Vec<f64>>> {
+        let thetas = match estimator {
+            Estimator::Powell => vec![None; self.taus.len()],
+            Estimator::Tail => self.tail_thetas(rows, context)?,
+            Estimator::Climb(model) => {
+                let steps = Model { grid: self.taus, taus: &[], ..model }.steps(
+                    &self.problem,
+                    rows,
+                    true,
+                    context,
+                )?;
+                let whole = steps.into_iter().map(|step| step.filter(|step| step.open.ncols() == 0));
+                whole.map(|step| step.map(|step| step.theta)).collect()
+            }
+        };
+        context.map(thetas.into_iter().enumerate(), |(position, theta), context| {
+            theta.map_or_else(|| self.theta(rows, position, context), Ok)
+        })
+    }
+
+    /// The same as coefficients, of each quantile in turn, with zero for aliased columns.
     pub fn coefficients(
         &self,
         rows: &Rows,
-        climb: Option<Model<'_>>,
+        estimator: Estimator<'_>,
         context: Context<'_>,
     ) -> Result<Vec<f64>> {
-        let steps = match climb {
-            Some(model) => {
-                Model { grid: self.taus, taus: &[], ..model }.steps(&self.problem, rows, true, context)?
-            }
-            None => vec![None; self.taus.len()],
-        };
-        let one = |position: usize, context| {
-            let theta = match &steps[position] {
-                Some(step) if step.open.ncols() == 0 => step.theta.clone(),
-                _ => self.theta(rows, position, context)?,
-            };
-            Ok(self.problem.coordinates.coefficients(&theta))
-        };
-        let all = context.map(0..self.starts.len(), one)?.concat();
-        Ok(all.into_iter().map(|value| if value.is_nan() { 0.0 } else { value }).collect())
+        let thetas = self.thetas(rows, estimator, context)?;
+        let all = thetas.iter().flat_map(|theta| self.problem.coordinates.coefficients(theta));
+        Ok(all.map(|value| if value.is_nan() { 0.0 } else { value }).collect())
     }
 }
 
@@ -86,19 +126,28 @@ impl<'a> Surface<'a> {
         }
     }
 
-    /// The fitted values of `rows` at quantile number `position`. They are NaN in a group or level that lies
-    /// wholly beyond its limits, since any coefficient large enough would do that.
-    pub fn fitted(&self, rows: &Rows, position: usize, context: Context<'_>) -> Result<Vec<f64>> {
+    /// The fitted values of `rows` at each of `count` quantiles. They are NaN in a group or level that lies wholly
+    /// beyond its limits, since any coefficient large enough would do that. Fixed effects have only Powell's estimator.
+    pub fn fitted(
+        &self,
+        rows: &Rows,
+        count: usize,
+        estimator: Estimator<'_>,
+        context: Context<'_>,
+    ) -> Result<Vec<Vec<f64>>> {
         match self {
-            Self::Plain(sweep) => determined_values(rows, &sweep.theta(rows, position, context)?, context),
-            Self::Absorbed(refit) => {
+            Self::Plain(sweep) => {
+                let thetas = sweep.thetas(rows, estimator, context)?;
+                context.map(thetas.iter(), |theta, context| determined_values(rows, theta, context))
+            }
+            Self::Absorbed(refit) => context.map(0..count, |position, context| {
                 let (mut minimum, informative) = refit.minimum(rows, position, context)?;
                 let support = refit.frame.factors.totals(&informative.weight);
                 for level in (0..support.len()).filter(|&level| support[level] == 0.0) {
                     minimum.fitted[refit.frame.factors.members(level)].fill(f64::NAN);
                 }
                 Ok(minimum.fitted)
-            }
+            }),
         }
     }
 }
@@ -115,7 +164,7 @@ fn determined_values(rows: &Rows, theta: &[f64], context: Context<'_>) -> Result
 mod tests {
     use super::*;
     use crate::problem::Data;
-    use crate::solvers::survival::Estimator;
+    use crate::solvers::survival::Estimator::{PengHuang, Portnoy};
     use crate::testing::*;
 
     #[test]
@@ -125,7 +174,9 @@ mod tests {
         let sweep = Sweep::new(&data.estimates(&taus, &[0.0; 6]), context()).unwrap();
         let expected = taus.map(|tau| [line.times(&factors).best_line(tau), vec![0.0]].concat());
         assert_close(
-            &sweep.coefficients(&sweep.problem.reweighted(&data, &factors), None, context()).unwrap(),
+            &sweep
+                .coefficients(&sweep.problem.reweighted(&data, &factors), Estimator::Powell, context())
+                .unwrap(),
             &expected.concat(),
         );
     }
@@ -137,11 +188,11 @@ mod tests {
         let data = location(&y).censored(&[-INF], &[0.5, 5.0, 5.0, 5.0, 5.0, 5.0, 5.0]);
         let sweep =
             Sweep::new(&data.estimates(&[0.1, 0.2, 0.4, 0.9], &[1.0, 2.0, 3.0, 5.0]), context()).unwrap();
-        let model = Model { estimator: Estimator::PengHuang, from_below: false, grid: &[], taus: &[] };
+        let model = Model { estimator: PengHuang, from_below: false, grid: &[], taus: &[] };
         let found = |climb| sweep.coefficients(&sweep.problem.rows, climb, context()).unwrap();
-        let portnoy = found(Some(Model { estimator: Estimator::Portnoy, ..model }));
+        let portnoy = found(Estimator::Climb(Model { estimator: Portnoy, ..model }));
         assert_close(&portnoy[..3], &[1.0, 2.0, 3.0]);
-        assert_eq!(found(Some(model))[3], found(None)[3]);
+        assert_eq!(found(Estimator::Climb(model))[3], found(Estimator::Powell)[3]);
         assert!(portnoy[3] >= 5.0);
     }
 
@@ -163,7 +214,10 @@ mod tests {
             let surface = Surface::new(&estimates, context()).unwrap();
             let problem = surface.problem();
             let expected = [3.0, 5.0, 9.0, NAN, NAN].map(|value| problem.coordinates.working_response(value));
-            assert_close(&problem.expand(&surface.fitted(&problem.rows, 0, context()).unwrap()), &expected);
+            assert_close(
+                &problem.expand(&surface.fitted(&problem.rows, 1, Estimator::Powell, context()).unwrap()[0]),
+                &expected,
+            );
         }
     }
 

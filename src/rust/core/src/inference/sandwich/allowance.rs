@@ -11,7 +11,7 @@ use crate::solvers::tail::Censored;
 use faer::Mat;
 
 /// The standard deviation of the stretch, relative to the distance from the bound.
-const STRETCH: f64 = 0.4;
+const STRETCH: f64 = 0.5;
 
 /// Each censored row's factor at `theta`. In a single group, their squares sum to the square of the whole pull.
 pub(super) fn factors(censored: &Censored<'_>, theta: &[f64], context: Context<'_>) -> Result<Vec<f64>> {

@@ -43,6 +43,8 @@ pub struct Estimate {
     pub coefficients: Vec<f64>,
     /// The directions along which it can then move, one after another.
     pub open: Vec<f64>,
+    /// The sum of the check losses, in which a fitted value stops at a limit of the data.
+    pub objective: f64,
     /// For each end, the censored rows whose fitted quantile lies beyond their bound.
     pub passed: Vec<usize>,
     /// Those of them that belong to a group without any uncensored row near their end.
@@ -108,7 +110,9 @@ fn fit_as_given(data: &Data<'_>, taus: &[f64], context: Context<'_>) -> Result<T
     };
     let far = model.ends.iter().map(lacks_values).collect::<Result<Vec<_>>>()?;
     let estimates = context.map(taus.iter(), |&tau, context| {
-        let root = censored.root(&model, &Rows { tau, ..rows.clone() }, context)?;
+        let rows = Rows { tau, ..rows.clone() };
+        let root = censored.root(&model, &rows, context)?;
+        let objective = problem.objective(&rows, &root.theta);
         let (coefficients, open) = Open { theta: &root.theta, directions: &open }.coefficients(&problem);
         let (mut passed, mut unsupported) = (vec![0; model.ends.len()], 0);
         for (j, hidden, _) in censored.passed(&root.theta) {
@@ -116,7 +120,13 @@ fn fit_as_given(data: &Data<'_>, taus: &[f64], context: Context<'_>) -> Result<T
             passed[hidden.end] += count;
             unsupported += if far[hidden.end][j] { count } else { 0 };
         }
-        Ok(model.supports(&censored, &root).then_some(Estimate { coefficients, open, passed, unsupported }))
+        Ok(model.supports(&censored, &root).then_some(Estimate {
+            coefficients,
+            open,
+            objective,
+            passed,
+            unsupported,
+        }))
     })?;
     let report = |end: &model::End| EndReport {
         is_upper: end.scale.sign > 0.0,

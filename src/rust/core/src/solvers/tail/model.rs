@@ -25,6 +25,9 @@ const ROUGH: f64 = 1e-5;
 /// A start from a sample needs so many rows in it for each column.
 const SAMPLED: f64 = 200.0;
 
+/// The lower end and the upper.
+const SIGNS: [f64; 2] = [-1.0, 1.0];
+
 /// What all working models of one problem share, however its rows are weighted.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Recipe {
@@ -35,6 +38,8 @@ pub(crate) struct Recipe {
     zero: f64,
     /// Whether the columns span no constant, which the model then adds.
     lacks_constant: bool,
+    /// Whether any row is open below, and whether any is open above.
+    is_open: [bool; 2],
 }
 
 /// The model of one end.
@@ -68,7 +73,8 @@ impl Recipe {
         let mean = problem.rows.projection(&vec![1.0; problem.rows.len()]);
         let (zero, lacks_constant) =
             (problem.coordinates.working_response(0.0), dot(&mean, &mean) < 1.0 - 1e-8);
-        Self { family, distinct, zero, lacks_constant }
+        let is_open = SIGNS.map(|sign| (0..problem.rows.len()).any(|i| open_end(&problem.rows, i) == sign));
+        Self { family, distinct, zero, lacks_constant, is_open }
     }
 
     /// The columns of the model at `rows`. The first are those of the rows.
@@ -122,7 +128,7 @@ impl Recipe {
 
     /// The model of `rows`, on the likelier scale at each end.
     pub fn fit(self, rows: &Rows, context: Context<'_>) -> Result<Model> {
-        let signs = [-1.0, 1.0].into_iter().filter(|&sign| rows.active().any(|i| open_end(rows, i) == sign));
+        let signs = SIGNS.into_iter().zip(self.is_open).filter_map(|(sign, is_open)| is_open.then_some(sign));
         let scales: Vec<Scale> = signs.flat_map(|sign| Scale::candidates(rows, sign, self.zero)).collect();
         let maxima =
             if scales.is_empty() { Vec::new() } else { self.maxima(rows, &scales, PRECISE, context)? };

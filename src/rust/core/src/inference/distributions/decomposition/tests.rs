@@ -67,7 +67,7 @@ fn the_counterfactual_has_the_rows_of_the_second_group_and_the_coefficients_of_t
     let decomposition = Decomposition {
         groups: [group(first, &a, &[1.0]), group(second, &b, &[-2.0])],
         probs: &PROBS,
-        climb: None,
+        estimator: Estimator::Powell,
     };
     let (quantiles, inside) = decomposition.estimate(context()).unwrap();
     assert_close(
@@ -82,7 +82,7 @@ fn the_counterfactual_has_the_rows_of_the_second_group_and_the_coefficients_of_t
 fn a_replicate_refits_and_pools_each_group_under_its_own_part_of_the_weights() {
     let (factors, plan) = (reweighting(29), plan(Scheme::Exponential, 29));
     let groups = [sample(1, 12), sample(2, 17)].map(|data| group(data, &[0.0; 6], &[0.0]));
-    let decomposition = Decomposition { groups, probs: &PROBS, climb: None };
+    let decomposition = Decomposition { groups, probs: &PROBS, estimator: Estimator::Powell };
     let (first, second) = (sample(1, 12).times(&factors[..12]), sample(2, 17).times(&factors[12..]));
     let [a, b] = [first, second].map(|data| TAUS.map(|tau| data.best_line(tau)).concat());
     let refit = decomposition.prepare(&plan, context()).unwrap();
@@ -97,7 +97,11 @@ fn a_replicate_refits_and_pools_each_group_under_its_own_part_of_the_weights() {
 #[test]
 fn groups_that_do_not_match_are_refused() {
     let good = group(sample(1, 3), &[0.0; 4], &[0.0; 3]);
-    assert!(Decomposition { groups: [good, good], probs: &PROBS, climb: None }.estimate(context()).is_ok());
+    assert!(
+        Decomposition { groups: [good, good], probs: &PROBS, estimator: Estimator::Powell }
+            .estimate(context())
+            .is_ok()
+    );
     for bad in [
         group(sample(1, 3), &[0.0; 6], &[0.0]),
         group(sample(1, 3), &[0.0; 4], &[0.0; 2]),
@@ -105,7 +109,9 @@ fn groups_that_do_not_match_are_refused() {
         Group { estimates: location(&[0.0; 3]).estimates(&[0.5; 4], &[0.0; 4]), ..good },
     ] {
         assert!(
-            Decomposition { groups: [good, bad], probs: &PROBS, climb: None }.estimate(context()).is_err()
+            Decomposition { groups: [good, bad], probs: &PROBS, estimator: Estimator::Powell }
+                .estimate(context())
+                .is_err()
         );
     }
 }

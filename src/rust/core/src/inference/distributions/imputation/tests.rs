@@ -145,8 +145,10 @@ fn imputations_continue_the_fitted_quantiles_beyond_both_limits() {
     // Logistic quantiles of scale 8, from the top down: three are censored from above and two from below.
     let data = location(&each(19, |i| 8.0 * logit((19 - i) as f64 / 20.0))).censored(&[-16.0], &[12.0]);
     let estimates = data.estimates(&[0.3, 0.4, 0.5, 0.6, 0.7], &[0.0; 5]);
-    let (imputation, plan) =
-        (Imputation { estimates, tail: Tail::Logistic, room: &[INF; 5] }, plan(Scheme::Exponential, 19));
+    let (imputation, plan) = (
+        Imputation { estimates, estimator: Estimator::Powell, tail: Tail::Logistic, room: &[INF; 5] },
+        plan(Scheme::Exponential, 19),
+    );
     let refit = imputation.prepare(&plan, context()).unwrap();
     let generator = &mut stream(1, 0);
     let below = [(); 2].map(|()| -8.0 * logistic_excess(2.0, generator));
