@@ -32,7 +32,10 @@ largest_heap <- function(values, distances, count) {
   if (length(values) < count) {
     return(list(share = 0))
   }
-  near <- values[distances <= sort(distances, partial = ceiling(count))[ceiling(count)]]
-  counts <- tabulate(match(near, near))
-  list(value = near[which.max(counts)], share = max(counts) / length(near))
+  most_common(values[distances <= sort(distances, partial = ceiling(count))[ceiling(count)]])
+}
+
+most_common <- function(values) {
+  counts <- tabulate(match(values, values))
+  list(value = values[which.max(counts)], share = max(counts) / length(values))
 }

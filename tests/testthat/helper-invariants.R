@@ -67,6 +67,18 @@ invariant_kinds <- list(
     fit = function(...) with_known_limit(y ~ x + v + site, ..., method = "portnoy", grid = 1:19 / 20),
     resamples = TRUE, refuses = "crq_check"
   ),
+  tail = list(fit = function(...) with_known_limit(y ~ x + v + site, ..., method = "tail"), refuses = "crq_check"),
+  `tail with random limits` = list(
+    fit = function(...) with_random_limit(y ~ x + v + site, ..., method = "tail"),
+    refuses = c("crq_check", "crq_impute", "crq_decompose")
+  ),
+  `tail with instruments` = list(
+    fit = function(...) {
+      with_known_limit(y ~ x + v + site, ..., method = "tail", instruments = x ~ z,
+                       control = crq_control(control_stage = "ols"))
+    },
+    resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose")
+  ),
   effects = list(fit = function(...) with_known_limit(y ~ x + v | site, ...), refuses = "crq_decompose"),
   honore = list(
     fit = with_pairs, refuses = c("crq_tests", "crq_check", "predict", "crq_impute", "crq_decompose"),

@@ -69,3 +69,16 @@ test_that("a limit of all rows lies between two bars, on either side", {
     expect_equal(sum((bars$observed + bars$imputed) * (bars$to - bars$from)), 1, tolerance = 0.005)
   }
 })
+
+test_that("an imputation refits the quantiles by the method of the fit", {
+  # The quantiles are curves, which each method straightens in its own way.
+  rows <- withr::with_seed(1, transform(data.frame(x = rnorm(1500)), latent = x + x^2 / 3 + rnorm(1500)))
+  top <- rows$latent > 1.5
+  error <- function(method) {
+    imputed <- impute(crq_fit(latent ~ x, data = rows, right = 1.5, method = method), 20)
+    mean(imputed[top, ]) - mean(rows$latent[top])
+  }
+  errors <- sapply(c("powell", "threestep", "portnoy", "tail"), error)
+  expect_identical(errors[["threestep"]], errors[["powell"]])
+  expect_true(all(abs(errors[c("portnoy", "tail")] - errors[["powell"]]) > 1e-3) && all(abs(errors) < 0.5))
+})

@@ -7,19 +7,13 @@ mixed_data <- function(n = 1200) {
   data.frame(x, y = pmin(latent, 2.5), w = ifelse(heavy, 20, 1))
 }
 
-# The steps that the second opinion takes on a sample.
-sample_steps <- crq_control(grid = 1:49 / 50)
-
-# The largest difference to Portnoy's estimate, in robust standard errors.
+# The largest difference to the tail method's estimate, in robust standard errors.
 gap_between <- function(data, weights = NULL, cluster = NULL) {
   fit_by <- function(method) {
-    quietly(crq_fit(
-      y ~ x, 0.5, data, weights = weights, right = 2.5, method = method,
-      control = sample_steps
-    ))
+    quietly(crq_fit(y ~ x, 0.5, data, weights = weights, right = 2.5, method = method))
   }
   powell <- fit_by("powell")
-  differences <- coef(powell) - coef(fit_by("portnoy"))
+  differences <- coef(powell) - coef(fit_by("tail"))
   max(abs(differences) / errors_of(powell, cluster = cluster))
 }
 
@@ -37,7 +31,7 @@ test_that("the second opinion keeps the weights of the rows that it samples", {
 test_that("the second opinion takes blocks of a time series as clusters", {
   withr::local_seed(1)
   data <- mixed_data()
-  fit <- crq_fit(y ~ x, 0.5, data, right = 2.5, control = sample_steps)
+  fit <- crq_fit(y ~ x, 0.5, data, right = 2.5)
   for (size in c(2, 5)) {
     blocks <- rep(seq_len(nrow(data) / size), each = size)
     expected <- gap_between(data, cluster = blocks)

@@ -6,7 +6,7 @@ curved_data <- function(n = 1500, seed = 1) {
 }
 
 gap_by_hand <- function(fit, ...) {
-  gaps <- abs(coef(fit) - coef(quietly(update(fit, method = "portnoy")))) / errors_of(fit, ...)
+  gaps <- abs(coef(fit) - coef(quietly(update(fit, method = "tail")))) / errors_of(fit, ...)
   unname(apply(as.matrix(gaps), 2, max))
 }
 
@@ -18,7 +18,7 @@ gaps_of <- function(fit, ...) {
 data <- curved_data()
 fit <- crq_fit(y ~ z + x, c(0.3, 0.655), data, right = 2.5)
 
-test_that("the gap is the largest difference to Portnoy's estimate, in robust standard errors", {
+test_that("the gap is the largest difference to the tail method's estimate, in robust standard errors", {
   expect_equal(gaps_of(fit), gap_by_hand(fit))
   expect_equal(gaps_of(fit, se = "ker"), gap_by_hand(fit))
   expect_equal(gaps_of(fit, kernel = "gaussian", bandwidth = 0.05), gap_by_hand(fit))
@@ -27,20 +27,22 @@ test_that("the gap is the largest difference to Portnoy's estimate, in robust st
   expect_equal(gaps_of(withr::with_seed(1, crq_boot(fit, 10, cluster = ~firm))), gap_by_hand(fit, cluster = ~firm))
   mirrored <- crq_fit(-y ~ z + x + offset(z), c(0.345, 0.7), data, weights = w, left = -2.5 - (w == 1))
   expect_equal(gaps_of(mirrored), gap_by_hand(mirrored))
+  two_sided <- update(fit, left = -0.5)
+  expect_equal(gaps_of(two_sided), gap_by_hand(two_sided))
 })
 
-test_that("the note names the term, both estimates and the call, where the gap is over 2", {
+test_that("the note names the term, both estimates and the call, where the gap is over 2.25", {
   skip_if_not_installed("AER")
   utils::data("Guns", package = "AER", envir = environment())
   guns <- crq_fit(violent ~ log(prisoners) + afam + log(income) + law, data = Guns, right = 650.9)
-  expect_equal(coef(update(guns, method = "portnoy"))[["afam"]], 20.6, tolerance = 0.005)
-  expect_said(c("Note: Portnoy's method disagrees", "`log(prisoners)` it gives 151 against 38.8",
-                "update(fit, method = \"portnoy\")"), print(summary(guns)))
+  other <- signif(coef(update(guns, method = "tail"))[["log(prisoners)"]], 3)
+  expect_said(c("Note: The tail method disagrees", paste("`log(prisoners)` it gives", other, "against 38.8"),
+                "update(fit, method = \"tail\")"), print(summary(guns)))
   silent <- summary(guns, second_opinion = FALSE)
   expect_identical(silent[c("gap", "disagreement")], list(gap = NA_real_, disagreement = NA_character_))
   expect_equal(coef(silent), coef(summary(guns)))
   expect_refusal(summary(guns, second_opinion = "no"), "argument", "second_opinion")
-  opinions <- data.frame(gap = c(1.99, 2.01), term = "x", own = 1, portnoy = 2, rows = 9)
+  opinions <- data.frame(gap = c(2.24, 2.26), term = "x", own = 1, other = 2, rows = 9)
   expect_identical(is.na(disagreement_notes(opinions, fit)), c(TRUE, FALSE))
 })
 
@@ -48,7 +50,7 @@ test_that("a true model seldom gets the note", {
   gap <- function(seed) gaps_of(crq_fit(y ~ x + z + g, 0.5, example_data(400, seed), left = 0))
   gaps <- vapply(1:40, gap, 0)
   expect_true(all(gaps > 0))
-  expect_lte(sum(gaps > 2), 1)
+  expect_lte(sum(gaps > 2.25), 1)
 })
 
 test_that("rare levels and declared dependence over time raise no false note", {
@@ -63,9 +65,9 @@ test_that("rare levels and declared dependence over time raise no false note", {
   expect_lt(max(gaps_of(serial, se = "hac"), gaps_of(serial, bsmethod = "block", R = 10)), 2)
 })
 
-test_that("there is no second opinion where Portnoy's method has none to give", {
+test_that("there is no second opinion where the tail method has none to give", {
   others <- list(
-    update(fit, left = -1), update(fit, right = NULL), update(fit, right = 1e3), update(fit, method = "threestep"),
+    update(fit, right = NULL), update(fit, right = 1e3), update(fit, method = "threestep"),
     crq_fit(y ~ x | w, 0.5, data, right = 2.5), crq_fit(y ~ x, 0.9, data, right = -0.5, method = "powell")
   ) |> quietly()
   for (other in others) {
@@ -78,10 +80,9 @@ test_that("it leaves the seed alone, and hides no error", {
   seed <- .Random.seed
   expect_silent(summary(fit))
   expect_identical(.Random.seed, seed)
-  broken <- fit
-  broken$control$grid <- "no grid"
-  expect_refusal(summary(broken), "argument", "`grid`")
-  expect_equal(coef(summary(broken, second_opinion = FALSE)), coef(summary(fit)))
+  failing <- function(object) abort("argument", "It failed.")
+  expect_refusal(with_replaced("tail_coefficients", failing, summary(fit)), "argument", "It failed.")
+  expect_equal(coef(with_replaced("tail_coefficients", failing, summary(fit, second_opinion = FALSE))), coef(summary(fit)))
 })
 
 test_that("above 20,000 rows both methods get one sample, whatever the order of the rows", {
@@ -100,17 +101,20 @@ test_that("above 20,000 rows both methods get one sample, whatever the order of 
   expect_lt(weighted(cluster = ~firm), 0.8 * weighted())
 })
 
-test_that("crq_check() reports the gap after its released columns, and holds the path of both methods", {
+test_that("crq_check() reports the gap after its released columns, and holds the path of three methods", {
   check <- crq_check(fit, keep = c(0.8, 0.6))
   expect_named(check, c("tau", "keep", "statistic", "df", "p.value", "gap"))
   expect_equal(check$gap, rep(gap_by_hand(fit), each = 2))
   expect_equal(crq_check(fit, cluster = ~firm)$gap, gap_by_hand(fit, cluster = ~firm))
-  expect_said(c("Portnoy's method disagrees", "0.655"), print(check))
+  expect_said(c("The tail method disagrees", "0.655"), print(check))
   withr::local_pdf(NULL)
   drawn <- subset(plot(check), tau == 0.655 & keep == 0.6)
   expect_values(drawn$portnoy, coef(update(fit, tau = 0.655, right = drawn$limit[1], method = "portnoy")))
+  expect_values(drawn$tail, coef(update(fit, tau = 0.655, right = drawn$limit[1], method = "tail")))
+  expect_true(all(c("Portnoy", "tail method") %in% text_drawn(plot(check))))
   two_sided <- crq_check(update(fit, left = -1))
-  expect_true(all(is.na(c(two_sided$gap, plot(two_sided)$portnoy))))
+  expect_equal(two_sided$gap, gap_by_hand(update(fit, left = -1)))
+  expect_true(all(is.na(plot(two_sided)$portnoy)) && !"Portnoy" %in% text_drawn(plot(two_sided)))
 })
 
 test_that("a sample that cannot be fitted gives no opinion, and no error", {

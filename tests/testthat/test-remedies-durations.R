@@ -17,10 +17,8 @@ test_that("a response for random censoring is written as the message says", {
 test_that("known limits open what random censoring refuses", {
   expect_remedy("It needs the limit of every row", crq_impute(fit),
                 mean(withr::with_seed(1, crq_impute(known, 5))[!data$event, ]), mean(data$latent[!data$event]), 0.1)
-  data <- transform(instrumented_data(), event = y > 0)
-  expect_remedy("If every row's limit is known",
-                crq_fit(Surv(y, event, type = "left") ~ d, 0.5, data, instruments = d ~ z),
-                coef(crq_fit(y ~ d, 0.5, data, left = 0, instruments = d ~ z))["d"], 1, 0.1)
+  expect_remedy("If every row's limit is known", crq_fit(Surv(y, event) ~ x | g, 0.5, data),
+                crq_fit(y ~ x | g, 0.5, data, right = limit), 1, 0.12)
 })
 
 test_that("the other refusals name a function that gives the answer", {
@@ -78,23 +76,4 @@ test_that("what the steps refuse with a known limit is fitted as the message say
                 list(crq_fit(y ~ x | g, 0.5, data, right = limit), coef(update(stepped, . ~ . + g))["x"]), 1, 0.12)
   expect_remedy("whose result shows both methods", crq_check(stepped),
                 attr(crq_check(update(stepped, method = "powell")), "path")$portnoy[1:2], stepped)
-})
-
-test_that("the remedies for a disagreement come nearer to the uncensored fit", {
-  data <- withr::with_seed(1, transform(data.frame(x = rnorm(3000)), y = x + x^2 / 4 + rnorm(3000)))
-  linear <- crq_fit(y ~ x, 0.6, data, right = 1)
-  truth <- by_rq(y ~ x, 0.6, data)
-  expect_remedy("Portnoy's are more often the nearer", print(summary(linear)), update(linear, method = "portnoy"),
-                truth, max(abs(coef(linear) - truth)) * 0.9)
-  expect_remedy("or a more flexible model; see ?crq_portnoy", print(summary(linear)),
-                summary(update(linear, . ~ . + I(x^2)))$coefficients[, 1], c(qnorm(0.6), 1, 0.25), 0.1)
-})
-
-test_that("a disagreement that ties cause ends when they are spread", {
-  data <- withr::with_seed(2, transform(data.frame(x = rnorm(1000)), y = pmax(0, round(0.5 + x + rnorm(1000)))))
-  spread <- withr::with_seed(1, transform(data, y = y + runif(1000, -0.5, 0.5)))
-  expect_remedy("Spread them as the warning says", print(summary(crq_fit(y ~ x, 0.5, data, left = 0))),
-                lapply(c("powell", "portnoy"), function(method) {
-                  coef(summary(crq_fit(y ~ x, 0.5, spread, left = 0.5, method = method)))["x", 1]
-                }), 1, 0.15)
 })

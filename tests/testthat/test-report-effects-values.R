@@ -87,3 +87,32 @@ test_that("where no row is censored, an observed effect has the interval of the 
   fit <- crq_fit(latent ~ x * z, c(0.35, 0.6), used, weights = w, right = Inf)
   expect_values(as.matrix(crq_effects(fit, "x", scale = "observed")), as.matrix(crq_effects(fit, "x")))
 })
+
+test_that("an effect gives the weighted share of its rows that lie beyond the limit", {
+  rows <- rough_rows()
+  for (method in c("powell", "tail")) {
+    fit <- quietly(rough_fit(y ~ x + g + offset(o), c(0.2, 0.8), method = method))
+    is_beyond <- function(...) {
+      latent <- predict(fit, transform(rows, ...), "latent")
+      latent < rows$floor - 1e-9 | latent > rows$cap + 1e-9
+    }
+    share <- function(marks) colSums(rows$w * marks) / sum(rows$w)
+    expect_values(crq_effects(fit, "x", list(x = c(-1, 1.4)))$beyond, c(share(is_beyond(x = -1)), share(is_beyond(x = 1.4))))
+    expect_values(crq_effects(fit, "g")$beyond[3:4], share(is_beyond(g = "a") | is_beyond(g = "c")))
+  }
+})
+
+test_that("a large share beyond the limit is noted, and none is given without known limits", {
+  data <- example_data()
+  fit <- crq_fit(y ~ x + z, 0.5, data, left = 0, method = "portnoy")
+  printed <- function(...) paste(capture.output(print(crq_effects(fit, "z", ...))), collapse = " ")
+  expect_match(printed(list(x = -3)), "beyond: the share.*Note: At tau = 0.5 up to 100% of the rows")
+  expect_no_match(printed(list(x = 1)), "Note")
+  expect_no_match(printed(list(x = -3), scale = "observed"), "Note")
+  expect_null(crq_effects(update(fit, left = NULL, method = "powell", latent ~ .), "x")$beyond)
+  flagged <- crq_fit(Surv(y, y > 0, type = "left") ~ x, 0.5, data)
+  expect_null(crq_effects(flagged, "x")$beyond)
+  data$beyond <- data$z
+  named <- crq_effects(crq_fit(y ~ x + beyond, 0.5, data, left = 0), "x", list(beyond = 0.5))
+  expect_identical(named$beyond, 0.5)
+})

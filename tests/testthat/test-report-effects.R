@@ -26,7 +26,8 @@ test_that("an effect and its standard error are the linear combination worked by
   expect_values(effect("x", list(x = 2)), by_hand(c(0, 1, 0, 4, 0, weighted.mean(data$z, data$w))))
   expect_values(effect("w"), by_hand(c(0, 0, 0, 0, 1 / mean(data$w), 0)), tolerance = 1e-7)
   expect_output(print(crq_effects(fit, "x", list(x = 2))), "Averaged over the sample values of z and w")
-  expect_named(crq_effects(fit, "x", list(z = 0:1)), c("tau", "z", "estimate", "std.error", "conf.low", "conf.high"))
+  expect_named(crq_effects(fit, "x", list(z = 0:1)),
+               c("tau", "z", "estimate", "std.error", "conf.low", "conf.high", "beyond"))
 })
 
 test_that("poly() and splines give the effects of the polynomial that they span", {

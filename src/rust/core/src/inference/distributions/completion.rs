@@ -87,3 +87,43 @@ impl Refit for Completer<'_> {
         Ok(self.positions.iter().zip(*room).map(draw).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inference::{Scheme, resample};
+    use crate::stats::{normal_cdf, normal_density, normal_quantile};
+    use crate::testing::*;
+
+    /// The excesses of evenly spaced normal values that are censored at -1 and 1, over four imputations.
+    fn excesses(family: Family, room: f64) -> Vec<f64> {
+        let data =
+            location(&each(6000, |i| normal_quantile((i as f64 + 0.5) / 6000.0))).censored(&[-1.0], &[1.0]);
+        let room = vec![room; data.y.iter().filter(|y| y.abs() == 1.0).count()];
+        let completion = Completion { data, family, room: &room };
+        resample(&completion, &plan(Scheme::Exponential, 6000), 0..4, context()).unwrap().values
+    }
+
+    fn mean_size(values: &[f64]) -> f64 {
+        values.iter().map(|value| value.abs()).sum::<f64>() / values.len() as f64
+    }
+
+    #[test]
+    fn the_values_have_the_mean_excess_of_their_family_on_their_own_side() {
+        let normal = excesses(Family::Normal, INF);
+        assert!(
+            normal[..900].iter().all(|&value| value < 0.0)
+                && normal[1000..1900].iter().all(|&value| value > 0.0)
+        );
+        assert_within(0.02, &[mean_size(&normal)], &[normal_density(1.0) / normal_cdf(-1.0) - 1.0]);
+        assert!(mean_size(&excesses(Family::Logistic, INF)) > 1.15 * mean_size(&normal));
+    }
+
+    #[test]
+    fn bounds_cut_the_tail_off_and_leave_no_heap() {
+        let bounded = excesses(Family::Normal, 0.5);
+        let mean = (normal_density(1.0) - normal_density(1.5)) / (normal_cdf(1.5) - normal_cdf(1.0)) - 1.0;
+        assert!(bounded.iter().all(|value| value.abs() < 0.5));
+        assert_within(0.01, &[mean_size(&bounded)], &[mean]);
+    }
+}

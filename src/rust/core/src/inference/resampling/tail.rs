@@ -86,3 +86,31 @@ impl Refit for TailRefit<'_> {
         self.coefficients(resample, context)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    fn refitted(data: crate::Data<'static>, factors: Vec<f64>) -> Vec<f64> {
+        let estimates = data.estimates(&[0.7], &vec![0.0; data.columns()]);
+        let distinct = tail::fit(&data, &[0.7], context()).unwrap().distinct;
+        let refit = TailRefit::new(TailEstimates { estimates, distinct }, context()).unwrap();
+        refit.coefficients(&Resample::Weights(factors), context()).unwrap()
+    }
+
+    #[test]
+    fn a_refit_is_the_whole_fit_under_the_new_weights() {
+        let data = sample(1, 90).censored(&[-INF], &[7.0]);
+        let whole = tail::fit(&data.times(&reweighting(90)), &[0.7], context()).unwrap().estimates.remove(0);
+        assert_within(1e-7, &refitted(data, reweighting(90)), &whole.unwrap().coefficients);
+    }
+
+    #[test]
+    fn a_group_that_a_resample_leaves_wholly_censored_is_unknown() {
+        let (line, dummy) = (sample(1, 90).censored(&[-INF], &[7.0]), each(90, |i| f64::from(i < 30)));
+        let data = crate::Data { x: kept(&[line.x[0], line.x[1], kept(&dummy)]), ..line };
+        let found = refitted(data, each(90, |i| f64::from(i >= 30 || data.y[i] == 7.0)));
+        assert_eq!(found.iter().map(|value| value.is_nan()).collect::<Vec<_>>(), [false, false, true]);
+    }
+}

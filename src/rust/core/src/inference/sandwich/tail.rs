@@ -212,3 +212,58 @@ pub fn tail_covariance(
         allowance: allowance.concat(),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inference::{Bandwidth, Clusters};
+    use crate::solvers::tail::fit;
+    use crate::stats::{normal_density, normal_quantile};
+    use crate::testing::*;
+
+    const N: usize = 5000;
+
+    /// The covariance of the quantiles `taus` of evenly spaced normal values, under an upper `limit`.
+    fn of_normal(limit: f64, taus: &[f64], dependence: Dependence<'_>) -> TailCovariance {
+        let data =
+            location(&each(N, |i| normal_quantile((i as f64 + 0.5) / N as f64))).censored(&[-INF], &[limit]);
+        let found = fit(&data, taus, context()).unwrap();
+        let coefficients: Vec<f64> =
+            found.estimates.into_iter().flat_map(|own| own.unwrap().coefficients).collect();
+        let density = Density::Robust {
+            kernel: Kernel::Epanechnikov,
+            bandwidth: Bandwidth::Fixed(0.1),
+            approximate: true,
+        };
+        let estimates = data.estimates(taus, &coefficients);
+        tail_covariance(&estimates, found.distinct, density, dependence, true, context()).unwrap()
+    }
+
+    #[test]
+    fn quantiles_inside_the_limit_have_the_textbook_covariance_and_no_allowance() {
+        let taus = [0.2f64, 0.5];
+        let scales = taus.map(|tau| normal_density(normal_quantile(tau)));
+        let entry = |a: usize, b: usize| (taus[a].min(taus[b]) - taus[a] * taus[b]) / scales[a] / scales[b];
+        let own: Vec<usize> = (0..N).collect();
+        for dependence in
+            [Dependence::Independent, Dependence::Clustered(Clusters { first: &own, second: &[] })]
+        {
+            let found = of_normal(0.5, &taus, dependence);
+            assert_within(
+                0.01,
+                &each(4, |j| N as f64 * found.sampling.matrix[j]),
+                &each(4, |j| entry(j / 2, j % 2)),
+            );
+            assert_eq!(found.allowance, [0.0; 4]);
+        }
+    }
+
+    #[test]
+    fn beyond_the_limit_the_allowance_is_half_the_distance_and_the_sampling_error_grows() {
+        let (taus, found) = ([0.8, 0.9], of_normal(0.5, &[0.8, 0.9], Dependence::Independent));
+        let halves = taus.map(|tau| 0.5 * (normal_quantile(tau) - 0.5));
+        assert_within(0.002, &found.allowance, &each(4, |j| halves[j / 2] * halves[j % 2]));
+        let uncensored = of_normal(9.0, &taus, Dependence::Independent);
+        assert!(found.sampling.matrix[3] > 1.5 * uncensored.sampling.matrix[3]);
+    }
+}

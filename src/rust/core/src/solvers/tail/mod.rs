@@ -135,3 +135,6 @@ fn fit_as_given(data: &Data<'_>, taus: &[f64], context: Context<'_>) -> Result<T
     };
     Ok(TailFit { estimates, kept, ends: model.ends.iter().map(report).collect(), distinct })
 }
+
+#[cfg(test)]
+mod tests;

@@ -95,58 +95,58 @@ impl Recipe {
         Likelihood { rows, z, moments, scale, family: self.family, penalty: PENALTY / self.distinct as f64 }
     }
 
-    /// The maximum on each of the `scales`, with a value that compares between them. Many rows start from a sample.
+    /// The maximum on each of the `scales` of one end, with a value that compares between them. Many rows start from
+    /// a sample. In the final search, a scale that is clearly less likely than another is not followed to its maximum.
     fn maxima(
         &self,
         rows: &Rows,
         scales: &[Scale],
-        tolerance: f64,
+        is_final: bool,
         context: Context<'_>,
     ) -> Result<Vec<Maximum>> {
         let (z, count) = (self.columns(rows, context)?, rows.count_active());
         let is_large = count as f64 > THINNING * SAMPLED * z.columns() as f64;
-        let sample =
-            is_large.then(|| thin(rows, context)).transpose()?.filter(|sample| sample.1.len() < count);
-        let starts = sample.map(|sample| self.maxima(&sample.0, scales, ROUGH, context)).transpose()?;
-        let moments = Moments::of(&z, &rows.weight, context)?;
-        let one = |(position, &scale): (usize, &Scale)| {
-            let likelihood = self.likelihood(rows, &z, &moments, scale);
-            let start = match starts.as_ref().map(|starts| &starts[position]).filter(|start| start.is_reached)
-            {
-                Some(start) => start.clone(),
-                None => Likelihood { penalty: STIFF, ..likelihood }.maximise(
-                    vec![0.0; 2 * z.columns()],
-                    ROUGH,
-                    context,
-                )?,
-            };
-            let maximum = likelihood.maximise(start.parameters, tolerance, context)?;
-            Ok(Maximum { value: maximum.value + likelihood.jacobian(), ..maximum })
+        let origin = Maximum::start(vec![0.0; 2 * z.columns()]);
+        let mut maxima = match is_large.then(|| thin(rows, context)).transpose()? {
+            Some((sample, _)) if sample.len() < count => self.maxima(&sample, scales, false, context)?,
+            _ => vec![origin.clone(); scales.len()],
         };
-        scales.iter().enumerate().map(one).collect()
+        let mut order: Vec<usize> = (0..scales.len()).collect();
+        order.sort_by(|&a, &b| maxima[b].value.total_cmp(&maxima[a].value));
+        let (moments, mut best) = (Moments::of(&z, &rows.weight, context)?, f64::NEG_INFINITY);
+        for position in order {
+            let likelihood = self.likelihood(rows, &z, &moments, scales[position]);
+            let (start, jacobian) = (maxima[position].clone(), likelihood.jacobian());
+            let (start, bar) = if start.is_reached() {
+                (start, if is_final { best - jacobian } else { f64::NEG_INFINITY })
+            } else {
+                let constant = Likelihood { penalty: STIFF, ..likelihood };
+                (constant.maximise(origin.clone(), ROUGH, f64::NEG_INFINITY, context)?, f64::NEG_INFINITY)
+            };
+            maxima[position] =
+                likelihood.maximise(start, if is_final { PRECISE } else { ROUGH }, bar, context)?;
+            maxima[position].value += jacobian;
+            best = best.max(maxima[position].value);
+        }
+        Ok(maxima)
     }
 
-    /// The model of `rows`, on the likelier scale at each end.
+    /// The model of the end with this `sign`, on the likelier scale.
+    fn fit_end(&self, rows: &Rows, sign: f64, context: Context<'_>) -> Result<End> {
+        let scales = Scale::candidates(rows, sign, self.zero);
+        let mut maxima = self.maxima(rows, &scales, true, context)?;
+        // Rounding must not choose between scales that fit alike.
+        let chosen = maxima.iter().rposition(|maximum| maximum.value > maxima[0].value + 1e-9).unwrap_or(0);
+        let (scale, maximum) = (scales[chosen], maxima.swap_remove(chosen));
+        let has_values = rows.active().any(|i| !rows.is_censored(i) && scale.is_near(rows, i));
+        Ok(End { scale, is_sound: maximum.is_reached() && has_values, parameters: maximum.parameters })
+    }
+
+    /// The model of `rows`.
     pub fn fit(self, rows: &Rows, context: Context<'_>) -> Result<Model> {
-        let signs = SIGNS.into_iter().zip(self.is_open).filter_map(|(sign, is_open)| is_open.then_some(sign));
-        let scales: Vec<Scale> = signs.flat_map(|sign| Scale::candidates(rows, sign, self.zero)).collect();
-        let maxima =
-            if scales.is_empty() { Vec::new() } else { self.maxima(rows, &scales, PRECISE, context)? };
-        let fits: Vec<(Scale, Maximum)> = scales.into_iter().zip(maxima).collect();
-        let end = |own: &[(Scale, Maximum)]| {
-            let merit =
-                |fit: &(Scale, Maximum)| if fit.1.is_reached { fit.1.value } else { f64::NEG_INFINITY };
-            // Rounding must not choose between scales that fit alike.
-            let (scale, maximum) =
-                &own[own.iter().rposition(|fit| merit(fit) > merit(&own[0]) + 1e-9).unwrap_or(0)];
-            let has_values = rows.active().any(|i| !rows.is_censored(i) && scale.is_near(rows, i));
-            End {
-                scale: *scale,
-                parameters: maximum.parameters.clone(),
-                is_sound: maximum.is_reached && has_values,
-            }
-        };
-        Ok(Model { recipe: self, ends: fits.chunk_by(|a, b| a.0.sign == b.0.sign).map(end).collect() })
+        let signs = SIGNS.into_iter().zip(self.is_open).filter(|(_, is_open)| *is_open);
+        let ends = signs.map(|(sign, _)| self.fit_end(rows, sign, context)).collect::<Result<_>>()?;
+        Ok(Model { recipe: self, ends })
     }
 }
 

@@ -19,12 +19,27 @@ const UNMEASURED: f64 = 1e-10;
 /// The information is kept for as long as each step cuts the gain to this share.
 const RAPID: f64 = 1e-3;
 
-/// Where the search ended.
+/// A search is hopeless if it would stay under its bar with this many times the gain that its next step promises.
+const OPTIMISM: f64 = 20.0;
+
+/// Where a search ended, or starts.
 #[derive(Debug, Clone)]
 pub(super) struct Maximum {
     pub parameters: Vec<f64>,
+    /// Minus infinity unless a maximum was reached.
     pub value: f64,
-    pub is_reached: bool,
+    /// The information near it, if that is known.
+    information: Option<Mat<f64>>,
+}
+
+impl Maximum {
+    pub fn start(parameters: Vec<f64>) -> Self {
+        Self { parameters, value: f64::NEG_INFINITY, information: None }
+    }
+
+    pub fn is_reached(&self) -> bool {
+        self.value.is_finite()
+    }
 }
 
 /// The step for `gradient`. It raises the `damping` until that makes the `information` positive definite.
@@ -48,38 +63,44 @@ impl Likelihood<'_> {
         Ok(faer::concat![[&root, &zeros], [&zeros, &root]])
     }
 
-    /// Climbs from `parameters` until a step promises to gain less than `tolerance`.
+    /// Climbs from `start` until a step promises to gain less than `tolerance`. From the maximum of a sample, it gives
+    /// up at once if it cannot hope to pass the value `bar`.
     pub fn maximise(
         &self,
-        mut parameters: Vec<f64>,
+        start: Maximum,
         tolerance: f64,
+        bar: f64,
         context: Context<'_>,
     ) -> Result<Maximum> {
+        let Maximum { mut parameters, mut information, .. } = start;
         let (axes, mut here) = (self.axes()?, self.evaluate(&parameters, context)?);
-        let (mut information, mut damping, mut last_gain) = (None, 0.0, 0.0);
-        for _ in 0..MOST_STEPS {
+        let (mut damping, mut last_gain) = (0.0, f64::INFINITY);
+        for round in 0..MOST_STEPS {
             let gradient = apply(axes.transpose(), &here.gradient);
             let mut propose = |information: &Mat<f64>| {
-                damped_step(information, &gradient, &mut damping).map(|step| (dot(&step, &gradient), step))
+                let step = damped_step(&(axes.transpose() * information * &axes), &gradient, &mut damping)?;
+                Some((dot(&step, &gradient), step))
             };
             let mut proposal = information.as_ref().and_then(&mut propose);
-            if proposal.as_ref().is_none_or(|(gain, _)| *gain > RAPID * last_gain) {
-                let fresh = axes.transpose() * self.information(&here, context)? * &axes;
-                proposal = propose(information.insert(fresh));
+            if round == 0 && proposal.as_ref().is_some_and(|(gain, _)| here.value + OPTIMISM * gain < bar) {
+                break;
+            }
+            if round == 0 || proposal.as_ref().is_none_or(|(gain, _)| *gain > RAPID * last_gain) {
+                proposal = propose(information.insert(self.information(&here, context)?));
             }
             let Some((gain, step)) = proposal else { break };
             let next = moved(&parameters, 1.0, &apply(axes.as_ref(), &step));
             if gain < tolerance && damping < AFTER_FAILURE {
-                return Ok(Maximum { parameters: next, value: here.value + 0.5 * gain, is_reached: true });
+                return Ok(Maximum { parameters: next, value: here.value + 0.5 * gain, information });
             }
             let there = self.evaluate(&next, context)?;
             if there.value > here.value - if gain < UNMEASURED { UNMEASURED } else { 0.0 } {
                 (parameters, here, last_gain) = (next, there, gain);
                 damping = if damping > LEAST_DAMPING { damping / 10.0 } else { 0.0 };
             } else {
-                (damping, last_gain) = (AFTER_FAILURE.max(8.0 * damping), f64::INFINITY);
+                (damping, last_gain) = (AFTER_FAILURE.max(8.0 * damping), 0.0);
             }
         }
-        Ok(Maximum { parameters, value: here.value, is_reached: false })
+        Ok(Maximum::start(parameters))
     }
 }
