@@ -19,7 +19,7 @@ const PENALTY: f64 = 50.0;
 const STIFF: f64 = 100.0;
 
 /// The gain in the mean log-likelihood at which a search stops, and the same for one that only gives a start.
-const PRECISE: f64 = 1e-14;
+const PRECISE: f64 = 1e-12;
 const ROUGH: f64 = 1e-5;
 
 /// A start from a sample needs so many rows in it for each column.
@@ -121,7 +121,8 @@ impl Recipe {
                 (start, if is_final { best - jacobian } else { f64::NEG_INFINITY })
             } else {
                 let constant = Likelihood { penalty: STIFF, ..likelihood };
-                (constant.maximise(origin.clone(), ROUGH, f64::NEG_INFINITY, context)?, f64::NEG_INFINITY)
+                let rough = constant.maximise(origin.clone(), ROUGH, f64::NEG_INFINITY, context)?;
+                (Maximum::start(rough.parameters), f64::NEG_INFINITY)
             };
             maxima[position] =
                 likelihood.maximise(start, if is_final { PRECISE } else { ROUGH }, bar, context)?;

@@ -63,8 +63,8 @@ impl Likelihood<'_> {
         Ok(faer::concat![[&root, &zeros], [&zeros, &root]])
     }
 
-    /// Climbs from `start` until a step promises to gain less than `tolerance`. From the maximum of a sample, it gives
-    /// up at once if it cannot hope to pass the value `bar`.
+    /// Climbs from `start` until a step promises to gain less than `tolerance`. It gives up once it cannot hope to
+    /// pass the value `bar`, which only a start near the maximum can tell.
     pub fn maximise(
         &self,
         start: Maximum,
@@ -82,10 +82,11 @@ impl Likelihood<'_> {
                 Some((dot(&step, &gradient), step))
             };
             let mut proposal = information.as_ref().and_then(&mut propose);
-            if round == 0 && proposal.as_ref().is_some_and(|(gain, _)| here.value + OPTIMISM * gain < bar) {
+            if proposal.as_ref().is_some_and(|(gain, _)| here.value + OPTIMISM * gain < bar) {
                 break;
             }
-            if round == 0 || proposal.as_ref().is_none_or(|(gain, _)| *gain > RAPID * last_gain) {
+            // The information of a sample serves for the first step only.
+            if round == 1 || proposal.as_ref().is_none_or(|(gain, _)| *gain > RAPID * last_gain) {
                 proposal = propose(information.insert(self.information(&here, context)?));
             }
             let Some((gain, step)) = proposal else { break };
