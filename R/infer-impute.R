@@ -93,7 +93,7 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., bounds = c(-Inf, In
   excess <- run_replicates(task, 1, m, cl, progress)$values
   if (anyNA(excess)) {
     abort("imputation",
-          "The model gives the censored rows no spread, as with a response of few values, so ",
+          "The model gives the censored rows no spread, or no finite one, as with a response of few values. So ",
           "there is no tail to continue.")
   }
   model$check()

@@ -36,7 +36,8 @@ warn_about_failed_model <- function(fit) {
   if (any(is_failed)) {
     warn("unidentified", "At ", at_tau(fit$tau[is_failed]), " the estimates ",
          "are NA. They need a working model of the censored rows, and the ",
-         "uncensored values near the limit do not determine one. Try ",
+         "uncensored values near the limit are too few, or too unevenly spread, ",
+         "to give one. Try ",
          better_tau(fit), ".")
   }
 }

@@ -50,7 +50,7 @@ test_that("without a working model, a quantile that needs none is fitted", {
   }
   expect_identical(unname(coef(quietly(fit_at(0.95)))), NA_real_)
   # Six in seven of the rows under 30 are under 25, so that is where the quantile 0.8 is.
-  expect_remedy("do not determine one", fit_at(0.95), fit_at(0.8), 19, 6)
+  expect_remedy("or too unevenly spread", fit_at(0.95), fit_at(0.8), 19, 6)
 })
 
 test_that("the remedies for a disagreement come nearer to the uncensored fit", {

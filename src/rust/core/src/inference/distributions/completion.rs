@@ -78,7 +78,7 @@ impl Refit for Completer<'_> {
             };
             let excess =
                 hidden.sign() * (hidden.value(within * generator.sample::<f64, _>(Open01)) - hidden.bound);
-            if model.ends[hidden.end].is_sound {
+            if model.ends[hidden.end].is_sound && excess.min(room).is_finite() {
                 hidden.sign() * excess.max(rows.tie).min(room) * unit
             } else {
                 f64::NAN

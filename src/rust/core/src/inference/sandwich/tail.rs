@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::inference::{Density, Dependence, Estimates, Kernel, Quantile};
 use crate::linalg::Design;
 use crate::problem::{Problem, Rows};
-use crate::solvers::tail::{Censored, Family, Hidden, Recipe, Sensitivity, without_open_groups};
+use crate::solvers::tail::{Censored, Family, Hidden, Model, Recipe, Sensitivity, without_open_groups};
 use faer::Mat;
 
 /// The pieces in which a hidden distribution is summed under the kernel.
@@ -43,6 +43,7 @@ fn mean_kernel(hidden: &Hidden<'_>, fitted: f64, kernel: Kernel, width: f64) -> 
 /// What all quantiles share.
 struct Shared<'a> {
     problem: &'a Problem,
+    model: &'a Model,
     censored: &'a Censored<'a>,
     /// The rows, with a median in place of each hidden value.
     completed: Rows,
@@ -73,7 +74,11 @@ impl Shared<'_> {
         let Density::Robust { kernel, .. } = density else {
             return Err(Error::Invalid("The tail method has only the robust sandwich.".into()));
         };
-        let (problem, z, too_thin) = (self.problem, &quantile.rows.z, quantile.is_too_thin());
+        let (problem, z, too_thin) = (
+            self.problem,
+            &quantile.rows.z,
+            quantile.is_too_thin() || !self.model.suffices(self.censored, &quantile.theta),
+        );
         let unit = problem.coordinates.response_unit;
         let found =
             if too_thin { None } else { density.weights(quantile, None, unit, dependence, context)? };
@@ -185,6 +190,7 @@ pub fn tail_covariance(
         problem: &problem,
         completed: censored.completed(&rows, context)?,
         ends: model.sensitivities(&rows, &z, context)?,
+        model: &model,
         censored: &censored,
         z: &z,
     };

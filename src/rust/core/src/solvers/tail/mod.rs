@@ -65,15 +65,19 @@ pub struct TailFit {
 }
 
 impl Model {
-    /// Whether `root` solves the equation of the `censored` rows, and needs only the ends that are sound.
+    /// Whether the plane `theta` passes only those `censored` rows whose end is sound.
+    pub fn suffices(&self, censored: &Censored<'_>, theta: &[f64]) -> bool {
+        self.ends.iter().all(|end| end.is_sound)
+            || censored.passed(theta).all(|(_, hidden, _)| self.ends[hidden.end].is_sound)
+    }
+
+    /// The same for a `root`, which must also have been reached.
     pub fn supports(&self, censored: &Censored<'_>, root: &Vertex) -> bool {
-        root.ending == Ending::Minimum
-            && (self.ends.iter().all(|end| end.is_sound)
-                || censored.passed(&root.theta).all(|(_, hidden, _)| self.ends[hidden.end].is_sound))
+        root.ending == Ending::Minimum && self.suffices(censored, &root.theta)
     }
 }
 
-/// The problem of `data` with its repeats merged, once there is room for the tail method on each of `copies`.
+/// The problem of `data`, once there is room to run the tail method on it so many times at once.
 pub(crate) fn problem(data: &Data<'_>, order: Order, copies: usize, context: Context<'_>) -> Result<Problem> {
     require(data.factors.is_empty(), || "The tail method does not take fixed effects.".into())?;
     let (n, k) = (data.rows(), data.columns());

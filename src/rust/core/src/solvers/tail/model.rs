@@ -164,6 +164,13 @@ impl Model {
     pub fn sensitivities(&self, rows: &Rows, z: &Design, context: Context<'_>) -> Result<Vec<Sensitivity>> {
         let moments = Moments::of(z, &rows.weight, context)?;
         let one = |end: &End| {
+            if !end.is_sound {
+                let size = end.parameters.len();
+                return Ok(Sensitivity {
+                    slopes: [0, 1].map(|_| vec![0.0; rows.len()]),
+                    inverse: Mat::zeros(size, size),
+                });
+            }
             let likelihood = self.recipe.likelihood(rows, z, &moments, end.scale);
             let (of_mean, of_spread) = end.parameters.split_at(z.columns());
             let mut slopes = [z.product(of_mean), z.product(of_spread)];

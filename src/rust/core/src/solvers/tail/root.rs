@@ -7,7 +7,7 @@ use super::hidden::Censored;
 use super::model::Model;
 use crate::context::Context;
 use crate::error::Result;
-use crate::linalg::{apply, dot, moved, norm};
+use crate::linalg::{Spectrum, apply, dot, moved, norm};
 use crate::problem::Rows;
 use crate::simplex::{Ending, THINNING, Vertex, band_size, descend, solve, thin};
 use faer::Mat;
@@ -20,6 +20,16 @@ const OVERSHOOT: f64 = 1.5;
 
 /// The equation holds once its error is below this times the slope that the simplex counts as flat.
 const SLACK: f64 = 10.0;
+
+/// Where rounding keeps it from that, an error of so many standard deviations of the equation's sum is accepted.
+const NEAR_ENOUGH: f64 = 0.01;
+
+/// The size of an `error` in the equation of `rows`, in standard deviations of its sum.
+fn standardised(error: &[f64], rows: &Rows, context: Context<'_>) -> Result<f64> {
+    let variances: Vec<f64> =
+        rows.weight.iter().map(|weight| weight * weight * rows.tau * (1.0 - rows.tau)).collect();
+    Ok(norm(&apply(Spectrum::of(&rows.z.gram(&variances, context)?)?.root.transpose(), error)))
+}
 
 /// The smooth part at one point.
 struct Smooth {
@@ -51,6 +61,7 @@ impl Censored<'_> {
         let exact = all.select(|i| !all.is_censored(i)).without_limits();
         let (k, tolerance, total) = (all.columns(), SLACK * all.flat_slope(), all.weight.iter().sum::<f64>());
         let (mut smooth, mut here, mut damping) = (self.smooth(all.tau, &start.jittered), start, 0.0);
+        let mut nearest: Option<(Vertex, Vec<f64>)> = None;
         for _ in 0..MOST_STEPS {
             let bend =
                 self.rows.z.rough_gram(&smooth.densities, context)? + Mat::<f64>::identity(k, k) * damping;
@@ -64,8 +75,12 @@ impl Censored<'_> {
             let (there, step) =
                 (self.smooth(all.tau, &next.jittered), moved(&next.jittered, -1.0, &here.jittered));
             let (change, foreseen) = (moved(&there.gradient, -1.0, &smooth.gradient), local.bend_at(&step));
-            if norm(&moved(&change, -1.0, &foreseen)) <= tolerance {
+            let error = moved(&change, -1.0, &foreseen);
+            if norm(&error) <= tolerance {
                 return Ok(next);
+            }
+            if nearest.as_ref().is_none_or(|(_, least)| norm(&error) < norm(least)) {
+                nearest = Some((next.clone(), error));
             }
             let excess = dot(&change, &step) - OVERSHOOT * dot(&foreseen, &step);
             if excess > 0.0 {
@@ -74,7 +89,10 @@ impl Censored<'_> {
                 (smooth, here, damping, errors) = (there, next, damping / 10.0, 0.1);
             }
         }
-        Ok(Vertex { ending: Ending::Exhausted, ..here })
+        Ok(match nearest {
+            Some((vertex, error)) if standardised(&error, all, context)? <= NEAR_ENOUGH => vertex,
+            _ => Vertex { ending: Ending::Exhausted, ..here },
+        })
     }
 
     /// The same without a start. Many rows start from the root of a sample, and few from their completed values.
