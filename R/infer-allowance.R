@@ -1,6 +1,12 @@
 # The allowance: a variance for what an estimator assumes beyond the limit,
 # which every kind of standard error adds to that of sampling.
 
+# What a printed test says of it.
+allowance_note <- paste(
+  "The allowance for a wrong working model makes a test cautious, and can cost",
+  "most of its power. With allowance = 0 that model is taken as true."
+)
+
 # How many times the allowance is added; NULL for an estimator that has none.
 check_allowance <- function(object, allowance) {
   if (!is.null(estimator_of(object)$allowance)) {

@@ -4,9 +4,10 @@
 opinion_rows <- 20000
 widest_gap <- 2.25
 
-# Whether another `method` can fit the same model, and has any censored row to treat otherwise.
+# Whether another `method` can fit the same model, and has both censored rows and others to go by.
 has_rival <- function(object, method = "tail") {
-  is_supported(object, "crq_check()") && sum(object$censored[c("left", "right")]) > 0 &&
+  censored <- sum(object$censored[c("left", "right")])
+  is_supported(object, "crq_check()") && censored > 0 && censored < object$n &&
     method %in% methods_for(model_features(object))
 }
 

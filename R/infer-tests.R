@@ -98,7 +98,7 @@ tabulate_tests <- function(results) {
 
 new_tests <- function(table, title, inference, ...) {
   heading <- c(title, paste("Covariance:", inference$label))
-  caution <- cautions(inference$object)
+  caution <- c(cautions(inference$object), if (!is.null(inference$allowance)) allowance_note)
   structure(table, class = c("crq_tests", "data.frame"), heading = heading, caution = caution, ...)
 }
 

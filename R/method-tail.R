@@ -37,6 +37,11 @@ solve_tail <- function(fit, x, start) {
   design <- core_design(x, with_censoring_limits(fit))
   request <- list(tau = fit$tau, threads = fit$control$threads)
   result <- call_core("tail", design, request)
+  if (result$distinct == 0) {
+    abort("censored", "All ", counted(fit$n, "row"), " are censored, so no ",
+          "quantile can be estimated. Check the limits, which are on the scale ",
+          "of the response.")
+  }
   terms <- colnames(x)
   aliased <- stats::setNames(!seq_along(terms) %in% result$kept, terms)
   ends <- lapply(result$ends, with_near_rows, fit)

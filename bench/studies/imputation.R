@@ -1,5 +1,6 @@
 # Imputation against the truth. Real log wages, incomes or prices are top-coded at their own quantiles, and filled in by
-# crq_impute(), by draws from a Tobit model with the same terms, and by the top code times 1.4.
+# crq_impute() from fits by three methods, by draws from a Tobit model with the same terms, and by the top code times
+# 1.4.
 
 source("bench/common.R")
 source("bench/populations.R")
@@ -49,9 +50,9 @@ cell <- function(data, censored) {
   cap <- quantile(frame[[1]], 1 - censored, names = FALSE)
   y <- pmin(frame[[1]], cap)
   set.seed(1)
+  impute <- function(method) crq_impute(suppressWarnings(crq_fit_matrix(x, y, right = cap, method = method)), 40)
   completed <- list(
-    cqrrs = crq_impute(suppressWarnings(crq_fit_matrix(x, y, right = cap)), 40),
-    tobit = tobit_imputations(x, y, cap, 40),
+    cqrrs = impute("powell"), tobit = tobit_imputations(x, y, cap, 40), tail = impute("tail"), portnoy = impute("portnoy"),
     factor = cbind(y + log(1.4) * (y == cap))
   )
   errors <- sapply(completed, function(values) rowMeans(apply(values, 2, measures, x)) / measures(frame[[1]], x) - 1)

@@ -22,7 +22,8 @@ judge_sample <- function(population, n, tau, limit, truths) {
     own <- lapply(fits, crq_select, tau)
     error <- function(fit) sqrt(mean((population$x %*% (coef(fit) - truth))^2))
     ends <- list(default = confint(own$default), tail = confint(own$tail),
-                 sampling = confint(own$tail, allowance = 0))
+                 sampling = confint(own$tail, allowance = 0),
+                 smaller = confint(own$tail, allowance = 0.8))
     covers <- function(ends) mean(ends[, 1] <= truth & truth <= ends[, 2], na.rm = TRUE)
     widths <- sapply(ends, function(ends) ends[, 2] - ends[, 1])
     summary <- summary(own$default)

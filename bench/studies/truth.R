@@ -1,13 +1,13 @@
-# How near each method comes to the quantiles of the uncensored population, and when the second opinion speaks.
+# How near each method comes to the quantiles of the uncensored population.
+# The tail method has a study of its own, tail.R.
 
 source("bench/common.R")
 source("bench/populations.R")
 source("bench/studies/truth-designs.R")
 
-# Each method gives the `estimate` at one quantile, its standard `error` and the `ends` of its 95% intervals.
+# Each method gives the `estimate` at one quantile and the `ends` of its 95% intervals.
 by_cqrrs <- function(fit) {
-  ends <- confint(fit)
-  list(estimate = coef(fit), error = sqrt(diag(vcov(fit))), ends = ends)
+  list(estimate = coef(fit), ends = confint(fit))
 }
 
 by_tobit <- function(sample, tau, side, limit) {
@@ -17,7 +17,7 @@ by_tobit <- function(sample, tau, side, limit) {
   shift <- (seq_len(ncol(x)) == 1) * fit$scale * qnorm(tau)
   gradient <- cbind(diag(ncol(x)), shift)
   error <- sqrt(diag(gradient %*% tcrossprod(vcov(fit), gradient)))
-  list(estimate = coef(fit) + shift, error = error, ends = coef(fit) + shift + outer(error, qnorm(c(0.025, 0.975))))
+  list(estimate = coef(fit) + shift, ends = coef(fit) + shift + outer(error, qnorm(c(0.025, 0.975))))
 }
 
 # A row for each method and quantile. The error is the root mean square distance of the population's fitted quantiles
@@ -30,21 +30,18 @@ judge_sample <- function(population, n, tau, limit, truths) {
   }
   portnoy <- crq_boot(fit("portnoy"), 40)
   one <- function(tau, truth) {
-    warned <- FALSE
-    default <- withCallingHandlers(fit("powell", at = tau), warning = function(warning) warned <<- TRUE)
-    summary <- withCallingHandlers(summary(default), warning = function(warning) warned <<- TRUE)
     results <- list(
-      default = by_cqrrs(default), threestep = by_cqrrs(fit("threestep", at = tau)),
+      default = by_cqrrs(fit("powell", at = tau)), threestep = by_cqrrs(fit("threestep", at = tau)),
       portnoy = by_cqrrs(crq_select(portnoy, tau)), tobit = by_tobit(sample, tau, population$side, limit),
       ignored = by_cqrrs(fit("powell", NULL, tau))
     )
     judge <- function(result) {
       off <- result$estimate - truth
-      c(error = sqrt(mean((population$x %*% off)^2)), worst = sort(abs(off) / result$error, TRUE)[1][[1]],
+      c(error = sqrt(mean((population$x %*% off)^2)),
         coverage = mean(result$ends[, 1] <= truth & truth <= result$ends[, 2], na.rm = TRUE),
         answered = !all(is.na(off)))
     }
-    data.frame(tau, method = names(results), t(sapply(results, judge)), warned, noted = !is.na(summary$disagreement))
+    data.frame(tau, method = names(results), t(sapply(results, judge)))
   }
   do.call(rbind, Map(one, tau, truths))
 }
@@ -66,14 +63,10 @@ summarise_cell <- function(fits) {
   errors <- sqrt(each(replace(fits$error, !complete, NA)^2, mean))
   own <- fits[fits$method == "default", ]
   portnoy <- fits[fits$method == "portnoy", ]
-  counts <- function(rows) c(sum(rows, na.rm = TRUE), sum(own$noted[which(rows)]))
   figures <- c(
     setNames(errors[-1] / errors[1], paste0("error_", names(errors)[-1])),
     setNames(each(fits$coverage, mean), paste0("coverage_", names(errors))),
-    samples = nrow(own), answered = sum(portnoy$answered), answered_whole = sum(!is.na(portnoy$error)),
-    noted = sum(own$noted),
-    setNames(counts(own$worst > 4), c("far", "far_noted")), setNames(counts(own$worst < 2.5), c("near", "near_noted")),
-    unwarned = sum(!own$warned), setNames(counts(!own$warned & own$worst > 4), c("unwarned_far", "unwarned_far_noted"))
+    samples = nrow(own), answered = sum(portnoy$answered), answered_whole = sum(!is.na(portnoy$error))
   )
   data.frame(tau = fits$tau[1], t(round(figures, 3)))
 }

@@ -71,3 +71,8 @@ test_that("a disagreement that ties cause ends when they are spread", {
                   coef(summary(crq_fit(y ~ x, 0.5, spread, left = 0.5, method = method)))["x", 1]
                 }), 1, 0.15)
 })
+
+test_that("with the limit on the scale of the response, not every row is censored", {
+  logged <- function(limit) crq_fit(log(exp(latent)) ~ x, data = data, left = limit, method = "tail")
+  expect_remedy("are censored, so no quantile", quietly(logged(100)), coef(logged(log(1)))[["x"]], 1, 0.1)
+})
