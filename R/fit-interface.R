@@ -46,8 +46,10 @@
 #'   numeric vector or an expression in `data`. With neither, the fit is an ordinary quantile
 #'   regression.
 #' @param method A string: `"powell"`, a local minimum reached from a sound start, or one of
-#'   those in [crq_methods]. `"portnoy"` and `"penghuang"` take [a limit on one side][crq_portnoy]. They are also the
-#'   methods for a `Surv()` response, whose default is the first. `"honore"` is for [short panels][crq_honore].
+#'   those in [crq_methods]. [`"tail"`][crq_tail] usually comes nearer to what uncensored data would give, and its
+#'   intervals allow for what it assumes. `"portnoy"` and `"penghuang"` take [a limit on one side][crq_portnoy].
+#'   These three also take a `Surv()` response, whose default is `"portnoy"`. `"honore"` is for [short
+#'   panels][crq_honore].
 #' @param start Numeric vector of starting coefficients, or a matrix with a column per `tau`.
 #' @param contrasts A list, as in [lm()].
 #' @param control A list from [crq_control()].

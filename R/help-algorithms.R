@@ -6,8 +6,8 @@
 #'
 #' Each method takes
 #' either side of censoring or both, limits by row, weights and any `tau`. Settings are in
-#' [crq_control()], and `vignette("methods")` says what to choose when. [crq_portnoy] describes two further methods,
-#' which do not use this objective.
+#' [crq_control()], and `vignette("methods")` says what to choose when. [crq_tail] and [crq_portnoy] describe further
+#' methods, which do not use this objective.
 #'
 #' @section For applied work:
 #' \describe{

@@ -1,4 +1,4 @@
-#' Portnoy's method for a known limit, and the second opinion
+#' Portnoy's method for a known limit
 #'
 #' `method = "portnoy"` and `"penghuang"` also take a plain response with a limit on one side, constant or by row. They
 #' are then the [estimators for random censoring][crq_survival], and give the same coefficients as
@@ -14,29 +14,14 @@
 #' Standard errors come from a bootstrap of rows or clusters; for a time series, give blocks of consecutive rows as
 #' `cluster`. The warnings are those of [random censoring][crq_survival].
 #' `$informative` and `$objective` have the meaning that they have for Powell's estimator, but the objective is not
-#' minimised, so there is no `AIC()`. Two limits, fixed effects and instruments are refused. [crq_impute()] makes its
-#' own fits, by the default method.
-#'
-#' @section The second opinion:
-#' `summary()` of a default fit with censored rows on one side also fits Portnoy's method, and so does [crq_check()].
-#' The *gap* is the largest difference between their coefficients, in the robust standard errors of the default. Those
-#' allow for any clusters, and take the blocks of a bootstrap or the lags of `se = "hac"` as clusters. A term whose
-#' error rests on under five rows near the quantile, as a rare level's does, is left out. If the gap is over 2, a note
-#' gives its term and both estimates. The two estimate the same thing if all quantiles from the uncensored end to `tau`
-#' are linear, so a gap suggests that some are not. It cannot say which estimate is better: if only the quantile `tau`
-#' is linear, the default is right.
-#'
-#' The gap is this package's own diagnostic. It is no test and has no p-value, and two methods that agree can both be
-#' off. Above 20,000 rows both are fitted to one sample of that size, chosen by the rows' values, and in steps of
-#' 0.02. So the gap does not grow without end, and costs little. It is `NA` where either method has no estimate. No
-#' random numbers are used.
+#' minimised, so there is no `AIC()`. Two limits, fixed effects and instruments are refused. The
+#' [tail method][crq_tail] has the same aim, takes two limits and instruments, and counts the error of its model.
 #' @references Portnoy, S. (2003). Censored regression quantiles. *Journal of the American Statistical Association* 98,
 #'   1001--1012.
 #' @examplesIf requireNamespace("AER", quietly = TRUE)
 #' # Rates of violent crime, of which the top quarter is capped here
 #' data("Guns", package = "AER")
 #' fit <- crq_fit(violent ~ log(prisoners) + afam + log(income) + law, data = Guns, right = 650.9)
-#' summary(fit)
 #' # Beside Portnoy's estimate, and that from the true rates
 #' cbind(
 #'   default = coef(fit), portnoy = coef(update(fit, method = "portnoy")),

@@ -7,6 +7,7 @@
 #' `right` instead. The default method then needs no such assumption, and [these two][crq_portnoy] remain available.
 #'
 #' Subjects who come under observation only after time zero need `Surv(entry, exit, event)`; see [crq_late_entry].
+#' Without that, the [tail method][crq_tail] takes a `Surv()` response too, also with instruments.
 #'
 #' Both estimators start at the uncensored end of the distribution and step through a `grid` of quantiles, by default
 #' 0.01 to 0.99 (see [crq_control()]). So they assume that the model is linear at all earlier quantiles too.

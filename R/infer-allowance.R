@@ -16,7 +16,7 @@ check_allowance <- function(object, allowance) {
     return(check_number(allowance, "allowance", expected, is_valid))
   }
   if (!is.null(allowance)) {
-    abort("argument", "`allowance` has no meaning for method = ",
+    abort("argument", "There is no `allowance` for method = ",
           quoted(object$method), ", whose standard errors are sampling error ",
           "alone. Leave it out, or fit with method = \"tail\".")
   }
@@ -40,7 +40,8 @@ with_allowance <- function(inference, times, joint) {
   }
   matrices <- c("blocks", "covariance", "partial")
   scale <- function(values) times^2 * values
-  added <- rapply(sandwich$unit_allowance[matrices], scale, "matrix", how = "replace")
+  unit <- sandwich$unit_allowance[matrices]
+  added <- rapply(unit, scale, "matrix", how = "replace")
   inference[matrices] <- add_matrices(inference[matrices], added)
   unexplained <- is.na(inference$reasons) & vapply(added$blocks, anyNA, TRUE)
   inference$reasons[unexplained] <- sandwich$reasons[unexplained]

@@ -32,8 +32,9 @@
 #' Where the fit's method can end elsewhere than in such a minimum, the draws are then centred on its
 #' estimate. `"efficient"` fits keep their density weights.
 #'
-#' With fixed effects, random censoring or instruments, a replicate refits the whole model, and fewer methods are
-#' available. For the last two the default is `"wxy"`.
+#' With fixed effects, random censoring, instruments or the tail method, a replicate refits the whole model, and fewer
+#' methods are available. For the last three the default is `"wxy"`. The `draws` of the tail method are sampling error
+#' alone; every standard error adds its [allowance][crq_tail] to them.
 #'
 #' A replicate that fails, or whose informative rows lose rank, holds `NA` for the coefficients
 #' concerned. The other coefficients still use it. `print()` and `summary()` count such replicates, and there is a

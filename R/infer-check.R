@@ -22,8 +22,8 @@
 #' @param ... `cluster`, `kernel` and `bandwidth`; see [vcov.crq_fit()].
 #' @return A data frame of class `crq_check` with a row per quantile and share: `tau`, `keep`, the Wald
 #'   `statistic`, `df`, `p.value`, and the `gap` to the tail method's estimate under the actual limit, or `NA`. Its
-#'   attribute `"path"` has the coefficients and their standard errors as the limit tightens, and the coefficients of the
-#'   methods `portnoy` and `tail`. [plot.crq_check()] draws them.
+#'   attribute `"path"` has the coefficients and their standard errors as the limit tightens, and the coefficients of
+#'   the methods `portnoy` and `tail`. [plot.crq_check()] draws them.
 #' @references Buchinsky, M. (1998). Recent advances in quantile regression models. *Journal of Human
 #'   Resources* 33, 88--126, compares fits under a real and an imposed limit.
 #' @examples

@@ -25,6 +25,8 @@
 #'   \item{`"percentile"`}{The same draws, with each standard error matched to the length of the
 #'     95% percentile interval, which resists a few wild replicates.}
 #' }
+#' The [tail method][crq_tail] has a `"robust"` sandwich of its own, and the last two.
+#'
 #' A standard error is `NA`, with a warning that says why, where the informative rows do not
 #' determine the coefficient or number fewer than `k + max(k, 4)` for `k` coefficients.
 #'
@@ -74,6 +76,9 @@
 #'     and `G` is the smaller count. Negative variances are raised to zero; for `"robust"`, all are at least the
 #'     mean of the two one-way variances. If the joint matrix of several quantiles is then not positive definite, the
 #'     correlations between quantiles come from that matrix raised to the same mean.}
+#'   \item{`allowance`}{Number, for the [tail method][crq_tail] with any `se`: how much to add for the error of its
+#'     working model. 1 is the default, 2 doubles that standard deviation, and 0 leaves sampling error alone. Percentile
+#'     and basic intervals widen as the standard error does.}
 #'   \item{`lag`}{Whole number, for `"hac"`; by default twice the lag of Andrews (1991),
 #'     whose own choice leaves intervals too short.}
 #'   \item{`R`, `bsmethod`, `block`, `mofn`, `cl`, `beyond`}{As in [crq_boot()]; `R` also for `"sigma"`.}

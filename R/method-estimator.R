@@ -15,7 +15,7 @@ common_tools <- c(
 #   replicates    replicates(object, request) is the task of a bootstrap; see run_replicates();
 #   recentred     whether a replicate can end elsewhere than the estimator, so that the draws must be centred on it;
 #   covariance    covariance(object, se, options, codes, joint, scores) serves any `se` but the bootstrap;
-#   allowance     allowance(object, codes, joint) is a sandwich with a variance that every `se` adds; see with_allowance();
+#   allowance     allowance(object, codes, joint) is a sandwich with what every `se` adds; see with_allowance();
 #   clusters      clusters(object, codes) checks or completes the clusters, which may be NULL;
 #   imputes       imputes(object) is the model from which crq_impute() draws; see quantile_imputation();
 #   support       support(object, usual) holds the entries of support_of() that differ from the usual ones;

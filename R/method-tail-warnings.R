@@ -14,7 +14,7 @@ warn_about_working_model <- function(fit) {
     tau <- fit$tau[needs_any(fit, end$side)]
     if (length(tau) > 0) {
       warn_about_end(fit, end, paste("At", at_tau(tau), "the estimates"),
-                     paste0("Try ", better_tau(fit), "."))
+                     paste0("Try ", better_tau(fit), ", which needs it less."))
     }
   }
   warn_about_distant_groups(fit)
@@ -84,10 +84,11 @@ warn_about_censored_groups <- function(fit) {
 
 # A group that lies far from the limit is harmless, unless it has hidden rows.
 warn_about_distant_groups <- function(fit) {
-  is_doubtful <- vapply(fit$details, function(own) isTRUE(own$unsupported > 0), TRUE)
-  is_doubtful <- is_doubtful & !fit$thin
+  has_such_rows <- function(details) isTRUE(details$unsupported > 0)
+  is_doubtful <- vapply(fit$details, has_such_rows, TRUE) & !fit$thin
   if (any(is_doubtful)) {
-    is_near <- Reduce(`|`, lapply(fit$working_model$ends, is_near_end, fit = fit))
+    ends <- fit$working_model$ends
+    is_near <- Reduce(`|`, lapply(ends, is_near_end, fit = fit))
     is_hidden <- rowSums(hidden_marks(fit)[, is_doubtful, drop = FALSE]) > 0
     warn("extrapolated", "At ", at_tau(fit$tau[is_doubtful]), " the quantile ",
          "of the rows with ", groups_without(fit, is_near, is_hidden), " lies ",

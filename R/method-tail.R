@@ -11,11 +11,11 @@ tail_estimator <- function() {
     takes = c("limits on both sides", "a Surv() response", "instruments"),
     tools = c(common_tools, "crq_compare()", "crq_impute()", "crq_decompose()"),
     refuses = c(
-      `crq_check()` =
-        "Check update(fit, method = \"powell\"), whose result shows both methods.",
-      `logLik()` = "It minimises no single objective. Compare models with anova().",
+      `crq_check()` = paste("Check update(fit, method = \"powell\"), whose",
+                            "result shows both methods."),
+      `logLik()` = "It has no likelihood. Use anova() to compare models.",
       `The GMM test` = "Use type = \"md\".",
-      sandwich = "Use vcov(), which takes `cluster` and includes the allowance."
+      sandwich = "Use vcov(), since those formulas would lack the allowance."
     ),
     se = c("robust", "boot", "percentile"), bsmethods = c("wxy", "xy", "block"),
     replicates = tail_task, covariance = infer_tail,
@@ -54,12 +54,14 @@ solve_tail <- function(fit, x, start) {
   )
   is_failed <- lengths(result$estimates) == 0
   unknown <- is.na(coefficients) & !aliased
+  objective_of <- function(estimate) c(estimate$objective, NA_real_)[1]
+  rank <- sum(!aliased)
   fit <- with_solution(
     fit, terms, coefficients,
-    aliased = aliased, rank = sum(!aliased), df.residual = fit$n - sum(!aliased),
-    objective = vapply(result$estimates, function(own) c(own$objective, NA_real_)[1], 0),
+    aliased = aliased, rank = rank, df.residual = fit$n - rank,
+    objective = vapply(result$estimates, objective_of, 0),
     status = ifelse(is_failed, "not identified", "converged"),
-    undetermined = apply(unknown, 2, function(own) terms[own], simplify = FALSE),
+    undetermined = apply(unknown, 2, function(is) terms[is], simplify = FALSE),
     details = lapply(details, function(own) own[names(own) != "coefficients"]),
     working_model = list(ends = ends, distinct = result$distinct)
   )
@@ -124,7 +126,8 @@ tail_estimates <- function(object) {
 }
 
 tail_task <- function(object, request) {
-  data <- add_fields(tail_estimates(object), first_stage = core_first_stage(object))
+  data <- tail_estimates(object)
+  data["first_stage"] <- list(core_first_stage(object))
   list(statistic = "coefficients", data = data, request = request)
 }
 
@@ -133,7 +136,8 @@ tail_imputation <- function(object) {
   x <- own_columns(object, lean = TRUE)
   check <- function() {
     for (end in object$working_model$ends) {
-      warn_about_end(object, end, "The imputed values", "Report quantiles that the data do identify instead.")
+      warn_about_end(object, end, "The imputed values",
+                     "Report the quantiles that lie inside the limit instead.")
     }
     warn_about_imputed_groups(object)
   }
@@ -146,7 +150,8 @@ tail_imputation <- function(object) {
 
 infer_tail <- function(object, se, options, codes, joint, scores = FALSE) {
   request <- density_request(object, se, options, codes)
-  result <- call_core("tail_covariance", tail_estimates(object), c(request, joint = joint))
+  estimates <- tail_estimates(object)
+  result <- call_core("tail_covariance", estimates, c(request, joint = joint))
   inference <- as_inference(object, request, result, joint)
   # Without a density an allowance is unknown, unless no row needs one.
   is_needed <- needs_any(object, c("left", "right"))

@@ -123,7 +123,8 @@ print_quantile <- function(x, digits) {
   shown <- x$coefficients[, c(1, bounds, 2:4), drop = FALSE]
   errors <- seq_len(ncol(shown) - 2)
   if (!is.null(x[["allowance"]])) {
-    shown <- cbind(shown[, errors, drop = FALSE], `Allowance %` = round(100 * x$allowance), shown[, -errors, drop = FALSE])
+    shares <- cbind(`Allowance %` = round(100 * x$allowance))
+    shown <- cbind(shown[, errors, drop = FALSE], shares, shown[, -errors, drop = FALSE])
   }
   stats::printCoefmat(shown, digits = digits, signif.stars = FALSE, cs.ind = errors, tst.ind = ncol(shown) - 1,
                       has.Pvalue = TRUE, P.values = TRUE)

@@ -92,8 +92,9 @@ made the fit; with under 100 informative rows per coefficient it also restarts f
 Where the fit's method can end elsewhere than in such a minimum, the draws are then centred on its
 estimate. \code{"efficient"} fits keep their density weights.
 
-With fixed effects, random censoring or instruments, a replicate refits the whole model, and fewer methods are
-available. For the last two the default is \code{"wxy"}.
+With fixed effects, random censoring, instruments or the tail method, a replicate refits the whole model, and fewer
+methods are available. For the last three the default is \code{"wxy"}. The \code{draws} of the tail method are sampling error
+alone; every standard error adds its \link[=crq_tail]{allowance} to them.
 
 A replicate that fails, or whose informative rows lose rank, holds \code{NA} for the coefficients
 concerned. The other coefficients still use it. \code{print()} and \code{summary()} count such replicates, and there is a

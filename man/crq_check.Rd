@@ -15,9 +15,9 @@ crq_check(object, keep = 0.7, ...)
 }
 \value{
 A data frame of class \code{crq_check} with a row per quantile and share: \code{tau}, \code{keep}, the Wald
-\code{statistic}, \code{df}, \code{p.value}, and the \code{gap} to Portnoy's estimate under the actual limit, or \code{NA}. Its attribute
-\code{"path"} has the coefficients, their standard errors and those of \code{portnoy} as the limit tightens, which
-\code{\link[=plot.crq_check]{plot.crq_check()}} draws.
+\code{statistic}, \code{df}, \code{p.value}, and the \code{gap} to the tail method's estimate under the actual limit, or \code{NA}. Its
+attribute \code{"path"} has the coefficients and their standard errors as the limit tightens, and the coefficients of
+the methods \code{portnoy} and \code{tail}. \code{\link[=plot.crq_check]{plot.crq_check()}} draws them.
 }
 \description{
 If the model is right, a tighter limit costs precision but moves no estimate. \code{crq_check()} censors the
@@ -33,7 +33,7 @@ The statistic is Hausman's. The covariance of the difference between the two fit
 difference of their influence functions. Only combinations of coefficients on which the tighter limit
 has a real effect are tested, so \code{df} is usually below the number of coefficients.
 
-With a limit on one side and no fixed effects, it also gives the \link[=crq_portnoy]{second opinion} of Portnoy's method.
+Without fixed effects, it also gives the \link[=crq_tail]{second opinion} of the tail method.
 
 The test sees only the part of the response that is observed. A model that passes can still be wrong beyond
 the limit, and in a large sample a change too small to matter can be significant. So look at the plot.

@@ -17,8 +17,8 @@ crq_compare(
 \item{...}{With a formula, the other arguments of \code{\link[=crq_fit]{crq_fit()}}.}
 
 \item{methods}{Character vector of methods; see \link{crq_methods}. The default includes
-\code{"portnoy"} and \code{"penghuang"} if the fit is by \link[=crq_portnoy]{one of them}. They do not aim at the lowest
-objective, so a higher one does not count against them.}
+\code{"portnoy"} and \code{"penghuang"} if the fit is by \link[=crq_portnoy]{one of them}, and \code{\link[=crq_tail]{"tail"}} if it is by
+that. They do not aim at the lowest objective, so a higher one does not count against them.}
 
 \item{control}{A list from \code{\link[=crq_control]{crq_control()}}; by default that of the fit.}
 }

@@ -75,14 +75,15 @@ The model of \code{object} is fitted to each group at the 100 quantiles 0.005, 0
 is the pool of the fitted quantiles of all its rows. The counterfactual one pools those of the second group's rows
 under the first group's coefficients. To swap the roles, change the order of the levels.
 
-The fits are by the default method, unless \code{object} is by \link[=crq_portnoy]{Portnoy's or Peng and Huang's}. That one
-then steps through those quantiles, and the default takes over only where the steps end or lose a group.
+The fits are by the \link[=crq_tail]{tail method} or by \link[=crq_portnoy]{Portnoy's or Peng and Huang's} if \code{object} is, and
+otherwise by the default. That also takes over where another has no estimate for some rows.
 
 A part is \code{NA} where a distribution that it needs has reached the limit; with limits by row, the tightest. There is a
 warning if the model misses a group's censored share by more than chance and by over 0.015. It then fits badly near
 the limit, where the results are biased, and a more flexible model is the remedy.
 
-Each bootstrap replicate refits both groups under exponential weights.
+Each bootstrap replicate refits both groups under exponential weights. The standard errors are sampling error alone,
+also for the tail method, since no part that is reported lies beyond the limit.
 }
 \examples{
 fit <- crq_fit(log(wage) ~ education + experience + I(experience^2),

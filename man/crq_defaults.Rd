@@ -95,8 +95,8 @@ every direction. So \eqn{\nu_1}{df_1} is small, down to 2, where the density com
 
 A bootstrap's variance is noisy however many replicates it has. With \eqn{m} informative rows, less the coefficients,
 \deqn{1 / \nu = 1 / \nu_0 + 1 / \nu_1 + 1 / (4 + \sqrt{m} / 2).}{1 / df = 1 / df_0 + 1 / df_1 + 1 / (4 + sqrt(m) /
-2).} Random censoring, Portnoy's method, instruments and the other choices of \code{se} use \eqn{\nu_0}{df_0} alone. So
-does a bootstrap test of several restrictions across quantiles.
+2).} Portnoy's and Peng and Huang's methods, instruments and the other choices of \code{se} use
+\eqn{\nu_0}{df_0} alone. So does a bootstrap test of several restrictions across quantiles.
 
 \strong{Source.} \eqn{\nu_1}{df_1} matches a variance, as Satterthwaite (1946) does. The rate \eqn{\sqrt{m}}{sqrt(m)}
 follows from Hall and Martin (1988).
@@ -112,9 +112,9 @@ cqrrs, which allow for the noise in the estimated standard errors."
 \code{\link[=crq_boot]{crq_boot()}} draws rows, or whole clusters, with replacement and refits the censored model, 500 times. With the
 replicates \eqn{b_r} and their mean \eqn{\bar b}{m}, the covariance is
 \deqn{\sum_r (b_r - \bar b) (b_r - \bar b)' / (R - 1).}{sum_r (b_r - m) (b_r - m)' / (R - 1).}
-With a \code{Surv()} response, Portnoy's method or instruments, it draws no rows. It multiplies each row's or cluster's
-weight by a standard exponential variate, which printouts call \code{"wxy"}. For those models that is also the default
-standard error, with 200 replicates from a fixed seed.
+With Portnoy's, Peng and Huang's or the tail method, or with instruments, it draws no rows. It multiplies each row's
+or cluster's weight by a standard exponential variate, which printouts call \code{"wxy"}. That is also their default
+standard error, with 200 replicates from a fixed seed, except for the tail method without instruments.
 
 \strong{Source.} The first is the pairs, or design-matrix, bootstrap (Hahn 1995; Buchinsky 1998). Random weights are used
 by Peng and Huang (2008), and by Chernozhukov, Fernandez-Val and Kowalski (2015).
@@ -161,7 +161,8 @@ draw of \eqn{e_i} above \eqn{\alpha + \beta z_i}{alpha + beta z_i}.
 
 \strong{Source.} Multiple imputation, and the rules by which \code{mice::pool()} combines its results, are Rubin's (1987).
 
-\strong{Ours.} The whole model of the tail; \code{\link[=crq_impute]{crq_impute()}} has its details.
+\strong{Ours.} The whole model of the tail; \code{\link[=crq_impute]{crq_impute()}} has its details. A fit by the tail method draws from its
+working model instead.
 
 \strong{For a paper.} "We multiply impute the top-coded values (Rubin 1987), ... times, with cqrrs. It draws them from a
 normal tail whose location and scale may vary with the regressors. These come from censored quantile regressions
@@ -169,20 +170,64 @@ normal tail whose location and scale may vary with the regressors. These come fr
 assumption."
 }
 
+\section{The tail method}{
+
+\code{method = "tail"} is no default, but gives the default's second opinion; see \link{crq_tail}. It solves
+\deqn{\sum_i w_i (\tau - P_i) \, x_i = 0.}{sum_i w_i (tau - P_i) x_i = 0.}
+\eqn{P_i} is 1 if row \eqn{i} is known to lie below \eqn{q_i}, and 0 if above. For a \emph{hidden} row, which is censored
+at a limit that \eqn{q_i} lies beyond, it is the working model's chance of that, given the censoring.
+
+The working model for an upper limit is \eqn{y_i = x_i'\mu + \exp(x_i'\gamma) e_i}{y_i = x_i'm + exp(x_i'g) e_i},
+with standard normal \eqn{e_i}, and with a constant added to \eqn{x_i} if it has none. A lower limit gets the mirror
+image. It is fitted by weighted maximum likelihood, in which the rows under a \emph{cut} say only that they are under it.
+The cut is the 2/3 quantile of the rows that are not censored from above, or the 5\% quantile of the others' limits if
+that is lower. From the mean log-likelihood is taken \eqn{25 / m} times the variance of \eqn{x_i'\gamma}{x_i'g} over
+the rows, where \eqn{m} counts the distinct rows. If all responses have one sign, and none from the cut on is zero,
+the model is also fitted to their logarithms, and the likelier is kept.
+
+The covariance is \eqn{H^{-1} (M + (0.5 a)^2 B) H^{-1}}{H^-1 (M + (0.5 a)^2 B) H^-1}, where \eqn{a} is \code{allowance}.
+\itemize{
+\item \eqn{H} is \eqn{H_0} with its first change, summed over all rows and without a division by shares. A censored
+row's kernel is averaged over its values under the working model. For the bandwidth it lies at their median.
+\item \eqn{M = \sum u_i u_i'}{M = sum u_i u_i'}. The score \eqn{u_i} is \eqn{w_i (\tau - P_i) x_i}{w_i (tau - P_i) x_i},
+less the change in \eqn{\sum w_j P_j x_j}{sum w_j P_j x_j} that row \eqn{i} makes through the estimates of the
+working model. A row on the fit has \eqn{P_i = 1/2}, and adds \eqn{w_i^2 x_i x_i' / 4}. With clusters, \eqn{M} is
+the jackknife of these scores. A bootstrap refits the working model, and takes the place of \eqn{M}'s part.
+\item A hidden row has \eqn{r_i = w_i g_i d_i}, where \eqn{g_i} is its density at \eqn{q_i} given the censoring, and
+\eqn{d_i} the distance of \eqn{q_i} from the limit, both on the working model's scale. Over those rows,
+\deqn{B = \sum_i \frac{r_i}{l_i} x_i x_i', \qquad l_i = x_i' \Big(\sum_j r_j x_j x_j'\Big)^- x_i.}{
+  B = sum_i (r_i / l_i) x_i x_i',   l_i = x_i' (sum_j r_j x_j x_j')^- x_i.}
+Between two quantiles, \eqn{r_i / l_i} is the root of the product of theirs. For a single group, the allowance is a
+standard deviation of half the distance of its quantile from the limit.
+}
+
+\strong{Source.} Spreading a censored row's weight over the values beyond its limit is the idea of Efron (1967) and
+Portnoy (2003).
+
+\strong{Ours.} The method, its working model and the allowance. They have no published theory, and their constants were
+chosen on real data. The method fails where the spread is U-shaped in a regressor, where the limit runs parallel to a
+regressor and the errors are skewed, and beside a heap just inside the limit. It means little for a true corner at
+zero.
+
+\strong{For a paper.} "We use the tail method of the R package cqrrs. It is a quantile regression in which a censored
+observation whose fitted quantile lies beyond the limit (... of ... at the median) counts by its probability of lying
+below that quantile, under a heteroskedastic normal working model fitted near the limit. Standard errors add to the
+sampling error an allowance for that model being wrong, which is ...\% of the variance of our main estimate. The
+method is calibrated by simulation from real data, and has no published theory."
+}
+
 \section{The second opinion}{
 
-With a limit on one side, \code{summary()} also finds Portnoy's estimate \eqn{p}, and adds a note if
-\deqn{\max_j |b_j - p_j| / \mathrm{se}(b_j) > 2.}{max_j |b_j - p_j| / se(b_j) > 2.}
+\code{summary()} also finds the tail method's estimate \eqn{p}, and adds a note if
+\deqn{\max_j |b_j - p_j| / \mathrm{se}(b_j) > 2.25.}{max_j |b_j - p_j| / se(b_j) > 2.25.}
 That maximum is the \code{gap}. It always uses the default standard errors, and skips the coefficients of rare levels.
-With over 20,000 rows, both methods are fitted to a sample of that size, Portnoy's in steps of 0.02, so the gap is
-not that between the two full fits.
+With over 20,000 rows, both methods are fitted to a sample of that size, so the gap is not that between the two full
+fits.
 
-\strong{Source.} The other estimator is that of Portnoy (2003).
+\strong{Ours.} The comparison and its threshold; see \link{crq_tail}. It is no test, so report no p-value for it.
 
-\strong{Ours.} The comparison and its threshold; see \link{crq_portnoy}. It is no test, so report no p-value for it.
-
-\strong{For a paper.} "As a check we also used the estimator of Portnoy (2003), which assumes that all quantiles from the
-uncensored end are linear. Table ... shows both." Fit it to all rows with \code{update(fit, method = "portnoy")}.
+\strong{For a paper.} "As a check we also used the tail method of cqrrs. Table ... shows both." Fit it to all rows with
+\code{update(fit, method = "tail")}.
 }
 
 \section{Other kinds of model}{
@@ -262,6 +307,9 @@ Chernozhukov, V., Fernandez-Val, I. and Kowalski, A. E. (2015). Quantile regress
 
 Chernozhukov, V. and Hong, H. (2002). Three-step censored quantile regression and extramarital affairs. \emph{Journal of
 the American Statistical Association} 97, 872--882.
+
+Efron, B. (1967). The two sample problem with censored data. \emph{Proceedings of the Fifth Berkeley Symposium on
+Mathematical Statistics and Probability} 4, 831--853.
 
 Hahn, J. (1995). Bootstrapping quantile regression estimators. \emph{Econometric Theory} 11, 105--121.
 

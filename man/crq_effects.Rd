@@ -35,8 +35,10 @@ clamped to its limits.}
 }
 \value{
 A data frame of class \code{crq_effects} with the \code{variable} if there are several, \code{tau}, the columns of \code{at},
-\code{contrast} for a
-factor, \code{estimate}, \code{std.error}, and the interval \code{conf.low} to \code{conf.high}.
+\code{contrast} for a factor, \code{estimate}, \code{std.error}, and the interval \code{conf.low} to \code{conf.high}. With known limits,
+\code{beyond} is the share of the rows, by weight, whose quantile lies beyond their limit at the values of \code{at}, or at
+either level of a contrast. For those rows the latent effect is an extrapolation, and the print notes a share of
+over a quarter.
 }
 \description{
 The derivative of the conditional quantile with respect to a variable, through any squares,

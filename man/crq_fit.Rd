@@ -61,8 +61,9 @@ numeric vector or an expression in \code{data}. With neither, the fit is an ordi
 regression.}
 
 \item{method}{A string: \code{"powell"}, a local minimum reached from a sound start, or one of
-those in \link{crq_methods}. \code{"portnoy"} and \code{"penghuang"} take \link[=crq_portnoy]{a limit on one side}. They are also the
-methods for a \code{Surv()} response, whose default is the first. \code{"honore"} is for \link[=crq_honore]{short panels}.}
+those in \link{crq_methods}. \code{\link[=crq_tail]{"tail"}} usually comes nearer to what uncensored data would give, and its
+intervals allow for what it assumes. \code{"portnoy"} and \code{"penghuang"} take \link[=crq_portnoy]{a limit on one side}.
+These three also take a \code{Surv()} response, whose default is \code{"portnoy"}. \code{"honore"} is for \link[=crq_honore]{short panels}.}
 
 \item{start}{Numeric vector of starting coefficients, or a matrix with a column per \code{tau}.}
 

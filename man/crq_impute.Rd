@@ -48,8 +48,8 @@ it in interactive use but not in knitted reports.}
 \value{
 A numeric matrix of class \code{crq_imputed}, on the scale of the response, with a row for each row of the data
 and \code{m} columns. Observed responses are unchanged, and rows that the fit did not use are \code{NA}. The attribute
-\code{"trusted"} holds the trusted quantiles. For one completed data set, add a column to your data, as in
-\code{cbind(data, completed = imputed[, 1])}.
+\code{"trusted"} holds the trusted quantiles, except for the tail method. For one completed data set, add a column to
+your data, as in \code{cbind(data, completed = imputed[, 1])}.
 
 \code{with()} evaluates \code{expr} for each imputation, among the rows that the fit used. It returns a list whose
 \code{analyses} are the results, which \code{mice::pool()} combines by Rubin's rules. \code{plot()} draws the completed
@@ -61,12 +61,16 @@ completed data: a mean, a Gini coefficient, a least-squares regression. Unlike T
 normal errors of constant variance. It must still assume a shape for the tail, of which the data say nothing.
 }
 \details{
-The model of \code{object} is fitted at the quantiles 0.05, 0.10, ..., 0.95, and at 0.975 and 0.99 on a censored side. A
+It uses the method of the fit. With the \link[=crq_tail]{tail method}, each imputation refits the working model under
+random weights and draws from it. The imputations then differ by sampling error alone, without the allowance.
+
+Otherwise the model is fitted at the quantiles 0.05, 0.10, ..., 0.95, and at 0.975 and 0.99 on a censored side. A
 quantile is \emph{trusted} only while at least half of the rows are informative at it, that is, fitted inside their
 limits. Rows count by their weight. If even the median is not trusted, censoring is too heavy, and the call stops.
 
 Each imputation refits the trusted quantiles under random weights, so that the imputations differ as much as the
-estimates are uncertain. The quantiles tell how far each row lies from its limit, and how widely it is spread; the
+estimates are uncertain. That is by Portnoy's or Peng and Huang's method if the fit is, and else by the default.
+The quantiles tell how far each row lies from its limit, and how widely it is spread; the
 spread is their slope against normal scores, from the median on or over the last 0.3 of probability. Quantiles at
 which a whole group is beyond the limit are not used for it. A linear model seldom gets both right for the rows that
 are mostly censored. So they are then adjusted, by maximum likelihood, to what is seen at the limit: which rows are

@@ -11,8 +11,8 @@ of coefficients, and a row is \emph{informative} when its fitted quantile lies s
 \details{
 Each method takes
 either side of censoring or both, limits by row, weights and any \code{tau}. Settings are in
-\code{\link[=crq_control]{crq_control()}}, and \code{vignette("methods")} says what to choose when. \link{crq_portnoy} describes two further methods,
-which do not use this objective.
+\code{\link[=crq_control]{crq_control()}}, and \code{vignette("methods")} says what to choose when. \link{crq_tail} and \link{crq_portnoy} describe further
+methods, which do not use this objective.
 }
 \section{For applied work}{
 

@@ -2,7 +2,7 @@
 % Please edit documentation in R/help-portnoy.R
 \name{crq_portnoy}
 \alias{crq_portnoy}
-\title{Portnoy's method for a known limit, and the second opinion}
+\title{Portnoy's method for a known limit}
 \description{
 \code{method = "portnoy"} and \code{"penghuang"} also take a plain response with a limit on one side, constant or by row. They
 are then the \link[=crq_survival]{estimators for random censoring}, and give the same coefficients as
@@ -19,31 +19,14 @@ bias it much more than the default: follow the warning on ties first. \code{vign
 Standard errors come from a bootstrap of rows or clusters; for a time series, give blocks of consecutive rows as
 \code{cluster}. The warnings are those of \link[=crq_survival]{random censoring}.
 \verb{$informative} and \verb{$objective} have the meaning that they have for Powell's estimator, but the objective is not
-minimised, so there is no \code{AIC()}. Two limits, fixed effects and instruments are refused. \code{\link[=crq_impute]{crq_impute()}} makes its
-own fits, by the default method.
+minimised, so there is no \code{AIC()}. Two limits, fixed effects and instruments are refused. The
+\link[=crq_tail]{tail method} has the same aim, takes two limits and instruments, and counts the error of its model.
 }
-\section{The second opinion}{
-
-\code{summary()} of a default fit with censored rows on one side also fits Portnoy's method, and so does \code{\link[=crq_check]{crq_check()}}.
-The \emph{gap} is the largest difference between their coefficients, in the robust standard errors of the default. Those
-allow for any clusters, and take the blocks of a bootstrap or the lags of \code{se = "hac"} as clusters. A term whose
-error rests on under five rows near the quantile, as a rare level's does, is left out. If the gap is over 2, a note
-gives its term and both estimates. The two estimate the same thing if all quantiles from the uncensored end to \code{tau}
-are linear, so a gap suggests that some are not. It cannot say which estimate is better: if only the quantile \code{tau}
-is linear, the default is right.
-
-The gap is this package's own diagnostic. It is no test and has no p-value, and two methods that agree can both be
-off. Above 20,000 rows both are fitted to one sample of that size, chosen by the rows' values, and in steps of
-0.02. So the gap does not grow without end, and costs little. It is \code{NA} where either method has no estimate. No
-random numbers are used.
-}
-
 \examples{
 \dontshow{if (requireNamespace("AER", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 # Rates of violent crime, of which the top quarter is capped here
 data("Guns", package = "AER")
 fit <- crq_fit(violent ~ log(prisoners) + afam + log(income) + law, data = Guns, right = 650.9)
-summary(fit)
 # Beside Portnoy's estimate, and that from the true rates
 cbind(
   default = coef(fit), portnoy = coef(update(fit, method = "portnoy")),

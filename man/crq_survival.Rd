@@ -12,6 +12,7 @@ regressors, censoring must be independent of the response. If you know the limit
 }
 \details{
 Subjects who come under observation only after time zero need \code{Surv(entry, exit, event)}; see \link{crq_late_entry}.
+Without that, the \link[=crq_tail]{tail method} takes a \code{Surv()} response too, also with instruments.
 
 Both estimators start at the uncensored end of the distribution and step through a \code{grid} of quantiles, by default
 0.01 to 0.99 (see \code{\link[=crq_control]{crq_control()}}). So they assume that the model is linear at all earlier quantiles too.

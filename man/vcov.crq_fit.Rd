@@ -70,6 +70,8 @@ two use a Kaplan-Meier estimate where limits cut residuals off.}
 \item{\code{"percentile"}}{The same draws, with each standard error matched to the length of the
 95\% percentile interval, which resists a few wild replicates.}
 }
+The \link[=crq_tail]{tail method} has a \code{"robust"} sandwich of its own, and the last two.
+
 A standard error is \code{NA}, with a warning that says why, where the informative rows do not
 determine the coefficient or number fewer than \code{k + max(k, 4)} for \code{k} coefficients.
 
@@ -125,6 +127,9 @@ missing, the model is refitted without them, with a warning.
 and \code{G} is the smaller count. Negative variances are raised to zero; for \code{"robust"}, all are at least the
 mean of the two one-way variances. If the joint matrix of several quantiles is then not positive definite, the
 correlations between quantiles come from that matrix raised to the same mean.}
+\item{\code{allowance}}{Number, for the \link[=crq_tail]{tail method} with any \code{se}: how much to add for the error of its
+working model. 1 is the default, 2 doubles that standard deviation, and 0 leaves sampling error alone. Percentile
+and basic intervals widen as the standard error does.}
 \item{\code{lag}}{Whole number, for \code{"hac"}; by default twice the lag of Andrews (1991),
 whose own choice leaves intervals too short.}
 \item{\code{R}, \code{bsmethod}, \code{block}, \code{mofn}, \code{cl}, \code{beyond}}{As in \code{\link[=crq_boot]{crq_boot()}}; \code{R} also for \code{"sigma"}.}

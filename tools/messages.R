@@ -22,7 +22,7 @@ without_remedy <- c(
   "Null hypothesis: the coefficients", "NA: the limit hides", "has the formulas, and what",
   "marginaleffects leaves them out", "predict() says which",
   "These measures compare only", "The p-values use an F",
-  "it returned no table", "Pass _: _"
+  "it returned no table", "Pass _: _", "extrapolated from the model, and not seen"
 )
 
 # Frames around a remedy that has a text and a test of its own.

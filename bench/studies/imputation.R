@@ -52,7 +52,8 @@ cell <- function(data, censored) {
   set.seed(1)
   impute <- function(method) crq_impute(suppressWarnings(crq_fit_matrix(x, y, right = cap, method = method)), 40)
   completed <- list(
-    cqrrs = impute("powell"), tobit = tobit_imputations(x, y, cap, 40), tail = impute("tail"), portnoy = impute("portnoy"),
+    cqrrs = impute("powell"), tobit = tobit_imputations(x, y, cap, 40),
+    tail = impute("tail"), portnoy = impute("portnoy"),
     factor = cbind(y + log(1.4) * (y == cap))
   )
   errors <- sapply(completed, function(values) rowMeans(apply(values, 2, measures, x)) / measures(frame[[1]], x) - 1)

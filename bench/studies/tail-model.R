@@ -18,7 +18,7 @@ true_data <- function(n, clustered = FALSE, spread = 0.25, endogenous = FALSE) {
     data$d <- (data$z + shared) / 2
     error <- 0.6 * shared + 0.8 * rnorm(n)
   }
-  transform(data, y = x + 0.5 * d + error)
+  cbind(data, y = data$x + 0.5 * data$d + error)
 }
 
 fit_true <- function(data, tau, rows, ...) {
@@ -94,7 +94,8 @@ failure_cell <- function(design, n) {
   results <- simulate(samples(200), function() {
     data <- draw(n)
     judge <- function(method) {
-      fit <- crq_fit(y ~ x, data = data, right = limit, method = method, control = one_thread)
+      fit <- crq_fit(y ~ x, data = data, right = data$limit, method = method,
+                     control = one_thread)
       ends <- confint(fit)
       c(square = sum((coef(fit) - truth)^2), coverage = mean(ends[, 1] <= truth & truth <= ends[, 2]),
         noted = !is.na(summary(fit)$disagreement))

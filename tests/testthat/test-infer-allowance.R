@@ -20,7 +20,8 @@ test_that("a summary gives the share of each variance that is allowance, and say
     expect_values(printed_numbers(summaries[[1]], "x   ")[3], round(100 * summaries[[1]]$allowance[["x"]]))
     expect_output(print(summaries), "plus the allowance.*Allowance: the share of the variance")
   }
-  expect_output(print(summary(fit, allowance = 2, alpha = 0.1)), "plus 2 times the allowance.*Upper Bd +Std. Error +Allowance")
+  expect_output(print(summary(fit, allowance = 2, alpha = 0.1)),
+                "plus 2 times the allowance.*Upper Bd +Std. Error +Allowance")
   printed <- capture.output(print(summary(fit, allowance = 0)))
   expect_true(any(grepl("without the allowance", printed)) && !any(grepl("Allowance", printed)))
 })
@@ -71,7 +72,7 @@ test_that("other packages get it too", {
     expect_values(summary(emmeans::emtrends(one, ~1, "x", allowance = times))$SE, errors[["x"]], tolerance = 1e-6)
   }
   skip_if_not_installed("sandwich")
-  expect_refusal(sandwich::vcovHC(one), "unsupported", "includes the allowance")
+  expect_refusal(sandwich::vcovHC(one), "unsupported", "lack the allowance")
 })
 
 test_that("it must be a number, and is refused by the methods that have none", {

@@ -82,7 +82,8 @@ test_that("it leaves the seed alone, and hides no error", {
   expect_identical(.Random.seed, seed)
   failing <- function(object) abort("argument", "It failed.")
   expect_refusal(with_replaced("tail_coefficients", failing, summary(fit)), "argument", "It failed.")
-  expect_equal(coef(with_replaced("tail_coefficients", failing, summary(fit, second_opinion = FALSE))), coef(summary(fit)))
+  expect_equal(coef(with_replaced("tail_coefficients", failing, summary(fit, second_opinion = FALSE))),
+               coef(summary(fit)))
 })
 
 test_that("above 20,000 rows both methods get one sample, whatever the order of the rows", {

@@ -62,8 +62,8 @@ test_that("a wholly censored group is NA, and leaves the others as they are with
 })
 
 test_that("a group far from the limit, or of one row, is no failure", {
-  far <- transform(data, y = ifelse(g == "c", latent + 50, y), g = replace(as.character(g), which.max(y == 0) + 1, "one"))
-  far$y[far$g == "one"] <- 0.1
+  far <- transform(data, y = ifelse(g == "c", latent + 50, y), g = as.character(g))
+  far[1, c("g", "y")] <- list("one", 0.1)
   kept <- expect_no_condition(update(fit, data = far))
   expect_identical(kept$status, rep("converged", 2))
   expect_near(coef(kept)[c("x", "gc"), ], rbind(1, c(50, 50)), 0.3)
@@ -77,10 +77,9 @@ test_that("data without noise are continued exactly", {
 
 test_that("a doubt about the working model is told only at the quantiles that need it", {
   hours <- data.frame(y = pmin(c(seq(5, 39, length.out = 150), rep(40, 250), 41 + 1:100 / 5), 41))
-  tail_fit <- function(tau, rows) quietly_coded(crq_fit(y ~ 1, tau, rows, right = 41, method = "tail"))
-  quietly_coded <- function(code) suppressWarnings(code, classes = "cqrrs_warning_inside")
+  tail_fit <- function(tau, rows) crq_fit(y ~ 1, tau, rows, right = 41, method = "tail")
   expect_caution(tail_fit(0.9, hours), "heap", "heap at 40, just inside the right limit")
-  expect_false("cqrrs_warning_heap" %in% cautions_of(tail_fit(0.2, hours)))
+  expect_threshold(tail_fit(0.9, hours), tail_fit(0.2, hours), "heap")
   few <- function(count) data.frame(y = c(seq(20, 40, length.out = count), rep(41, 20)))
   expect_threshold(tail_fit(0.8, few(24)), tail_fit(0.8, few(27)), "thin")
   expect_identical(quietly(tail_fit(c(0.2, 0.8), few(24)))$thin, c(FALSE, TRUE))
@@ -103,7 +102,8 @@ test_that("with instruments it finds the slope, and has an allowance", {
   expect_near(colMeans(drawn$draws)[c("d", "x")], coef(instrumented)[c("d", "x")], 0.02)
   plain <- crq_fit_matrix(model.matrix(instrumented), rows$y, 0.25, left = 0, method = "tail")
   expect_equal(vcov(drawn) - vcov(drawn, allowance = 0), vcov(plain) - vcov(plain, allowance = 0))
-  task <- list(statistic = "multipliers", data = list(rows = 1500), request = boot_request(plain, NULL, seed = drawn$boot$seed))
+  task <- list(statistic = "multipliers", data = list(rows = 1500),
+               request = boot_request(plain, NULL, seed = drawn$boot$seed))
   rows$w <- c(run_replicates(task, 1, 1, NULL, FALSE)$values)
   expect_values(drawn$draws[1, 1:3], coef(update(instrumented, weights = w))[1:3], tolerance = 1e-6)
 })
@@ -117,5 +117,6 @@ test_that("the printout counts the hidden rows and the values that the model res
 
 test_that("methods are compared by Powell's objective", {
   table <- crq_compare(fit)
-  expect_values(table$objective[table$method == "tail"], sapply(1:2, function(j) check_loss(fit$residuals[, j], fit$tau[j])))
+  losses <- sapply(1:2, function(j) check_loss(fit$residuals[, j], fit$tau[j]))
+  expect_values(table$objective[table$method == "tail"], losses)
 })

@@ -97,7 +97,8 @@ test_that("an effect gives the weighted share of its rows that lie beyond the li
       latent < rows$floor - 1e-9 | latent > rows$cap + 1e-9
     }
     share <- function(marks) colSums(rows$w * marks) / sum(rows$w)
-    expect_values(crq_effects(fit, "x", list(x = c(-1, 1.4)))$beyond, c(share(is_beyond(x = -1)), share(is_beyond(x = 1.4))))
+    expect_values(crq_effects(fit, "x", list(x = c(-1, 1.4)))$beyond,
+                  c(share(is_beyond(x = -1)), share(is_beyond(x = 1.4))))
     expect_values(crq_effects(fit, "g")$beyond[3:4], share(is_beyond(g = "a") | is_beyond(g = "c")))
   }
 })
