@@ -10,11 +10,13 @@ is_poorly_supported <- function(object) {
   object$thin | lengths(object$undetermined) > 0
 }
 
-# What each quantile rests on: as `statistics` for the rows of a table, and as a `phrase`. The other entries are words
-# for when that is too little, for the `failure` of a replicate and its remedy, and for the units that may be `tied`.
+# What each quantile rests on: as a count of `rows`, as `statistics` for a table, and as a `phrase`. The other entries
+# are words for when that is too little, for the `failure` of a replicate and its remedy, and for the units that may be
+# `tied`.
 support_of <- function(object) {
   share <- round(100 * object$informative / object$n)
   usual <- list(
+    rows = object$informative,
     statistics = list(`Informative rows` = big(object$informative), Objective = object$objective),
     phrase = paste0(counted(object$informative, "informative row"), " (", share, "%)",
                     ifelse(object$thin, ", too few to trust", "")),

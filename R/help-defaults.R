@@ -81,7 +81,8 @@
 #' clusters. The sum is over the clusters, or else the rows, and leaves out parts that supply under 1% of \eqn{H_0} in
 #' every direction. So \eqn{\nu_1}{df_1} is small, down to 2, where the density comes from few rows.
 #'
-#' A bootstrap's variance is noisy however many replicates it has. With \eqn{m} informative rows, less the coefficients,
+#' A bootstrap's variance is noisy however many replicates it has. With \eqn{m} informative rows (for the tail method,
+#' uncensored ones), less the coefficients,
 #' \deqn{1 / \nu = 1 / \nu_0 + 1 / \nu_1 + 1 / (4 + \sqrt{m} / 2).}{1 / df = 1 / df_0 + 1 / df_1 + 1 / (4 + sqrt(m) /
 #' 2).} Portnoy's and Peng and Huang's methods, instruments and the other choices of `se` use
 #' \eqn{\nu_0}{df_0} alone. So does a bootstrap test of several restrictions across quantiles.
@@ -159,11 +160,15 @@
 #'
 #' The working model for an upper limit is \eqn{y_i = x_i'\mu + \exp(x_i'\gamma) e_i}{y_i = x_i'm + exp(x_i'g) e_i},
 #' with standard normal \eqn{e_i}, and with a constant added to \eqn{x_i} if it has none. A lower limit gets the mirror
-#' image. It is fitted by weighted maximum likelihood, in which the rows under a *cut* say only that they are under it.
-#' The cut is the 2/3 quantile of the rows that are not censored from above, or the 5% quantile of the others' limits if
-#' that is lower. From the mean log-likelihood is taken \eqn{25 / m} times the variance of \eqn{x_i'\gamma}{x_i'g} over
-#' the rows, where \eqn{m} counts the distinct rows. If all responses have one sign, and none from the cut on is zero,
-#' the model is also fitted to their logarithms, and the likelier is kept.
+#' image. It is fitted by maximum likelihood, in which the rows under a *cut* say only that they are under it. The cut
+#' is the 2/3 quantile of the rows that are not censored from above, or the 5% quantile of the others' limits if that is
+#' lower. The log-likelihood has weights of mean 1, and a penalty of 25 times the variance of \eqn{x_i'\gamma}{x_i'g}
+#' over the rows. If all responses have one sign, and none from the cut on is zero, the model is also fitted to their
+#' logarithms. That one is kept if its log-likelihood is higher by over 2.
+#'
+#' Copies of a row count as one row with their summed weight. But if different rows share an uncensored response, equal
+#' rows are taken for ties and all count. The penalty then weighs less for repeated rows than for the same whole-number
+#' weights, which moves the estimates a little.
 #'
 #' The covariance is \eqn{H^{-1} (M + (0.5 a)^2 B) H^{-1}}{H^-1 (M + (0.5 a)^2 B) H^-1}, where \eqn{a} is `allowance`.
 #' - \eqn{H} is \eqn{H_0} with its first change, summed over all rows and without a division by shares. A censored

@@ -37,6 +37,10 @@
 #' the same allowance. It takes most of the power from a test across quantiles
 #' that has many hidden rows, so report such a test both ways.
 #'
+#' The sandwich takes the choice between the response and its logarithm as given.
+#' Where the two fit about equally well, `allowance = 0` is thus too short, and a
+#' bootstrap, which repeats that choice, does better.
+#'
 #' @section When it fails:
 #' - The spread is least in the middle of a regressor's range, and grows towards
 #'   both ends. Adding that regressor's square lets the working model follow it.

@@ -63,7 +63,7 @@ add_matrices <- function(first, second) {
 allowance_shares <- function(inference) {
   if (!is.null(inference$allowance)) {
     added <- unlist(lapply(inference$allowance$blocks, diag), use.names = FALSE)
-    pmax(added, 0) / standard_errors(inference)^2
+    pmax(added, 0) / pmax(standard_errors(inference)^2, .Machine$double.xmin)
   }
 }
 

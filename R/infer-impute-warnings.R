@@ -18,7 +18,7 @@ rows_inside <- function(fit, side) {
 
 # The tail on one `side` takes its spread from the responses of the rows `near` the limit.
 warn_about_heap <- function(side, fit, near) {
-  heap <- if (length(near) >= 30) most_common(fit$y[near]) else list(share = 0)
+  heap <- most_common(fit$y[near])
   if (heap$share > 0.5) {
     warn("heap", "There is a heap at ", number(heap$value), ", just inside the ", side, " limit: it holds ",
          round(100 * heap$share), "% of the responses from which the tail takes its spread. Values beyond the limit ",

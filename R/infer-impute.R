@@ -130,7 +130,8 @@ quantile_imputation <- function(object) {
     is_open <- in_open_level(fit, telling = used_rows(fit) & !censored)
     warn_about_censored_levels(sum(censored & is_open), "imputed values")
     for (side in names(which(fit$censored[c("left", "right")] > 0))) {
-      warn_about_heap(side, fit, rows_inside(fit, side))
+      near <- rows_inside(fit, side)
+      if (length(near) >= 30) warn_about_heap(side, fit, near)
     }
   }
   data <- add_fields(core_estimates(fit), steps = core_steps(object, fit$tau))

@@ -4,15 +4,16 @@
 opinion_rows <- 20000
 widest_gap <- 2.25
 
-# Whether another `method` can fit the same model, and has both censored rows and others to go by.
+# Whether another `method` can fit the same model, and has any censored row to treat otherwise.
 has_rival <- function(object, method = "tail") {
-  censored <- sum(object$censored[c("left", "right")])
-  is_supported(object, "crq_check()") && censored > 0 && censored < object$n &&
+  is_supported(object, "crq_check()") && sum(object$censored[c("left", "right")]) > 0 &&
     method %in% methods_for(model_features(object))
 }
 
+# NA if every row is censored.
 tail_coefficients <- function(object) {
-  coefficient_matrix(solve_model(object, given_columns(object, lean = TRUE), method = "tail"))
+  solve <- function() solve_model(object, given_columns(object, lean = TRUE), method = "tail")
+  tryCatch(coefficient_matrix(solve()), cqrrs_error_censored = function(error) NA * coefficient_matrix(object))
 }
 
 # The same model on `opinion_rows` of the rows of a fit, as a fit to a matrix, with their share of the cluster `codes`.
@@ -74,17 +75,13 @@ disagreement_notes <- function(opinions, object) {
     return(rep(NA_character_, nrow(opinions)))
   }
   shown <- function(values) vapply(signif(values, 3), number, "")
-  meaning <- ifelse(
-    is.na(explain_ties(object)),
-    paste("That suggests that the model is not linear at every quantile, so that the estimates may be far from",
-          "those of uncensored data. On real data the tail method's are more often the nearer. Try"),
-    "Ties in the response can cause that, and bias both. Spread them as the warning says, before you try"
-  )
   where <- ifelse(opinions$rows < object$n, paste(" on a sample of", big(opinions$rows), "rows"), " here")
   notes <- paste0(
     "The tail method disagrees. For ", code(opinions$term), " it gives ", shown(opinions$other), " against ",
-    shown(opinions$own), where, ", a gap of ", round(opinions$gap, 1), " standard errors. ", meaning,
-    " update(fit, method = \"tail\"), or a more flexible model; see ?crq_tail."
+    shown(opinions$own), where, ", a gap of ", round(opinions$gap, 1), " standard errors. That suggests that the ",
+    "model is not linear, so that the estimates may be far from those of uncensored data. On real data the tail ",
+    "method's are more often the nearer. Try update(fit, method = \"tail\"), or a more flexible model; see ",
+    "?crq_tail."
   )
   replace(notes, !disagree, NA)
 }

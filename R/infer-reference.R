@@ -41,7 +41,7 @@ density_df <- function(part, x, most) {
 # A bootstrap variance of a quantile from m rows has a relative error of order m^(-1/4), however many draws there are
 # (Hall and Martin 1988). So its degrees of freedom grow as sqrt(m); see bench/studies/coverage-real.R.
 draws_worth <- function(object, parts) {
-  rows <- pmax(0, object$informative - (object$n - object$df.residual))
+  rows <- pmax(0, support_of(object)$rows - (object$n - object$df.residual))
   Map(function(part, df) c(part, df = df), parts, 4 + sqrt(rows) / 2)
 }
 

@@ -62,7 +62,7 @@ tabulate_minima <- function(result, tau, terms, data) {
 
 # The core descends from the estimate in each resample.
 powell_task <- function(object, request, estimates = core_estimates(object)) {
-  data <- add_fields(estimates, first_stage = core_first_stage(object), distinct = NULL)
+  data <- add_fields(estimates, first_stage = core_first_stage(object), size = NULL)
   list(statistic = "coefficients", data = data, request = request)
 }
 

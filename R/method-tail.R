@@ -37,7 +37,7 @@ solve_tail <- function(fit, x, start) {
   design <- core_design(x, with_censoring_limits(fit))
   request <- list(tau = fit$tau, threads = fit$control$threads)
   result <- call_core("tail", design, request)
-  if (result$distinct == 0) {
+  if (result$size == 0) {
     abort("censored", "All ", counted(fit$n, "row"), " are censored, so no ",
           "quantile can be estimated. Check the limits, which are on the scale ",
           "of the response.")
@@ -63,7 +63,7 @@ solve_tail <- function(fit, x, start) {
     status = ifelse(is_failed, "not identified", "converged"),
     undetermined = apply(unknown, 2, function(is) terms[is], simplify = FALSE),
     details = lapply(details, function(own) own[names(own) != "coefficients"]),
-    working_model = list(ends = ends, distinct = result$distinct)
+    working_model = list(ends = ends, size = result$size)
   )
   add_fields(fit, thin = is_failed | needs_any(fit, sparse_ends(fit)))
 }
@@ -121,7 +121,7 @@ tail_estimates <- function(object) {
   add_fields(
     core_estimates(with_censoring_limits(object)),
     coefficients = replace(solution, is.na(solution), 0),
-    distinct = object$working_model$distinct
+    size = object$working_model$size
   )
 }
 
@@ -166,6 +166,7 @@ tail_support <- function(object, usual) {
   share <- paste0(" (", round(100 * hidden / object$n), "%)")
   phrase <- paste0(counted(hidden, "hidden row"), share)
   list(
+    rows = rep(object$n - sum(object$censored[c("left", "right")]), length(hidden)),
     statistics = list(`Hidden rows` = big(hidden)),
     phrase = ifelse(is.na(hidden), "no estimate", phrase),
     weakness = "Too few uncensored rows near the limit",

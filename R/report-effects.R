@@ -55,9 +55,10 @@ crq_effects <- function(object, variable, at = NULL, se = NULL, level = 0.95, ..
   table <- if (length(variable) == 1) tables[[1]] else stack_effects(tables, variable)
   effects <- with_intervals(table[!names(table) %in% c(".df", ".beyond")], level, table$.df)
   # A variable of that name in `at` keeps its column.
-  effects[[make.unique(c(names(effects), "beyond"))[ncol(effects) + 1]]] <- table[[".beyond"]]
+  beyond <- if (!is.null(table[[".beyond"]])) make.unique(c(names(effects), "beyond"))[ncol(effects) + 1]
+  effects[beyond] <- table[intersect(".beyond", names(table))]
   structure(
-    effects,
+    effects, beyond = beyond,
     class = c("crq_effects", "data.frame"), variable = variable, scale = scale, label = inference$label,
     averaged = setdiff(covariates, c("(control)", "(spread)", names(grid),
                                      if (length(variable) == 1) variable[contrasted])),
@@ -124,7 +125,7 @@ much_beyond <- 0.25
 
 # The sentences under printed `effects` on their column `beyond`.
 beyond_notes <- function(effects) {
-  shares <- if (identical(utils::tail(names(effects), 1), "beyond")) effects$beyond
+  shares <- unlist(as.list(effects)[attr(effects, "beyond")])
   is_large <- shares > much_beyond & !is.na(shares)
   note <- if (any(is_large) && identical(attr(effects, "scale"), "latent")) {
     paste0("Note: At ", at_tau(unique(effects$tau[is_large])), " up to ", round(100 * max(shares[is_large])), "% of ",

@@ -167,7 +167,7 @@ plot.crq_effects <- function(x, ..., along = NULL) {
   table$weak <- table$tau %in% attr(x, "weak")
   graphical <- list(...)
   label <- function(names) relabel(names, graphical$labels)
-  cases <- table[setdiff(names(x), c("estimate", "std.error", "conf.low", "conf.high", "beyond"))]
+  cases <- table[setdiff(names(x), c("estimate", "std.error", "conf.low", "conf.high", attr(x, "beyond")))]
   counts <- vapply(Filter(is.numeric, cases), function(values) length(unique(values)), 0)
   along <- if (is.null(along)) names(which.max(counts)) else check_choice(along, "along", names(counts))
   describe_case <- function(name, values) {

@@ -42,6 +42,10 @@ The option \code{allowance} goes wherever \code{se} does. 1 is the default, 2 do
 its standard deviation, and 0 leaves sampling error alone. A bootstrap gets
 the same allowance. It takes most of the power from a test across quantiles
 that has many hidden rows, so report such a test both ways.
+
+The sandwich takes the choice between the response and its logarithm as given.
+Where the two fit about equally well, \code{allowance = 0} is thus too short, and a
+bootstrap, which repeats that choice, does better.
 }
 
 \section{When it fails}{

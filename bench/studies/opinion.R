@@ -23,7 +23,7 @@ cell <- function(design) {
     fit <- crq_fit(y ~ ., data = data[names(data) != "error"], right = 1, control = one_thread)
     summary(fit, se = if (grepl("hac", design)) "hac")$disagreement
   })
-  list(samples = length(notes), noted = sum(!is.na(notes)), blame_ties = sum(grepl("Ties", notes)))
+  list(samples = length(notes), noted = sum(!is.na(notes)))
 }
 
 report(over(grid(design = names(designs)), cell), "opinion")

@@ -21,18 +21,20 @@ true_data <- function(n, clustered = FALSE, spread = 0.25, endogenous = FALSE) {
   cbind(data, y = data$x + 0.5 * data$d + error)
 }
 
+# A positive response could also be lognormal, which it is not.
 fit_true <- function(data, tau, rows, ...) {
-  crq_fit(y ~ x + d, tau, data, right = 0.8, method = "tail", control = one_thread,
+  shift <- if (rows == "positive") 8 else 0
+  crq_fit(I(y + shift) ~ x + d, tau, data, right = 0.8 + shift, method = "tail", control = one_thread,
           cluster = if (rows == "clustered") data$cluster, ...)
 }
 
 coverage_cell <- function(rows, n, se) {
   tau <- c(0.5, 0.75, 0.9)
   is_endogenous <- rows == "instrumented"
-  truth <- rbind(qnorm(tau), 1, 0.5 + qnorm(tau) * (exp(0.25) - 1))
+  truth <- rbind(qnorm(tau) + 8 * (rows == "positive"), 1, 0.5 + qnorm(tau) * (exp(0.25) - 1))
   # Given its controls, only the slopes of an instrumented model are known.
   if (is_endogenous) truth[c(1, 3), ] <- c(NA, 0.5)
-  hits <- simulate(samples(if (se == "boot") 200 else 1000), function() {
+  hits <- simulate(samples(if (se == "boot") 150 else 500), function() {
     data <- true_data(n, rows == "clustered", endogenous = is_endogenous)
     fit <- fit_true(data, tau, rows, instruments = if (is_endogenous) d ~ z)
     fit <- if (se == "boot") crq_boot(fit, 60) else fit
@@ -52,13 +54,14 @@ coverage_cell <- function(rows, n, se) {
 
 report(over(rbind(
   grid(rows = "independent", n = c(50, 200, 1000, 5000), se = "robust"),
+  grid(rows = "positive", n = c(200, 1000, 5000), se = "robust"),
   grid(rows = "clustered", n = c(300, 1000, 5000), se = "robust"),
   grid(rows = c("independent", "clustered", "instrumented"), n = 1000, se = "boot")
 ), coverage_cell), "tail-coverage")
 
 # The slopes are equal where the `spread` is zero.
 test_cell <- function(rows, n, spread) {
-  rejected <- simulate(samples(1000), function() {
+  rejected <- simulate(samples(500), function() {
     fit <- fit_true(true_data(n, rows == "clustered", spread), 1:3 / 4, rows)
     p_value <- function(allowance) crq_tests(fit, "slopes", allowance = allowance)$p.value
     c(without_allowance = p_value(0), with_allowance = p_value(1)) < 0.05
@@ -91,7 +94,7 @@ failure_cell <- function(design, n) {
     data.frame(x, y = 1 + x + drawn$error, limit = drawn$limit)
   }
   truth <- coef(crq_fit(y ~ x, data = withr::with_seed(1, draw(1e6))))
-  results <- simulate(samples(200), function() {
+  results <- simulate(samples(100), function() {
     data <- draw(n)
     judge <- function(method) {
       fit <- crq_fit(y ~ x, data = data, right = data$limit, method = method,

@@ -45,8 +45,7 @@ end_by_hand <- function(problem, sign, scale, log_slope) {
     density <- dnorm(z, log = TRUE) - c(x %*% p[-(1:k)]) + log_slope(pmax(y, cut))
     w * ifelse(is_exact, density, pnorm(ifelse(side == 1, -z, z), log.p = TRUE))
   }
-  share <- length(y) / nrow(unique(cbind(problem$x, y, side)))
-  total <- function(p) sum(by_row(p)) - share * 25 * sum(p[-(1:(k + 1))]^2)
+  total <- function(p) sum(by_row(p)) - 25 * sum(p[-(1:(k + 1))]^2)
   start <- c(scale(cut) * x[1, 1], numeric(k - 1), log(sd(scale(pmax(y, cut)))) * x[1, 1], numeric(k - 1))
   p <- optim(start, total, method = "BFGS", control = list(fnscale = -length(y), maxit = 500))$par
   gradient <- function(p) c(differences(total, p))
@@ -61,13 +60,14 @@ end_by_hand <- function(problem, sign, scale, log_slope) {
   }
   stretch <- function(q) {
     distance <- pmax(0, score(pmax(sign * q, y), p) - score(y, p))
-    distance * dnorm(score(pmax(sign * q, y), p)) / pnorm(-score(y, p))
+    density <- dnorm(score(pmax(sign * q, y), p)) / pnorm(-score(y, p))
+    ifelse(density > 0, distance * density, 0)
   }
   list(sign = sign, p = p, value = total(p), beyond = beyond, stretch = stretch,
        cut = sign * cut, influence = differences(by_row, p) %*% solve(information))
 }
 
-# The likelier model of each end that has censored rows.
+# The model of each end that has censored rows.
 model_by_hand <- function(problem) {
   one <- function(sign) {
     plain <- end_by_hand(problem, sign, identity, function(y) 0)
@@ -76,7 +76,7 @@ model_by_hand <- function(problem) {
     }
     logged <- end_by_hand(problem, sign, function(y) sign * log(pmax(sign * y, 0)),
                           function(y) -log(abs(y)))
-    if (logged$value > plain$value) c(logged, logged = TRUE) else c(plain, logged = FALSE)
+    if (logged$value > plain$value + 2) c(logged, logged = TRUE) else c(plain, logged = FALSE)
   }
   lapply(intersect(c(-1, 1), problem$side), one)
 }
@@ -146,8 +146,8 @@ tail_problems <- function(n = 400) {
     left = tail_problem(x, latent, left = 0, weights = weights),
     both = tail_problem(x, latent, -0.2, 0.9, weights),
     by_row = tail_problem(x, latent, right = runif(n, 0, 2)),
-    skewed = tail_problem(x, exp(latent), right = 2.5, weights = weights),
-    detected = tail_problem(x, exp(latent), left = 1),
+    skewed = tail_problem(x, exp(2.5 * latent), right = 14, weights = weights),
+    detected = tail_problem(x, exp(2.5 * latent), left = 1),
     no_constant = tail_problem(cbind(a = x[, 2] + 1.5, b = x[, 3]), latent + 1, right = 1.8)
   )
 }

@@ -81,3 +81,15 @@ test_that("it must be a number, and is refused by the methods that have none", {
   }
   expect_refusal(summary(update(fit, method = "powell"), allowance = 0), "argument", "method = \"tail\"")
 })
+
+test_that("a bootstrap's degrees of freedom count the uncensored rows, wherever the quantile lies", {
+  y <- pmin(qnorm(ppoints(500)), 0.25)
+  beyond <- withr::with_seed(1, crq_boot(crq_fit(y ~ 1, 0.75, right = 0.25, method = "tail"), 20))
+  expect_near(summary(beyond)$df, 4 + sqrt(sum(y < 0.25)) / 2, 0.7)
+})
+
+test_that("draws that do not vary have no share of allowance", {
+  counts <- pmin(qpois(ppoints(400), 2), 5)
+  tied <- withr::with_seed(1, quietly(crq_boot(crq_fit(counts ~ 1, 0.55, right = 5, method = "tail"), 20)))
+  expect_values(quietly(confint(tied, type = "percentile")), c(2, 2))
+})

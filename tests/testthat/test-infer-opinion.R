@@ -68,7 +68,8 @@ test_that("rare levels and declared dependence over time raise no false note", {
 test_that("there is no second opinion where the tail method has none to give", {
   others <- list(
     update(fit, right = NULL), update(fit, right = 1e3), update(fit, method = "threestep"),
-    crq_fit(y ~ x | w, 0.5, data, right = 2.5), crq_fit(y ~ x, 0.9, data, right = -0.5, method = "powell")
+    crq_fit(y ~ x | w, 0.5, data, right = 2.5), crq_fit(y ~ x, 0.9, data, right = -0.5, method = "powell"),
+    crq_fit(pmax(y, 99) ~ x, 0.5, data, left = 99)
   ) |> quietly()
   for (other in others) {
     expect_true(all(is.na(gaps_of(other))))

@@ -79,7 +79,7 @@ test_that("a doubt about the working model is told only at the quantiles that ne
   hours <- data.frame(y = pmin(c(seq(5, 39, length.out = 150), rep(40, 250), 41 + 1:100 / 5), 41))
   tail_fit <- function(tau, rows) crq_fit(y ~ 1, tau, rows, right = 41, method = "tail")
   expect_caution(tail_fit(0.9, hours), "heap", "heap at 40, just inside the right limit")
-  expect_threshold(tail_fit(0.9, hours), tail_fit(0.2, hours), "heap")
+  expect_no_match(overheard(tail_fit(0.2, hours))$conditions, "takes its spread")
   few <- function(count) data.frame(y = c(seq(20, 40, length.out = count), rep(41, 20)))
   expect_threshold(tail_fit(0.8, few(24)), tail_fit(0.8, few(27)), "thin")
   expect_identical(quietly(tail_fit(c(0.2, 0.8), few(24)))$thin, c(FALSE, TRUE))
@@ -119,4 +119,36 @@ test_that("methods are compared by Powell's objective", {
   table <- crq_compare(fit)
   losses <- sapply(1:2, function(j) check_loss(fit$residuals[, j], fit$tau[j]))
   expect_values(table$objective[table$method == "tail"], losses)
+})
+
+test_that("a rounded response with few cells gives what it gives without its ties", {
+  latent <- outer(qnorm(ppoints(5000)), c(1, 3)) + rep(0:1, each = 5000)
+  rows <- data.frame(y = pmin(round(c(latent), 1), 1.55), g = rep(0:1, each = 5000))
+  slope <- function(rows) coef(quietly(crq_fit(y ~ g, 0.9, rows, right = 1.55, method = "tail")))[["g"]]
+  untied <- transform(rows, y = y - (y < 1.55) * seq_along(y) * 1e-11)
+  expect_near(slope(rows), slope(untied), 0.02)
+  expect_near(slope(rows), 1 + 2 * qnorm(0.9), 0.3)
+})
+
+test_that("a positive limit alone seldom makes a normal response lognormal", {
+  is_logged <- function(seed) {
+    rows <- withr::with_seed(seed, transform(data.frame(x = rnorm(500)), y = pmax(3, 3 + x + rnorm(500))))
+    quietly(crq_fit(y ~ x, 0.25, rows, left = 3, method = "tail"))$working_model$ends$left$logged
+  }
+  expect_lte(sum(vapply(1:40, is_logged, TRUE)), 3)
+})
+
+test_that("a duration that is censored at zero changes next to nothing", {
+  skip_if_not_installed("survival")
+  rows <- transform(duration_data(), y = exp(y))[c("y", "event", "x")]
+  fit_to <- function(rows) quietly(crq_fit(survival::Surv(y, event) ~ x, 0.9, rows, method = "tail"))
+  fits <- list(fit_to(rows), fit_to(rbind(rows, list(0, FALSE, 0))))
+  expect_true(fits[[2]]$working_model$ends$right$logged)
+  expect_equal(coef(fits[[2]]), coef(fits[[1]]), tolerance = 0.01)
+  expect_equal(errors_of(fits[[2]]), errors_of(fits[[1]]), tolerance = 0.05)
+})
+
+test_that("a heap among few values is told too", {
+  hours <- c(seq(20, 38, length.out = 30), rep(40, 18), rep(45, 12))
+  expect_caution(crq_fit(hours ~ 1, 0.9, right = 45, method = "tail"), "heap", "heap at 40")
 })

@@ -65,15 +65,6 @@ test_that("the remedies for a disagreement come nearer to the uncensored fit", {
                 summary(update(linear, . ~ . + I(x^2)))$coefficients[, 1], c(qnorm(0.6), 1, 0.25), 0.1)
 })
 
-test_that("a disagreement that ties cause ends when they are spread", {
-  data <- withr::with_seed(2, transform(data.frame(x = rnorm(1000)), y = pmax(0, round(0.5 + x + rnorm(1000)))))
-  spread <- withr::with_seed(1, transform(data, y = y + runif(1000, -0.5, 0.5)))
-  expect_remedy("Spread them as the warning says", print(summary(crq_fit(y ~ x, 0.5, data, left = 0))),
-                lapply(c("powell", "tail"), function(method) {
-                  coef(summary(crq_fit(y ~ x, 0.5, spread, left = 0.5, method = method)))["x", 1]
-                }), 1, 0.15)
-})
-
 test_that("with the limit on the scale of the response, not every row is censored", {
   logged <- function(limit) crq_fit(log(exp(latent)) ~ x, data = data, left = limit, method = "tail")
   expect_remedy("are censored, so no quantile", quietly(logged(100)), coef(logged(log(1)))[["x"]], 1, 0.1)

@@ -114,6 +114,7 @@ test_that("a large share beyond the limit is noted, and none is given without kn
   flagged <- crq_fit(Surv(y, y > 0, type = "left") ~ x, 0.5, data)
   expect_null(crq_effects(flagged, "x")$beyond)
   data$beyond <- data$z
-  named <- crq_effects(crq_fit(y ~ x + beyond, 0.5, data, left = 0), "x", list(beyond = 0.5))
-  expect_identical(named$beyond, 0.5)
+  named <- crq_effects(crq_fit(y ~ x + beyond, 0.5, data, left = 0), "x", list(beyond = 0.5, x = -3))
+  expect_identical(c(named$beyond, round(named$beyond.1, 9)), c(0.5, 1))
+  expect_output(print(named), "up to 100%")
 })

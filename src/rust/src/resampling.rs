@@ -37,10 +37,10 @@ fn durations(fields: &Fields, draw: Drawing<'_>) -> Result<Draws> {
 
 /// The coefficients of Powell's estimator or of the tail method, after a new first stage if the model has one.
 fn coefficients(data: &Fields, draw: Drawing<'_>) -> Result<Draws> {
-    let tail = data.optional("distinct")?.map(|distinct| distinct as usize);
+    let tail = data.optional("size")?.map(|size| size as usize);
     let Some(first) = data.optional_part("first_stage")? else {
         return with_estimates(data, |&estimates| match tail {
-            Some(distinct) => draw(&TailEstimates { estimates, distinct }),
+            Some(size) => draw(&TailEstimates { estimates, size }),
             None => draw(&estimates),
         });
     };

@@ -34,16 +34,16 @@ pub fn fit(data: &Fields, request: &Fields) -> Result<Value> {
         estimates = fit.estimates.into_iter().map(describe).collect::<Value>(),
         kept = Value::positions(&fit.kept),
         ends = fit.ends.into_iter().map(describe_end).collect::<Value>(),
-        distinct = fit.distinct as f64
+        size = fit.size as f64
     ))
 }
 
 pub fn covariance(data: &Fields, request: &Fields) -> Result<Value> {
     let codes = Codes::of(request)?;
     let (density, dependence) = (density(request)?, codes.dependence(request)?);
-    let (distinct, joint) = (data.count("distinct")?, request.flag("joint")?);
+    let (size, joint) = (data.count("size")?, request.flag("joint")?);
     let result = with_estimates(data, |estimates| {
-        run(request, |context| tail_covariance(estimates, distinct, density, dependence, joint, context))
+        run(request, |context| tail_covariance(estimates, size, density, dependence, joint, context))
     })?;
     let blocks: Value = result.sampling.blocks.into_iter().map(describe_block).collect();
     Ok(record!(matrix = result.sampling.matrix, allowance = result.allowance, blocks = blocks))

@@ -7,7 +7,7 @@ use crate::error::{Result, require};
 use crate::inference::{Plan, Refit, Resample, Statistic};
 use crate::problem::{Data, Order, Problem};
 use crate::random::Generator;
-use crate::solvers::tail::{self, Family, Recipe, without_open_groups};
+use crate::solvers::tail::{self, Family, Recipe, sample_size, without_open_groups};
 use rand::RngExt;
 use rand_distr::Open01;
 
@@ -34,7 +34,7 @@ impl Statistic for Completion<'_> {
     fn prepare<'a>(&'a self, _: &'a Plan<'a>, context: Context<'_>) -> Result<Box<dyn Refit + 'a>> {
         let (data, problem) =
             (&self.data, tail::problem(&self.data, Order::Keyed, context.threads(), context)?);
-        let distinct = without_open_groups(&problem.rows, context)?.1.count_active();
+        let size = sample_size(&problem, &without_open_groups(&problem.rows, context)?.1);
         let censored: Vec<usize> = (0..problem.rows.len()).filter(|&i| problem.rows.is_censored(i)).collect();
         let own = problem
             .targets()
@@ -42,7 +42,7 @@ impl Statistic for Completion<'_> {
             .filter(|&(i, _)| data.y[i] >= data.upper(i) || data.y[i] <= data.lower(i));
         let positions: Vec<usize> = own.filter_map(|(_, row)| censored.binary_search(&row).ok()).collect();
         require(self.room.len() == positions.len(), || "The bounds do not match the censored rows.".into())?;
-        let recipe = Recipe::new(&problem, self.family, distinct);
+        let recipe = Recipe::new(&problem, self.family, size);
         Ok(Box::new(Completer { completion: self, problem, recipe, positions }))
     }
 }

@@ -7,7 +7,7 @@ use crate::inference::resampling::AbsorbedRefit;
 use crate::problem::{Order, Problem, Rows};
 use crate::simplex::{Vertex, band_size, descend};
 use crate::solvers::survival::Model;
-use crate::solvers::tail::{Family, Recipe, without_open_groups};
+use crate::solvers::tail::{Family, Recipe, sample_size, without_open_groups};
 use crate::solvers::validate_quantiles;
 
 /// The method by which the quantiles are fitted.
@@ -55,7 +55,9 @@ impl<'a> Sweep<'a> {
         if without_open_groups(rows, context)?.0.ncols() > 0 {
             return Ok(vec![None; self.taus.len()]);
         }
-        let model = Recipe::new(&self.problem, Family::Normal, self.problem.rows.len()).fit(rows, context)?;
+        let model =
+            Recipe::new(&self.problem, Family::Normal, sample_size(&self.problem, &self.problem.rows))
+                .fit(rows, context)?;
         let (censored, mut last) = (model.censored(rows, context)?, None);
         let one = |&tau: &f64| {
             let rows = Rows { tau, ..rows.clone() };

@@ -20,7 +20,7 @@ pub struct Instrumented<'a> {
     pub first: Data<'a>,
     /// How that is fitted.
     pub stage: Stage,
-    /// If the second stage is by the tail method, its `TailEstimates::distinct`.
+    /// If the second stage is by the tail method, its `TailEstimates::size`.
     pub tail: Option<usize>,
 }
 
@@ -55,8 +55,8 @@ impl BothStages<'_> {
         let mut x = estimates.data.x[..estimates.data.columns() - controls.len()].to_vec();
         x.extend(controls.iter().map(|&j| columns[j].as_slice()));
         let second = Estimates { data: Data { x: &x, ..estimates.data }, ..*estimates };
-        let refitted = if let Some(distinct) = *tail {
-            TailRefit::new(TailEstimates { estimates: second, distinct }, context)
+        let refitted = if let Some(size) = *tail {
+            TailRefit::new(TailEstimates { estimates: second, size }, context)
                 .map(|refit| refit.coefficients(resample, context))
         } else if second.data.factors.is_empty() {
             PlainRefit::new(&second, self.plan, context).map(|refit| refit.coefficients(resample, context))

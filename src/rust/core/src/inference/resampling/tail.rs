@@ -18,8 +18,8 @@ use faer::Mat;
 pub struct TailEstimates<'a> {
     /// The fit.
     pub estimates: Estimates<'a>,
-    /// The distinct rows of its working model.
-    pub distinct: usize,
+    /// The number of rows that its working model counts.
+    pub size: usize,
 }
 
 pub(super) struct TailRefit<'a> {
@@ -37,10 +37,7 @@ impl Statistic for TailEstimates<'_> {
 }
 
 impl<'a> TailRefit<'a> {
-    pub fn new(
-        TailEstimates { estimates, distinct }: TailEstimates<'a>,
-        context: Context<'_>,
-    ) -> Result<Self> {
+    pub fn new(TailEstimates { estimates, size }: TailEstimates<'a>, context: Context<'_>) -> Result<Self> {
         let k = estimates.data.columns();
         validate_quantiles(estimates.taus)?;
         require(estimates.coefficients.len() == k * estimates.taus.len(), || {
@@ -51,7 +48,7 @@ impl<'a> TailRefit<'a> {
             return Err(Error::Singular("The design"));
         }
         let (open, _) = without_open_groups(&problem.rows, context)?;
-        Ok(Self { recipe: Recipe::new(&problem, Family::Normal, distinct), estimates, problem, open })
+        Ok(Self { recipe: Recipe::new(&problem, Family::Normal, size), estimates, problem, open })
     }
 
     pub fn coefficients(&self, resample: &Resample, context: Context<'_>) -> Result<Vec<f64>> {
@@ -94,8 +91,8 @@ mod tests {
 
     fn refitted(data: crate::Data<'static>, factors: Vec<f64>) -> Vec<f64> {
         let estimates = data.estimates(&[0.7], &vec![0.0; data.columns()]);
-        let distinct = tail::fit(&data, &[0.7], context()).unwrap().distinct;
-        let refit = TailRefit::new(TailEstimates { estimates, distinct }, context()).unwrap();
+        let size = tail::fit(&data, &[0.7], context()).unwrap().size;
+        let refit = TailRefit::new(TailEstimates { estimates, size }, context()).unwrap();
         refit.coefficients(&Resample::Weights(factors), context()).unwrap()
     }
 

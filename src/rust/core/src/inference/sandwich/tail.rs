@@ -167,11 +167,11 @@ impl Shared<'_> {
     }
 }
 
-/// The covariance of `estimates` by the tail method, whose working model had so many `distinct` rows: across all
+/// The covariance of `estimates` by the tail method, whose working model counted `size` rows: across all
 /// quantiles if `joint`, else within each.
 pub fn tail_covariance(
     estimates: &Estimates<'_>,
-    distinct: usize,
+    size: usize,
     density: Density,
     dependence: Dependence<'_>,
     joint: bool,
@@ -184,7 +184,7 @@ pub fn tail_covariance(
     crate::memory::ensure(matrices + n * (2 * k + 24) + p * n * (4 + k), context.threads())?;
     dependence.clusters_in(&problem)?;
     let (_, rows) = without_open_groups(&problem.rows, context)?;
-    let model = Recipe::new(&problem, Family::Normal, distinct).fit(&rows, context)?;
+    let model = Recipe::new(&problem, Family::Normal, size).fit(&rows, context)?;
     let (censored, z) = (model.censored(&rows, context)?, model.recipe.columns(&rows, context)?);
     let shared = Shared {
         problem: &problem,
@@ -242,7 +242,7 @@ mod tests {
             approximate: true,
         };
         let estimates = data.estimates(taus, &coefficients);
-        tail_covariance(&estimates, found.distinct, density, dependence, true, context()).unwrap()
+        tail_covariance(&estimates, found.size, density, dependence, true, context()).unwrap()
     }
 
     #[test]

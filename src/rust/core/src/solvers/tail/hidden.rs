@@ -9,6 +9,9 @@ use crate::linalg::Design;
 use crate::problem::Rows;
 use std::sync::Arc;
 
+/// The score of a bound at zero under a logarithm. Below it lies no more than rounding error.
+const NO_BOUND: f64 = -8.0;
+
 /// The distribution of one hidden value.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Hidden<'a> {
@@ -101,6 +104,7 @@ impl Model {
             let (scale, mean, spread) =
                 (&self.ends[end].scale, predictors[end][0][i], predictors[end][1][i].exp());
             let score = (scale.of(rows.y[i]) - mean) / spread;
+            let score = if score == f64::NEG_INFINITY { NO_BOUND } else { score };
             Hidden { scale, family, end, bound: rows.y[i], mean, spread, score, beyond: family.above(score) }
         };
         let hidden = (0..rows.len()).map(one).collect();

@@ -72,6 +72,10 @@ impl Likelihood<'_> {
         let end = scale.sign * open_end(rows, i);
         let (side, value) =
             if end > 0.0 || scale.is_near(rows, i) { (end, scale.of(rows.y[i])) } else { (-1.0, 0.0) };
+        // To lie above zero says nothing of a logarithm.
+        if value == f64::NEG_INFINITY {
+            return Terms::default();
+        }
         let score = (value - mean) * precision;
         let (own, slope, exact) = if side == 0.0 {
             let density = self.family.density(score);

@@ -14,7 +14,7 @@ mod scale;
 
 pub use family::Family;
 pub(crate) use hidden::{Censored, Hidden};
-pub(crate) use model::{Model, Recipe, Sensitivity, without_open_groups};
+pub(crate) use model::{Model, Recipe, Sensitivity, sample_size, without_open_groups};
 
 use super::mirror::{from_above, negated};
 use super::shared::open::Open;
@@ -60,8 +60,8 @@ pub struct TailFit {
     pub kept: Vec<usize>,
     /// The working model.
     pub ends: Vec<EndReport>,
-    /// The distinct rows that it was fitted to.
-    pub distinct: usize,
+    /// The number of rows that it counts.
+    pub size: usize,
 }
 
 impl Model {
@@ -102,11 +102,11 @@ pub fn fit(data: &Data<'_>, taus: &[f64], context: Context<'_>) -> Result<TailFi
 fn fit_as_given(data: &Data<'_>, taus: &[f64], context: Context<'_>) -> Result<TailFit> {
     let problem = problem(data, Order::Keyed, 1, context)?;
     let (open, rows) = without_open_groups(&problem.rows, context)?;
-    let (distinct, kept) = (rows.count_active(), problem.coordinates.kept.clone());
-    if distinct == 0 {
-        return Ok(TailFit { estimates: vec![None; taus.len()], kept, ends: Vec::new(), distinct });
+    let (size, kept) = (sample_size(&problem, &rows), problem.coordinates.kept.clone());
+    if size == 0 {
+        return Ok(TailFit { estimates: vec![None; taus.len()], kept, ends: Vec::new(), size });
     }
-    let model = Recipe::new(&problem, Family::Normal, distinct).fit(&rows, context)?;
+    let model = Recipe::new(&problem, Family::Normal, size).fit(&rows, context)?;
     let (censored, repeats) = (model.censored(&rows, context)?, problem.merge(|_| 1.0));
     let lacks_values = |end: &model::End| {
         let near = rows.select(|i| !rows.is_censored(i) && end.scale.is_near(&rows, i));
@@ -137,7 +137,7 @@ fn fit_as_given(data: &Data<'_>, taus: &[f64], context: Context<'_>) -> Result<T
         cut: (end.scale.cut - problem.coordinates.working_response(0.0)) * problem.coordinates.response_unit,
         is_logarithmic: end.scale.zero.is_some(),
     };
-    Ok(TailFit { estimates, kept, ends: model.ends.iter().map(report).collect(), distinct })
+    Ok(TailFit { estimates, kept, ends: model.ends.iter().map(report).collect(), size })
 }
 
 #[cfg(test)]

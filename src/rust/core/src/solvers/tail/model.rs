@@ -18,6 +18,10 @@ const PENALTY: f64 = 50.0;
 /// A penalty per row that makes the spread all but constant. The search starts from that model, which has one maximum.
 const STIFF: f64 = 100.0;
 
+/// The logarithm must be likelier than the response itself by this, in the log-likelihood of such rows. Chance then
+/// chooses it wrongly in at most 2% of samples, whatever their size.
+const LOGARITHM_LEAD: f64 = 2.0;
+
 /// The gain in the mean log-likelihood at which a search stops, and the same for one that only gives a start.
 const PRECISE: f64 = 1e-12;
 const ROUGH: f64 = 1e-5;
@@ -32,8 +36,8 @@ const SIGNS: [f64; 2] = [-1.0, 1.0];
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Recipe {
     pub family: Family,
-    /// The number of rows among which the penalty is shared. Repeats count once, so that they act as weights do.
-    pub distinct: usize,
+    /// See `sample_size`.
+    pub size: usize,
     /// Where the caller's response is zero.
     zero: f64,
     /// Whether the columns span no constant, which the model then adds.
@@ -68,13 +72,25 @@ pub(crate) fn without_open_groups(rows: &Rows, context: Context<'_>) -> Result<(
     Ok((open, rows.select(|i| !(rows.is_censored(i) && moving[i]))))
 }
 
+/// The number of the caller's rows among `rows`, against which the penalty weighs. If no two different rows share an
+/// uncensored response, then repeats are copies and not ties. They count once, so that they act just as weights do.
+pub(crate) fn sample_size(problem: &Problem, rows: &Rows) -> usize {
+    let (all, different) = (problem.count(rows), rows.count_active());
+    if all == different {
+        return all;
+    }
+    let mut values: Vec<f64> = rows.active().filter(|&i| !rows.is_censored(i)).map(|i| rows.y[i]).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    if values.windows(2).any(|pair| pair[0] == pair[1]) { all } else { different }
+}
+
 impl Recipe {
-    pub fn new(problem: &Problem, family: Family, distinct: usize) -> Self {
+    pub fn new(problem: &Problem, family: Family, size: usize) -> Self {
         let mean = problem.rows.projection(&vec![1.0; problem.rows.len()]);
         let (zero, lacks_constant) =
             (problem.coordinates.working_response(0.0), dot(&mean, &mean) < 1.0 - 1e-8);
         let is_open = SIGNS.map(|sign| (0..problem.rows.len()).any(|i| open_end(&problem.rows, i) == sign));
-        Self { family, distinct, zero, lacks_constant, is_open }
+        Self { family, size, zero, lacks_constant, is_open }
     }
 
     /// The columns of the model at `rows`. The first are those of the rows.
@@ -92,7 +108,7 @@ impl Recipe {
         moments: &'a Moments,
         scale: Scale,
     ) -> Likelihood<'a> {
-        Likelihood { rows, z, moments, scale, family: self.family, penalty: PENALTY / self.distinct as f64 }
+        Likelihood { rows, z, moments, scale, family: self.family, penalty: PENALTY / self.size as f64 }
     }
 
     /// The maximum on each of the `scales` of one end, with a value that compares between them. Many rows start from
@@ -132,12 +148,12 @@ impl Recipe {
         Ok(maxima)
     }
 
-    /// The model of the end with this `sign`, on the likelier scale.
+    /// The model of the end with this `sign`, on the scale that fits better.
     fn fit_end(&self, rows: &Rows, sign: f64, context: Context<'_>) -> Result<End> {
         let scales = Scale::candidates(rows, sign, self.zero);
         let mut maxima = self.maxima(rows, &scales, true, context)?;
-        // Rounding must not choose between scales that fit alike.
-        let chosen = maxima.iter().rposition(|maximum| maximum.value > maxima[0].value + 1e-9).unwrap_or(0);
+        let bar = maxima[0].value + LOGARITHM_LEAD / self.size as f64;
+        let chosen = maxima.iter().rposition(|maximum| maximum.value > bar).unwrap_or(0);
         let (scale, maximum) = (scales[chosen], maxima.swap_remove(chosen));
         let has_values = rows.active().any(|i| !rows.is_censored(i) && scale.is_near(rows, i));
         Ok(End { scale, is_sound: maximum.is_reached() && has_values, parameters: maximum.parameters })
@@ -165,10 +181,10 @@ impl Model {
         let moments = Moments::of(z, &rows.weight, context)?;
         let one = |end: &End| {
             if !end.is_sound {
-                let size = end.parameters.len();
+                let count = end.parameters.len();
                 return Ok(Sensitivity {
                     slopes: [0, 1].map(|_| vec![0.0; rows.len()]),
-                    inverse: Mat::zeros(size, size),
+                    inverse: Mat::zeros(count, count),
                 });
             }
             let likelihood = self.recipe.likelihood(rows, z, &moments, end.scale);

@@ -41,7 +41,7 @@ impl Scale {
         let side = (cut - zero).signum();
         let has_logarithm = |i: usize| {
             let size = side * (rows.y[i] - zero);
-            size > 0.0 || size == 0.0 && !plain.is_near(rows, i) && open_end(rows, i) != sign
+            size > 0.0 || size == 0.0 && !plain.is_near(rows, i)
         };
         let logarithmic = rows.active().all(has_logarithm).then_some(Self { zero: Some(zero), ..plain });
         [Some(plain), logarithmic].into_iter().flatten().map(|scale| scale.standardised(rows)).collect()

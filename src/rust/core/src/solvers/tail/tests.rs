@@ -142,3 +142,19 @@ fn without_any_uncensored_row_there_is_no_estimate() {
     assert!(solved(&location(&[0.0, 0.0, 5.0]).censored(&[0.0], &[5.0]), 0.5).is_none());
     assert!(fit(&crossed(1, &[7]), &[0.5], context()).is_err());
 }
+
+#[test]
+fn repeats_count_as_rows_only_if_the_response_has_ties() {
+    let size =
+        |y: &[f64]| fit(&data(&[&[1.0; 5], &[0.0, 0.0, 1.0, 2.0, 3.0]], y), &[0.5], context()).unwrap().size;
+    assert_eq!([size(&[1.0, 1.0, 2.0, 3.0, 5.0]), size(&[1.0, 1.0, 2.0, 2.0, 5.0])], [4, 5]);
+}
+
+#[test]
+fn the_logarithm_is_taken_only_on_clear_evidence() {
+    let is_logged = |n: usize| {
+        let y: Vec<f64> = normal_values(n, 0.0, 0.5).into_iter().map(f64::exp).collect();
+        fit(&location(&y).censored(&[-INF], &[2.0]), &[0.5], context()).unwrap().ends[0].is_logarithmic
+    };
+    assert_eq!([100, 20_000].map(is_logged), [false, true]);
+}
