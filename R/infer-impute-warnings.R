@@ -8,12 +8,14 @@ warn_about_tail <- function(fit, excess) {
   }
 }
 
-# The quarter of the rows that lie just inside the limit on its `side`.
-rows_inside <- function(fit, side) {
+# A tail from quantiles continues the quarter of the responses that lie just inside the limit on its `side`.
+warn_about_heap_inside <- function(side, fit) {
   distances <- abs(fit$y - fit[[side]])
   inside <- which(used_rows(fit) & censored_side(fit) == 0 & is.finite(distances))
-  count <- min(length(inside), max(30, ceiling(fit$n / 4)))
-  inside[distances[inside] <= sort(distances[inside], partial = count)[count]]
+  if (length(inside) >= 30) {
+    count <- min(length(inside), max(30, ceiling(fit$n / 4)))
+    warn_about_heap(side, fit, inside[distances[inside] <= sort(distances[inside], partial = count)[count]])
+  }
 }
 
 # The tail on one `side` takes its spread from the responses of the rows `near` the limit.

@@ -46,9 +46,7 @@ solve_tail <- function(fit, x, start) {
   aliased <- stats::setNames(!seq_along(terms) %in% result$kept, terms)
   ends <- lapply(result$ends, with_near_rows, fit)
   names(ends) <- vapply(ends, `[[`, "", "side")
-  ends <- ends[sort(names(ends))]
-  sides <- vapply(result$ends, `[[`, "", "side")
-  details <- lapply(result$estimates, tail_details, terms, sides)
+  details <- lapply(result$estimates, tail_details, terms, names(ends))
   coefficients <- matrix(
     vapply(details, `[[`, numeric(ncol(x)), "coefficients"), ncol(x)
   )
@@ -63,7 +61,7 @@ solve_tail <- function(fit, x, start) {
     status = ifelse(is_failed, "not identified", "converged"),
     undetermined = apply(unknown, 2, function(is) terms[is], simplify = FALSE),
     details = lapply(details, function(own) own[names(own) != "coefficients"]),
-    working_model = list(ends = ends, size = result$size)
+    working_model = list(ends = ends[sort(names(ends))], size = result$size)
   )
   add_fields(fit, thin = is_failed | needs_any(fit, sparse_ends(fit)))
 }
@@ -164,9 +162,10 @@ infer_tail <- function(object, se, options, codes, joint, scores = FALSE) {
 tail_support <- function(object, usual) {
   hidden <- hidden_rows(object)
   share <- paste0(" (", round(100 * hidden / object$n), "%)")
+  uncensored <- object$n - sum(object$censored[c("left", "right")])
   phrase <- paste0(counted(hidden, "hidden row"), share)
   list(
-    rows = rep(object$n - sum(object$censored[c("left", "right")]), length(hidden)),
+    rows = rep(uncensored, length(hidden)),
     statistics = list(`Hidden rows` = big(hidden)),
     phrase = ifelse(is.na(hidden), "no estimate", phrase),
     weakness = "Too few uncensored rows near the limit",

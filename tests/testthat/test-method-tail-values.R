@@ -51,7 +51,7 @@ test_that("the covariance is the sandwich plus the allowance, across quantiles t
     sampling <- crossprod(influence_of(parts, "scores")) +
       crossprod(influence_of(parts, "coin")) * outer(quantile, quantile, "==")
     allowance <- crossprod(influence_of(parts, "stretches"))
-    found <- function(times) vcov(fit, bandwidth = 0.4, allowance = times)
+    found <- function(times) quietly(vcov(fit, bandwidth = 0.4, allowance = times))
     expect_values(found(0), sampling, tolerance = 0.01, label = name)
     expect_values(found(NULL) - found(0), allowance, tolerance = 0.01, label = name)
     expect_values(found(2) - found(0), 4 * (found(1) - found(0)), label = name)
