@@ -131,11 +131,13 @@ test_that("a rounded response with few cells gives what it gives without its tie
 })
 
 test_that("a positive limit alone seldom makes a normal response lognormal", {
-  is_logged <- function(seed) {
-    rows <- withr::with_seed(seed, transform(data.frame(x = rnorm(500)), y = pmax(3, 3 + x + rnorm(500))))
-    quietly(crq_fit(y ~ x, 0.25, rows, left = 3, method = "tail"))$working_model$ends$left$logged
+  is_logged <- function(seed, n, limit) {
+    rows <- withr::with_seed(seed, transform(data.frame(x = rnorm(n)), y = limit + pmax(0, x + rnorm(n))))
+    quietly(crq_fit(y ~ x, 0.25, rows, left = limit, method = "tail"))$working_model$ends$left$logged
   }
-  expect_lte(sum(vapply(1:40, is_logged, TRUE)), 3)
+  expect_lte(sum(vapply(1:40, is_logged, TRUE, 500, 3)), 3)
+  # So many rows start from a sample, which may favour either scale.
+  expect_lte(sum(vapply(1:40, is_logged, TRUE, 3000, 15)), 3)
 })
 
 test_that("a duration that is censored at zero changes next to nothing", {

@@ -111,7 +111,7 @@ impl Recipe {
         Likelihood { rows, z, moments, scale, family: self.family, penalty: PENALTY / self.size as f64 }
     }
 
-    /// The maximum on each of the `scales` of one end, with a value that compares between them. Many rows start from
+    /// The maximum on each of the `scales` of one end, with a value by which to choose between them. Many rows start from
     /// a sample. In the final search, a scale that is clearly less likely than another is not followed to its maximum.
     fn maxima(
         &self,
@@ -132,9 +132,10 @@ impl Recipe {
         let (moments, mut best) = (Moments::of(&z, &rows.weight, context)?, f64::NEG_INFINITY);
         for position in order {
             let likelihood = self.likelihood(rows, &z, &moments, scales[position]);
-            let (start, jacobian) = (maxima[position].clone(), likelihood.jacobian());
+            let lead = if scales[position].zero.is_some() { LOGARITHM_LEAD / self.size as f64 } else { 0.0 };
+            let (start, shift) = (maxima[position].clone(), likelihood.jacobian() - lead);
             let (start, bar) = if start.is_reached() {
-                (start, if is_final { best - jacobian } else { f64::NEG_INFINITY })
+                (start, if is_final { best - shift } else { f64::NEG_INFINITY })
             } else {
                 let constant = Likelihood { penalty: STIFF, ..likelihood };
                 let rough = constant.maximise(origin.clone(), ROUGH, f64::NEG_INFINITY, context)?;
@@ -142,7 +143,7 @@ impl Recipe {
             };
             maxima[position] =
                 likelihood.maximise(start, if is_final { PRECISE } else { ROUGH }, bar, context)?;
-            maxima[position].value += jacobian;
+            maxima[position].value += shift;
             best = best.max(maxima[position].value);
         }
         Ok(maxima)
@@ -152,8 +153,7 @@ impl Recipe {
     fn fit_end(&self, rows: &Rows, sign: f64, context: Context<'_>) -> Result<End> {
         let scales = Scale::candidates(rows, sign, self.zero);
         let mut maxima = self.maxima(rows, &scales, true, context)?;
-        let bar = maxima[0].value + LOGARITHM_LEAD / self.size as f64;
-        let chosen = maxima.iter().rposition(|maximum| maximum.value > bar).unwrap_or(0);
+        let chosen = maxima.iter().rposition(|maximum| maximum.value > maxima[0].value).unwrap_or(0);
         let (scale, maximum) = (scales[chosen], maxima.swap_remove(chosen));
         let has_values = rows.active().any(|i| !rows.is_censored(i) && scale.is_near(rows, i));
         Ok(End { scale, is_sound: maximum.is_reached() && has_values, parameters: maximum.parameters })
