@@ -189,8 +189,8 @@
 #'
 #' **Ours.** The method, its working model and the allowance. They have no published theory, and their constants were
 #' chosen on real data. The method fails where the spread is U-shaped in a regressor, where the limit runs parallel to a
-#' regressor and the errors are skewed, and beside a heap just inside the limit. It means little for a true corner at
-#' zero.
+#' regressor and the errors are skewed, where a top-coded response that is not logged grows with a very skewed
+#' regressor, and beside a heap just inside the limit. It means little for a true corner at zero.
 #'
 #' **For a paper.** "We use the tail method of the R package cqrrs. It is a quantile regression in which a censored
 #' observation whose fitted quantile lies beyond the limit (... of ... at the median) counts by its probability of lying

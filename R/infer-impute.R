@@ -6,7 +6,7 @@
 #'
 #' It uses the method of the fit. With the [tail method][crq_tail], each imputation refits the working model under
 #' random weights and draws from it. The imputations then differ by sampling error alone, without the allowance. On
-#' real wages they are somewhat further from the truth than those of the default.
+#' real wages they are about as near the truth as those of the default.
 #'
 #' Otherwise the model is fitted at the quantiles 0.05, 0.10, ..., 0.95, and at 0.975 and 0.99 on a censored side. A
 #' quantile is *trusted* only while at least half of the rows are informative at it, that is, fitted inside their

@@ -62,21 +62,22 @@ normal errors of constant variance. It must still assume a shape for the tail, o
 }
 \details{
 It uses the method of the fit. With the \link[=crq_tail]{tail method}, each imputation refits the working model under
-random weights and draws from it. The imputations then differ by sampling error alone, without the allowance.
+random weights and draws from it. The imputations then differ by sampling error alone, without the allowance. On
+real wages they are about as near the truth as those of the default.
 
 Otherwise the model is fitted at the quantiles 0.05, 0.10, ..., 0.95, and at 0.975 and 0.99 on a censored side. A
 quantile is \emph{trusted} only while at least half of the rows are informative at it, that is, fitted inside their
 limits. Rows count by their weight. If even the median is not trusted, censoring is too heavy, and the call stops.
 
 Each imputation refits the trusted quantiles under random weights, so that the imputations differ as much as the
-estimates are uncertain. That is by Portnoy's or Peng and Huang's method if the fit is, and else by the default.
-The quantiles tell how far each row lies from its limit, and how widely it is spread; the
-spread is their slope against normal scores, from the median on or over the last 0.3 of probability. Quantiles at
-which a whole group is beyond the limit are not used for it. A linear model seldom gets both right for the rows that
-are mostly censored. So they are then adjusted, by maximum likelihood, to what is seen at the limit: which rows are
-censored, and the quarter of all responses that lie just inside it (30 or more). That shifts and scales the
-distances, scales the spreads, and keeps all, half or none of the differences between the rows' log spreads. Each
-value is drawn from the resulting tail beyond the row's limit.
+estimates are uncertain. It does so by Portnoy's or Peng and Huang's method if that made the fit, and else by the
+default. The quantiles tell how far each row lies from its limit, and how widely it is spread; the spread is their
+slope against normal scores, from the median on or over the last 0.3 of probability. Quantiles at which a whole group
+is beyond the limit are not used for it. A linear model seldom gets both right for the rows that are mostly censored.
+So they are then adjusted, by maximum likelihood, to what is seen at the limit: which rows are censored, and the
+quarter of all responses that lie just inside it (30 or more). That shifts and scales the distances, scales the
+spreads, and keeps all, half or none of the differences between the rows' log spreads. Each value is drawn from the
+resulting tail beyond the row's limit.
 
 The model should hold every variable that the later analysis uses. A level of fixed effects that is wholly censored
 gets values that are a guess, with a warning. Try \code{tail = "logistic"} to see how much a result owes to the tail.
