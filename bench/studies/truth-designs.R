@@ -42,6 +42,16 @@ unseen_populations <- function() {
   )
 }
 
+# Two that are not logged and have a very skewed regressor. They were fixed before the working model was kept from
+# growing exponentially beyond the data, a rule that `txhousing` led to.
+skewed_populations <- function() {
+  list(
+    InstInnovation = uncensored(sales ~ employment + institutions + competition,
+                                from_package("InstInnovation", "sandwich")),
+    Journals = uncensored(subs ~ citations + pages + price, from_package("Journals", "AER"))
+  )
+}
+
 # A population as its design `x` and its response `y`. `draw` gives a sample of both, and `truth` the coefficients at a
 # quantile.
 as_drawn <- function(population) {
