@@ -53,14 +53,26 @@ end_by_hand <- function(problem, sign, scale, log_slope) {
     information <- -differences(gradient, p, 1e-4)
     p <- p + solve(information, gradient(p))
   }
+  # A hidden value's spread is capped, and a mean log beyond its limit goes on straight.
+  widest <- which(is_exact)[which.max((x %*% p[-(1:k)])[is_exact])]
+  hidden_score <- function(values, p) {
+    mean <- c(x %*% p[1:k])
+    if (!identical(scale, identity) && sign > 0) {
+      from <- scale(pmax(y, cut))
+      mean <- pmin(mean, from) + log1p(pmax(mean - from, 0))
+    }
+    spread <- c(exp(x %*% p[-(1:k)]))
+    (scale(values) - mean) / pmin(spread, spread[widest])
+  }
   # The chance that a row's hidden value lies beyond `q`.
   beyond <- function(q, p) {
-    tail <- function(values) pnorm(-score(values, p), log.p = TRUE)
+    tail <- function(values) pnorm(-hidden_score(values, p), log.p = TRUE)
     exp(tail(pmax(sign * q, y)) - tail(y))
   }
   stretch <- function(q) {
-    distance <- pmax(0, score(pmax(sign * q, y), p) - score(y, p))
-    density <- dnorm(score(pmax(sign * q, y), p)) / pnorm(-score(y, p))
+    to <- hidden_score(pmax(sign * q, y), p)
+    distance <- pmax(0, to - hidden_score(y, p))
+    density <- dnorm(to) / pnorm(-hidden_score(y, p))
     ifelse(density > 0, distance * density, 0)
   }
   list(sign = sign, p = p, value = total(p), beyond = beyond, stretch = stretch,
@@ -147,6 +159,7 @@ tail_problems <- function(n = 400) {
     both = tail_problem(x, latent, -0.2, 0.9, weights),
     by_row = tail_problem(x, latent, right = runif(n, 0, 2)),
     skewed = tail_problem(x, exp(2.5 * latent), right = 14, weights = weights),
+    widening = tail_problem(x, 2.5 * x[, 2] + exp(x[, 2]) * rnorm(n) / 3, right = 0.3),
     detected = tail_problem(x, exp(2.5 * latent), left = 1),
     no_constant = tail_problem(cbind(a = x[, 2] + 1.5, b = x[, 3]), latent + 1, right = 1.8)
   )

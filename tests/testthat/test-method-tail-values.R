@@ -21,6 +21,17 @@ test_that("the estimate solves the equation under the likelier working model", {
   expect_gt(equation_error(problems$right, models$right, 0.7, coef(powell)), 0.3)
 })
 
+test_that("rows with an extreme regressor do not carry an unlogged fit away", {
+  for (seed in 1:5) {
+    withr::local_seed(seed)
+    size <- rlnorm(2000, sdlog = 1.2)
+    sales <- size * rlnorm(2000, sdlog = 0.4)
+    fit <- quietly(crq_fit(sales ~ size, right = 2.5, method = "tail"))
+    # The true slope is 1.
+    expect_lt(abs(log(coef(fit)[[2]])), log(2))
+  }
+})
+
 test_that("many rows, whose search starts from samples, solve it too", {
   skip_on_cran()
   for (n in c(3000, 4000, 70000)) {

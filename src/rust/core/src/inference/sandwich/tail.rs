@@ -115,11 +115,11 @@ impl Shared<'_> {
                 own[j] = -rows.weight[i] * hidden.sign() * slope;
             }
         }
-        let effect = |(end, slopes): (&Sensitivity, &[Vec<f64>])| {
-            let sum = |own: &[f64]| censored.columns.gram_of_few(own, context);
-            Ok(faer::concat![[sum(&slopes[0])?, sum(&slopes[1])?]].subrows(0, rows.columns()) * &end.inverse)
+        let effect = |(end, slopes): (usize, &[Vec<f64>])| {
+            let derivative = censored.derivative(&self.model.ends[end], slopes, context)?;
+            Ok(derivative.subrows(0, rows.columns()) * &self.ends[end].inverse)
         };
-        let effects = self.ends.iter().zip(slopes.chunks(2)).map(effect).collect::<Result<_>>()?;
+        let effects = slopes.chunks(2).enumerate().map(effect).collect::<Result<_>>()?;
         Ok(Filling {
             scores,
             effects,

@@ -1,12 +1,16 @@
 //! What the working model says of each censored row: the distribution of its hidden value, given its bound.
+//!
+//! Nothing in it grows exponentially beyond the data, since a few rows with an extreme regressor would then carry the
+//! fit away. No spread exceeds that of the widest uncensored row, and a mean logarithm beyond the bound is straightened.
 
 use super::family::{Family, Logarithm};
-use super::model::Model;
+use super::model::{End, Model};
 use super::scale::{Scale, open_end};
 use crate::context::Context;
 use crate::error::Result;
-use crate::linalg::Design;
+use crate::linalg::{Design, dot};
 use crate::problem::Rows;
+use faer::{ColRef, Mat, RowRef};
 use std::sync::Arc;
 
 /// The score of a bound at zero under a logarithm. Below it lies no more than rounding error.
@@ -22,6 +26,10 @@ pub(crate) struct Hidden<'a> {
     pub bound: f64,
     mean: f64,
     spread: f64,
+    /// The derivative of the mean by its linear predictor.
+    growth: f64,
+    /// Whether the spread is that of the widest row.
+    is_capped: bool,
     /// The score of the bound, and the chance of lying beyond it.
     score: f64,
     beyond: Logarithm,
@@ -34,7 +42,7 @@ pub(crate) struct Passage {
     pub chance: f64,
     /// Its derivative as the quantile moves outwards.
     pub density: f64,
-    /// Its derivatives by the mean and by the log spread.
+    /// Its derivatives by the linear predictor of the mean, and by the log spread.
     pub slopes: [f64; 2],
     /// Its negated derivative as the distance of the value from the bound is stretched, on the model's scale.
     pub stretch: f64,
@@ -61,7 +69,10 @@ impl Hidden<'_> {
         Passage {
             chance: 1.0 - left,
             density: density / self.spread * self.scale.steepness(quantile),
-            slopes: [(at_bound - density) / self.spread, at_bound * self.score - density * score],
+            slopes: [
+                (at_bound - density) / self.spread * self.growth,
+                at_bound * self.score - density * score,
+            ],
             stretch: density * (score - self.score),
         }
     }
@@ -85,7 +96,7 @@ pub(crate) struct Censored<'a> {
     pub index: Vec<usize>,
     pub rows: Rows,
     /// The working model's columns at them.
-    pub columns: Arc<Design>,
+    columns: Arc<Design>,
     pub hidden: Vec<Hidden<'a>>,
 }
 
@@ -99,13 +110,20 @@ impl Model {
             parameters.chunks(columns.columns()).map(|own| columns.product(own)).collect()
         };
         let predictors: Vec<Vec<Vec<f64>>> = self.ends.iter().map(|end| predict(&end.parameters)).collect();
+        let cap = |end: &End| {
+            end.widest.as_ref().map_or(f64::INFINITY, |row| dot(row, &end.parameters[row.len()..]))
+        };
+        let caps: Vec<f64> = self.ends.iter().map(cap).collect();
         let one = |i: usize| {
             let end = usize::from(self.ends[0].scale.sign != open_end(&rows, i));
-            let (scale, mean, spread) =
-                (&self.ends[end].scale, predictors[end][0][i], predictors[end][1][i].exp());
-            let score = (scale.of(rows.y[i]) - mean) / spread;
+            let (scale, bound, log_spread) = (&self.ends[end].scale, rows.y[i], predictors[end][1][i]);
+            let from = scale.of(bound);
+            let (mean, growth) = scale.straightened(predictors[end][0][i], from.max(0.0));
+            let (spread, is_capped) = (log_spread.min(caps[end]).exp(), log_spread > caps[end]);
+            let score = (from - mean) / spread;
             let score = if score == f64::NEG_INFINITY { NO_BOUND } else { score };
-            Hidden { scale, family, end, bound: rows.y[i], mean, spread, score, beyond: family.above(score) }
+            let beyond = family.above(score);
+            Hidden { scale, family, end, bound, mean, spread, growth, is_capped, score, beyond }
         };
         let hidden = (0..rows.len()).map(one).collect();
         Ok(Censored { index, rows, columns, hidden })
@@ -119,6 +137,20 @@ impl Censored<'_> {
         let mut y = all.y.to_vec();
         self.index.iter().zip(medians).filter(|row| row.1.is_finite()).for_each(|(&i, median)| y[i] = median);
         Ok(Rows { y: Arc::new(y), ..all.without_limits() })
+    }
+
+    /// The derivative, by the parameters of an `end`, of the sum of the columns times some factor. Each row's factor
+    /// has these two `slopes`, as a `Passage` has.
+    pub fn derivative(&self, end: &End, slopes: &[Vec<f64>], context: Context<'_>) -> Result<Mat<f64>> {
+        let part = |is_capped: bool| -> Vec<f64> {
+            let rows = self.hidden.iter().zip(&slopes[1]);
+            rows.map(|(hidden, &slope)| if hidden.is_capped == is_capped { slope } else { 0.0 }).collect()
+        };
+        let mut by_spread = self.columns.gram_of_few(&part(false), context)?;
+        if let Some(widest) = &end.widest {
+            by_spread += ColRef::from_slice(&self.columns.combine(&part(true))) * RowRef::from_slice(widest);
+        }
+        Ok(faer::concat![[self.columns.gram_of_few(&slopes[0], context)?, by_spread]])
     }
 
     /// The rows whose quantile at `theta` lies beyond their bound by more than rounding, each with its position.

@@ -52,7 +52,9 @@ pub(crate) struct End {
     pub scale: Scale,
     /// The coefficients of the mean, and then those of the log spread.
     pub parameters: Vec<f64>,
-    /// Whether those maximise the likelihood, and some uncensored row lies near this end.
+    /// The columns of the uncensored row near this end that has the greatest spread.
+    pub widest: Option<Vec<f64>>,
+    /// Whether the parameters maximise the likelihood, and there is such a row.
     pub is_sound: bool,
 }
 
@@ -155,8 +157,12 @@ impl Recipe {
         let mut maxima = self.maxima(rows, &scales, true, context)?;
         let chosen = maxima.iter().rposition(|maximum| maximum.value > maxima[0].value).unwrap_or(0);
         let (scale, maximum) = (scales[chosen], maxima.swap_remove(chosen));
-        let has_values = rows.active().any(|i| !rows.is_censored(i) && scale.is_near(rows, i));
-        Ok(End { scale, is_sound: maximum.is_reached() && has_values, parameters: maximum.parameters })
+        let z = self.columns(rows, context)?;
+        let spreads = z.product(&maximum.parameters[z.columns()..]);
+        let near = rows.active().filter(|&i| !rows.is_censored(i) && scale.is_near(rows, i));
+        let widest = near.max_by(|&a, &b| spreads[a].total_cmp(&spreads[b])).map(|i| z.row(i));
+        let is_sound = maximum.is_reached() && widest.is_some();
+        Ok(End { scale, widest, is_sound, parameters: maximum.parameters })
     }
 
     /// The model of `rows`.

@@ -85,6 +85,15 @@ impl Scale {
         }
     }
 
+    /// A `mean` on this scale and its derivative, once the response grows along its tangent from the point `from` on.
+    pub fn straightened(&self, mean: f64, from: f64) -> (f64, f64) {
+        let rise = (mean - from) * self.unit;
+        if rise > 0.0 && self.zero.is_some_and(|zero| self.direction(zero) > 0.0) {
+            return (from + rise.ln_1p() / self.unit, (1.0 + rise).recip());
+        }
+        (mean, 1.0)
+    }
+
     /// The size of the derivative of the scale at a `response`.
     pub fn steepness(&self, response: f64) -> f64 {
         (self.unit * self.zero.map_or(1.0, |zero| (response - zero).abs())).recip()
@@ -116,6 +125,20 @@ mod tests {
         };
         assert_eq!([1.0, 0.0, -1.0].map(|first| count(first, -INF, 6.0, 1.0)), [2, 2, 1]);
         assert_eq!([0.5, 0.0].map(|limit| count(-1.0, limit, INF, -1.0)), [2, 1]);
+    }
+
+    #[test]
+    fn only_a_logarithm_that_grows_towards_its_end_is_straightened() {
+        let y = each(12, |i| i as f64 + 1.0);
+        let [upper, lower] = [1.0, -1.0].map(|sign| candidates(&y, &[2.0], &[11.0], sign));
+        let at = |scale: &Scale, from: f64, mean: f64| {
+            let (mean, slope) = scale.straightened(scale.of(mean), scale.of(from));
+            [scale.response(mean), slope]
+        };
+        assert_close(&at(&upper[1], 11.0, 11.0 * 3f64.exp()), &[44.0, 0.25]);
+        assert_close(&at(&upper[1], 11.0, 9.0), &[9.0, 1.0]);
+        assert_close(&at(&upper[0], 11.0, 90.0), &[90.0, 1.0]);
+        assert_close(&at(&lower[1], 2.0, 0.1), &[0.1, 1.0]);
     }
 
     #[test]
