@@ -81,7 +81,7 @@ study <- function(populations, sizes, counts, median_only = FALSE,
 described <- real_populations()
 held_out <- vapply(described, `[[`, TRUE, "held_out")
 sets <- list(development = described[!held_out], `held out` = described[held_out],
-             unseen = unseen_populations())
+             unseen = unseen_populations(), skewed = skewed_populations())
 sets <- lapply(sets, lapply, as_drawn)
 # A trial run sees the twelve that serve for development, and no others.
 is_trial <- length(commandArgs(trailingOnly = TRUE)) > 0

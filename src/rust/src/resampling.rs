@@ -10,8 +10,7 @@ use crate::value::{Value, record};
 use crate::{instruments, survival};
 use cqrrs_core::Result;
 use cqrrs_core::inference::{
-    Completion, Draws, Durations, Imputation, Instrumented, Multipliers, Statistic, Tail, TailEstimates,
-    resample,
+    Completion, Draws, Durations, Imputation, Instrumented, Multipliers, Statistic, TailEstimates, resample,
 };
 use cqrrs_core::solvers::tail::Family;
 
@@ -50,15 +49,17 @@ fn coefficients(data: &Fields, draw: Drawing<'_>) -> Result<Draws> {
     })
 }
 
+const FAMILIES: &[(&str, Family)] = &[("normal", Family::Normal), ("logistic", Family::Logistic)];
+
 fn imputation(data: &Fields, draw: Drawing<'_>) -> Result<Draws> {
-    let tail = data.choice("tail", &[("normal", Tail::Normal), ("logistic", Tail::Logistic)])?;
+    let tail = data.choice("tail", FAMILIES)?;
     let (room, steps) = (data.numbers("room")?, data.optional_part("steps")?);
     let estimator = estimator(steps.as_ref())?;
     with_estimates(data, |&estimates| draw(&Imputation { estimates, estimator, tail, room }))
 }
 
 fn completion(fields: &Fields, draw: Drawing<'_>) -> Result<Draws> {
-    let family = fields.choice("tail", &[("normal", Family::Normal), ("logistic", Family::Logistic)])?;
+    let family = fields.choice("tail", FAMILIES)?;
     let room = fields.numbers("room")?;
     fields.with_data(|data| draw(&Completion { data, family, room }))
 }

@@ -15,7 +15,7 @@ mod sandwich;
 
 pub use density::{Bandwidth, Density, Kernel, default_bandwidth};
 pub use dependence::{Clusters, Dependence};
-pub use distributions::{Completion, Decomposition, Estimator, Group, Imputation, Tail};
+pub use distributions::{Completion, Decomposition, Estimator, Group, Imputation};
 pub use dummies::{Dummies, Run, covariance_beside_dummies, find_dummies};
 pub use estimates::Estimates;
 pub use hypotheses::{

@@ -4,13 +4,14 @@
 //! a spread, and the score at which it crosses its limit. A linear model seldom gets those right for the rows that
 //! are mostly censored, so they are calibrated on what is seen at the limit before the tail is drawn.
 
+use super::calibration::{Calibration, Observation, Place};
 use super::sweep::{Estimator, Surface};
-use super::tail::{Calibration, Observation, Place, Tail};
 use crate::context::Context;
 use crate::error::{Result, require};
 use crate::inference::{Estimates, Plan, Refit, Resample, Statistic};
 use crate::problem::Rows;
 use crate::random::Generator;
+use crate::solvers::tail::Family;
 use crate::stats::{order_statistic, weighted_quantile};
 
 /// The least spread of a row, as a share of the median over the censored rows.
@@ -56,7 +57,7 @@ struct Side<'a> {
 }
 
 impl<'a> Side<'a> {
-    fn new(rows: &'a Rows, sign: f64, taus: &[f64], fitted: &'a [Vec<f64>], tail: Tail) -> Self {
+    fn new(rows: &'a Rows, sign: f64, taus: &[f64], fitted: &'a [Vec<f64>], tail: Family) -> Self {
         let levels = taus.iter().map(|tau| 0.5 + sign * (tau - 0.5));
         let mut quantiles: Vec<_> =
             levels.map(|level| tail.score(level)).zip(fitted.iter().map(Vec::as_slice)).collect();
@@ -115,7 +116,7 @@ impl<'a> Side<'a> {
     }
 
     /// The power and the calibration that best explain what the rows show around the limit.
-    fn calibrate(&self, typical: f64, tail: Tail) -> Result<(f64, Calibration)> {
+    fn calibrate(&self, typical: f64, tail: Family) -> Result<(f64, Calibration)> {
         let limited: Vec<usize> = self.rows.active().filter(|&i| self.limits[i].is_finite()).collect();
         let mut best = (1.0, tail.calibrate(&[])?);
         let Some(width) = self.window(&limited) else {
@@ -143,7 +144,7 @@ impl<'a> Side<'a> {
 
     /// How far each of the `censored` rows lies beyond its limit, at random and within its room. NaN if none has
     /// any spread.
-    fn draw(&self, censored: &[(usize, f64)], tail: Tail, generator: &mut Generator) -> Result<Vec<f64>> {
+    fn draw(&self, censored: &[(usize, f64)], tail: Family, generator: &mut Generator) -> Result<Vec<f64>> {
         let courses: Vec<Course> = censored.iter().map(|row| self.course(row.0)).collect();
         let mut spreads: Vec<f64> =
             courses.iter().map(|course| course.spread).filter(|&spread| spread > self.rows.tie).collect();
@@ -170,7 +171,7 @@ pub struct Imputation<'a> {
     /// The method by which each imputation fits them again.
     pub estimator: Estimator<'a>,
     /// The shape beyond the limit.
-    pub tail: Tail,
+    pub tail: Family,
     /// Per censored row, the furthest that it may lie beyond its limit.
     pub room: &'a [f64],
 }

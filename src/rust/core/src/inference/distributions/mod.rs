@@ -1,13 +1,12 @@
 //! What follows from a fit at many quantiles: decompositions and imputations.
 
+mod calibration;
 mod completion;
 mod decomposition;
 mod imputation;
 mod sweep;
-mod tail;
 
 pub use completion::Completion;
 pub use decomposition::{Decomposition, Group};
 pub use imputation::Imputation;
 pub use sweep::Estimator;
-pub use tail::Tail;

@@ -41,7 +41,7 @@ fn the_lower_side_is_the_mirror_image_of_the_upper() {
     for (sign, distance, levels, values) in
         [(1.0, 4.0, [0.2, 0.6], [-5.0, -2.0]), (-1.0, 3.0, [0.4, 0.8], [-5.0, -2.0])]
     {
-        let side = Side::new(&rows, sign, &[0.2, 0.6], &fitted, Tail::Logistic);
+        let side = Side::new(&rows, sign, &[0.2, 0.6], &fitted, Family::Logistic);
         assert_eq!((side.distance(0), side.curve(0).1), (distance, values.to_vec()));
         assert_close(&side.curve(0).0, &levels.map(logit));
     }
@@ -113,8 +113,8 @@ fn the_calibration_takes_the_power_that_the_data_follow_on_what_the_window_shows
                 weight: 1.0,
             }
         };
-        let expected = Tail::Normal.calibrate(&(1..n).map(observe).collect::<Vec<_>>()).unwrap();
-        let (found, calibration) = side.calibrate(3.0, Tail::Normal).unwrap();
+        let expected = Family::Normal.calibrate(&(1..n).map(observe).collect::<Vec<_>>()).unwrap();
+        let (found, calibration) = side.calibrate(3.0, Family::Normal).unwrap();
         assert_eq!(found, power);
         assert_near(calibration.likelihood, expected.likelihood);
     }
@@ -128,8 +128,12 @@ fn a_row_without_a_spread_is_drawn_with_the_median_one() {
     let rows = Rows { tie: 0.0, ..location(&[0.0; 7]).censored(&[-INF], &[0.0]).at(0.5) };
     let side = upper_side(&rows, &fitted);
     let draw = |censored: &[usize]| {
-        side.draw(&censored.iter().map(|&i| (i, INF)).collect::<Vec<_>>(), Tail::Logistic, &mut stream(1, 0))
-            .unwrap()
+        side.draw(
+            &censored.iter().map(|&i| (i, INF)).collect::<Vec<_>>(),
+            Family::Logistic,
+            &mut stream(1, 0),
+        )
+        .unwrap()
     };
     let generator = &mut stream(1, 0);
     let rows = [(2.0, 3.0), (7.0, 3.0), (3.0, 3.0), (5.0, 3.0), (9.0, 3.0), (1.25, 2.0), (5.0, -1.0)];
@@ -146,7 +150,7 @@ fn imputations_continue_the_fitted_quantiles_beyond_both_limits() {
     let data = location(&each(19, |i| 8.0 * logit((19 - i) as f64 / 20.0))).censored(&[-16.0], &[12.0]);
     let estimates = data.estimates(&[0.3, 0.4, 0.5, 0.6, 0.7], &[0.0; 5]);
     let (imputation, plan) = (
-        Imputation { estimates, estimator: Estimator::Powell, tail: Tail::Logistic, room: &[INF; 5] },
+        Imputation { estimates, estimator: Estimator::Powell, tail: Family::Logistic, room: &[INF; 5] },
         plan(Scheme::Exponential, 19),
     );
     let refit = imputation.prepare(&plan, context()).unwrap();

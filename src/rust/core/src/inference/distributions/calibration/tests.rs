@@ -4,7 +4,7 @@ use crate::testing::*;
 
 #[test]
 fn the_calibration_recovers_its_factors() {
-    for tail in [Tail::Normal, Tail::Logistic] {
+    for tail in [Family::Normal, Family::Logistic] {
         let mut generator = stream(1, 0);
         let mut row = || {
             let crossing = generator.random_range(0.0..3.0);
@@ -22,7 +22,7 @@ fn the_calibration_recovers_its_factors() {
     }
 }
 
-const TAILS: [Tail; 2] = [Tail::Normal, Tail::Logistic];
+const TAILS: [Family; 2] = [Family::Normal, Family::Logistic];
 
 /// The first and the negated second derivative, by central differences.
 fn derivatives(function: impl Fn(f64) -> f64, at: f64) -> [f64; 2] {
@@ -44,11 +44,11 @@ fn observations(scale: f64) -> Vec<Observation> {
 }
 
 /// The Tobit log-likelihood, with the normal density lacking its constant.
-fn tobit(tail: Tail, rows: &[Observation], factors: &[f64]) -> f64 {
+fn tobit(tail: Family, rows: &[Observation], factors: &[f64]) -> f64 {
     let term = |row: &Observation| {
         let score = |distance: f64| factors[0] + factors[1] * row.crossing - factors[2] * distance;
         let density = |z: f64| {
-            if tail == Tail::Normal { (-z * z / 2.0).exp() } else { 0.25 / (z / 2.0).cosh().powi(2) }
+            if tail == Family::Normal { (-z * z / 2.0).exp() } else { 0.25 / (z / 2.0).cosh().powi(2) }
         };
         let chance = match row.place {
             Place::Censored => 1.0 - tail.below(score(0.0)),
@@ -67,17 +67,8 @@ fn a_score_is_the_inverse_of_the_probability_below_it() {
 }
 
 #[test]
-fn logarithms_come_with_their_derivatives() {
-    for (tail, score) in TAILS.into_iter().flat_map(|tail| [-2.5, 0.3, 1.7].map(|score| (tail, score))) {
-        assert_within(1e-6, &tail.log_density(score)[1..], &derivatives(|z| tail.log_density(z)[0], score));
-        assert_within(1e-6, &tail.log_below(score)[1..], &derivatives(|z| tail.below(z).ln(), score));
-    }
-}
-
-#[test]
 fn a_score_too_far_out_counts_as_the_furthest() {
-    assert_eq!(Tail::Normal.log_below(-99.0), Tail::Normal.log_below(-FURTHEST));
-    let calibration = Tail::Normal.calibrate(&[]).unwrap();
+    let calibration = Family::Normal.calibrate(&[]).unwrap();
     assert_eq!(
         calibration.excess(99.0, f64::INFINITY, &mut stream(1, 0)),
         calibration.excess(FURTHEST, f64::INFINITY, &mut stream(1, 0))
@@ -115,7 +106,7 @@ fn the_calibration_is_the_maximum_and_its_likelihood_is_in_units_of_the_response
 
 #[test]
 fn without_rows_the_fitted_quantiles_stand() {
-    let Calibration { factors, likelihood, .. } = Tail::Logistic.calibrate(&[]).unwrap();
+    let Calibration { factors, likelihood, .. } = Family::Logistic.calibrate(&[]).unwrap();
     assert_eq!((factors, likelihood), (vec![0.0, 1.0, 1.0], -INF));
 }
 

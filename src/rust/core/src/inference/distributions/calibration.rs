@@ -4,22 +4,14 @@
 use crate::error::Result;
 use crate::linalg::{Spectrum, dot, moved};
 use crate::random::Generator;
-use crate::stats::{normal_cdf, normal_density, normal_quantile};
+use crate::solvers::tail::Family;
+use crate::stats::{normal_cdf, normal_quantile};
 use faer::Mat;
 use rand::RngExt;
 use rand_distr::Open01;
 
 /// Beyond this score a tail would underflow, and its shape hardly changes.
 const FURTHEST: f64 = 30.0;
-
-/// The shape of the distribution beyond a limit.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Tail {
-    /// Normal.
-    Normal,
-    /// Logistic, which is heavier.
-    Logistic,
-}
 
 /// Where a response lies. Distances are from the limit inwards, in units of the row's spread.
 #[derive(Clone, Copy)]
@@ -39,39 +31,19 @@ pub(super) struct Observation {
 
 /// A response at `distance` inside its limit has the score `a + b * crossing - c * distance`.
 pub(super) struct Calibration {
-    tail: Tail,
+    tail: Family,
     factors: Vec<f64>,
     /// The log-likelihood in units of the response, so that it compares between choices of the spreads.
     pub likelihood: f64,
 }
 
-impl Tail {
+impl Family {
     pub(super) fn score(self, tau: f64) -> f64 {
         if self == Self::Normal { normal_quantile(tau) } else { (tau / (1.0 - tau)).ln() }
     }
 
     fn below(self, score: f64) -> f64 {
         if self == Self::Normal { normal_cdf(score) } else { (1.0 + (-score).exp()).recip() }
-    }
-
-    /// The logarithm of the density at `score`, its derivative and its negated second derivative.
-    fn log_density(self, score: f64) -> [f64; 3] {
-        if self == Self::Normal {
-            return [-0.5 * score * score, -score, 1.0];
-        }
-        let below = self.below(score);
-        [-score.abs() - 2.0 * (-score.abs()).exp().ln_1p(), 1.0 - 2.0 * below, 2.0 * below * (1.0 - below)]
-    }
-
-    /// The same for the probability below `score`.
-    fn log_below(self, score: f64) -> [f64; 3] {
-        let score = score.max(-FURTHEST);
-        let below = self.below(score);
-        if self == Self::Logistic {
-            return [below.ln(), 1.0 - below, below * (1.0 - below)];
-        }
-        let hazard = normal_density(score) / below;
-        [below.ln(), hazard, hazard * (hazard + score)]
     }
 
     /// The log-likelihood of the `factors`, which is concave, with its gradient and negated Hessian.
@@ -83,7 +55,9 @@ impl Tail {
                 Place::At(distance) | Place::FurtherThan(distance) => [1.0, crossing, -distance],
             };
             let (score, is_exact) = (dot(&terms, factors), matches!(place, Place::At(_)));
-            let [value, slope, bend] = if is_exact { self.log_density(score) } else { self.log_below(score) };
+            // By symmetry, the chance below a score is that above its negative.
+            let own = if is_exact { self.density(-score) } else { self.above(-score) };
+            let (value, slope, bend) = (own.value, -own.slope, own.bend);
             exact += weight * f64::from(is_exact);
             total += weight * value;
             for i in 0..3 {
