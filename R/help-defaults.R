@@ -166,6 +166,10 @@
 #' over the rows. If all responses have one sign, and none from the cut on is zero, the model is also fitted to their
 #' logarithms. That one is kept if its log-likelihood is higher by over 2.
 #'
+#' Two rules keep a hidden value from growing exponentially with a regressor. Its spread is at most the largest among
+#' the uncensored rows from the cut on. And if its mean logarithm lies a distance \eqn{d} beyond that of its limit (or
+#' of the cut, if that is further out), away from zero, then \eqn{\log(1 + d)}{log(1 + d)} takes the place of \eqn{d}.
+#'
 #' Copies of a row count as one row with their summed weight. But if different rows share an uncensored response, equal
 #' rows are taken for ties and all count. The penalty then weighs less for repeated rows than for the same whole-number
 #' weights, which moves the estimates a little.
@@ -189,8 +193,8 @@
 #'
 #' **Ours.** The method, its working model and the allowance. They have no published theory, and their constants were
 #' chosen on real data. The method fails where the spread is U-shaped in a regressor, where the limit runs parallel to a
-#' regressor and the errors are skewed, where a top-coded response that is not logged grows with a very skewed
-#' regressor, and beside a heap just inside the limit. It means little for a true corner at zero.
+#' regressor and the errors are skewed, and beside a heap just inside the limit. It is imprecise where a top-coded
+#' response that is not logged grows with a very skewed regressor, and means little for a true corner at zero.
 #'
 #' **For a paper.** "We use the tail method of the R package cqrrs. It is a quantile regression in which a censored
 #' observation whose fitted quantile lies beyond the limit (... of ... at the median) counts by its probability of lying

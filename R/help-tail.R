@@ -45,16 +45,16 @@
 #' - The spread is least in the middle of a regressor's range, and grows towards
 #'   both ends. Adding that regressor's square lets the working model follow it.
 #' - The limit runs parallel to a regressor, and the errors are skewed.
-#' - A response with a top code is not logged, and grows with a very skewed
-#'   regressor, as a city's sales do with its size. The working model can then
-#'   put the largest rows absurdly far out, which gives huge estimates and
-#'   standard errors. Take the logarithm of both.
+#' - A response with a top code is not logged, and grows in step with a very
+#'   skewed regressor, as a city's sales do with its size. The largest rows then
+#'   weigh heavily and are all hidden, so the estimates are far less precise than
+#'   the default's. The intervals show that. Take the logarithm of both.
 #' - One value holds a heap just inside the limit, as 40 does in weekly hours.
 #'   Powell's method fails there too.
 #' - Zero is a true corner, as in spending on tobacco. Nothing is then hidden,
 #'   and a working model of the values below zero means little.
 #'
-#' Powell's method is right in the first three cases, and nothing warns of them.
+#' Powell's method does better in the first three cases, and nothing warns of them.
 #' So fit both methods, and let each check the other.
 #'
 #' There is a warning at the quantiles that have hidden rows if a heap holds over

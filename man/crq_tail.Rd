@@ -54,17 +54,17 @@ bootstrap, which repeats that choice, does better.
 \item The spread is least in the middle of a regressor's range, and grows towards
 both ends. Adding that regressor's square lets the working model follow it.
 \item The limit runs parallel to a regressor, and the errors are skewed.
-\item A response with a top code is not logged, and grows with a very skewed
-regressor, as a city's sales do with its size. The working model can then
-put the largest rows absurdly far out, which gives huge estimates and
-standard errors. Take the logarithm of both.
+\item A response with a top code is not logged, and grows in step with a very
+skewed regressor, as a city's sales do with its size. The largest rows then
+weigh heavily and are all hidden, so the estimates are far less precise than
+the default's. The intervals show that. Take the logarithm of both.
 \item One value holds a heap just inside the limit, as 40 does in weekly hours.
 Powell's method fails there too.
 \item Zero is a true corner, as in spending on tobacco. Nothing is then hidden,
 and a working model of the values below zero means little.
 }
 
-Powell's method is right in the first three cases, and nothing warns of them.
+Powell's method does better in the first three cases, and nothing warns of them.
 So fit both methods, and let each check the other.
 
 There is a warning at the quantiles that have hidden rows if a heap holds over

@@ -10,13 +10,13 @@ make_data <- function(response) {
     data <- as.data.frame(replicate(19, rnorm(1e6), simplify = FALSE), col.names = 1:19)
     latent <- Reduce(`+`, data) / sqrt(19) + rt(1e6, 5)
     data$y <- if (.(response) == "positive") exp(latent / 4) else latent
-    data$y <- pmin(data$y, quantile(data$y, 0.75))
+    cap <- quantile(data$y, 0.75, names = FALSE)
+    data$y <- pmin(data$y, cap)
   })
 }
 
 cell <- function(response) {
   eval(make_data(response))
-  cap <- max(data$y)
   fit <- function(method, threads = 2) {
     crq_fit(y ~ ., data = data, right = cap, method = method, control = crq_control(threads))
   }
