@@ -102,7 +102,8 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
                     keep_data = TRUE) {
   call <- own_call(match.call(), "crq_fit")
   check_unused(...length(), ...names(), known = c("taus", "maxit", "grid"), paste(
-    "The limits are `left` and `right`, standard errors are chosen in summary(), and solver settings in crq_control()."
+    "The limits are `left` and `right`, standard errors and their allowance are chosen in summary(), and solver",
+    "settings in crq_control()."
   ))
   aliases <- list(...)
   control <- as_control(control)

@@ -33,9 +33,9 @@ rounding_step <- function(values) {
   distances <- values[values != common[1]] - common[1]
   holds <- function(step) {
     steps <- distances / step
-    mean(abs(steps - round(steps)) < grid_fit[["step"]]) >= grid_fit[["rows"]]
+    mean(abs(steps - round(steps)) < grid_fit[["step"]] & round(steps) != 0) >= grid_fit[["rows"]]
   }
-  Find(holds, sort(diff(sort(common)), decreasing = TRUE))
+  Find(function(step) isTRUE(holds(step)), sort(diff(sort(common)), decreasing = TRUE))
 }
 
 as_log <- function(expression) {

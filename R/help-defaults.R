@@ -163,8 +163,8 @@
 #' image. It is fitted by maximum likelihood, in which the rows under a *cut* say only that they are under it. The cut
 #' is the 2/3 quantile of the rows that are not censored from above, or the 5% quantile of the others' limits if that is
 #' lower. The log-likelihood has weights of mean 1, and a penalty of 25 times the variance of \eqn{x_i'\gamma}{x_i'g}
-#' over the rows. If all responses have one sign, and none from the cut on is zero, the model is also fitted to their
-#' logarithms. That one is kept if its log-likelihood is higher by over 2.
+#' over the rows. If all responses have one sign, and none from the cut on is zero, the model is also fitted to the
+#' logarithms of their sizes. That one is kept if its log-likelihood is higher by over 2.
 #'
 #' Two rules keep a hidden value from growing exponentially with a regressor. Its spread is at most the largest among
 #' the uncensored rows from the cut on. And if its mean logarithm lies a distance \eqn{d} beyond that of its limit (or

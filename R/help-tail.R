@@ -39,23 +39,27 @@
 #'
 #' The sandwich takes the choice between the response and its logarithm as given.
 #' Where the two fit about equally well, `allowance = 0` is thus too short, and a
-#' bootstrap, which repeats that choice, does better.
+#' bootstrap, which repeats that choice, does better. The choice also depends on
+#' where zero lies. So adding a constant to the response, as a change of units
+#' does to a logged one, can move the slopes within their allowance.
 #'
 #' @section When it fails:
 #' - The spread is least in the middle of a regressor's range, and grows towards
 #'   both ends. Adding that regressor's square lets the working model follow it.
 #' - The limit runs parallel to a regressor, and the errors are skewed.
 #' - A response with a top code is not logged, and grows in step with a very
-#'   skewed regressor, as a city's sales do with its size. The largest rows then
-#'   weigh heavily and are all hidden, so the estimates are far less precise than
-#'   the default's. The intervals show that. Take the logarithm of both.
+#'   skewed regressor, as a city's sales do with its size. The slopes then come
+#'   out too steep, with very wide intervals. Take the logarithm of both.
+#' - Such a response grows exponentially with a regressor, or a group lies far
+#'   beyond the limit. The working model lets hidden values grow only linearly,
+#'   so estimates and imputations fall short. Take the logarithm of the response.
 #' - One value holds a heap just inside the limit, as 40 does in weekly hours.
 #'   Powell's method fails there too.
 #' - Zero is a true corner, as in spending on tobacco. Nothing is then hidden,
 #'   and a working model of the values below zero means little.
 #'
-#' Powell's method does better in the first three cases, and nothing warns of them.
-#' So fit both methods, and let each check the other.
+#' Powell's method does better in the first three cases. Its summary then often
+#' notes that the two disagree, but cannot tell which is right.
 #'
 #' There is a warning at the quantiles that have hidden rows if a heap holds over
 #' half of the uncensored values near the limit, if those number fewer than 10 or
@@ -85,7 +89,8 @@
 #' which on the responses count with their values (less any offset), the number
 #' of uncensored rows that are thus `near` the limit, and whether the model is of
 #' the `logged` response. Per quantile, `details` counts the `hidden` rows on each
-#' side. `objective` is the sum of the check losses of the rows that are not
+#' side. The share `beyond` of [crq_effects()] is larger, since it counts
+#' uncensored rows too. `objective` is the sum of the check losses of the rows that are not
 #' hidden, and is not what the method minimises.
 #' @examplesIf requireNamespace("AER", quietly = TRUE)
 #' # Rates of violent crime, of which the top quarter is capped here

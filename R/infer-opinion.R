@@ -78,9 +78,9 @@ disagreement_notes <- function(opinions, object) {
   where <- ifelse(opinions$rows < object$n, paste(" on a sample of", big(opinions$rows), "rows"), " here")
   notes <- paste0(
     "The tail method disagrees. For ", code(opinions$term), " it gives ", shown(opinions$other), " against ",
-    shown(opinions$own), where, ", a gap of ", round(opinions$gap, 1), " standard errors. That suggests that the ",
-    "model is not linear, so that the estimates may be far from those of uncensored data. On real data the tail ",
-    "method's are more often the nearer. Try update(fit, method = \"tail\"), or a more flexible model; see ",
+    shown(opinions$own), where, ", a gap of ", round(opinions$gap, 1), " standard errors. Either the model is not ",
+    "linear, so that these estimates may be far from those of uncensored data, or that method's working model is ",
+    "off. On real data it is more often the nearer. Try update(fit, method = \"tail\"), or a more flexible model; see ",
     "?crq_tail."
   )
   replace(notes, !disagree, NA)

@@ -177,9 +177,9 @@ describe_working_model <- function(object) {
   describe_end <- function(end) {
     paste0(
       "Working model for the ", end$side, " limit: ",
+      if (end$logged) "lognormal" else "normal", ", from ",
       counted(end$near, "uncensored value"), " of ", format(end$cut, digits = 4),
-      if (end$side == "right") " or more" else " or less",
-      if (end$logged) ", in logs"
+      if (end$side == "right") " or more" else " or less"
     )
   }
   vapply(object$working_model$ends, describe_end, "")

@@ -72,7 +72,7 @@ test_cell <- function(rows, n, spread) {
 designs <- grid(rows = c("independent", "clustered"), n = c(1000, 5000), spread = c(0, 0.25))
 report(over(designs, test_cell), "tail-tests")
 
-# Each design has the median 1 + x, and its limit. The first two are no failures.
+# Each design has its limit, and most have the median 1 + x. The first two are no failures.
 shifted_exponential <- function(n) 1.5 * (rexp(n) - log(2))
 failures <- list(
   `normal errors` = function(x, n) list(error = rnorm(n), limit = 1.8),
@@ -81,6 +81,7 @@ failures <- list(
   `skewed errors, a limit parallel to x` = function(x, n) {
     list(error = shifted_exponential(n), limit = 1 + x + ifelse(x > 0.8, -0.3, 0.4))
   },
+  `lognormal, not logged` = function(x, n) list(error = exp(x + rnorm(n) / 2) - 1 - x, limit = 2.1),
   `a heap just inside the limit` = function(x, n) {
     latent <- 1 + x + rnorm(n)
     list(error = ifelse(latent > 0.8 & latent < 1.8, 1.75, latent) - 1 - x, limit = 1.8)
@@ -99,8 +100,9 @@ failure_cell <- function(design, n) {
     judge <- function(method) {
       fit <- crq_fit(y ~ x, data = data, right = data$limit, method = method,
                      control = one_thread)
-      ends <- confint(fit)
-      c(square = sum((coef(fit) - truth)^2), coverage = mean(ends[, 1] <= truth & truth <= ends[, 2]),
+      covers <- function(ends) mean(ends[, 1] <= truth & truth <= ends[, 2])
+      c(square = sum((coef(fit) - truth)^2), coverage = covers(confint(fit)),
+        sampling = if (method == "tail") covers(confint(fit, allowance = 0)),
         noted = !is.na(summary(fit)$disagreement))
     }
     c(default = judge("powell"), tail = judge("tail"))
@@ -108,7 +110,8 @@ failure_cell <- function(design, n) {
   means <- colMeans(results, na.rm = TRUE)
   figures <- c(error_tail = sqrt(means[["tail.square"]] / means[["default.square"]]),
                coverage_default = means[["default.coverage"]],
-               coverage_tail = means[["tail.coverage"]], noted = means[["default.noted"]])
+               coverage_tail = means[["tail.coverage"]], coverage_sampling = means[["tail.sampling"]],
+               noted = means[["default.noted"]])
   as.list(round(figures, 3))
 }
 

@@ -94,6 +94,12 @@ test_that("a heap among continuous responses is avoided, not spread", {
                 relative_errors(crq_fit(y ~ z, 0.85, data)), 1, 0.15)
 })
 
+test_that("the exponentials of a large response lie on no grid", {
+  wages <- cps1988[seq(1, nrow(cps1988), by = 7), ]
+  expect_no_match(tie_remedy(crq_fit(wage ~ education, 0.9, wages, right = 985), wages$wage[wages$wage < 985]), "exp(",
+                  fixed = TRUE)
+})
+
 test_that("where there is no density, a bootstrap helps unless the response is tied", {
   data$y <- round(0.1 * data$z + 0.3 * data$e)
   tied <- crq_fit(y ~ z, 0.5, data[1:1000, ])
