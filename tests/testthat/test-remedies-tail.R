@@ -59,7 +59,7 @@ test_that("the remedies for a disagreement come nearer to the uncensored fit", {
   data <- withr::with_seed(1, transform(data.frame(x = rnorm(3000)), y = x + x^2 / 4 + rnorm(3000)))
   linear <- crq_fit(y ~ x, 0.6, data, right = 1)
   truth <- by_rq(y ~ x, 0.6, data)
-  expect_remedy("the tail method's are more often the nearer", print(summary(linear)), update(linear, method = "tail"),
+  expect_remedy("it is more often the nearer", print(summary(linear)), update(linear, method = "tail"),
                 truth, max(abs(coef(linear) - truth)) * 0.9)
   expect_remedy("or a more flexible model; see ?crq_tail", print(summary(linear)),
                 summary(update(linear, . ~ . + I(x^2)))$coefficients[, 1], c(qnorm(0.6), 1, 0.25), 0.1)
