@@ -59,7 +59,8 @@ pub fn inside(nearest: &Fields, request: &Fields) -> Result<Value> {
         nearest: &Tally {
             values: nearest.numbers("value")?.into(),
             counts: nearest.numbers("count")?.into(),
-        },
+        }
+        .merged(),
         sizes: HeapSizes {
             least: request.number("least")?,
             ratio: request.number("ratio")?,
@@ -74,6 +75,12 @@ pub fn inside(nearest: &Fields, request: &Fields) -> Result<Value> {
         pile = inside.pile()?.map_or(Value::Null, pile),
         gap = inside.gap(request.number("others")?)?.map_or(Value::Null, gap)
     ))
+}
+
+/// `NULL`, or the heap inside one limit across which the density falls.
+pub fn cliff(data: &Fields, request: &Fields) -> Result<Value> {
+    let found = account::cliff(&side(data, request)?)?;
+    Ok(found.map_or(Value::Null, |cliff| record!(value = cliff.value, share = cliff.share)))
 }
 
 pub fn rounding(data: &Fields, request: &Fields) -> Result<Value> {

@@ -193,6 +193,7 @@ impl Fields {
             y,
             lower: self.numbers("left")?,
             upper: self.numbers("right")?,
+            bracketed: self.flag("bracketed")?,
             weights: self.numbers("weights")?,
         })
     }

@@ -31,6 +31,7 @@ use supervise::{Routine, guarded};
 const ROUTINES: &[(&str, Routine)] = &[
     ("account", account::account),
     ("inside", account::inside),
+    ("cliff", account::cliff),
     ("rounding", account::rounding),
     ("all_finite", account::all_finite),
     ("fit", fit::fit),

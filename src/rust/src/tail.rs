@@ -24,7 +24,11 @@ fn describe(estimate: Option<Estimate>) -> Value {
 }
 
 fn describe_end(end: EndReport) -> Value {
-    record!(side = if end.is_upper { "right" } else { "left" }, cut = end.cut, logged = end.is_logarithmic)
+    record!(
+        side = ["left", "brackets", "right"][(end.sign + 1.0) as usize],
+        cut = end.cut,
+        logged = end.is_logarithmic
+    )
 }
 
 pub fn fit(data: &Fields, request: &Fields) -> Result<Value> {

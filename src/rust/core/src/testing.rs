@@ -99,7 +99,16 @@ pub fn kept<T: Clone>(values: &[T]) -> &'static [T] {
 /// Data without limits or weights.
 pub fn data(x: &[&[f64]], y: &[f64]) -> Data<'static> {
     let x = x.iter().map(|column| kept(column)).collect::<Vec<_>>().leak();
-    Data { x, codes: &[], factors: &[], y: kept(y), lower: &[-INF], upper: &[INF], weights: &[1.0] }
+    Data {
+        x,
+        codes: &[],
+        factors: &[],
+        y: kept(y),
+        lower: &[-INF],
+        upper: &[INF],
+        bracketed: false,
+        weights: &[1.0],
+    }
 }
 
 /// Data with only an intercept.
@@ -147,6 +156,18 @@ impl Data<'static> {
         Self { y: kept(&each(self.rows(), |i| limited.response(i))), ..limited }
     }
 
+    /// The data with each response in its bracket between these increasing `edges`, or beyond the first or last.
+    pub(crate) fn in_brackets(self, edges: &[f64]) -> Self {
+        let (first, last) = (edges[0], edges[edges.len() - 1]);
+        let row = |i: usize| match edges.partition_point(|&edge| edge <= self.y[i]) {
+            0 => [first, first, INF],
+            j if j == edges.len() => [last, -INF, last],
+            j => [0.5 * (edges[j - 1] + edges[j]), edges[j - 1], edges[j]],
+        };
+        let [y, lower, upper] = [0, 1, 2].map(|j| kept(&each(self.rows(), |i| row(i)[j])));
+        Self { y, lower, upper, bracketed: true, ..self }
+    }
+
     /// The data with fixed effects in place of their first column.
     pub(crate) fn absorbing(self, factors: &[&[u32]]) -> Self {
         let factors = factors.iter().map(|codes| kept(codes)).collect::<Vec<_>>().leak();
@@ -178,6 +199,7 @@ impl Data<'static> {
             keys: Arc::default(),
             tilt: vec![0.0; self.columns()],
             bend: None,
+            bracketed: self.bracketed,
             tau,
             tie: 1e-10,
         }

@@ -2,6 +2,7 @@
 //! values nearest to it. These counts show how censoring was coded, and none of them sorts all rows.
 //! Beside them, `risk` counts the rows at risk under late entry.
 
+mod cliff;
 mod gap;
 mod inside;
 mod limits;
@@ -9,6 +10,7 @@ mod risk;
 mod rounding;
 mod tally;
 
+pub use cliff::{Cliff, cliff};
 pub use gap::Gap;
 pub use inside::{HeapSizes, Inside, Pile};
 pub use risk::{RiskTable, ThinStretch};

@@ -3,6 +3,9 @@
 /// The buckets in which `heaps` first counts values; two to this power.
 const BUCKET_BITS: u32 = 12;
 
+/// Values are the same if they differ by less than this share of their size, and of the span of all.
+const NOISE: f64 = 1e-9;
+
 /// Distinct values, and how many rows have each.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Tally {
@@ -13,6 +16,18 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// The same sorted values, in which those that differ only by the error of arithmetic are one.
+    pub fn merged(self) -> Self {
+        let mut entries: Vec<(f64, f64)> = self.values.into_iter().zip(self.counts).collect();
+        let span = entries.first().zip(entries.last()).map_or(0.0, |(first, last)| (last.0 - first.0).abs());
+        entries.dedup_by(|later, first| {
+            let same = (later.0 - first.0).abs() <= NOISE * span.min(first.0.abs());
+            first.1 += if same { later.1 } else { 0.0 };
+            same
+        });
+        entries.into_iter().collect()
+    }
+
     pub(super) fn scaled(mut self, factor: f64) -> Self {
         self.values.iter_mut().for_each(|value| *value = *value * factor + 0.0);
         self
@@ -27,7 +42,7 @@ impl FromIterator<(f64, f64)> for Tally {
 }
 
 /// The distinct `values` in increasing order, each with its count.
-fn runs(values: &mut [f64]) -> impl Iterator<Item = (f64, f64)> {
+pub(super) fn runs(values: &mut [f64]) -> impl Iterator<Item = (f64, f64)> {
     values.sort_unstable_by(f64::total_cmp);
     values.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f64))
 }

@@ -86,8 +86,21 @@ impl Problem {
         }
         let [norm, y, lower, upper, weight] = [norm, y, lower, upper, weight].map(Arc::new);
         let (jitter, tilt, z) = (Arc::default(), vec![0.0; z.columns()], Arc::new(z));
-        let mut rows =
-            Rows { z, y, lower, upper, weight, jitter, keys, norm, tilt, bend: None, tau: 0.5, tie: 0.0 };
+        let mut rows = Rows {
+            z,
+            y,
+            lower,
+            upper,
+            weight,
+            jitter,
+            keys,
+            norm,
+            tilt,
+            bend: None,
+            bracketed: data.bracketed,
+            tau: 0.5,
+            tie: 0.0,
+        };
         rows.tie = JITTER * typical_residual(&rows, &scaled(1.0 / n as f64, &moments)).clamp(1e-3, 1.0);
         let size = layout.response_sign * rows.tie;
         rows.jitter = Arc::new(context.each(n, |i| size * (scatter(0, rows.key(i)) - 0.5))?);

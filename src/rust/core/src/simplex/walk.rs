@@ -64,6 +64,9 @@ const OUT: u8 = u8::MAX;
 /// A quadratic term that would end a step only this many times further out than it began is rounding error.
 const FURTHEST: f64 = 1e6;
 
+/// Beside a quadratic term the rows may have no weight at all. A slope is then flat below this share of the linear term.
+const ROUNDING: f64 = 1e-13;
+
 struct Walk<'a> {
     rows: &'a Rows,
     basis: Basis,
@@ -133,7 +136,7 @@ impl<'a> Walk<'a> {
             basis: Basis::of(rows, []),
             theta: start.jittered.clone(),
             gradient: Vec::new(),
-            flat: rows.flat_slope(),
+            flat: rows.flat_slope().max(if rows.bend.is_some() { ROUNDING * norm(&rows.tilt) } else { 0.0 }),
             pieces: vec![OUT; rows.len()],
             state: vec![empty; rows.len().div_ceil(LANES)],
             pending: 0.0,

@@ -39,6 +39,7 @@ impl Sample {
             y: &self.y,
             lower: &self.lower,
             upper: &self.upper,
+            bracketed: false,
             weights: &self.weights,
         }
     }

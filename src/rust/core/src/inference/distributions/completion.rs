@@ -11,7 +11,7 @@ use crate::solvers::tail::{self, Family, Recipe, sample_size, without_open_group
 use rand::RngExt;
 use rand_distr::Open01;
 
-/// Per censored row, its imputed response less its limit. That is NaN where the working model has failed.
+/// Per censored row or bracket, its imputed response less that in the data. That is NaN where the working model has failed.
 #[derive(Debug, Clone, Copy)]
 pub struct Completion<'a> {
     /// The data.
@@ -35,11 +35,12 @@ impl Statistic for Completion<'_> {
         let (data, problem) =
             (&self.data, tail::problem(&self.data, Order::Keyed, context.threads(), context)?);
         let size = sample_size(&problem, &without_open_groups(&problem.rows, context)?.1);
-        let censored: Vec<usize> = (0..problem.rows.len()).filter(|&i| problem.rows.is_censored(i)).collect();
+        let censored: Vec<usize> = (0..problem.rows.len()).filter(|&i| !problem.rows.is_exact(i)).collect();
+        let is_bracket = |i: usize| data.bracketed && (data.upper(i) - data.lower(i)).is_finite();
         let own = problem
             .targets()
             .enumerate()
-            .filter(|&(i, _)| data.y[i] >= data.upper(i) || data.y[i] <= data.lower(i));
+            .filter(|&(i, _)| data.y[i] >= data.upper(i) || data.y[i] <= data.lower(i) || is_bracket(i));
         let positions: Vec<usize> = own.filter_map(|(_, row)| censored.binary_search(&row).ok()).collect();
         require(self.room.len() == positions.len(), || "The bounds do not match the censored rows.".into())?;
         let recipe = Recipe::new(&problem, self.family, size);
@@ -71,15 +72,13 @@ impl Refit for Completer<'_> {
         let (censored, unit) = (model.censored(&problem.rows, context)?, problem.coordinates.response_unit);
         let draw = |(&position, room): (&usize, &f64)| {
             let (hidden, room) = (&censored.hidden[position], room / unit);
-            let within = if room.is_finite() {
-                hidden.passage(hidden.bound + hidden.sign() * room).chance
-            } else {
-                1.0
-            };
+            let within =
+                if room.is_finite() { hidden.passage(hidden.bound + hidden.sign * room).chance } else { 1.0 };
             let excess =
-                hidden.sign() * (hidden.value(within * generator.sample::<f64, _>(Open01)) - hidden.bound);
+                hidden.sign * (hidden.value(within * generator.sample::<f64, _>(Open01)) - hidden.bound);
             if model.ends[hidden.end].is_sound && excess.min(room).is_finite() {
-                hidden.sign() * excess.max(rows.tie).min(room) * unit
+                let start = hidden.bound - censored.rows.y[position];
+                (start + hidden.sign * excess.max(rows.tie).min(room)) * unit
             } else {
                 f64::NAN
             }

@@ -28,12 +28,13 @@ pub struct TailCovariance {
 
 /// The mean of the kernel of this `width` around `fitted`, over the distribution of a `hidden` value.
 fn mean_kernel(hidden: &Hidden<'_>, fitted: f64, kernel: Kernel, width: f64) -> f64 {
-    let step = hidden.sign() * width;
+    let step = hidden.sign * width;
     let from = ((hidden.bound - fitted) / step).max(-kernel.reach());
-    if from >= kernel.reach() {
+    let to = ((hidden.far - fitted) / step).min(kernel.reach());
+    if from >= to {
         return 0.0;
     }
-    let at = |piece: f64| from + (kernel.reach() - from) * piece / PIECES as f64;
+    let at = |piece: f64| from + (to - from) * piece / PIECES as f64;
     let chances: [f64; PIECES + 1] =
         std::array::from_fn(|j| hidden.passage(fitted + step * at(j as f64)).chance);
     let mass = |j: usize| (chances[j + 1] - chances[j]) * kernel.height(at(j as f64 + 0.5), 1.0, 0.0);
@@ -101,9 +102,8 @@ impl Shared<'_> {
     fn filling(&self, quantile: &Quantile, context: Context<'_>) -> Result<Filling> {
         let (censored, rows, mut scores) = (self.censored, &quantile.rows, quantile.scores());
         let tolerance = rows.tolerance(&quantile.theta);
-        let is_on_plane = |i: usize| {
-            (rows.y[i] - quantile.fitted[i]).abs() <= tolerance && !self.problem.rows.is_censored(i)
-        };
+        let is_on_plane =
+            |i: usize| (rows.y[i] - quantile.fitted[i]).abs() <= tolerance && self.problem.rows.is_exact(i);
         let lacking = |i: usize| if is_on_plane(i) { (0.5 * rows.weight[i]).powi(2) } else { 0.0 };
         let on_plane = rows.z.gram_of_few(&(0..rows.len()).map(lacking).collect::<Vec<_>>(), context)?;
 
@@ -112,7 +112,7 @@ impl Shared<'_> {
             let passage = hidden.passage(quantile.fitted[i]);
             scores[i] = rows.weight[i] * (rows.tau - hidden.below(&passage));
             for (own, slope) in slopes[2 * hidden.end..].iter_mut().zip(passage.slopes) {
-                own[j] = -rows.weight[i] * hidden.sign() * slope;
+                own[j] = -rows.weight[i] * hidden.sign * slope;
             }
         }
         let effect = |(end, slopes): (usize, &[Vec<f64>])| {

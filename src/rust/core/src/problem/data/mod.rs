@@ -31,6 +31,8 @@ pub struct Data<'a> {
     pub lower: &'a [f64],
     /// The upper limits, in the same form.
     pub upper: &'a [f64],
+    /// Whether a response between two finite limits is known only to lie between them. Only the tail method allows it.
+    pub bracketed: bool,
     /// Positive weights: one for all rows or one per row.
     pub weights: &'a [f64],
 }

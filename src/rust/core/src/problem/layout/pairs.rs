@@ -99,6 +99,7 @@ mod tests {
             y,
             lower: &[-INF],
             upper: &[upper],
+            bracketed: false,
             weights: &[1.0],
         };
         pairs(&data, context()).unwrap()

@@ -28,6 +28,8 @@ pub(crate) struct Rows {
     pub y: Arc<Vec<f64>>,
     pub lower: Arc<Vec<f64>>,
     pub upper: Arc<Vec<f64>>,
+    /// See `Data::bracketed`.
+    pub bracketed: bool,
     /// Zero takes a row out.
     pub weight: Arc<Vec<f64>>,
     /// Tiny offsets that the simplex adds to the fitted values, so that it meets no ties.
@@ -87,6 +89,18 @@ impl Rows {
     #[inline(always)]
     pub fn is_censored(&self, i: usize) -> bool {
         (self.y[i] == self.lower[i]) | (self.y[i] == self.upper[i])
+    }
+
+    /// Whether it is known only to lie between its limits.
+    #[inline(always)]
+    pub fn is_bracket(&self, i: usize) -> bool {
+        self.bracketed && (self.upper[i] - self.lower[i]).is_finite() && !self.is_censored(i)
+    }
+
+    /// Whether it is known.
+    #[inline(always)]
+    pub fn is_exact(&self, i: usize) -> bool {
+        !self.is_censored(i) && !self.is_bracket(i)
     }
 
     /// The three kinks of row `i` from left to right; a missing one is infinite.

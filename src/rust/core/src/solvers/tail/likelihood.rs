@@ -3,7 +3,7 @@
 //! Its parameters are the coefficients of the mean, and then those of the log spread. Its value is a weighted mean
 //! over the rows.
 
-use super::family::Family;
+use super::family::{Family, Logarithm};
 use super::scale::{Scale, open_end};
 use crate::context::{BLOCK, Context, pieces, span};
 use crate::error::Result;
@@ -65,10 +65,44 @@ pub(super) struct Likelihood<'a> {
 }
 
 impl Likelihood<'_> {
+    /// The terms of a value between two `scores`, of which one may be infinite. `precision` is one over the spread.
+    fn between(&self, scores: [f64; 2], precision: f64) -> Terms {
+        // Chances are precise only in the upper tail, so a bracket under the mean is mirrored.
+        let turn = (scores[0] + scores[1]).signum();
+        let [near, far] = if turn > 0.0 { scores } else { [-scores[1], -scores[0]] };
+        let [from, to] = [near, far].map(|score| self.family.above(score));
+        let share = -(to.value - from.value).exp_m1();
+        // The density at an end over the chance, and its derivative, each times rising powers of the score.
+        let moments = |score: f64, above: Logarithm| {
+            if score.is_infinite() {
+                return [0.0; 5];
+            }
+            let density = -above.slope * (above.value - from.value).exp() / share;
+            let rise = density * self.family.density(score).slope;
+            [density, density * score, rise, rise * score, rise * score * score]
+        };
+        let (first, second) = (moments(near, from), moments(far, to));
+        let [mean, spread, twice, cross, last] = std::array::from_fn(|j| first[j] - second[j]);
+        let floor = (LEAST_SPREAD * precision).powi(2);
+        Terms {
+            value: from.value + share.ln() - 0.5 * floor,
+            slopes: [turn * precision * mean, spread + floor],
+            bends: [
+                precision * precision * (mean * mean + twice),
+                turn * precision * (mean * spread + mean + cross),
+                spread * spread + spread + last + 2.0 * floor,
+            ],
+        }
+    }
+
     /// A row under the cut says only that it is under it, unless it is open at this end.
     #[inline(always)]
     pub fn terms(&self, i: usize, mean: f64, log_spread: f64) -> Terms {
         let (rows, scale, precision) = (self.rows, &self.scale, (-log_spread).exp());
+        if rows.is_bracket(i) && scale.is_near(rows, i) {
+            let [a, b] = [rows.lower[i], rows.upper[i]].map(|edge| (scale.of(edge) - mean) * precision);
+            return self.between(if scale.sign > 0.0 { [a, b] } else { [b, a] }, precision);
+        }
         let end = scale.sign * open_end(rows, i);
         let (side, value) =
             if end > 0.0 || scale.is_near(rows, i) { (end, scale.of(rows.y[i])) } else { (-1.0, 0.0) };
@@ -95,7 +129,7 @@ impl Likelihood<'_> {
     /// What turns the value into that of the response itself, so that it compares between scales.
     pub fn jacobian(&self) -> f64 {
         let rows = self.rows;
-        let exact = rows.active().filter(|&i| self.scale.is_near(rows, i) && open_end(rows, i) == 0.0);
+        let exact = rows.active().filter(|&i| self.scale.is_near(rows, i) && rows.is_exact(i));
         exact.map(|i| rows.weight[i] * self.scale.steepness(rows.y[i]).ln()).sum::<f64>() / self.moments.total
     }
 

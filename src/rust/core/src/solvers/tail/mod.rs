@@ -1,8 +1,8 @@
 //! The tail method: quantile regression in which a censored row counts by its chance of lying below the quantile.
 //!
-//! That chance is zero or one unless the fitted quantile lies beyond the row's bound. It then comes from a working
+//! That chance is zero or one unless the fitted quantile lies beyond the row's bound, or within its bracket. It then comes from a working
 //! `model`, which maximises a `likelihood` on some `scale` and gives each row a `hidden` distribution. `root` solves
-//! the resulting equation. Only the limits of the censored rows play a part.
+//! the resulting equation. Only the limits of such rows play a part.
 
 mod family;
 mod hidden;
@@ -27,8 +27,8 @@ use crate::simplex::{Ending, Vertex};
 /// The working model of one end.
 #[derive(Debug, Clone, Copy)]
 pub struct EndReport {
-    /// Whether it is that of the rows which are censored from above.
-    pub is_upper: bool,
+    /// One for that of the rows which are censored from above, minus one for those from below, and zero for brackets.
+    pub sign: f64,
     /// The response from which on the rows count with their values.
     pub cut: f64,
     /// Whether it is normal in the logarithm of the response.
@@ -93,7 +93,7 @@ pub fn fit(data: &Data<'_>, taus: &[f64], context: Context<'_>) -> Result<TailFi
         let mut fit = fit_as_given(data, taus, context)?;
         if is_mirrored {
             fit.estimates.iter_mut().flatten().for_each(|own| own.coefficients = negated(&own.coefficients));
-            fit.ends.iter_mut().for_each(|end| (end.is_upper, end.cut) = (!end.is_upper, 0.0 - end.cut));
+            fit.ends.iter_mut().for_each(|end| (end.sign, end.cut) = (-end.sign, 0.0 - end.cut));
         }
         Ok(fit)
     })
@@ -133,7 +133,7 @@ fn fit_as_given(data: &Data<'_>, taus: &[f64], context: Context<'_>) -> Result<T
         }))
     })?;
     let report = |end: &model::End| EndReport {
-        is_upper: end.scale.sign > 0.0,
+        sign: end.scale.end(),
         cut: (end.scale.cut - problem.coordinates.working_response(0.0)) * problem.coordinates.response_unit,
         is_logarithmic: end.scale.zero.is_some(),
     };

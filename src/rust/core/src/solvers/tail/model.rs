@@ -1,4 +1,5 @@
 //! The working model: for each end at which rows are open, a distribution that is fitted to the rows near that end.
+//! Rows in brackets count as a third end.
 
 use super::family::Family;
 use super::likelihood::{Likelihood, Moments};
@@ -8,6 +9,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::linalg::{Design, Spectrum, dot};
 use crate::problem::{Problem, Rows};
+use crate::random::scatter;
 use crate::simplex::{THINNING, thin};
 use faer::Mat;
 use std::sync::Arc;
@@ -29,8 +31,8 @@ const ROUGH: f64 = 1e-5;
 /// A start from a sample needs so many rows in it for each column.
 const SAMPLED: f64 = 200.0;
 
-/// The lower end and the upper.
-const SIGNS: [f64; 2] = [-1.0, 1.0];
+/// The lower end, the upper, and that of the brackets.
+const SIGNS: [f64; 3] = [-1.0, 1.0, 0.0];
 
 /// What all working models of one problem share, however its rows are weighted.
 #[derive(Debug, Clone, Copy)]
@@ -42,8 +44,8 @@ pub(crate) struct Recipe {
     zero: f64,
     /// Whether the columns span no constant, which the model then adds.
     lacks_constant: bool,
-    /// Whether any row is open below, and whether any is open above.
-    is_open: [bool; 2],
+    /// For each of the `SIGNS`, whether any row needs that end.
+    is_needed: [bool; 3],
 }
 
 /// The model of one end.
@@ -76,14 +78,22 @@ pub(crate) fn without_open_groups(rows: &Rows, context: Context<'_>) -> Result<(
 
 /// The number of the caller's rows among `rows`, against which the penalty weighs. If no two different rows share an
 /// uncensored response, then repeats are copies and not ties. They count once, so that they act just as weights do.
+/// Brackets are always shared, so there the test is whether different rows share their regressors.
 pub(crate) fn sample_size(problem: &Problem, rows: &Rows) -> usize {
     let (all, different) = (problem.count(rows), rows.count_active());
     if all == different {
         return all;
     }
-    let mut values: Vec<f64> = rows.active().filter(|&i| !rows.is_censored(i)).map(|i| rows.y[i]).collect();
-    values.sort_unstable_by(f64::total_cmp);
-    if values.windows(2).any(|pair| pair[0] == pair[1]) { all } else { different }
+    let has_ties = |mut values: Vec<f64>| {
+        values.sort_unstable_by(f64::total_cmp);
+        values.windows(2).any(|pair| pair[0] == pair[1])
+    };
+    let share_regressors = || {
+        let direction: Vec<f64> = (0..rows.columns()).map(|j| scatter(3, j)).collect();
+        has_ties(rows.active().map(|i| rows.z.row_dot(i, &direction)).collect())
+    };
+    let exact = rows.active().filter(|&i| rows.is_exact(i)).map(|i| rows.y[i]).collect();
+    if has_ties(exact) || rows.bracketed && share_regressors() { all } else { different }
 }
 
 impl Recipe {
@@ -91,8 +101,10 @@ impl Recipe {
         let mean = problem.rows.projection(&vec![1.0; problem.rows.len()]);
         let (zero, lacks_constant) =
             (problem.coordinates.working_response(0.0), dot(&mean, &mean) < 1.0 - 1e-8);
-        let is_open = SIGNS.map(|sign| (0..problem.rows.len()).any(|i| open_end(&problem.rows, i) == sign));
-        Self { family, size, zero, lacks_constant, is_open }
+        let rows = &problem.rows;
+        let is_needed =
+            SIGNS.map(|sign| (0..rows.len()).any(|i| open_end(rows, i) == sign && !rows.is_exact(i)));
+        Self { family, size, zero, lacks_constant, is_needed }
     }
 
     /// The columns of the model at `rows`. The first are those of the rows.
@@ -167,7 +179,7 @@ impl Recipe {
 
     /// The model of `rows`.
     pub fn fit(self, rows: &Rows, context: Context<'_>) -> Result<Model> {
-        let signs = SIGNS.into_iter().zip(self.is_open).filter(|(_, is_open)| *is_open);
+        let signs = SIGNS.into_iter().zip(self.is_needed).filter(|(_, is_needed)| *is_needed);
         let ends = signs.map(|(sign, _)| self.fit_end(rows, sign, context)).collect::<Result<_>>()?;
         Ok(Model { recipe: self, ends })
     }

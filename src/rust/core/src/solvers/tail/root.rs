@@ -54,11 +54,15 @@ impl Censored<'_> {
     pub fn root_from(
         &self,
         all: &Rows,
-        start: Vertex,
+        mut start: Vertex,
         mut errors: f64,
         context: Context<'_>,
     ) -> Result<Vertex> {
-        let exact = all.select(|i| !all.is_censored(i)).without_limits();
+        if all.bracketed {
+            // A narrow bracket is all but a kink, which the simplex finds and Newton's method would step over.
+            start = descend(&self.completed(all, context)?, &start, band_size(all, errors), context)?;
+        }
+        let exact = all.select(|i| all.is_exact(i)).without_limits();
         let (k, tolerance, total) = (all.columns(), SLACK * all.flat_slope(), all.weight.iter().sum::<f64>());
         let (mut smooth, mut here, mut damping) = (self.smooth(all.tau, &start.jittered), start, 0.0);
         let mut nearest: Option<(Vertex, Vec<f64>)> = None;

@@ -1,6 +1,7 @@
 //! The part of the data that one end's working model is fitted to, and the scales on which it can be normal.
 //!
-//! Each end is treated as the upper one: a response is multiplied by its `sign` first.
+//! Each end is treated as the upper one: a response is multiplied by its `sign` first. Rows in brackets have a model of
+//! their own, which counts as the end with the sign zero and is fitted to all rows.
 
 use crate::problem::Rows;
 use crate::stats::weighted_quantile;
@@ -11,10 +12,34 @@ const UNDER_CUT: f64 = 2.0 / 3.0;
 /// ...unless it would then leave more than this share of the open rows' bounds there.
 const BOUNDS_UNDER_CUT: f64 = 0.05;
 
-/// One if row `i` is open above, minus one if it is open below, and zero if its response is known.
+/// One if row `i` is open above, minus one if it is open below, and otherwise zero.
 #[inline(always)]
 pub(crate) fn open_end(rows: &Rows, i: usize) -> f64 {
     f64::from(rows.y[i] == rows.upper[i]) - f64::from(rows.y[i] == rows.lower[i])
+}
+
+/// The two ends of row `i`, times `sign` and in increasing order. Unless it is a bracket, both are its response.
+#[inline(always)]
+fn extent(rows: &Rows, i: usize, sign: f64) -> [f64; 2] {
+    let [a, b] = if rows.is_bracket(i) { [rows.lower[i], rows.upper[i]] } else { [rows.y[i]; 2] };
+    if sign > 0.0 { [a, b] } else { [-b, -a] }
+}
+
+/// The cut of the end with this `sign`. A row under it says that it is under the cut, which holds for a whole bracket
+/// only if the cut is an edge. So a cut within brackets moves to their inner edge.
+fn cut(rows: &Rows, sign: f64) -> f64 {
+    let quantile = |is_chosen: &dyn Fn(usize) -> bool, share: f64| {
+        let own = rows.active().filter(|&i| is_chosen(i));
+        weighted_quantile(
+            &mut own.map(|i| (extent(rows, i, sign)[0], rows.weight[i])).collect::<Vec<_>>(),
+            share,
+        )
+    };
+    let is_open = |i: usize| open_end(rows, i) == sign;
+    let first = quantile(&|i| !is_open(i), UNDER_CUT).min(quantile(&is_open, BOUNDS_UNDER_CUT));
+    let is_split =
+        |i: usize| matches!(extent(rows, i, sign), [a, b] if a + rows.tie < first && first < b - rows.tie);
+    sign * if rows.bracketed { quantile(&is_split, 0.5).min(first) } else { first }
 }
 
 /// An increasing map from the response to a scale that is zero at the cut, and of order one near it.
@@ -22,6 +47,8 @@ pub(crate) fn open_end(rows: &Rows, i: usize) -> f64 {
 pub(crate) struct Scale {
     /// One for the upper end, and minus one for the lower.
     pub sign: f64,
+    /// Whether all rows count as near. The cut is then only the origin.
+    is_whole: bool,
     /// In working units, as `zero` is.
     pub cut: f64,
     /// For a logarithmic scale, where the caller's response is zero.
@@ -30,35 +57,45 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    /// The scales to try for the end with this `sign`: the response itself, and perhaps its logarithm.
-    pub fn candidates(rows: &Rows, sign: f64, zero: f64) -> Vec<Self> {
-        let quantile = |is_open: bool, share: f64| {
-            let own = rows.active().filter(|&i| (open_end(rows, i) == sign) == is_open);
-            weighted_quantile(&mut own.map(|i| (sign * rows.y[i], rows.weight[i])).collect::<Vec<_>>(), share)
+    /// The scales to try for this `end`: the response itself, and perhaps its logarithm.
+    pub fn candidates(rows: &Rows, end: f64, zero: f64) -> Vec<Self> {
+        let is_whole = end == 0.0;
+        let median = || {
+            weighted_quantile(
+                &mut rows.active().map(|i| (rows.y[i], rows.weight[i])).collect::<Vec<_>>(),
+                0.5,
+            )
         };
-        let cut = sign * quantile(false, UNDER_CUT).min(quantile(true, BOUNDS_UNDER_CUT));
-        let plain = Self { sign, cut, zero: None, unit: 1.0 };
+        let (sign, cut) = if is_whole { (1.0, median()) } else { (end, cut(rows, end)) };
+        let plain = Self { sign, is_whole, cut, zero: None, unit: 1.0 };
         let side = (cut - zero).signum();
         let has_logarithm = |i: usize| {
-            let size = side * (rows.y[i] - zero);
-            size > 0.0 || size == 0.0 && !plain.is_near(rows, i)
+            let size = extent(rows, i, side)[0] - side * zero;
+            size > 0.0 || size == 0.0 && cut != zero && (rows.is_bracket(i) || !plain.is_near(rows, i))
         };
         let logarithmic = rows.active().all(has_logarithm).then_some(Self { zero: Some(zero), ..plain });
         [Some(plain), logarithmic].into_iter().flatten().map(|scale| scale.standardised(rows)).collect()
     }
 
+    /// The sign of its end, which is zero for that of the brackets.
+    pub fn end(&self) -> f64 {
+        if self.is_whole { 0.0 } else { self.sign }
+    }
+
     /// The same scale in units of the mean distance of the rows that lie beyond the cut.
     fn standardised(self, rows: &Rows) -> Self {
-        let add =
-            |(sum, total), i: usize| (sum + rows.weight[i] * self.of(rows.y[i]), total + rows.weight[i]);
+        let add = |(sum, total), i: usize| {
+            (sum + rows.weight[i] * self.of(rows.y[i]).abs(), total + rows.weight[i])
+        };
         let (sum, total) = rows.active().filter(|&i| self.is_near(rows, i)).fold((0.0, 0.0), add);
         Self { unit: if sum > 0.0 { sum / total } else { 1.0 }, ..self }
     }
 
-    /// Whether row `i` lies on the cut or beyond it.
+    /// Whether row `i` lies on the cut or beyond it, or is a bracket that reaches beyond it.
     #[inline(always)]
     pub fn is_near(&self, rows: &Rows, i: usize) -> bool {
-        self.sign * (rows.y[i] - self.cut) >= -rows.tie
+        let margin = if rows.is_bracket(i) { rows.tie } else { -rows.tie };
+        self.is_whole || extent(rows, i, self.sign)[1] - self.sign * self.cut >= margin
     }
 
     /// One if a logarithm grows towards this end, and minus one if it falls.
@@ -116,6 +153,21 @@ mod tests {
         assert_eq!(candidates(&y, &[3.0], &[INF], -1.0)[0].cut, 7.0);
         let limits = each(12, |i| if i == 2 || i > 8 { y[i] } else { INF });
         assert_eq!(candidates(&y, &[-INF], &limits, 1.0)[0].cut, 3.0);
+    }
+
+    #[test]
+    fn among_brackets_the_cut_is_an_edge() {
+        let plain = location(&each(12, |i| i as f64 + 0.5));
+        let all = plain.in_brackets(&[1.0, 4.0, 9.0, 11.0]);
+        assert_eq!([1.0, -1.0].map(|end| Scale::candidates(&all.at(0.5), end, 0.0)[0].cut), [4.0, 9.0]);
+        // Of these only the fifth row is a bracket, and the cut of the others would be 7.5.
+        let only = |values: &[f64], other: &dyn Fn(usize) -> f64| {
+            kept(&each(12, |i| if i == 4 || i == 11 { values[i] } else { other(i) }))
+        };
+        let (y, lower, upper) =
+            (only(all.y, &|i| plain.y[i]), only(all.lower, &|_| -INF), only(all.upper, &|_| INF));
+        let some = crate::problem::Data { y, lower, upper, ..all };
+        assert_eq!(Scale::candidates(&some.at(0.5), 1.0, 0.0)[0].cut, 4.0);
     }
 
     #[test]

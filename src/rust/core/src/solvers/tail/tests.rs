@@ -23,13 +23,18 @@ fn normal_values(n: usize, mean: f64, spread: f64) -> Vec<f64> {
 #[test]
 fn the_gradient_and_the_information_are_the_derivatives_of_the_likelihood() {
     let positive = Data { y: kept(&each(60, |i| (sample(1, 60).y[i] / 6.0).exp())), ..sample(1, 60) };
-    let rows = positive.censored(&[1.0], &[5.0]).at(0.5);
+    assert_derivatives(&positive.censored(&[1.0], &[5.0]).at(0.5), &[-1.0, 1.0]);
+    assert_derivatives(&positive.in_brackets(&[1.0, 1.5, 2.0, 3.0, 5.0]).at(0.5), &[-1.0, 0.0, 1.0]);
+    assert_derivatives(&positive.in_brackets(&[0.0, 1.5, 2.0, 3.0, 5.0]).at(0.5), &[0.0, 1.0]);
+}
+
+/// For both scales of each of these `ends`.
+fn assert_derivatives(rows: &Rows, ends: &[f64]) {
     let moments = Moments::of(&rows.z, &rows.weight, context()).unwrap();
-    let scales = [-1.0, 1.0].map(|sign| Scale::candidates(&rows, sign, 0.0)).concat();
-    assert_eq!(scales.len(), 4);
+    let scales: Vec<Scale> = ends.iter().flat_map(|&end| Scale::candidates(rows, end, 0.0)).collect();
+    assert_eq!(scales.len(), 2 * ends.len());
     for (scale, family) in scales.into_iter().flat_map(|s| [(s, Family::Normal), (s, Family::Logistic)]) {
-        let likelihood =
-            Likelihood { rows: &rows, z: &rows.z, moments: &moments, scale, family, penalty: 0.7 };
+        let likelihood = Likelihood { rows, z: &rows.z, moments: &moments, scale, family, penalty: 0.7 };
         let at = [0.2, -0.4, 0.3, 0.1];
         let here = likelihood.evaluate(&at, context()).unwrap();
         let information = entries(&likelihood.information(&here, context()).unwrap());
@@ -79,6 +84,43 @@ fn a_quantile_beyond_the_limit_is_that_of_the_distribution_on_either_scale() {
     let both = logged.censored(&[0.6], &[1.5]);
     assert_within(3e-3, &[at(both, 0.9), at(both, 0.1)], &[z.exp(), (-z).exp()]);
     assert!(fit(&both, &[0.5], context()).unwrap().ends.iter().all(|end| end.is_logarithmic));
+}
+
+#[test]
+fn brackets_give_the_quantiles_of_the_distribution_on_either_scale() {
+    let (values, taus) = (normal_values(4000, 0.0, 1.0), [0.03, 0.3, 0.6, 0.97]);
+    for to_response in [|value: f64| value, f64::exp] {
+        let edges = [-1.5, -0.7, 0.0, 0.9, 1.4].map(to_response);
+        let data = location(&each(4000, |i| to_response(values[i]))).in_brackets(&edges);
+        let found = taus.map(|tau| solved(&data, tau).unwrap().coefficients[0]);
+        assert_within(0.01, &found, &taus.map(|tau| to_response(normal_quantile(tau))));
+    }
+}
+
+#[test]
+fn a_value_in_a_bracket_has_the_normal_distribution_between_its_ends() {
+    let data = location(&normal_values(4000, 0.0, 1.0)).in_brackets(&[-2.0, -1.0, 0.5, 1.5]);
+    let (problem, recipe) = recipe(&data, Family::Normal);
+    let (model, at) =
+        (recipe.fit(&problem.rows, context()).unwrap(), |y| problem.coordinates.working_response(y));
+    let censored = model.censored(&problem.rows, context()).unwrap();
+    for (row, low, inside, high) in [(400, -2.0, -1.2, -1.0), (3000, 0.5, 0.8, 1.5)] {
+        let (hidden, share) = (censored.hidden[row], |y: f64| normal_cdf(y) - normal_cdf(low));
+        let below = |y: f64| hidden.below(&hidden.passage(at(y)));
+        assert_within(1e-3, &[-9.0, inside, 9.0].map(below), &[0.0, share(inside) / share(high), 1.0]);
+        assert_near(hidden.value(hidden.passage(at(inside)).chance), at(inside));
+    }
+}
+
+#[test]
+fn narrow_brackets_give_the_best_line() {
+    for (seed, width) in (0..10).flat_map(|seed| [0.1, 1e-3].map(|width| (seed, width))) {
+        let data = sample(seed, 41);
+        let edges = each((60.0 / width) as usize, |j| j as f64 * width - 30.0);
+        let loss = |beta: &[f64]| data.objective(0.3, beta);
+        let found = solved(&data.in_brackets(&edges), 0.3).unwrap().coefficients;
+        assert!(loss(&found) < loss(&data.best_line(0.3)) + 4.0 * width);
+    }
 }
 
 #[test]
