@@ -1,0 +1,69 @@
+# How to give a rounded response as brackets, for the models that the tail
+# method can fit.
+
+takes_brackets <- function(fit) {
+  "tail" %in% methods_for(model_features(fit))
+}
+
+range_remedy <- "give each row's two ends to crq_censored(), as `low` and `high`"
+
+# The advice for values on a `scale` that were rounded to this `step`.
+describe_rounded <- function(fit, scale, step) {
+  half <- signif(step / 2, 3)
+  ends <- function(value) list(low = call("-", value, half), high = call("+", value, half))
+  paste0("It is rounded to steps of ", number(signif(step, 3)), ", so ",
+         describe_brackets(fit, scale, ends, half))
+}
+
+# The advice for a `heap` that lies alone between two `neighbours`, both on that `scale`.
+describe_lone_heap <- function(fit, scale, heap, neighbours) {
+  near <- signif(min(abs(neighbours - heap)) / 2, 1)
+  ends <- function(value) {
+    end <- function(edge) bquote(ifelse(abs(.(value) - .(heap)) < .(near), .(edge), .(value)))
+    list(low = end(neighbours[1]), high = end(neighbours[2]))
+  }
+  paste0("If ", number(heap), " stands for the range from ", number(neighbours[1]), " to ",
+         number(neighbours[2]), ", ", describe_brackets(fit, scale, ends, 0))
+}
+
+# `ends` gives the expressions for the two ends of an uncensored value. The
+# limits move by `half` a step.
+describe_brackets <- function(fit, scale, ends, half) {
+  rows <- censored_expressions(fit, scale, half)
+  ends <- ends(rows$value)
+  for (side in names(rows$sides)) {
+    own <- rows$sides[[side]]
+    bounds <- if (side == "left") list(NA, own$limit) else list(own$limit, NA)
+    ends[] <- Map(function(end, bound) call("ifelse", own$is_censored, bound, end), ends, bounds)
+  }
+  response <- rescaled(as.call(c(quote(crq_censored), ends)), scale)
+  unwanted <- c(limited_sides(fit), intersect("method", names(fit$call)))
+  paste0("give it as brackets: use ", code(exact_text(response)), " in its place",
+         if (length(unwanted) > 0) paste(", and leave out", enumerate(code(unwanted))), ".")
+}
+
+# An `expression` as text, with 17 digits if 15 would change one of its numbers.
+exact_text <- function(expression) {
+  in_full <- function(expression) deparse1(expression, control = "digits17")
+  short <- deparse1(expression)
+  if (in_full(str2lang(short)) == in_full(expression)) short else in_full(expression)
+}
+
+# An expression for each row's `value` before it was put on `scale`. For each of
+# the censored `sides`, one for whether a row `is_censored`, and one for its `limit`.
+censored_expressions <- function(fit, scale, half) {
+  if (is_randomly_censored(fit)) {
+    parts <- survival_parts(fit)
+    value <- unscaled(parts$time, scale)
+    shift <- half * censored_direction(fit)
+    own <- list(is_censored = call("!", parts$event),
+                limit = if (half == 0) value else call(if (shift < 0) "-" else "+", value, half))
+    return(list(value = value, sides = stats::setNames(list(own), fit$side)))
+  }
+  value <- unscaled(written_response(fit), scale)
+  one <- function(side) {
+    limit <- moved_limit(side, fit, scale, half)
+    list(is_censored = call(if (side == "left") "<=" else ">=", value, limit), limit = limit)
+  }
+  list(value = value, sides = sapply(limited_sides(fit), one, simplify = FALSE))
+}

@@ -1,0 +1,106 @@
+# The response as it was read, with its limits, heaps and censored rows.
+
+# So many heaps and limits are labelled.
+most_marks <- 6
+
+# How each kind of row is named in the legend.
+row_kinds <- c(exact = "exact", left = "at most this", right = "at least this",
+               bracket = "in brackets")
+
+plot_response <- function(object, graphical) {
+  check_has_own_rows(object)
+  rows <- response_rows(object)
+  limits <- lapply(object[c("left", "right")], function(limit) {
+    limits <- unique(limit[is.finite(limit)])
+    if (length(limits) <= most_marks) limits
+  })
+  heaps <- response_heaps(rows)
+  breaks <- response_breaks(rows, unlist(limits))
+  counts <- bar_counts(rows, breaks)
+  tops <- t(apply(counts, 1, cumsum))
+
+  style <- plot_style(graphical)
+  colours <- c(style$shade, style$ink, style$accent, style$rival)
+  defaults <- list(xlab = relabel(response_label(object), graphical$labels),
+                   ylab = "Rows", ylim = c(0, 1.35 * max(tops)))
+  open_panel(breaks, tops, defaults, graphical)
+  for (limit in unlist(limits)) {
+    graphics::segments(limit, 0, y1 = max(tops), lty = 2, col = style$faint)
+  }
+  drawn <- counts > 0
+  graphics::rect(breaks[row(tops)[drawn]], (tops - counts)[drawn], breaks[row(tops)[drawn] + 1],
+                 tops[drawn], col = colours[col(tops)[drawn]], border = "white", lwd = 0.5)
+  label_heaps(heaps, tops[bar_of(heaps$value, breaks), ncol(tops)], style)
+  shown <- colSums(counts) > 0
+  has_limit <- length(unlist(limits)) > 0
+  graphics::legend(
+    "top", paste0(c(row_kinds[shown], "limit"[has_limit]), "  "), bty = "n", horiz = TRUE, cex = 0.85,
+    col = c(colours[shown], style$faint), pch = c(rep(15, sum(shown)), NA), pt.cex = 1.6,
+    lty = c(rep(0, sum(shown)), 2), text.width = NA, x.intersp = 0.5, xpd = NA
+  )
+  structure(data.frame(from = breaks[-length(breaks)], to = breaks[-1], counts), heaps = heaps)
+}
+
+# The `kind` of each row of positive weight, and its `low` and `high` end. Those
+# differ only for a bracket. A response beyond its limit is shown as it was given.
+response_rows <- function(object) {
+  given <- if (is.null(object[["model"]])) object$y else as.double(object$model[[1]])
+  y <- ifelse(is.finite(given), given, object$y)
+  kind <- ifelse(in_brackets(object), 4, c(2, 1, 3)[censored_side(object) + 2])
+  rows <- data.frame(kind = factor(names(row_kinds)[kind], names(row_kinds)), low = y, high = y)
+  rows[kind == 4, c("low", "high")] <- if (has_bounds(object)) object$bounds[kind == 4, ] else 0
+  rows[used_rows(object), ]
+}
+
+# The largest of the values that hold many more rows than the exact values next to them.
+response_heaps <- function(rows) {
+  runs <- rle(sort(rows$low[rows$kind != "bracket"]))
+  exact <- tabulate(match(rows$low[rows$kind == "exact"], runs$values), length(runs$values))
+  crowd <- function(j) {
+    around <- setdiff(j + -heap_sizes$neighbours:heap_sizes$neighbours, j)
+    max(1, exact[around[around > 0]], na.rm = TRUE)
+  }
+  large <- which(runs$lengths >= least_heap(nrow(rows)))
+  heaps <- large[runs$lengths[large] > heap_sizes$ratio * vapply(large, crowd, 0)]
+  heaps <- sort(utils::head(heaps[order(-runs$lengths[heaps])], most_marks))
+  data.frame(value = runs$values[heaps], count = runs$lengths[heaps])
+}
+
+# Bars of one width. On a grid of values each holds as many of them as the next.
+response_breaks <- function(rows, limits) {
+  ends <- range(rows$low, rows$high, limits)
+  width <- if (diff(ends) > 0) diff(ends) / min(60, max(15, sqrt(nrow(rows)))) else 1
+  step <- if (!any(rows$kind == "bracket")) rounding_step(rows$low)
+  margin <- c(step, width)[1] / 2
+  width <- 2 * margin * ceiling(width / 2 / margin)
+  seq(ends[1] - margin, ends[2] + width, by = width)
+}
+
+bar_of <- function(values, breaks) {
+  findInterval(values, breaks, all.inside = TRUE)
+}
+
+# A matrix with the rows of each kind in each bar. A bracket is spread evenly.
+bar_counts <- function(rows, breaks) {
+  count <- function(own) {
+    if (all(own$low == own$high)) {
+      return(tabulate(bar_of(own$low, breaks), length(breaks) - 1))
+    }
+    under <- function(edge) sum(clamp((edge - own$low) / (own$high - own$low), 0, 1))
+    diff(vapply(breaks, under, 0))
+  }
+  do.call(cbind, lapply(split(rows, rows$kind), count))
+}
+
+# Labels of heaps that lie close together would overlap, so the larger is kept.
+label_heaps <- function(heaps, heights, style) {
+  labels <- sprintf("%s at\n%s", big(heaps$count), vapply(heaps$value, format, "", digits = 4))
+  room <- max(0, graphics::strwidth(labels, cex = 0.75))
+  placed <- numeric()
+  for (j in order(-heaps$count)) {
+    if (all(abs(heaps$value[j] - placed) > room)) {
+      graphics::text(heaps$value[j], heights[j], labels[j], pos = 3, cex = 0.75, col = style$ink, xpd = NA)
+      placed <- c(placed, heaps$value[j])
+    }
+  }
+}
