@@ -17,7 +17,7 @@ core_design <- function(x, data) {
     design <- lapply(design, function(values) if (length(values) == 1) values else values[weights > 0])
     x <- x[weights > 0, , drop = FALSE]
   }
-  c(core_columns(x), design, list(factors = core_factors(data)))
+  c(core_columns(x), design, list(factors = core_factors(data), bracketed = has_brackets(data)))
 }
 
 # What the core reads of a fit to a `design`. The fields in `...` replace those that most fits lack.

@@ -4,12 +4,13 @@
 frame_data <- function(x, model) {
   frame <- model$frame
   labels <- c(list(response = code(names(frame)[1])), Map(argument_label, names(model$expressions), model$expressions))
-  labels[c("missing", "unlimited", "logical")] <- model[c("unanswered", "unlimited", "logical")]
+  labels[c("dropped", "logical")] <- model[c("dropped", "logical")]
   labels$original <- function(value) original_value(value, model)
   observed <- list(
-    y = frame[[1]], weights = frame[["(weights)"]], offset = stats::model.offset(frame),
+    y = frame[[1]], weights = frame[["(weights)"]], offset = frame_offset(frame),
     left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]]),
-    event = frame[["(event)"]], entry = frame[["(entry)"]], side = model$side
+    event = frame[["(event)"]], entry = frame[["(entry)"]], bounds = frame[["(bounds)"]], side = model$side,
+    is_surv = model$is_surv
   )
   check_data(x, observed, labels)
 }

@@ -33,6 +33,7 @@
 #' @param formula A two-sided formula, which may hold factors, interactions and `offset()`. Factors after a bar,
 #'   as in `y ~ x | state + year`, are [fixed effects][crq_fixed_effects]. A response `Surv(time, event)` means
 #'   [random censoring][crq_survival], and `Surv(entry, exit, event)` adds [late entry][crq_late_entry].
+#'   [crq_censored()] takes text such as `"<0.5"`, flags and brackets.
 #' @param tau Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
 #'   are dropped, and no estimate depends on which others are asked for.
 #' @param data A data frame or list. Variables not in it come from the formula's environment. Data that do not fit in
@@ -62,7 +63,7 @@
 #' @param keep_data `FALSE` keeps only the variables that the model uses, which makes the fit smaller to save and
 #'   safer to share. Other columns can then no longer be named in `cluster`, [crq_decompose()] or `with()`.
 #' @param x Numeric design matrix, with a column of ones if the model has an intercept.
-#' @param y Numeric vector or `Surv` object: the response.
+#' @param y Numeric vector, [crq_censored()] or `Surv` object: the response.
 #' @return A list of class `crq_fit` that `saveRDS()` keeps whole. It has the fields of an [lm()]
 #'   fit (`coefficients`, `residuals`, `fitted.values`, `weights`, `offset`, `rank`, `call`,
 #'   `terms`, `model` and so on), with a column per quantile if there are several, and `NA` for
@@ -80,6 +81,7 @@
 #'   Further, `y` is the response clamped to `left` and `right`; `censored` counts the rows at
 #'   each limit and those that lay beyond one, and `account` holds what `summary()` says of them; `data` holds the
 #'   columns of the data, as in [glm()];
+#'   `dropped` counts any rows without a response or a limit; `bounds` has the two ends of a response with brackets;
 #'   `clusters` numbers each row's cluster; and `format_version` is the version of this layout.
 #' @references Powell, J. L. (1986). Censored regression quantiles. *Journal of Econometrics*
 #'   32, 143--155.
@@ -160,11 +162,11 @@ crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights =
                            method = "powell", start = NULL, control = crq_control(), cluster = NULL) {
   x <- check_design_matrix(x, "x")
   check_size(ncol(x), "coefficients", "Drop columns of `x`.")
-  limits <- numeric_arguments(list(left = left, right = right), NULL, nrow(x))
+  limits <- numeric_arguments(list(left = left, right = right), NULL, nrow(x), y)
   labels <- list(response = "`y`", weights = "`weights`", left = "`left`", right = "`right`", logical = limits$logical)
   observed <- c(list(y = y, weights = weights), limits$constants, limits$columns)
-  if (inherits(y, "Surv") && !is.null(attr(y, "type"))) {
-    observed[c("y", "event", "side", "entry")] <- read_survival(y)
+  if (is_flagged(y)) {
+    observed[c("y", "event", "side", "entry", "bounds", "is_surv")] <- c(read_survival(y), inherits(y, "Surv"))
   }
   tau <- if (!missing(tau)) check_tau(tau)
   method <- if (!missing(method) || identical(start, "global")) check_method(method, start)

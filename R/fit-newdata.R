@@ -9,7 +9,7 @@ new_design <- function(object, newdata, frame = new_frame(object, newdata)) {
   if (is.null(object$terms)) {
     return(list(x = new_design_matrix(object, newdata)))
   }
-  complete_design(object, formula_columns(object, frame), stats::model.offset(frame), newdata)
+  complete_design(object, formula_columns(object, frame), frame_offset(frame), newdata)
 }
 
 # The model frame of `newdata`, with the columns of `held` in place of their new values.
@@ -26,7 +26,7 @@ new_frame <- function(object, newdata, held = NULL) {
   }
   environment(terms) <- list2env(as.list(absent), parent = environment(terms))
   newdata <- make_plain(if (is.data.frame(newdata)) as.data.frame(newdata) else newdata, terms)
-  newdata <- restore_levels(object, newdata)
+  newdata <- restore_levels(object, newdata, all.vars(terms))
   frame <- evaluate_frame(terms, newdata)
   expressions <- stats::setNames(as.list(attr(terms, "predvars"))[-1], names(frame))
   for (name in names(frame)) {
@@ -39,11 +39,14 @@ new_frame <- function(object, newdata, held = NULL) {
   frame
 }
 
-# Gives factors their levels in the fit's data, and durations their units, on which calls such as as.numeric() depend.
-restore_levels <- function(object, newdata) {
-  durations <- function(data) names(Filter(function(values) inherits(values, "difftime"), data))
-  timed <- intersect(durations(newdata), durations(object$data))
-  newdata[timed] <- Map(`units<-`, newdata[timed], lapply(object$data[timed], units))
+# Gives factors their levels in the fit's data, and the numbers that are `used` their units,
+# on which calls such as as.numeric() depend.
+restore_levels <- function(object, newdata, used = names(newdata)) {
+  for (name in intersect(used, names(newdata))) {
+    if (inherits(object$data[[name]], c("difftime", "units"))) {
+      newdata[[name]] <- in_units_of(newdata[[name]], object$data[[name]], code(name), "the fit's data")
+    }
+  }
   for (name in intersect(names(newdata), names(Filter(is.factor, object$data)))) {
     values <- newdata[[name]]
     known <- levels(object$data[[name]])
@@ -77,7 +80,7 @@ conform <- function(values, name, fitted) {
   if (is.logical(values) != is.logical(fitted)) {
     storage.mode(values) <- if (is.logical(fitted)) "logical" else "double"
   }
-  values
+  in_units_of(values, fitted, code(name), "the fit's data")
 }
 
 new_design_matrix <- function(object, newdata) {
@@ -96,6 +99,10 @@ new_design_matrix <- function(object, newdata) {
   x
 }
 
+in_response_units <- function(limit, object, side) {
+  in_units_of(limit, object[["model"]][[1]], code(side), "the response")
+}
+
 # The limit on one `side` as its expression gives it for `newdata`. NULL if that lacks a variable, or if
 # the expression depends on the whole sample.
 evaluate_limit <- function(object, side, newdata) {
@@ -107,6 +114,7 @@ evaluate_limit <- function(object, side, newdata) {
   newdata <- make_plain(restore_levels(object, as.list(newdata)[by_row]), expression)
   constants <- stored_variables(object, all.vars(expression), constants = TRUE)
   limit <- attempt(eval(expression, c(newdata, constants), environment(object$terms)))
+  limit <- in_response_units(limit, object, side)
   # An infinite limit has lost its sign in the fit.
   fitted <- replace(object[[side]], is.infinite(object[[side]]), NA)
   if (!is.null(limit) && carries_over(object, expression, if (has_rows(object)) fitted, newdata, limit)) limit
@@ -119,7 +127,7 @@ new_limit <- function(object, side, given, newdata, n) {
     given <- evaluate_limit(object, side, newdata)
   }
   if (!is.null(given)) {
-    given <- as_limit(as_numbers(given, code(side)), side)
+    given <- as_limit(as_numbers(in_response_units(given, object, side), code(side)), side)
     return(if (length(given) == 1) given else check_length(given, n, code(side)))
   }
   if (is.null(newdata)) {

@@ -8,9 +8,9 @@ as_number <- function(text) {
 explain_text <- function(values) {
   text <- unique(trimws(as.character(values[!is.na(values)])))
   odd <- text[is.na(as_number(text)) & nzchar(text)]
-  bounds <- grep("^[<>]", odd, value = TRUE)
+  bounds <- grep("^[<>\u2264\u2265]", as_utf8(odd), value = TRUE)
   remedy <- if (length(bounds) > 0) {
-    "Replace such entries by the limit itself, convert with as.numeric(), and give the limit as `left` or `right`."
+    "As the response, write crq_censored() around the column, inside any log()."
   } else if (length(odd) > 0 && grepl("^-?[0-9.]*,[0-9]+$", odd[1])) {
     "If that is a decimal comma, read the file with dec = \",\"; otherwise remove the commas."
   } else {
@@ -43,7 +43,7 @@ as_numbers <- function(values, label) {
   if (!typeof(values) %in% c("logical", "integer", "double") || NCOL(values) != 1) {
     abort("type", label, " must be one numeric vector, not ", describe(values), ".")
   }
-  as.double(unclass(values))
+  as.double(as_measure(values))
 }
 
 check_weights <- function(weights, label) {

@@ -37,12 +37,13 @@ check_data <- function(x, data, labels) {
   check_has_rows(n)
   check_columns(ncol(x), n)
   offset <- if (!is.null(data$offset)) check_finite(as_numbers(data$offset, "The offset"), "The offset")
+  announce_dropped(labels)
   censored <- if (is.null(data$event)) {
     censor_response(y, data$left, data$right, labels, data$weights)
   } else {
     check_survival(y, data, labels, used)
   }
-  c(censored, list(weights = data$weights, offset = offset, n = n))
+  c(censored, list(weights = data$weights, offset = offset, n = n), dropped_field(labels))
 }
 
 # The starting values as a matrix with a column per distinct quantile, in increasing order.

@@ -1,7 +1,14 @@
 # The entries of a response Surv(entry, exit, event). Surv() turns one that is not before its exit into NA.
 
-# The `response`, or if it is a call to Surv() the expression for its observed time.
+# The `response`, or if it is a call to Surv() the expression for its observed time. A call to crq_censored() for a
+# value gives way to that value.
 exit_expression <- function(response) {
+  if (is_call_to(response, "crq_censored")) {
+    return(c(term_arguments(response, crq_censored)[["value"]], response)[[1]])
+  }
+  if (is.call(response) && length(response) == 2 && is_call_to(response[[2]], "crq_censored")) {
+    return(replace(response, 2, list(exit_expression(response[[2]]))))
+  }
   if (is_call_to(response, "Surv")) c(survival_arguments(response)[["time"]], response[[2]])[[1]] else response
 }
 

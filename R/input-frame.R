@@ -36,6 +36,9 @@ label_variables <- function(formula) {
 # The value of `expression`, which computes `what` from the data. If it fails, `blame` may first name a better cause.
 evaluating <- function(expression, what, blame = NULL) {
   tryCatch(expression, error = function(error) {
+    if (inherits(error, "cqrrs_error")) {
+      stop(error)
+    }
     force(blame)
     abort("variable", "Could not evaluate ", what, ": ", conditionMessage(error), ". Check it against the data.")
   })
@@ -46,7 +49,7 @@ evaluate_frame <- function(terms, variables) {
   frame <- evaluating(stats::model.frame(terms, variables, na.action = NULL), "the formula",
                       lapply(as.list(attr(terms, "variables"))[-1], blame_text, variables, environment(terms)))
   odd <- vapply(frame, is.object, TRUE)
-  frame[odd] <- lapply(frame[odd], plain)
+  frame[odd] <- Map(as_frame_column, frame[odd], as.list(attr(terms, "variables"))[-1][odd])
   frame
 }
 
@@ -141,14 +144,14 @@ column_names <- function(data) {
 }
 
 # The weights and limits among `values`: as `constants` if a limit is a single number, else as `columns` of `size` rows.
-# `logical` names those that were TRUE or FALSE.
-numeric_arguments <- function(values, expressions, size) {
+# `logical` names those that were TRUE or FALSE. The limits get the unit of the `response`.
+numeric_arguments <- function(values, expressions, size, response = NULL) {
   read <- function(value, name) {
     label <- if (is.null(expressions)) code(name) else argument_label(name, expressions[[name]])
     if (inherits(value, "formula") || is.character(value) && length(value) == 1 && is.na(as_number(value))) {
       abort("type", label, " must be numeric. To use a column, write its name without quotes or a tilde.")
     }
-    value <- as_numbers(value, label)
+    value <- as_numbers(in_units_of(value, if (name != "weights") response, label, "the response"), label)
     if (length(value) == 1 && name != "weights") value else check_length(value, size, label)
   }
   values <- Filter(Negate(is.null), values)
@@ -160,7 +163,7 @@ numeric_arguments <- function(values, expressions, size) {
 
 # Returns the model `frame`, its `rows` among the `size` of the `variables` it was
 # made from, the limits that are single numbers (`constants`), the `expressions` of weights and
-# limits, the `clusters`, the fixed `effects`, the count of `unanswered` responses and the names of the `used`
+# limits, the `clusters`, the fixed `effects`, the counts of `dropped` rows and the names of the `used`
 # variables. `arguments` holds subset, weights, left, right and cluster, deferred.
 build_frame <- function(formula, data, arguments, na_action, instruments = NULL) {
   columns <- column_names(data)
@@ -181,12 +184,18 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
   if (is.data.frame(data) && nrow(data) == nrow(frame) && !identical(.row_names_info(data), -nrow(data))) {
     row.names(frame) <- attr(data, "row.names")
   }
-  survival <- if (inherits(frame[[1]], "Surv")) read_survival(frame[[1]])
+  check_survival_units(model$terms[[2]], variables, environment(formula))
+  for (j in attr(model$terms, "offset")) {
+    frame[[j]] <- in_units_of(frame[[j]], frame[[1]], code(names(frame)[j]), "the response")
+  }
+  is_surv <- inherits(frame[[1]], "Surv")
+  survival <- if (is_surv || is_censored_vector(frame[[1]])) read_survival(frame[[1]])
   if (!is.null(survival)) {
     frame[c(names(frame)[1], "(event)")] <- survival[c("time", "event")]
     frame[["(entry)"]] <- survival$entry
+    frame[["(bounds)"]] <- survival$bounds
   }
-  numbers <- numeric_arguments(values[names(expressions)], expressions, nrow(frame))
+  numbers <- numeric_arguments(values[names(expressions)], expressions, nrow(frame), frame[[1]])
   frame[sprintf("(%s)", names(numbers$columns))] <- numbers$columns
   for (side in intersect(c("left", "right"), names(numbers$columns))) {
     # predict() evaluates the limit again.
@@ -210,16 +219,15 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
   check_has_rows(nrow(frame))
   check_status(status, rows, frame[["(event)"]])
   warn_about_entries(frame, rows, model$terms[[2]], variables, environment(formula))
-  unanswered <- if (anyNA(frame[[1]])) sum(is.na(frame[[1]])) else 0
-  unlimited <- sum(vapply(frame[intersect(c("(left)", "(right)"), names(frame))], function(limit) sum(is.na(limit)), 0))
+  dropped <- count_dropped(frame)
   kept <- drop_missing(frame, rows, na_action)
   announce_blanks(clusters, kept$rows, "cluster")
   announce_blanks(effects, kept$rows, "fixed effect")
   sources <- c(model$terms, instruments, unlist(model$effects), expressions,
                if (is.language(values$cluster)) values$cluster)
   list(frame = prepare_regressors(kept$frame), rows = kept$rows, size = size, variables = variables,
-       constants = numbers$constants, expressions = expressions, unanswered = unanswered, effects = model$effects,
-       unlimited = unlimited, logical = numbers$logical, side = survival$side, instruments = instruments,
+       constants = numbers$constants, expressions = expressions, dropped = dropped, effects = model$effects,
+       is_surv = is_surv, logical = numbers$logical, side = survival$side, instruments = instruments,
        clusters = if (!is.null(clusters)) stats::setNames(as.list(kept$frame[cluster_columns]), names(clusters)),
        used = unique(unlist(lapply(sources, all.vars))))
 }

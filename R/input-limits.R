@@ -1,5 +1,7 @@
 # The response against its limits: which rows are censored.
 
+side_signs <- c(left = -1, right = 1)
+
 # Checks the limits, and returns the response clamped to them (`y`), the limits, the counts of `censored` rows, and the
 # `account` of them. `labels` name the response and the limits, and `weights` may be NULL.
 censor_response <- function(y, left, right, labels, weights) {

@@ -69,7 +69,7 @@ looks_numeric <- function(levels, was_text) {
 
 # The two columns of a Surv() or Curv() would each get a coefficient. `label` names the `values`.
 check_not_censored <- function(values, label) {
-  if (inherits(values, "Surv") || identical(colnames(values), c("time", "ctime"))) {
+  if (inherits(values, c("Surv", "crq_censored")) || identical(colnames(values), c("time", "ctime"))) {
     abort("type", label, " is a censored variable, which can only be the response. To use it as a regressor, write ",
           "its values alone, and keep only the rows where it is not censored, with `subset`.")
   }

@@ -1,27 +1,30 @@
-# A Surv() response: times, and whether each is an event or censored.
+# A flagged response, as Surv() and crq_censored() are: values, and whether each is exact or censored.
 
-# The `time` and `event` of each row of `response`, the `side` on which it is censored, and any `entry`.
+flagged_feature <- "a Surv() or crq_censored() response"
+
+is_flagged <- function(response) {
+  is_censored_vector(response) || inherits(response, "Surv") && !is.null(attr(response, "type"))
+}
+
+# The `time` of each row of `response`, whether it is exact, as an `event` is, the `side` on which the others are
+# censored, and any `entry` or `bounds`.
 read_survival <- function(response) {
+  if (is_censored_vector(response)) {
+    return(read_bounds(as.matrix(response)))
+  }
   type <- attr(response, "type")
   values <- unclass(response)
+  if (identical(type, "interval")) {
+    return(read_bounds(interval_ends(values)))
+  }
   entry <- if (identical(type, "counting")) unname(values[, 1])
   if (!is.null(entry)) {
     values <- values[, -1, drop = FALSE]
     type <- "right"
   }
-  if (identical(type, "interval")) {
-    # The status is 0 for censored from above, 1 for an event, 2 for censored from below and 3 for an interval.
-    type <- Find(function(side) all(values[, 3] %in% c(1, if (side == "right") 0 else 2, NA)), c("right", "left"),
-                 nomatch = type)
-  }
   if (!isTRUE(type %in% c("right", "left"))) {
-    abort("survival", switch(c(type, "")[1],
-      interval = paste(
-        "The response is censored to intervals, or on both sides, but the estimators take one side only. If every",
-        "row's limits are known, give them as `left` and `right`, without Surv(); otherwise use survival::survreg()."
-      ),
-      "The response is not of the form Surv(time, event). For several kinds of event, make `event` TRUE for one."
-    ))
+    abort("survival", "The response is not of the form Surv(time, event). For several kinds of event, make `event` ",
+          "TRUE for one.")
   }
   event <- values[, ncol(values)] == 1
   blank <- sum(is.na(values[, 1]) & !event, na.rm = TRUE)
@@ -29,33 +32,40 @@ read_survival <- function(response) {
     suspect(c("blank", "limit"), "The response is missing in ", counted(blank, "censored row"), ", which are dropped. ",
             "That biases the fit. Set their response to the limit at which they were censored.")
   }
-  list(time = values[, 1], event = event, side = type, entry = entry)
+  list(time = values[, 1], event = event, side = type, entry = entry, bounds = NULL)
 }
 
-# The fields of check_data() for the times `y`. `data` holds the `event` of each row, the `side` and any `entry`.
+# The fields of check_data() for the times `y`. `data` holds the `event` of each row and the rest of read_survival().
 check_survival <- function(y, data, labels, used) {
   given <- c("left", "right")[lengths(data[c("left", "right")]) > 0]
   if (length(given) > 0) {
-    abort("survival", labels[[given[1]]], " cannot be used beside a Surv() response, which says itself which rows are ",
-          "censored. If the limit is known for every row, use the plain response with it; otherwise leave it out.")
+    abort("survival", labels[[given[1]]], " cannot be used beside ", flagged_feature, ", which says itself which rows ",
+          "are censored. If the limit is known for every row, use the plain response with it; otherwise leave it out.")
   }
   if (anyNA(data$event) || anyNA(data$entry)) {
     abort("missing", "The response ", labels$response, " has a missing ",
           if (anyNA(data$event)) "status" else "entry, or one that is not before its exit", ". Drop those rows.")
   }
-  remedy <- if (data$side == "left") {
+  data <- simplest_flags(data, used)
+  remedy <- if (data$side != "right") {
     "The log of zero gives that. Set each non-detect to its detection limit."
   } else {
     "The log of a time of zero gives that. Replace zeros by a small time, such as half a day, or do without the log."
   }
   check_finite(y[used], paste("The response", labels$response), remedy)
+  fields <- list(y = y, left = -Inf, right = Inf, event = unname(data$event), side = data$side)
+  if (!is.null(data$bounds)) {
+    open <- open_ends(data$bounds)[used]
+    counts <- c(left = sum(open < 0), right = sum(open > 0), beyond = 0L)
+    return(c(fields, list(censored = counts, bounds = data$bounds)))
+  }
   if (!any(data$event[used])) {
-    abort("survival", "The response ", labels$response, " has no events, so no quantile can be estimated. Check ",
-          "its status: it must be TRUE or 1 where the value is observed, and FALSE or 0 where it is censored.")
+    abort("survival", "The response ", labels$response, " has no exact value, so no quantile can be estimated. Check ",
+          "its flag: that of Surv() is TRUE where the value is exact, and those of crq_censored() where it is not.")
   }
   account <- survival_account(y[used], data$event[used], data$side)
   check_survival_coding(account, data$side, labels, has_side = is.null(data$entry))
   censored <- replace(c(left = 0L, right = 0L, beyond = 0L), data$side, sum(!data$event[used]))
-  c(list(y = y, censored = censored, left = -Inf, right = Inf, event = unname(data$event), side = data$side,
-         account = account), if (!is.null(data$entry)) list(entry = data$entry))
+  written <- if (isFALSE(data$is_surv)) "crq_censored"
+  c(fields, Filter(length, list(censored = censored, account = account, entry = data$entry, written_as = written)))
 }

@@ -61,6 +61,13 @@ as_frame_column <- function(values, expression) {
   as_measure(plain(values))
 }
 
+# model.offset(), which takes no number with a unit.
+frame_offset <- function(frame) {
+  own <- attr(attr(frame, "terms"), "offset")
+  frame[own] <- lapply(frame[own], function(values) if (is.null(unit_class(values))) values else as.double(values))
+  stats::model.offset(frame)
+}
+
 # Surv() drops the units of its times without converting them.
 check_survival_units <- function(response, variables, home) {
   used <- variables[intersect(all.vars(response), names(variables))]

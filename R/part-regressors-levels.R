@@ -13,7 +13,8 @@ effect_levels <- function(object, newdata, quiet = FALSE) {
     abort("variable", "`newdata` lacks ", enumerate(code(lacking)), ". Add every factor after the bar.")
   }
   one <- function(name) {
-    found <- locate_levels(object, name, factors[[name]], restore_levels(object, as.list(newdata)))
+    restored <- restore_levels(object, as.list(newdata), unlist(lapply(unlist(object$effect_terms), all.vars)))
+    found <- locate_levels(object, name, factors[[name]], restored)
     if (length(found$new) > 0 && !quiet) {
       warn("level", code(name), " has the new level ", enumerate(quoted(found$new)),
            ", whose effect is unknown, so those rows are NA.")

@@ -87,3 +87,25 @@ compare_probes <- function(atom, name, probes) {
     check_repeats(atom, name, rows, do.call(c, lapply(probes, `[[`, "values")))
   }
 }
+
+# Atoms are read one by one, so the limits and offsets must have the unit of the `response` already.
+check_stored_units <- function(response, model, given, first_rows, formula) {
+  like <- as_measure(evaluate_atom(response, first_rows))
+  if (is.null(unit_class(like))) {
+    return()
+  }
+  limit <- function(side) {
+    if (is.list(given[[side]])) {
+      return(evaluate_atom(given[[side]], first_rows))
+    }
+    evaluate_deferred(model$arguments[[side]], side, list(), character(), formula)
+  }
+  offsets <- as.list(attr(model$terms, "variables"))[1 + attr(model$terms, "offset")]
+  for (values in c(lapply(names(side_signs), limit), lapply(offsets, eval, first_rows, environment(formula)))) {
+    values <- as_measure(values)
+    if (!is.null(unit_class(values)) && unit_name(values) != unit_name(like)) {
+      refuse_stored(paste0("A limit or offset in ", unit_name(values), ", beside a response in ", unit_name(like), ","),
+                    "Give both as plain numbers of one unit.")
+    }
+  }
+}

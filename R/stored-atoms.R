@@ -141,12 +141,13 @@ read_atoms <- function(formula, first_rows, arguments) {
   if (!is.null(model$effects)) {
     refuse_stored("A model with fixed effects after a bar", "Write the factors before it if they have few levels.")
   }
-  if (is_call_to(expressions[[1]], "Surv") || inherits(evaluate_atom(response, first_rows), "Surv")) {
-    refuse_stored("A Surv() response")
+  if (is_call_to(expressions[[1]], "Surv") || is_flagged(evaluate_atom(response, first_rows))) {
+    refuse_stored("A Surv() or crq_censored() response")
   }
   variables <- Map(read_variable, expressions[-1], seq_along(expressions)[-1], list(home), list(first_rows))
   given <- Filter(length, Map(read_argument, model$arguments, names(model$arguments), list(columns), list(formula)))
   names(given)[names(given) == "weights"] <- "w"
+  check_stored_units(response, model, given, first_rows, formula)
   atoms <- c(list(y = response), Filter(is.list, given), do.call(c, lapply(variables, `[[`, "atoms")))
   limit <- function(side, none) if (is.list(given[[side]])) as.name(side) else c(given[[side]], none)[1]
   list(

@@ -37,6 +37,9 @@ column_type <- function(values) {
   if (is.atomic(values) && is.na(values[1]) && all(is.na(values))) {
     return(NA_character_)
   }
+  if (inherits(values, c("difftime", "units"))) {
+    return(paste("values in", unit_name(values)))
+  }
   if (is_text(values)) "text" else if (is.numeric(values)) "numbers" else paste(class(values)[1], "values")
 }
 

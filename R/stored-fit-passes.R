@@ -35,6 +35,7 @@ representative_data <- function(sample) {
 check_source_limits <- function(model, sample) {
   rows <- representative_data(sample)
   own <- function(side, values) if (is.name(model$limits[[side]])) c(values, values[1:2]) else model$limits[[side]]
+  announce_dropped(source_labels(model))
   check_limits(model$account, c(rows$y, model$numbers$y$range),
                list(left = own("left", rows$lower), right = own("right", rows$upper)),
                model$given, source_labels(model), list(rows = model$n, tally = model$tally))
@@ -110,6 +111,7 @@ searched_fit <- function(first, found, influences, setting) {
     undetermined = lapply(influences, function(influence) names(which(kept))[influence$undetermined]),
     censored = censored_counts(model$account), account = model$account, held = found$held
   )
+  fit$dropped <- dropped_field(source_labels(model))$dropped
   warn_about_support(fit, useless, stand_in(fit, setting$sample, setting))
   fit
 }

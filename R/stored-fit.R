@@ -40,7 +40,8 @@ source_labels <- function(model) {
   is_logical <- function(side) {
     is.name(model$limits[[side]]) && is_flag(evaluate_atom(model$atoms[[side]], model$first_rows))
   }
-  labels <- add_fields(labels, missing = missing("y"), unlimited = missing(c("left", "right")),
+  dropped <- c(response = missing("y"), limit = missing(c("left", "right")), undefined = 0)
+  labels <- add_fields(labels, dropped = dropped, is_stored = TRUE,
                        logical = Filter(is_logical, names(side_signs)))
   labels$original <- function(value) {
     name <- if (is_call_to(response, "log") && length(response) == 2 && is.name(response[[2]])) response[[2]]
@@ -50,7 +51,7 @@ source_labels <- function(model) {
 }
 
 stored_ties <- function(fit, causes = explain_ties(fit)) {
-  notes <- tie_notes(fit, causes)
+  notes <- tie_notes(fit, causes, brackets = FALSE)
   if (!is.null(notes$tie_remedy)) {
     notes$tie_remedy <- paste(notes$tie_remedy, "Store the result in the data, since every pass must see the same.")
   }

@@ -4,7 +4,6 @@
 # `account`.
 rounding_shares <- list(precision = c(limit = 1e-6, spread = 1e-5), printing = c(limit = 1e-4, spread = 1e-3))
 
-side_signs <- c(left = -1, right = 1)
 limit_variables <- list(left = quote(lower), right = quote(upper))
 
 # The limits as queries use them. Either infinity in a column means that the row has no limit.

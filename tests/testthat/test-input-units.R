@@ -10,6 +10,8 @@ test_that("limits, offsets and new data get the unit of the fit", {
   expect_equal(coef(fit), coef(plain))
   expect_values(coef(crq_fit_matrix(model.matrix(fit), timed$days, right = timed$window)), coef(plain))
   expect_equal(coef(crq_fit(days ~ x + offset(hours(1:500)), 0.5, timed)), coef(crq_fit(days ~ x + offset(1:500), 0.5, data)))
+  shifted <- crq_fit(days ~ offset(window), 0.5, timed)
+  expect_values(predict(shifted, data.frame(window = hours(1:2))), coef(shifted) + 1:2)
   rows <- data.frame(x = c(0, 3), wait = 5, window = 260)
   expect_equal(predict(fit, transform(rows, wait = hours(wait), window = hours(window))), predict(plain, rows))
   expect_equal(predict(fit, rows, right = hours(200)), predict(plain, rows, right = 200))
@@ -39,7 +41,7 @@ test_that("the units package converts its own", {
 
 test_that("different units within Surv(), or between files, are refused", {
   skip_if_not_installed("survival")
-  expect_refusal(crq_fit(Surv(hours(1), days, x > -1) ~ x, 0.5, timed), "units", "no single unit")
+  expect_refusal(crq_fit(Surv(hours(0 * x), days, x > -1) ~ x, 0.5, timed), "units", "no single unit")
   parts <- list(timed, transform(timed, days = hours(data$days)))
   expect_error(crq_fit(days ~ x, 0.5, crq_chunks(parts, identity)), "values in hours", class = "cqrrs_error")
 })
