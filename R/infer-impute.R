@@ -6,7 +6,7 @@
 #'
 #' It uses the method of the fit. With the [tail method][crq_tail], each imputation refits the working model under
 #' random weights and draws from it. The imputations then differ by sampling error alone, without the allowance. On
-#' real wages they are about as near the truth as those of the default.
+#' real wages they are about as near the truth as those of the default. A row in a bracket is drawn from within it.
 #'
 #' Otherwise the model is fitted at the quantiles 0.05, 0.10, ..., 0.95, and at 0.975 and 0.99 on a censored side. A
 #' quantile is *trusted* only while at least half of the rows are informative at it, that is, fitted inside their
@@ -35,7 +35,7 @@
 #'   takes the log.
 #' - There are under 12 rows per fixed effect, which makes the tail too short.
 #'
-#' @param object A fit from [crq_fit()] with a limit. Its own quantiles play no part.
+#' @param object A fit from [crq_fit()] with a limit, or any by the tail method. Its own quantiles play no part.
 #' @param m Whole number of imputations.
 #' @param tail A string: `"normal"`, or `"logistic"` for a heavier tail.
 #' @param ... For `crq_impute()` and `with()`, must be empty. For `plot()`, arguments of [plot.default()], and `col`.
@@ -80,7 +80,7 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., bounds = c(-Inf, In
   check_size(m * size, "imputed values", "Lower `m`.")
   bounds <- check_bounds(bounds, object)
   clusters <- resolve_dependence(object, cluster)
-  if (sum(object$censored[c("left", "right")]) == 0) {
+  if (count_censored(object) == 0) {
     abort("imputation", "No row is censored, so there is nothing to impute. Give the limit as `left` or `right`.")
   }
   model <- estimator_of(object)$imputes(clusters$object)
@@ -88,8 +88,9 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., bounds = c(-Inf, In
   request <- boot_request(fit, clusters$codes)
   rows <- original_rows(fit)
   used <- used_rows(fit)
-  censored <- used & censored_side(fit) != 0
-  room <- ifelse(censored_side(fit) > 0, bounds[2] - fit$y, fit$y - bounds[1])[censored]
+  censored <- used & !exact_rows(fit)
+  room <- ifelse(censored_side(fit) > 0, bounds[2] - fit$y, fit$y - bounds[1])
+  room <- replace(room, in_brackets(fit), Inf)[censored]
   task <- list(statistic = model$statistic, data = c(model$data, list(tail = tail, room = room)), request = request)
   excess <- run_replicates(task, 1, m, cl, progress)$values
   if (anyNA(excess)) {
@@ -114,7 +115,7 @@ check_bounds <- function(bounds, fit) {
   if (!is.numeric(bounds) || length(bounds) != 2 || !isTRUE(bounds[1] < bounds[2])) {
     abort("argument", "`bounds` must be a lower and a higher number, such as c(0, Inf), not ", describe(bounds), ".")
   }
-  seen <- range(fit$y[used_rows(fit)])
+  seen <- range(fit$y[used_rows(fit)], fit[["bounds"]][used_rows(fit), ], finite = TRUE)
   if (seen[1] < bounds[1] || seen[2] > bounds[2]) {
     abort("argument", "`bounds` must hold the responses and limits, which run from ", number(seen[1]), " to ",
           number(seen[2]), ". Give them on the scale of ", code(response_label(fit)), ".")

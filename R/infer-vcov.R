@@ -32,7 +32,8 @@
 #'
 #' There is a warning where a term rests on fewer than two rows near the quantile or on a single cluster,
 #' where there are fewer than ten clusters, and where the response is so discrete that it has no density.
-#' That warning gives the call that spreads a rounded response over its steps. Each limit then moves half a step
+#' That warning gives the call that turns a rounded response into [brackets][crq_censored]. With fixed effects, late
+#' entry or data outside memory, it spreads the response over its steps instead. Each limit then moves half a step
 #' inward, and a logged response takes the noise before the log: `log(y + runif(length(y), -0.5, 0.5))` with
 #' `left = log(1.5)` in place of `log(y)` with `left = 0`.
 #' Except with `"robust"` and the bootstrap, `summary()` also notes terms that rest on under five rows.

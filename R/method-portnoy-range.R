@@ -66,12 +66,11 @@ warn_about_process <- function(fit) {
   groups <- judge_groups(fit, solved_coefficients(fit))
   names_in <- function(marks) apply(marks, 2, function(marked) enumerate(rownames(marks)[marked], "or"))
   lost <- ifelse(colSums(groups$lost) > 0, names_in(groups$lost), "NA as their fitted value")
-  lost <- paste0("the rows with ", lost, " have too few ", event_word(fit), "s, so their quantile is unknown and ",
+  lost <- paste0("the rows with ", lost, " have too few uncensored values, so their quantile is unknown and ",
                  vapply(fit$undetermined, function(terms) enumerate(code(terms)), ""), " cannot be estimated. ",
                  "Predictions for the other rows hold. Drop that group, or try ", better_tau(fit), ".")
   warn_by_quantile("unidentified", fit$tau, replace(lost, lengths(fit$details) == 0, NA))
   beyond <- paste0("the fitted quantile of most rows with ", names_in(groups$extrapolated), " lies beyond that ",
-                   "group's last ", event_word(fit), ", so its estimate rests on extrapolation. Try ", better_tau(fit),
-                   ".")
+                   "group's last uncensored value, so its estimate rests on extrapolation. Try ", better_tau(fit), ".")
   warn_by_quantile("extrapolated", fit$tau, replace(beyond, fit$thin | colSums(groups$extrapolated) == 0, NA))
 }

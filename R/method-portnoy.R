@@ -4,7 +4,7 @@
 portnoy_estimators <- function() {
   one <- function(method, takes) {
     new_estimator(
-      method, solve_process, takes = c("a Surv() response", takes),
+      method, solve_process, takes = c(flagged_feature, takes),
       label = "a fit by Portnoy's or by Peng and Huang's method", kind = "stepped",
       tools = c(common_tools, "fixef()", "crq_compare()", "crq_impute()", "crq_decompose()"),
       refuses = c(
@@ -57,7 +57,7 @@ solve_process <- function(fit, x, start) {
   support <- data.frame(c(fit$control$grid, fit$tau), t(each("support")))
   names(support) <- c("tau", "events", "within", "extrapolated")
   if (length(result$eventless) > 0 && all(is.na(support$events))) {
-    abort("survival", "No ", event_word(fit), " bears on ", enumerate(code(colnames(x)[result$eventless])), ", so no ",
+    abort("survival", "No uncensored response bears on ", enumerate(code(colnames(x)[result$eventless])), ", so no ",
           "quantile can be estimated. Drop the term, or the rows where it varies.")
   }
   coefficients <- `rownames<-`(each("coefficients"), colnames(x))
@@ -73,11 +73,6 @@ solve_process <- function(fit, x, start) {
                    details = details[grid])
   )
   with_steps(fit, coefficients[, -grid], support[-grid, ], details[-grid])
-}
-
-# What messages call a row that is not censored.
-event_word <- function(object) {
-  if (is_randomly_censored(object)) "event" else "uncensored response"
 }
 
 # The fields of `fit` for the quantiles with these `coefficients` and this `support`. The `details` of one that has
@@ -124,10 +119,10 @@ process_support <- function(object, usual) {
   own <- list(statistics = c(usual$statistics, list(`Rows extrapolated` = share)), phrase = usual$phrase,
               weakness = "Too much extrapolation, or too few uncensored rows,")
   if (is_randomly_censored(object)) {
-    own <- list(statistics = list(`Events beyond the quantile` = big(support$events), `Rows extrapolated` = share),
-                phrase = paste0(counted(support$events, "event"), " beyond the quantile, ", share,
+    own <- list(statistics = list(`Exact values beyond` = big(support$events), `Rows extrapolated` = share),
+                phrase = paste0(counted(support$events, "exact value"), " beyond the quantile, ", share,
                                 " of rows extrapolated", ifelse(object$thin, ", too many to trust", "")),
-                weakness = "Too much extrapolation, or too few events,")
+                weakness = "Too much extrapolation, or too few exact values,")
   }
   own$phrase[is.na(support$events)] <- "no estimate"
   own$failure <- c("ended early", paste("Such a quantile is near the last that the data identify, for all rows or for",

@@ -18,15 +18,17 @@ warn_about_working_model <- function(fit) {
     }
   }
   warn_about_distant_groups(fit)
+  warn_about_lone_brackets(fit)
 }
 
 # The doubts about one `end` of the working model, on which some `results` rest.
 warn_about_end <- function(fit, end, results, remedy) {
   if (end$side %in% sparse_ends(fit)) {
     warn("thin", results, " rest on a working model that has only ",
-         counted(end$near, "uncensored value"), " near the ", end$side,
-         " limit to go by. ", remedy)
-  } else {
+         counted(end$near, "uncensored value"),
+         if (end$side != "brackets") paste(" near the", end$side, "limit"),
+         " to go by. ", remedy)
+  } else if (end$side != "brackets") {
     warn_about_heap(end$side, fit, which(is_near_end(fit, end)))
   }
 }
@@ -95,6 +97,23 @@ warn_about_distant_groups <- function(fit) {
          "beyond the limit, and none of them is uncensored and near it. Their ",
          "estimate is thus a guess from the spread of the other rows. Merge ",
          "that group with a similar one, or try ", better_tau(fit), ".")
+  }
+}
+
+# The data say no more of such a group than that its quantiles lie in its bracket.
+warn_about_lone_brackets <- function(fit) {
+  if (!has_brackets(fit)) {
+    return()
+  }
+  is_lone <- function(rows) {
+    all(in_brackets(fit)[rows]) && all(t(fit$bounds[rows, ]) == fit$bounds[rows[1], ])
+  }
+  groups <- c(list(`any regressors` = which(used_rows(fit))), regressor_groups(fit))
+  lone <- names(Filter(is_lone, groups))
+  if (length(lone) > 0) {
+    warn("extrapolated", "The rows with ", enumerate(lone, "or"), " all share one ",
+         "bracket, so their quantiles may lie anywhere in it, whatever the standard ",
+         "errors say. Merge that group with a similar one.")
   }
 }
 

@@ -2,13 +2,13 @@
 # whose quantile lies beyond their limit; see ?crq_tail.
 #
 # The fit's `working_model` describes that model. Per quantile, its `details`
-# count those `hidden` rows at each of the model's ends.
+# count those `hidden` rows at each of the model's ends. Brackets are a third end.
 
 tail_estimator <- function() {
   new_estimator(
     "tail", solve_tail,
     label = "the tail method",
-    takes = c("limits on both sides", "a Surv() response", "instruments"),
+    takes = c("limits on both sides", flagged_feature, bounds_feature, "instruments"),
     tools = c(common_tools, "crq_compare()", "crq_impute()", "crq_decompose()"),
     refuses = c(
       `crq_check()` = paste("Check update(fit, method = \"powell\"), whose",
@@ -52,7 +52,8 @@ solve_tail <- function(fit, x, start) {
   )
   is_failed <- lengths(result$estimates) == 0
   unknown <- is.na(coefficients) & !aliased
-  objective_of <- function(estimate) c(estimate$objective, NA_real_)[1]
+  # A bracket has no residual, and so no loss.
+  objective_of <- function(estimate) c(if (!has_brackets(fit)) estimate$objective, NA_real_)[1]
   rank <- sum(!aliased)
   fit <- with_solution(
     fit, terms, coefficients,
@@ -71,11 +72,12 @@ with_near_rows <- function(end, fit) {
   add_fields(end, near = sum(is_near_end(fit, end)))
 }
 
-# Whether each row is uncensored, and lies between the cut and the limit.
+# Whether each row is exact or a bracket, and reaches between the cut and the limit.
 is_near_end <- function(fit, end) {
   outward <- if (end$side == "right") 1 else -1
-  y <- fit$y - offset_of(fit)
-  is_near <- outward * (y - end$cut) >= -1e-9 * abs(end$cut)
+  y <- if (has_bounds(fit)) fit$bounds[, 1 + (outward > 0)] else fit$y
+  margin <- 1e-9 * abs(end$cut) * if (has_bounds(fit)) 2 * in_brackets(fit) - 1 else -1
+  is_near <- outward * (y - offset_of(fit) - end$cut) >= margin | end$side == "brackets"
   is_near & censored_side(fit) == 0 & used_rows(fit)
 }
 
@@ -100,9 +102,9 @@ tail_details <- function(estimate, terms, sides) {
 }
 
 # Per quantile, the hidden rows on these `sides`; NA without an estimate.
-hidden_rows <- function(object, sides = c("left", "right")) {
+hidden_rows <- function(object, sides = c("left", "right", "brackets")) {
   count <- function(details) {
-    if (is.null(details$hidden)) NA_real_ else sum(details$hidden[sides])
+    if (is.null(details$hidden)) NA_real_ else sum(details$hidden[sides], na.rm = TRUE)
   }
   vapply(object$details, count, 0)
 }
@@ -175,10 +177,13 @@ tail_support <- function(object, usual) {
 
 describe_working_model <- function(object) {
   describe_end <- function(end) {
+    shape <- if (end$logged) "lognormal" else "normal"
+    if (end$side == "brackets") {
+      return(paste0("Working model within brackets: ", shape, ", from all rows"))
+    }
     paste0(
-      "Working model for the ", end$side, " limit: ",
-      if (end$logged) "lognormal" else "normal", ", from ",
-      counted(end$near, "uncensored value"), " of ", format(end$cut, digits = 4),
+      "Working model for the ", end$side, " limit: ", shape, ", from ",
+      counted(end$near, if (has_brackets(object)) "row" else "uncensored value"), " of ", format(end$cut, digits = 4),
       if (end$side == "right") " or more" else " or less"
     )
   }

@@ -2,22 +2,29 @@
 #
 # `y` is the value or the bound that was seen. With known limits, `left` and `right` hold those of every row, and a row
 # is censored if it lies on one. Under random censoring, `event` says which rows are not censored, and `side` from which
-# side the others are. `censored` counts the censored rows, and `account` describes them.
+# side the others are. `censored` counts the censored rows, and `account` describes them. With `bounds`, the side is
+# "both". A flagged response that is no Surv() is `written_as` another class. `dropped` counts the rows that lacked a
+# response or a limit.
+
+limits_needed <- "It needs the limit of every row, as `left` or `right`."
 
 response_parts <- function(object) {
   shared <- list(subset = subset_response, identity = response_identity, describe = describe_response)
-  own <- if (is_randomly_censored(object)) {
+  own <- if (has_bounds(object)) {
+    bounds_entries()
+  } else if (is_randomly_censored(object)) {
     list(
-      label = "a Surv() response", feature = "a Surv() response", kind = "survival",
+      label = flagged_feature, feature = flagged_feature, kind = "survival",
       title = "Quantile regression under random censoring",
       remedy = "If every row's limit is known, use `left` or `right`.",
       refuses = c(
-        refusing(c("crq_check()", "crq_impute()", "crq_decompose()"),
-                 "It needs the limit of every row, as `left` or `right`."),
+        refusing(c("crq_check()", "crq_decompose()"), limits_needed),
+        `crq_impute()` = if (!identical(object[["method"]], "tail")) "Use update(fit, method = \"tail\").",
         `crq_compare()` = "Use update(fit, method = \"penghuang\")."
       )
     )
   }
+  shared$check <- if (is_randomly_censored(object)) warn_about_shared_limit
   list(entry = late_entry_part(object), response = do.call(new_part, c(shared, own)))
 }
 
@@ -43,23 +50,40 @@ default_tau <- function(object) {
 
 # For each row of the fit: -1 if it is censored from below, 1 if from above, and otherwise 0.
 censored_side <- function(object) {
+  if (has_bounds(object)) {
+    return(open_ends(object$bounds))
+  }
   if (!is_randomly_censored(object)) {
     return((object$y == object$right) - (object$y == object$left))
   }
   (!object$event) * if (object$side == "left") -1 else 1
 }
 
-# The `left` and `right` limits of the censored rows alone, whose responses they are. The other rows have none.
+# The `left` and `right` limits of the censored rows alone, whose responses they are. A bracket has its two ends, and
+# the exact rows have none.
 censoring_limits <- function(object) {
   sides <- censored_side(object)
   limit <- function(sign) {
     if (any(sides == sign)) replace(object$y, sides != sign, sign * Inf) else sign * Inf
   }
-  list(left = limit(-1), right = limit(1))
+  limits <- list(left = limit(-1), right = limit(1))
+  if (!has_brackets(object)) {
+    return(limits)
+  }
+  Map(function(limit, end) ifelse(in_brackets(object), object$bounds[, end], limit), limits, c("low", "high"))
+}
+
+exact_rows <- function(object) {
+  if (is_randomly_censored(object)) object$event else censored_side(object) == 0
+}
+
+# The rows whose value is not known, brackets included.
+count_censored <- function(object) {
+  sum(object$censored[c("left", "right")], count_brackets(object))
 }
 
 uncensored_rows <- function(fit) {
-  which(used_rows(fit) & censored_side(fit) == 0)
+  which(used_rows(fit) & exact_rows(fit))
 }
 
 # The sides on which a row of positive weight has a limit.
@@ -79,6 +103,9 @@ informative_rows <- function(object, fitted = object$fitted.values) {
 # The same model, in which censored responses are taken at face value.
 without_censoring <- function(object) {
   object$event <- if (is_randomly_censored(object)) rep(TRUE, length(object$y))
+  if (has_bounds(object)) {
+    object <- utils::modifyList(object, list(bounds = NULL, side = "right"))
+  }
   add_fields(object, left = -Inf, right = Inf)
 }
 
@@ -86,23 +113,28 @@ subset_response <- function(object, kept) {
   sides <- censored_side(object)[kept & used_rows(object)]
   object$censored[c("left", "right")] <- c(sum(sides < 0), sum(sides > 0))
   # The account needs the responses as they were given.
-  object$account <- NULL
-  subset_fields(object, c("y", "left", "right", "event"), kept)
+  object$account <- object$dropped <- NULL
+  subset_fields(object, c("y", "left", "right", "event", "bounds"), kept)
 }
 
 response_identity <- function(object) {
   side <- if (is_randomly_censored(object)) object$side
-  c(unname(object[c("y", "left", "right", "event")]), side)
+  c(unname(object[c("y", "left", "right", "event", "bounds")]), side)
 }
 
 describe_response <- function(object) {
+  rows <- if (is_randomly_censored(object)) describe_flags(object) else describe_limits(object)
+  c(rows, describe_dropped(object[["dropped"]]))
+}
+
+describe_limits <- function(object) {
   side <- function(name, word) {
     count <- object$censored[[name]]
     limits <- unique(object[[name]][is.finite(object[[name]])])
-    places <- c("random", format(limits[1], digits = 4), "limits that vary by row")
-    if (length(limits) > 0 || count > 0) {
+    places <- c(format(limits[1], digits = 4), "limits that vary by row")
+    if (length(limits) > 0) {
       paste0(big(count), " (", round(100 * count / object$n, 1), "%) censored from ",
-             word, " at ", places[min(length(limits), 2) + 1])
+             word, " at ", places[min(length(limits), 2)])
     }
   }
   sides <- c(side("left", "below"), side("right", "above"))

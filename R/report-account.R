@@ -51,6 +51,6 @@ describe_survival_account <- function(account, side) {
     paste0(counted(rows$rows, noun), if (length(heaps$count) > 0) paste0(" (", describe_heaps(heaps), ")"))
   }
   group <- account[[side]]$groups[[1]]
-  paste0(describe(account$events, "event"), ", ", describe(account$censored, "censored row"),
+  paste0(describe(account$events, "exact value"), ", ", describe(account$censored, "censored row"),
          if (!is.null(group$gap)) paste("; a gap from", brief(group$gap$edge), "to", brief(group$limit)))
 }

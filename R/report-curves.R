@@ -62,7 +62,7 @@ fewest_peers <- 10
 # Whether the rows that share their regressors have one distribution, which a Kaplan-Meier curve estimates.
 has_peers <- function(object) {
   has_rows(object) && is.null(object[["offset"]]) && !has_effects(object) && !has_instruments(object) &&
-    length(limited_sides(object)) < 2 && requireNamespace("survival", quietly = TRUE)
+    length(limited_sides(object)) < 2 && !has_bounds(object) && requireNamespace("survival", quietly = TRUE)
 }
 
 # For each row of `newdata`, NULL or the Kaplan-Meier curve of the fit's rows that have the same regressors.

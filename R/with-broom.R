@@ -69,7 +69,7 @@ glance.crq_fit <- function(x, ...) {
   x <- fit_as_asked(x, list(...), c(se_options, "se", "vcov", "effects", "parametric"))
   as_tidy(data.frame(
     x[c("tau", "objective", "informative", "status", "certified", "method")],
-    censored = sum(x$censored[c("left", "right")]), df.residual = x$df.residual, nobs = x$n, fit_measures(x)
+    censored = count_censored(x), df.residual = x$df.residual, nobs = x$n, fit_measures(x)
   ))
 }
 

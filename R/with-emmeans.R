@@ -6,7 +6,13 @@ recover_data.crq_fit <- function(object, data = NULL, ...) {
   if (length(refusal) > 0) {
     return(refusal)
   }
-  call <- call("crq_fit", formula = plain_formula(object))
+  formula <- plain_formula(object)
+  # emmeans would take the call for a transformation of the response.
+  ends <- if (is_call_to(formula[[2]], "crq_censored")) 2 else if (length(formula[[2]]) == 2) c(2, 2)
+  if (!is.null(ends) && is_call_to(formula[[ends]], "crq_censored")) {
+    formula[[ends]] <- quote(response)
+  }
+  call <- call("crq_fit", formula = formula)
   weights <- if (is.null(data)) object[["weights"]]
   data <- if (is.null(data)) raw_covariates(object) else data
   emmeans::recover_data(call, stats::delete.response(object$terms), NULL, data = data, pwts = weights, ...)

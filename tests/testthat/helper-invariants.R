@@ -38,6 +38,16 @@ with_random_limit <- function(formula, data, ...) {
   do.call(crq_fit, list(formula, 1:3 / 4, data, ..., grid = 1:19 / 20), quote = TRUE)
 }
 
+# Rows of positive `z` lie in brackets of half the limit's width, and all rows are open beyond it on both sides.
+with_brackets <- function(data, ...) {
+  step <- abs(data$limit[1]) / 2
+  low <- ifelse(data$z > 0, step * floor(data$latent / step), data$latent)
+  high <- ifelse(data$z > 0, low + step, low)
+  data$low <- ifelse(data$latent < -2 * step, NA, pmin(low, 2 * step))
+  data$high <- ifelse(data$latent > 2 * step, NA, pmax(high, -2 * step))
+  do.call(crq_fit, list(crq_censored(low = low, high = high) ~ x + v + site, 1:3 / 4, data, ...), quote = TRUE)
+}
+
 # Signs that flip from row to row make the firm's regressor and error vary within a person.
 with_pairs <- function(data, ...) {
   data[c("x", "v", "latent")] <- sign(data$z) * data[c("x", "v", "latent")]
@@ -70,8 +80,9 @@ invariant_kinds <- list(
   tail = list(fit = function(...) with_known_limit(y ~ x + v + site, ..., method = "tail"), refuses = "crq_check"),
   `tail with random limits` = list(
     fit = function(...) with_random_limit(y ~ x + v + site, ..., method = "tail"),
-    refuses = c("crq_check", "crq_impute", "crq_decompose")
+    refuses = c("crq_check", "crq_decompose")
   ),
+  brackets = list(fit = with_brackets, refuses = c("crq_check", "crq_decompose")),
   `tail with instruments` = list(
     fit = function(...) {
       with_known_limit(y ~ x + v + site, ..., method = "tail", instruments = x ~ z,
@@ -164,7 +175,9 @@ invariant_verbs <- list(
   crq_impute = function(fit, ...) {
     imputed <- crq_impute(fit, 20, ...)
     weights <- attr(imputed, "weights") * attr(imputed, "censored")
-    list(drawn = matrix(mean(crossprod(weights, imputed - attr(imputed, "limits"))) / sum(weights)))
+    # Each row counts in the direction of its `x`, so that two open ends do not cancel.
+    excess <- (imputed - fit$y) * if (has_bounds(fit)) sign(fit$model$x + fit$model$v) else 1
+    list(drawn = matrix(mean(crossprod(weights, excess)) / sum(weights)))
   },
   crq_decompose = function(fit, ...) {
     gap <- crq_decompose(fit, ~group, c(0.3, 0.5, 0.7), R = 20, ...)
