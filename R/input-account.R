@@ -56,6 +56,13 @@ judge_inside <- function(group, others = 0) {
   call_core("inside", nearest, c(request, heap_sizes[c("ratio", "neighbours")]))
 }
 
+# NULL, or the gap between a `value` at the end of `y` on one `side` and the others. Spending and the like often thin
+# out well before zero, so there they must also end abruptly.
+gap_before <- function(value, y, side) {
+  gap <- judge_inside(count_side(y, value, side)$groups[[1]])$gap
+  if (value != 0 || isTRUE(gap$abrupt)) gap
+}
+
 # The sum of one `field` over the groups of a side's account.
 side_total <- function(side, field) {
   sum(unlist(lapply(side$groups, `[[`, field)))
@@ -80,6 +87,8 @@ survival_account <- function(y, event, side) {
   deciles <- stats::quantile(censored, 0.5 + sign * c(0, 0.4), names = FALSE)
   marks <- c(first = heaps$value[1], median = deciles[1], late = deciles[2], last = rev(c(NA, heaps$value))[1])
   account$before <- vapply(marks, function(mark) sum(sign * events < sign * mark), 0)
+  # The events in the tenth of the way from the first heap to the last.
+  account$adjoining <- sum(sign * events < sign * (0.9 * marks[["first"]] + 0.1 * marks[["last"]]))
   if (length(limits) > 0) {
     group <- count_side(events, limits[length(limits)], side)$groups[[1]]
     others <- group$at + group$beyond + sum(sign * censored > sign * group$limit)

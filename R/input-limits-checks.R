@@ -1,7 +1,7 @@
 # Signs that a limit was given wrongly, or not at all.
 
 # `y` is the response as given, and `limits` has an entry per side, which is infinite where none was `given`.
-# `labels` name the response and the limits, and count its `missing` values. If `y` and `limits` only stand for all
+# `labels` name the response and the limits, and count the `dropped` rows. If `y` and `limits` only stand for all
 # rows, `all` has the number of those `rows`, and for each side a `tally` with the `y`, `limit` and `count` of its
 # heaps.
 check_limits <- function(account, y, limits, given, labels, all = list(rows = length(y))) {
@@ -15,13 +15,13 @@ check_limits <- function(account, y, limits, given, labels, all = list(rows = le
       next
     }
     if (account[[side]]$separated && counts[[side]] >= heap_sizes$rows) {
-      suspect(c("unequal", "limit"), labels[[side]], " gives the censored rows a limit that no other row has, which ",
-              "biases the fit. ", flag_remedy)
+      suspect_coding("unequal", labels, labels[[side]], " gives the censored rows a limit that no other row has, which ",
+                     "biases the fit. ", flag_remedy)
     }
-    check_blanks(counts[[side]], all$rows, labels[[side]], labels)
+    check_blanks(account[[side]], all$rows, labels[[side]], labels)
     rows <- list(y = y, limit = limits[[side]], size = all$rows, tally = all$tally[[side]])
     if (!check_limit_scale(rows, account[[side]], labels$response, labels[[side]])) {
-      check_coding(account, side, labels)
+      check_coding(account, side, labels, y)
     }
   }
   for (side in sides[!given]) {
@@ -34,19 +34,15 @@ check_limits <- function(account, y, limits, given, labels, all = list(rows = le
 
 warn_all_censored <- function(y, counts, rows, labels) {
   side <- names(which.max(counts))
-  remedy <- if (isTRUE(labels$unlimited > 0)) {
-    paste0(counted(labels$unlimited, "other row"), " were dropped because their limit is missing. ", flag_remedy)
-  } else {
-    paste("Check the side (`left` is a floor, `right` a top code) and that the limit is on the scale of the response",
-          "and known for uncensored rows too.")
-  }
+  remedy <- paste("Check the side (`left` is a floor, `right` a top code) and that the limit is on the scale of the",
+                  "response and known for uncensored rows too.")
   warn("limit", if (max(counts) == rows) "Every" else "Almost every", " row of ", labels$response,
        ", which runs from ", number(min(y)), " to ", number(max(y)), ", is censored by ", labels[[side]], ". ", remedy)
 }
 
 flag_remedy <- paste(
   "A limit is the value at which the response is cut off, such as the detection limit, for every row. If you know",
-  "only which rows are censored, use a Surv() response: Surv(y, observed), with type = \"left\" for non-detects."
+  "only which rows are censored, flag them: crq_censored(y, below = nondetect), or `above` for a top code."
 )
 
 is_flag <- function(values) {
@@ -76,16 +72,6 @@ check_flag_as_limit <- function(y, limit, label, logical) {
             flag_remedy)
   }
   doubtful
-}
-
-# Missing responses beside a limit that hardly any row reaches are the only sign that censored rows were left blank.
-check_blanks <- function(censored, rows, label, labels) {
-  missing <- c(labels$missing, 0)[1]
-  if (missing >= 0.01 * (rows + missing) && censored <= missing / 20) {
-    inform("blank", if (censored == 0) "No row reaches " else "Hardly any row reaches ", label, ", and ",
-           labels$response, " is missing in ", counted(missing, "row"), ". If those are the censored rows, set their ",
-           "response to the limit: dropping them biases the fit.")
-  }
 }
 
 # Warns, and returns TRUE, if the response heaps at the logarithm of its limit, or lies far from it.
@@ -136,13 +122,16 @@ check_open_side <- function(group, y, side, idle, labels) {
     return()
   }
   sign <- if (side == "left") -1 else 1
-  gap <- judge_inside(count_side(y, pile$value, side)$groups[[1]])$gap
+  gap <- gap_before(pile$value, y, side)
   heap <- paste0(
     counted(pile$count, "row"), " of ", labels$response, " sit at its ", if (sign < 0) "minimum" else "maximum",
-    if (pile$outside > 0) paste(", but for", counted(pile$outside, "stray row")), ". If they are censored, ",
-    use_limit(pile$value, side, labels),
-    if (!is.null(gap)) ", or the true limit if they were stored as another value",
-    if (!is.null(gap)) paste0(" (the next is ", number(gap$edge), ")")
+    if (pile$outside > 0) paste(", but for", counted(pile$outside, "stray row")),
+    if (is.null(gap)) {
+      paste(". If they are censored,", use_limit(pile$value, side, labels))
+    } else {
+      paste0(", ", show_value(pile$value, labels), ", after a gap. If that is a code for a missing value, set it to ",
+             "NA. If they are censored and were stored as another value, ", use_limit(gap$edge, side, labels))
+    }
   )
   silence <- paste0("; if not, `", side, " = ", sign * Inf, "` silences this.")
   if (length(idle) == 0) {

@@ -16,7 +16,7 @@ survival_arguments <- function(response) {
   `names<-`(parts, replace(names(parts), match(names(roles), names(parts)), roles))
 }
 
-# NULL, or the `expression` and numeric `values` of the status in a `response` of the form Surv(time, status).
+# NULL, or the `time`, and the `expression` and numeric `values` of the status, in a `response` of the form Surv(time, status).
 read_status <- function(response, variables, home) {
   parts <- survival_arguments(response)
   status <- parts[["event"]]
@@ -30,7 +30,7 @@ read_status <- function(response, variables, home) {
     abort("survival", "The status ", code(deparse1(status)), " holds the labels ", enumerate(quoted(labels)), ". ",
           status_remedy(status, labels))
   }
-  if (is.numeric(values)) list(expression = status, values = values)
+  if (is.numeric(values)) list(expression = status, values = values, time = parts[["time"]])
 }
 
 # Only the user knows which of the `values` marks an event, so each is shown.
@@ -60,7 +60,9 @@ check_status <- function(status, rows, event) {
   if (2 %in% status$values) {
     abort("survival", "The status ", name, " has the values ", enumerate(number(sort(unique(status$values)))), ", but ",
           "Surv() takes only 0 and 1, or 1 and 2, and would drop ", counted(length(lost), "row"), ". ",
-          status_remedy(status$expression, c(1, 2)))
+          status_remedy(status$expression, c(1, 2)), " If it tells values under the range from those over it, write ",
+          code(deparse1(bquote(crq_censored(.(status$time), below = .(status$expression) == 1,
+                                            above = .(status$expression) == 2)))), ", with the codes of each.")
   }
   suspect(c("status", "missing"), "The status ", name, " is ", enumerate(number(sort(unique(lost))), "or"), " in ",
           counted(length(lost), "row"), ", which are dropped as missing. ", status_remedy(status$expression, 1))

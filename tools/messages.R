@@ -41,7 +41,7 @@ out_of_reach <- c(
   "needs the dbplyr package", "could not verify a minimum", "saved by a later release"
 )
 
-signals <- c("abort", "warn", "suspect", "inform", "warn_by_quantile")
+signals <- c("abort", "warn", "suspect", "suspect_coding", "inform", "warn_by_quantile")
 
 calls <- function(expression, names) {
   is.call(expression) && is.name(expression[[1]]) && as.character(expression[[1]]) %in% names
@@ -55,7 +55,7 @@ text_of <- function(expression) {
   if (is.character(expression)) {
     return(expression)
   }
-  parts <- parts_of(expression)[if (calls(expression, signals)) -(1:2) else -1]
+  parts <- parts_of(expression)[-seq_len(1 + calls(expression, signals) + calls(expression, "suspect_coding"))]
   texts <- vapply(parts, text_of, "")
   if (calls(expression, c(signals, "paste0", "paste"))) {
     return(paste(texts, collapse = if (calls(expression, "paste")) " " else ""))

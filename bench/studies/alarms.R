@@ -98,6 +98,15 @@ slips <- list(
     mean <- mean(pay[pay > top])
     fired(log(ifelse(pay > top, mean, ceiling(pay))), right = log(mean))
   },
+  `a code beyond values that run on` = function(pay, top) {
+    fired(log(ifelse(runif(pay) < 0.05, 9999999, pay)), right = log(top))
+  },
+  `a second limit for 40%` = function(pay, top) {
+    fired(log(pmin(pay, ifelse(runif(pay) < 0.4, 0.6 * top, top))), right = log(top))
+  },
+  `one flag for both ends` = function(pay, top) {
+    fired(Surv(log(pmin(pmax(pay, top / 3), top)), pay > top / 3 & pay < top))
+  },
   `non-detects at half their limit` = function(pay, top) {
     fired(Surv(log(ifelse(pay > top, 0.5 / top, 1 / pay)), pay <= top, type = "left"))
   },

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::random::scatter;
 
 /// About so many rows are looked at. More would add little, since the trend is known only so well.
-const JUDGED: usize = 10_000;
+const JUDGED: usize = 30_000;
 
 /// A smaller heap than this share of the rows does not lower the density enough to show.
 const LEAST_SHARE: f64 = 0.02;

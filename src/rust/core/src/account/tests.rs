@@ -94,3 +94,12 @@ fn one_missing_or_infinite_value_is_found_anywhere() {
         assert!(!all_finite(&values));
     }
 }
+
+#[test]
+fn values_that_differ_by_rounding_error_are_merged() {
+    let tally = |values: &[f64], counts: &[f64]| Tally { values: values.into(), counts: counts.into() };
+    let noisy = tally(&[0.3, 0.1 + 0.2, 0.4], &[1.0, 2.0, 4.0]);
+    assert_eq!(noisy.merged(), tally(&[0.3, 0.4], &[3.0, 4.0]));
+    let close = tally(&[1e12, 1e12 + 1.0], &[1.0, 1.0]);
+    assert_eq!(close.clone().merged(), close);
+}
