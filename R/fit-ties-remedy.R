@@ -1,4 +1,4 @@
-# How to spread a rounded response over its steps. A row that is censored after rounding may lie up to half a step
+# What to do about a rounded response: give it as brackets where that can be, and else spread it over its steps. A row that is censored after rounding may lie up to half a step
 # inside its limit, so each limit moves that far inward.
 
 # The scales on which a rounded value may enter the model, with the way back from each.
@@ -10,18 +10,53 @@ rounding_scales <- list(
 # A grid must hold this share of the responses, each within this share of a step.
 grid_fit <- c(rows = 0.9, step = 0.01)
 
-# `values` are the uncensored responses of `fit`.
-tie_remedy <- function(fit, values) {
-  response <- written_response(fit)
-  time <- if (!is_randomly_censored(fit)) response else survival_parts(fit, response)$time
+# `values` are the uncensored responses of `fit`, and `heap` is the one at which the ties lie.
+tie_remedy <- function(fit, values, heap, brackets) {
+  if (has_bounds(fit)) {
+    return(paste0("If those exact values are rounded, ", range_remedy, "."))
+  }
+  time <- if (is_randomly_censored(fit)) survival_parts(fit)$time else written_response(fit)
   called <- vapply(names(rounding_scales), is_call_to, TRUE, expression = as_log(time))
-  for (scale in names(rounding_scales)[order(!called)]) {
+  scales <- names(rounding_scales)[order(!called)]
+  for (scale in scales) {
     step <- rounding_step(unscaled_values(values, scale))
-    if (!is.null(step)) {
-      return(describe_spreading(fit, response, scale, step))
+    if (!is.null(step) && is_filled(unscaled_values(values, scale), unscaled_values(heap, scale), step)) {
+      return(if (brackets) describe_rounded(fit, scale, step) else describe_spreading(fit, scale, step))
     }
   }
-  "No rounding step was found over which to spread it. Choose a quantile away from the heap."
+  if (!brackets) {
+    return("No rounding step was found over which to spread it. Choose a quantile away from the heap.")
+  }
+  neighbours <- lone_between(c(values, fit$y[censored_side(fit) != 0]), heap, scales[1])
+  if (is.null(neighbours)) {
+    return(paste0("If its values stand for ranges, as midpoints do, ", range_remedy, ". Otherwise choose a quantile ",
+                  "away from the heap."))
+  }
+  describe_lone_heap(fit, scales[1], as_written(heap, scales[1]), as_written(neighbours, scales[1]))
+}
+
+# Whether the `values` next to the `heap` are one `step` away. The midpoints of unequal brackets lie on a grid too, but
+# leave most of it empty.
+is_filled <- function(values, heap, step) {
+  distances <- (values[is.finite(values)] - heap) / step
+  nearest <- function(distances) if (any(distances > 0.5)) min(distances[distances > 0.5])
+  is.finite(heap) && all(c(nearest(distances), nearest(-distances)) < 1.5)
+}
+
+# The two `values` next to the `heap`, if both are much further from it on that `scale` than the others from each other.
+lone_between <- function(values, heap, scale) {
+  values <- sort(unique(values))
+  place <- match(heap, values)
+  steps <- diff(unscaled_values(values, scale))
+  own <- intersect(place - 1:0, seq_along(steps))
+  around <- setdiff(intersect(place + -heap_sizes$neighbours:heap_sizes$neighbours, seq_along(steps)), own)
+  is_lone <- length(own) == 2 && isTRUE(min(steps[own]) > heap_sizes$ratio * stats::median(steps[around]))
+  if (is_lone) values[place + c(-1, 1)]
+}
+
+# The `values` before they were put on `scale`, without the rounding error of the way back.
+as_written <- function(values, scale) {
+  if (scale == "identity") values else signif(unscaled_values(values, scale), 12)
 }
 
 # The widest gap between common values on whose multiples the responses lie; NULL if there is none.
@@ -56,35 +91,54 @@ rescaled <- function(expression, scale) {
   if (scale == "identity") expression else call(scale, expression)
 }
 
-describe_spreading <- function(fit, response, scale, step) {
+describe_spreading <- function(fit, scale, step) {
   half <- signif(step / 2, 3)
-  parts <- if (is_randomly_censored(fit)) survival_parts(fit, response)
-  rounded <- unscaled(c(parts$time, response)[[1]], scale)
-  noise <- bquote(runif(length(.(rounded)), .(-half), .(half)))
-  if (!is.null(parts)) {
-    noise <- bquote(ifelse(.(parts$event), .(noise), .(half * censored_direction(fit))))
-  }
-  spread <- bquote(.(rounded) + .(noise))
-  # Noise must not take a zero below zero, whose log would be missing.
-  if (scale != "identity" && (fit$censored[["beyond"]] > 0 || min(unscaled_values(fit$y, scale)) < half)) {
-    spread <- bquote(pmax(0, .(spread)))
-  }
-  spread <- rescaled(spread, scale)
-  if (!is.null(parts)) {
-    # A row is not at risk for the events at its entry.
-    entry <- if (!is.null(fit[["entry"]])) rescaled(call("+", unscaled(parts$entry, scale), half), scale)
-    spread <- as.call(c(quote(Surv), entry, spread, parts$event, if (fit$side == "left") list(type = "left")))
-  }
+  spread <- if (is_randomly_censored(fit)) spread_durations(fit, scale, step, half) else spread_values(fit, scale, half)
   sides <- limited_sides(fit)
-  limits <- vapply(sides, moved_limit, "", fit, scale, half)
+  moved <- function(side) paste(side, "=", deparse1(rescaled(moved_limit(side, fit, scale, half), scale)))
+  limits <- vapply(sides, moved, "")
   paste0("Spread it over its steps of ", number(signif(step, 3)), ": use ", code(deparse1(spread)),
          " in its place", if (length(sides) > 0) {
            paste0(", with ", enumerate(code(limits)), ". Noise under the old limit would bias the slopes")
          }, ".")
 }
 
-# Expressions for the `time` of the Surv() `response` of a fit, for whether each row is an `event`, and for any `entry`.
-survival_parts <- function(fit, response) {
+spread_values <- function(fit, scale, half) {
+  rounded <- unscaled(written_response(fit), scale)
+  spread <- bquote(.(rounded) + runif(length(.(rounded)), .(-half), .(half)))
+  # Noise must not take a zero below zero, whose log would be missing.
+  if (scale != "identity" && (fit$censored[["beyond"]] > 0 || min(unscaled_values(fit$y, scale)) < half)) {
+    spread <- bquote(pmax(0, .(spread)))
+  }
+  rescaled(spread, scale)
+}
+
+# A flagged response gets noise only if it has late entries.
+spread_durations <- function(fit, scale, step, half) {
+  parts <- survival_parts(fit)
+  exit <- unscaled(parts$time, scale)
+  entry <- unscaled(parts$entry, scale)
+  steps <- (unscaled_values(fit$y, scale) - unscaled_values(fit$entry, scale)) / step
+  least <- -half
+  if (all(abs(steps - round(steps)) < grid_fit[["step"]] & steps > 0.5, na.rm = TRUE)) {
+    # The entries are rounded too, and a row is not at risk for the events at its entry.
+    entry <- call("+", entry, half)
+  } else {
+    # No exit may move back to its entry.
+    least <- bquote(pmax(.(least), (.(entry) - .(exit)) / 2))
+  }
+  censored <- if (censored_direction(fit) > 0) half else least
+  noise <- bquote(ifelse(.(parts$event), runif(length(.(exit)), .(least), .(half)), .(censored)))
+  call("Surv", rescaled(entry, scale), rescaled(call("+", exit, noise), scale), parts$event)
+}
+
+# Expressions for the `time` of a flagged response, for whether each row is an `event`, and for any `entry`.
+survival_parts <- function(fit) {
+  response <- written_response(fit)
+  if (!is.null(fit[["written_as"]])) {
+    ends <- lapply(c(1, 2), function(end) bquote(as.matrix(.(response))[, .(end)]))
+    return(list(time = ends[[1 + (fit$side == "left")]], event = call("==", ends[[1]], ends[[2]])))
+  }
   parts <- if (is.null(fit[["entry"]])) survival_arguments(response) else entry_parts(fit)
   status <- parts[["event"]]
   if (is.null(status) || !deparse1(parts$type) %in% c("NULL", '"left"', '"right"', '"counting"')) {
@@ -105,14 +159,15 @@ censored_direction <- function(fit) {
   if (before < last && min(sum(y == last), sum(y == before & fit$event)) >= heap_sizes$rows) -sign else sign
 }
 
+# An expression for the limit on one `side`, before it was put on `scale`, and `half` a step inward.
 moved_limit <- function(side, fit, scale, half) {
   limit <- fit[[side]]
   inward <- if (side == "left") "+" else "-"
-  moved <- if (all(limit == limit[1])) {
-    signif(do.call(inward, list(unscaled_values(limit[1], scale), half)), 12)
-  } else {
-    written <- c(fit$limit_expressions[[side]], as.name(side))[[1]]
-    call(inward, unscaled(if (is.language(written)) written else as.name(side), scale), half)
+  if (all(limit == limit[1])) {
+    own <- as_written(limit[1], scale)
+    return(if (half == 0) own else signif(do.call(inward, list(own, half)), 12))
   }
-  paste(side, "=", deparse1(rescaled(moved, scale)))
+  written <- c(fit$limit_expressions[[side]], as.name(side))[[1]]
+  own <- unscaled(if (is.language(written)) written else as.name(side), scale)
+  if (half == 0) own else call(inward, own, half)
 }

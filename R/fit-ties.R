@@ -22,9 +22,16 @@ explain_ties <- function(fit, on_fit = support_of(fit)$tied, share = 1) {
   vapply(seq_along(fit$tau), one, "")
 }
 
-# The `causes` as `ties`, and a `tie_remedy` if there are any.
-tie_notes <- function(fit, causes = explain_ties(fit)) {
-  list(ties = causes, tie_remedy = if (!all(is.na(causes))) tie_remedy(fit, fit$y[uncensored_rows(fit)]))
+# The `causes` as `ties`, and a `tie_remedy` if there are any. That advises `brackets` if the model takes them.
+tie_notes <- function(fit, causes = explain_ties(fit), brackets = takes_brackets(fit)) {
+  first <- match(FALSE, is.na(causes))
+  if (is.na(first)) {
+    return(list(ties = causes, tie_remedy = NULL))
+  }
+  open <- uncensored_rows(fit)
+  sizes <- abs(matrix(fit$residuals, ncol = length(fit$tau))[open, first])
+  heap <- largest_heap(fit$y[open], replace(sizes, is.na(sizes), Inf), min(length(open), max(50, 0.05 * length(open))))
+  list(ties = causes, tie_remedy = tie_remedy(fit, fit$y[open], heap$value, brackets))
 }
 
 # The most common `value` among the `count` of `values` with the least `distances`, and its `share` of them.

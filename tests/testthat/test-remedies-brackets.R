@@ -7,7 +7,7 @@ data$count <- round(exp(1.3 + 0.5 * data$z + data$e))
 
 # The coefficients with the advised response, and without the arguments that the advice names.
 as_brackets <- function(fit) {
-  advice <- advised_code("give it as brackets: use ", summary(fit, R = if (is_randomly_censored(fit)) 2))
+  advice <- advised_code("give it as brackets: use ", if (is_randomly_censored(fit)) vcov(fit, R = 2) else vcov(fit))
   call <- stats::getCall(fit)
   call$formula[[2]] <- advice[[1]]
   call[as.character(advice[-1])] <- NULL
@@ -49,7 +49,8 @@ test_that("a fit from a matrix is told in terms of its own arguments", {
 
 test_that("flagged responses become brackets however they were written", {
   skip_if_not_installed("survival")
-  data <- transform(data, whole = whole + 12, cap = 12 + cap + c(0, 2), days = pmax(count, 1), end = 7 + 2 * cap)
+  data <- transform(data, whole = whole + 12, cap = 12 + cap + c(0, 2), end = 9 + 2 * cap,
+                    days = pmax(1, round(exp(2.3 + 0.5 * z + 0.6 * e))))
   data <- transform(data, time = pmin(whole, cap), status = 1 + (whole <= cap), seen = pmin(days, end))
   data$stored <- with(data, survival::Surv(time, status))
   data$logged <- with(data, survival::Surv(log(seen), days <= end))
@@ -58,7 +59,9 @@ test_that("flagged responses become brackets however they were written", {
                      Surv(-time, status == 2, type = "left"), crq_censored(time, above = status == 1))
   expect_near(sapply(responses, slope), 1, 0.05)
   responses <- alist(Surv(log(seen), days <= end), logged, log(crq_censored(seen, above = days > end)))
-  expect_near(sapply(responses, slope), 0.5, 0.05)
+  expect_near(sapply(responses, slope), 0.5, 0.03)
+  # The first step reaches below zero, which has no logarithm.
+  expect_near(slope(quote(Surv(log(seen - 0.75), days <= end))), 0.55, 0.05)
 })
 
 test_that("a midpoint between two limits becomes their bracket, on any scale", {
@@ -95,11 +98,13 @@ test_that("rounded values between flags on both sides become brackets too", {
 
 test_that("with late entry, rounded durations still get noise, and its call runs on any scale", {
   skip_if_not_installed("survival")
-  data <- transform(data[1:8000, ], days = count + 2, entry = 1 + (cap > 0))
+  data <- transform(data[1:8000, ], days = count + 3, entry = 1 + (cap > 0))
   data <- transform(data, time = pmin(days, 12), event = days <= 12)
-  for (scale in list(identity, function(part) call("log", part))) {
-    fit <- function(response) crq_fit(eval(bquote(.(response) ~ z)), 0.4, data)
-    response <- bquote(Surv(.(scale(quote(entry))), .(scale(quote(time))), event))
+  data$uneven <- withr::with_seed(2, runif(8000, 0, 2.9))
+  fit <- function(response) crq_fit(eval(bquote(.(response) ~ z)), 0.4, data)
+  responses <- alist(Surv(entry, time, event), Surv(log(entry), log(time), event),
+                     Surv(log(uneven), log(time), event))
+  for (response in responses) {
     advice <- advised_code("Spread it over its steps of", vcov(fit(response), R = 2))
     spread <- withr::with_seed(2, expect_silent(fit(advice[[1]])))
     expect_equal(spread$n, 8000)

@@ -2,8 +2,12 @@ n <- 30000
 data <- withr::with_seed(1, data.frame(z = sample(-2:1, n, TRUE), e = rnorm(n), cap = sample(-1:1, n, TRUE)))
 data$whole <- round(1 + data$z + 2 * data$e)
 
+data$g <- seq_len(n) %% 2
+
 # Copies the response and the limits from the warning into the call, and returns what was advised and the new fit.
+# Noise is advised only where the tail method does not apply, so the model gets a fixed effect.
 spread_ties <- function(fit) {
+  fit <- eval(bquote(update(.(fit), . ~ . | g)), parent.frame())
   advice <- advised_code(c("Spread it over its steps of", "With so discrete a response"), summary(fit))
   call <- stats::getCall(fit)
   call$formula[[2]] <- advice[[1]]
@@ -13,7 +17,8 @@ spread_ties <- function(fit) {
   fit <- withr::with_seed(2, testthat::expect_silent(eval(call, parent.frame())))
   testthat::expect_silent(summary(fit))
   testthat::expect_equal(fit$n, n)
-  list(advice = vapply(advice, deparse1, ""), fit = fit)
+  intercept <- mean(predict(fit, data.frame(z = 0, g = 0:1), "latent"))
+  list(advice = vapply(advice, deparse1, ""), fit = c(intercept, coef(fit)), model = fit)
 }
 
 test_that("noise with the limit half a step inward gives the slope, on either side", {
@@ -21,7 +26,7 @@ test_that("noise with the limit half a step inward gives the slope, on either si
   below <- spread_ties(crq_fit(y ~ z, 0.5, data, left = 0))
   expect_identical(below$advice, c("y + runif(length(y), -0.5, 0.5)", "left = 0.5"))
   expect_near(below$fit, c(1, 1), 0.15)
-  expect_lt(coef(withr::with_seed(2, update(below$fit, left = 0)))[["z"]], 0.8)
+  expect_lt(coef(withr::with_seed(2, update(below$model, left = 0)))[["z"]], 0.8)
   data$y <- 100 - 5 * data$y
   above <- spread_ties(crq_fit(y ~ z, 0.5, data, right = 100))
   expect_identical(above$advice, c("y + runif(length(y), -2.5, 2.5)", "right = 97.5"))
@@ -64,40 +69,16 @@ test_that("a logged response takes the noise before the log, and keeps its zeros
   expect_near(spread_ties(crq_fit(log10(count) ~ z, 0.5, data, left = 0))$fit, c(1.3, 0.5) / log(10), 0.02)
 })
 
-test_that("a fit from a matrix is told in terms of its own arguments", {
-  y <- pmax(data$whole, data$cap)
-  left <- data$cap
-  advice <- advised_code("Noise under the old limit", vcov(crq_fit_matrix(cbind(1, data$z), y, left = left)))
-  fit <- withr::with_seed(2, crq_fit_matrix(cbind(1, data$z), eval(advice[[1]]), left = eval(advice[[2]][[3]])))
-  expect_near(fit, c(1, 1), 0.15)
-})
-
-test_that("rounded durations are spread inside Surv(), and their censored rows move half a step", {
-  skip_if_not_installed("survival")
-  data <- transform(data[1:15000, ], whole = whole + 12, cap = 12 + cap + c(0, 2))
-  data <- transform(data, time = pmin(whole, cap), status = 1 + (whole <= cap), capped = pmin(whole, 14))
-  data$stored <- with(data, survival::Surv(time, status))
-  slope <- function(response) {
-    fit <- function(response) crq_fit(eval(bquote(.(response) ~ z)), 0.4, data)
-    advice <- advised_code("Spread it over its steps of", vcov(fit(response), R = 2))
-    abs(coef(withr::with_seed(2, fit(advice[[1]])))[["z"]])
-  }
-  responses <- alist(Surv(time, status), stored, Surv(capped, whole < 14), Surv(-time, status == 2, type = "left"))
-  expect_near(sapply(responses, slope), 1, 0.05)
-  naive <- withr::with_seed(2, crq_fit(Surv(time + runif(15000, -0.5, 0.5), status) ~ z, 0.4, data))
-  expect_lt(coef(naive)[["z"]], 0.95)
-})
-
 test_that("a heap among continuous responses is avoided, not spread", {
   data$y <- ifelse(abs(data$e) < 0.3, 0, data$e)
-  expect_remedy("Choose a quantile away from the heap", vcov(crq_fit(y ~ z, 0.5, data)),
+  expect_remedy("Choose a quantile away from the heap", vcov(crq_fit(y ~ z | g, 0.5, data)),
                 relative_errors(crq_fit(y ~ z, 0.85, data)), 1, 0.15)
 })
 
 test_that("the exponentials of a large response lie on no grid", {
   wages <- cps1988[seq(1, nrow(cps1988), by = 7), ]
-  expect_no_match(tie_remedy(crq_fit(wage ~ education, 0.9, wages, right = 985), wages$wage[wages$wage < 985]), "exp(",
-                  fixed = TRUE)
+  advice <- tie_notes(crq_fit(wage ~ education, 0.9, wages, right = 985), "Some ties.")$tie_remedy
+  expect_no_match(advice, "exp(", fixed = TRUE)
 })
 
 test_that("where there is no density, a bootstrap helps unless the response is tied", {
