@@ -9,6 +9,9 @@
 #'   \item{`"informative"`}{The share of informative rows at each quantile.}
 #'   \item{`"data"`}{For a model with one numeric regressor: the data, the limits and the fitted
 #'     quantiles, dotted where they are censored.}
+#'   \item{`"response"`}{A histogram of the response as it was read, with its limits, its largest heaps and its
+#'     censored rows. It counts rows, whatever their weights, and spreads a bracket evenly. Look at it first: it shows
+#'     slips in the [coding][crq_coding] that no warning does.}
 #'   \item{`"survival"`}{For each row of `newdata`, the share of the distribution that lies above each value of the
 #'     response, from all quantiles that the fit holds. For durations this is the survival curve. See "Survival
 #'     curves".}
@@ -60,6 +63,7 @@
 #'   tau = 1:8 / 10, data = cps1988, right = log(985)
 #' )
 #' plot(fit, naive = TRUE)
+#' plot(fit, "response")
 #' plot(fit, "informative")
 #' plot(crq_effects(fit, "education"))
 #' plot(update(fit, . ~ poly(experience, 2), tau = c(0.25, 0.5, 0.9)), "data")
@@ -70,13 +74,16 @@ plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = F
   if (is.null(type)) {
     type <- if (length(x$tau) == 1 && has_rows(x) && !is.null(sole_regressor(x))) "data" else "coefficients"
   }
-  type <- check_choice(type, "type", c("coefficients", "informative", "data", "survival"))
+  type <- check_choice(type, "type", c("coefficients", "informative", "data", "survival", "response"))
   arguments <- list(...)
   if ("parm" %in% names(arguments)) {
     abort("argument", "Choose the coefficients to plot with `terms`, not `parm`.")
   }
   graphical <- arguments[setdiff(names(arguments), se_options)]
   options <- arguments[intersect(names(arguments), se_options)]
+  if (type == "response") {
+    return(invisible(plot_response(x, graphical)))
+  }
   if (type == "survival") {
     extras <- list(inverse = inverse, level = if (check_flag(band, "band")) check_level(level),
                    options = c(list(se = se), options), km = check_flag(km, "km"), left = arguments[["left"]],
@@ -226,7 +233,7 @@ plot_data <- function(object, graphical) {
     ylim = range(object$y) + c(-0.12, 0.12) * is.finite(limits) * diff(range(object$y))
   )
   open_panel(x, object$y, defaults, graphical)
-  censored <- censored_side(object) != 0
+  censored <- !exact_rows(object)
   colours <- grDevices::adjustcolor(c("grey35", style$accent), max(0.08, min(0.8, 12 / sqrt(length(x)))))
   graphics::points(x, object$y, pch = c(16, 17)[censored + 1], col = colours[censored + 1], cex = 0.6)
   graphics::segments(min(x), limits, max(x), col = style$accent, lty = 2)
