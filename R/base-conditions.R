@@ -75,6 +75,19 @@ without_conditions <- function(expression) {
   suppressMessages(suppressWarnings(expression, classes = "cqrrs_warning"), classes = "cqrrs_message")
 }
 
+# Evaluates `expression`, in which each of the package's warnings and messages is passed on only once.
+once_each <- function(expression) {
+  said <- character()
+  pass_once <- function(restart) {
+    function(condition) {
+      if (conditionMessage(condition) %in% said) invokeRestart(restart)
+      said <<- c(said, conditionMessage(condition))
+    }
+  }
+  withCallingHandlers(expression, cqrrs_warning = pass_once("muffleWarning"),
+                      cqrrs_message = pass_once("muffleMessage"))
+}
+
 # The value of `expression`, or `otherwise` if it fails. It is for looking at what the user wrote, where a failure is
 # reported later, or means that there is nothing to find.
 attempt <- function(expression, otherwise = NULL) {

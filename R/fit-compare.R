@@ -47,13 +47,13 @@ crq_compare <- function(object, ..., methods = c("powell", "global", "brcens", "
     check_supported(add_fields(object, method = choose_method(object, method)), "crq_compare()")
   }
   control <- if (is.null(control)) object$control else as_control(control)
-  rows <- lapply(object$tau, function(tau) {
+  one <- function(tau) {
     table <- do.call(rbind, lapply(methods, time_method, object, tau, control))
     table$gap <- table$objective - min(table$objective, Inf, na.rm = TRUE)
     table$gap[table$gap < 1e-11 * table$objective] <- 0
     table
-  })
-  do.call(rbind, rows)
+  }
+  do.call(rbind, once_each(lapply(object$tau, one)))
 }
 
 without_fit_warnings <- function(expression) {

@@ -84,3 +84,8 @@ with_replaced <- function(name, replacement, code) {
   on.exit(utils::assignInNamespace(name, original, "cqrrs"))
   code
 }
+
+# The `texts` of a fit in memory without their pointer to a plot, which needs the rows.
+without_plot <- function(texts) {
+  sub(" plot(fit, \"response\") shows what was read.", "", texts, fixed = TRUE)
+}

@@ -85,6 +85,15 @@ test_that("many detection limits are judged like a few, and visits or dropout ar
   sound(rweibull(1000, 4, 10), rexp(1000, 0.03))
 })
 
+test_that("values that differ only by the error of arithmetic are one, and round answers are no limits", {
+  withr::local_seed(1)
+  before <- sample(300, 5000, TRUE) / 10
+  fell <- rbinom(5000, 1, 0.75) * ceiling(100 * rgamma(5000, 0.7)) / 10
+  expect_silent(crq_fit(sqrt(before + fell - before) ~ 1, 0.5, left = 0))
+  pay <- rlnorm(5000, 3, 0.5)
+  expect_coding(NULL, pmin(ifelse(runif(5000) < 0.5, 10 * ceiling(pay / 10 - 0.5) + 1, pay), 45), 45)
+})
+
 test_that("sound samples, rounded and skewed, get none of these", {
   responses <- list(function(n) round(rnorm(n, 30, 5)), function(n) rlnorm(n, 0, 2), function(n) signif(rlnorm(n), 2),
                     function(n) sample(cps1988$wage, n), function(n) 1 + rnbinom(n, 1.5, mu = 8))

@@ -129,7 +129,7 @@ test_that("zero weights equal dropped rows", {
 test_that("text where numbers belong is refused with an example", {
   commas <- transform(data, y = chartr(".", ",", format(y + 0.5)))
   expect_refusal(refit(commas), "type", "`y`", commas$y[1], "dec =")
-  expect_refusal(refit(transform(data, y = ifelse(y < 0.5, "<0.5", y))), "type", "`y`", "\"<0.5\"", "limit")
+  expect_refusal(refit(transform(data, y = ifelse(y < 0.5, "<0.5", y))), "type", "`y`", "\"<0.5\"", "crq_censored()")
   expect_refusal(refit(transform(data, y = factor(round(y)))), "type", "`y`", "factor")
   expect_refusal(crq_fit(log(y) ~ x, data = commas), "type", "`y`")
   expect_refusal(crq_fit(y ~ x, data = data, left = "0,5"), "type", "left", "0,5")

@@ -9,9 +9,9 @@ on_both_sides <- function(expectation, y, limit, ...) {
   expectation(crq_fit_matrix(cbind(1, data$x), y, left = limit), ...)
 }
 
-test_that("a limit that only censored rows have points to Surv()", {
-  on_both_sides(expect_caution, data$y, ifelse(data$nd, data$y, -Inf), "limit", "Surv(")
-  on_both_sides(expect_caution, data$level, ifelse(data$below, data$level, 0), "limit", "Surv(")
+test_that("a limit that only censored rows have points to crq_censored()", {
+  on_both_sides(expect_caution, data$y, ifelse(data$nd, data$y, -Inf), "limit", "crq_censored(")
+  on_both_sides(expect_caution, data$level, ifelse(data$below, data$level, 0), "limit", "crq_censored(")
   on_both_sides(expect_silent, log(data$level), log(data$lod))
   on_both_sides(expect_silent, data$y, ifelse(data$g == "a", -Inf, 0))
 })
@@ -61,7 +61,7 @@ test_that("log(0) beyond a finite limit is a censored row", {
 test_that("a top code on the wrong scale, or stored as a multiple of itself, is pointed out", {
   wages <- cps1988[1:3000, ]
   expect_caution(crq_fit(wage ~ education, data = wages, right = 55), "limit", "Almost every row")
-  expect_message(crq_fit(log(ifelse(wage < 985, wage, 1.5 * 985)) ~ education, data = wages), "the true limit")
+  expect_message(crq_fit(log(ifelse(wage < 985, wage, 1.5 * 985)) ~ education, data = wages), "stored as another value")
   plain <- capture_messages(crq_fit(log(pmin(wage, 985)) ~ education, data = wages))
-  expect_false(grepl("the true limit", plain))
+  expect_false(grepl("stored as another value", plain))
 })

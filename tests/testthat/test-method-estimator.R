@@ -54,7 +54,7 @@ test_that("all that it does not state is refused", {
     expect_refusal(crq_boot(fit, 5, "bcy"), "unsupported", "Use \"xy\" or \"wxy\"")
     expect_refusal(fit_to(y ~ x | g), "unsupported", "cannot be combined with fixed effects")
     expect_refusal(fit_to(y ~ x, left = 0, right = 3), "unsupported", "limits on both sides")
-    expect_refusal(fit_to(Surv(y, y > 0, type = "left") ~ x), "unsupported", "a Surv() response")
+    expect_refusal(fit_to(Surv(y, y > 0, type = "left") ~ x), "unsupported", "a Surv() or crq_censored()")
     expect_refusal(crq_fit(y ~ x, 0.5, in_parts(data), method = "shifted"), "unsupported", "files or a database")
     expect_caution(fit_to(y ~ x, start = c(0, 1)), "argument", "no use for `start`")
   })

@@ -56,7 +56,7 @@ test_that("the fit knows its limits", {
 test_that("a group that is wholly censored is lost, and counts as lying at its limit", {
   data$latent <- data$latent + 10 * (data$g == "c")
   fit <- function(data) crq_fit(latent ~ x + g, 0.4, droplevels(data), right = 2.5, method = "portnoy")
-  lost <- expect_caution(fit(data), "unidentified", "have too few uncensored responses")
+  lost <- expect_caution(fit(data), "unidentified", "have too few uncensored values")
   rest <- fit(data[data$g != "c", ])
   expect_equal(coef(lost), c(coef(rest), gc = NA))
   expect_equal(lost[c("objective", "informative")], rest[c("objective", "informative")])

@@ -13,7 +13,7 @@ test_that("the support counts the events beyond the quantile, and the weight of 
   expect_gt(min(shares), 0)
   expect_values(unlist(fit$support), c(fit$tau, events, colSums(!outside), shares))
   expect_values(fit$informative, colSums(!outside))
-  expect_values(printed_numbers(fit, "Events beyond the quantile"), events)
+  expect_values(printed_numbers(fit, "Exact values beyond"), events)
   expect_values(printed_numbers(fit, "Rows extrapolated"), round(100 * shares))
   expect_values(printed_numbers(quietly(summary(fit, R = 5)), "tau = 0.555:"), c(events[2], round(100 * shares[2])))
   expect_equal(crq_select(fit, 0.555)$support, fit$support[2, ], ignore_attr = TRUE)
@@ -63,10 +63,10 @@ test_that("by default, standard errors come from 200 replicates under exponentia
 test_that("the printed count of censored rows follows a refit without those whose cluster is missing", {
   rows$firm[1:40] <- NA
   kept <- subset(rows, w > 0 & !is.na(firm))
-  counts <- paste0(nrow(kept), " rows, ", sum(!kept$event), " (", round(100 * mean(!kept$event), 1), "%) censored")
+  counts <- paste0("Of ", nrow(kept), " in all, .* and ", sum(!kept$event), " rows are at")
   printed <- function(formula) print(quietly(crq_boot(crq_fit(formula, 0.5, rows, weights = w), 2, cluster = ~firm)))
-  expect_output(printed(Surv(time, event) ~ x), paste(counts, "from above at random"), fixed = TRUE)
-  expect_output(printed(Surv(-time, event, type = "left") ~ x), paste(counts, "from below at random"), fixed = TRUE)
+  expect_output(printed(Surv(time, event) ~ x), paste(counts, "least their value"))
+  expect_output(printed(Surv(-time, event, type = "left") ~ x), paste(counts, "most their value"))
 })
 
 test_that("a quantile off the grid is climbed to by the method of the fit", {

@@ -8,7 +8,7 @@ by_limit <- function(fragment, wrong, formula, tau) {
 test_that("a code for missing is set to NA", {
   data$pay <- replace(pmin(data$pay, 40), data$x < -0.5 & data$b == 1, 9999.99)
   fit <- function(data) coef(crq_fit(log(pay) ~ x, data = data, right = log(40)))[["x"]]
-  expect_remedy("which count as censored too. If that is a code", expect_lt(fit(data), 0.2),
+  expect_remedy("apart from the other censored rows. If that is a code", expect_lt(fit(data), 0.2),
                 fit(transform(data, pay = replace(pay, pay == 9999.99, NA))), 0.3, 0.04)
 })
 
@@ -66,7 +66,7 @@ skip_if_not_installed("survival")
 floored <- log(pmax(data$level, data$lod))
 nondetect <- data$level < data$lod
 known <- function() slope(floored ~ x, 0.6, left = log(lod))
-left_censored <- function() slope(Surv(floored, !nondetect, type = "left") ~ x, 0.6)
+left_censored <- function() slope(crq_censored(floored, below = nondetect) ~ x, 0.6)
 
 test_that("a flag becomes the limit itself, or a Surv() response", {
   both <- function() c(known(), left_censored())
@@ -76,8 +76,10 @@ test_that("a flag becomes the limit itself, or a Surv() response", {
   expect_remedy("looks like a flag", slope(floored ~ x, left = 0 + nondetect), both(), 0.5, 0.07)
   only <- ifelse(nondetect, floored, -Inf)
   expect_remedy("a limit that no other row has", slope(floored ~ x, left = only), both(), 0.5, 0.07)
-  expect_remedy("were dropped because their limit is missing", slope(floored ~ x, left = replace(only, !nondetect, NA)),
-                both(), 0.5, 0.07)
+  expect_remedy("The limit is missing in", slope(floored ~ x, left = replace(only, !nondetect, NA)), both(), 0.5, 0.07)
+  some <- replace(log(data$lod), data$level > 1.2 & data$b == 1, NA)
+  expect_remedy("If they have no limit, set it to Inf", slope(floored ~ x, 0.6, left = some),
+                slope(floored ~ x, 0.6, left = replace(some, is.na(some), Inf)), 0.5, 0.07)
 })
 
 test_that("the flag and side of a Surv() response are set right", {
@@ -85,11 +87,12 @@ test_that("the flag and side of a Surv() response are set right", {
                 0.07)
   capped <- data$pay > 35
   y <- log(pmin(data$pay, 35))
-  expect_remedy("Surv(y, !capped)", slope(Surv(y, capped) ~ x), slope(Surv(y, !capped) ~ x), 0.3, 0.04)
+  expect_remedy("is TRUE where the value is exact, and those", slope(Surv(y, capped) ~ x), slope(Surv(y, !capped) ~ x), 0.3, 0.04)
   expect_remedy("responses, which is unusual", expect_lt(slope(Surv(floored, !nondetect) ~ x), 0.3), left_censored(),
                 0.5, 0.07)
-  expect_remedy("need no `type`", slope(Surv(y, !capped, type = "left") ~ x), slope(Surv(y, !capped) ~ x), 0.3, 0.04)
-  expect_remedy("has no events, so no quantile", slope(Surv(y, 0 * capped) ~ x), slope(Surv(y, !capped) ~ x), 0.3, 0.04)
+  flagged <- function() slope(crq_censored(y, above = capped) ~ x)
+  expect_remedy("top codes crq_censored(y, above", slope(Surv(y, !capped, type = "left") ~ x), flagged(), 0.3, 0.04)
+  expect_remedy("has no exact value, so no quantile", slope(Surv(y, 0 * capped) ~ x), flagged(), 0.3, 0.04)
 })
 
 test_that("non-detects of a Surv() response are set to their limit", {
@@ -130,13 +133,7 @@ test_that("other forms of Surv() become ones that can be fitted", {
   right <- lasting(Surv(y, event) ~ x)
   kinds <- survival::Surv(durations$y, factor(durations$event * (1 + (durations$g == "a"))))
   expect_remedy("For several kinds of event", lasting(kinds ~ x), lasting(Surv(y, kinds[, 2] > 0) ~ x), right)
-  clamped <- pmax(0, durations$y)
-  ends <- survival::Surv(ifelse(clamped > 0, clamped, NA), ifelse(durations$event | clamped == 0, clamped, NA),
-                         type = "interval2")
-  expect_remedy("censored to intervals, or on both sides", lasting(ends ~ x),
-                c(lasting(clamped ~ x, left = 0, right = limit),
-                  coef(survival::survreg(ends ~ x, durations, dist = "gaussian"))[2]), 1, 0.15)
-  expect_remedy("cannot be used beside a Surv() response", lasting(Surv(y, event) ~ x, right = limit),
+  expect_remedy("which says itself which rows are censored", lasting(Surv(y, event) ~ x, right = limit),
                 c(lasting(y ~ x, right = limit), lasting(Surv(y, event) ~ x)), 1, 0.1)
   time <- replace(exp(durations$y), which.min(durations$y), 0)
   expect_remedy("Replace zeros by a small time", lasting(Surv(log(time), event) ~ x),

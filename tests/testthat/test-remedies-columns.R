@@ -4,9 +4,6 @@ plain_fit <- coef(crq_fit(y ~ x, 0.6, data, left = 0))
 test_that("text becomes the numbers that it holds", {
   fit <- function(values) crq_fit(values ~ x, 0.6, data, left = 0)
   text <- format(data$y, digits = 15)
-  bounded <- replace(text, data$y == 0, "<0")
-  expect_remedy("Replace such entries by the limit itself", fit(bounded), fit(as.numeric(sub("<", "", bounded))),
-                plain_fit)
   commas <- chartr(".", ",", text)
   expect_remedy("If that is a decimal comma", fit(commas), fit(read.table(text = commas, dec = ",")[[1]]), plain_fit)
   expect_remedy("Correct any entries that are no numbers", fit(factor(text)),

@@ -15,8 +15,8 @@ test_that("a response for random censoring is written as the message says", {
 })
 
 test_that("known limits open what random censoring refuses", {
-  expect_remedy("It needs the limit of every row", crq_impute(fit),
-                mean(withr::with_seed(1, crq_impute(known, 5))[!data$event, ]), mean(data$latent[!data$event]), 0.1)
+  expect_remedy("It needs the limit of every row", crq_decompose(fit, ~ z > 0, R = 0),
+                crq_decompose(known, ~ z > 0, 0.4, R = 0)$estimate, 0, 0.2)
   expect_remedy("If every row's limit is known", crq_fit(Surv(y, event) ~ x | g, 0.5, data),
                 crq_fit(y ~ x | g, 0.5, data, right = limit), 1, 0.12)
 })
@@ -40,7 +40,7 @@ test_that("the other refusals name a function that gives the answer", {
 
 test_that("a term without events is dropped, or its rows", {
   data$flag <- ifelse(data$event | data$z < 2, 0, data$z - 2.4)
-  expect_remedy(c("No event", "bears on"), crq_fit(Surv(y, event) ~ x + abs(flag), 0.5, data),
+  expect_remedy(c("No uncensored response", "bears on"), crq_fit(Surv(y, event) ~ x + abs(flag), 0.5, data),
                 list(update(fit), update(fit, subset = flag == 0)), c(1, 1), 0.12)
 })
 
@@ -63,7 +63,7 @@ test_that("a group with too few events is dropped, or seen at a lower quantile",
 test_that("a group whose quantile lies beyond its last event is seen at a lower one", {
   data$end <- ifelse(data$g == "c", 0.7, Inf)
   model <- Surv(pmin(latent, end), latent < end) ~ x + g
-  expect_remedy(c("that group's last", "last event"), crq_fit(model, 0.5, data), crq_fit(model, 0.2, data),
+  expect_remedy("that group's last uncensored value", crq_fit(model, 0.5, data), crq_fit(model, 0.2, data),
                 c(1 + qnorm(0.2), 1, 0, 0),
                 0.2)
 })

@@ -19,7 +19,7 @@ test_that("for a Surv() response it shows where events and censored rows heap", 
   skip_if_not_installed("survival")
   y <- c(rep(0.25, 30), 1 + 1:100 / 100)
   expect_identical(lines_of(survival::Surv(y, y > 1, type = "left") ~ 1, 0.5),
-                   "100 events, 30 censored rows (30 at 0.25); a gap from 1.01 to 0.25")
+                   "100 exact values, 30 censored rows (30 at 0.25); a gap from 1.01 to 0.25")
 })
 
 test_that("a fit without an account has no such lines", {

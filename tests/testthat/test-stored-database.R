@@ -60,7 +60,7 @@ for (engine in names(engines)) {
     expect_exact(log(level) ~ x, 0.5, table, data, left = 0)
     said <- lapply(list(table, data), function(rows) overheard(crq_fit(y ~ x, 0.3, rows, right = 2))$conditions)
     expect_match(said[[1]], "200 rows at 99")
-    expect_identical(said[[1]], said[[2]])
+    expect_identical(said[[1]], without_plot(said[[2]]))
   })
 
   test_that(paste(engine, "refuses by name what it cannot compute exactly"), {

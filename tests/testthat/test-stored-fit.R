@@ -160,9 +160,10 @@ test_that("ties get their warning from a fit that holds no rows", {
   data <- transform(data, y = round(y))
   fit <- crq_fit(y ~ g, 0.4, in_parts(data), right = 2)
   said <- function(fit) {
-    sub(" Store the result.*", "", message_with("exactly on the fit", overheard(summary(fit))$texts))
+    message_with("exactly on the fit", overheard(summary(fit))$texts)
   }
-  expect_identical(said(fit), said(crq_fit(y ~ g, 0.4, data, right = 2)))
+  cause <- function(fit) sub(" With so discrete.*", "", said(fit))
+  expect_identical(cause(fit), cause(crq_fit(y ~ g, 0.4, data, right = 2)))
   expect_match(said(fit), "runif")
 })
 

@@ -6,7 +6,7 @@ last <- 39701:40000
 
 expect_same_checks <- function(data, ..., formula = y ~ x + g, says = TRUE) {
   results <- lapply(list(in_parts(data), data), function(rows) overheard(crq_fit(formula, 0.3, rows, ...)))
-  expect_identical(results[[1]]$texts, results[[2]]$texts)
+  expect_identical(results[[1]]$texts, without_plot(results[[2]]$texts))
   expect_identical(length(results[[1]]$conditions) > 0, says)
   fits <- lapply(results, `[[`, "value")
   if (inherits(fits[[2]], "crq_fit")) {
@@ -14,6 +14,12 @@ expect_same_checks <- function(data, ..., formula = y ~ x + g, says = TRUE) {
     expect_equal(fits[[1]]$censored, fits[[2]]$censored)
   }
 }
+
+test_that("a code beyond values that run on is found, and so is a second limit", {
+  expect_same_checks(transform(data, y = replace(latent, last, 999)), right = 2)
+  pooled <- in_parts(transform(data, y = pmin(latent, ifelse(year <= 2002, 1, 2.5))))
+  expect_said("It looks like a second limit", crq_fit(y ~ x + g, 0.3, pooled, right = 2.5))
+})
 
 test_that("sound data get the same account and no warning", {
   expect_same_checks(data, right = 2, says = FALSE)
