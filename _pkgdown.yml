@@ -15,7 +15,7 @@ articles:
 
 reference:
   - title: Fit
-    contents: [crq_fit, crq_defaults, crq_methods, crq_tail, crq_portnoy, crq_control, crq_compare, crq_accessors, predict.crq_fit, crq_select]
+    contents: [crq_fit, crq_censored, crq_defaults, crq_methods, crq_tail, crq_portnoy, crq_control, crq_compare, crq_accessors, predict.crq_fit, crq_select]
   - title: Kinds of model
     contents: [crq_fixed_effects, crq_honore, crq_survival, crq_late_entry, crq_instruments, crq_chunks]
   - title: Inference

@@ -1,7 +1,8 @@
 #' How censoring is coded, and what is checked
 #'
 #' A slip in the coding of censored rows gives wrong estimates that look fine. So [crq_fit()] counts the rows at each
-#' limit and beyond it, and looks for heaps and gaps. [summary()][summary.crq_fit] shows those counts.
+#' limit and beyond it, and looks for heaps and gaps. [summary()][summary.crq_fit] shows those counts, and
+#' [`plot(fit, "response")`][plot.crq_fit] the response itself. No rule sees every slip, so look at that plot.
 #'
 #' @section What counts as censored:
 #' A response on or beyond a limit is censored at it. So censored rows may be stored as the limit, as one value beyond
@@ -10,7 +11,8 @@
 #' just inside a limit that hardly any row reaches (a printed top code).
 #'
 #' A limit is needed for every row, censored or not: it is the value at which that row *would* have been cut off. An
-#' infinite limit means none for that row. With a [Surv() response][crq_survival], a censored row must hold its limit.
+#' infinite limit means none for that row. In a [crq_censored()] or [Surv()][crq_survival] response, a censored row
+#' must hold its limit.
 #'
 #' @section Guesses:
 #' Each of these is a warning of the class `cqrrs_warning_` plus its name, and changes no result. If the data are right,
@@ -19,26 +21,28 @@
 #'
 #' | name | what was seen | the usual cause |
 #' |---|---|---|
-#' | `code` | a second heap beyond the limit | a code for a missing value, such as 9999 |
-#' | `heap` | a heap inside the limit, at which the values end | a ceiling that was stored rounded |
+#' | `code` | a heap beyond the limit, apart from the other rows there | a code for a missing value, or limits by row |
+#' | `heap` | a heap inside the limit, at which the values end or thin out | a rounded ceiling, or a second limit |
 #' | `gap` | no values for a stretch before the censored rows | those hold their mean, or a fraction of the limit |
-#' | `reversed` | events on a few values, while censored rows spread | `Surv()` got the flag of the censored rows |
-#' | `side` | censored rows, or a heap, at the wrong end | `type = "left"` is missing, or `left` should be `right` |
+#' | `reversed` | few exact values, while censored rows spread | `Surv()` got the flag of the censored rows |
+#' | `side` | censored rows, or a heap, at the wrong end | the wrong side, or one flag for both sides |
 #' | `scale` | a heap at the log of the limit, or a limit far away | only the response was logged |
 #' | `flag` | a limit of zeros and ones | a flag was given as the limit |
-#' | `unequal` | a limit that only censored rows have | the other rows' limit is unknown; use `Surv()` |
+#' | `unequal` | a limit that only censored rows have | the other rows' limit is unknown; use `crq_censored()` |
 #' | `blank` | no time for most censored rows of a `Surv()` | they were left blank |
 #'
 #' | name | what was seen | what was done |
 #' |---|---|---|
+#' | `dropped` | a response that is undefined, as the log of a loss is | those rows were dropped |
 #' | `status` | a status of `Surv()` other than 0 and 1 | those rows were dropped |
 #' | `pooled` | a blank cluster or fixed effect | those rows form one level |
 #' | `padded` | labels that differ only by the spaces around them | they form separate levels |
 #' | `type` | a regressor of text that holds numbers | it became dummies |
 #' | `ivreg` | a regressor that is repeated after the bar | the terms after it became fixed effects |
 #'
-#' Two more are messages. `heap` names a heap at an end that has no limit. `blank` appears if 1% or more of the
-#' responses are missing beside a limit that hardly any row reaches, since those may be the censored rows.
+#' Three more are messages. `heap` names a heap at an end that has no limit. `dropped` counts the rows whose limit is
+#' missing. `blank` appears if 1% or more of the responses are missing beside a limit that has no heap and hardly any
+#' row beyond it, since those may be the censored rows. Every printed fit counts the rows that lacked either.
 #'
 #' A heap has at least five rows and half a percent of all, and over three times as many as each of the next five
 #' values. A gap is a stretch that would hold some 30 rows if the values went on as they do beside it. For a rounded
@@ -49,6 +53,10 @@
 #' three or more evenly spaced values are taken for regular visits, not for a reversed flag. In samples of under 200
 #' rows a code or gap is often missed; `vignette("evidence")` has the rates.
 #'
+#' A second limit is told from a heap of round answers by the density, which falls across a limit by the share of the
+#' rows that the heap has cut off. That takes some thousands of rows. It is looked for only if all rows have one limit,
+#' as is a code beyond values that run on past the limit.
+#'
 #' Two inputs are errors, since they can hardly be meant. One is a status with a 2 and values other than 1 and 2, of
 #' which `Surv()` would misread the rest. The other is ivreg's formula, unless all after the bar could be fixed effects.
 #'
@@ -56,6 +64,12 @@
 #' Weights are sampling weights, not frequencies. With counts as `weights` the estimates are those of the full data, but
 #' each row is still one observation. So the standard errors are too large, and the checks above cannot see heaps.
 #' Repeat the rows instead, as in the example. The solver merges them again, so that costs little time.
+#'
+#' @section Numbers with a unit:
+#' A limit or an offset that is a `difftime`, a lubridate span or from the units package is converted to the unit of
+#' the response, and such a variable in `newdata` to the unit that it had in the fit. A span counts in seconds. A plain
+#' number is taken to have the right unit. Units that cannot be converted are an error, as are different units within
+#' `Surv()` or in data outside memory.
 #'
 #' @section Labelled data:
 #' Values that an SPSS file declares as missing count as `NA`. A variable that appears only in `haven::as_factor()`

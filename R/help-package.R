@@ -5,6 +5,7 @@
 #'
 #' - [crq_fit()] fits a model, also with [fixed effects][crq_fixed_effects], [random censoring][crq_survival] or
 #'   [instruments][crq_instruments].
+#' - [crq_censored()] writes a response with non-detects such as `"<0.5"`, flags or brackets.
 #' - [The tail method][crq_tail] has intervals that allow for what the limit hides.
 #' - [crq_defaults] has the formulas and sources of the defaults, and sentences for a paper.
 #' - [crq_chunks()] is for data that do not fit in memory.
@@ -40,10 +41,11 @@
 #' \describe{
 #'   \item{Errors}{`argument`, `formula`, `tau`, `size`, and `unsupported` for what a kind of model cannot do;
 #'     `variable`, `type`, `nonfinite`, `missing`, `length`, `level`, `rows`, `weights`, `limit`, `censored`,
-#'     `survival`, `instruments`, `group`, `imputation` and `cluster` for the data; `test`, `draws` and `singular` for a
+#'     `units`, `survival`, `instruments`, `group`, `imputation` and `cluster` for the data; `test`, `draws` and `singular` for a
 #'     test; `file`, `database`, `sql` and `changed` for data outside memory; `worker`, `memory` and `internal`.}
 #'   \item{Warnings}{`vignette("methods")` lists each kind, with what to do about it.}
-#'   \item{Messages}{`heap` and `blank` for [signs of censoring][crq_coding] that the call leaves out, `absorbed` for a
+#'   \item{Messages}{`heap` and `blank` for [signs of censoring][crq_coding] that the call leaves out, `dropped` for
+#'     rows without a limit, `absorbed` for a
 #'     term that fixed effects absorb, `pairs` for a long panel, `control` for a prediction with instruments, `test` for
 #'     a test that is left out, `knots` and `progress` for data outside memory, and `worker` for a cluster
 #'     that must be restarted.}

@@ -1,8 +1,9 @@
 #' Random censoring: durations and non-detects
 #'
 #' With a response `Surv(time, event)` from the survival package, [crq_fit()] needs the limit only of the rows that
-#' are censored. That suits durations that end with the study or when a subject drops out, and, with
-#' `Surv(y, detected, type = "left")`, measurements whose detection limit is recorded only for non-detects. Given the
+#' are censored. That suits durations that end with the study or when a subject drops out. For measurements whose
+#' detection limit is recorded only for non-detects, [crq_censored()] gives the same fit as
+#' `Surv(y, detected, type = "left")`, and its flag cannot point the wrong way. Given the
 #' regressors, censoring must be independent of the response. If you know the limit of every row, give it as `left` or
 #' `right` instead. The default method then needs no such assumption, and [these two][crq_portnoy] remain available.
 #'
@@ -27,8 +28,8 @@
 #' the grid point before it, so no estimate depends on which others were asked for.
 #'
 #' @section What the data identify:
-#' Under heavy censoring the far quantiles are unknown. `$support` gives for each quantile the `events` that lie beyond
-#' it, and the share of rows that are `extrapolated`: their fitted quantile lies beyond every observed response, which
+#' Under heavy censoring the far quantiles are unknown. `$support` gives for each quantile the `events`, or exact
+#' values, that lie beyond it, and the share of rows that are `extrapolated`: their fitted quantile lies beyond every observed response, which
 #' that of the rows `within` does not. Those take the place of informative rows in `glance()`. A prediction beyond
 #' the observed responses is extrapolation at any quantile. A quantile is flagged, with a warning, when that share is
 #' over a half. Each level of a factor, or of a regressor with two values, is judged too: there is a warning if most of

@@ -20,7 +20,7 @@
 #' drifts away from what all rows would give.
 #'
 #' The tail method takes limits on either side or both, also by row; a `Surv()`
-#' response without late entry; weights, clusters and instruments. It uses only
+#' response without late entry; [flags and brackets][crq_censored]; weights, clusters and instruments. It uses only
 #' the limits of the censored rows, so limits that vary must be independent of
 #' the response, given the regressors. Fixed effects after a bar and data outside
 #' memory are refused, and so are [crq_check()] and `AIC()`.
@@ -85,13 +85,14 @@
 #' It is `NA` where either method has no estimate. No random numbers are used.
 #'
 #' @section The fit:
-#' Its `working_model$ends` has an entry for each censored side: the `cut` from
+#' Its `working_model$ends` has an entry for each censored side, and one for any
+#' brackets: the `cut` from
 #' which on the responses count with their values (less any offset), the number
 #' of uncensored rows that are thus `near` the limit, and whether the model is of
 #' the `logged` response. Per quantile, `details` counts the `hidden` rows on each
 #' side. The share `beyond` of [crq_effects()] is larger, since it counts
 #' uncensored rows too. `objective` is the sum of the check losses of the rows that are not
-#' hidden, and is not what the method minimises.
+#' hidden, and is not what the method minimises. With brackets it is `NA`.
 #' @examplesIf requireNamespace("AER", quietly = TRUE)
 #' # Rates of violent crime, of which the top quarter is capped here
 #' data("Guns", package = "AER")

@@ -13,6 +13,7 @@ duration. Start with \code{vignette("cqrrs")}.
 \itemize{
 \item \code{\link[=crq_fit]{crq_fit()}} fits a model, also with \link[=crq_fixed_effects]{fixed effects}, \link[=crq_survival]{random censoring} or
 \link[=crq_instruments]{instruments}.
+\item \code{\link[=crq_censored]{crq_censored()}} writes a response with non-detects such as \code{"<0.5"}, flags or brackets.
 \item \link[=crq_tail]{The tail method} has intervals that allow for what the limit hides.
 \item \link{crq_defaults} has the formulas and sources of the defaults, and sentences for a paper.
 \item \code{\link[=crq_chunks]{crq_chunks()}} is for data that do not fit in memory.
@@ -54,10 +55,11 @@ messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can 
 \describe{
 \item{Errors}{\code{argument}, \code{formula}, \code{tau}, \code{size}, and \code{unsupported} for what a kind of model cannot do;
 \code{variable}, \code{type}, \code{nonfinite}, \code{missing}, \code{length}, \code{level}, \code{rows}, \code{weights}, \code{limit}, \code{censored},
-\code{survival}, \code{instruments}, \code{group}, \code{imputation} and \code{cluster} for the data; \code{test}, \code{draws} and \code{singular} for a
+\code{units}, \code{survival}, \code{instruments}, \code{group}, \code{imputation} and \code{cluster} for the data; \code{test}, \code{draws} and \code{singular} for a
 test; \code{file}, \code{database}, \code{sql} and \code{changed} for data outside memory; \code{worker}, \code{memory} and \code{internal}.}
 \item{Warnings}{\code{vignette("methods")} lists each kind, with what to do about it.}
-\item{Messages}{\code{heap} and \code{blank} for \link[=crq_coding]{signs of censoring} that the call leaves out, \code{absorbed} for a
+\item{Messages}{\code{heap} and \code{blank} for \link[=crq_coding]{signs of censoring} that the call leaves out, \code{dropped} for
+rows without a limit, \code{absorbed} for a
 term that fixed effects absorb, \code{pairs} for a long panel, \code{control} for a prediction with instruments, \code{test} for
 a test that is left out, \code{knots} and \code{progress} for data outside memory, and \code{worker} for a cluster
 that must be restarted.}

@@ -5,7 +5,8 @@
 \title{How censoring is coded, and what is checked}
 \description{
 A slip in the coding of censored rows gives wrong estimates that look fine. So \code{\link[=crq_fit]{crq_fit()}} counts the rows at each
-limit and beyond it, and looks for heaps and gaps. \link[=summary.crq_fit]{summary()} shows those counts.
+limit and beyond it, and looks for heaps and gaps. \link[=summary.crq_fit]{summary()} shows those counts, and
+\code{\link[=plot.crq_fit]{plot(fit, "response")}} the response itself. No rule sees every slip, so look at that plot.
 }
 \section{What counts as censored}{
 
@@ -15,7 +16,8 @@ censored too: by less than a millionth of the limit (single precision), or by le
 just inside a limit that hardly any row reaches (a printed top code).
 
 A limit is needed for every row, censored or not: it is the value at which that row \emph{would} have been cut off. An
-infinite limit means none for that row. With a \link[=crq_survival]{Surv() response}, a censored row must hold its limit.
+infinite limit means none for that row. In a \code{\link[=crq_censored]{crq_censored()}} or \link[=crq_survival]{Surv()} response, a censored row
+must hold its limit.
 }
 
 \section{Guesses}{
@@ -24,18 +26,19 @@ Each of these is a warning of the class \code{cqrrs_warning_} plus its name, and
 silence it as in \code{suppressWarnings(crq_fit(...), classes = "cqrrs_warning_gap")}. Those of the first table also have
 the class \code{cqrrs_warning_limit}.\tabular{lll}{
    name \tab what was seen \tab the usual cause \cr
-   \code{code} \tab a second heap beyond the limit \tab a code for a missing value, such as 9999 \cr
-   \code{heap} \tab a heap inside the limit, at which the values end \tab a ceiling that was stored rounded \cr
+   \code{code} \tab a heap beyond the limit, apart from the other rows there \tab a code for a missing value, or limits by row \cr
+   \code{heap} \tab a heap inside the limit, at which the values end or thin out \tab a rounded ceiling, or a second limit \cr
    \code{gap} \tab no values for a stretch before the censored rows \tab those hold their mean, or a fraction of the limit \cr
-   \code{reversed} \tab events on a few values, while censored rows spread \tab \code{Surv()} got the flag of the censored rows \cr
-   \code{side} \tab censored rows, or a heap, at the wrong end \tab \code{type = "left"} is missing, or \code{left} should be \code{right} \cr
+   \code{reversed} \tab few exact values, while censored rows spread \tab \code{Surv()} got the flag of the censored rows \cr
+   \code{side} \tab censored rows, or a heap, at the wrong end \tab the wrong side, or one flag for both sides \cr
    \code{scale} \tab a heap at the log of the limit, or a limit far away \tab only the response was logged \cr
    \code{flag} \tab a limit of zeros and ones \tab a flag was given as the limit \cr
-   \code{unequal} \tab a limit that only censored rows have \tab the other rows' limit is unknown; use \code{Surv()} \cr
+   \code{unequal} \tab a limit that only censored rows have \tab the other rows' limit is unknown; use \code{crq_censored()} \cr
    \code{blank} \tab no time for most censored rows of a \code{Surv()} \tab they were left blank \cr
 }
 \tabular{lll}{
    name \tab what was seen \tab what was done \cr
+   \code{dropped} \tab a response that is undefined, as the log of a loss is \tab those rows were dropped \cr
    \code{status} \tab a status of \code{Surv()} other than 0 and 1 \tab those rows were dropped \cr
    \code{pooled} \tab a blank cluster or fixed effect \tab those rows form one level \cr
    \code{padded} \tab labels that differ only by the spaces around them \tab they form separate levels \cr
@@ -44,8 +47,9 @@ the class \code{cqrrs_warning_limit}.\tabular{lll}{
 }
 
 
-Two more are messages. \code{heap} names a heap at an end that has no limit. \code{blank} appears if 1\% or more of the
-responses are missing beside a limit that hardly any row reaches, since those may be the censored rows.
+Three more are messages. \code{heap} names a heap at an end that has no limit. \code{dropped} counts the rows whose limit is
+missing. \code{blank} appears if 1\% or more of the responses are missing beside a limit that has no heap and hardly any
+row beyond it, since those may be the censored rows. Every printed fit counts the rows that lacked either.
 
 A heap has at least five rows and half a percent of all, and over three times as many as each of the next five
 values. A gap is a stretch that would hold some 30 rows if the values went on as they do beside it. For a rounded
@@ -56,6 +60,10 @@ searched for a gap only before its last censored heap, and a code there shows as
 three or more evenly spaced values are taken for regular visits, not for a reversed flag. In samples of under 200
 rows a code or gap is often missed; \code{vignette("evidence")} has the rates.
 
+A second limit is told from a heap of round answers by the density, which falls across a limit by the share of the
+rows that the heap has cut off. That takes some thousands of rows. It is looked for only if all rows have one limit,
+as is a code beyond values that run on past the limit.
+
 Two inputs are errors, since they can hardly be meant. One is a status with a 2 and values other than 1 and 2, of
 which \code{Surv()} would misread the rest. The other is ivreg's formula, unless all after the bar could be fixed effects.
 }
@@ -65,6 +73,14 @@ which \code{Surv()} would misread the rest. The other is ivreg's formula, unless
 Weights are sampling weights, not frequencies. With counts as \code{weights} the estimates are those of the full data, but
 each row is still one observation. So the standard errors are too large, and the checks above cannot see heaps.
 Repeat the rows instead, as in the example. The solver merges them again, so that costs little time.
+}
+
+\section{Numbers with a unit}{
+
+A limit or an offset that is a \code{difftime}, a lubridate span or from the units package is converted to the unit of
+the response, and such a variable in \code{newdata} to the unit that it had in the fit. A span counts in seconds. A plain
+number is taken to have the right unit. Units that cannot be converted are an error, as are different units within
+\code{Surv()} or in data outside memory.
 }
 
 \section{Labelled data}{

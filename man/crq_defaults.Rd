@@ -190,8 +190,12 @@ Two rules keep a hidden value from growing exponentially with a regressor. Its s
 the uncensored rows from the cut on. And if its mean logarithm lies a distance \eqn{d} beyond that of its limit (or
 of the cut, if that is further out), away from zero, then \eqn{\log(1 + d)}{log(1 + d)} takes the place of \eqn{d}.
 
-Copies of a row count as one row with their summed weight. But if different rows share an uncensored response, equal
-rows are taken for ties and all count. The penalty then weighs less for repeated rows than for the same whole-number
+A row in a bracket is hidden if \eqn{q_i} lies within it. Such rows have a working model of their own, which has no
+cut, and they add nothing to the allowance. In the model of an open end a bracket counts with its two ends, and its
+inner end serves to find the cut. A cut within brackets moves to the median of their inner ends.
+
+Copies of a row count as one row with their summed weight. But if different rows share an uncensored response, or
+beside brackets their regressors, equal rows are taken for ties and all count. The penalty then weighs less for repeated rows than for the same whole-number
 weights, which moves the estimates a little.
 
 The covariance is \eqn{H^{-1} (M + (0.5 a)^2 B) H^{-1}}{H^-1 (M + (0.5 a)^2 B) H^-1}, where \eqn{a} is \code{allowance}.

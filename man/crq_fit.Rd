@@ -40,7 +40,8 @@ crq_fit_matrix(
 \arguments{
 \item{formula}{A two-sided formula, which may hold factors, interactions and \code{offset()}. Factors after a bar,
 as in \code{y ~ x | state + year}, are \link[=crq_fixed_effects]{fixed effects}. A response \code{Surv(time, event)} means
-\link[=crq_survival]{random censoring}, and \code{Surv(entry, exit, event)} adds \link[=crq_late_entry]{late entry}.}
+\link[=crq_survival]{random censoring}, and \code{Surv(entry, exit, event)} adds \link[=crq_late_entry]{late entry}.
+\code{\link[=crq_censored]{crq_censored()}} takes text such as \code{"<0.5"}, flags and brackets.}
 
 \item{tau}{Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
 are dropped, and no estimate depends on which others are asked for.}
@@ -85,7 +86,7 @@ safer to share. Other columns can then no longer be named in \code{cluster}, \co
 
 \item{x}{Numeric design matrix, with a column of ones if the model has an intercept.}
 
-\item{y}{Numeric vector or \code{Surv} object: the response.}
+\item{y}{Numeric vector, \code{\link[=crq_censored]{crq_censored()}} or \code{Surv} object: the response.}
 }
 \value{
 A list of class \code{crq_fit} that \code{saveRDS()} keeps whole. It has the fields of an \code{\link[=lm]{lm()}}
@@ -105,6 +106,7 @@ collinear columns. One entry per quantile is in:
 Further, \code{y} is the response clamped to \code{left} and \code{right}; \code{censored} counts the rows at
 each limit and those that lay beyond one, and \code{account} holds what \code{summary()} says of them; \code{data} holds the
 columns of the data, as in \code{\link[=glm]{glm()}};
+\code{dropped} counts any rows without a response or a limit; \code{bounds} has the two ends of a response with brackets;
 \code{clusters} numbers each row's cluster; and \code{format_version} is the version of this layout.
 }
 \description{

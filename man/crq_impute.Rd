@@ -22,7 +22,7 @@ crq_impute(
 \method{plot}{crq_imputed}(x, ...)
 }
 \arguments{
-\item{object}{A fit from \code{\link[=crq_fit]{crq_fit()}} with a limit. Its own quantiles play no part.}
+\item{object}{A fit from \code{\link[=crq_fit]{crq_fit()}} with a limit, or any by the tail method. Its own quantiles play no part.}
 
 \item{m}{Whole number of imputations.}
 
@@ -63,7 +63,7 @@ normal errors of constant variance. It must still assume a shape for the tail, o
 \details{
 It uses the method of the fit. With the \link[=crq_tail]{tail method}, each imputation refits the working model under
 random weights and draws from it. The imputations then differ by sampling error alone, without the allowance. On
-real wages they are about as near the truth as those of the default.
+real wages they are about as near the truth as those of the default. A row in a bracket is drawn from within it.
 
 Otherwise the model is fitted at the quantiles 0.05, 0.10, ..., 0.95, and at 0.975 and 0.99 on a censored side. A
 quantile is \emph{trusted} only while at least half of the rows are informative at it, that is, fitted inside their

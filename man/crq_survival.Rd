@@ -5,8 +5,9 @@
 \title{Random censoring: durations and non-detects}
 \description{
 With a response \code{Surv(time, event)} from the survival package, \code{\link[=crq_fit]{crq_fit()}} needs the limit only of the rows that
-are censored. That suits durations that end with the study or when a subject drops out, and, with
-\code{Surv(y, detected, type = "left")}, measurements whose detection limit is recorded only for non-detects. Given the
+are censored. That suits durations that end with the study or when a subject drops out. For measurements whose
+detection limit is recorded only for non-detects, \code{\link[=crq_censored]{crq_censored()}} gives the same fit as
+\code{Surv(y, detected, type = "left")}, and its flag cannot point the wrong way. Given the
 regressors, censoring must be independent of the response. If you know the limit of every row, give it as \code{left} or
 \code{right} instead. The default method then needs no such assumption, and \link[=crq_portnoy]{these two} remain available.
 }
@@ -33,8 +34,8 @@ the grid point before it, so no estimate depends on which others were asked for.
 }
 \section{What the data identify}{
 
-Under heavy censoring the far quantiles are unknown. \verb{$support} gives for each quantile the \code{events} that lie beyond
-it, and the share of rows that are \code{extrapolated}: their fitted quantile lies beyond every observed response, which
+Under heavy censoring the far quantiles are unknown. \verb{$support} gives for each quantile the \code{events}, or exact
+values, that lie beyond it, and the share of rows that are \code{extrapolated}: their fitted quantile lies beyond every observed response, which
 that of the rows \code{within} does not. Those take the place of informative rows in \code{glance()}. A prediction beyond
 the observed responses is extrapolation at any quantile. A quantile is flagged, with a warning, when that share is
 over a half. Each level of a factor, or of a regressor with two values, is judged too: there is a warning if most of

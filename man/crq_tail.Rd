@@ -25,7 +25,7 @@ the linear model is only an approximation it fits the remaining rows, and
 drifts away from what all rows would give.
 
 The tail method takes limits on either side or both, also by row; a \code{Surv()}
-response without late entry; weights, clusters and instruments. It uses only
+response without late entry; \link[=crq_censored]{flags and brackets}; weights, clusters and instruments. It uses only
 the limits of the censored rows, so limits that vary must be independent of
 the response, given the regressors. Fixed effects after a bar and data outside
 memory are refused, and so are \code{\link[=crq_check]{crq_check()}} and \code{AIC()}.
@@ -99,13 +99,14 @@ It is \code{NA} where either method has no estimate. No random numbers are used.
 
 \section{The fit}{
 
-Its \code{working_model$ends} has an entry for each censored side: the \code{cut} from
+Its \code{working_model$ends} has an entry for each censored side, and one for any
+brackets: the \code{cut} from
 which on the responses count with their values (less any offset), the number
 of uncensored rows that are thus \code{near} the limit, and whether the model is of
 the \code{logged} response. Per quantile, \code{details} counts the \code{hidden} rows on each
 side. The share \code{beyond} of \code{\link[=crq_effects]{crq_effects()}} is larger, since it counts
 uncensored rows too. \code{objective} is the sum of the check losses of the rows that are not
-hidden, and is not what the method minimises.
+hidden, and is not what the method minimises. With brackets it is \code{NA}.
 }
 
 \examples{

@@ -83,6 +83,9 @@ continue on further pages where they would get too small.}
 \item{\code{"informative"}}{The share of informative rows at each quantile.}
 \item{\code{"data"}}{For a model with one numeric regressor: the data, the limits and the fitted
 quantiles, dotted where they are censored.}
+\item{\code{"response"}}{A histogram of the response as it was read, with its limits, its largest heaps and its
+censored rows. It counts rows, whatever their weights, and spreads a bracket evenly. Look at it first: it shows
+slips in the \link[=crq_coding]{coding} that no warning does.}
 \item{\code{"survival"}}{For each row of \code{newdata}, the share of the distribution that lies above each value of the
 response, from all quantiles that the fit holds. For durations this is the survival curve. See "Survival
 curves".}
@@ -112,6 +115,7 @@ fit <- crq_fit(log(wage) ~ education + experience,
   tau = 1:8 / 10, data = cps1988, right = log(985)
 )
 plot(fit, naive = TRUE)
+plot(fit, "response")
 plot(fit, "informative")
 plot(crq_effects(fit, "education"))
 plot(update(fit, . ~ poly(experience, 2), tau = c(0.25, 0.5, 0.9)), "data")

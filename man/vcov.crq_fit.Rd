@@ -77,7 +77,8 @@ determine the coefficient or number fewer than \code{k + max(k, 4)} for \code{k}
 
 There is a warning where a term rests on fewer than two rows near the quantile or on a single cluster,
 where there are fewer than ten clusters, and where the response is so discrete that it has no density.
-That warning gives the call that spreads a rounded response over its steps. Each limit then moves half a step
+That warning gives the call that turns a rounded response into \link[=crq_censored]{brackets}. With fixed effects, late
+entry or data outside memory, it spreads the response over its steps instead. Each limit then moves half a step
 inward, and a logged response takes the noise before the log: \code{log(y + runif(length(y), -0.5, 0.5))} with
 \code{left = log(1.5)} in place of \code{log(y)} with \code{left = 0}.
 Except with \code{"robust"} and the bootstrap, \code{summary()} also notes terms that rest on under five rows.
