@@ -43,8 +43,9 @@ new_frame <- function(object, newdata, held = NULL) {
 # on which calls such as as.numeric() depend.
 restore_levels <- function(object, newdata, used = names(newdata)) {
   for (name in intersect(used, names(newdata))) {
-    if (inherits(object$data[[name]], c("difftime", "units"))) {
-      newdata[[name]] <- in_units_of(newdata[[name]], object$data[[name]], code(name), "the fit's data")
+    old <- object$data[[name]]
+    if (inherits(old, c("difftime", "units")) || is_span(old) && !is_span(newdata[[name]])) {
+      newdata[[name]] <- in_units_of(newdata[[name]], old, code(name), "the fit's data")
     }
   }
   for (name in intersect(names(newdata), names(Filter(is.factor, object$data)))) {

@@ -1,5 +1,5 @@
-# What to do about a rounded response: give it as brackets where that can be, and else spread it over its steps. A row that is censored after rounding may lie up to half a step
-# inside its limit, so each limit moves that far inward.
+# What to do about a rounded response: give it as brackets where that can be, and else spread it over its steps. A row
+# that is censored after rounding may lie up to half a step inside its limit, so each limit moves that far inward.
 
 # The scales on which a rounded value may enter the model, with the way back from each.
 rounding_scales <- list(
@@ -15,7 +15,8 @@ tie_remedy <- function(fit, values, heap, brackets) {
   if (has_bounds(fit)) {
     return(paste0("If those exact values are rounded, ", range_remedy, "."))
   }
-  time <- if (is_randomly_censored(fit)) survival_parts(fit)$time else written_response(fit)
+  is_surv <- is_randomly_censored(fit) && is.null(fit[["written_as"]])
+  time <- if (is_surv) survival_parts(fit)$time else written_response(fit)
   called <- vapply(names(rounding_scales), is_call_to, TRUE, expression = as_log(time))
   scales <- names(rounding_scales)[order(!called)]
   for (scale in scales) {
@@ -103,8 +104,17 @@ describe_spreading <- function(fit, scale, step) {
          }, ".")
 }
 
+# An `expression` for plain numbers in the unit of the response of `fit`, if that has one.
+without_unit <- function(expression, fit) {
+  like <- fit[["model"]][[1]]
+  if (inherits(like, "difftime")) {
+    return(call("as.numeric", expression, units = units(like)))
+  }
+  if (is.null(unit_class(like))) expression else call("as.numeric", expression)
+}
+
 spread_values <- function(fit, scale, half) {
-  rounded <- unscaled(written_response(fit), scale)
+  rounded <- unscaled(without_unit(written_response(fit), fit), scale)
   spread <- bquote(.(rounded) + runif(length(.(rounded)), .(-half), .(half)))
   # Noise must not take a zero below zero, whose log would be missing.
   if (scale != "identity" && (fit$censored[["beyond"]] > 0 || min(unscaled_values(fit$y, scale)) < half)) {
@@ -132,13 +142,9 @@ spread_durations <- function(fit, scale, step, half) {
   call("Surv", rescaled(entry, scale), rescaled(call("+", exit, noise), scale), parts$event)
 }
 
-# Expressions for the `time` of a flagged response, for whether each row is an `event`, and for any `entry`.
+# Expressions for the `time` of a Surv() response, for whether each row is an `event`, and for any `entry`.
 survival_parts <- function(fit) {
   response <- written_response(fit)
-  if (!is.null(fit[["written_as"]])) {
-    ends <- lapply(c(1, 2), function(end) bquote(as.matrix(.(response))[, .(end)]))
-    return(list(time = ends[[1 + (fit$side == "left")]], event = call("==", ends[[1]], ends[[2]])))
-  }
   parts <- if (is.null(fit[["entry"]])) survival_arguments(response) else entry_parts(fit)
   status <- parts[["event"]]
   if (is.null(status) || !deparse1(parts$type) %in% c("NULL", '"left"', '"right"', '"counting"')) {
@@ -168,6 +174,7 @@ moved_limit <- function(side, fit, scale, half) {
     return(if (half == 0) own else signif(do.call(inward, list(own, half)), 12))
   }
   written <- c(fit$limit_expressions[[side]], as.name(side))[[1]]
-  own <- unscaled(if (is.language(written)) written else as.name(side), scale)
+  written <- if (is.language(written)) written else as.name(side)
+  own <- unscaled(without_unit(written, fit), scale)
   if (half == 0) own else call(inward, own, half)
 }

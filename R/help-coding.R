@@ -21,7 +21,7 @@
 #'
 #' | name | what was seen | the usual cause |
 #' |---|---|---|
-#' | `code` | a heap beyond the limit, apart from the other rows there | a code for a missing value, or limits by row |
+#' | `code` | a heap apart from the other values, or those beyond the limit | a code for missing, or limits by row |
 #' | `heap` | a heap inside the limit, at which the values end or thin out | a rounded ceiling, or a second limit |
 #' | `gap` | no values for a stretch before the censored rows | those hold their mean, or a fraction of the limit |
 #' | `reversed` | few exact values, while censored rows spread | `Surv()` got the flag of the censored rows |
@@ -42,7 +42,8 @@
 #'
 #' Three more are messages. `heap` names a heap at an end that has no limit. `dropped` counts the rows whose limit is
 #' missing. `blank` appears if 1% or more of the responses are missing beside a limit that has no heap and hardly any
-#' row beyond it, since those may be the censored rows. Every printed fit counts the rows that lacked either.
+#' row beyond it, and outnumber the rows on it. Those may be the censored rows.
+#' Every printed fit counts the rows that lacked either.
 #'
 #' A heap has at least five rows and half a percent of all, and over three times as many as each of the next five
 #' values. A gap is a stretch that would hold some 30 rows if the values went on as they do beside it. For a rounded
@@ -54,8 +55,8 @@
 #' rows a code or gap is often missed; `vignette("evidence")` has the rates.
 #'
 #' A second limit is told from a heap of round answers by the density, which falls across a limit by the share of the
-#' rows that the heap has cut off. That takes some thousands of rows. It is looked for only if all rows have one limit,
-#' as is a code beyond values that run on past the limit.
+#' rows that the heap has cut off. That takes some thousands of rows, and even then one in ten is missed. It is looked
+#' for only if all rows have one limit, as is a code beyond values that run on past the limit.
 #'
 #' Two inputs are errors, since they can hardly be meant. One is a status with a 2 and values other than 1 and 2, of
 #' which `Surv()` would misread the rest. The other is ivreg's formula, unless all after the bar could be fixed effects.

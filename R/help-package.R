@@ -41,8 +41,9 @@
 #' \describe{
 #'   \item{Errors}{`argument`, `formula`, `tau`, `size`, and `unsupported` for what a kind of model cannot do;
 #'     `variable`, `type`, `nonfinite`, `missing`, `length`, `level`, `rows`, `weights`, `limit`, `censored`,
-#'     `units`, `survival`, `instruments`, `group`, `imputation` and `cluster` for the data; `test`, `draws` and `singular` for a
-#'     test; `file`, `database`, `sql` and `changed` for data outside memory; `worker`, `memory` and `internal`.}
+#'     `units`, `survival`, `instruments`, `group`, `imputation` and `cluster` for the data; `test`, `draws` and
+#'     `singular` for a test; `file`, `database`, `sql` and `changed` for data outside memory; `worker`, `memory` and
+#'     `internal`.}
 #'   \item{Warnings}{`vignette("methods")` lists each kind, with what to do about it.}
 #'   \item{Messages}{`heap` and `blank` for [signs of censoring][crq_coding] that the call leaves out, `dropped` for
 #'     rows without a limit, `absorbed` for a

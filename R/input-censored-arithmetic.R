@@ -26,6 +26,8 @@ map_ends <- function(x, change, rises = TRUE) {
                if (length(from) == length(x)) names(x))
 }
 
+# nolint start: object_usage_linter. R sets .Generic when it calls a method of a group.
+
 #' @export
 Math.crq_censored <- function(x, ...) {
   if (!.Generic %in% rising_functions) {
@@ -75,6 +77,8 @@ Summary.crq_censored <- function(..., na.rm = FALSE) { # nolint: object_name_lin
   refuse_arithmetic(paste0(.Generic, "()"))
 }
 
+# nolint end
+
 #' @export
 mean.crq_censored <- function(x, ...) {
   refuse_arithmetic("mean()")
@@ -89,6 +93,11 @@ median.crq_censored <- function(x, na.rm = FALSE, ...) { # nolint: object_name_l
 #' @export
 quantile.crq_censored <- function(x, ...) {
   refuse_arithmetic("quantile()")
+}
+
+#' @export
+diff.crq_censored <- function(x, ...) {
+  refuse_arithmetic("diff()")
 }
 
 #' @export

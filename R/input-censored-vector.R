@@ -6,8 +6,9 @@ as_censored <- function(values) {
 
 #' @export
 as.matrix.crq_censored <- function(x, ...) {
-  ends <- unclass(x)
-  cbind(low = Re(ends), high = Im(ends))
+  low <- Re(unclass(x))
+  high <- Im(unclass(x))
+  cbind(low, high = ifelse(high %in% 0 | is.na(low), low, high * (high != held_zero)))
 }
 
 # For each row of a matrix of `ends`: -1 if it is open below, 1 if above, else 0.
@@ -57,7 +58,9 @@ unique.crq_censored <- function(x, ...) {
 
 #' @export
 xtfrm.crq_censored <- function(x) {
-  match(unclass(x), sort(unique(unclass(x))))
+  ends <- as.matrix(x)
+  keys <- complex(real = ends[, "low"], imaginary = ends[, "high"])
+  match(keys, sort(unique(keys)))
 }
 
 #' @export

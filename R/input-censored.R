@@ -28,14 +28,16 @@
 #' rows. Brackets add no allowance to the standard errors, as open ends do. So the
 #' intervals are too short where brackets are few and rows are many; see
 #' `vignette("evidence")`. A group whose rows all share one bracket gets a
-#' warning. Residuals, and plots of the data, take a bracket's midpoint.
+#' warning. Without exact values there must be at least three brackets, open ones
+#' included, of which one is closed. Residuals, and plots of the data, take a bracket's midpoint.
 #'
 #' @section As a vector:
 #' It can be a column of a data frame, and survives subsetting, `c()` and
 #' `rbind()`. Arithmetic with numbers, and functions that always rise, such as
 #' `log()` and `sqrt()`, apply to both ends. A bracket that starts at zero is open
 #' below after `log()`. What has no single answer, such as `mean()` or `>`, is an
-#' error. `as.matrix()` gives the two ends.
+#' error. `as.matrix()` gives the two ends. It holds numbers without their unit.
+#' `ifelse()` loses its meaning, so assign to rows instead: `x[rows] <- value`.
 #'
 #' @param value Text, a factor, or numbers.
 #' @param ... Must be empty, so that the other arguments are always named.
@@ -80,15 +82,21 @@ crq_censored <- function(value, ..., below = NULL, above = NULL,
 }
 
 # The two ends are held as one complex number, which every data frame and model
-# frame treats as one value, and which no model takes for a plain one.
+# frame treats as one value, and which no model takes for a plain one. An exact
+# value has no imaginary part, so that a number which is written into the vector
+# past its methods, as data.table does, keeps its meaning.
 new_censored <- function(low, high, names = NULL) {
   is_unknown <- is.na(low) | is.na(high) | low == -Inf & high == Inf
   # NaN is kept apart from NA, since it shows that a function has failed.
   unknown <- ifelse(is.nan(low) | is.nan(high), NaN, NA)[is_unknown]
   low[is_unknown] <- high[is_unknown] <- unknown
+  high <- replace(replace(high, which(high == 0), held_zero), which(low == high), 0)
   structure(complex(real = low, imaginary = high), names = names,
             class = "crq_censored")
 }
+
+# What stands for a high end of zero.
+held_zero <- .Machine$double.xmin
 
 is_censored_vector <- function(values) {
   inherits(values, "crq_censored")
@@ -158,8 +166,8 @@ refuse_censored_text <- function(rows, entries) {
             "for a missing value by NA.")
     },
     if (any(grepl("[0-9]", entries) & !grepl(",", entries))) {
-      paste("Remove any units and notes, and give the two ends of a range as",
-            "`low` and `high`.")
+      paste("Remove any units. Turn a note such as U for a non-detect into \"<\",",
+            "and give the two ends of a range as `low` and `high`.")
     }
   )
   abort("censored", "The text is not a number, with at most < or > before it, in ",
@@ -176,7 +184,7 @@ read_flag <- function(flag, name, size) {
     abort("censored", code(name), " must be TRUE or FALSE, but holds ",
           enumerate(c(shown, if (is.null(shown)) describe(flag)), most = 5),
           ". Compare it with the code of the censored rows, as in ", name,
-          " = remark == \"", if (name == "below") "<" else ">", "\".")
+          " = trimws(remark) == \"", if (name == "below") "<" else ">", "\".")
   }
   flag <- as.logical(flag)
   if (length(flag) == 1) rep(flag, size) else check_length(flag, size, code(name))

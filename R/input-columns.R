@@ -41,7 +41,8 @@ as_numbers <- function(values, label) {
     abort("type", label, " must be numeric but ", explain_text(values))
   }
   if (!typeof(values) %in% c("logical", "integer", "double") || NCOL(values) != 1) {
-    abort("type", label, " must be one numeric vector, not ", describe(values), ".")
+    abort("type", label, " must be one numeric vector, not ", describe(values), ".",
+          if (is.complex(values)) " ifelse() does that to a crq_censored(); assign to its rows instead.")
   }
   as.double(as_measure(values))
 }

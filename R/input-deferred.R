@@ -62,7 +62,7 @@ free_names <- function(expression, functions = TRUE) {
 
 # `variables`, and the present values of any others that `expression` finds in `environment`.
 add_variables <- function(variables, expression, environment) {
-  for (name in setdiff(free_names(expression, functions = FALSE), c(names(variables), "."))) {
+  for (name in setdiff(free_names(expression, functions = FALSE), c(names(variables), ".", "..."))) {
     value <- attempt(get0(name, environment))
     variables[[name]] <- if (!is.function(value)) value
   }

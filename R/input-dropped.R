@@ -10,9 +10,9 @@ count_dropped <- function(frame) {
     Reduce(`|`, lapply(incomplete, is.na), FALSE)
   }
   response <- lacks(c(names(frame)[1], "(event)"))
-  is_computed <- is.call(attr(frame, "terms")[[2]]) && is.double(frame[[1]])
+  is_undefined <- any(response) && is_computed(attr(frame, "terms")[[2]]) && is.double(frame[[1]])
   c(response = sum(response), limit = sum(lacks(c("(left)", "(right)")) & !response),
-    undefined = if (any(response) && is_computed) sum(is.nan(frame[[1]])) else 0)
+    undefined = if (is_undefined) sum(is.nan(frame[[1]])) else 0)
 }
 
 no_dropped_rows <- c(response = 0, limit = 0, undefined = 0)
@@ -24,7 +24,8 @@ announce_dropped <- function(labels) {
     warn(c("dropped", "missing"), labels$response, " is undefined in ",
          counted(dropped[["undefined"]], "row"), ", as the log of a negative number ",
          "is. They are dropped, which biases the fit. To keep them as censored ",
-         "rows, raise them to the limit first, as in log(pmax(y, limit)).")
+         "rows, raise them to the limit first, as in log(pmax(y, limit)), and ",
+         "inside any crq_censored().")
   }
   if (dropped[["limit"]] > 0) {
     inform("dropped", "The limit is missing in ", counted(dropped[["limit"]], "row"),
@@ -33,14 +34,16 @@ announce_dropped <- function(labels) {
 }
 
 # Censored rows leave a heap at their limit, or values beyond it. Where one `side`
-# of the account has neither, the missing responses may be those rows.
+# of the account has neither, the missing responses may be those rows, if they
+# outnumber the rows on the limit.
 check_blanks <- function(side, rows, label, labels) {
   dropped <- c(labels$dropped, no_dropped_rows)
   missing <- dropped[["response"]] - dropped[["undefined"]]
   at <- side_total(side, "at")
   heaped <- max(0, at - heap_sizes$ratio * side_total(side, "crowd"))
   beyond <- side_total(side, "beyond")
-  if (missing >= 0.01 * (rows + missing) && heaped + beyond <= missing / stray_sizes[["per"]]) {
+  is_many <- missing >= 0.01 * (rows + missing) && missing > at
+  if (is_many && heaped + beyond <= missing / stray_sizes[["per"]]) {
     inform("blank", if (at + beyond == 0) "No row reaches " else "No heap lies at ",
            label, ", and ", labels$response, " is missing in ", counted(missing, "row"),
            ". If those are the censored rows, set their response to the limit: ",

@@ -186,7 +186,7 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
   }
   check_survival_units(model$terms[[2]], variables, environment(formula))
   for (j in attr(model$terms, "offset")) {
-    frame[[j]] <- in_units_of(frame[[j]], frame[[1]], code(names(frame)[j]), "the response")
+    frame[[j]] <- as_offset(frame[[j]], frame[[1]], code(names(frame)[j]))
   }
   is_surv <- inherits(frame[[1]], "Surv")
   survival <- if (is_surv || is_censored_vector(frame[[1]])) read_survival(frame[[1]])

@@ -15,7 +15,8 @@ check_limits <- function(account, y, limits, given, labels, all = list(rows = le
       next
     }
     if (account[[side]]$separated && counts[[side]] >= heap_sizes$rows) {
-      suspect_coding("unequal", labels, labels[[side]], " gives the censored rows a limit that no other row has, which ",
+      suspect_coding("unequal", labels, labels[[side]],
+                     " gives the censored rows a limit that no other row has, which ",
                      "biases the fit. ", flag_remedy)
     }
     check_blanks(account[[side]], all$rows, labels[[side]], labels)

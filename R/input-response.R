@@ -4,6 +4,11 @@ is_call_to <- function(expression, name) {
   is.call(expression) && sub("^.*:", "", deparse1(expression[[1]])) == name
 }
 
+# Whether an `expression` does more than to look up a column.
+is_computed <- function(expression) {
+  is.call(expression) && !deparse1(expression[[1]]) %in% c("$", "[[")
+}
+
 # Splits a response written as Curv(y, yc, ctype) into the expressions of the
 # response and the limit, and the side. Curv() is never called, so quantreg need
 # not be installed. Other responses come back as they are.
@@ -26,7 +31,7 @@ split_response <- function(response, evaluate) {
     side <- if (is.null(parts$ctype)) "left" else check_choice(evaluate(parts$ctype), "ctype", c("left", "right"))
     return(list(response = parts[["y"]], limit = parts[["yc"]], side = side))
   }
-  stored <- is.name(response) || is.call(response) && deparse1(response[[1]]) %in% c("$", "[[")
+  stored <- is.language(response) && !is_computed(response)
   value <- if (stored) attempt(evaluate(response))
   if (is.matrix(value) && identical(colnames(value), c("time", "ctime"))) {
     # Taking rows of a Curv() can lose its other attributes.

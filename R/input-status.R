@@ -16,7 +16,8 @@ survival_arguments <- function(response) {
   `names<-`(parts, replace(names(parts), match(names(roles), names(parts)), roles))
 }
 
-# NULL, or the `time`, and the `expression` and numeric `values` of the status, in a `response` of the form Surv(time, status).
+# NULL, or the `time`, and the `expression` and numeric `values` of the status, in a `response` of the form Surv(time,
+# status).
 read_status <- function(response, variables, home) {
   parts <- survival_arguments(response)
   status <- parts[["event"]]

@@ -54,9 +54,10 @@ check_survival <- function(y, data, labels, used) {
   }
   check_finite(y[used], paste("The response", labels$response), remedy)
   fields <- list(y = y, left = -Inf, right = Inf, event = unname(data$event), side = data$side)
+  fields$written_as <- if (isFALSE(data$is_surv)) "crq_censored"
+  check_exact_ends(y[used & data$event], labels)
   if (!is.null(data$bounds)) {
-    open <- open_ends(data$bounds)[used]
-    counts <- c(left = sum(open < 0), right = sum(open > 0), beyond = 0L)
+    counts <- check_bounds_coding(data$bounds[used, , drop = FALSE], y[used], labels)
     return(c(fields, list(censored = counts, bounds = data$bounds)))
   }
   if (!any(data$event[used])) {
@@ -66,6 +67,5 @@ check_survival <- function(y, data, labels, used) {
   account <- survival_account(y[used], data$event[used], data$side)
   check_survival_coding(account, data$side, labels, has_side = is.null(data$entry))
   censored <- replace(c(left = 0L, right = 0L, beyond = 0L), data$side, sum(!data$event[used]))
-  written <- if (isFALSE(data$is_surv)) "crq_censored"
-  c(fields, Filter(length, list(censored = censored, account = account, entry = data$entry, written_as = written)))
+  c(fields, list(censored = censored, account = account), if (!is.null(data$entry)) list(entry = data$entry))
 }

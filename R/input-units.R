@@ -13,6 +13,11 @@ as_measure <- function(values) {
   if (is_span(values)) as.difftime(as.numeric(values), units = "secs") else values
 }
 
+# Whether the number that `values` hold is not their length.
+is_misread <- function(values) {
+  is_span(values) && any(as.numeric(values) != values@.Data | is.infinite(values@.Data), na.rm = TRUE)
+}
+
 unit_class <- function(values) {
   Find(function(class) inherits(values, class), unit_classes)
 }
@@ -25,9 +30,13 @@ in_units_of <- function(values, like, label, like_label) {
   if (length(classes) < 2) {
     return(values)
   }
-  converted <- if (classes[1] == classes[2]) {
+  if (setequal(classes, c("difftime", "units")) && requireNamespace("units", quietly = TRUE)) {
+    change <- if (classes[2] == "units") units::as_units else units::as_difftime
+    values <- attempt(change(values), values)
+  }
+  converted <- if (unit_class(values) == classes[2]) {
     switch(
-      classes[1],
+      classes[2],
       difftime = as.difftime(as.double(values, units = units(like)), units = units(like)),
       units = attempt(`units<-`(values, units(like))),
       values
@@ -54,11 +63,18 @@ refuse_span <- function(expression) {
 # The column of a model frame that `expression` gave. Functions such as log()
 # change only the seconds of a Period, and leave it one.
 as_frame_column <- function(values, expression) {
-  is_computed <- is.call(expression) && !deparse1(expression[[1]]) %in% c("$", "[[")
-  if (is_computed && is_span(values) && inherits(values, "Period")) {
+  if (is_computed(expression) && is_misread(values)) {
     refuse_span(expression)
   }
   as_measure(plain(values))
+}
+
+# A flagged or transformed response has lost its unit, so an offset cannot be converted to it.
+as_offset <- function(values, response, label) {
+  if (!is.null(unit_class(values)) && is.null(unit_class(response))) {
+    abort("units", label, " has a unit, but the response is read as plain numbers. Give the offset as numbers too.")
+  }
+  in_units_of(values, response, label, "the response")
 }
 
 # model.offset(), which takes no number with a unit.
@@ -77,8 +93,9 @@ check_survival_units <- function(response, variables, home) {
   parts <- survival_arguments(response)
   times <- lapply(parts[intersect(c("entry", "time", "time2"), names(parts))],
                   function(part) attempt(eval(part, variables, home)))
-  units <- lapply(Filter(function(time) !is.null(unit_class(time)), times), unit_name)
-  if (length(unique(units)) > 1 || any(vapply(times, is_span, TRUE))) {
+  measures <- Filter(function(time) !is.null(unit_class(time)), lapply(times, as_measure))
+  units <- lapply(measures, unit_name)
+  if (length(unique(units)) > 1 || any(vapply(times, is_misread, TRUE))) {
     refuse_span(response)
   }
 }

@@ -104,7 +104,15 @@ tidy.crq_decomposition <- function(x, conf.level = attr(x, "level"), uniform = a
 
 fitted_rows <- function(object, data) {
   if (is.null(data)) {
-    return(if (is.null(object$terms)) object[["x"]] else structure(object$model, terms = NULL, na.action = NULL))
+    if (is.null(object$terms)) {
+      return(object[["x"]])
+    }
+    rows <- structure(object$model, terms = NULL, na.action = NULL)
+    if (!is.null(object[["written_as"]]) || has_bounds(object)) {
+      rows[[1]] <- new_censored(rows[["(bounds)"]][, "low"], rows[["(bounds)"]][, "high"])
+      rows[["(event)"]] <- NULL
+    }
+    return(rows[names(rows) != "(bounds)"])
   }
   if (identical(nrow(data), object$n_data)) {
     return(data[object$rows, , drop = FALSE])

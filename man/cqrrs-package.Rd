@@ -55,8 +55,9 @@ messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can 
 \describe{
 \item{Errors}{\code{argument}, \code{formula}, \code{tau}, \code{size}, and \code{unsupported} for what a kind of model cannot do;
 \code{variable}, \code{type}, \code{nonfinite}, \code{missing}, \code{length}, \code{level}, \code{rows}, \code{weights}, \code{limit}, \code{censored},
-\code{units}, \code{survival}, \code{instruments}, \code{group}, \code{imputation} and \code{cluster} for the data; \code{test}, \code{draws} and \code{singular} for a
-test; \code{file}, \code{database}, \code{sql} and \code{changed} for data outside memory; \code{worker}, \code{memory} and \code{internal}.}
+\code{units}, \code{survival}, \code{instruments}, \code{group}, \code{imputation} and \code{cluster} for the data; \code{test}, \code{draws} and
+\code{singular} for a test; \code{file}, \code{database}, \code{sql} and \code{changed} for data outside memory; \code{worker}, \code{memory} and
+\code{internal}.}
 \item{Warnings}{\code{vignette("methods")} lists each kind, with what to do about it.}
 \item{Messages}{\code{heap} and \code{blank} for \link[=crq_coding]{signs of censoring} that the call leaves out, \code{dropped} for
 rows without a limit, \code{absorbed} for a

@@ -52,7 +52,8 @@ lying below that quantile. The chance comes from a normal working model of all
 rows. Brackets add no allowance to the standard errors, as open ends do. So the
 intervals are too short where brackets are few and rows are many; see
 \code{vignette("evidence")}. A group whose rows all share one bracket gets a
-warning. Residuals, and plots of the data, take a bracket's midpoint.
+warning. Without exact values there must be at least three brackets, open ones
+included, of which one is closed. Residuals, and plots of the data, take a bracket's midpoint.
 }
 
 \section{As a vector}{
@@ -61,7 +62,8 @@ It can be a column of a data frame, and survives subsetting, \code{c()} and
 \code{rbind()}. Arithmetic with numbers, and functions that always rise, such as
 \code{log()} and \code{sqrt()}, apply to both ends. A bracket that starts at zero is open
 below after \code{log()}. What has no single answer, such as \code{mean()} or \code{>}, is an
-error. \code{as.matrix()} gives the two ends.
+error. \code{as.matrix()} gives the two ends. It holds numbers without their unit.
+\code{ifelse()} loses its meaning, so assign to rows instead: \code{x[rows] <- value}.
 }
 
 \examples{

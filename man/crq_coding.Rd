@@ -26,7 +26,7 @@ Each of these is a warning of the class \code{cqrrs_warning_} plus its name, and
 silence it as in \code{suppressWarnings(crq_fit(...), classes = "cqrrs_warning_gap")}. Those of the first table also have
 the class \code{cqrrs_warning_limit}.\tabular{lll}{
    name \tab what was seen \tab the usual cause \cr
-   \code{code} \tab a heap beyond the limit, apart from the other rows there \tab a code for a missing value, or limits by row \cr
+   \code{code} \tab a heap apart from the other values, or those beyond the limit \tab a code for missing, or limits by row \cr
    \code{heap} \tab a heap inside the limit, at which the values end or thin out \tab a rounded ceiling, or a second limit \cr
    \code{gap} \tab no values for a stretch before the censored rows \tab those hold their mean, or a fraction of the limit \cr
    \code{reversed} \tab few exact values, while censored rows spread \tab \code{Surv()} got the flag of the censored rows \cr
@@ -49,7 +49,8 @@ the class \code{cqrrs_warning_limit}.\tabular{lll}{
 
 Three more are messages. \code{heap} names a heap at an end that has no limit. \code{dropped} counts the rows whose limit is
 missing. \code{blank} appears if 1\% or more of the responses are missing beside a limit that has no heap and hardly any
-row beyond it, since those may be the censored rows. Every printed fit counts the rows that lacked either.
+row beyond it, and outnumber the rows on it. Those may be the censored rows.
+Every printed fit counts the rows that lacked either.
 
 A heap has at least five rows and half a percent of all, and over three times as many as each of the next five
 values. A gap is a stretch that would hold some 30 rows if the values went on as they do beside it. For a rounded
@@ -61,8 +62,8 @@ three or more evenly spaced values are taken for regular visits, not for a rever
 rows a code or gap is often missed; \code{vignette("evidence")} has the rates.
 
 A second limit is told from a heap of round answers by the density, which falls across a limit by the share of the
-rows that the heap has cut off. That takes some thousands of rows. It is looked for only if all rows have one limit,
-as is a code beyond values that run on past the limit.
+rows that the heap has cut off. That takes some thousands of rows, and even then one in ten is missed. It is looked
+for only if all rows have one limit, as is a code beyond values that run on past the limit.
 
 Two inputs are errors, since they can hardly be meant. One is a status with a 2 and values other than 1 and 2, of
 which \code{Surv()} would misread the rest. The other is ivreg's formula, unless all after the bar could be fixed effects.

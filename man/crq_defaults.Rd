@@ -195,8 +195,8 @@ cut, and they add nothing to the allowance. In the model of an open end a bracke
 inner end serves to find the cut. A cut within brackets moves to the median of their inner ends.
 
 Copies of a row count as one row with their summed weight. But if different rows share an uncensored response, or
-beside brackets their regressors, equal rows are taken for ties and all count. The penalty then weighs less for repeated rows than for the same whole-number
-weights, which moves the estimates a little.
+beside brackets their regressors, equal rows are taken for ties and all count. The penalty then weighs less for
+repeated rows than for the same whole-number weights, which moves the estimates a little.
 
 The covariance is \eqn{H^{-1} (M + (0.5 a)^2 B) H^{-1}}{H^-1 (M + (0.5 a)^2 B) H^-1}, where \eqn{a} is \code{allowance}.
 \itemize{

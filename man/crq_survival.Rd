@@ -35,11 +35,12 @@ the grid point before it, so no estimate depends on which others were asked for.
 \section{What the data identify}{
 
 Under heavy censoring the far quantiles are unknown. \verb{$support} gives for each quantile the \code{events}, or exact
-values, that lie beyond it, and the share of rows that are \code{extrapolated}: their fitted quantile lies beyond every observed response, which
-that of the rows \code{within} does not. Those take the place of informative rows in \code{glance()}. A prediction beyond
-the observed responses is extrapolation at any quantile. A quantile is flagged, with a warning, when that share is
-over a half. Each level of a factor, or of a regressor with two values, is judged too: there is a warning if most of
-its rows are fitted beyond its own last event. A printed fit says up to which quantile neither happens.
+values, that lie beyond it, and the share of rows that are \code{extrapolated}: their fitted quantile lies beyond every
+observed response, which that of the rows \code{within} does not. Those take the place of informative rows in \code{glance()}.
+A prediction beyond the observed responses is extrapolation at any quantile. A quantile is flagged, with a warning,
+when that share is over a half. Each level of a factor, or of a regressor with two values, is judged too: there is a
+warning if most of its rows are fitted beyond its own last event. A printed fit says up to which quantile neither
+happens.
 
 When a group runs out of events, its rows are set aside and the steps go on, which is also our addition. Coefficients
 that the other rows do not determine are then \code{NA}, as are predictions for that group. If it is the baseline, that

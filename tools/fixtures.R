@@ -22,7 +22,8 @@ objects <- list(
   survival = crq_boot(crq_fit(survival::Surv(time, status) ~ sex, c(0.25, 0.5), survival::lung[1:100, c(2, 3, 5)]), 50),
   stepped = crq_boot(crq_fit(affairs ~ rate_marriage, c(0.8, 0.85), women, left = 0, method = "portnoy"), 50),
   tail = crq_boot(update(fit, method = "tail"), 50),
-  bounded = crq_boot(crq_fit(crq_censored(low = ifelse(income < 2, NA, floor(income)), high = pmax(2, ceiling(income))) ~
+  bounded = crq_boot(crq_fit(crq_censored(low = ifelse(income < 2, NA, floor(income)),
+                                          high = pmax(2, ceiling(income))) ~
                                weight, 0.5, women), 50),
   paired = crq_boot(crq_fit(affairs ~ rate_marriage | group + religious, 0.5, women, left = 0, method = "honore"), 50),
   delayed = crq_boot(crq_fit(survival::Surv(age, age + futime / 365, death) ~ sex, 0.5,

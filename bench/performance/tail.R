@@ -17,6 +17,7 @@ make_data <- function(response) {
 
 cell <- function(response) {
   eval(make_data(response))
+  cap <- max(data$y)
   fit <- function(method, threads = 2) {
     crq_fit(y ~ ., data = data, right = cap, method = method, control = crq_control(threads))
   }

@@ -44,6 +44,12 @@ test_that("it survives data frames, subsetting and combining", {
   expect_ends(values[c(1, 6)], c(2, 7), c(Inf, 7))
 })
 
+test_that("a number that is written past its methods is an exact value, and an end of zero stays one", {
+  written <- structure(replace(unclass(values), 2:3, c(5.98, -2)), class = "crq_censored")
+  expect_ends(written[2:3], c(5.98, -2))
+  expect_identical(c(as.matrix(crq_censored(low = c(-2, NA, 0), high = 0))), c(-2, -Inf, 0, 0, 0, 0))
+})
+
 test_that("what rises or falls throughout moves both ends, and an open one stays open", {
   expect_ends(sqrt(values), c(2, -Inf, 3, 1, 0, NA), c(2, 1, Inf, 4, 2, NA))
   expect_ends(log(values, 2), c(2, -Inf, log2(9), 0, -Inf, NA), c(2, 0, Inf, 4, 2, NA))
@@ -57,7 +63,9 @@ test_that("what rises or falls throughout moves both ends, and an open one stays
 
 test_that("all else is refused", {
   calls <- alist(values + values, values > 1, abs(values), round(values), max(values), sum(values), mean(values),
-                 quantile(values), as.numeric(values), as.integer(values), (values - 5)^2, 1 / (values - 5), cumsum(values))
+                 quantile(values), as.numeric(values), as.integer(values), (values - 5)^2, 1 / (values - 5),
+                 cumsum(values),
+                 diff(values))
   for (call in calls) {
     expect_refusal(eval(call), "censored", "no single answer")
   }
@@ -73,7 +81,8 @@ data$text <- paste0(ifelse(data$nondetect, "<", ""), data$value)
 test_that("with one side, each way to write it gives the fit of Surv()", {
   fit <- function(response, ...) {
     fit <- quietly(crq_fit(eval(bquote(.(response) ~ x)), data = data, ...))
-    list(fit[c("coefficients", "y", "event", "side", "censored", "method", "kind", "process")], vcov(crq_select(fit, 0.8)))
+    list(fit[c("coefficients", "y", "event", "side", "censored", "method", "kind", "process")],
+         vcov(crq_select(fit, 0.8)))
   }
   forms <- alist(log(crq_censored(text)), crq_censored(log(value), below = nondetect),
                  log(crq_censored(low = value * !nondetect, high = value)),
@@ -98,8 +107,10 @@ test_that("the rows that are used decide the method", {
 
 test_that("a print says what the rows were taken to mean, and not a word of events", {
   counts <- table(data$nondetect)
-  fits <- list(crq_fit(log(crq_censored(text)) ~ x, 0.7, data), quietly(crq_fit(Surv(log(value), nondetect) ~ x, 0.7, data)))
-  words <- c(paste(counts[["TRUE"]], "rows are at most their value"), paste(counts[["FALSE"]], "rows are at least their value"))
+  fits <- list(crq_fit(log(crq_censored(text)) ~ x, 0.7, data),
+               quietly(crq_fit(Surv(log(value), nondetect) ~ x, 0.7, data)))
+  words <- c(paste(counts[["TRUE"]], "rows are at most their value"),
+             paste(counts[["FALSE"]], "rows are at least their value"))
   for (j in 1:2) {
     for (shown in list(fits[[j]], quietly(summary(fits[[j]], R = 20)))) {
       text <- gsub("\\s+", " ", paste(capture.output(shown), collapse = " "))
@@ -107,6 +118,12 @@ test_that("a print says what the rows were taken to mean, and not a word of even
       expect_no_match(text, "event", ignore.case = TRUE)
     }
   }
+})
+
+test_that("augment() shows the response as it was written", {
+  rows <- augment.crq_fit(crq_fit(crq_censored(text) ~ x, 0.7, data))
+  expect_identical(rows[[1]], crq_censored(data$text))
+  expect_false(any(startsWith(names(rows), "(")))
 })
 
 test_that("emmeans undoes the log of any such response", {

@@ -6,7 +6,8 @@ test_that("every print counts the rows without a response or a limit", {
   line <- "Dropped: 30 rows without a response and 10 rows without a limit"
   expect_output(print(fit), line)
   expect_output(print(summary(fit)), line)
-  expect_output(print(crq_fit(crq_censored(y, above = y > 3.5 & !is.na(y)) ~ x, 0.5, data)), "Dropped: 30 rows without a response\n")
+  expect_output(print(crq_fit(crq_censored(y, above = y > 3.5 & !is.na(y)) ~ x, 0.5, data)),
+                "Dropped: 30 rows without a response\n")
   expect_null(crq_fit(y ~ x, 0.5, data, subset = -(1:40), right = top)$dropped)
 })
 
@@ -22,7 +23,8 @@ test_that("a message comes once in a call, and not again from any refit", {
   data$y <- pmin(data$y, 3.49)
   expect_equal(count(crq_fit(y ~ x, 1:3 / 4, data, right = top)), 1)
   data$pair <- data$b
-  fits <- quietly(list(crq_fit(y ~ x, 1:3 / 4, data, right = top), crq_fit(y ~ x + pair | b, 1:3 / 4, data, right = top),
+  fits <- quietly(list(crq_fit(y ~ x, 1:3 / 4, data, right = top),
+                       crq_fit(y ~ x + pair | b, 1:3 / 4, data, right = top),
                        crq_fit(y ~ x + pair | b, 1:3 / 4, data, right = top, instruments = x ~ level)))
   verbs <- alist(crq_boot(fit, 20), summary(fit, "boot", R = 20), crq_check(fit), crq_impute(fit, 3), crq_compare(fit),
                  crq_decompose(fit, ~lod, R = 5), drop1(fit), coef(fit, taus = c(0.3, 0.4)), crq_effects(fit, "x"))

@@ -162,7 +162,7 @@ test_that("what the estimators cannot take is refused with the remedy", {
   data <- transform(durations(7), days = pmax(round(y), 0))
   fit <- function(formula, ...) crq_fit(formula, 0.3, data, ...)
   expect_refusal(fit(Surv(y, event & FALSE) ~ x), "survival", "no exact value")
-  expect_refusal(fit(Surv(y, event & x < 1) ~ pmax(x, 1)), "survival", "No event bears on")
+  expect_refusal(fit(Surv(y, event & x < 1) ~ pmax(x, 1)), "survival", "No uncensored response bears on")
   expect_refusal(fit(Surv(y, event) ~ x, right = 9), "survival", "beside a Surv()")
   expect_refusal(fit(Surv(log(days), event) ~ x), "nonfinite", "time of zero")
   expect_refusal(fit(Surv(y, event) ~ x | g), "unsupported", "before it")

@@ -19,7 +19,8 @@ total <- function(p) sum(by_row(p)) - 25 * p[4]^2 * cov.wt(cbind(rows$x), w, met
 p <- optim(c(0, 1, -0.5, 0), total, method = "BFGS", control = list(fnscale = -n, reltol = 1e-14))$par
 
 below <- function(q, p) {
-  within <- (chance(pmin(pmax(q, rows$low), rows$high), p) - chance(rows$low, p)) / (chance(rows$high, p) - chance(rows$low, p))
+  within <- (chance(pmin(pmax(q, rows$low), rows$high), p) - chance(rows$low, p)) / (chance(rows$high,
+                                                                                            p) - chance(rows$low, p))
   residuals <- round(rows$low - q, 9)
   ifelse(is_exact, (residuals < 0) + (residuals == 0) / 2, within)
 }
@@ -43,7 +44,8 @@ test_that("the covariance is the sandwich, and has no allowance", {
   kernel <- 0.75 * pmax(0, 1 - ((rows$low - q) / width)^2) / width * ifelse(on_plane, 0.25, 1)
   bread <- solve(crossprod(x, w * ifelse(is_exact, kernel, smoothed) * x))
   information <- -differences(function(p) c(differences(total, p)), p, 1e-4)
-  through_model <- differences(by_row, p) %*% solve(information, t(differences(function(p) crossprod(w * x, below(q, p)), p)))
+  through_model <- differences(by_row, p) %*% solve(information,
+                                                    t(differences(function(p) crossprod(w * x, below(q, p)), p)))
   meat <- crossprod(w * (0.3 - below(q, p)) * x - through_model) + crossprod(w * on_plane * x / 2)
   expect_values(vcov(fit, bandwidth = width), bread %*% meat %*% bread, tolerance = 0.01)
   expect_identical(vcov(fit), vcov(fit, allowance = 0))

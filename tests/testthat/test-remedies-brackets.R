@@ -19,13 +19,19 @@ as_brackets <- function(fit) {
 
 test_that("whole numbers give the slope, under any limits", {
   data$floored <- pmax(0, data$whole)
-  expect_gt(abs(coef(crq_fit(floored ~ z, 0.4, data, left = 0))[[1]] - 0.49), 0.4)
-  expect_near(as_brackets(crq_fit(floored ~ z, 0.4, data, left = 0)), c(1 + 2 * qnorm(0.4), 1), 0.06)
+  rounded <- crq_fit(floored ~ z, 0.6, data, left = 0)
+  truth <- c(1 + 2 * qnorm(0.6), 1)
+  expect_gt(max(abs(coef(rounded) - truth)), 0.3)
+  expect_near(as_brackets(rounded), truth, 0.06)
   expect_near(as_brackets(crq_fit(I(100 - 5 * floored) ~ z, 0.5, data, right = 100)), c(95, -5), 0.3)
   fits <- list(
     as_brackets(crq_fit(whole ~ z, 0.5, data, method = "powell")),
     as_brackets(crq_fit(whole ~ z, 0.5, data, left = -1, right = 2)),
-    as_brackets(crq_fit(pmax(whole, cap) ~ z, 0.5, data, left = cap))
+    as_brackets(crq_fit(pmax(whole, cap) ~ z, 0.5, data, left = cap)),
+    as_brackets(crq_fit(whole ~ z, 0.5, data, left = ifelse(cap > 0, Inf, cap))),
+    as_brackets(crq_fit(as.difftime(whole, units = "days") ~ z, 0.5, data,
+                        left = as.difftime(24 * cap, units = "hours"))),
+    as_brackets(crq_fit(crq_censored(pmax(whole, -1), below = whole <= -1) ~ z, 0.5, data))
   )
   expect_near(fits, 1, 0.06)
 })
@@ -72,7 +78,8 @@ test_that("a midpoint between two limits becomes their bracket, on any scale", {
   truth <- c(qnorm(0.4) - 0.8, 1.5)
   expect_near(as_brackets(quietly(crq_fit(log(y) ~ z, 0.5, data, left = log(0.3)))), c(-0.8, 1.5), 0.05)
   expect_near(as_brackets(quietly(crq_fit(mirrored ~ z, 0.5, data, right = -log(0.3)))), c(0.8, -1.5), 0.05)
-  ends <- function() with(data, crq_censored(low = ifelse(y > 0.75, y, ifelse(y > 0.3, 0.3, 0)), high = pmax(y, 1.2 * (y > 0.3))))
+  ends <- function() with(data, crq_censored(low = ifelse(y > 0.75, y, ifelse(y > 0.3, 0.3, 0)),
+                                             high = pmax(y, 1.2 * (y > 0.3))))
   data$y[data$level >= 1.2] <- data$level[data$level >= 1.2]
   expect_remedy("If it stands for a range", crq_fit(log(y) ~ z, 0.4, data, left = log(0.3)),
                 crq_fit(log(ends()) ~ z, 0.4, data), truth, 0.05)

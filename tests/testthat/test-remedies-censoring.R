@@ -87,7 +87,8 @@ test_that("the flag and side of a Surv() response are set right", {
                 0.07)
   capped <- data$pay > 35
   y <- log(pmin(data$pay, 35))
-  expect_remedy("is TRUE where the value is exact, and those", slope(Surv(y, capped) ~ x), slope(Surv(y, !capped) ~ x), 0.3, 0.04)
+  expect_remedy("is TRUE where the value is exact, and those", slope(Surv(y, capped) ~ x), slope(Surv(y, !capped) ~ x),
+                0.3, 0.04)
   expect_remedy("responses, which is unusual", expect_lt(slope(Surv(floored, !nondetect) ~ x), 0.3), left_censored(),
                 0.5, 0.07)
   flagged <- function() slope(crq_censored(y, above = capped) ~ x)

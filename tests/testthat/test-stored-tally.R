@@ -17,7 +17,7 @@ expect_same_checks <- function(data, ..., formula = y ~ x + g, says = TRUE) {
 
 test_that("a code beyond values that run on is found, and so is a second limit", {
   expect_same_checks(transform(data, y = replace(latent, last, 999)), right = 2)
-  pooled <- in_parts(transform(data, y = pmin(latent, ifelse(year <= 2002, 1, 2.5))))
+  pooled <- in_parts(transform(data, y = pmin(latent, ifelse(year <= 2003, 1, 2.5))))
   expect_said("It looks like a second limit", crq_fit(y ~ x + g, 0.3, pooled, right = 2.5))
 })
 

@@ -21,8 +21,8 @@ const FACTORS: [f64; 4] = [0.5, -1.5, 1.5, -0.5];
 /// The standard deviation of the jump that a bend in the trend can feign.
 const BEND: f64 = 0.05;
 
-/// The log-likelihood of a limit must exceed that of a round answer by this. Chance does that in under 1 of 700 heaps.
-const LEAD: f64 = 4.5;
+/// The log-likelihood of a limit must exceed that of a round answer by this. Chance does that in under 1 of 200 heaps.
+const LEAD: f64 = 3.5;
 
 /// Where the heap lies, and its share of all rows.
 #[derive(Debug, Clone, Copy, PartialEq)]

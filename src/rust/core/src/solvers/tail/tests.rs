@@ -117,7 +117,7 @@ fn narrow_brackets_give_the_best_line() {
     for (seed, width) in (0..10).flat_map(|seed| [0.1, 1e-3].map(|width| (seed, width))) {
         let data = sample(seed, 41);
         let edges = each((60.0 / width) as usize, |j| j as f64 * width - 30.0);
-        let loss = |beta: &[f64]| data.objective(0.3, beta);
+        let loss = |beta: &[f64]| data.loss(0.3, beta);
         let found = solved(&data.in_brackets(&edges), 0.3).unwrap().coefficients;
         assert!(loss(&found) < loss(&data.best_line(0.3)) + 4.0 * width);
     }
