@@ -55,7 +55,7 @@
 #' rows a code or gap is often missed; `vignette("evidence")` has the rates.
 #'
 #' A second limit is told from a heap of round answers by the density, which falls across a limit by the share of the
-#' rows that the heap has cut off. That takes some thousands of rows, and even then one in ten is missed. It is looked
+#' rows that the heap has cut off. That takes some thousands of rows. It is looked
 #' for only if all rows have one limit, as is a code beyond values that run on past the limit.
 #'
 #' Two inputs are errors, since they can hardly be meant. One is a status with a 2 and values other than 1 and 2, of

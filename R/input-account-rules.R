@@ -56,8 +56,8 @@ explain_code <- function(group, side, labels) {
 ends_in_heaps <- function(heaps, group, side) {
   last <- length(heaps$value)
   last > 1 && heaps$value[1] == group$limit && sum(heaps$count) > (group$at + group$beyond) / 2 &&
-    all(heaps$count > heap_sizes$ratio * max(group$crowd, heap_sizes$rows)) && is_last_value(heaps$value[last], group,
-                                                                                             side)
+    all(heaps$count > heap_sizes$ratio * max(group$crowd, heap_sizes$rows)) &&
+    is_last_value(heaps$value[last], group, side)
 }
 
 is_last_value <- function(value, group, side) {

@@ -40,10 +40,11 @@ check_blanks <- function(side, rows, label, labels) {
   dropped <- c(labels$dropped, no_dropped_rows)
   missing <- dropped[["response"]] - dropped[["undefined"]]
   at <- side_total(side, "at")
-  heaped <- max(0, at - heap_sizes$ratio * side_total(side, "crowd"))
   beyond <- side_total(side, "beyond")
-  is_many <- missing >= 0.01 * (rows + missing) && missing > at
-  if (is_many && heaped + beyond <= missing / stray_sizes[["per"]]) {
+  is_reached <- at + beyond > missing / stray_sizes[["per"]]
+  # Measured values can round to the limit, about as often as to the next value.
+  is_rounded <- beyond <= strays(0) && at < min(missing, 1.5 * side_total(side, "crowd"))
+  if (missing >= 0.01 * (rows + missing) && (!is_reached || is_rounded)) {
     inform("blank", if (at + beyond == 0) "No row reaches " else "No heap lies at ",
            label, ", and ", labels$response, " is missing in ", counted(missing, "row"),
            ". If those are the censored rows, set their response to the limit: ",

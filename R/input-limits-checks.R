@@ -11,17 +11,16 @@ check_limits <- function(account, y, limits, given, labels, all = list(rows = le
   limited <- sides[vapply(account, function(side) length(side$groups) > 0 && is.finite(side$groups[[1]]$limit), TRUE)]
   idle <- limited[counts[limited] == 0]
   for (side in limited) {
-    if (check_flag_as_limit(y, limits[[side]], labels[[side]], side %in% labels$logical)) {
+    if (check_flag_as_limit(y, limits[[side]], side, labels)) {
       next
     }
     if (account[[side]]$separated && counts[[side]] >= heap_sizes$rows) {
-      suspect_coding("unequal", labels, labels[[side]],
-                     " gives the censored rows a limit that no other row has, which ",
-                     "biases the fit. ", flag_remedy)
+      suspect_coding("unequal", labels, labels[[side]], " gives the censored rows a limit that no other row has, ",
+                     "which biases the fit. ", flag_remedy)
     }
     check_blanks(account[[side]], all$rows, labels[[side]], labels)
     rows <- list(y = y, limit = limits[[side]], size = all$rows, tally = all$tally[[side]])
-    if (!check_limit_scale(rows, account[[side]], labels$response, labels[[side]])) {
+    if (!check_limit_scale(rows, account[[side]], labels[[side]], labels)) {
       check_coding(account, side, labels, y)
     }
   }
@@ -53,7 +52,9 @@ is_flag <- function(values) {
 # Zeros and ones are limits if rows sit on both. Otherwise they are a flag if they were `logical`, and may be one if
 # they split the response in two, or if responses lie beyond them and hardly any on them. Returns whether
 # it warned.
-check_flag_as_limit <- function(y, limit, label, logical) {
+check_flag_as_limit <- function(y, limit, side, labels) {
+  label <- labels[[side]]
+  logical <- side %in% labels$logical
   if (!limit[1] %in% 0:1 || !all(limit == 0 | limit == 1) || !logical && all(limit == limit[1])) {
     return(FALSE)
   }
@@ -69,14 +70,15 @@ check_flag_as_limit <- function(y, limit, label, logical) {
   splits <- length(y) >= 20 && (ends[[1]][2] <= ends[[2]][1] || ends[[2]][2] <= ends[[1]][1])
   doubtful <- splits || any(y < limit) && any(y > limit) && mean(y == limit) < 0.01
   if (doubtful) {
-    suspect(c("flag", "limit"), label, " holds only zeros and ones, and looks like a flag of the censored rows. ",
-            flag_remedy)
+    suspect_coding("flag", labels, label, " holds only zeros and ones, and looks like a flag of the censored rows. ",
+                   flag_remedy)
   }
   doubtful
 }
 
 # Warns, and returns TRUE, if the response heaps at the logarithm of its limit, or lies far from it.
-check_limit_scale <- function(rows, side, response, label) {
+check_limit_scale <- function(rows, side, label, labels) {
+  response <- labels$response
   y <- rows$y
   is_tallied <- !is.null(rows$tally) && !anyNA(rows$tally$limit)
   counted_rows <- if (is_tallied) rows$tally else c(rows, count = rows$size / length(y))
@@ -86,16 +88,16 @@ check_limit_scale <- function(rows, side, response, label) {
   for (name in logarithms_of_heaps(y, rows$limit, side)) {
     heap <- round(count_at_logarithm(counted_rows$y, counted_rows$limit, name, response, counted_rows$count))
     if (heap >= least_heap(rows$size) && heap > at && any(y != round(y))) {
-      suspect(c("scale", "limit"), counted(heap, "row"), " of ", response, " sit at ", name, "() of ", label, ". ",
-              remedy)
+      suspect_coding("scale", labels, counted(heap, "row"), " of ", response, " sit at ", name, "() of ", label, ". ",
+                     remedy)
       return(TRUE)
     }
   }
   distance <- min(vapply(side$groups, function(group) abs(group$limit - group$nearest), 0))
   is_far <- censored == 0 && distance > 5 * (max(y) - min(y))
   if (is_far) {
-    suspect(c("scale", "limit"), "No row reaches ", label, ": ", response, " runs from ", number(min(y)), " to ",
-            number(max(y)), ". ", remedy)
+    suspect_coding("scale", labels, "No row reaches ", label, ": ", response, " runs from ", number(min(y)), " to ",
+                   number(max(y)), ". ", remedy)
   }
   is_far
 }

@@ -28,8 +28,9 @@ plot_response <- function(object, graphical) {
     graphics::segments(limit, 0, y1 = max(tops), lty = 2, col = style$faint)
   }
   drawn <- counts > 0
-  graphics::rect(breaks[row(tops)[drawn]], (tops - counts)[drawn], breaks[row(tops)[drawn] + 1],
-                 tops[drawn], col = colours[col(tops)[drawn]], border = "white", lwd = 0.5)
+  from <- breaks[row(tops)[drawn]]
+  graphics::rect(from, (tops - counts)[drawn], from + 0.92 * diff(breaks[1:2]), tops[drawn],
+                 col = colours[col(tops)[drawn]], border = NA)
   label_heaps(heaps, tops[bar_of(heaps$value, breaks), ncol(tops)], style)
   shown <- colSums(counts) > 0
   has_limit <- length(unlist(limits)) > 0

@@ -34,3 +34,9 @@ in_new_process <- function(code, before = NULL) {
   command <- paste(shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script), "2>&1")
   withr::with_envvar(c(R_TESTS = ""), system(paste(c(before, command), collapse = "; "), intern = TRUE, timeout = 240))
 }
+
+# The same within a `share` of the expected values' mean size. A tolerance counts as absolute for values below it.
+expect_relative <- function(actual, expected, share, ...) {
+  size <- mean(abs(expected))
+  expect_values(actual / size, expected / size, tolerance = share, ...)
+}

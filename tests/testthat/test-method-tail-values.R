@@ -63,8 +63,8 @@ test_that("the covariance is the sandwich plus the allowance, across quantiles t
       crossprod(influence_of(parts, "coin")) * outer(quantile, quantile, "==")
     allowance <- crossprod(influence_of(parts, "stretches"))
     found <- function(times) quietly(vcov(fit, bandwidth = 0.4, allowance = times))
-    expect_values(found(0), sampling, tolerance = 0.01, label = name)
-    expect_values(found(NULL) - found(0), allowance, tolerance = 0.01, label = name)
+    expect_relative(found(0), sampling, 0.01, label = name)
+    expect_relative(found(NULL) - found(0), allowance, 0.01, label = name)
     expect_values(found(2) - found(0), 4 * (found(1) - found(0)), label = name)
   }
 })
@@ -84,9 +84,9 @@ test_that("clusters are jackknifed, and two sets of them combine", {
   first <- rep(1:40, 10)
   second <- ceiling(rank(problems$both$y, ties.method = "first") / 20)
   found <- function(cluster) vcov(fit, bandwidth = 0.4, allowance = 0, cluster = cluster)
-  expect_values(found(first), jackknife(first), tolerance = 0.01)
+  expect_relative(found(first), jackknife(first), 0.01)
   both <- jackknife(first) + jackknife(second) - jackknife(interaction(first, second))
-  expect_values(found(data.frame(first, second))[1, 1], both[1, 1], tolerance = 0.02)
+  expect_relative(found(data.frame(first, second))[1, 1], both[1, 1], 0.02)
 })
 
 test_that("a single group's allowance is half the distance of its quantile from the limit", {

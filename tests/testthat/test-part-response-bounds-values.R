@@ -47,7 +47,7 @@ test_that("the covariance is the sandwich, and has no allowance", {
   through_model <- differences(by_row, p) %*% solve(information,
                                                     t(differences(function(p) crossprod(w * x, below(q, p)), p)))
   meat <- crossprod(w * (0.3 - below(q, p)) * x - through_model) + crossprod(w * on_plane * x / 2)
-  expect_values(vcov(fit, bandwidth = width), bread %*% meat %*% bread, tolerance = 0.01)
+  expect_relative(vcov(fit, bandwidth = width), bread %*% meat %*% bread, 0.005)
   expect_identical(vcov(fit), vcov(fit, allowance = 0))
 })
 

@@ -78,8 +78,9 @@ test_that("a midpoint between two limits becomes their bracket, on any scale", {
   truth <- c(qnorm(0.4) - 0.8, 1.5)
   expect_near(as_brackets(quietly(crq_fit(log(y) ~ z, 0.5, data, left = log(0.3)))), c(-0.8, 1.5), 0.05)
   expect_near(as_brackets(quietly(crq_fit(mirrored ~ z, 0.5, data, right = -log(0.3)))), c(0.8, -1.5), 0.05)
-  ends <- function() with(data, crq_censored(low = ifelse(y > 0.75, y, ifelse(y > 0.3, 0.3, 0)),
-                                             high = pmax(y, 1.2 * (y > 0.3))))
+  ends <- function() {
+    with(data, crq_censored(low = ifelse(y > 0.75, y, 0.3 * (y > 0.3)), high = pmax(y, 1.2 * (y > 0.3))))
+  }
   data$y[data$level >= 1.2] <- data$level[data$level >= 1.2]
   expect_remedy("If it stands for a range", crq_fit(log(y) ~ z, 0.4, data, left = log(0.3)),
                 crq_fit(log(ends()) ~ z, 0.4, data), truth, 0.05)
