@@ -71,7 +71,7 @@ test_that("imputations differ by the uncertainty of the fit, and not with thread
 })
 
 test_that("with() and mice finish the analysis, and the plot is a density", {
-  imputed <- impute(crq_fit(y ~ x + id, data = data, subset = w > 1, right = 1.6), 5)
+  imputed <- impute(crq_fit(pmin(y, 1.6) ~ x + id, data = data, subset = w > 1, right = 1.6), 5)
   analyses <- with(imputed, lm(.y ~ x))
   expect_equal(coef(analyses$analyses[[2]]), coef(lm(imputed[, 2] ~ x, data)))
   expect_caution(with(imputed, lm(y ~ x)), "argument", "does not use `.y`")

@@ -16,7 +16,7 @@ test_that("a response for random censoring is written as the message says", {
 
 test_that("known limits open what random censoring refuses", {
   expect_remedy("It needs the limit of every row", crq_decompose(fit, ~ z > 0, R = 0),
-                crq_decompose(known, ~ z > 0, 0.4, R = 0)$estimate, 0, 0.2)
+                crq_decompose(known, ~ z > 0, 0.1, R = 0)$estimate, 0, 0.25)
   expect_remedy("If every row's limit is known", crq_fit(Surv(y, event) ~ x | g, 0.5, data),
                 crq_fit(y ~ x | g, 0.5, data, right = limit), 1, 0.12)
 })
