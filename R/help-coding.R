@@ -69,7 +69,8 @@
 #' @section Numbers with a unit:
 #' A limit or an offset that is a `difftime`, a lubridate span or from the units package is converted to the unit of
 #' the response, and such a variable in `newdata` to the unit that it had in the fit. A span counts in seconds. A plain
-#' number is taken to have the right unit. Units that cannot be converted are an error, as are different units within
+#' number is taken to have the right unit. A flagged or logged response has lost its unit, so its offset must have none.
+#' Units that cannot be converted are an error, as are different units within
 #' `Surv()` or in data outside memory.
 #'
 #' @section Labelled data:

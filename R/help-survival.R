@@ -3,7 +3,7 @@
 #' With a response `Surv(time, event)` from the survival package, [crq_fit()] needs the limit only of the rows that
 #' are censored. That suits durations that end with the study or when a subject drops out. For measurements whose
 #' detection limit is recorded only for non-detects, [crq_censored()] gives the same fit as
-#' `Surv(y, detected, type = "left")`, and its flag cannot point the wrong way. Given the
+#' `Surv(y, detected, type = "left")`, and names what its flag means. Given the
 #' regressors, censoring must be independent of the response. If you know the limit of every row, give it as `left` or
 #' `right` instead. The default method then needs no such assumption, and [these two][crq_portnoy] remain available.
 #'

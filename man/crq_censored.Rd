@@ -49,7 +49,7 @@ method is the \link[=crq_tail]{tail method}, as it is for
 
 A row whose fitted quantile lies within its bracket counts by its chance of
 lying below that quantile. The chance comes from a normal working model of all
-rows. Brackets add no allowance to the standard errors, as open ends do. So the
+rows. Unlike open ends, brackets add no allowance to the standard errors. So the
 intervals are too short where brackets are few and rows are many; see
 \code{vignette("evidence")}. A group whose rows all share one bracket gets a
 warning. Without exact values there must be at least three brackets, open ones

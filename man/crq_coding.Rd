@@ -80,7 +80,8 @@ Repeat the rows instead, as in the example. The solver merges them again, so tha
 
 A limit or an offset that is a \code{difftime}, a lubridate span or from the units package is converted to the unit of
 the response, and such a variable in \code{newdata} to the unit that it had in the fit. A span counts in seconds. A plain
-number is taken to have the right unit. Units that cannot be converted are an error, as are different units within
+number is taken to have the right unit. A flagged or logged response has lost its unit, so its offset must have none.
+Units that cannot be converted are an error, as are different units within
 \code{Surv()} or in data outside memory.
 }
 

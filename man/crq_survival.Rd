@@ -7,7 +7,7 @@
 With a response \code{Surv(time, event)} from the survival package, \code{\link[=crq_fit]{crq_fit()}} needs the limit only of the rows that
 are censored. That suits durations that end with the study or when a subject drops out. For measurements whose
 detection limit is recorded only for non-detects, \code{\link[=crq_censored]{crq_censored()}} gives the same fit as
-\code{Surv(y, detected, type = "left")}, and its flag cannot point the wrong way. Given the
+\code{Surv(y, detected, type = "left")}, and names what its flag means. Given the
 regressors, censoring must be independent of the response. If you know the limit of every row, give it as \code{left} or
 \code{right} instead. The default method then needs no such assumption, and \link[=crq_portnoy]{these two} remain available.
 }
