@@ -10,7 +10,7 @@ frame_data <- function(x, model) {
     y = frame[[1]], weights = frame[["(weights)"]], offset = frame_offset(frame),
     left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]]),
     event = frame[["(event)"]], entry = frame[["(entry)"]], bounds = frame[["(bounds)"]], side = model$side,
-    is_surv = model$is_surv
+    written_as = model$written_as
   )
   check_data(x, observed, labels)
 }

@@ -166,7 +166,8 @@ crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights =
   labels <- list(response = "`y`", weights = "`weights`", left = "`left`", right = "`right`", logical = limits$logical)
   observed <- c(list(y = y, weights = weights), limits$constants, limits$columns)
   if (is_flagged(y)) {
-    observed[c("y", "event", "side", "entry", "bounds", "is_surv")] <- c(read_survival(y), inherits(y, "Surv"))
+    flags <- read_survival(y)
+    observed[c("y", names(flags)[-1])] <- flags
   }
   tau <- if (!missing(tau)) check_tau(tau)
   method <- if (!missing(method) || identical(start, "global")) check_method(method, start)

@@ -14,7 +14,7 @@ check_coding <- function(account, side, labels, y) {
   if (length(groups) == 1 && !groups[[1]]$varies) {
     groups[[1]]$y <- y
   }
-  rules <- list(code = explain_code, heap = explain_pile, gap = explain_gap)
+  rules <- list(code = explain_code, heap = explain_heap, gap = explain_gap)
   for (kind in names(rules)) {
     found <- unlist(lapply(groups, rules[[kind]], side, labels))
     if (length(found) > 0) {
@@ -89,6 +89,12 @@ distant_heap <- function(heaps, group, side) {
   }
 }
 
+# A heap inside the limit, at which the values end or else thin out.
+explain_heap <- function(group, side, labels) {
+  found <- explain_pile(group, side, labels)
+  if (is.null(found)) explain_cliff(group, side, labels) else found
+}
+
 # A heap inside the limit across which the density falls as it does at a limit.
 explain_cliff <- function(group, side, labels) {
   cliff <- if (!is.null(group$y)) call_core("cliff", list(y = group$y, limit = group$limit), list(side = side))
@@ -106,14 +112,14 @@ explain_cliff <- function(group, side, labels) {
 explain_pile <- function(group, side, labels) {
   pile <- group$pile
   if (is.null(pile)) {
-    return(explain_cliff(group, side, labels))
+    return(NULL)
   }
   censored <- group$at + group$beyond
   distance <- abs(group$limit - pile$value)
   is_last <- censored + pile$outside <= strays(pile$count)
   is_near <- isTRUE(distance * pile$density < pile$count / 10) && pile$rival <= pile$count / 10
   if (!is_last && !(is_near && is_heaped(censored, censored_heaps(group)$count))) {
-    return(explain_cliff(group, side, labels))
+    return(NULL)
   }
   place <- if (group$varies) number(distance) else paste0("at ", show_value(pile$value, labels), ",")
   paste0(
@@ -125,12 +131,11 @@ explain_pile <- function(group, side, labels) {
   )
 }
 
-# A gap before a limit at which the censored rows heap. Spending and the like often thin out well before zero, so there
-# the values must also end abruptly.
+# A gap before a limit at which the censored rows heap.
 explain_gap <- function(group, side, labels) {
   counts <- censored_heaps(group)$count
   is_coded <- length(counts) > 0 && is_heaped(group$at + group$beyond, counts)
-  if (is.null(group$gap) || !is_coded || group$limit == 0 && !group$gap$abrupt) {
+  if (!is_coded || is.null(telling_gap(group$gap, group$limit))) {
     return(NULL)
   }
   edge <- group$gap$edge

@@ -56,11 +56,15 @@ judge_inside <- function(group, others = 0) {
   call_core("inside", nearest, c(request, heap_sizes[c("ratio", "neighbours")]))
 }
 
-# NULL, or the gap between a `value` at the end of `y` on one `side` and the others. Spending and the like often thin
-# out well before zero, so there they must also end abruptly.
-gap_before <- function(value, y, side) {
-  gap <- judge_inside(count_side(y, value, side)$groups[[1]])$gap
+# The `gap` before a `value`, if it tells of anything. Spending and the like often thin out well before zero, so there
+# the others must also end abruptly.
+telling_gap <- function(gap, value) {
   if (value != 0 || isTRUE(gap$abrupt)) gap
+}
+
+# NULL, or such a gap between a `value` at the end of `y` on one `side` and the others.
+gap_before <- function(value, y, side) {
+  telling_gap(judge_inside(count_side(y, value, side)$groups[[1]])$gap, value)
 }
 
 # The sum of one `field` over the groups of a side's account.

@@ -16,7 +16,7 @@ read_bounds <- function(ends) {
   least <- least_bracket * spread_of(time[is.finite(time)])
   is_exact[which(ends[, "high"] - ends[, "low"] <= least)] <- TRUE
   ends[which(is_exact), ] <- time[which(is_exact)]
-  list(time = time, event = is_exact, side = "both", entry = NULL, bounds = ends)
+  list(time = time, event = is_exact, side = "both", bounds = ends)
 }
 
 # The ends of the `values` of such a Surv(). Their status is 0 for censored from

@@ -73,11 +73,13 @@ format.crq_censored <- function(x, digits = getOption("digits"), ...) {
   ends <- as.matrix(x)
   digits <- c(digits, getOption("digits"))[1]
   text <- function(end) trimws(formatC(ends[, end], digits, format = "fg"))
-  forms <- cbind(paste0("<", text("high")), text("low"), paste0(">", text("low")),
-                 paste(text("low"), "to", text("high")))
-  form <- ifelse(is_bracket(ends) | is.na(x), 2 + 2 * !is.na(x), 2 + open_ends(ends))
-  form[which(ends[, "low"] == ends[, "high"])] <- 2
-  stats::setNames(forms[cbind(seq_along(x), form)], names(x))
+  low <- text("low")
+  high <- text("high")
+  open <- open_ends(ends) * (ends[, "low"] != ends[, "high"])
+  shown <- ifelse(is_bracket(ends), paste(low, "to", high), low)
+  shown[which(open < 0)] <- paste0("<", high[which(open < 0)])
+  shown[which(open > 0)] <- paste0(">", low[which(open > 0)])
+  stats::setNames(as.character(shown), names(x))
 }
 
 #' @export

@@ -25,7 +25,7 @@
 #'
 #' A row whose fitted quantile lies within its bracket counts by its chance of
 #' lying below that quantile. The chance comes from a normal working model of all
-#' rows. Brackets add no allowance to the standard errors, as open ends do. So the
+#' rows. Unlike open ends, brackets add no allowance to the standard errors. So the
 #' intervals are too short where brackets are few and rows are many; see
 #' `vignette("evidence")`. A group whose rows all share one bracket gets a
 #' warning. Without exact values there must be at least three brackets, open ones
@@ -172,8 +172,7 @@ refuse_censored_text <- function(rows, entries) {
   )
   abort("censored", "The text is not a number, with at most < or > before it, in ",
         show_rows(rows, quoted(entries)), ". ",
-        paste(c(remedies, "Correct those entries.")[seq_len(max(1, length(remedies)))],
-              collapse = " "))
+        if (is.null(remedies)) "Correct those entries." else paste(remedies, collapse = " "))
 }
 
 read_flag <- function(flag, name, size) {

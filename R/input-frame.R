@@ -188,8 +188,7 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
   for (j in attr(model$terms, "offset")) {
     frame[[j]] <- as_offset(frame[[j]], frame[[1]], code(names(frame)[j]))
   }
-  is_surv <- inherits(frame[[1]], "Surv")
-  survival <- if (is_surv || is_censored_vector(frame[[1]])) read_survival(frame[[1]])
+  survival <- if (inherits(frame[[1]], c("Surv", "crq_censored"))) read_survival(frame[[1]])
   if (!is.null(survival)) {
     frame[c(names(frame)[1], "(event)")] <- survival[c("time", "event")]
     frame[["(entry)"]] <- survival$entry
@@ -227,7 +226,7 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
                if (is.language(values$cluster)) values$cluster)
   list(frame = prepare_regressors(kept$frame), rows = kept$rows, size = size, variables = variables,
        constants = numbers$constants, expressions = expressions, dropped = dropped, effects = model$effects,
-       is_surv = is_surv, logical = numbers$logical, side = survival$side, instruments = instruments,
+       written_as = survival$written_as, logical = numbers$logical, side = survival$side, instruments = instruments,
        clusters = if (!is.null(clusters)) stats::setNames(as.list(kept$frame[cluster_columns]), names(clusters)),
        used = unique(unlist(lapply(sources, all.vars))))
 }

@@ -7,10 +7,10 @@ is_flagged <- function(response) {
 }
 
 # The `time` of each row of `response`, whether it is exact, as an `event` is, the `side` on which the others are
-# censored, and any `entry` or `bounds`.
+# censored, any `entry` or `bounds`, and the class that it was `written_as` if that is not Surv().
 read_survival <- function(response) {
   if (is_censored_vector(response)) {
-    return(read_bounds(as.matrix(response)))
+    return(c(read_bounds(as.matrix(response)), written_as = "crq_censored"))
   }
   type <- attr(response, "type")
   values <- unclass(response)
@@ -32,7 +32,7 @@ read_survival <- function(response) {
     suspect(c("blank", "limit"), "The response is missing in ", counted(blank, "censored row"), ", which are dropped. ",
             "That biases the fit. Set their response to the limit at which they were censored.")
   }
-  list(time = values[, 1], event = event, side = type, entry = entry, bounds = NULL)
+  list(time = values[, 1], event = event, side = type, entry = entry)
 }
 
 # The fields of check_data() for the times `y`. `data` holds the `event` of each row and the rest of read_survival().
@@ -54,7 +54,7 @@ check_survival <- function(y, data, labels, used) {
   }
   check_finite(y[used], paste("The response", labels$response), remedy)
   fields <- list(y = y, left = -Inf, right = Inf, event = unname(data$event), side = data$side)
-  fields$written_as <- if (isFALSE(data$is_surv)) "crq_censored"
+  fields$written_as <- data$written_as
   check_exact_ends(y[used & data$event], labels)
   if (!is.null(data$bounds)) {
     counts <- check_bounds_coding(data$bounds[used, , drop = FALSE], y[used], labels)

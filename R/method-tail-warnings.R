@@ -105,11 +105,11 @@ warn_about_lone_brackets <- function(fit) {
   if (!has_brackets(fit)) {
     return()
   }
+  in_bracket <- in_brackets(fit)
   is_lone <- function(rows) {
-    all(in_brackets(fit)[rows]) && all(t(fit$bounds[rows, ]) == fit$bounds[rows[1], ])
+    all(in_bracket[rows]) && all(t(fit$bounds[rows, ]) == fit$bounds[rows[1], ])
   }
-  groups <- c(list(`any regressors` = which(used_rows(fit))), regressor_groups(fit))
-  lone <- names(Filter(is_lone, groups))
+  lone <- names(Filter(is_lone, regressor_groups(fit)))
   if (length(lone) > 0) {
     warn("extrapolated", "The rows with ", enumerate(lone, "or"), " all share one ",
          "bracket, so their quantiles may lie anywhere in it, whatever the standard ",

@@ -12,8 +12,8 @@ effect_levels <- function(object, newdata, quiet = FALSE) {
   if (length(lacking) > 0) {
     abort("variable", "`newdata` lacks ", enumerate(code(lacking)), ". Add every factor after the bar.")
   }
+  restored <- restore_levels(object, as.list(newdata), effect_variables(object))
   one <- function(name) {
-    restored <- restore_levels(object, as.list(newdata), unlist(lapply(unlist(object$effect_terms), all.vars)))
     found <- locate_levels(object, name, factors[[name]], restored)
     if (length(found$new) > 0 && !quiet) {
       warn("level", code(name), " has the new level ", enumerate(quoted(found$new)),

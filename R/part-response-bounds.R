@@ -45,20 +45,16 @@ describe_flags <- function(object) {
 # A fit that ends on a limit which exact values share cannot tell that value
 # from those beyond it.
 warn_about_shared_limit <- function(fit) {
-  if (!is_supported(fit, "A prediction")) {
-    return()
-  }
   used <- used_rows(fit)
   sides <- censored_side(fit)[used]
   y <- fit$y[used]
   is_exact <- exact_rows(fit)[used]
-  margin <- 1e-9 * spread_of(y)
   for (sign in intersect(c(-1, 1), sides)) {
     last <- sign * max(-Inf, sign * y[is_exact])
     if (min(sum(y == last & sides == sign), sum(y == last & is_exact)) < heap_sizes$rows) {
       next
     }
-    is_on <- abs(as.matrix(fit$fitted.values)[used, , drop = FALSE] - last) <= margin
+    is_on <- abs(as.matrix(fit$fitted.values)[used, , drop = FALSE] - last) <= 1e-9 * spread_of(y)
     tau <- fit$tau[which(colMeans(is_on) > 0.5)]
     if (length(tau) > 0) {
       warn("limit", "At ", at_tau(tau), " the fitted quantile of most rows is the limit ",

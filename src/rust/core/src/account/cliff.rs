@@ -7,6 +7,7 @@ use super::Side;
 use super::tally::{heaps, runs};
 use crate::error::Result;
 use crate::random::scatter;
+use crate::stats::weighted_quantile;
 
 /// About so many rows are looked at. More would add little, since the trend is known only so well.
 const JUDGED: usize = 30_000;
@@ -34,14 +35,11 @@ pub struct Cliff {
 }
 
 /// The lead of a limit at `heap`, among the increasing `values` inside `limit` with their counts, of so many `rows`.
+/// It is NaN if a stretch is empty.
 fn lead(values: &[(f64, f64)], (heap, count): (f64, f64), limit: f64, rows: f64) -> f64 {
     let under = &values[..values.partition_point(|entry| entry.0 < heap)];
-    let (inside, mut passed) = (under.iter().map(|entry| entry.1).sum::<f64>(), 0.0);
-    let median = under.iter().find(|entry| {
-        passed += entry.1;
-        2.0 * passed >= inside
-    });
-    let width = 0.5 * median.map_or(0.0, |entry| heap - entry.0).min(limit - heap);
+    let inside: f64 = under.iter().map(|entry| entry.1).sum();
+    let width = 0.5 * (heap - weighted_quantile(&mut under.to_vec(), 0.5)).min(limit - heap);
     let (mut jump, mut variance) = (0.0, BEND * BEND);
     for (j, factor) in FACTORS.into_iter().enumerate() {
         let from = heap + (j as f64 - 2.0) * width;

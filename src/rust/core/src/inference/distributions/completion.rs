@@ -11,7 +11,8 @@ use crate::solvers::tail::{self, Family, Recipe, sample_size, without_open_group
 use rand::RngExt;
 use rand_distr::Open01;
 
-/// Per censored row or bracket, its imputed response less that in the data. That is NaN where the working model has failed.
+/// Per censored row or bracket, its imputed response less that in the data. That is NaN where the working model
+/// has failed.
 #[derive(Debug, Clone, Copy)]
 pub struct Completion<'a> {
     /// The data.

@@ -1,8 +1,8 @@
 //! The tail method: quantile regression in which a censored row counts by its chance of lying below the quantile.
 //!
-//! That chance is zero or one unless the fitted quantile lies beyond the row's bound, or within its bracket. It then comes from a working
-//! `model`, which maximises a `likelihood` on some `scale` and gives each row a `hidden` distribution. `root` solves
-//! the resulting equation. Only the limits of such rows play a part.
+//! That chance is zero or one unless the fitted quantile lies beyond the row's bound, or within its bracket. It then
+//! comes from a working `model`, which maximises a `likelihood` on some `scale` and gives each row a `hidden`
+//! distribution. `root` solves the resulting equation. Only the limits of such rows play a part.
 
 mod family;
 mod hidden;
