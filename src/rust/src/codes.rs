@@ -23,11 +23,14 @@ impl Codes {
     pub fn dependence(&self, request: &Fields) -> Result<Dependence<'_>> {
         let serial = Dependence::Serial(request.optional("lag")?.map(|lag| lag as usize));
         let otherwise = request.choice("se", &[("hac", serial)]).unwrap_or(Dependence::Independent);
+        if let Some(df) = request.optional("survey_df")? {
+            return Ok(Dependence::Surveyed { units: &self.0[0], df: df as usize });
+        }
         Ok(self.clusters().map_or(otherwise, Dependence::Clustered))
     }
 
     /// The plan of a bootstrap, and the replicates to draw.
-    pub fn plan(&self, request: &Fields) -> Result<(Plan<'_>, Range<usize>)> {
+    pub fn plan<'a>(&'a self, request: &'a Fields) -> Result<(Plan<'a>, Range<usize>)> {
         let schemes = [
             ("bcy", Scheme::Modified),
             ("xy", Scheme::Pairs),
@@ -42,6 +45,7 @@ impl Codes {
             size: request.count("mofn")?,
             beyond: request.number("beyond")?,
             seed: request.number("seed")? as u64,
+            given: request.numbers("given")?,
         };
         Ok((plan, request.count("from")? - 1..request.count("to")?))
     }

@@ -274,7 +274,7 @@ impl Data<'static> {
 }
 
 pub fn plan(scheme: Scheme, size: usize) -> Plan<'static> {
-    Plan { scheme, clusters: None, size, beyond: 0.0, seed: 7 }
+    Plan { scheme, clusters: None, size, beyond: 0.0, seed: 7, given: &[] }
 }
 
 /// Unequal positive factors, as a bootstrap would draw them.

@@ -10,6 +10,13 @@ pub enum Dependence<'a> {
     Independent,
     /// Freely within a cluster.
     Clustered(Clusters<'a>),
+    /// As a survey design says. The caller gets each row's influence, from which the design gives the covariance.
+    Surveyed {
+        /// Each row's sampling unit, which counts as its cluster.
+        units: &'a [usize],
+        /// The degrees of freedom of the design.
+        df: usize,
+    },
     /// Weakly along the order of the rows (Fitzenberger 1994, Theorem 1), estimated with
     /// Bartlett weights up to this lag, or up to one chosen from the data.
     Serial(Option<usize>),
@@ -29,11 +36,20 @@ pub(super) fn count(clusters: &[usize]) -> usize {
     clusters.iter().max().map_or(0, |last| last + 1)
 }
 
-impl Dependence<'_> {
+impl<'a> Dependence<'a> {
+    /// The clusters or the sampling units.
+    pub(super) fn clusters(self) -> Option<Clusters<'a>> {
+        match self {
+            Self::Clustered(clusters) => Some(clusters),
+            Self::Surveyed { units: first, .. } => Some(Clusters { first, second: &[] }),
+            Self::Independent | Self::Serial(_) => None,
+        }
+    }
+
     /// The number of draws among the `chosen` rows. Rows of one cluster whose responses agree within `tolerance` may be
     /// copies of one.
     pub(super) fn count_draws(self, responses: &[f64], chosen: &[usize], tolerance: f64) -> usize {
-        let Self::Clustered(clusters) = self else { return chosen.len() };
+        let Some(clusters) = self.clusters() else { return chosen.len() };
         let draw = |&i: &usize| ((clusters.first[i], clusters.second.get(i)), responses[i]);
         let mut draws: Vec<_> = chosen.iter().map(draw).collect();
         draws.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));

@@ -15,7 +15,7 @@ use crate::error::require;
 use crate::{Context, Result};
 use absorb::with_absorbed;
 use faer::{MatMut, MatRef};
-use replace::replace_block;
+use replace::{replace_block, replace_influence};
 
 /// A factor whose levels some columns of the design span.
 #[derive(Debug, Clone)]
@@ -82,6 +82,20 @@ fn replace_others(
     let replaced: Vec<Vec<usize>> = (0..outer.blocks.len()).map(determined).collect();
     let together = if joint { replaced.len() } else { 1 };
     let (size, inner_size) = (together * k, together * others.len());
+    let n = outer.influence.len() / (k * replaced.len());
+    for (quantile, replaced) in replaced.iter().enumerate().filter(|_| n > 0) {
+        let (matrix, first) = (&outer.matrix[quantile / together * size * size..], quantile % together * k);
+        let covariance = MatRef::from_column_major_slice(&matrix[..size * size], size, size);
+        let (own, count) = (&mut outer.influence[quantile * n * k..][..n * k], others.len());
+        replace_influence(
+            MatMut::from_column_major_slice_mut(own, n, k),
+            MatRef::from_column_major_slice(&inner.influence[quantile * n * count..][..n * count], n, count),
+            covariance.submatrix(first, first, k, k),
+            replaced,
+            others,
+            context,
+        )?;
+    }
     let matrices = outer.matrix.chunks_mut(size * size).zip(inner.matrix.chunks(inner_size * inner_size));
     for ((outer, inner), replaced) in matrices.zip(replaced.chunks(together)) {
         let outer = MatMut::from_column_major_slice_mut(outer, size, size);

@@ -67,3 +67,20 @@ pub(super) fn replace_block(
     }
     Ok(())
 }
+
+/// The same for the `influence` of the rows at one quantile, whose own `covariance` gives the regression.
+pub(super) fn replace_influence(
+    mut influence: MatMut<'_, f64>,
+    inner: MatRef<'_, f64>,
+    covariance: MatRef<'_, f64>,
+    replaced: &[usize],
+    others: &[usize],
+    context: Context<'_>,
+) -> Result<()> {
+    memory::ensure(influence.nrows() * replaced.len(), 1)?;
+    let slopes = regression(covariance, &[replaced.iter().map(|&j| others[j]).collect()], context)?;
+    let change = |i: usize, j: usize| inner[(i, replaced[j])] - influence[(i, others[replaced[j]])];
+    let changes = Mat::from_fn(inner.nrows(), replaced.len(), change);
+    matmul(influence.as_mut(), Accum::Add, changes, slopes.transpose(), 1.0, Par::Seq);
+    Ok(())
+}

@@ -81,7 +81,7 @@ pub fn resample(
     crate::memory::ensure(values.len(), 0)?;
     context.map(values.chunks_mut(refit.size().max(1)).zip(replicates), |(target, number), context| {
         let mut generator = stream(plan.seed, number as u64);
-        let resample = plan.draw(&mut generator, units);
+        let resample = plan.replicate(number, &mut generator, units)?;
         target.copy_from_slice(&refit.refit(&resample, &mut generator, context)?);
         context.finish_one();
         Ok(())

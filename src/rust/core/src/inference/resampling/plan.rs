@@ -39,6 +39,9 @@ pub struct Plan<'a> {
     pub beyond: f64,
     /// Replicate number `r` uses stream `r` of this seed, wherever it runs.
     pub seed: u64,
+    /// Empty, or replicates that the caller has made, in place of drawn ones: for each in turn, a factor on the weight
+    /// of every cluster.
+    pub given: &'a [f64],
 }
 
 /// What one replicate has drawn.
@@ -97,6 +100,23 @@ impl Plan<'_> {
                 .for_each(|count| *count += 1.0);
         }
         counts
+    }
+
+    /// Replicate `number`, which `generator` draws unless it is given.
+    pub(super) fn replicate(
+        &self,
+        number: usize,
+        generator: &mut Generator,
+        units: usize,
+    ) -> Result<Resample> {
+        let Some(clusters) = self.clusters.filter(|_| !self.given.is_empty()) else {
+            return Ok(self.draw(generator, units));
+        };
+        let is_sound = |own: &&[f64]| own.iter().all(|factor| factor.is_finite() && *factor >= 0.0);
+        let factors = self.given.chunks_exact(units).nth(number).filter(is_sound);
+        let factors =
+            factors.ok_or_else(|| Error::Invalid(format!("Replicate {} is not sound.", number + 1)))?;
+        Ok(Resample::Weights(clusters.first.iter().map(|&cluster| factors[cluster]).collect()))
     }
 
     pub(super) fn draw(&self, generator: &mut Generator, units: usize) -> Resample {

@@ -61,7 +61,7 @@ impl Bread {
     ) -> Result<()> {
         let (coordinates, block) = (&problem.coordinates, &mut self.block);
         let map = &(&coordinates.to_coefficients / (coordinates.response_unit * problem.weight_unit).sqrt());
-        let (influential, sources) = if let Dependence::Clustered(clusters) = dependence {
+        let (influential, sources) = if let Some(clusters) = dependence.clusters() {
             let first = curvature.leverages(|i| clusters.first[i], context)?;
             block.unseen = first.unseen(map);
             if !clusters.second.is_empty() {

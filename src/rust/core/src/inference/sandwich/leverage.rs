@@ -96,6 +96,11 @@ impl Curvature {
 impl Leverages<'_> {
     /// Turns the `score` of cluster `group` into the one that moves the estimate as leaving it out does.
     pub fn magnify(&self, group: usize, score: &mut [f64]) {
+        self.magnify_partly(1.0, group, score);
+    }
+
+    /// The same if only a `share` of its leverage counts.
+    pub fn magnify_partly(&self, share: f64, group: usize, score: &mut [f64]) {
         let first = self.parts.partition_point(|part| part.group < group);
         let parts = &self.parts[first..self.parts.partition_point(|part| part.group <= group)];
         if parts.is_empty() {
@@ -104,7 +109,7 @@ impl Leverages<'_> {
         let whitened = apply(self.curvature.root.transpose(), score);
         let mut change = vec![0.0; whitened.len()];
         for Part { leverage, direction, .. } in parts {
-            let gain = if *leverage > ALONE { 0.0 } else { (1.0 - leverage).recip().min(MOST_GAIN) };
+            let gain = if *leverage > ALONE { 0.0 } else { (1.0 - share * leverage).recip().min(MOST_GAIN) };
             add_scaled(&mut change, (gain - 1.0) * dot(direction, &whitened), direction);
         }
         add_scaled(score, 1.0, &apply(self.curvature.back.as_ref(), &change));

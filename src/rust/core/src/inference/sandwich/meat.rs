@@ -35,7 +35,7 @@ fn independent(quantiles: &[&Quantile], context: Context<'_>) -> Result<Mat<f64>
 impl Dependence<'_> {
     /// The clusters, if any, of the working rows of `problem`.
     pub(super) fn clusters_in(self, problem: &Problem) -> Result<[Vec<usize>; 2]> {
-        let Self::Clustered(clusters) = self else { return Ok(Default::default()) };
+        let Some(clusters) = self.clusters() else { return Ok(Default::default()) };
         clusters.validate(problem.rows.len())?;
         Ok([clusters.first, clusters.second]
             .map(|codes| if codes.is_empty() { Vec::new() } else { problem.gather(codes) }))
@@ -56,10 +56,10 @@ impl Dependence<'_> {
         curvatures: &[&Curvature],
         context: Context<'_>,
     ) -> Result<Mat<f64>> {
-        match self {
-            Self::Independent => independent(quantiles, context),
-            Self::Clustered(clusters) => clusters.meat(quantiles, curvatures, context),
-            Self::Serial(lag) => serial::meat(problem, quantiles, lag.unwrap_or(0), context),
+        match (self, self.clusters()) {
+            (_, Some(clusters)) => clusters.meat(quantiles, curvatures, context),
+            (Self::Serial(lag), _) => serial::meat(problem, quantiles, lag.unwrap_or(0), context),
+            _ => independent(quantiles, context),
         }
     }
 }

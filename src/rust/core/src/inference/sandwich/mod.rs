@@ -4,6 +4,7 @@ mod absorbed;
 mod allowance;
 mod bread;
 mod clustered;
+mod influence;
 mod levels;
 mod leverage;
 mod meat;
@@ -20,6 +21,7 @@ use super::{Density, Dependence, Estimates};
 use crate::context::Context;
 use crate::error::Result;
 use bread::{Bread, sandwiched};
+use scores::Scores;
 
 /// What is known about the variability of one quantile.
 #[derive(Debug, Clone, Default)]
@@ -60,6 +62,8 @@ pub struct Covariance {
     pub blocks: Vec<Block>,
     /// The lag, under serial dependence.
     pub lag: Option<usize>,
+    /// For a survey: what each row adds to each coefficient in turn. Otherwise empty.
+    pub influence: Vec<f64>,
 }
 
 /// The covariance of `estimates`: across all quantiles if `joint`, else within each.
@@ -80,8 +84,10 @@ pub fn covariance(
         context.threads(),
     )?;
     let (mut dependence, gathered) = (dependence, dependence.clusters_in(&problem)?);
-    if let Dependence::Clustered(clusters) = &mut dependence {
-        (clusters.first, clusters.second) = (&gathered[0], &gathered[1]);
+    match &mut dependence {
+        Dependence::Clustered(clusters) => (clusters.first, clusters.second) = (&gathered[0], &gathered[1]),
+        Dependence::Surveyed { units, .. } => *units = &gathered[0],
+        Dependence::Independent | Dependence::Serial(_) => {}
     }
     let parts = context.map(0..p, |position, context| {
         let mut quantile = estimates.quantile(&problem, position);
@@ -107,9 +113,12 @@ pub fn covariance(
             sandwiched(meat, breads, context)
         },
     )?;
+    let influence = influence::of_survey(&problem, &breads, dependence, context, |position, of_scores| {
+        of_scores(&Scores::new(&[&quantiles[position]], &[quantiles[position].scores()]))
+    })?;
     let blocks = breads.into_iter().map(|bread| bread.block).collect();
     let lag = if let Dependence::Serial(lag) = dependence { lag } else { None };
-    Ok(Covariance { matrix: matrices.concat(), blocks, lag })
+    Ok(Covariance { matrix: matrices.concat(), blocks, lag, influence })
 }
 
 #[cfg(test)]

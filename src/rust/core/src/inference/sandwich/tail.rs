@@ -5,7 +5,7 @@
 
 use super::bread::{Bread, sandwiched};
 use super::scores::Scores;
-use super::{Covariance, allowance};
+use super::{Covariance, allowance, influence};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::inference::{Density, Dependence, Estimates, Kernel, Quantile};
@@ -154,7 +154,7 @@ impl Shared<'_> {
         context: Context<'_>,
     ) -> Result<Mat<f64>> {
         let (scores, k) = (self.scores(fillings), self.completed.columns());
-        if let Dependence::Clustered(clusters) = dependence {
+        if let Some(clusters) = dependence.clusters() {
             let curvatures: Vec<_> = breads.iter().flat_map(|bread| &bread.curvature).collect();
             return clusters.variance(&scores, &curvatures, context);
         }
@@ -212,9 +212,12 @@ pub fn tail_covariance(
         },
     )?;
     let (sampling, allowance): (Vec<_>, Vec<_>) = matrices.into_iter().unzip();
+    let influence = influence::of_survey(&problem, &breads, dependence, context, |position, of_scores| {
+        of_scores(&shared.scores(&fillings[position..=position]))
+    })?;
     let blocks = breads.into_iter().map(|bread| bread.block).collect();
     Ok(TailCovariance {
-        sampling: Covariance { matrix: sampling.concat(), blocks, lag: None },
+        sampling: Covariance { matrix: sampling.concat(), blocks, lag: None, influence },
         allowance: allowance.concat(),
     })
 }
