@@ -28,3 +28,12 @@ all_finite <- function(values) {
 draw_seed <- function() {
   sample.int(2^50, 1)
 }
+
+# The value of `expression`, which draws from R's generator under a `seed`. R's random state is left as it was.
+with_seed <- function(seed, expression) {
+  force(seed)
+  state <- get0(".Random.seed", globalenv(), inherits = FALSE)
+  on.exit(if (is.null(state)) rm(".Random.seed", envir = globalenv()) else assign(".Random.seed", state, globalenv()))
+  set.seed(seed %% .Machine$integer.max, "Mersenne-Twister", "Inversion", "Rejection")
+  expression
+}

@@ -53,6 +53,7 @@ formula_fields <- function(model, x, formula, call, na_action) {
   if (!is.null(model$effects)) {
     fields$formula[[3]] <- call("|", fields$formula[[3]], split_bar(formula)$effects)
   }
+  fields$survey <- model[["survey"]]
   c(fields, regressor_fields(model))
 }
 

@@ -51,6 +51,10 @@ boot_request <- function(object, codes, bsmethod = "wxy", arguments = list(), se
   if (length(codes) > 1 && !is.null(arguments$mofn)) {
     abort("argument", "`mofn` needs a single dimension of clusters. Leave it out.")
   }
+  if (follows_survey(object, codes) && (!is.null(arguments$mofn) || identical(arguments$R, "auto"))) {
+    abort("argument", "A survey design is resampled whole, a fixed number of times. Leave out `mofn`, and give `R` as ",
+          "a number.")
+  }
   units <- if (is.null(codes)) object$n else max(codes[[1]])
   block <- arguments$block
   if (bsmethod == "block" && is.null(block)) {
@@ -58,7 +62,7 @@ boot_request <- function(object, codes, bsmethod = "wxy", arguments = list(), se
     block <- min(lag + 1, ceiling(units / 2))
   }
   fewest <- if (is.null(codes)) min(object$rank + 1, units) else 2
-  warn_about_clusters(count_clusters(codes)[1])
+  warn_about_clusters(new_reference(object, count_clusters(codes)))
   list(
     bsmethod = bsmethod, units = units,
     block = if (!is.null(block)) check_count(block, "block", most = ceiling(units / 2)),

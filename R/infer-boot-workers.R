@@ -7,7 +7,7 @@ most_per_job <- 250
 run_range <- function(range, task, threads = task$request$threads, progress = FALSE) {
   draw <- function(from, to) {
     request <- add_fields(task$request, statistic = task$statistic, from = from, to = to, threads = threads,
-                          progress = progress)
+                          given = task[["given"]], progress = progress)
     call_core("replicates", task$data, request[names(request) != "units"])
   }
   if (is.null(task$refit)) {
@@ -27,8 +27,8 @@ split_range <- function(from, to, count) {
 
 # The replicates `from` to `to` of a `task`, which holds the core's name for a `statistic`, its `data`, and the
 # `request` that says how to resample. It may also have a function that must `refit` the model from each of the core's
-# results, or the positions of the numbers to be `kept`. Returns their `values`, a column each, and the `centre` that a
-# refit gives without resampling.
+# results, the positions of the numbers to be `kept`, or factors on the weights that are `given` and not drawn. Returns
+# their `values`, a column each, and the `centre` that a refit gives without resampling.
 run_replicates <- function(task, from, to, cl, progress) {
   check_flag(progress, "progress")
   parts <- if (is.null(cl)) {

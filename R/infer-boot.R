@@ -104,8 +104,15 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
     object <- judge_first_stage(object, if (bsmethod == "block") block_codes(object, request$block) else clusters$codes)
   }
   task <- estimator_of(object)$replicates(object, request)
+  stretch <- sqrt(request$mofn / request$units)
+  if (follows_survey(object, clusters$codes)) {
+    replicates <- survey_replicates(object, seq_along(object$y), count, request$seed, sandwich_remedy(object))
+    task <- under_replicates(task, replicates)
+    stretch <- replicates$stretch
+    count <- length(stretch)
+  }
 
-  run <- function(from, to, cl) as_draws(run_replicates(task, from, to, cl, progress), object, request)
+  run <- function(from, to, cl) as_draws(run_replicates(task, from, to, cl, progress), object, stretch)
   draws <- run(1, count, if (!automatic) cl)
   total <- count
   if (automatic) {
@@ -123,15 +130,16 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   structure(hold_draws(object, draws), class = c("crq_boot", "crq_fit"))
 }
 
-# The core's result as a matrix with a column per coefficient of the fit.
-as_draws <- function(result, object, request) {
+# The core's result as a matrix with a column per coefficient of the fit. The distance of each replicate from the
+# estimate is multiplied by its `stretch`.
+as_draws <- function(result, object, stretch) {
   estimate <- stats::setNames(c(solved_coefficients(object)), stacked_names(object))
   estimated <- rep(is_estimated(object), length(object$tau))
   values <- result$values
   recentred <- estimator_of(object)$recentred
-  if (recentred || request$mofn < request$units) {
+  if (recentred || any(stretch != 1)) {
     centre <- if (recentred) result$centre else estimate[estimated]
-    values <- estimate[estimated] + sqrt(request$mofn / request$units) * (values - centre)
+    values <- estimate[estimated] + rep(stretch, each = nrow(values)) * (values - centre)
   }
   draws <- matrix(NA_real_, ncol(values), length(estimate), dimnames = list(NULL, names(estimate)))
   draws[, estimated] <- t(replace(values, is.nan(values), NA))
@@ -174,9 +182,12 @@ boot_names <- c(xy = "pairs", wxy = "weighted", bcy = "Bilias-Chen-Ying", pwy = 
 
 boot_label <- function(object, noun = "bootstrap") {
   boot <- object$boot
+  if (follows_survey(object, drawn_codes(object))) {
+    return(paste0(noun, " (", big(boot$R), " replicates of the survey design)"))
+  }
   paste0(
     boot_names[[boot$bsmethod]], " ", noun, " (", quoted(boot$bsmethod), ", ", big(boot$R), " replicates",
-    cluster_label(drawn_codes(object)), if (!is.null(boot$block)) paste(", blocks of", boot$block),
+    cluster_label(object, drawn_codes(object)), if (!is.null(boot$block)) paste(", blocks of", boot$block),
     if (boot$mofn < boot$units) paste(",", big(boot$mofn), "of", big(boot$units), "drawn"), ")"
   )
 }

@@ -48,7 +48,7 @@ crq_check <- function(object, keep = 0.7, ...) {
   object <- clusters$object
   request <- density_request(object, "robust", options, clusters$codes, true_model = TRUE)
   reference <- new_reference(object, count_clusters(clusters$codes))
-  warn_about_clusters(reference$clusters)
+  warn_about_clusters(reference)
   warn_about_ties(object)
 
   shares <- sort(unique(round(c(keep, seq(min(keep), 1, length.out = 4)), 10)), decreasing = TRUE)
@@ -68,7 +68,7 @@ crq_check <- function(object, keep = 0.7, ...) {
   table$gap <- opinions$gap[match(table$tau, object$tau)]
   structure(
     table, row.names = seq_len(nrow(table)), class = c("crq_check", "data.frame"),
-    label = cluster_label(clusters$codes),
+    label = cluster_label(object, clusters$codes),
     disagreements = stats::setNames(disagreement_notes(opinions, object), object$tau),
     path = do.call(rbind, lapply(results, `[[`, "path")), unreached = object$tau[object$informative == object$n]
   )
@@ -114,11 +114,12 @@ check_quantile <- function(fit, shares, request, reference, rivals) {
     effects = each(core_effects),
     limits = lapply(fits, function(one) core_design(NULL, one)[c("left", "right")])
   )
-  result <- core_covariance(estimates, request, joint = TRUE)
+  result <- with_survey_variance(core_covariance(estimates, request, joint = TRUE), fit, joint = TRUE)
   as_matrix <- function(result) matrix(result$matrix, length(estimates$coefficients))
   covariance <- unclustered <- as_matrix(result)
   if (!is.null(reference$clusters)) {
-    unclustered <- as_matrix(core_covariance(estimates, add_fields(request, clusters = NULL), joint = TRUE))
+    independent <- add_fields(request, clusters = NULL, survey_df = NULL)
+    unclustered <- as_matrix(core_covariance(estimates, independent, joint = TRUE))
   }
 
   k <- fit$rank

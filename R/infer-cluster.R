@@ -6,6 +6,9 @@ clusters_at_rows <- function(object, cluster) {
   if (is.null(cluster)) {
     return(own_clusters(object))
   }
+  if (has_survey(object) && !isFALSE(cluster)) {
+    refuse_beside_survey("cluster")
+  }
   dimensions <- read_clusters(cluster, object$data, c(data_size(object), length(object$y)))
   one <- function(j) {
     rows <- positions_in(dimensions[[j]], object)
@@ -64,7 +67,8 @@ check_ignored_clusters <- function(object, cluster, choice) {
   consequence <- paste0(", which ", choice, " cannot allow for. Use the default, or add cluster = FALSE.")
   given <- object[["clusters"]]
   if (!is.null(given)) {
-    abort("cluster", "The fit is clustered by ", enumerate(code(names(given))), consequence)
+    cause <- if (has_survey(object)) "has a survey design" else paste("is clustered by", enumerate(code(names(given))))
+    abort("cluster", "The fit ", cause, consequence)
   }
   warn("dependence", "The bootstrap of this fit has clusters", consequence)
 }

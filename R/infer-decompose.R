@@ -72,14 +72,12 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
   result <- call_core("distributions", data, object$control["threads"])
   warn_about_shares(fits, result$inside, levels(groups$values))
   quantiles <- hide_quantiles(matrix(result$quantiles, length(probs)), fits, probs)
-  draws <- if (count > 0) {
-    members <- groups$values[used_rows(object)]
-    check_clusters_by_group(clusters$codes, members)
-    codes <- lapply(clusters$codes, function(codes) as_codes(codes[order(members, na.last = NA)]))
-    request <- boot_request(add_fields(object, n = sum(!is.na(members))), if (length(codes) > 0) codes)
-    task <- list(statistic = "decomposition", data = data, request = request)
-    t(apply(run_replicates(task, 1, count, cl, progress)$values, 2, gap_components))
+  drawn <- if (count > 0) {
+    task <- decomposition_task(object, data, groups$values[used_rows(object)], clusters$codes, count)
+    values <- run_replicates(task, 1, length(task$stretch), cl, progress)$values
+    list(codes = task$codes, gaps = stretched_gaps(values, result$quantiles, task$stretch))
   }
+  draws <- drawn$gaps
   table <- data.frame(prob = probs, component = rep(c("total", "composition", "structure"), each = length(probs)),
                       estimate = gap_components(quantiles))
   table <- structure(
@@ -87,10 +85,33 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
     quantiles = data.frame(prob = probs, first = quantiles[, 1], counterfactual = quantiles[, 2],
                            second = quantiles[, 3]),
     draws = if (count > 0) `colnames<-`(draws, paste(table$component, table$prob)),
-    df = new_reference(object, if (count > 0) count_clusters(codes))$df,
-    label = if (count > 0) paste0("bootstrap, ", big(count), " replicates", cluster_label(codes))
+    df = new_reference(object, count_clusters(drawn$codes))$df,
+    label = if (count > 0) paste0("bootstrap, ", big(nrow(draws)), " replicates", cluster_label(object, drawn$codes))
   )
   with_bands(table, level, uniform)
+}
+
+# The task of `count` replicates for the core's `data`, with the `codes` of its clusters and the `stretch` of each.
+# `members` has the group of each row of positive weight.
+decomposition_task <- function(object, data, members, codes, count) {
+  check_clusters_by_group(codes, members)
+  rows <- order(members, na.last = NA)
+  codes <- if (length(codes) > 0) lapply(codes, function(codes) as_codes(codes[rows]))
+  request <- boot_request(add_fields(object, n = length(rows)), codes)
+  task <- list(statistic = "decomposition", data = data, request = request, codes = codes, stretch = rep(1, count))
+  if (!follows_survey(object, codes)) {
+    return(task)
+  }
+  replicates <- survey_replicates(object, rows, count, request$seed, "Use R = 0 for the estimates alone, or")
+  add_fields(under_replicates(task, replicates), stretch = replicates$stretch)
+}
+
+# The components of each replicate by row, from its quantiles in a column of `values`.
+stretched_gaps <- function(values, estimate, stretch) {
+  if (any(stretch != 1)) {
+    values <- estimate + rep(stretch, each = nrow(values)) * (values - estimate)
+  }
+  t(apply(values, 2, gap_components))
 }
 
 # The `name` of the groups, and their `values`: a factor of two levels at the `rows` of the fit among those of its data.

@@ -55,14 +55,18 @@ infer_from_draws <- function(object, se, joint) {
     independent = object$boot$bsmethod == "error", codes = drawn_codes(object), block = drawn_block(object),
     reference = new_reference(object, count_clusters(drawn_codes(object)), worth = worth)
   )
-  blocks <- lapply(quantiles, function(j) draw_covariance(draws[, own(j), drop = FALSE], se))
-  c(inference, covariance_fields(object, blocks, if (joint) draw_covariance(draws, se), known, open_directions(object)))
+  covariance <- function(columns) draw_covariance(draws[, columns, drop = FALSE], se, replicate_centre(object)[columns])
+  blocks <- lapply(quantiles, function(j) covariance(own(j)))
+  c(inference, covariance_fields(object, blocks, if (joint) covariance(TRUE), known, open_directions(object)))
 }
 
-# The covariance of the draws; for "percentile", rescaled so that each standard
-# error matches the length of the 95% percentile interval.
-draw_covariance <- function(draws, se) {
+# The covariance of the draws, about their mean unless there is another `centre`. For "percentile" it is rescaled so that
+# each standard error matches the length of the 95% percentile interval.
+draw_covariance <- function(draws, se, centre = NULL) {
   covariance <- stats::cov(draws, use = if (anyNA(draws)) "pairwise.complete.obs" else "everything")
+  if (!is.null(centre)) {
+    covariance <- covariance + tcrossprod(colMeans(draws, na.rm = TRUE) - centre) * nrow(draws) / (nrow(draws) - 1)
+  }
   if (se == "percentile") {
     ends <- draw_quantiles(draws, c(0.025, 0.975))
     factor <- (ends[, 2] - ends[, 1]) / (2 * stats::qnorm(0.975)) / pmax(sqrt(diag(covariance)), .Machine$double.xmin)

@@ -107,7 +107,7 @@ crq_impute <- function(object, m = 10, tail = "normal", ..., bounds = c(-Inf, In
   structure(
     completed, class = c("crq_imputed", "matrix", "array"), trusted = model$trusted, tail = tail, data = fit$data,
     censored = seq_len(size) %in% rows[censored], limits = limits[is.finite(limits)], response = response_label(fit),
-    weights = replace(numeric(size), rows, row_weights(fit)), source = model$source
+    weights = replace(numeric(size), rows, row_weights(fit)), source = model$source, survey = fit[["survey"]]
   )
 }
 

@@ -61,10 +61,7 @@ uniform_levels <- function(inference, level) {
   1 - 2 * stats::pnorm(-vapply(seq_len(nrow(errors)), one, 0))
 }
 
-# The same normal draws every time; R's random state is left as it was.
+# The same normal draws every time.
 fixed_normals <- function(rows, columns) {
-  state <- get0(".Random.seed", globalenv(), inherits = FALSE)
-  on.exit(if (is.null(state)) rm(".Random.seed", envir = globalenv()) else assign(".Random.seed", state, globalenv()))
-  set.seed(1, "Mersenne-Twister", "Inversion")
-  matrix(stats::rnorm(rows * columns), rows)
+  with_seed(1, matrix(stats::rnorm(rows * columns), rows))
 }

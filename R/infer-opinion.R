@@ -17,13 +17,14 @@ tail_coefficients <- function(object) {
 }
 
 # The same model on `opinion_rows` of the rows of a fit, as a fit to a matrix, with their share of the cluster `codes`.
-# The default descends from the estimate on all rows, so that it ends in a minimum like the user's.
+# The default descends from the estimate on all rows, so that it ends in a minimum like the user's. Of a survey
+# design, only the clusters hold for such a sample.
 opinion_sample <- function(object, codes) {
   design <- core_design(given_columns(object, lean = TRUE), object)
   rows <- sort(call_core("subsample", design, list(size = opinion_rows, threads = object$control$threads)))
   # Without residuals the rows that are left out get no names, which would take longer than the fit.
   kept <- replace(logical(length(object$y)), which(used_rows(object))[rows], TRUE)
-  sample <- subset_model(add_fields(object, residuals = NULL), kept)
+  sample <- subset_model(add_fields(object, residuals = NULL, survey = NULL), kept)
   x <- as.matrix(given_columns(sample, lean = TRUE))
   start <- if (object$method == "powell") unname(coefficient_matrix(object))
   list(object = solve_model(add_fields(sample, terms = NULL, x = x), x, start = start),

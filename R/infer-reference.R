@@ -1,15 +1,17 @@
 # The distributions to which t and Wald statistics are referred. Every interval and p-value in the
 # package comes from here, so that all functions agree.
 #
-# A `reference` holds the most degrees of freedom that anything has (`df`), and the number of `clusters`.
+# A `reference` holds the most degrees of freedom that anything has (`df`), and the number of `clusters`. If those are
+# `surveyed`, they count as at most one more than the degrees of freedom of the design.
 # For se = "robust" it also holds, per quantile, the `bread` of the sandwich and the `influential`
 # vectors whose outer products are the larger contributions to it, each from one of the `sources`.
 # For a bootstrap it holds, per quantile, what the draws are `worth`: some `df`, and the parts of that sandwich.
 
 new_reference <- function(object, clusters = NULL, quantiles = NULL, worth = NULL) {
-  clusters <- if (!is.null(clusters)) min(clusters)
+  surveyed <- follows_survey(object, clusters)
+  clusters <- if (!is.null(clusters)) min(clusters, if (surveyed) object$survey$df + 1)
   list(df = if (is.null(clusters)) max(1, object$df.residual) else clusters - 1, clusters = clusters,
-       quantiles = quantiles, worth = worth)
+       surveyed = surveyed, quantiles = quantiles, worth = worth)
 }
 
 # The degrees of freedom of the combinations in the rows of `x`, with a column per quantile.

@@ -21,7 +21,8 @@ density_request <- function(object, se, options, codes, true_model = FALSE) {
     se = se, kernel = check_choice(options$kernel, "kernel", c("epanechnikov", "gaussian", "uniform")),
     bandwidth = bandwidth, lag = if (!is.null(options$lag)) check_count(options$lag, "lag", 0, object$n - 1),
     R = check_replicates(options$R), seed = if (se == "sigma") draw_seed() else 0,
-    threads = object$control$threads, clusters = codes, true_model = true_model
+    threads = object$control$threads, clusters = codes, true_model = true_model,
+    survey_df = if (follows_survey(object, codes)) object$survey$df
   )
 }
 
@@ -38,7 +39,7 @@ infer_with_codes <- function(object, se, options, codes, joint = FALSE, scores =
                              estimates = core_estimates(object)) {
   request <- density_request(object, se, options, codes)
   factors <- if (se == "robust") noisy_factors(object, estimates$x)
-  result <- core_covariance(estimates, request, joint, scores, factors)
+  result <- with_survey_variance(core_covariance(estimates, request, joint, scores, factors), object, joint)
   c(as_inference(object, request, result, joint), list(estimates = estimates))
 }
 
@@ -61,7 +62,8 @@ as_inference <- function(object, request, result, joint) {
   explain <- function(j) explain_unknown(object, j, known[[j]], result$blocks[[j]]$too_thin, no_density)
   inference <- list(
     object = object, reasons = vapply(quantiles, explain, ""),
-    label = paste0(se_kinds[[se]]$label, cluster_label(request$clusters), if (se == "hac") paste(", lag", result$lag)),
+    label = paste0(se_kinds[[se]]$label, cluster_label(object, request$clusters),
+                   if (se == "hac") paste(", lag", result$lag)),
     independent = se %in% c("iid", "order", "sigma"), bandwidth = vapply(result$blocks, `[[`, 0, "bandwidth"),
     lag = result$lag, codes = request$clusters, block = if (se == "hac") result$lag + 1,
     request = request, parts = result$blocks, known = known,

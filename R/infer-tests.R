@@ -128,7 +128,8 @@ test_covariance <- function(inference, positions, df) {
     warn("draws", "With ", nrow(draws), " draws for ", df, " restrictions, the test rejects too often.", remedy)
   }
   allowance <- inference$allowance$covariance[positions, positions, drop = FALSE]
-  draw_covariance(draws, inference$se) + if (is.null(allowance)) 0 else allowance
+  draw_covariance(draws, inference$se, replicate_centre(inference$object)[positions]) +
+    if (is.null(allowance)) 0 else allowance
 }
 
 # The Wald test of a `hypothesis`, with the `estimate` of its parameters and their `covariance`. Without a restriction,
@@ -170,5 +171,6 @@ moment_inference <- function(inference) {
   options <- if (se == "hac") list(lag = inference$block - 1)
   moments <- infer_with_codes(inference$object, se, options, NULL, joint = TRUE)
   moments$request <- add_fields(moments$request, clusters = inference$codes)
-  add_fields(moments, reference = inference$reference, label = paste0(moments$label, cluster_label(inference$codes)))
+  label <- paste0(moments$label, cluster_label(inference$object, inference$codes))
+  add_fields(moments, reference = inference$reference, label = label)
 }

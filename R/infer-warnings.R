@@ -6,13 +6,15 @@ warn_about_errors <- function(inference) {
   each("se", inference$reasons)
   each("sparse", vapply(seq_along(tau), function(j) c(explain_sparse(inference, j, 2), NA_character_)[1], ""))
   each("cluster", vapply(seq_along(tau), explain_unseen, "", inference))
-  warn_about_clusters(inference$reference$clusters)
+  warn_about_clusters(inference$reference)
   warn_about_ties(inference$object)
 }
 
-warn_about_clusters <- function(count) {
-  if (isTRUE(count < 10)) {
-    warn("cluster", "There are only ", count, " clusters, so the standard errors are unreliable.")
+warn_about_clusters <- function(reference) {
+  if (isTRUE(reference$clusters < 10)) {
+    few <- if (reference$surveyed) c("The design leaves only ", describe_df(reference$df)) else
+      c("There are only ", reference$clusters, " clusters")
+    warn("cluster", paste(few, collapse = ""), ", so the standard errors are unreliable.")
   }
 }
 

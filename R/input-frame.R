@@ -7,10 +7,6 @@ collect_variables <- function(formula, data, used) {
     # A copy, since a data.table can change in place after the fit.
     data <- as.data.frame(data)
   }
-  if (inherits(data, c("survey.design", "svyrep.design", "twophase", "twophase2"))) {
-    abort("argument", "`data` is a survey design. Give its parts: data = design$variables, weights = ",
-          "weights(design, \"sampling\") and cluster = ~ psu. For replicate weights, see ?crq_interop.")
-  }
   if (is.environment(data)) {
     data <- mget(intersect(used, names(data)), data)
   }
@@ -164,8 +160,9 @@ numeric_arguments <- function(values, expressions, size, response = NULL) {
 # Returns the model `frame`, its `rows` among the `size` of the `variables` it was
 # made from, the limits that are single numbers (`constants`), the `expressions` of weights and
 # limits, the `clusters`, the fixed `effects`, the counts of `dropped` rows and the names of the `used`
-# variables. `arguments` holds subset, weights, left, right and cluster, deferred.
-build_frame <- function(formula, data, arguments, na_action, instruments = NULL) {
+# variables. `arguments` holds subset, weights, left, right and cluster, deferred. Rows whose `absent_if_zero`
+# column of the frame is zero are left out, as by `subset`.
+build_frame <- function(formula, data, arguments, na_action, instruments = NULL, absent_if_zero = "(frequency)") {
   columns <- column_names(data)
   check_term_count(formula, columns)
   numeric <- arguments[names(arguments) != "cluster"]
@@ -210,9 +207,9 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL)
     frame[["(endogenous)"]] <- first_stage[[1]]
     frame[["(instruments)"]] <- first_stage[[2]]
   }
-  rows <- seq_len(size)
-  if (!is.null(values$subset)) {
-    rows <- select_rows(values$subset, frame)
+  rows <- if (is.null(values$subset)) seq_len(size) else select_rows(values$subset, frame)
+  rows <- if (is.null(frame[[absent_if_zero]])) rows else rows[!frame[[absent_if_zero]][rows] %in% 0]
+  if (!is.null(values$subset) || length(rows) < size) {
     frame <- frame[rows, , drop = FALSE]
   }
   check_has_rows(nrow(frame))

@@ -4,7 +4,7 @@
 portnoy_estimators <- function() {
   one <- function(method, takes) {
     new_estimator(
-      method, solve_process, takes = c(flagged_feature, takes),
+      method, solve_process, takes = c(flagged_feature, survey_feature, takes),
       label = "a fit by Portnoy's or by Peng and Huang's method", kind = "stepped",
       tools = c(common_tools, "fixef()", "crq_compare()", "crq_impute()", "crq_decompose()"),
       refuses = c(

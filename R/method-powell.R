@@ -20,7 +20,7 @@ powell_estimators <- function() {
 powell_algorithm <- function(method, takes = NULL, random = FALSE, starts = TRUE, recentred = FALSE) {
   new_estimator(
     method, function(fit, x, start) solve_powell(fit, x, start, if (random) draw_seed() else 0),
-    label = "Powell's estimator", takes = c("limits on both sides", takes), starts = starts,
+    label = "Powell's estimator", takes = c("limits on both sides", survey_feature, takes), starts = starts,
     tools = c(common_tools, "fixef()", "crq_check()", "crq_compare()", "crq_impute()", "crq_decompose()", "logLik()",
               "The GMM test", "sandwich"),
     se = names(se_kinds), bsmethods = boot_readers$bsmethod, replicates = powell_task, recentred = recentred,

@@ -8,7 +8,7 @@ tail_estimator <- function() {
   new_estimator(
     "tail", solve_tail,
     label = "the tail method",
-    takes = c("limits on both sides", flagged_feature, bounds_feature, "instruments"),
+    takes = c("limits on both sides", flagged_feature, bounds_feature, survey_feature, "instruments"),
     tools = c(common_tools, "crq_compare()", "crq_impute()", "crq_decompose()"),
     refuses = c(
       `crq_check()` = paste("Check update(fit, method = \"powell\"), whose",
@@ -152,6 +152,7 @@ infer_tail <- function(object, se, options, codes, joint, scores = FALSE) {
   request <- density_request(object, se, options, codes)
   estimates <- tail_estimates(object)
   result <- call_core("tail_covariance", estimates, c(request, joint = joint))
+  result <- with_survey_variance(result, object, joint)
   inference <- as_inference(object, request, result, joint)
   # Without a density an allowance is unknown, unless no row needs one.
   is_needed <- needs_any(object, c("left", "right"))

@@ -56,8 +56,13 @@ count_clusters <- function(codes) {
   unlist(lapply(codes, max), use.names = FALSE)
 }
 
-cluster_label <- function(codes) {
-  if (length(codes) > 0) paste0(", ", paste(big(count_clusters(codes)), collapse = " and "), " clusters")
+# What a label of standard errors says of the clusters with these `codes`, or of the design that they stand for.
+cluster_label <- function(object, codes) {
+  if (follows_survey(object, codes)) {
+    ", under the survey design"
+  } else if (length(codes) > 0) {
+    paste0(", ", paste(big(count_clusters(codes)), collapse = " and "), " clusters")
+  }
 }
 
 # The length of the blocks of a block bootstrap; otherwise NULL.

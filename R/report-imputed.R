@@ -35,9 +35,25 @@ with.crq_imputed <- function(data, expr, ...) {
   used <- which(attr(data, "weights") > 0)
   source <- list(data = attr(data, "data"), n_data = nrow(data), rows = used)
   variables <- c(stored_variables(source, names(source$data)), stored_variables(source, names(source$data), TRUE))
-  analyse <- function(j) eval(expression, replace(variables, ".y", list(data[used, j])), caller)
+  analyse <- function(j) {
+    design <- if (".design" %in% all.vars(expression)) list(.design = completed_design(data, j))
+    eval(expression, c(replace(variables, ".y", list(data[used, j])), design), caller)
+  }
   structure(list(call = match.call(), analyses = lapply(seq_len(ncol(data)), analyse)),
             class = c("crq_analyses", "mira"))
+}
+
+# The survey design behind the `imputed` responses, with its variables and imputation `j` as `.y`.
+completed_design <- function(imputed, j) {
+  survey <- attr(imputed, "survey")
+  if (is.null(survey)) {
+    abort("argument", "There is no `.design`, since the fit has no survey design. Give one as `data` to crq_fit().")
+  }
+  # Rows outside the domain have no weight, but survey's functions need them to have values.
+  rows <- replace(survey$rows, is.na(imputed[survey$rows, j]), which(!is.na(imputed[, j]))[1])
+  source <- list(data = attr(imputed, "data"), n_data = nrow(imputed), rows = rows)
+  variables <- replace(stored_variables(source, names(source$data)), ".y", list(imputed[rows, j]))
+  `$<-`(survey$design, "variables", as_stored(variables, length(rows)))
 }
 
 #' @export

@@ -1,0 +1,70 @@
+# Refits under the replicates of a survey design, which take the place of a bootstrap's own resamples.
+
+# A replicate whose variance must be multiplied by more than this moves too few rows for a quantile to follow it
+# smoothly. That of a bootstrap needs 1, Fay's method 4 at rho = 0.5, and a jackknife the number of units.
+most_magnified <- 16
+
+# For these `rows` of a fit: the `factors` on the weights with a column per replicate, the `index` of each row among
+# those, and the `stretch` that gives each replicate the spread of a draw. A design without replicate weights gets
+# `count` of them. `remedy` is for one whose own cannot be refitted.
+survey_replicates <- function(object, rows, count, seed, remedy) {
+  check_survey_installed()
+  design <- object$survey$design
+  rows <- survey_rows(object)[rows]
+  if (!has_replicate_weights(design)) {
+    # Any objection of survey's to lonely units holds here too.
+    survey_variance(object, cbind(object$weights))
+    return(bootstrap_units(sampling_units(design)[rows, ], count, seed))
+  }
+  factors <- replicate_factors(design, rows)
+  scales <- design$scale * rep_len(design$rscales, ncol(factors))
+  fault <- if (startsWith(design$type, "JK") || sum(scales) > most_magnified) {
+    "a jackknife, or like one, and move too few rows for a refitted quantile to follow"
+  } else if (any(factors < 0)) {
+    "negative for some rows, and cannot be refitted"
+  }
+  if (!is.null(fault)) {
+    abort(c("survey", "unsupported"), "The replicate weights of this design are ", fault, ". ", remedy, " give the ",
+          "strata and clusters to svydesign().")
+  }
+  list(factors = factors, index = seq_along(rows), stretch = sqrt(scales * (ncol(factors) - 1)))
+}
+
+# The same by Rao and Wu's bootstrap of the `units` of sampling_units(). Those outside the domain are drawn too. A lonely
+# one is drawn beside an empty one, unless survey's option says that it has no variance.
+bootstrap_units <- function(units, count, seed) {
+  index <- as_codes(units$unit)
+  units <- units[!duplicated(index), ]
+  strata <- as_codes(units$stratum)
+  absent <- pmax(units$drawn[!duplicated(strata)], 2) - tabulate(strata)
+  strata <- c(strata, rep(seq_along(absent), absent))
+  check_size(count * length(strata), "bootstrap draws", "Lower `R`.")
+  drawn <- with_seed(seed, survey::subbootweights(strata, seq_along(strata), count, compress = FALSE)$repweights)
+  is_certain <- units$drawn == 1 & getOption("survey.lonely.psu") %in% c("certainty", "remove")
+  reach <- sqrt(pmax(0, 1 - units$fraction)) * !is_certain
+  list(factors = 1 + reach * (drawn[seq_len(nrow(units)), , drop = FALSE] - 1), index = index, stretch = rep(1, count))
+}
+
+# The `task` of run_replicates() under the `replicates` of a design.
+under_replicates <- function(task, replicates) {
+  task$request <- add_fields(task$request, clusters = list(replicates$index), mofn = nrow(replicates$factors))
+  add_fields(task, given = replicates$factors)
+}
+
+# The start of a remedy for a design under whose replicates the coefficients cannot be refitted.
+sandwich_remedy <- function(object) {
+  if (has_sandwich(object)) {
+    "Use the default standard errors, which need no refit, or"
+  } else if (!has_instruments(object) && "tail" %in% methods_for(model_features(object))) {
+    "Use method = \"tail\", which needs no refit, or"
+  } else {
+    "Use the survey's bootstrap or Fay weights if it has any, or"
+  }
+}
+
+# The estimate, if the design of a bootstrap measures its replicates from there and not from their mean; else NULL.
+replicate_centre <- function(object) {
+  if (follows_survey(object, drawn_codes(object)) && isTRUE(object$survey$design$mse)) {
+    stats::setNames(c(solved_coefficients(object)), stacked_names(object))
+  }
+}

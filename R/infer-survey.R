@@ -1,0 +1,23 @@
+# The covariance under a survey design. The core gives each row's influence on the coefficients, and survey the variance
+# of their totals.
+
+# The covariance of the totals of `values`, which has a row for each row of the fit and holds their weights already.
+survey_variance <- function(object, values) {
+  check_survey_installed()
+  rows <- survey_rows(object)
+  unweighted <- matrix(0, length(object$survey$rows), ncol(values))
+  unweighted[rows, ] <- values / object$weights
+  unname(as.matrix(stats::vcov(survey::svytotal(unweighted, object$survey$design))))
+}
+
+# The core's `result`, in which the design's covariance takes the place of the clustered one if that was requested.
+with_survey_variance <- function(result, object, joint) {
+  if (length(result$influence) == 0) {
+    return(result)
+  }
+  influence <- matrix(result$influence, length(object$y))
+  columns <- seq_len(ncol(influence))
+  sets <- if (joint) list(columns) else split(columns, (columns - 1) %/% (length(columns) / length(result$blocks)))
+  variances <- lapply(sets, function(own) survey_variance(object, influence[, own, drop = FALSE]))
+  add_fields(result, matrix = unlist(variances, use.names = FALSE), influence = NULL)
+}

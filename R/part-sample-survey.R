@@ -1,0 +1,37 @@
+# A sample that a survey has drawn. The fit's `weights` are the design's, and its `clusters` the sampling units.
+#
+# Its field `survey` holds the `design` without variables, cut to the domain of the fit, the `rows` of the data that
+# this has, its degrees of freedom `df`, and a `label`. A printout needs only the last two.
+
+survey_feature <- "a survey design"
+
+# NULL for any other sample.
+survey_part <- function(object) {
+  if (has_survey(object)) {
+    new_part(
+      label = survey_feature, feature = survey_feature,
+      remedy = "Give the design's variables as `data`, with `weights` and `cluster`.",
+      refuses = c(`The GMM test` = "Use type = \"md\".", sandwich = "Use vcov(), which allows for the design."),
+      identity = function(object) object$survey[c("label", "df")],
+      describe = function(object) paste0("Survey design: ", object$survey$label, "; ", describe_df(object$survey$df))
+    )
+  }
+}
+
+has_survey <- function(object) {
+  !is.null(object[["survey"]])
+}
+
+# Whether a result with these cluster `codes` allows for a design. Only cluster = FALSE leaves it out.
+follows_survey <- function(object, codes) {
+  has_survey(object) && length(codes) > 0
+}
+
+# The position in the design of each row of the fit.
+survey_rows <- function(object) {
+  match(original_rows(object), object$survey$rows)
+}
+
+describe_df <- function(df) {
+  paste(counted(df, "degree"), "of freedom")
+}
