@@ -5,7 +5,7 @@ core_columns <- function(x) {
 }
 
 # What the core reads: the rows of positive weight, with the offset taken out.
-# `data` holds y, left, right, and possibly weights and offset.
+# `data` holds y, left, right, and possibly weights, frequency and offset.
 core_design <- function(x, data) {
   design <- data[c("y", "left", "right")]
   if (!is.null(data[["offset"]])) {
@@ -13,8 +13,9 @@ core_design <- function(x, data) {
   }
   weights <- data[["weights"]]
   design$weights <- if (is.null(weights)) 1 else weights
+  design["copies"] <- list(data[["frequency"]])
   if (min(design$weights) == 0) {
-    design <- lapply(design, function(values) if (length(values) == 1) values else values[weights > 0])
+    design <- lapply(design, function(values) if (length(values) <= 1) values else values[weights > 0])
     x <- x[weights > 0, , drop = FALSE]
   }
   c(core_columns(x), design, list(factors = core_factors(data), bracketed = has_brackets(data)))

@@ -51,7 +51,7 @@ complete_fit <- function(fit, x) {
   fitted <- drop_tau(clamp(latent, fit$left, fit$right))
   fit <- add_fields(fit, fitted.values = fitted, residuals = fit$y - fitted)
   if (is.null(fit[["informative"]])) {
-    fit$informative <- as.integer(colSums(informative_rows(fit)))
+    fit$informative <- count_copies(fit, informative_rows(fit))
   }
   if (is.null(fit[["objective"]])) {
     fit$objective <- censored_loss(fit)

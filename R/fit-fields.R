@@ -7,7 +7,7 @@ frame_data <- function(x, model) {
   labels[c("dropped", "logical")] <- model[c("dropped", "logical")]
   labels$original <- function(value) original_value(value, model)
   observed <- list(
-    y = frame[[1]], weights = frame[["(weights)"]], offset = frame_offset(frame),
+    y = frame[[1]], weights = frame[["(weights)"]], frequency = frame[["(frequency)"]], offset = frame_offset(frame),
     left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]]),
     event = frame[["(event)"]], entry = frame[["(entry)"]], bounds = frame[["(bounds)"]], side = model$side,
     written_as = model$written_as

@@ -101,7 +101,7 @@
 crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # nolint: object_name_linter.
                     left = NULL, right = NULL, method = "powell", start = NULL,
                     contrasts = NULL, control = crq_control(), ..., cluster = NULL, instruments = NULL,
-                    keep_data = TRUE) {
+                    keep_data = TRUE, frequency = NULL) {
   call <- own_call(match.call(), "crq_fit")
   check_unused(...length(), ...names(), known = c("taus", "maxit", "grid"), paste(
     "The limits are `left` and `right`, standard errors and their allowance are chosen in summary(), and solver",
@@ -141,14 +141,20 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
     right = defer(substitute(right), right),
     cluster = defer(substitute(cluster), cluster)
   )
+  counts <- defer(substitute(frequency), frequency)
   na_action <- if (missing(na.action)) getOption("na.action", "na.omit") else na.action
   if (!missing(data) && is_source(data)) {
     check_grid_use(aliases$grid, method)
+    if (is_given(counts)) {
+      abort("unsupported", "`frequency` cannot be combined with data in files or a database. Read the table of ",
+            "counts into a data frame.")
+    }
     asked <- list(call = call, tau = tau, method = method, start = start, contrasts = contrasts, control = control,
                   na_action = na_action, instruments = instruments)
     return(fit_stored(formula, data, arguments, asked))
   }
   data <- if (!missing(data)) data
+  arguments$frequency <- counts
   model <- (if (is_survey(data)) build_survey_frame else build_frame)(formula, data, arguments, na_action, instruments)
   check_grid_use(if (is.null(model$side)) aliases$grid, method)
   x <- formula_columns(c(regressor_fields(model), list(contrasts = contrasts)), model$frame, lean = TRUE, coded = TRUE)
@@ -160,12 +166,14 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
 #' @rdname crq_fit
 #' @export
 crq_fit_matrix <- function(x, y, tau = 0.5, left = NULL, right = NULL, weights = NULL,
-                           method = "powell", start = NULL, control = crq_control(), cluster = NULL) {
+                           method = "powell", start = NULL, control = crq_control(), cluster = NULL,
+                           frequency = NULL) {
   x <- check_design_matrix(x, "x")
   check_size(ncol(x), "coefficients", "Drop columns of `x`.")
   limits <- numeric_arguments(list(left = left, right = right), NULL, nrow(x), y)
-  labels <- list(response = "`y`", weights = "`weights`", left = "`left`", right = "`right`", logical = limits$logical)
-  observed <- c(list(y = y, weights = weights), limits$constants, limits$columns)
+  labels <- list(response = "`y`", weights = "`weights`", frequency = "`frequency`", left = "`left`", right = "`right`",
+                 logical = limits$logical)
+  observed <- c(list(y = y, weights = weights, frequency = frequency), limits$constants, limits$columns)
   if (is_flagged(y)) {
     flags <- read_survival(y)
     observed[c("y", names(flags)[-1])] <- flags

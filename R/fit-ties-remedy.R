@@ -10,8 +10,8 @@ rounding_scales <- list(
 # A grid must hold this share of the responses, each within this share of a step.
 grid_fit <- c(rows = 0.9, step = 0.01)
 
-# `values` are the uncensored responses of `fit`, and `heap` is the one at which the ties lie.
-tie_remedy <- function(fit, values, heap, brackets) {
+# `values` are the uncensored responses of `fit` with their `copies`, and `heap` is the one at which the ties lie.
+tie_remedy <- function(fit, values, heap, brackets, copies) {
   if (has_bounds(fit)) {
     return(paste0("If those exact values are rounded, ", range_remedy, "."))
   }
@@ -20,7 +20,7 @@ tie_remedy <- function(fit, values, heap, brackets) {
   called <- vapply(names(rounding_scales), is_call_to, TRUE, expression = as_log(time))
   scales <- names(rounding_scales)[order(!called)]
   for (scale in scales) {
-    step <- rounding_step(unscaled_values(values, scale))
+    step <- rounding_step(unscaled_values(values, scale), copies)
     if (!is.null(step) && is_filled(unscaled_values(values, scale), unscaled_values(heap, scale), step)) {
       return(if (brackets) describe_rounded(fit, scale, step) else describe_spreading(fit, scale, step))
     }
@@ -61,15 +61,18 @@ as_written <- function(values, scale) {
 }
 
 # The widest gap between common values on whose multiples the responses lie; NULL if there is none.
-rounding_step <- function(values) {
+rounding_step <- function(values, copies = NULL) {
+  copies <- copies[is.finite(values)]
   values <- signif(values[is.finite(values)], 12)
-  counts <- tabulate(match(values, values))
+  counts <- count_levels(match(values, values), copies)
   common <- values[utils::head(order(-counts), min(20, sum(counts > 1)))]
   # The largest heap lies on every grid, and so says nothing.
   distances <- values[values != common[1]] - common[1]
+  copies <- copies[values != common[1]]
   holds <- function(step) {
     steps <- distances / step
-    mean(abs(steps - round(steps)) < grid_fit[["step"]] & round(steps) != 0) >= grid_fit[["rows"]]
+    is_on <- abs(steps - round(steps)) < grid_fit[["step"]] & round(steps) != 0
+    count_marked(is_on, copies) / count_all(is_on, copies) >= grid_fit[["rows"]]
   }
   Find(function(step) isTRUE(holds(step)), sort(diff(sort(common)), decreasing = TRUE))
 }
@@ -101,7 +104,7 @@ describe_spreading <- function(fit, scale, step) {
   paste0("Spread it over its steps of ", number(signif(step, 3)), ": use ", code(deparse1(spread)),
          " in its place", if (length(sides) > 0) {
            paste0(", with ", enumerate(code(limits)), ". Noise under the old limit would bias the slopes")
-         }, ".")
+         }, ".", if (!is.null(fit[["frequency"]])) " Repeat the rows first, so that each copy gets its own noise.")
 }
 
 # An `expression` for plain numbers in the unit of the response of `fit`, if that has one.

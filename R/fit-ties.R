@@ -5,15 +5,16 @@ explain_ties <- function(fit, on_fit = support_of(fit)$tied, share = 1) {
   # With names, sort() would order all rows.
   residuals <- matrix(fit$residuals, ncol = length(fit$tau))
   open <- uncensored_rows(fit)
+  copies <- copies_at(fit, open)
   one <- function(j) {
     sizes <- abs(residuals[open, j])
     on_plane <- sizes <= 1e-9 * mean(sizes[is.finite(sizes)])
-    count <- c(on_fit[j], sum(on_plane, na.rm = TRUE))[1]
+    count <- c(on_fit[j], count_marked(on_plane %in% TRUE, copies))[1]
     if (count > 9 * fit$rank + fit$n - fit$df.residual + 0.05 * fit$informative[j]) {
       return(paste(big(count), "uncensored", support_of(fit)$units, "lie exactly on the fit."))
     }
     off <- which(!on_plane)
-    heap <- largest_heap(fit$y[open[off]], sizes[off], max(50, 0.05 * share * fit$informative[j]))
+    heap <- largest_heap(fit$y[open[off]], sizes[off], max(50, 0.05 * share * fit$informative[j]), copies[off])
     if (heap$share <= 0.5) {
       return(NA_character_)
     }
@@ -30,19 +31,17 @@ tie_notes <- function(fit, causes = explain_ties(fit), brackets = takes_brackets
   }
   open <- uncensored_rows(fit)
   sizes <- abs(matrix(fit$residuals, ncol = length(fit$tau))[open, first])
-  heap <- largest_heap(fit$y[open], replace(sizes, is.na(sizes), Inf), min(length(open), max(50, 0.05 * length(open))))
-  list(ties = causes, tie_remedy = tie_remedy(fit, fit$y[open], heap$value, brackets))
+  copies <- copies_at(fit, open)
+  rows <- count_all(open, copies)
+  heap <- largest_heap(fit$y[open], replace(sizes, is.na(sizes), Inf), min(rows, max(50, 0.05 * rows)), copies)
+  list(ties = causes, tie_remedy = tie_remedy(fit, fit$y[open], heap$value, brackets, copies))
 }
 
 # The most common `value` among the `count` of `values` with the least `distances`, and its `share` of them.
-largest_heap <- function(values, distances, count) {
-  if (length(values) < count) {
+largest_heap <- function(values, distances, count, copies) {
+  if (count_all(values, copies) < count) {
     return(list(share = 0))
   }
-  most_common(values[distances <= sort(distances, partial = ceiling(count))[ceiling(count)]])
-}
-
-most_common <- function(values) {
-  counts <- tabulate(match(values, values))
-  list(value = values[which.max(counts)], share = max(counts) / length(values))
+  is_near <- distances <= order_statistics(distances, ceiling(count), copies)
+  most_common(values[is_near], copies[is_near])
 }

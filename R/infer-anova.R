@@ -52,7 +52,7 @@ is_shared <- function(fits, part) {
 
 check_comparable <- function(fits) {
   identities <- lapply(fits, ask_parts, "identity")
-  of_data <- function(own) unname(own[c("storage", "response", "entry", "sample", "survey", "columns")])
+  of_data <- function(own) unname(own[c("storage", "response", "entry", "sample", "survey", "frequency", "columns")])
   moments <- Filter(length, lapply(fits, function(fit) storage_of(fit)$moments(fit)))
   if (!is_shared(identities, of_data) || !is_shared(moments, identity)) {
     abort("test", "The fits must share their rows, response, limits, weights or design, and offset. ",

@@ -68,6 +68,7 @@ boot_request <- function(object, codes, bsmethod = "wxy", arguments = list(), se
     block = if (!is.null(block)) check_count(block, "block", most = ceiling(units / 2)),
     mofn = if (is.null(arguments$mofn)) units else check_count(arguments$mofn, "mofn", fewest, units),
     beyond = check_number(c(arguments$beyond, 0.25)[1], "beyond", "from 0 to 100", function(x) x >= 0 & x <= 100),
-    threads = object$control$threads, seed = if (is.null(seed)) draw_seed() else seed, clusters = codes
+    threads = object$control$threads, seed = if (is.null(seed)) draw_seed() else seed, clusters = codes,
+    copies = copies_at(object)
   )
 }

@@ -125,7 +125,7 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
     environment(arguments$cluster) <- small_environment(environment(arguments$cluster), all.names(arguments$cluster))
   }
   settings <- list(R = nrow(draws), incomplete = count_incomplete(object, draws), arguments = arguments)
-  object$boot <- c(settings, request[names(request) != "clusters"], cluster_fields(clusters$codes))
+  object$boot <- c(settings, request[!names(request) %in% c("clusters", "copies")], cluster_fields(clusters$codes))
   object$inherited <- NULL
   structure(hold_draws(object, draws), class = c("crq_boot", "crq_fit"))
 }

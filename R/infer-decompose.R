@@ -97,7 +97,8 @@ decomposition_task <- function(object, data, members, codes, count) {
   check_clusters_by_group(codes, members)
   rows <- order(members, na.last = NA)
   codes <- if (length(codes) > 0) lapply(codes, function(codes) as_codes(codes[rows]))
-  request <- boot_request(add_fields(object, n = length(rows)), codes)
+  copies <- copies_at(object)[rows]
+  request <- add_fields(boot_request(add_fields(object, n = count_all(rows, copies)), codes), copies = copies)
   task <- list(statistic = "decomposition", data = data, request = request, codes = codes, stretch = rep(1, count))
   if (!follows_survey(object, codes)) {
     return(task)
@@ -141,7 +142,7 @@ read_group <- function(object, group) {
           "two. Use `subset` in crq_fit(), or a condition such as ~ region == \"south\".")
   }
   if (anyNA(values[used_rows(object)])) {
-    warn("missing", code(name), " is missing in ", counted(sum(is.na(values[used_rows(object)])), "row"),
+    warn("missing", code(name), " is missing in ", counted(count_copies(object, is.na(values) & used_rows(object)), "row"),
          ", which are left out.")
   }
   list(name = name, values = values, rows = original_rows(object))
@@ -158,8 +159,9 @@ check_clusters_by_group <- function(codes, members) {
 
 fit_group <- function(level, object, groups) {
   members <- groups$values %in% level
-  if (sum(members) < 10 * object$rank) {
-    abort("group", "The group ", quoted(level), " has only ", counted(sum(members), "row"), " for ",
+  size <- count_copies(object, members)
+  if (size < 10 * object$rank) {
+    abort("group", "The group ", quoted(level), " has only ", counted(size, "row"), " for ",
           counted(object$rank, "coefficient"), ". A whole distribution needs at least ten for each: drop terms.")
   }
   without_fit_warnings(refit(subset_model(object, members), (1:100 - 0.5) / 100, "powell"))
@@ -214,7 +216,8 @@ warn_about_shares <- function(fits, inside, levels) {
   for (g in 1:2) {
     weights <- averaging_weights(fits[[g]])
     raw <- sum(weights[censored_side(fits[[g]]) != 0])
-    if (abs(1 - inside[g] - raw) > max(0.015, 2 * sqrt(raw * (1 - raw) * sum(weights^2)))) {
+    squares <- weights^2 / if (is.null(fits[[g]][["frequency"]])) 1 else pmax(fits[[g]]$frequency, 1)
+    if (abs(1 - inside[g] - raw) > max(0.015, 2 * sqrt(raw * (1 - raw) * sum(squares)))) {
       warn("fit", "The model puts ", round(100 * (1 - inside[g]), 1), "% of the group ", quoted(levels[g]),
            " at the limit, but ",
            round(100 * raw, 1),

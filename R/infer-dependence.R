@@ -27,7 +27,9 @@ dependence_notes <- function(inference) {
     }
     kept <- informative[used, j]
     effects <- matrix(parts[[j]]$design, sum(used))[kept, , drop = FALSE] %*% matrix(parts[[j]]$bread, object$rank)
-    ratio <- function(factor) variance_ratio(parts[[j]]$scores[kept], effects, as.integer(factor)[used][kept])
+    ratio <- function(factor) {
+      variance_ratio(parts[[j]]$scores[kept], effects, as.integer(factor)[used][kept], copies_at(object)[kept])
+    }
     describe_dependence(vapply(factors, ratio, 0))
   }
   vapply(seq_along(object$tau), one, "")
@@ -35,8 +37,8 @@ dependence_notes <- function(inference) {
 
 # The most by which dependence within the levels with these `codes` raises a slope's variance; zero where chance could.
 # A row adds its score times its `effects` to the slopes. Without dependence, a level's scores could be shuffled.
-variance_ratio <- function(scores, effects, codes) {
-  rows <- list(scores = scores, effects = effects)
+variance_ratio <- function(scores, effects, codes, copies) {
+  rows <- list(scores = scores, effects = effects, copies = copies)
   slopes <- call_core("variance_ratios", rows, list(codes = codes, threads = 1))
   chance <- stats::pchisq(slopes$ratio * slopes$df, slopes$df, lower.tail = FALSE)
   max(0, slopes$ratio[which(chance < notable_dependence$chance / length(chance))])

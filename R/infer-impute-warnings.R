@@ -21,8 +21,9 @@ warn_about_heap_inside <- function(side, fit) {
 # The tail on one `side` takes its spread from the responses of the rows `near` the limit.
 warn_about_heap <- function(side, fit, near) {
   exact <- near[exact_rows(fit)[near]]
-  heap <- most_common(fit$y[exact])
-  if (length(exact) > 0 && heap$share * length(exact) > 0.5 * length(near)) {
+  heap <- most_common(fit$y[exact], copies_at(fit, exact))
+  size <- function(rows) count_all(rows, copies_at(fit, rows))
+  if (length(exact) > 0 && heap$share * size(exact) > 0.5 * size(near)) {
     warn("heap", "There is a heap at ", number(heap$value), ", just inside the ", side, " limit: it holds ",
          round(100 * heap$share), "% of the responses from which the tail takes its spread. Values beyond the limit ",
          "can be far off, most often too close to it. If the heap is a kind of its own, such as a standard working ",

@@ -20,10 +20,17 @@ tail_coefficients <- function(object) {
 # The default descends from the estimate on all rows, so that it ends in a minimum like the user's. Of a survey
 # design, only the clusters hold for such a sample.
 opinion_sample <- function(object, codes) {
-  design <- core_design(given_columns(object, lean = TRUE), object)
-  rows <- sort(call_core("subsample", design, list(size = opinion_rows, threads = object$control$threads)))
+  if (is.null(object[["frequency"]])) {
+    design <- core_design(given_columns(object, lean = TRUE), object)
+    rows <- sort(call_core("subsample", design, list(size = opinion_rows, threads = object$control$threads)))
+    kept <- replace(logical(length(object$y)), which(used_rows(object))[rows], TRUE)
+  } else {
+    thinned <- thin_copies(object, opinion_rows)
+    kept <- used_rows(thinned)
+    rows <- kept[used_rows(object)]
+    object <- thinned
+  }
   # Without residuals the rows that are left out get no names, which would take longer than the fit.
-  kept <- replace(logical(length(object$y)), which(used_rows(object))[rows], TRUE)
   sample <- subset_model(add_fields(object, residuals = NULL, survey = NULL), kept)
   x <- as.matrix(given_columns(sample, lean = TRUE))
   start <- if (object$method == "powell") unname(coefficient_matrix(object))

@@ -69,10 +69,10 @@ check_survival_gap <- function(group, side, labels) {
 }
 
 # A heap at either end of the `exact` values that lies after a gap.
-check_exact_ends <- function(exact, labels) {
+check_exact_ends <- function(exact, labels, copies) {
   for (side in names(side_signs)[length(exact) > 0]) {
-    pile <- side_account(side_signs[[side]] * Inf, side, exact)$groups[[1]]$pile
-    if (!is.null(pile) && !is.null(gap_before(pile$value, exact, side))) {
+    pile <- side_account(side_signs[[side]] * Inf, side, exact, copies)$groups[[1]]$pile
+    if (!is.null(pile) && !is.null(gap_before(pile$value, exact, side, copies))) {
       suspect_code(pile, labels)
     }
   }
@@ -84,7 +84,7 @@ suspect_code <- function(heap, labels) {
 }
 
 # Checks the `ends` of the rows that are used, whose times are `y`, and counts the censored ones.
-check_bounds_coding <- function(ends, y, labels) {
+check_bounds_coding <- function(ends, y, labels, copies) {
   open <- open_ends(ends)
   in_bracket <- is_bracket(ends)
   is_exact <- open == 0 & !in_bracket
@@ -97,21 +97,22 @@ check_bounds_coding <- function(ends, y, labels) {
   for (side in names(side_signs)) {
     own <- open == side_signs[[side]]
     if (any(own) && any(in_bracket)) {
-      check_open_bracket(side_signs[[side]], y, own, labels)
+      check_open_bracket(side_signs[[side]], y, own, labels, copies)
     } else if (any(own)) {
       rows <- own | is_exact
-      check_survival_coding(survival_account(y[rows], is_exact[rows], side), side, labels, has_side = TRUE)
+      account <- survival_account(y[rows], is_exact[rows], side, copies[rows])
+      check_survival_coding(account, side, labels, has_side = TRUE)
     }
   }
-  c(left = sum(open < 0), right = sum(open > 0), beyond = 0L)
+  c(left = count_marked(open < 0, copies), right = count_marked(open > 0, copies), beyond = 0L)
 }
 
 # The rows that are `open` in the direction `sign` begin where the others end, unless they hold a code.
-check_open_bracket <- function(sign, y, open, labels) {
+check_open_bracket <- function(sign, y, open, labels, copies) {
   value <- sign * max(sign * y[open])
   others <- sign * y[y != value]
   is_far <- length(unique(others)) > 2 && sign * value - max(others) > heap_sizes$ratio * diff(range(others))
   if (is_far) {
-    suspect_code(list(value = value, count = sum(y == value)), labels)
+    suspect_code(list(value = value, count = count_marked(y == value, copies)), labels)
   }
 }

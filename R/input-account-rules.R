@@ -7,12 +7,12 @@ suspect_coding <- function(kind, labels, ...) {
 }
 
 # Of the rules for one `side` with a known limit, each warns once, for the largest group in which it finds something.
-# Some need the responses `y`, and so serve only where all rows have one limit.
-check_coding <- function(account, side, labels, y) {
+# Some need the responses `y` and their `copies`, and so serve only where all rows have one limit.
+check_coding <- function(account, side, labels, y, copies) {
   groups <- account[[side]]$groups
   groups <- groups[order(-vapply(groups, `[[`, 0, "rows"))]
   if (length(groups) == 1 && !groups[[1]]$varies) {
-    groups[[1]]$y <- y
+    groups[[1]] <- add_fields(groups[[1]], y = y, copies = copies)
   }
   rules <- list(code = explain_code, heap = explain_heap, gap = explain_gap)
   for (kind in names(rules)) {
@@ -62,7 +62,8 @@ ends_in_heaps <- function(heaps, group, side) {
 
 is_last_value <- function(value, group, side) {
   sign <- side_signs[[side]]
-  !is.null(group$y) && sum(sign * group$y > sign * value) <= strays(sum(group$y == value))
+  count <- function(marked) count_marked(marked, group$copies)
+  !is.null(group$y) && count(sign * group$y > sign * value) <= strays(count(group$y == value))
 }
 
 by_row_remedy <- "If limits differ by row, as between years, give each row its own."
@@ -84,7 +85,7 @@ distant_heap <- function(heaps, group, side) {
   last <- length(heaps$value)
   is_beyond <- last > 0 && is.finite(heaps$value[last]) && heaps$value[last] != group$limit
   if (is_beyond && is_last_value(heaps$value[last], group, side)) {
-    edge <- gap_before(heaps$value[last], group$y, side)$edge
+    edge <- gap_before(heaps$value[last], group$y, side, group$copies)$edge
     if (isTRUE(side_signs[[side]] * (edge - group$limit) > 0)) last
   }
 }
@@ -97,7 +98,7 @@ explain_heap <- function(group, side, labels) {
 
 # A heap inside the limit across which the density falls as it does at a limit.
 explain_cliff <- function(group, side, labels) {
-  cliff <- if (!is.null(group$y)) call_core("cliff", list(y = group$y, limit = group$limit), list(side = side))
+  cliff <- if (!is.null(group$y)) call_core("cliff", group[c("y", "limit", "copies")], list(side = side))
   if (!is.null(cliff)) {
     paste0(
       labels$response, " has ", round(100 * cliff$share), "% of its rows at ", show_value(cliff$value, labels),

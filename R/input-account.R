@@ -28,12 +28,13 @@ strays <- function(count) {
   stray_sizes[["rows"]] + count / stray_sizes[["per"]]
 }
 
-count_side <- function(y, limit, side) {
-  call_core("account", list(y = y, limit = limit), list(side = side))
+# Here and below, each response stands for its `copies`, unless those are NULL.
+count_side <- function(y, limit, side, copies) {
+  call_core("account", list(y = y, limit = limit, copies = copies), list(side = side))
 }
 
-side_account <- function(limit, side, y) {
-  counted <- count_side(y, limit, side)
+side_account <- function(limit, side, y, copies) {
+  counted <- count_side(y, limit, side, copies)
   list(groups = lapply(counted$groups, group_account), separated = counted$separated)
 }
 
@@ -63,8 +64,8 @@ telling_gap <- function(gap, value) {
 }
 
 # NULL, or such a gap between a `value` at the end of `y` on one `side` and the others.
-gap_before <- function(value, y, side) {
-  telling_gap(judge_inside(count_side(y, value, side)$groups[[1]])$gap, value)
+gap_before <- function(value, y, side, copies) {
+  telling_gap(judge_inside(count_side(y, value, side, copies)$groups[[1]])$gap, value)
 }
 
 # The sum of one `field` over the groups of a side's account.
@@ -81,32 +82,34 @@ censored_counts <- function(account) {
 # the `rows`, the largest heaps, and how many of the other kind `share` their values or lie `outside` their range.
 # `before` counts the events on the uncensored side of the censored rows' first heap, median, `late` (ninth) decile and
 # last heap. That last heap is the limit of its group.
-survival_account <- function(y, event, side) {
+survival_account <- function(y, event, side, copies) {
   sign <- if (side == "right") 1 else -1
-  events <- y[event]
-  censored <- y[!event]
-  account <- list(events = largest_heaps(events, censored, side), censored = largest_heaps(censored, events, side))
+  account <- list(events = largest_heaps(y, event, side, copies), censored = largest_heaps(y, !event, side, copies))
   heaps <- account$censored
-  limits <- heaps$value[heaps$count >= least_heap(length(y))]
-  deciles <- stats::quantile(censored, 0.5 + sign * c(0, 0.4), names = FALSE)
+  limits <- heaps$value[heaps$count >= least_heap(count_all(y, copies))]
+  deciles <- sample_quantiles(y[!event], 0.5 + sign * c(0, 0.4), copies[!event])
   marks <- c(first = heaps$value[1], median = deciles[1], late = deciles[2], last = rev(c(NA, heaps$value))[1])
-  account$before <- vapply(marks, function(mark) sum(sign * events < sign * mark), 0)
+  events <- y[event]
+  events_before <- function(mark) count_marked(sign * events < sign * mark, copies[event])
+  account$before <- vapply(marks, events_before, 0)
   # The events in the tenth of the way from the first heap to the last.
-  account$adjoining <- sum(sign * events < sign * (0.9 * marks[["first"]] + 0.1 * marks[["last"]]))
+  account$adjoining <- events_before(0.9 * marks[["first"]] + 0.1 * marks[["last"]])
   if (length(limits) > 0) {
-    group <- count_side(events, limits[length(limits)], side)$groups[[1]]
-    others <- group$at + group$beyond + sum(sign * censored > sign * group$limit)
+    group <- count_side(events, limits[length(limits)], side, copies[event])$groups[[1]]
+    others <- group$at + group$beyond + count_marked(sign * y[!event] > sign * group$limit, copies[!event])
     own <- list(limit = group$limit, nearest = group$inside$value[1], gap = judge_inside(group, others)$gap)
     account[[side]] <- list(groups = list(own))
   }
   account
 }
 
-# The heaps run from the uncensored end.
-largest_heaps <- function(values, others, side) {
-  counted <- count_side(values, if (side == "right") -Inf else Inf, side)$groups
+# The heaps of those `y` that are `marked`, from the uncensored end.
+largest_heaps <- function(y, marked, side, copies) {
+  counted <- count_side(y[marked], if (side == "right") -Inf else Inf, side, copies[marked])$groups
   heaps <- if (length(counted) > 0) counted[[1]]$heaps else list(value = numeric(), count = numeric())
   heaps <- lapply(heaps, `[`, rank(-heaps$count, ties.method = "first") <= kept_heaps$all & heaps$count >= 3)
-  outside <- sum(others < min(Inf, heaps$value) | others > max(-Inf, heaps$value))
-  c(heaps, rows = length(values), share = sum(others %in% heaps$value), outside = outside)
+  others <- y[!marked]
+  outside <- count_marked(others < min(Inf, heaps$value) | others > max(-Inf, heaps$value), copies[!marked])
+  c(heaps, rows = count_marked(marked, copies), share = count_marked(others %in% heaps$value, copies[!marked]),
+    outside = outside)
 }

@@ -55,6 +55,18 @@ check_weights <- function(weights, label) {
   weights
 }
 
+# Doubles count exactly up to about nine times this.
+largest_total <- 1e15
+
+check_frequency <- function(counts, label) {
+  counts <- check_weights(counts, label)
+  if (any(counts != round(counts)) || sum(counts) > largest_total) {
+    abort("weights", label, " must count identical rows, in whole numbers that sum to at most ", format(largest_total),
+          ". Give sampling weights as `weights`.")
+  }
+  counts
+}
+
 refuse_negative <- function(label, count, least) {
   abort("weights", label, " is negative in ", counted(count, "row"), ", down to ", number(least),
         ". Weights must be zero or more; set codes for missing values to NA.")

@@ -5,6 +5,11 @@ deferred <- function(expression, value, environment) {
   list(expression = expression, value = function() value, environment = environment)
 }
 
+# A function may pass on an argument that is NULL. One that names a column has no value where it was written.
+is_given <- function(argument) {
+  !is.null(attempt(argument$value(), "a column"))
+}
+
 # Where `expression` was written, given that `call` in `environment` holds it or passes it on in `...`.
 written_in <- function(expression, call, environment) {
   holds <- function(wanted) any(vapply(as.list(call)[-1], identical, TRUE, wanted))
@@ -29,7 +34,7 @@ evaluate_deferred <- function(argument, name, variables, columns, formula) {
   expression <- argument$expression
   in_data <- any(all.vars(expression) %in% columns)
   failed <- function(error) {
-    if (name %in% c("left", "right", "weights") && !grepl("not found", conditionMessage(error), fixed = TRUE)) {
+    if (name %in% c("left", "right", "weights", "frequency") && !grepl("not found", conditionMessage(error), fixed = TRUE)) {
       blame_text(expression, variables, argument$environment)
     }
     label <- code(paste(name, "=", deparse1(expression)))

@@ -24,26 +24,31 @@ check_columns <- function(columns, rows) {
   }
 }
 
-# Checks y, the limits and the weights in `data` against the design `x`.
+# Checks y, the limits, the weights and the frequency in `data` against the design `x`.
 check_data <- function(x, data, labels) {
   response <- paste("The response", labels$response)
   y <- check_length(as_numbers(data$y, response), nrow(x), response)
-  used <- TRUE
   if (!is.null(data$weights)) {
     data$weights <- check_length(check_weights(data$weights, labels$weights), nrow(x), labels$weights)
-    used <- data$weights > 0
   }
-  n <- if (is.null(data$weights)) nrow(x) else sum(used)
+  copies <- data[["frequency"]]
+  if (!is.null(copies)) {
+    copies <- check_length(check_frequency(copies, labels$frequency), nrow(x), labels$frequency)
+    data$weights <- if (is.null(data$weights)) copies else check_finite(copies * data$weights, labels$weights)
+  }
+  used <- if (is.null(data$weights)) TRUE else data$weights > 0
+  n <- if (is.null(data$weights)) nrow(x) else count_marked(used, copies)
   check_has_rows(n)
   check_columns(ncol(x), n)
   offset <- if (!is.null(data$offset)) check_finite(as_numbers(data$offset, "The offset"), "The offset")
   announce_dropped(labels)
   censored <- if (is.null(data$event)) {
-    censor_response(y, data$left, data$right, labels, data$weights)
+    censor_response(y, data$left, data$right, labels, data$weights, copies)
   } else {
-    check_survival(y, data, labels, used)
+    check_survival(y, data, labels, used, copies[used])
   }
-  c(censored, list(weights = data$weights, offset = offset, n = n), dropped_field(labels))
+  c(censored, list(weights = data$weights, offset = offset, n = n), if (!is.null(copies)) list(frequency = copies),
+    dropped_field(labels))
 }
 
 # The starting values as a matrix with a column per distinct quantile, in increasing order.

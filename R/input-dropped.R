@@ -11,8 +11,10 @@ count_dropped <- function(frame) {
   }
   response <- lacks(c(names(frame)[1], "(event)"))
   is_undefined <- any(response) && is_computed(attr(frame, "terms")[[2]]) && is.double(frame[[1]])
-  c(response = sum(response), limit = sum(lacks(c("(left)", "(right)")) & !response),
-    undefined = if (is_undefined) sum(is.nan(frame[[1]])) else 0)
+  copies <- if (!is.null(frame[["(frequency)"]])) pmax(frame[["(frequency)"]], 0, na.rm = TRUE)
+  count <- function(marked) count_marked(marked, copies)
+  c(response = count(response), limit = count(lacks(c("(left)", "(right)")) & !response),
+    undefined = if (is_undefined) count(is.nan(frame[[1]])) else 0)
 }
 
 no_dropped_rows <- c(response = 0, limit = 0, undefined = 0)

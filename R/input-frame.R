@@ -139,29 +139,30 @@ column_names <- function(data) {
   if (is.matrix(data)) colnames(data) else names(data)
 }
 
-# The weights and limits among `values`: as `constants` if a limit is a single number, else as `columns` of `size` rows.
-# `logical` names those that were TRUE or FALSE. The limits get the unit of the `response`.
+# The weights, counts and limits among `values`: as `constants` if a limit is a single number, else as `columns` of `size`
+# rows. `logical` names those that were TRUE or FALSE. The limits get the unit of the `response`.
 numeric_arguments <- function(values, expressions, size, response = NULL) {
+  limits <- c("left", "right")
   read <- function(value, name) {
     label <- if (is.null(expressions)) code(name) else argument_label(name, expressions[[name]])
     if (inherits(value, "formula") || is.character(value) && length(value) == 1 && is.na(as_number(value))) {
       abort("type", label, " must be numeric. To use a column, write its name without quotes or a tilde.")
     }
-    value <- as_numbers(in_units_of(value, if (name != "weights") response, label, "the response"), label)
-    if (length(value) == 1 && name != "weights") value else check_length(value, size, label)
+    value <- as_numbers(in_units_of(value, if (name %in% limits) response, label, "the response"), label)
+    if (length(value) == 1 && name %in% limits) value else check_length(value, size, label)
   }
   values <- Filter(Negate(is.null), values)
   logical <- names(Filter(is_flag, values))
   values <- Map(read, values, names(values))
-  constant <- lengths(values) == 1 & names(values) != "weights"
+  constant <- lengths(values) == 1 & names(values) %in% limits
   list(constants = values[constant], columns = values[!constant], logical = logical)
 }
 
 # Returns the model `frame`, its `rows` among the `size` of the `variables` it was
 # made from, the limits that are single numbers (`constants`), the `expressions` of weights and
 # limits, the `clusters`, the fixed `effects`, the counts of `dropped` rows and the names of the `used`
-# variables. `arguments` holds subset, weights, left, right and cluster, deferred. Rows whose `absent_if_zero`
-# column of the frame is zero are left out, as by `subset`.
+# variables. `arguments` holds subset, weights, frequency, left, right and cluster, deferred. Rows whose
+# `absent_if_zero` column of the frame is zero are left out, as by `subset`.
 build_frame <- function(formula, data, arguments, na_action, instruments = NULL, absent_if_zero = "(frequency)") {
   columns <- column_names(data)
   check_term_count(formula, columns)
@@ -174,7 +175,7 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL,
   model <- read_formula(formula, data, variables, arguments, instruments)
   columns <- intersect(columns, names(variables))
   values <- Map(evaluate_deferred, model$arguments, names(arguments), MoreArgs = list(variables, columns, formula))
-  expressions <- lapply(model$arguments[c("weights", "left", "right")], `[[`, "expression")
+  expressions <- lapply(model$arguments[c("weights", "frequency", "left", "right")], `[[`, "expression")
 
   status <- read_status(model$terms[[2]], variables, environment(formula))
   frame <- without_status_warning(evaluate_frame(model$terms, variables), status, model$terms[[2]])

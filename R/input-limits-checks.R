@@ -1,17 +1,17 @@
 # Signs that a limit was given wrongly, or not at all.
 
 # `y` is the response as given, and `limits` has an entry per side, which is infinite where none was `given`.
-# `labels` name the response and the limits, and count the `dropped` rows. If `y` and `limits` only stand for all
-# rows, `all` has the number of those `rows`, and for each side a `tally` with the `y`, `limit` and `count` of its
-# heaps.
-check_limits <- function(account, y, limits, given, labels, all = list(rows = length(y))) {
+# `labels` name the response and the limits, and count the `dropped` rows. `all` has the number of all `rows`.
+# If `y` and `limits` only stand for those, it also has the `copies` of each, or for each side a `tally` with the `y`,
+# `limit` and `count` of its heaps.
+check_limits <- function(account, y, limits, given, labels, all) {
   counts <- censored_counts(account)
   labels$by_row <- lengths(limits) > 1
   sides <- c("left", "right")
   limited <- sides[vapply(account, function(side) length(side$groups) > 0 && is.finite(side$groups[[1]]$limit), TRUE)]
   idle <- limited[counts[limited] == 0]
   for (side in limited) {
-    if (check_flag_as_limit(y, limits[[side]], side, labels)) {
+    if (check_flag_as_limit(y, limits[[side]], side, labels, all$copies)) {
       next
     }
     if (account[[side]]$separated && counts[[side]] >= heap_sizes$rows) {
@@ -19,13 +19,13 @@ check_limits <- function(account, y, limits, given, labels, all = list(rows = le
                      "which biases the fit. ", flag_remedy)
     }
     check_blanks(account[[side]], all$rows, labels[[side]], labels)
-    rows <- list(y = y, limit = limits[[side]], size = all$rows, tally = all$tally[[side]])
+    rows <- list(y = y, limit = limits[[side]], size = all$rows, tally = all$tally[[side]], copies = all$copies)
     if (!check_limit_scale(rows, account[[side]], labels[[side]], labels)) {
-      check_coding(account, side, labels, y)
+      check_coding(account, side, labels, y, all$copies)
     }
   }
   for (side in sides[!given]) {
-    check_open_side(account[[side]]$groups[[1]], y, side, idle, labels)
+    check_open_side(account[[side]]$groups[[1]], y, side, idle, labels, all$copies)
   }
   if (max(counts[sides]) == all$rows || max(counts[sides]) > 0.98 * all$rows && counts[["beyond"]] > all$rows / 2) {
     warn_all_censored(y, counts[sides], all$rows, labels)
@@ -52,23 +52,22 @@ is_flag <- function(values) {
 # Zeros and ones are limits if rows sit on both. Otherwise they are a flag if they were `logical`, and may be one if
 # they split the response in two, or if responses lie beyond them and hardly any on them. Returns whether
 # it warned.
-check_flag_as_limit <- function(y, limit, side, labels) {
+check_flag_as_limit <- function(y, limit, side, labels, copies) {
   label <- labels[[side]]
   logical <- side %in% labels$logical
   if (!limit[1] %in% 0:1 || !all(limit == 0 | limit == 1) || !logical && all(limit == limit[1])) {
     return(FALSE)
   }
-  ones <- y[limit == 1]
-  zeros <- y[limit == 0]
-  if (sum(ones == 1) > strays(0) && sum(zeros == 0) > strays(0)) {
+  on <- function(value) count_marked(y == value & limit == value, copies)
+  if (on(1) > strays(0) && on(0) > strays(0)) {
     return(FALSE)
   }
   if (logical) {
     abort("limit", label, " is TRUE or FALSE, which is no limit. ", flag_remedy)
   }
-  ends <- lapply(list(ones, zeros), stats::quantile, c(0.01, 0.99), names = FALSE, type = 1)
-  splits <- length(y) >= 20 && (ends[[1]][2] <= ends[[2]][1] || ends[[2]][2] <= ends[[1]][1])
-  doubtful <- splits || any(y < limit) && any(y > limit) && mean(y == limit) < 0.01
+  ends <- lapply(1:0, function(value) sample_quantiles(y[limit == value], c(0.01, 0.99), copies[limit == value], 1))
+  splits <- count_all(y, copies) >= 20 && (ends[[1]][2] <= ends[[2]][1] || ends[[2]][2] <= ends[[1]][1])
+  doubtful <- splits || any(y < limit) && any(y > limit) && on(0) + on(1) < 0.01 * count_all(y, copies)
   if (doubtful) {
     suspect_coding("flag", labels, label, " holds only zeros and ones, and looks like a flag of the censored rows. ",
                    flag_remedy)
@@ -81,7 +80,8 @@ check_limit_scale <- function(rows, side, label, labels) {
   response <- labels$response
   y <- rows$y
   is_tallied <- !is.null(rows$tally) && !anyNA(rows$tally$limit)
-  counted_rows <- if (is_tallied) rows$tally else c(rows, count = rows$size / length(y))
+  each <- if (is.null(rows$copies)) rows$size / length(y) else rows$copies
+  counted_rows <- if (is_tallied) rows$tally else add_fields(rows, count = each)
   at <- side_total(side, "at")
   censored <- at + side_total(side, "beyond")
   remedy <- "A limit must be on the scale of the response, so take its log if the response is a log, and only then."
@@ -119,13 +119,13 @@ logarithms_of_heaps <- function(y, limit, side) {
 }
 
 # A pile at the end of a `side` without a limit. Beside an `idle` limit, which no row reaches, the side may be mistaken.
-check_open_side <- function(group, y, side, idle, labels) {
+check_open_side <- function(group, y, side, idle, labels, copies) {
   pile <- group$pile
   if (is.null(pile)) {
     return()
   }
   sign <- if (side == "left") -1 else 1
-  gap <- gap_before(pile$value, y, side)
+  gap <- gap_before(pile$value, y, side, copies)
   heap <- paste0(
     counted(pile$count, "row"), " of ", labels$response, " sit at its ", if (sign < 0) "minimum" else "maximum",
     if (pile$outside > 0) paste(", but for", counted(pile$outside, "stray row")),

@@ -3,8 +3,8 @@
 side_signs <- c(left = -1, right = 1)
 
 # Checks the limits, and returns the response clamped to them (`y`), the limits, the counts of `censored` rows, and the
-# `account` of them. `labels` name the response and the limits, and `weights` may be NULL.
-censor_response <- function(y, left, right, labels, weights) {
+# `account` of them. `labels` name the response and the limits, and `weights` and `copies` may be NULL.
+censor_response <- function(y, left, right, labels, weights, copies = NULL) {
   limits <- list(left = if (is.null(left)) -Inf else left, right = if (is.null(right)) Inf else right)
   for (side in names(limits)) {
     if (anyNA(limits[[side]])) {
@@ -19,7 +19,8 @@ censor_response <- function(y, left, right, labels, weights) {
   exceeded <- c(left = FALSE, right = FALSE)
   for (side in names(Filter(is_limited, limits))) {
     limit <- limits[[side]]
-    rounding <- call_core("rounding", list(y = y, limit = limit), list(side = side))
+    rows <- list(y = y, limit = limit, copies = if (!is.null(copies)) pmax(copies, 1))
+    rounding <- call_core("rounding", rows, list(side = side))
     exceeded[[side]] <- rounding$exceeded
     if (length(rounding$rows) > 0) {
       y[rounding$rows] <- if (length(limit) == 1) limit else limit[rounding$rows]
@@ -30,8 +31,10 @@ censor_response <- function(y, left, right, labels, weights) {
   check_response(at_weighted(clamped, weights), labels$response)
   y <- at_weighted(y, weights)
   used <- lapply(limits, at_weighted, weights)
-  account <- Map(side_account, used, names(used), list(y))
-  check_limits(account, y, used, c(left = !is.null(left), right = !is.null(right)), labels)
+  copies <- at_weighted(copies, weights)
+  account <- Map(side_account, used, names(used), list(y), list(copies))
+  check_limits(account, y, used, c(left = !is.null(left), right = !is.null(right)), labels,
+               list(rows = count_all(y, copies), copies = copies))
   c(list(y = clamped, censored = censored_counts(account), account = account), limits)
 }
 

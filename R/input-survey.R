@@ -51,12 +51,7 @@ refuse_beside_survey <- function(name) {
 
 # The deferred `arguments` of crq_fit(), with the weights of a `design`.
 with_survey_weights <- function(arguments, design) {
-  for (name in c("weights", "frequency", "cluster")) {
-    # A function may pass on an argument that is NULL. One that names a column has no value here.
-    if (!is.null(arguments[[name]]) && !is.null(attempt(arguments[[name]]$value(), "a column"))) {
-      refuse_beside_survey(name)
-    }
-  }
+  lapply(names(Filter(is_given, arguments[c("weights", "frequency", "cluster")])), refuse_beside_survey)
   weights <- survey_weights(design)
   if (!all(is.finite(weights) & weights >= 0)) {
     abort("weights", "The design has negative or missing sampling weights. If calibrate() gave them, use its `bounds` ",

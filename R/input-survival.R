@@ -36,7 +36,8 @@ read_survival <- function(response) {
 }
 
 # The fields of check_data() for the times `y`. `data` holds the `event` of each row and the rest of read_survival().
-check_survival <- function(y, data, labels, used) {
+# `copies` are those of the rows that are `used`.
+check_survival <- function(y, data, labels, used, copies) {
   given <- c("left", "right")[lengths(data[c("left", "right")]) > 0]
   if (length(given) > 0) {
     abort("survival", labels[[given[1]]], " cannot be used beside ", flagged_feature, ", which says itself which rows ",
@@ -55,17 +56,17 @@ check_survival <- function(y, data, labels, used) {
   check_finite(y[used], paste("The response", labels$response), remedy)
   fields <- list(y = y, left = -Inf, right = Inf, event = unname(data$event), side = data$side)
   fields$written_as <- data$written_as
-  check_exact_ends(y[used & data$event], labels)
+  check_exact_ends(y[used & data$event], labels, copies[data$event[used]])
   if (!is.null(data$bounds)) {
-    counts <- check_bounds_coding(data$bounds[used, , drop = FALSE], y[used], labels)
+    counts <- check_bounds_coding(data$bounds[used, , drop = FALSE], y[used], labels, copies)
     return(c(fields, list(censored = counts, bounds = data$bounds)))
   }
   if (!any(data$event[used])) {
     abort("survival", "The response ", labels$response, " has no exact value, so no quantile can be estimated. Check ",
           "its flag: that of Surv() is TRUE where the value is exact, and those of crq_censored() where it is not.")
   }
-  account <- survival_account(y[used], data$event[used], data$side)
+  account <- survival_account(y[used], data$event[used], data$side, copies)
   check_survival_coding(account, data$side, labels, has_side = is.null(data$entry))
-  censored <- replace(c(left = 0L, right = 0L, beyond = 0L), data$side, sum(!data$event[used]))
+  censored <- replace(c(left = 0L, right = 0L, beyond = 0L), data$side, count_marked(!data$event[used], copies))
   c(fields, list(censored = censored, account = account), if (!is.null(data$entry)) list(entry = data$entry))
 }

@@ -6,6 +6,11 @@ common_tools <- c(
   "crq_tests()", "crq_effects()", "emmeans()", "The effects package"
 )
 
+# The features of a sample, which an estimator can take if its core reads their `copies` and `given` replicates.
+sample_features <- function() {
+  c(survey_feature, frequency_feature)
+}
+
 # A list that holds one estimator under the name of its `method`. Only `solve` must be given: solve(fit, x, start) reads
 # the data with core_design(x, fit), and returns with_solution(). There `x` may be compressed, so call as.matrix() on
 # it, and the limits and weights may be single numbers. Collinear columns get NA. Data that cannot be fitted get an

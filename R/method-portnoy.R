@@ -4,7 +4,7 @@
 portnoy_estimators <- function() {
   one <- function(method, takes) {
     new_estimator(
-      method, solve_process, takes = c(flagged_feature, survey_feature, takes),
+      method, solve_process, takes = c(flagged_feature, sample_features(), takes),
       label = "a fit by Portnoy's or by Peng and Huang's method", kind = "stepped",
       tools = c(common_tools, "fixef()", "crq_compare()", "crq_impute()", "crq_decompose()"),
       refuses = c(
@@ -92,7 +92,8 @@ with_steps <- function(fit, coefficients, support, details) {
     return(fit)
   }
   # Without the limits of all rows there is no objective.
-  add_fields(fit, objective = rep(NA_real_, nrow(support)), informative = as.integer(ifelse(known, support$within, 0)))
+  add_fields(fit, objective = rep(NA_real_, nrow(support)),
+             informative = as.vector(ifelse(known, support$within, 0), storage.mode(fit$n)))
 }
 
 # The fit at other quantiles. Those off the grid need a new climb.

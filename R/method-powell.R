@@ -20,7 +20,7 @@ powell_estimators <- function() {
 powell_algorithm <- function(method, takes = NULL, random = FALSE, starts = TRUE, recentred = FALSE) {
   new_estimator(
     method, function(fit, x, start) solve_powell(fit, x, start, if (random) draw_seed() else 0),
-    label = "Powell's estimator", takes = c("limits on both sides", survey_feature, takes), starts = starts,
+    label = "Powell's estimator", takes = c("limits on both sides", sample_features(), takes), starts = starts,
     tools = c(common_tools, "fixef()", "crq_check()", "crq_compare()", "crq_impute()", "crq_decompose()", "logLik()",
               "The GMM test", "sandwich"),
     se = names(se_kinds), bsmethods = boot_readers$bsmethod, replicates = powell_task, recentred = recentred,
@@ -38,7 +38,8 @@ solve_powell <- function(fit, x, start = NULL, seed = 0) {
   each <- function(field, type) vapply(results, `[[`, type, field)
   fit <- with_solution(
     fit, colnames(x), each("coefficients", numeric(ncol(x))),
-    objective = each("objective", 0), informative = each("informative", 0L), status = each("status", ""),
+    objective = each("objective", 0), informative = unlist(lapply(results, `[[`, "informative")),
+    status = each("status", ""),
     certified = each("certified", TRUE), iterations = each("iterations", 0),
     thin = each("thin", TRUE) | is_useless(each("objective", 0), fit),
     undetermined = lapply(results, function(result) colnames(x)[result$undetermined]),
@@ -55,7 +56,8 @@ tabulate_minima <- function(result, tau, terms, data) {
   values <- values[!duplicated(signif(values[, 1:2, drop = FALSE], 11)), , drop = FALSE]
   values <- values[c(1, 1 + order(values[-1, 1])), , drop = FALSE]
   thin <- values[, 3] == 1 | is_useless(values[, 1], data, tau)
-  minima <- data.frame(objective = values[, 1], informative = as.integer(values[, 2]), thin = thin)
+  minima <- data.frame(objective = values[, 1], informative = values[, 2], thin = thin)
+  storage.mode(minima$informative) <- storage.mode(data$n)
   minima$coefficients <- matrix(values[, -(1:3)], nrow(values), dimnames = list(NULL, terms))
   minima
 }

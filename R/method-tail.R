@@ -8,7 +8,7 @@ tail_estimator <- function() {
   new_estimator(
     "tail", solve_tail,
     label = "the tail method",
-    takes = c("limits on both sides", flagged_feature, bounds_feature, survey_feature, "instruments"),
+    takes = c("limits on both sides", flagged_feature, bounds_feature, sample_features(), "instruments"),
     tools = c(common_tools, "crq_compare()", "crq_impute()", "crq_decompose()"),
     refuses = c(
       `crq_check()` = paste("Check update(fit, method = \"powell\"), whose",
@@ -69,7 +69,7 @@ solve_tail <- function(fit, x, start) {
 
 # One `end` of the working model, with the count of uncensored rows `near` it.
 with_near_rows <- function(end, fit) {
-  add_fields(end, near = sum(is_near_end(fit, end)))
+  add_fields(end, near = count_copies(fit, is_near_end(fit, end)))
 }
 
 # Whether each row is exact or a bracket, and reaches between the cut and the limit.

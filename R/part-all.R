@@ -22,7 +22,8 @@ new_part <- function(label = NULL, title = NULL, feature = NULL, remedy = NULL,
 # Where several parts give a title or a refusal, the first one counts.
 parts_of <- function(object) {
   c(list(storage = storage_of(object)), response_parts(object),
-    list(sample = sample_part(), survey = survey_part(object), estimator = estimator_of(object)),
+    list(sample = sample_part(), survey = survey_part(object), frequency = frequency_part(object),
+         estimator = estimator_of(object)),
     regressor_parts(object))
 }
 

@@ -45,7 +45,8 @@ curvature_columns <- function(fit, x) {
 
 # Whether the last three of the `curves` explain the endogenous regressor, by the first stage's own F test.
 is_curved <- function(fit, curves) {
-  data <- list(y = fit$model[["(endogenous)"]], left = -Inf, right = Inf, weights = fit[["weights"]])
+  data <- list(y = fit$model[["(endogenous)"]], left = -Inf, right = Inf, weights = fit[["weights"]],
+               frequency = fit[["frequency"]])
   clusters <- lapply(fit[["clusters"]], `[`, used_rows(fit))
   test <- if (all(is.finite(curves))) test_last_columns(core_design(curves, data), 3, clusters, fit)
   df <- min(fit$n, lengths(lapply(clusters, unique))) - 1

@@ -92,7 +92,7 @@ with_effects <- function(fit) {
   censored <- lapply(factors, is_wholly_censored, fit)
   counts <- data.frame(
     levels = sizes, censored = vapply(censored, sum, 0L),
-    single = vapply(factors, function(factor) sum(tabulate(factor[used_rows(fit)]) == 1), 0L),
+    single = vapply(factors, function(factor) sum(level_sizes(fit, factor) == 1), 0L),
     redundant = c(0, fit$details[[1]]$redundant)[order(ranked)]
   )
   add_fields(
@@ -123,7 +123,7 @@ anchor_effects <- function(effects, censored) {
 rows_per_effect <- function(fit) {
   factors <- effect_factors(fit)
   one <- function(inside) {
-    sum(inside) / max(1, sum(vapply(factors, function(factor) sum(tabulate(factor[inside]) > 0), 0)))
+    count_copies(fit, inside) / max(1, sum(vapply(factors, function(factor) sum(tabulate(factor[inside]) > 0), 0)))
   }
   unname(apply(informative_rows(fit), 2, one))
 }
@@ -157,7 +157,7 @@ warn_about_effects <- function(fit) {
 warn_about_extremes <- function(fit) {
   factors <- effect_factors(fit)
   main <- factors[largest_first(factors)[1]]
-  sizes <- tabulate(main[[1]][used_rows(fit)])
+  sizes <- level_sizes(fit, main[[1]])
   sizes <- sort(sizes[sizes > 1])
   size <- sizes[cumsum(sizes) >= sum(sizes) / 2][1]
   extreme <- which(pmin(fit$tau, 1 - fit$tau) * size < 1 - 1e-9)

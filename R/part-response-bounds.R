@@ -22,7 +22,7 @@ in_brackets <- function(object) {
 }
 
 count_brackets <- function(object) {
-  if (has_bounds(object)) sum(in_brackets(object) & used_rows(object)) else 0L
+  if (has_bounds(object)) count_copies(object, in_brackets(object) & used_rows(object)) else 0L
 }
 
 has_brackets <- function(object) {
@@ -49,13 +49,14 @@ warn_about_shared_limit <- function(fit) {
   sides <- censored_side(fit)[used]
   y <- fit$y[used]
   is_exact <- exact_rows(fit)[used]
+  count <- function(marked) count_marked(marked, copies_at(fit))
   for (sign in intersect(c(-1, 1), sides)) {
     last <- sign * max(-Inf, sign * y[is_exact])
-    if (min(sum(y == last & sides == sign), sum(y == last & is_exact)) < heap_sizes$rows) {
+    if (min(count(y == last & sides == sign), count(y == last & is_exact)) < heap_sizes$rows) {
       next
     }
     is_on <- abs(as.matrix(fit$fitted.values)[used, , drop = FALSE] - last) <= 1e-9 * spread_of(y)
-    tau <- fit$tau[which(colMeans(is_on) > 0.5)]
+    tau <- fit$tau[which(apply(is_on, 2, count) > 0.5 * fit$n)]
     if (length(tau) > 0) {
       warn("limit", "At ", at_tau(tau), " the fitted quantile of most rows is the limit ",
            number(last), " itself, which exact values share. It may as well lie beyond ",

@@ -23,7 +23,7 @@ late_entry_part <- function(object) {
 
 describe_entries <- function(object) {
   entries <- object$entry[used_rows(object)]
-  paste0(counted(sum(entries > min(entries)), "row"), " entered late",
+  paste0(counted(count_marked(entries > min(entries), copies_at(object)), "row"), " entered late",
          if (is.finite(min(entries))) paste("; the quantiles hold for those who last until", signif(min(entries), 4)))
 }
 

@@ -8,7 +8,7 @@ late_share <- 0.1
 # `share` that of the rows which have had their event by `time`.
 risk_set <- function(rows, fit, time = -Inf) {
   data <- lapply(fit[c("entry", "y", "event")], function(values) as.double(values[rows]))
-  unlist(call_core("risk", data, list(time = time)))
+  unlist(call_core("risk", add_fields(data, copies = copies_at(fit, rows)), list(time = time)))
 }
 
 # The rows of each cell of an interaction between discrete regressors, named as in regressor_groups().
@@ -31,7 +31,7 @@ outer_quarters <- function(fit, x) {
   x <- x[used, , drop = FALSE]
   quarters <- function(name) {
     values <- x[, name]
-    ends <- stats::quantile(values, c(0.25, 0.75), names = FALSE)
+    ends <- sample_quantiles(values, c(0.25, 0.75), copies_at(fit))
     if (any(values > ends[1] & values < ends[2])) {
       stats::setNames(list(used[values <= ends[1]], used[values >= ends[2]]), paste(c("a low", "a high"), code(name)))
     }

@@ -110,8 +110,8 @@ without_censoring <- function(object) {
 }
 
 subset_response <- function(object, kept) {
-  sides <- censored_side(object)[kept & used_rows(object)]
-  object$censored[c("left", "right")] <- c(sum(sides < 0), sum(sides > 0))
+  sides <- censored_side(object) * (kept & used_rows(object))
+  object$censored[c("left", "right")] <- count_copies(object, cbind(sides < 0, sides > 0))
   # The account needs the responses as they were given.
   object$account <- object$dropped <- NULL
   subset_fields(object, c("y", "left", "right", "event", "bounds"), kept)

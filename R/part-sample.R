@@ -16,11 +16,11 @@ subset_sample <- function(object, kept) {
   positions <- which(replace(rep(TRUE, length(kept) + length(omitted)), omitted, FALSE))
   names(positions) <- rownames(cbind(object[["residuals"]]))
   object$na.action <- structure(sort(c(omitted, positions[!kept])), class = "omit")
-  object <- subset_fields(object, c("weights", "rows"), kept)
+  object <- subset_fields(object, c("weights", "frequency", "rows"), kept)
   for (field in names(Filter(length, object[c("clusters", "inherited")]))) {
     object[[field]] <- lapply(object[[field]], `[`, kept)
   }
-  add_fields(object, n = if (is.null(object[["weights"]])) sum(kept) else sum(object$weights > 0))
+  add_fields(object, n = if (is.null(object[["weights"]])) sum(kept) else count_copies(object, object$weights > 0))
 }
 
 # Whether each row of the fit has positive weight.

@@ -75,7 +75,7 @@ peer_curves <- function(object, newdata) {
     for (j in seq_len(ncol(x))) {
       rows <- rows[which(abs(x[rows, j] - wanted[row, j]) <= tolerances[j])]
     }
-    if (length(rows) >= fewest_peers) kaplan_meier(object, rows)
+    if (count_all(rows, copies_at(object, rows)) >= fewest_peers) kaplan_meier(object, rows)
   }
   lapply(seq_len(nrow(wanted)), one)
 }

@@ -42,7 +42,7 @@ plot_response <- function(object, graphical) {
   structure(data.frame(from = breaks[-length(breaks)], to = breaks[-1], counts), heaps = heaps)
 }
 
-# The `kind` of each row of positive weight, and its `low` and `high` end. Those
+# The `kind` of each row of positive weight, its `copies`, and its `low` and `high` end. Those
 # differ only for a bracket. A response beyond its limit is shown as it was given.
 response_rows <- function(object) {
   given <- if (is.null(object[["model"]])) object$y else as.double(object$model[[1]])
@@ -50,28 +50,31 @@ response_rows <- function(object) {
   kind <- ifelse(in_brackets(object), 4, c(2, 1, 3)[censored_side(object) + 2])
   rows <- data.frame(kind = factor(names(row_kinds)[kind], names(row_kinds)), low = y, high = y)
   rows[kind == 4, c("low", "high")] <- if (has_bounds(object)) object$bounds[kind == 4, ] else 0
+  rows$copies <- if (is.null(object[["frequency"]])) 1L else object$frequency
   rows[used_rows(object), ]
 }
 
 # The largest of the values that hold many more rows than the exact values next to them.
 response_heaps <- function(rows) {
-  runs <- rle(sort(rows$low[rows$kind != "bracket"]))
-  exact <- tabulate(match(rows$low[rows$kind == "exact"], runs$values), length(runs$values))
+  values <- sort(unique(rows$low[rows$kind != "bracket"]))
+  count <- function(marked) count_levels(match(rows$low[marked], values), rows$copies[marked], length(values))
+  counts <- count(rows$kind != "bracket")
+  exact <- count(rows$kind == "exact")
   crowd <- function(j) {
     around <- setdiff(j + -heap_sizes$neighbours:heap_sizes$neighbours, j)
     max(1, exact[around[around > 0]], na.rm = TRUE)
   }
-  large <- which(runs$lengths >= least_heap(nrow(rows)))
-  heaps <- large[runs$lengths[large] > heap_sizes$ratio * vapply(large, crowd, 0)]
-  heaps <- sort(utils::head(heaps[order(-runs$lengths[heaps])], most_marks))
-  data.frame(value = runs$values[heaps], count = runs$lengths[heaps])
+  large <- which(counts >= least_heap(sum(rows$copies)))
+  heaps <- large[counts[large] > heap_sizes$ratio * vapply(large, crowd, 0)]
+  heaps <- sort(utils::head(heaps[order(-counts[heaps])], most_marks))
+  data.frame(value = values[heaps], count = counts[heaps])
 }
 
 # Bars of one width. On a grid of values each holds as many of them as the next.
 response_breaks <- function(rows, limits) {
   ends <- range(rows$low, rows$high, limits)
-  width <- if (diff(ends) > 0) diff(ends) / min(60, max(15, sqrt(nrow(rows)))) else 1
-  step <- if (!any(rows$kind == "bracket")) rounding_step(rows$low)
+  width <- if (diff(ends) > 0) diff(ends) / min(60, max(15, sqrt(sum(rows$copies)))) else 1
+  step <- if (!any(rows$kind == "bracket")) rounding_step(rows$low, rows$copies)
   margin <- c(step, width)[1] / 2
   width <- 2 * margin * ceiling(width / 2 / margin)
   seq(ends[1] - margin, ends[2] + width, by = width)
@@ -85,9 +88,9 @@ bar_of <- function(values, breaks) {
 bar_counts <- function(rows, breaks) {
   count <- function(own) {
     if (all(own$low == own$high)) {
-      return(tabulate(bar_of(own$low, breaks), length(breaks) - 1))
+      return(count_levels(bar_of(own$low, breaks), own$copies, length(breaks) - 1))
     }
-    under <- function(edge) sum(clamp((edge - own$low) / (own$high - own$low), 0, 1))
+    under <- function(edge) sum(own$copies * clamp((edge - own$low) / (own$high - own$low), 0, 1))
     diff(vapply(breaks, under, 0))
   }
   do.call(cbind, lapply(split(rows, rows$kind), count))

@@ -5,7 +5,7 @@ heading <- function(x) {
   call <- deparse(stats::getCall(x), nlines = 7)
   title <- c(part_entries(x, "title"), "Censored quantile regression")[[1]]
   lines <- ask_parts(x, "describe")
-  order <- c("response", "sample", "survey", "entry", "effects", "instruments", names(lines))
+  order <- c("response", "sample", "survey", "frequency", "entry", "effects", "instruments", names(lines))
   c(paste0(title, ", method ", quoted(x$method)),
     paste("Call:", call[1]), utils::head(call[-1], 5), if (length(call) > 6) "    ...",
     unlist(lines[unique(order)], use.names = FALSE))

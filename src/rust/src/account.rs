@@ -11,6 +11,7 @@ fn side<'a>(data: &'a Fields, request: &Fields) -> Result<Side<'a>> {
         y: data.numbers("y")?,
         limits: data.numbers("limit")?,
         sign: request.choice("side", &[("left", -1.0), ("right", 1.0)])?,
+        copies: data.numbers("copies")?,
     })
 }
 
@@ -18,21 +19,25 @@ fn tally(tally: Tally) -> Value {
     record!(value = tally.values, count = tally.counts)
 }
 
-fn group(group: Group) -> Value {
+/// Counts of copies are doubles, so that R can add them without overflow.
+fn group(group: Group, has_copies: bool) -> Value {
+    let count = |count: usize| if has_copies { (count as f64).into() } else { Value::count(count) };
     record!(
         limit = group.limit,
         varies = group.varies,
-        rows = Value::count(group.rows),
-        at = Value::count(group.at),
-        beyond = Value::count(group.beyond),
+        rows = count(group.rows),
+        at = count(group.at),
+        beyond = count(group.beyond),
         heaps = tally(group.heaps),
         inside = tally(group.inside)
     )
 }
 
 pub fn account(data: &Fields, request: &Fields) -> Result<Value> {
-    let found = account::account(&side(data, request)?)?;
-    Ok(record!(groups = found.groups.into_iter().map(group).collect::<Value>(), separated = found.separated))
+    let side = side(data, request)?;
+    let found = account::account(&side)?;
+    let groups: Value = found.groups.into_iter().map(|own| group(own, !side.copies.is_empty())).collect();
+    Ok(record!(groups = groups, separated = found.separated))
 }
 
 fn pile(pile: Pile) -> Value {

@@ -22,14 +22,16 @@ pub fn hausman(data: &Fields, request: &Fields) -> Result<Value> {
 pub fn variance_ratios(data: &Fields, request: &Fields) -> Result<Value> {
     let scores = data.numbers("scores")?;
     let (effects, codes) = (data.columns("effects", scores.len())?, request.indices("codes")?);
-    let found = run(request, |context| inference::variance_ratios(scores, &effects, &codes, context))?;
+    let copies = data.numbers("copies")?;
+    let found =
+        run(request, |context| inference::variance_ratios(scores, &effects, &codes, copies, context))?;
     let (ratio, df): (Vec<f64>, Vec<f64>) = found.iter().map(|slope| (slope.ratio, slope.df)).unzip();
     Ok(record!(ratio = ratio, df = df))
 }
 
 pub fn risk(data: &Fields, request: &Fields) -> Result<Value> {
     let events: Vec<bool> = data.numbers("event")?.iter().map(|&event| event != 0.0).collect();
-    let table = RiskTable::new(data.numbers("entry")?, data.numbers("y")?, &events)?;
+    let table = RiskTable::new(data.numbers("entry")?, data.numbers("y")?, &events, data.numbers("copies")?)?;
     let thin = table.thin_stretch();
     Ok(record!(end = thin.end, fewest = thin.fewest, share = table.share_by(request.number("time")?)))
 }

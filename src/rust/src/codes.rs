@@ -46,6 +46,7 @@ impl Codes {
             beyond: request.number("beyond")?,
             seed: request.number("seed")? as u64,
             given: request.numbers("given")?,
+            copies: request.numbers("copies")?,
         };
         Ok((plan, request.count("from")? - 1..request.count("to")?))
     }

@@ -195,6 +195,7 @@ impl Fields {
             upper: self.numbers("right")?,
             bracketed: self.flag("bracketed")?,
             weights: self.numbers("weights")?,
+            copies: self.numbers("copies")?,
         })
     }
 }

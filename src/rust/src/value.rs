@@ -76,8 +76,9 @@ impl FromIterator<Value> for Value {
 }
 
 impl Value {
+    /// An integer, unless it is too large for one.
     pub fn count(count: usize) -> Self {
-        Self::Integers(vec![count as i32])
+        i32::try_from(count).map_or((count as f64).into(), |count| Self::Integers(vec![count]))
     }
 
     /// Positions counted from one, as R does.

@@ -107,6 +107,7 @@ pub fn data(x: &[&[f64]], y: &[f64]) -> Data<'static> {
         lower: &[-INF],
         upper: &[INF],
         bracketed: false,
+        copies: &[],
         weights: &[1.0],
     }
 }
@@ -200,6 +201,7 @@ impl Data<'static> {
             tilt: vec![0.0; self.columns()],
             bend: None,
             bracketed: self.bracketed,
+            copies: Arc::new(self.copies.to_vec()),
             tau,
             tie: 1e-10,
         }
@@ -274,7 +276,7 @@ impl Data<'static> {
 }
 
 pub fn plan(scheme: Scheme, size: usize) -> Plan<'static> {
-    Plan { scheme, clusters: None, size, beyond: 0.0, seed: 7, given: &[] }
+    Plan { scheme, clusters: None, size, beyond: 0.0, seed: 7, given: &[], copies: &[] }
 }
 
 /// Unequal positive factors, as a bootstrap would draw them.

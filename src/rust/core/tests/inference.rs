@@ -36,7 +36,15 @@ fn standard_errors_match_the_spread_over_samples() {
         covariance(&estimates, kernel, Dependence::Independent, true, false, context).unwrap().matrix;
     assert!((matrix[3].sqrt() / spread - 1.0).abs() < 0.2);
 
-    let plan = Plan { scheme: Scheme::Pairs, clusters: None, size: 3000, beyond: 0.0, seed: 5, given: &[] };
+    let plan = Plan {
+        scheme: Scheme::Pairs,
+        clusters: None,
+        size: 3000,
+        beyond: 0.0,
+        seed: 5,
+        given: &[],
+        copies: &[],
+    };
     let draws = resample(&estimates, &plan, 0..300, context).unwrap().values;
     let slopes: Vec<f64> = draws.chunks(2).map(|draw| draw[1]).collect();
     assert!((deviation_from(coefficients[1], &slopes) / spread - 1.0).abs() < 0.35);

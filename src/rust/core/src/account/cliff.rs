@@ -56,12 +56,17 @@ fn lead(values: &[(f64, f64)], (heap, count): (f64, f64), limit: f64, rows: f64)
 /// The heap inside the first limit of `side` that is most clearly a limit too, if any is.
 pub fn cliff(side: &Side<'_>) -> Result<Option<Cliff>> {
     side.validate()?;
-    let (n, limit) = (side.y.len(), side.mirror(side.limits[0]));
-    let position =
-        |j: usize| if n > JUDGED { ((j as f64 + scatter(4, j)) * n as f64) as usize / JUDGED } else { j };
+    let (n, limit) = (side.size(), side.mirror(side.limits[0]));
+    let position = |j: usize| {
+        if n > JUDGED {
+            (((j as f64 + scatter(4, j)) * n as f64) as u128 / JUDGED as u128) as usize
+        } else {
+            j
+        }
+    };
     let rows = n.min(JUDGED);
     let mut inside: Vec<f64> =
-        (0..rows).map(|j| side.mirror(side.y[position(j).min(n - 1)])).filter(|&y| y < limit).collect();
+        side.responses_at((0..rows).map(position)).map(|y| side.mirror(y)).filter(|&y| y < limit).collect();
     let found = heaps(&inside, ((LEAST_SHARE * rows as f64) as usize).max(2));
     if found.values.is_empty() {
         return Ok(None);
@@ -86,7 +91,7 @@ mod tests {
     fn found(n: usize, sign: f64, change: impl Fn(f64) -> f64) -> Option<Cliff> {
         let value = |i: usize| normal_quantile((i as f64 + 0.5) / n as f64);
         let y = each(n, |i| sign * if i % 5 < 2 { change(value(i)) } else { value(i) }.min(1.0));
-        cliff(&Side { y: &y, limits: &[sign], sign }).unwrap()
+        cliff(&Side { y: &y, limits: &[sign], sign, copies: &[] }).unwrap()
     }
 
     #[test]

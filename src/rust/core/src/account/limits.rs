@@ -31,9 +31,10 @@ fn slot_of(slots: &[(f64, usize)], limit: f64) -> usize {
 
 impl LimitTable {
     pub fn of(side: &Side<'_>) -> Self {
-        let finite = || side.limits.iter().map(|&limit| side.mirror(limit)).filter(|limit| limit.is_finite());
+        let limits = || side.limits.iter().map(|&limit| side.mirror(limit));
+        let finite = || limits().filter(|limit| limit.is_finite());
         let (mut slots, mut distinct) = (vec![(f64::NAN, 0); 1 << SLOT_BITS], 0);
-        for limit in finite() {
+        for (i, limit) in limits().enumerate().filter(|entry| entry.1.is_finite()) {
             let slot = slot_of(&slots, limit);
             distinct += usize::from(slots[slot].1 == 0);
             if distinct > MOST_LIMITS {
@@ -41,7 +42,7 @@ impl LimitTable {
                     finite().fold(f64::INFINITY, |least, limit| if limit < least { limit } else { least });
                 return Self { common: Vec::new(), rare, slots: Vec::new() };
             }
-            slots[slot] = (limit, slots[slot].1 + 1);
+            slots[slot] = (limit, slots[slot].1 + side.copies(i));
         }
         let mut all: Vec<(f64, usize)> = slots.iter().copied().filter(|entry| entry.1 > 0).collect();
         all.sort_by(|a, b| a.0.total_cmp(&b.0));

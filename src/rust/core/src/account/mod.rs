@@ -3,6 +3,7 @@
 //! Beside them, `risk` counts the rows at risk under late entry.
 
 mod cliff;
+mod copied;
 mod gap;
 mod inside;
 mod limits;
@@ -21,6 +22,8 @@ use crate::context::BLOCK;
 use crate::error::{Result, require};
 use crate::linalg::vectorised;
 use crate::memory;
+use crate::problem::{copies_of, total_rows, validate_copies};
+use crate::stats::cumulative;
 use limits::LimitTable;
 use tally::Nearest;
 
@@ -44,6 +47,8 @@ pub struct Side<'a> {
     pub limits: &'a [f64],
     /// One for an upper limit, and minus one for a lower.
     pub sign: f64,
+    /// As in `Data::copies`.
+    pub copies: &'a [f64],
 }
 
 /// The rows that share a limit.
@@ -78,7 +83,28 @@ pub struct Account {
 impl Side<'_> {
     fn validate(&self) -> Result<()> {
         require([1, self.y.len()].contains(&self.limits.len()), || "Each row needs a limit.".into())?;
-        memory::ensure(3 * self.y.len(), 0)
+        validate_copies(self.copies, self.y.len())?;
+        memory::ensure(3 * (self.y.len() + self.copies.len()), 0)
+    }
+
+    /// The identical rows that row `i` stands for.
+    #[inline(always)]
+    fn copies(&self, i: usize) -> usize {
+        copies_of(self.copies, i) as usize
+    }
+
+    /// The number of rows, with all their copies.
+    fn size(&self) -> usize {
+        total_rows(self.copies, self.y.len())
+    }
+
+    /// The responses at these `positions` among those.
+    fn responses_at(&self, positions: impl Iterator<Item = usize>) -> impl Iterator<Item = f64> {
+        let ends = cumulative(self.copies.iter().copied());
+        let row = move |position: usize| {
+            if ends.is_empty() { position } else { ends.partition_point(|&end| end <= position as f64) }
+        };
+        positions.map(move |position| self.y[row(position).min(self.y.len() - 1)])
     }
 
     /// A value with its sign such that the limit is an upper one. Adding zero clears the sign of a zero.
@@ -118,6 +144,13 @@ fn reach(limit: f64) -> f64 {
     if limit.is_finite() { limit + PRECISION * limit.abs() } else { limit }
 }
 
+/// Where a row with this `limit` stands among those whose limit varies, of which this is the `tightest`.
+#[inline(always)]
+fn moved(y: f64, limit: f64, tightest: f64) -> f64 {
+    let inside = tightest - shortened(if y < limit { limit - y } else { 0.0 });
+    if y > reach(limit) { y } else { inside }
+}
+
 /// A group in the making, mirrored.
 struct Counter {
     limit: f64,
@@ -136,13 +169,6 @@ impl Counter {
         Self { limit, varies, rows: 0, censored: 0, beyond, inside: Nearest::new(listed), waiting }
     }
 
-    /// Where a row with this `limit` stands among those whose limit varies.
-    #[inline(always)]
-    fn moved(&self, y: f64, limit: f64) -> f64 {
-        let inside = self.limit - shortened(if y < limit { limit - y } else { 0.0 });
-        if y > reach(limit) { y } else { inside }
-    }
-
     #[inline(always)]
     fn count_waiting(&mut self) {
         let (limit, reach, floor) = (self.limit, reach(self.limit), self.inside.floor());
@@ -155,14 +181,13 @@ impl Counter {
 
     fn finish(mut self, sign: f64) -> Group {
         self.count_waiting();
-        let least = ((LISTED_SHARE * self.rows as f64).ceil() as usize).max(2);
         Group {
             limit: sign * self.limit + 0.0,
             varies: self.varies,
             rows: self.rows,
             at: self.censored - self.beyond.len(),
             beyond: self.beyond.len(),
-            heaps: heaps(&self.beyond, least).scaled(sign),
+            heaps: heaps(&self.beyond, least_listed(self.rows)).scaled(sign),
             inside: self.inside.finish().scaled(sign),
         }
     }
@@ -186,6 +211,12 @@ fn shortened(distance: f64) -> f64 {
     f64::from_bits(distance.to_bits().wrapping_add(1 << (dropped - 1)) >> dropped << dropped)
 }
 
+/// The smallest heap that is listed.
+fn least_listed(rows: usize) -> usize {
+    ((LISTED_SHARE * rows as f64).ceil() as usize).max(2)
+}
+
+/// The number of values that are listed inside the limit.
 fn listed(rows: usize) -> usize {
     ((LISTED_SHARE * rows as f64) as usize).max(FEWEST_LISTED)
 }
@@ -208,7 +239,7 @@ fn count_by_limit(side: &Side<'_>) -> Vec<Counter> {
         common.chain([Counter::new(table.rare, true, listed(side.y.len()))]).collect();
     for (y, limit) in side.rows().filter(|row| row.1.is_finite()) {
         let counter = &mut counters[table.place(limit)];
-        counter.waiting.push(if counter.varies { counter.moved(y, limit) } else { y });
+        counter.waiting.push(if counter.varies { moved(y, limit, counter.limit) } else { y });
         if counter.waiting.len() == BLOCK {
             counter.count_waiting();
         }
@@ -227,6 +258,9 @@ pub fn all_finite(values: &[f64]) -> bool {
 /// Counts the rows of `side`. The result does not depend on their order.
 pub fn account(side: &Side<'_>) -> Result<Account> {
     side.validate()?;
+    if !side.copies.is_empty() {
+        return Ok(Account { groups: copied::groups(side), separated: side.is_separated() });
+    }
     let counters = vectorised(
         #[inline(always)]
         || if let [limit] = *side.limits { count_constant(side, limit) } else { count_by_limit(side) },

@@ -3,6 +3,8 @@
 
 use crate::error::{Result, require};
 use crate::memory;
+use crate::problem::{copies_of, validate_copies};
+use crate::stats::cumulative;
 
 /// With fewer rows at risk than this, one event moves all later quantiles by over 0.03 in probability.
 const THIN: f64 = 30.0;
@@ -14,6 +16,7 @@ const SHARE_OF_LATER: f64 = 0.25;
 struct Exit {
     time: f64,
     is_event: bool,
+    copies: f64,
     /// The rows at risk just before, and those left just after.
     at_risk: f64,
     left: f64,
@@ -37,21 +40,33 @@ pub struct ThinStretch {
 
 impl RiskTable {
     /// For rows that are at risk after their `entries` and up to their `times`, where some have `events`.
-    pub fn new(entries: &[f64], times: &[f64], events: &[bool]) -> Result<Self> {
+    /// `copies` is as in `Data`.
+    pub fn new(entries: &[f64], times: &[f64], events: &[bool], copies: &[f64]) -> Result<Self> {
         let n = times.len();
         require(entries.len() == n && events.len() == n, || "Each row needs an entry and a status.".into())?;
-        memory::ensure(9 * n, 0)?;
-        let mut entries = entries.to_vec();
-        entries.sort_unstable_by(f64::total_cmp);
+        validate_copies(copies, n)?;
+        memory::ensure(14 * n, 0)?;
+        let mut entries: Vec<(f64, f64)> = (0..n).map(|i| (entries[i], copies_of(copies, i))).collect();
+        entries.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let entered = cumulative(std::iter::once(0.0).chain(entries.iter().map(|entry| entry.1)));
+        let entries: Vec<f64> = entries.into_iter().map(|entry| entry.0).collect();
         // Adding zero clears the sign of a zero.
-        let mut rows: Vec<(f64, bool)> = (0..n).map(|i| (times[i] + 0.0, events[i])).collect();
+        let mut rows: Vec<(f64, bool, f64)> =
+            (0..n).map(|i| (times[i] + 0.0, events[i], copies_of(copies, i))).collect();
         rows.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut exits = Vec::with_capacity(n);
+        let (mut exits, mut gone) = (Vec::with_capacity(n), 0.0);
         for tied in rows.chunk_by(|a, b| a.0 == b.0) {
-            let (time, gone) = (tied[0].0, exits.len() as f64);
-            let at_risk = entries.partition_point(|&entry| entry < time) as f64 - gone;
-            let left = entries.partition_point(|&entry| entry <= time) as f64 - gone - tied.len() as f64;
-            exits.extend(tied.iter().map(|&(_, is_event)| Exit { time, is_event, at_risk, left }));
+            let time = tied[0].0;
+            let at_risk = entered[entries.partition_point(|&entry| entry < time)] - gone;
+            gone += tied.iter().map(|row| row.2).sum::<f64>();
+            let left = entered[entries.partition_point(|&entry| entry <= time)] - gone;
+            exits.extend(tied.iter().map(|&(_, is_event, copies)| Exit {
+                time,
+                is_event,
+                copies,
+                at_risk,
+                left,
+            }));
         }
         Ok(Self { entries, exits })
     }
@@ -79,7 +94,7 @@ impl RiskTable {
     /// The share that has had its event by `time`, from the Nelson-Aalen estimate of the cumulative hazard.
     pub fn share_by(&self, time: f64) -> f64 {
         let events = self.exits.iter().filter(|exit| exit.is_event && exit.time <= time);
-        let hazard: f64 = events.map(|exit| exit.at_risk.recip()).sum();
+        let hazard: f64 = events.map(|exit| exit.copies / exit.at_risk).sum();
         1.0 - (-hazard).exp()
     }
 }
@@ -93,7 +108,7 @@ mod tests {
     fn table(events: [bool; 2], late: usize, entry: f64) -> RiskTable {
         let entries = [vec![0.0; 2], vec![entry; late]].concat();
         let times = [vec![1.0, 2.0], each(late, |i| 10.0 + i as f64)].concat();
-        RiskTable::new(&entries, &times, &[events.to_vec(), vec![true; late]].concat()).unwrap()
+        RiskTable::new(&entries, &times, &[events.to_vec(), vec![true; late]].concat(), &[]).unwrap()
     }
 
     #[test]
@@ -113,6 +128,6 @@ mod tests {
     fn each_event_adds_one_over_the_rows_at_risk_to_the_hazard() {
         let shares = [0.5, 1.0, 9.0].map(|time| table([true; 2], 3, 1.0).share_by(time));
         assert_close(&shares, &[0.0, 0.5, 0.75].map(|hazard: f64| 1.0 - (-hazard).exp()));
-        assert_eq!(RiskTable::new(&[], &[], &[]).unwrap().thin_stretch().end, -INF);
+        assert_eq!(RiskTable::new(&[], &[], &[], &[]).unwrap().thin_stretch().end, -INF);
     }
 }

@@ -28,9 +28,9 @@ pub struct Rounding {
 }
 
 /// The mean distance of the finite responses from their median.
-fn spread(y: &[f64]) -> f64 {
-    let step = y.len().div_ceil(SPREAD_ROWS);
-    let mut values: Vec<f64> = y.iter().step_by(step).copied().filter(|value| value.is_finite()).collect();
+fn spread(side: &Side<'_>) -> f64 {
+    let positions = (0..side.size()).step_by(side.size().div_ceil(SPREAD_ROWS));
+    let mut values: Vec<f64> = side.responses_at(positions).filter(|value| value.is_finite()).collect();
     if values.is_empty() {
         return 0.0;
     }
@@ -45,18 +45,19 @@ fn printed_heaps(side: &Side<'_>, mut near: Vec<usize>, reaches: impl Fn(usize) 
         let (a, b) = (side.row(a), side.row(b));
         a.1.total_cmp(&b.1).then(b.0.total_cmp(&a.0))
     });
+    let size = |heap: &[usize]| heap.iter().map(|&i| side.copies(i)).sum::<usize>();
     let heaps: Vec<&[usize]> = near
         .chunk_by(|&a, &b| side.row(a).1 == side.row(b).1)
         .filter_map(|rows| rows.chunk_by(|&a, &b| side.y[a] == side.y[b]).next())
-        .filter(|heap| heap.len() > 1)
+        .filter(|heap| size(heap) > 1)
         .collect();
     let mut reached = vec![0; heaps.len()];
     for i in (0..if heaps.is_empty() { 0 } else { side.y.len() }).filter(|&i| reaches(i)) {
         if let Ok(place) = heaps.binary_search_by(|heap| side.row(heap[0]).1.total_cmp(&side.row(i).1)) {
-            reached[place] += 1;
+            reached[place] += side.copies(i);
         }
     }
-    let is_last = |entry: &(&[usize], usize)| entry.1 * STRAY_ODDS <= entry.0.len();
+    let is_last = |entry: &(&[usize], usize)| entry.1 * STRAY_ODDS <= size(entry.0);
     heaps.into_iter().zip(reached).filter(is_last).flat_map(|entry| entry.0).copied().collect()
 }
 
@@ -91,7 +92,7 @@ pub fn rounding(side: &Side<'_>) -> Result<Rounding> {
     if near.is_empty() {
         return Ok(Rounding { rows: near, exceeded });
     }
-    let spread = spread(side.y);
+    let spread = spread(side);
     let gap = |i: usize| side.row(i).1 - side.row(i).0;
     let reaches = |i: usize| gap(i) <= (PRECISION * side.row(i).1.abs()).min(PRECISION_OF_SPREAD * spread);
     near.retain(|&i| gap(i) <= PRINTED_OF_SPREAD * spread);

@@ -3,7 +3,7 @@ use super::*;
 use crate::testing::each;
 
 fn upper<'a>(y: &'a [f64], limits: &'a [f64]) -> Side<'a> {
-    Side { y, limits, sign: 1.0 }
+    Side { y, limits, sign: 1.0, copies: &[] }
 }
 
 fn tally(entries: &[(f64, f64)]) -> Tally {
@@ -15,7 +15,7 @@ fn rows_are_at_the_limit_beyond_it_or_inside() {
     let y = [1.0, 5.0, 9.0, 5.000001, 4.0, 9.0, 7.0, 4.0, f64::INFINITY];
     for sign in [1.0, -1.0] {
         let (y, limits) = (y.map(|value| sign * value), [5.0 * sign]);
-        let found = account(&Side { y: &y, limits: &limits, sign }).unwrap();
+        let found = account(&Side { y: &y, limits: &limits, sign, copies: &[] }).unwrap();
         let [group] = &found.groups[..] else { panic!("one limit is one group") };
         assert_eq!((group.limit, group.rows, group.at, group.beyond), (5.0 * sign, 9, 2, 4));
         assert_eq!(group.heaps, tally(&[(9.0 * sign, 2.0)]));

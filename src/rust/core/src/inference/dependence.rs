@@ -45,16 +45,6 @@ impl<'a> Dependence<'a> {
             Self::Independent | Self::Serial(_) => None,
         }
     }
-
-    /// The number of draws among the `chosen` rows. Rows of one cluster whose responses agree within `tolerance` may be
-    /// copies of one.
-    pub(super) fn count_draws(self, responses: &[f64], chosen: &[usize], tolerance: f64) -> usize {
-        let Some(clusters) = self.clusters() else { return chosen.len() };
-        let draw = |&i: &usize| ((clusters.first[i], clusters.second.get(i)), responses[i]);
-        let mut draws: Vec<_> = chosen.iter().map(draw).collect();
-        draws.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        draws.chunk_by(|a, b| a.0 == b.0 && b.1 - a.1 <= tolerance).count()
-    }
 }
 
 impl Clusters<'_> {
@@ -63,6 +53,15 @@ impl Clusters<'_> {
         require(fits(self.first) && (self.second.is_empty() || fits(self.second)), || {
             format!("There are {} cluster labels for {rows} rows.", self.first.len())
         })
+    }
+
+    /// The number of draws among the `chosen` rows. Rows of one cluster whose responses agree within `tolerance` may be
+    /// copies of one.
+    pub(super) fn count_draws(self, responses: &[f64], chosen: &[usize], tolerance: f64) -> usize {
+        let draw = |&i: &usize| ((self.first[i], self.second.get(i)), responses[i]);
+        let mut draws: Vec<_> = chosen.iter().map(draw).collect();
+        draws.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        draws.chunk_by(|a, b| a.0 == b.0 && b.1 - a.1 <= tolerance).count()
     }
 
     /// The cells that the two dimensions form.
@@ -95,19 +94,19 @@ mod tests {
 
     #[test]
     fn rows_of_one_cell_with_the_same_response_are_one_draw() {
-        let draws = |dependence: Dependence<'_>| {
-            dependence.count_draws(&[1.0, 1.0, 1.0, 1.0, 2.0], &[0, 1, 2, 3, 4], 0.0)
+        let draws = |second| {
+            Clusters { first: &[0, 0, 0, 1, 1], second }.count_draws(
+                &[1.0, 1.0, 1.0, 1.0, 2.0],
+                &[0, 1, 2, 3, 4],
+                0.0,
+            )
         };
-        let clustered = |second| Dependence::Clustered(Clusters { first: &[0, 0, 0, 1, 1], second });
-        assert_eq!(
-            [Dependence::Independent, clustered(&[]), clustered(&[0, 0, 1, 1, 1])].map(draws),
-            [5, 3, 4]
-        );
+        assert_eq!([draws(&[]), draws(&[0, 0, 1, 1, 1])], [3, 4]);
     }
 
     #[test]
     fn neither_rounding_nor_the_sign_of_zero_makes_another_draw() {
-        let dependence = Dependence::Clustered(Clusters { first: &[0; 4], second: &[] });
-        assert_eq!(dependence.count_draws(&[0.0, 0.1 + 0.2, -0.0, 0.3], &[0, 1, 2, 3], 1e-10), 2);
+        let clusters = Clusters { first: &[0; 4], second: &[] };
+        assert_eq!(clusters.count_draws(&[0.0, 0.1 + 0.2, -0.0, 0.3], &[0, 1, 2, 3], 1e-10), 2);
     }
 }

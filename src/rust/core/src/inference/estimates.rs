@@ -1,5 +1,6 @@
 //! A fit as inference reads it: the caller's estimates, and each quantile in working coordinates.
 
+use super::Dependence;
 use crate::context::Context;
 use crate::error::{Error, Result, require};
 use crate::problem::{Data, Factors, Order, Problem, Rows, levels, recycled};
@@ -128,15 +129,28 @@ impl Quantile {
         if let Some(totals) = &self.totals {
             return totals.effective;
         }
-        let weights = &self.informative.weight;
-        weights.iter().sum::<f64>().powi(2) / crate::linalg::dot(weights, weights)
+        let (rows, weights) = (&self.informative, &self.informative.weight);
+        let squares = match rows.copies[..] {
+            [] => crate::linalg::dot(weights, weights),
+            _ => rows.products_by_copy(weights, weights).iter().sum(),
+        };
+        weights.iter().sum::<f64>().powi(2) / squares
+    }
+
+    /// The number of independent draws among the `chosen` rows.
+    pub(super) fn count_draws(&self, chosen: &[usize], dependence: Dependence<'_>) -> f64 {
+        let rows = &self.rows;
+        match dependence.clusters() {
+            Some(clusters) => clusters.count_draws(&rows.y, chosen, rows.tolerance(&self.theta)) as f64,
+            None => chosen.iter().map(|&i| rows.copies(i)).sum(),
+        }
     }
 
     /// Whether the informative rows are too few to say anything about their spread.
     pub(super) fn is_too_thin(&self) -> bool {
         let k = self.rows.columns();
         let count =
-            self.totals.as_ref().map_or_else(|| self.informative.count_active(), |totals| totals.informative);
+            self.totals.as_ref().map_or_else(|| self.informative.count_copies(), |totals| totals.informative);
         count < self.absorbed + k + k.max(4)
     }
 

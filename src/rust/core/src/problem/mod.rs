@@ -12,7 +12,7 @@ mod rows;
 
 pub(crate) use coordinates::ALL_ABSORBED;
 pub use data::{Data, product};
-pub(crate) use data::{add_products, levels, recycled};
+pub(crate) use data::{add_products, copies_of, levels, recycled, total_rows, validate_copies};
 pub use effects::partial_out;
 pub(crate) use effects::{Factors, Projection};
 pub(crate) use layout::sample;
@@ -86,12 +86,14 @@ impl Problem {
         }
         let [norm, y, lower, upper, weight] = [norm, y, lower, upper, weight].map(Arc::new);
         let (jitter, tilt, z) = (Arc::default(), vec![0.0; z.columns()], Arc::new(z));
+        let copies = if data.copies.is_empty() { Vec::new() } else { layout.merge(|i| data.copies[i]) };
         let mut rows = Rows {
             z,
             y,
             lower,
             upper,
             weight,
+            copies: Arc::new(copies),
             jitter,
             keys,
             norm,
@@ -174,14 +176,22 @@ impl Problem {
         self.layout.response_sign
     }
 
-    /// The number of the caller's rows with positive weight in `rows`.
+    /// The number of the caller's rows in each working row, with all their copies.
+    pub fn repeats(&self) -> Vec<f64> {
+        if self.rows.copies.is_empty() { self.merge(|_| 1.0) } else { self.rows.copies.to_vec() }
+    }
+
+    /// The number of the caller's rows with positive weight in `rows`, with all their copies.
     pub fn count(&self, rows: &Rows) -> usize {
+        if !rows.copies.is_empty() {
+            return rows.count_copies();
+        }
         self.layout.targets().filter(|&target| rows.weight[target] > 0.0).count()
     }
 
     /// Whether censoring leaves so few rows `informative` that the coefficients are fragile.
     pub fn is_thin(&self, informative: usize) -> bool {
-        informative < self.layout.rows.min(20.max(5 * self.rows.columns()))
+        informative < total_rows(&self.rows.copies, self.layout.rows).min(20.max(5 * self.rows.columns()))
     }
 
     /// The columns whose coefficient changes along some direction of `null`.

@@ -40,6 +40,7 @@ impl Sample {
             lower: &self.lower,
             upper: &self.upper,
             bracketed: false,
+            copies: &[],
             weights: &self.weights,
         }
     }

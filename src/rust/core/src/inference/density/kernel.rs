@@ -69,11 +69,13 @@ fn residual_scale(quantile: &Quantile) -> f64 {
     let rows = &quantile.informative;
     let mut residuals: Vec<f64> = rows.active().map(|i| rows.y[i] - quantile.fitted[i]).collect();
     let weights: Vec<f64> = rows.active().map(|i| rows.weight[i]).collect();
-    let (n, total) = (residuals.len() as f64, weights.iter().sum::<f64>());
+    let (n, total) = (rows.count_copies() as f64, weights.iter().sum::<f64>());
     let mean = dot(&residuals, &weights) / total;
     let squares: f64 = residuals.iter().zip(&weights).map(|(r, weight)| weight * (r - mean).powi(2)).sum();
     let deviation = (squares / total * n / (n - 1.0)).sqrt();
-    let equal = weights.iter().all(|&weight| weight == weights[0]);
+    let mut by_copy = rows.active().map(|i| rows.weight[i] / rows.copies(i));
+    let equal =
+        by_copy.next().is_none_or(|first| by_copy.all(|weight| (weight - first).abs() <= 1e-14 * first));
     let mut quartile = |share: f64| {
         if !equal {
             // Symmetric in the sign of the response, as the interpolation below is.
@@ -85,8 +87,13 @@ fn residual_scale(quantile: &Quantile) -> f64 {
                     - weighted_quantile(&mut side(-1.0), 1.0 - share));
         }
         let position = share * (n - 1.0);
-        let low = order_statistic(&mut residuals, position as usize);
-        let high = residuals[position as usize + 1..].iter().fold(f64::INFINITY, |a, &b| a.min(b));
+        let [low, high] = if rows.copies.is_empty() {
+            let low = order_statistic(&mut residuals, position as usize);
+            [low, residuals[position as usize + 1..].iter().fold(f64::INFINITY, |a, &b| a.min(b))]
+        } else {
+            let mut pairs: Vec<(f64, f64)> = residuals.iter().copied().zip(weights.iter().copied()).collect();
+            [0.5, 1.5].map(|rank| weighted_quantile(&mut pairs, (position.floor() + rank) / n))
+        };
         low + position.fract() * (high - low)
     };
     let range = (quartile(0.75) - quartile(0.25)) / 1.34;
@@ -122,7 +129,7 @@ impl Bandwidth {
         }
         let (rows, tolerance) = (&quantile.informative, quantile.rows.tolerance(&quantile.theta));
         let informative = rows.select(|i| (rows.y[i] - quantile.fitted[i]).abs() > tolerance);
-        if informative.count_active() < 4 {
+        if informative.count_copies() < 4 {
             return self;
         }
         Self::Fixed(unit * self.in_response(&Quantile { informative, ..quantile.clone() }, kernel, unit))

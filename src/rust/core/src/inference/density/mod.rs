@@ -81,7 +81,7 @@ fn discount_interpolated(quantile: &Quantile, densities: &mut [f64], dependence:
     let on_plane: Vec<usize> = (0..rows.len())
         .filter(|&i| densities[i] > 0.0 && (rows.y[i] - quantile.fitted[i]).abs() <= tolerance)
         .collect();
-    let (count, k) = (dependence.count_draws(&rows.y, &on_plane, tolerance) as f64, rows.columns() as f64);
+    let (count, k) = (quantile.count_draws(&on_plane, dependence), rows.columns() as f64);
     let counted = (count - quantile.absorbed as f64 - k).max(0.0) + INTERPOLATED * k.min(count);
     on_plane.into_iter().for_each(|i| densities[i] *= counted / count);
 }

@@ -60,7 +60,7 @@ impl Base {
         let errors = (scheme == Scheme::Error).then(|| (quantile.fitted.clone(), ResidualLaw::of(&quantile)));
         let (convex, k) = (matches!(scheme, Scheme::Modified | Scheme::Score), plain.columns());
         let mut shakes = Vec::new();
-        if !convex && !quantile.rows.is_convex() && quantile.informative.count_active() < CLINGING * k {
+        if !convex && !quantile.rows.is_convex() && quantile.informative.count_copies() < CLINGING * k {
             let precision = Precision::at(&quantile.informative, &quantile.theta, context)?;
             for number in 0..SHAKES / 2 {
                 let error = precision.draw(&mut stream(0, number));
@@ -116,7 +116,7 @@ impl Base {
             let other =
                 descend(&rows, &Vertex::at(moved(&end.theta, 1.0, shake)), band_size(&rows, 1.5), context)?;
             // As in the fit itself, a lower objective is not worth half of the support.
-            let support = |vertex: &Vertex| rows.informative(&vertex.theta).count_active();
+            let support = |vertex: &Vertex| rows.informative(&vertex.theta).count_copies();
             if improves(rows.objective(&other.theta), rows.objective(&end.theta))
                 && 2 * support(&other) > support(&end)
             {

@@ -2,9 +2,10 @@
 
 use crate::error::{Error, Result, require};
 use crate::inference::dependence::{Clusters, count};
+use crate::problem::{total_rows, validate_copies};
 use crate::random::Generator;
 use rand::RngExt;
-use rand_distr::Exp1;
+use rand_distr::{Binomial, Exp1, Gamma};
 
 /// A bootstrap method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,6 +43,8 @@ pub struct Plan<'a> {
     /// Empty, or replicates that the caller has made, in place of drawn ones: for each in turn, a factor on the weight
     /// of every cluster.
     pub given: &'a [f64],
+    /// As in `Data::copies`. Without clusters, each copy is drawn on its own.
+    pub copies: &'a [f64],
 }
 
 /// What one replicate has drawn.
@@ -77,6 +80,13 @@ impl Plan<'_> {
     /// The rows or clusters to draw from.
     pub(super) fn units(&self, rows: usize) -> Result<usize> {
         self.clusters.map_or(Ok(()), |clusters| clusters.validate(rows))?;
+        if self.draws_copies() {
+            validate_copies(self.copies, rows)?;
+            let reweights = matches!(self.scheme, Scheme::Modified | Scheme::Pairs | Scheme::Exponential);
+            let fits = (1..=total_rows(self.copies, rows)).contains(&self.size);
+            return require(reweights && fits, || "Rows with counts cannot be drawn so.".into())
+                .map(|()| rows);
+        }
         let units = self.clusters.map_or(rows, |clusters| count(clusters.first));
         let block = if let Scheme::Blocks(length) = self.scheme { length } else { 1 };
         let fits = units <= u32::MAX as usize;
@@ -84,6 +94,26 @@ impl Plan<'_> {
             format!("Cannot draw {} of {units} units in blocks of {block}.", self.size)
         })?;
         Ok(units)
+    }
+
+    fn draws_copies(&self) -> bool {
+        self.clusters.is_none() && !self.copies.is_empty()
+    }
+
+    /// The mean factor of each row's copies. Their exponential weights sum to a gamma variate, and their draws with
+    /// replacement to a binomial one, given those of the rows before.
+    fn factors_of_copies(&self, generator: &mut Generator) -> Vec<f64> {
+        let (mut undrawn, mut later) = (self.size as u64, self.copies.iter().sum::<f64>());
+        let total = |&copies: &f64| {
+            if self.scheme == Scheme::Exponential {
+                return generator.sample(Gamma::new(copies, copies.recip()).expect("the copies are checked"));
+            }
+            let drawn =
+                generator.sample(Binomial::new(undrawn, (copies / later).min(1.0)).expect("this is a share"));
+            (undrawn, later) = (undrawn - drawn, (later - copies).max(1.0));
+            drawn as f64 / copies
+        };
+        self.copies.iter().map(total).collect()
     }
 
     /// The weights of `units`, of which `size` are drawn.
@@ -121,6 +151,7 @@ impl Plan<'_> {
 
     pub(super) fn draw(&self, generator: &mut Generator, units: usize) -> Resample {
         match self.scheme {
+            _ if self.draws_copies() => Resample::Weights(self.factors_of_copies(generator)),
             Scheme::Score => Resample::Uniforms(uniforms(generator, units)),
             Scheme::Error => {
                 let rows = (0..self.size).map(|_| index(generator, units)).collect();

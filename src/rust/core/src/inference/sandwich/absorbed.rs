@@ -28,8 +28,7 @@ pub(super) fn partial_out(
     let robust = matches!(density, Density::Robust { .. });
     let (informative, total) = (&quantile.informative.weight, densities.iter().sum::<f64>());
     let near: Vec<usize> = (0..densities.len()).filter(|&i| densities[i] > 0.0).collect();
-    let draws = dependence.count_draws(&quantile.rows.y, &near, quantile.rows.tolerance(&quantile.theta));
-    let typical = total / draws.max(1) as f64;
+    let typical = total / quantile.count_draws(&near, dependence).max(1.0);
     let prior = typical * if robust { PRIOR_ROWS } else { 1e-11 };
     let (mut weights, mean) = (densities.to_vec(), total / informative.iter().sum::<f64>());
     for (level, sum) in factors.totals(informative).into_iter().enumerate().filter(|entry| entry.1 > 0.0) {

@@ -34,5 +34,6 @@ pub(super) fn variance(
     factors: &[&[f64]],
     context: Context<'_>,
 ) -> Result<Mat<f64>> {
-    stacked_gram(&censored.rows.z, factors, context)
+    let products = |a: usize, b: usize| factors[a].iter().zip(factors[b]).map(|(a, b)| a * b).collect();
+    stacked_gram(&censored.rows.z, factors.len(), products, context)
 }

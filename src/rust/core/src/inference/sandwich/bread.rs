@@ -46,7 +46,8 @@ impl Bread {
 
     /// Notes how many rows each coefficient's density is worth, for the same `z` and `densities`.
     pub fn count_carriers(&mut self, problem: &Problem, z: &Design, densities: &[f64]) -> Curvature {
-        let curvature = Curvature::new(z, densities, &self.slope, self.spectrum.root.clone());
+        let mut curvature = Curvature::new(z, densities, &self.slope, self.spectrum.root.clone());
+        curvature.copies = problem.rows.copies.clone();
         self.block.carriers = curvature.carriers(&problem.coordinates.to_coefficients);
         curvature
     }
@@ -70,7 +71,7 @@ impl Bread {
             }
             first.influential(map)
         } else {
-            curvature.leverages(|i| i, context)?.influential(map)
+            curvature.row_leverages(context)?.influential(map)
         };
         (block.influential, block.sources) = (entries(&influential), sources);
         Ok(())

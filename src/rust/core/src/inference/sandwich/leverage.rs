@@ -7,7 +7,9 @@
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::linalg::{Design, add_scaled, apply, dot, norm, scaled};
+use crate::problem::copies_of;
 use faer::Mat;
+use std::sync::Arc;
 
 /// A cluster with more leverage than this determines a direction alone.
 const ALONE: f64 = 1.0 - 1e-6;
@@ -27,6 +29,8 @@ pub(crate) struct Curvature {
     /// A root of the inverse of `H`, and `H` times that root.
     pub root: Mat<f64>,
     back: Mat<f64>,
+    /// Those of all rows, as in `Data::copies`.
+    pub copies: Arc<Vec<f64>>,
 }
 
 /// A unit direction in whitened coordinates, and the share of the curvature along it that one group supplies.
@@ -49,7 +53,7 @@ impl Curvature {
         for (position, &i) in index.iter().enumerate() {
             z.add_row(rows.col_as_slice_mut(position), densities[i].sqrt(), i);
         }
-        Self { index, whitened: root.transpose() * rows, back: matrix * &root, root }
+        Self { index, whitened: root.transpose() * rows, back: matrix * &root, root, copies: Arc::default() }
     }
 
     /// Per row of `map`, the number of equal rows that the curvature of that combination is worth (Kish).
@@ -60,7 +64,18 @@ impl Curvature {
             units.col_as_slice_mut(j).iter_mut().for_each(|value| *value /= length);
         }
         let roots = self.whitened.transpose() * units;
-        roots.col_iter().map(|roots| roots.iter().map(|root| root.powi(4)).sum::<f64>().recip()).collect()
+        let square = |(root, &i): (&f64, &usize)| root.powi(4) / copies_of(&self.copies, i);
+        roots.col_iter().map(|roots| roots.iter().zip(&self.index).map(square).sum::<f64>().recip()).collect()
+    }
+
+    /// The leverages of independent rows, for `Leverages::influential`. Degrees of freedom depend on their squares, so
+    /// a row with copies gets the root of the sum of theirs.
+    pub fn row_leverages(&self, context: Context<'_>) -> Result<Leverages<'_>> {
+        let mut leverages = self.leverages(|i| i, context)?;
+        let copies = |part: &Part| copies_of(&self.copies, part.group);
+        leverages.parts.retain(|part| part.leverage / copies(part) > NEGLIGIBLE);
+        leverages.parts.iter_mut().for_each(|part| part.leverage /= copies(part).sqrt());
+        Ok(leverages)
     }
 
     /// The leverages of the groups that `group` assigns to the rows.

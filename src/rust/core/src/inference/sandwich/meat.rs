@@ -21,7 +21,7 @@ fn independent(quantiles: &[&Quantile], context: Context<'_>) -> Result<Mat<f64>
     let pairs: Vec<(usize, usize)> = (0..p).flat_map(|a| (0..=a).map(move |b| (a, b))).collect();
     let blocks = context.map(pairs.iter(), |&(a, b), context| {
         let (a, b) = (&stretched[a], &stretched[b]);
-        let weights = a.reweighted(&b.weight).weight;
+        let weights = a.products_by_copy(&a.weight, &b.weight);
         let product = if Arc::ptr_eq(&a.z, &b.z) {
             a.z.gram(&weights, context)?
         } else {

@@ -40,7 +40,7 @@ pub(super) fn inverse_hessian(
 /// true model (Angrist, Chernozhukov and Fernandez-Val 2006).
 pub(super) fn stretch(quantile: &Quantile, context: Context<'_>) -> Result<Mat<f64>> {
     let rows = &quantile.informative;
-    let squares = |values: &[f64]| values.iter().map(|value| value * value).collect::<Vec<_>>();
+    let squares = |values: &[f64]| rows.products_by_copy(values, values);
     let (expected, observed) = match &quantile.totals {
         Some(totals) => (totals.expected.clone(), totals.observed.clone()),
         None => (

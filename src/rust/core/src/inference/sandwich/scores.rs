@@ -4,6 +4,7 @@ use crate::context::{BLOCK, Context};
 use crate::error::Result;
 use crate::inference::Quantile;
 use crate::linalg::{Design, add_lower_product, apply, symmetric_sum};
+use crate::problem::Rows;
 use faer::Mat;
 
 /// Each row's scores at all quantiles, stacked.
@@ -54,21 +55,25 @@ impl<'a> Scores<'a> {
         }
     }
 
-    /// The sum of the outer products of the rows' scores, if all parts have the same design.
-    pub fn outer_sum(&self, context: Context<'_>) -> Result<Mat<f64>> {
-        let factors: Vec<&[f64]> = self.parts.iter().map(|part| part.1).collect();
-        let sum = stacked_gram(self.parts[0].0, &factors, context)?;
+    /// The sum of the outer products of the scores of each copy of the `rows`, if all parts have the same design.
+    pub fn outer_sum(&self, rows: &Rows, context: Context<'_>) -> Result<Mat<f64>> {
+        let (z, parts) = (self.parts[0].0, &self.parts);
+        let sum =
+            stacked_gram(z, parts.len(), |a, b| rows.products_by_copy(parts[a].1, parts[b].1), context)?;
         Ok(self.map.as_ref().map_or_else(|| sum.clone(), |map| map * &sum * map.transpose()))
     }
 }
 
-/// The cross-product of copies of `z` side by side, each with its own `factors` on the rows.
-pub(super) fn stacked_gram(z: &Design, factors: &[&[f64]], context: Context<'_>) -> Result<Mat<f64>> {
-    let pairs: Vec<(usize, usize)> = (0..factors.len()).flat_map(|a| (0..=a).map(move |b| (a, b))).collect();
-    let blocks = context.map(pairs.iter(), |&(a, b), context| {
-        z.rough_gram(&factors[a].iter().zip(factors[b]).map(|(a, b)| a * b).collect::<Vec<_>>(), context)
-    })?;
-    Ok(from_blocks(&blocks, factors.len()))
+/// The cross-product of `z` side by side `count` times, in which each block has its own `weights` on the rows.
+pub(super) fn stacked_gram(
+    z: &Design,
+    count: usize,
+    weights: impl Fn(usize, usize) -> Vec<f64> + Sync,
+    context: Context<'_>,
+) -> Result<Mat<f64>> {
+    let pairs: Vec<(usize, usize)> = (0..count).flat_map(|a| (0..=a).map(move |b| (a, b))).collect();
+    let blocks = context.map(pairs.iter(), |&(a, b), context| z.rough_gram(&weights(a, b), context))?;
+    Ok(from_blocks(&blocks, count))
 }
 
 /// The symmetric matrix of `count` by `count` square blocks, given those of its lower triangle row by row.

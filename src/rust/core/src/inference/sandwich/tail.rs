@@ -104,7 +104,8 @@ impl Shared<'_> {
         let tolerance = rows.tolerance(&quantile.theta);
         let is_on_plane =
             |i: usize| (rows.y[i] - quantile.fitted[i]).abs() <= tolerance && self.problem.rows.is_exact(i);
-        let lacking = |i: usize| if is_on_plane(i) { (0.5 * rows.weight[i]).powi(2) } else { 0.0 };
+        let lacking =
+            |i: usize| if is_on_plane(i) { (0.5 * rows.weight[i]).powi(2) / rows.copies(i) } else { 0.0 };
         let on_plane = rows.z.gram_of_few(&(0..rows.len()).map(lacking).collect::<Vec<_>>(), context)?;
 
         let mut slopes = vec![vec![0.0; censored.index.len()]; 2 * self.ends.len()];
@@ -158,7 +159,7 @@ impl Shared<'_> {
             let curvatures: Vec<_> = breads.iter().flat_map(|bread| &bread.curvature).collect();
             return clusters.variance(&scores, &curvatures, context);
         }
-        let mut meat = scores.outer_sum(context)?;
+        let mut meat = scores.outer_sum(&self.problem.rows, context)?;
         for (position, filling) in fillings.iter().enumerate() {
             let mut own = meat.submatrix_mut(position * k, position * k, k, k);
             own += &filling.on_plane;

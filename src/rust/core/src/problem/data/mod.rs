@@ -35,11 +35,30 @@ pub struct Data<'a> {
     pub bracketed: bool,
     /// Positive weights: one for all rows or one per row.
     pub weights: &'a [f64],
+    /// Empty, or how many identical rows each stands for. Its weight is that of all those copies together.
+    pub copies: &'a [f64],
 }
 
 #[inline(always)]
 pub(crate) fn recycled(values: &[f64], i: usize) -> f64 {
     values[i.min(values.len() - 1)]
+}
+
+/// The entry of row `i` in a list of `copies`, which is empty if each row is only itself.
+#[inline(always)]
+pub(crate) fn copies_of(copies: &[f64], i: usize) -> f64 {
+    copies.get(i).copied().unwrap_or(1.0)
+}
+
+/// The number of rows that so many `rows` with these `copies` stand for.
+pub(crate) fn total_rows(copies: &[f64], rows: usize) -> usize {
+    if copies.is_empty() { rows } else { copies.iter().sum::<f64>() as usize }
+}
+
+/// Checks that `copies` is empty, or has a count for each of so many `rows`.
+pub(crate) fn validate_copies(copies: &[f64], rows: usize) -> Result<()> {
+    let are_counts = copies.iter().all(|count| (1.0..1e16).contains(count));
+    require(are_counts && [0, rows].contains(&copies.len()), || format!("The counts do not fit {rows} rows."))
 }
 
 /// The number of levels of a factor.
@@ -95,6 +114,7 @@ impl<'a> Data<'a> {
                 format!("There are {} {name} for {n} rows.", values.len())
             })?;
         }
+        validate_copies(self.copies, n)?;
         let faults = [
             self.y.iter().position(|y| !y.is_finite()),
             self.weights.iter().position(|&weight| weight <= 0.0 || !weight.is_finite()),

@@ -100,6 +100,7 @@ mod tests {
             lower: &[-INF],
             upper: &[upper],
             bracketed: false,
+            copies: &[],
             weights: &[1.0],
         };
         pairs(&data, context()).unwrap()

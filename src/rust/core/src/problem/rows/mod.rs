@@ -32,6 +32,8 @@ pub(crate) struct Rows {
     pub bracketed: bool,
     /// Zero takes a row out.
     pub weight: Arc<Vec<f64>>,
+    /// See `Data::copies`. Repeats that a layout has merged are not counted here, unless the caller gave such counts.
+    pub copies: Arc<Vec<f64>>,
     /// Tiny offsets that the simplex adds to the fitted values, so that it meets no ties.
     pub jitter: Arc<Vec<f64>>,
     /// Empty, or a hash of each row that stands in for its position.
@@ -83,6 +85,27 @@ impl Rows {
 
     pub fn count_active(&self) -> usize {
         self.weight.iter().filter(|&&weight| weight > 0.0).count()
+    }
+
+    /// The identical rows that row `i` stands for.
+    #[inline(always)]
+    pub fn copies(&self, i: usize) -> f64 {
+        super::copies_of(&self.copies, i)
+    }
+
+    /// The rows with positive weight, and all their copies.
+    pub fn count_copies(&self) -> usize {
+        if self.copies.is_empty() {
+            return self.count_active();
+        }
+        self.active().map(|i| self.copies[i]).sum::<f64>() as usize
+    }
+
+    /// Per row, the sum over its copies of the product of their shares of `first` and of `second`.
+    pub fn products_by_copy(&self, first: &[f64], second: &[f64]) -> Vec<f64> {
+        let mut products: Vec<f64> = first.iter().zip(second).map(|(a, b)| a * b).collect();
+        products.iter_mut().zip(self.copies.iter()).for_each(|(product, copies)| *product /= copies);
+        products
     }
 
     /// Whether the response of row `i` sits on a limit.
@@ -235,8 +258,9 @@ impl Rows {
         let taken = context.at_most(index.len().div_ceil(GATHERED)).map(parts.into_iter(), take)?;
         let [y, lower, upper, weight, jitter, norm] = taken.try_into().expect("there are six parts");
         let keys = Arc::new(index.iter().filter_map(|&i| self.keys.get(i).copied()).collect());
+        let copies = Arc::new(index.iter().map_while(|&i| self.copies.get(i).copied()).collect());
         let z = Arc::new(self.z.gather(index, context)?);
-        Ok(Self { z, y, lower, upper, weight, jitter, keys, norm, ..self.clone() })
+        Ok(Self { z, y, lower, upper, weight, copies, jitter, keys, norm, ..self.clone() })
     }
 }
 

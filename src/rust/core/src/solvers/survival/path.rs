@@ -65,7 +65,7 @@ fn event_weight(rows: &Rows) -> f64 {
 
 impl<'a> Path<'a> {
     pub fn new(model: &'a Model<'a>, problem: &Problem, rows: &Rows, context: Context<'_>) -> Result<Self> {
-        let (history, counts) = (History::new(model, rows, context)?, problem.merge(|_| 1.0));
+        let (history, counts) = (History::new(model, rows, context)?, problem.repeats());
         Ok(Self {
             model,
             risk: RiskSet::of(&rows.select(|i| history.is_at_risk(i)), context)?,

@@ -107,7 +107,7 @@ fn fit_as_given(data: &Data<'_>, taus: &[f64], context: Context<'_>) -> Result<T
         return Ok(TailFit { estimates: vec![None; taus.len()], kept, ends: Vec::new(), size });
     }
     let model = Recipe::new(&problem, Family::Normal, size).fit(&rows, context)?;
-    let (censored, repeats) = (model.censored(&rows, context)?, problem.merge(|_| 1.0));
+    let (censored, repeats) = (model.censored(&rows, context)?, problem.repeats());
     let lacks_values = |end: &model::End| {
         let near = rows.select(|i| !rows.is_censored(i) && end.scale.is_near(&rows, i));
         censored.rows.moving_along(&near.null_space(context)?, context)

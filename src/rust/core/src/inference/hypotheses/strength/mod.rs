@@ -7,6 +7,7 @@ mod slopes;
 use crate::error::require;
 use crate::inference::Clusters;
 use crate::linalg::{eigen, inverse_root};
+use crate::problem::total_rows;
 use crate::{Context, Data, Result};
 use faer::Mat;
 use least_squares::LeastSquares;
@@ -30,12 +31,12 @@ pub struct Strength {
 fn clustered_root(slopes: &Slopes<'_>, clusters: Clusters<'_>, context: Context<'_>) -> Result<Mat<f64>> {
     let Clusters { first, second } = clusters;
     let correction = |count: usize| count as f64 / count.saturating_sub(1).max(1) as f64;
-    let by_first = slopes.covariance(|i| first[i], correction, context)?;
+    let by_first = slopes.covariance(|i| first[i], &[], correction, context)?;
     if second.is_empty() {
         return inverse_root(by_first.as_ref());
     }
-    let by_second = slopes.covariance(|i| second[i], correction, context)?;
-    let by_cell = slopes.covariance(|i| (first[i], second[i]), correction, context)?;
+    let by_second = slopes.covariance(|i| second[i], &[], correction, context)?;
+    let by_cell = slopes.covariance(|i| (first[i], second[i]), &[], correction, context)?;
     let root = inverse_root((by_first + by_second).as_ref())?;
     let (overlaps, directions) = eigen((root.transpose() * by_cell * &root).as_ref())?;
     let axes = root * directions;
@@ -70,8 +71,10 @@ pub fn strength(
     let root = match clusters {
         Some(clusters) => clustered_root(&slopes, clusters, context)?,
         None => {
+            let n = total_rows(data.copies, n);
             let residual_df = n.saturating_sub(rank).saturating_sub(absorbed).max(1);
-            let covariance = slopes.covariance(|i| i, |_| n as f64 / residual_df as f64, context)?;
+            let covariance =
+                slopes.covariance(|i| i, data.copies, |_| n as f64 / residual_df as f64, context)?;
             inverse_root(covariance.as_ref())?
         }
     };

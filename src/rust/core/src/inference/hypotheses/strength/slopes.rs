@@ -6,6 +6,7 @@
 use super::least_squares::{LeastSquares, blocks};
 use crate::context::BLOCK;
 use crate::linalg::{add_lower_product, add_scaled, dot, inverse_root, symmetric_sum};
+use crate::problem::copies_of;
 use crate::{Context, Data, Result, memory};
 use faer::{Col, Mat};
 
@@ -54,12 +55,13 @@ impl<'a> Slopes<'a> {
         Ok(Self { data, values, residuals, null_residuals, effects, gram })
     }
 
-    /// What each of the `clusters` adds to the slopes through these `residuals`, by column.
-    fn influence(&self, clusters: &[&[usize]], residuals: &[f64]) -> Mat<f64> {
+    /// What each of the `clusters` adds to the slopes through these `residuals`, by column. For one with `copies`, that is
+    /// the root of the sum of the squares of theirs.
+    fn influence(&self, clusters: &[&[usize]], copies: &[f64], residuals: &[f64]) -> Mat<f64> {
         let mut sums = Mat::zeros(self.values.nrows(), clusters.len());
         for (g, rows) in clusters.iter().enumerate() {
             for &i in *rows {
-                let score = self.data.weight(i) * residuals[i];
+                let score = self.data.weight(i) * residuals[i] / copies_of(copies, i).sqrt();
                 add_scaled(sums.col_as_slice_mut(g), score, self.effects.col_as_slice(i));
             }
         }
@@ -67,13 +69,15 @@ impl<'a> Slopes<'a> {
     }
 
     /// The influence of the `clusters` under zero slopes, each cut to the part that its leverage along it hides.
-    fn hidden_influence(&self, clusters: &[&[usize]]) -> Mat<f64> {
-        let mut null = self.influence(clusters, &self.null_residuals);
+    fn hidden_influence(&self, clusters: &[&[usize]], copies: &[f64]) -> Mat<f64> {
+        let mut null = self.influence(clusters, copies, &self.null_residuals);
         let directions = &self.gram * &null;
         for (g, rows) in clusters.iter().enumerate() {
             let direction = directions.col_as_slice(g);
-            let square =
-                |&i: &usize| self.data.weight(i) * dot(self.effects.col_as_slice(i), direction).powi(2);
+            let square = |&i: &usize| {
+                self.data.weight(i) / copies_of(copies, i)
+                    * dot(self.effects.col_as_slice(i), direction).powi(2)
+            };
             let leverage = rows.iter().map(square).sum::<f64>() / dot(null.col_as_slice(g), direction);
             let share =
                 if leverage > HIGH_LEVERAGE { (leverage / HIGH_LEVERAGE - 1.0).min(1.0) } else { 0.0 };
@@ -82,10 +86,12 @@ impl<'a> Slopes<'a> {
         null
     }
 
-    /// The covariance if rows with a different `cluster` are independent. `correction` gets the number of clusters.
+    /// The covariance if rows with a different `cluster` are independent, and so are any `copies` of a row that is a
+    /// cluster. `correction` gets the number of clusters.
     pub fn covariance<Key: Ord>(
         &self,
         cluster: impl Fn(usize) -> Key,
+        copies: &[f64],
         correction: impl Fn(usize) -> f64,
         context: Context<'_>,
     ) -> Result<Mat<f64>> {
@@ -96,8 +102,8 @@ impl<'a> Slopes<'a> {
         let mut lower = Mat::zeros(size, size);
         for batch in clusters.chunks(BLOCK) {
             context.check()?;
-            let seen = self.influence(batch, &self.residuals) * correction(clusters.len()).sqrt();
-            for part in [seen, self.hidden_influence(batch)] {
+            let seen = self.influence(batch, copies, &self.residuals) * correction(clusters.len()).sqrt();
+            for part in [seen, self.hidden_influence(batch, copies)] {
                 add_lower_product(&mut lower, part.transpose(), part.transpose());
             }
         }
