@@ -15,9 +15,11 @@ with_survey_variance <- function(result, object, joint) {
   if (length(result$influence) == 0) {
     return(result)
   }
-  influence <- matrix(result$influence, length(object$y))
-  columns <- seq_len(ncol(influence))
-  sets <- if (joint) list(columns) else split(columns, (columns - 1) %/% (length(columns) / length(result$blocks)))
-  variances <- lapply(sets, function(own) survey_variance(object, influence[, own, drop = FALSE]))
-  add_fields(result, matrix = unlist(variances, use.names = FALSE), influence = NULL)
+  of_part <- function(influence) {
+    dim(influence) <- c(length(object$y), length(influence) / length(object$y))
+    columns <- seq_len(ncol(influence))
+    sets <- if (joint) list(columns) else split(columns, (columns - 1) %/% object$rank)
+    unlist(lapply(sets, function(own) survey_variance(object, influence[, own, drop = FALSE])), use.names = FALSE)
+  }
+  add_fields(result, matrix = Reduce(`+`, lapply(result$influence, of_part)), influence = NULL)
 }

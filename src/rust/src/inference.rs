@@ -87,7 +87,8 @@ pub fn covariance_with(data: &Fields, request: &Fields, factors: &[Dummies<'_>])
     })?;
     let blocks: Value = result.blocks.into_iter().map(describe_block).collect();
     let lag = result.lag.map_or(Value::Null, |lag| (lag as f64).into());
-    Ok(record!(matrix = result.matrix, blocks = blocks, lag = lag, influence = result.influence))
+    let influence: Value = result.influence.into_iter().map(Value::from).collect();
+    Ok(record!(matrix = result.matrix, blocks = blocks, lag = lag, influence = influence))
 }
 
 /// The way in which a restricted model is estimated.

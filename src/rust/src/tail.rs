@@ -50,6 +50,11 @@ pub fn covariance(data: &Fields, request: &Fields) -> Result<Value> {
         run(request, |context| tail_covariance(estimates, size, density, dependence, joint, context))
     })?;
     let blocks: Value = result.sampling.blocks.into_iter().map(describe_block).collect();
-    let (matrix, influence) = (result.sampling.matrix, result.sampling.influence);
-    Ok(record!(matrix = matrix, allowance = result.allowance, blocks = blocks, influence = influence))
+    let influence: Value = result.sampling.influence.into_iter().map(Value::from).collect();
+    Ok(record!(
+        matrix = result.sampling.matrix,
+        allowance = result.allowance,
+        blocks = blocks,
+        influence = influence
+    ))
 }

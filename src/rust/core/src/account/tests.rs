@@ -103,3 +103,19 @@ fn values_that_differ_by_rounding_error_are_merged() {
     let close = tally(&[1e12, 1e12 + 1.0], &[1.0, 1.0]);
     assert_eq!(close.clone().merged(), close);
 }
+
+#[test]
+fn rows_with_copies_are_counted_as_if_repeated() {
+    let (y, copies) = (each(300, |i| (i * 37 % 41) as f64), each(300, |i| (1 + i % 4) as f64));
+    let repeat = |values: &[f64]| -> Vec<f64> {
+        values.iter().zip(&copies).flat_map(|(&value, &count)| vec![value; count as usize]).collect()
+    };
+    let by_row = each(300, |i| [30.0, 20.0, f64::INFINITY][i % 3] + if i < 9 { i as f64 } else { 0.0 });
+    for (limits, repeated) in [(vec![30.0], vec![30.0]), (by_row.clone(), repeat(&by_row))] {
+        for sign in [1.0, -1.0] {
+            let found = account(&Side { y: &y, limits: &limits, sign, copies: &copies }).unwrap();
+            let expected = account(&Side { y: &repeat(&y), limits: &repeated, sign, copies: &[] }).unwrap();
+            assert_eq!(format!("{found:?}"), format!("{expected:?}"));
+        }
+    }
+}

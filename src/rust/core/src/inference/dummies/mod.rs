@@ -82,19 +82,14 @@ fn replace_others(
     let replaced: Vec<Vec<usize>> = (0..outer.blocks.len()).map(determined).collect();
     let together = if joint { replaced.len() } else { 1 };
     let (size, inner_size) = (together * k, together * others.len());
-    let n = outer.influence.len() / (k * replaced.len());
-    for (quantile, replaced) in replaced.iter().enumerate().filter(|_| n > 0) {
-        let (matrix, first) = (&outer.matrix[quantile / together * size * size..], quantile % together * k);
-        let covariance = MatRef::from_column_major_slice(&matrix[..size * size], size, size);
-        let (own, count) = (&mut outer.influence[quantile * n * k..][..n * k], others.len());
-        replace_influence(
-            MatMut::from_column_major_slice_mut(own, n, k),
-            MatRef::from_column_major_slice(&inner.influence[quantile * n * count..][..n * count], n, count),
-            covariance.submatrix(first, first, k, k),
-            replaced,
-            others,
-            context,
-        )?;
+    if let Some(own) = outer.influence.pop() {
+        let block = |quantile: usize| {
+            let (matrix, first) =
+                (&outer.matrix[quantile / together * size * size..], quantile % together * k);
+            MatRef::from_column_major_slice(&matrix[..size * size], size, size).submatrix(first, first, k, k)
+        };
+        let blocks: Vec<_> = (0..replaced.len()).map(block).collect();
+        outer.influence = replace_influence(own, &inner.influence, &blocks, &replaced, others, context)?;
     }
     let matrices = outer.matrix.chunks_mut(size * size).zip(inner.matrix.chunks(inner_size * inner_size));
     for ((outer, inner), replaced) in matrices.zip(replaced.chunks(together)) {

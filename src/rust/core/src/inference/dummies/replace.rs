@@ -68,19 +68,34 @@ pub(super) fn replace_block(
     Ok(())
 }
 
-/// The same for the `influence` of the rows at one quantile, whose own `covariance` gives the regression.
+/// The same for the influence of the rows, whose `outer` part has these covariance `blocks`. The first part of the result
+/// is what the regression leaves of it, and the others are what it makes of the parts of `inner`.
 pub(super) fn replace_influence(
-    mut influence: MatMut<'_, f64>,
-    inner: MatRef<'_, f64>,
-    covariance: MatRef<'_, f64>,
-    replaced: &[usize],
+    outer: Vec<f64>,
+    inner: &[Vec<f64>],
+    blocks: &[MatRef<'_, f64>],
+    replaced: &[Vec<usize>],
     others: &[usize],
     context: Context<'_>,
-) -> Result<()> {
-    memory::ensure(influence.nrows() * replaced.len(), 1)?;
-    let slopes = regression(covariance, &[replaced.iter().map(|&j| others[j]).collect()], context)?;
-    let change = |i: usize, j: usize| inner[(i, replaced[j])] - influence[(i, others[replaced[j]])];
-    let changes = Mat::from_fn(inner.nrows(), replaced.len(), change);
-    matmul(influence.as_mut(), Accum::Add, changes, slopes.transpose(), 1.0, Par::Seq);
-    Ok(())
+) -> Result<Vec<Vec<f64>>> {
+    let (size, k) = (outer.len(), blocks[0].ncols());
+    let n = size / (k * blocks.len());
+    memory::ensure(size * (2 * inner.len() + 1), 1)?;
+    let mut parts: Vec<Vec<f64>> =
+        std::iter::once(outer).chain(inner.iter().map(|_| vec![0.0; size])).collect();
+    for (quantile, (&block, own)) in blocks.iter().zip(replaced).enumerate() {
+        let positions: Vec<usize> = own.iter().map(|&j| others[j]).collect();
+        let slopes = regression(block, std::slice::from_ref(&positions), context)?;
+        let columns = |part: &[f64], width: usize, chosen: &[usize]| {
+            Mat::from_fn(n, chosen.len(), |i, j| part[(quantile * width + chosen[j]) * n + i])
+        };
+        let removed = -columns(&parts[0], k, &positions);
+        let changes =
+            std::iter::once(removed).chain(inner.iter().map(|part| columns(part, others.len(), own)));
+        for (part, change) in parts.iter_mut().zip(changes) {
+            let target = MatMut::from_column_major_slice_mut(&mut part[quantile * k * n..][..k * n], n, k);
+            matmul(target, Accum::Add, change, slopes.transpose(), 1.0, Par::Seq);
+        }
+    }
+    Ok(parts)
 }

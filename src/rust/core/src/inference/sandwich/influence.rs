@@ -45,7 +45,7 @@ pub(super) fn of_survey(
     dependence: Dependence<'_>,
     context: Context<'_>,
     with_scores: impl Fn(usize, OfScores<'_>) -> Result<Mat<f64>>,
-) -> Result<Vec<f64>> {
+) -> Result<Vec<Vec<f64>>> {
     let Dependence::Surveyed { units, df } = dependence else { return Ok(Vec::new()) };
     let size = units.len() * problem.rows.columns();
     crate::memory::ensure(size * (2 * breads.len() + 2), 0)?;
@@ -54,5 +54,5 @@ pub(super) fn of_survey(
         let own = with_scores(position, &|scores| of_rows(scores, bread, units, df, context))?;
         (0..own.ncols()).for_each(|j| influence.extend(problem.expand(own.col_as_slice(j))));
     }
-    Ok(influence)
+    Ok(vec![influence])
 }

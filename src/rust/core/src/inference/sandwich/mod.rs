@@ -62,8 +62,8 @@ pub struct Covariance {
     pub blocks: Vec<Block>,
     /// The lag, under serial dependence.
     pub lag: Option<usize>,
-    /// For a survey: what each row adds to each coefficient in turn. Otherwise empty.
-    pub influence: Vec<f64>,
+    /// For a survey: what each row adds to each coefficient in turn, in one or more parts whose variances add up.
+    pub influence: Vec<Vec<f64>>,
 }
 
 /// The covariance of `estimates`: across all quantiles if `joint`, else within each.

@@ -79,3 +79,27 @@ fn the_score_and_error_schemes_draw_uniform_numbers_and_no_weights() {
     assert_eq!((rows.len(), uniforms.len()), (50, 50));
     assert_eq!((rows.iter().min(), rows.iter().max()), (Some(&0), Some(&2)));
 }
+
+#[test]
+fn a_row_with_copies_gets_the_mean_factor_of_as_many_rows() {
+    let copies = [1.0, 4.0, 5.0];
+    for (scheme, share) in [(Scheme::Pairs, 0.1), (Scheme::Exponential, 0.0)] {
+        let plan = Plan { copies: &copies, ..plan(scheme, 10) };
+        assert_eq!(plan.units(3), Ok(3));
+        let [means, squares] = moments(&plan, 3);
+        assert_within(0.03, &means, &[1.0; 3]);
+        assert_within(0.06, &squares, &copies.map(|count| 1.0 + 1.0 / count - share));
+    }
+    for (scheme, size) in [(Scheme::Pairs, 11), (Scheme::Score, 10), (Scheme::Blocks(2), 10)] {
+        assert!(Plan { copies: &copies, ..plan(scheme, size) }.units(3).is_err());
+    }
+}
+
+#[test]
+fn given_replicates_are_spread_over_the_rows_of_their_clusters() {
+    let clusters = Some(Clusters { first: &[1, 0, 1], second: &[] });
+    let plan = Plan { clusters, given: &[0.0, 2.0, 1.5, 0.5, 1.0, -1.0], ..plan(Scheme::Pairs, 2) };
+    let replicate = |number: usize| plan.replicate(number, &mut stream(1, 0), 2);
+    assert_eq!(replicate(1), Ok(Resample::Weights(vec![0.5, 1.5, 0.5])));
+    assert!(replicate(2).is_err() && replicate(3).is_err());
+}
