@@ -133,6 +133,10 @@ model.frame.crq_fit <- function(formula, ...) {
 model.matrix.crq_fit <- function(object, data = NULL, ...) {
   caller <- parent.frame()
   refuse_several(object, frame_owner(caller), frame_owner(caller) %in% c("survey", "multcomp"))
+  if (has_survey(object) && frame_owner(caller) == "survey" && is.null(caller_argument("survey", "df"))) {
+    warn("survey", "regTermTest() takes its degrees of freedom from the rows of this fit, and so rejects too often. ",
+         "Use anova() of two fits, or give it df = ", object$survey$df, ".")
+  }
   if (is.null(data)) {
     return(own_columns(object))
   }

@@ -66,9 +66,11 @@ check_ignored_clusters <- function(object, cluster, choice) {
   }
   consequence <- paste0(", which ", choice, " cannot allow for. Use the default, or add cluster = FALSE.")
   given <- object[["clusters"]]
+  if (has_survey(object)) {
+    abort("cluster", "The fit has a survey design", consequence)
+  }
   if (!is.null(given)) {
-    cause <- if (has_survey(object)) "has a survey design" else paste("is clustered by", enumerate(code(names(given))))
-    abort("cluster", "The fit ", cause, consequence)
+    abort("cluster", "The fit is clustered by ", enumerate(code(names(given))), consequence)
   }
   warn("dependence", "The bootstrap of this fit has clusters", consequence)
 }

@@ -11,10 +11,13 @@ warn_about_errors <- function(inference) {
 }
 
 warn_about_clusters <- function(reference) {
-  if (isTRUE(reference$clusters < 10)) {
-    few <- if (reference$surveyed) c("The design leaves only ", describe_df(reference$df)) else
-      c("There are only ", reference$clusters, " clusters")
-    warn("cluster", paste(few, collapse = ""), ", so the standard errors are unreliable.")
+  if (!isTRUE(reference$clusters < 10)) {
+    return()
+  }
+  if (reference$surveyed) {
+    warn("cluster", "The design leaves only ", describe_df(reference$df), ", so the standard errors are unreliable.")
+  } else {
+    warn("cluster", "There are only ", reference$clusters, " clusters, so the standard errors are unreliable.")
   }
 }
 

@@ -69,7 +69,7 @@ with_survey <- function(model, design) {
   inside <- seq_len(model$size) %in% model$rows
   design <- without_variables(design)
   if (!all(inside)) {
-    design <- design[inside, ]
+    design <- without_variables(subset(design, inside))
   }
   # A calibrated design keeps the rows outside a domain, and gives them no weight.
   rows <- if (length(survey_weights(design)) == model$size) seq_len(model$size) else which(inside)

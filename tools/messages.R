@@ -11,7 +11,8 @@ without_remedy <- c(
   "The fit has no _;", "The data identify no", "The data identify _", "too much is censored", "Such a quantile is near",
   "It would leave out", "Each row keeps its control", "answered an earlier call", "See ?crq_check.",
   "which are left out.", "a distribution has reached", "most replicates do not", "no tail to continue",
-  "stays, since a model", "clusters, so the standard errors", "depends on a single cluster", "lie exactly on the fit",
+  "stays, since a model", "The design leaves only",
+  "clusters, so the standard errors", "depends on a single cluster", "lie exactly on the fit",
   "most rows near the fit", "the informative rows do not determine it.", "Could not evaluate _: _",
   "`subset` must be a condition", "can have only one endogenous", "can be only one endogenous", "The same holds at",
   "only part of the bias", "treated as continuous",
@@ -38,7 +39,7 @@ frames <- c(
 # Remedies that lie outside the package and its tests.
 out_of_reach <- c(
   "needs the future package", "needs the survival package", "Install the bit64", "an instrumental quantile regression",
-  "needs the dbplyr package", "could not verify a minimum", "saved by a later release"
+  "needs the dbplyr package", "needs the survey package", "could not verify a minimum", "saved by a later release"
 )
 
 signals <- c("abort", "warn", "suspect", "suspect_coding", "inform", "warn_by_quantile")
