@@ -32,6 +32,9 @@ objects <- list(
   both = crq_boot(crq_fit(affairs ~ income | religious, 0.85, women, left = 0, instruments = income ~ weight), 50),
   lost = crq_boot(crq_fit(survival::Surv(time, status == 2 & ph.ecog > 0) ~ factor(ph.ecog), c(0.25, 0.5),
                           subset(survival::lung[1:100, c(2, 3, 6)], ph.ecog < 3)), 50),
+  surveyed = crq_boot(crq_fit(affairs ~ rate_marriage, 0.85, left = 0, subset = age > 22,
+                              data = survey::svydesign(~group, weights = ~weight, data = women)), 50),
+  counted = crq_fit(affairs ~ rate_marriage, c(0.8, 0.85), women, left = 0, frequency = cap),
   streamed = crq_fit(affairs ~ rate_marriage + religious, c(0.8, 0.85), crq_chunks(split(women, women$cap), identity),
                      left = 0, right = cap, cluster = ~group)
 )

@@ -20,6 +20,7 @@ invariant_data <- function(seed = 1, firms = 40, size = 10) {
   # Persons lie within firms, and have one weight and up to four rows.
   data$person <- paste(firm, data$w, (ave(firm, firm, data$w, FUN = seq_along) - 1) %/% 4)
   data$wait <- runif(n, 0.5, 6)
+  data$count <- 1 + (data$z > 1)
   data
 }
 
@@ -68,9 +69,22 @@ from_files <- function(data, weights, ...) {
   do.call(crq_fit, c(arguments, stats::setNames(list(quote(limit)), side)))
 }
 
+# Firms are drawn from two strata. Without them, there is no design.
+from_survey <- function(data, weights, cluster, ...) {
+  side <- if (isTRUE(attr(data, "mirrored"))) "left" else "right"
+  if (is.null(cluster)) {
+    return(with_known_limit(y ~ x + v + site, data, weights = weights, ...))
+  }
+  design <- survey::svydesign(cluster, strata = ~group, weights = weights, data = data)
+  arguments <- list(latent ~ x + v + site, 1:3 / 4, design, ...)
+  do.call(crq_fit, c(arguments, stats::setNames(list(data$limit[1]), side)), quote = TRUE)
+}
+
+from_counts <- function(data, ...) with_known_limit(y ~ x + v + site, data, frequency = data$count, ...)
+
 # For each kind: how to `fit` it, whether it `resamples` by default, the verbs that it `refuses`, and the changes to the
 # data for which it `lacks` a syntax. A verb that a release has answered stays answered. A kind that is `sealed` takes
-# its clusters from the fit alone.
+# its clusters from the fit alone, as does one that is `surveyed`.
 invariant_kinds <- list(
   plain = list(fit = function(...) with_known_limit(y ~ x + v + site, ...)),
   portnoy = list(
@@ -115,6 +129,20 @@ invariant_kinds <- list(
       with_known_limit(y ~ x + v | site, ..., instruments = x ~ z, control = crq_control(control_stage = "ols"))
     },
     resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose")
+  ),
+  survey = list(fit = from_survey, surveyed = TRUE),
+  `survey by portnoy` = list(
+    fit = function(...) from_survey(..., method = "portnoy", grid = 1:19 / 20),
+    surveyed = TRUE, resamples = TRUE, refuses = "crq_check"
+  ),
+  `survey by tail` = list(fit = function(...) from_survey(..., method = "tail"), surveyed = TRUE, refuses = "crq_check"),
+  counts = list(fit = from_counts, refuses = "crq_impute"),
+  `counts by portnoy` = list(
+    fit = function(...) from_counts(..., method = "portnoy", grid = 1:19 / 20),
+    resamples = TRUE, refuses = c("crq_check", "crq_impute")
+  ),
+  `counts by tail` = list(
+    fit = function(...) from_counts(..., method = "tail"), refuses = c("crq_check", "crq_impute")
   ),
   stored = list(
     fit = from_files, refuses = c("crq_boot", "crq_check", "crq_effects", "crq_impute", "crq_decompose"), sealed = TRUE

@@ -42,11 +42,9 @@ test_that("up to twelve numbered stages may have one that is unknown", {
   expect_refusal(staged(1:60 / 2), "type", "na.strings")
 })
 
-test_that("a limit read as text, and a survey design as data, are explained", {
+test_that("a limit read as text is explained", {
   data$cap <- "1,500"
   expect_refusal(crq_fit(y ~ x, data = data, right = log(cap)), "type", "`cap`", "1,500")
-  design <- structure(list(variables = data), class = c("survey.design2", "survey.design"))
-  expect_refusal(crq_fit(y ~ x, data = design, left = 0), "argument", "design$variables")
 })
 
 test_that("a column that holds a Curv() is a response with its limit", {

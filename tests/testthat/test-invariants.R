@@ -1,5 +1,7 @@
 # What must hold for every kind of model and every verb; helper-invariants.R has the table.
 
+skip_if_not_installed("survey")
+
 data <- invariant_data()
 
 # How far a resampled result may move. With the same resamples, some refits still end in neighbouring minima. Moving
@@ -64,9 +66,12 @@ test_row <- function(name, bootstrapped) {
 
   test_that(paste0(row, ": clusters count the same whether given to the fit, the bootstrap or the verb"), {
     without <- invariant_fit(kind, bootstrapped, data, to_fit = NULL)
-    to_boot <- if (bootstrapped) invariant_fit(kind, TRUE, data, to_fit = NULL, to_boot = ~firm)
+    surveyed <- isTRUE(kind$surveyed)
+    to_boot <- if (bootstrapped && !surveyed) invariant_fit(kind, TRUE, data, to_fit = NULL, to_boot = ~firm) else fit
     for (verb in verbs) {
-      if (!isTRUE(kind$sealed)) {
+      if (surveyed) {
+        expect_refusal(run_verb(verb, fit, cluster = ~firm), "survey", "cannot be used beside a survey design")
+      } else if (!isTRUE(kind$sealed)) {
         expect_equal(run_verb(verb, without, cluster = ~firm), results[[verb]], label = verb)
       } else if (verb != "predict") {
         expect_refusal(run_verb(verb, without, cluster = ~firm), "unsupported", "refit with update()")
@@ -75,7 +80,7 @@ test_row <- function(name, bootstrapped) {
         expect_equal(run_verb(verb, to_boot), results[[verb]], label = verb)
       }
       independent <- run_verb(verb, without)
-      expect_equal(run_verb(verb, if (bootstrapped) to_boot else fit, cluster = FALSE), independent, label = verb)
+      expect_equal(run_verb(verb, to_boot, cluster = FALSE), independent, label = verb)
       if (!identical(names(independent), "estimate")) {
         expect_clusters_count(results[[verb]], independent, verb)
       }

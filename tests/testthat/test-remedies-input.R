@@ -94,17 +94,6 @@ test_that("a model that is too large is made smaller", {
                 1, 0.03)
 })
 
-test_that("the parts of a survey design give its weighted fit and clustered errors", {
-  skip_if_not_installed("survey")
-  design <- survey::svydesign(~firm, weights = ~w, data = data)
-  parts <- function() {
-    crq_fit(latent ~ x, data = design$variables, weights = weights(design, "sampling"), cluster = ~firm)
-  }
-  expect_remedy("`data` is a survey design", crq_fit(latent ~ x, data = design), parts(),
-                by_rq(latent ~ x, 0.5, data, weights = data$w))
-  expect_equal(vcov(parts()), vcov(update(fit, weights = w), cluster = data$firm))
-})
-
 test_that("new data are mended as the message says", {
   fit <- crq_fit(latent ~ x + g, 0.47, data)
   expected <- sum(by_rq(latent ~ x + g, 0.47, data)[1:3])
