@@ -17,7 +17,7 @@ reference:
   - title: Fit
     contents: [crq_fit, crq_censored, crq_defaults, crq_methods, crq_tail, crq_portnoy, crq_control, crq_compare, crq_accessors, predict.crq_fit, crq_select]
   - title: Kinds of model
-    contents: [crq_fixed_effects, crq_honore, crq_survival, crq_late_entry, crq_instruments, crq_chunks]
+    contents: [crq_fixed_effects, crq_honore, crq_survival, crq_late_entry, crq_instruments, crq_surveys, crq_chunks]
   - title: Inference
     contents: [summary.crq_fit, vcov.crq_fit, crq_boot, crq_tests, crq_check, plot.crq_check]
   - title: Choosing among models

@@ -24,6 +24,16 @@
 #' every row, censored or not: it is the value at which that row *would* have been cut off. [crq_coding] lists the slips
 #' that get a warning, such as a code for missing values beyond the limit.
 #'
+#' @section Counts of identical rows:
+#' With `frequency`, estimates, standard errors, counts of rows and the checks of the coding are those of the repeated
+#' rows, which are never built. Any `weights` are those of a single copy, and copies share their row's cluster. A
+#' bootstrap draws each copy on its own. A row with a count of zero is left out, as by `subset`, and a `.` in the formula
+#' leaves out the counts.
+#'
+#' Fitted values and residuals have one entry for each row of the data. Those rows, unrepeated, also place the knots of
+#' a term such as `ns(x, 3)`, and give the typical values that emmeans and the like use. Repeat the rows for
+#' [crq_impute()], Honoré's method, `se = "hac"` and the bootstraps `"pwy"`, `"error"` and `"block"`, which are refused.
+#'
 #' @section Coming from quantreg:
 #' `quantreg::crq()` becomes `crq_fit()`. The response may be `Curv(y, yc, ctype)`, with or without quantreg; `taus`
 #' stands for `tau`, and `maxit` and `grid` for `max_iterations` and `grid` of [crq_control()]; `method` takes
@@ -36,12 +46,12 @@
 #'   [crq_censored()] takes text such as `"<0.5"`, flags and brackets.
 #' @param tau Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
 #'   are dropped, and no estimate depends on which others are asked for.
-#' @param data A data frame or list. Variables not in it come from the formula's environment. Data that do not fit in
-#'   memory can stay [in files or in a database][crq_chunks].
+#' @param data A data frame, a list or a [survey design][crq_surveys]. Variables not in it come from the formula's
+#'   environment. Data that do not fit in memory can stay [in files or in a database][crq_chunks].
 #' @param subset A logical or index vector, or an expression in `data`: the rows to use.
 #' @param weights Numeric vector, or an expression in `data`: sampling weights, zero or more.
 #'   Whole numbers give the estimate of repeated rows. Their scale changes neither estimates nor
-#'   standard errors. For counts of identical rows, see [crq_coding].
+#'   standard errors. For counts of identical rows, use `frequency`.
 #' @param na.action A function, as in [lm()], for rows with a missing variable, weight, limit or cluster.
 #' @param left,right The lower and upper limit, on the scale of the response: a number, a
 #'   numeric vector or an expression in `data`. With neither, the fit is an ordinary quantile
@@ -62,6 +72,8 @@
 #'   [instruments][crq_instruments].
 #' @param keep_data `FALSE` keeps only the variables that the model uses, which makes the fit smaller to save and
 #'   safer to share. Other columns can then no longer be named in `cluster`, [crq_decompose()] or `with()`.
+#' @param frequency Whole numbers, or an expression in `data`: how many identical rows each stands for. See "Counts of
+#'   identical rows".
 #' @param x Numeric design matrix, with a column of ones if the model has an intercept.
 #' @param y Numeric vector, [crq_censored()] or `Surv` object: the response.
 #' @return A list of class `crq_fit` that `saveRDS()` keeps whole. It has the fields of an [lm()]
@@ -82,7 +94,8 @@
 #'   each limit and those that lay beyond one, and `account` holds what `summary()` says of them; `data` holds the
 #'   columns of the data, as in [glm()];
 #'   `dropped` counts any rows without a response or a limit; `bounds` has the two ends of a response with brackets;
-#'   `clusters` numbers each row's cluster; and `format_version` is the version of this layout.
+#'   `clusters` numbers each row's cluster; `survey` holds any design; `frequency` holds any counts, by which `weights`
+#'   are then multiplied; and `format_version` is the version of this layout.
 #' @references Powell, J. L. (1986). Censored regression quantiles. *Journal of Econometrics*
 #'   32, 143--155.
 #' @seealso [crq_defaults] for formulas and what to cite, [predict.crq_fit()], [crq_methods], and [cqrrs-package] for
@@ -93,6 +106,10 @@
 #'   tau = c(0.25, 0.5, 0.75), data = cps1988, right = log(985)
 #' )
 #' fit
+#'
+#' # A table with a count for each distinct row
+#' table <- aggregate(count ~ affairs + rate_marriage, cbind(redbook, count = 1), sum)
+#' nobs(crq_fit(affairs ~ rate_marriage, 0.8, table, left = 0, frequency = count))
 #'
 #' # An outcome piled at zero
 #' x <- cbind(1, as.matrix(redbook[c("rate_marriage", "religious")]))

@@ -65,7 +65,8 @@
 #'    from least squares (Bell and McCaffrey 2002), without the refits. No direction is magnified more than tenfold,
 #'    and one that a cluster determines alone is left out.
 #'
-#' [vcov.crq_fit()] describes what changes with fixed effects, many dummies, and two sets of clusters.
+#' [vcov.crq_fit()] describes what changes with fixed effects, many dummies, and two sets of clusters, and
+#' [crq_surveys] what changes with a survey design.
 #'
 #' **For a paper.** "Standard errors are from the kernel sandwich of Powell (1986) with the bandwidth of Hall and
 #' Sheather (1988), as modified in cqrrs to allow for a misspecified linear model (compare Angrist, Chernozhukov and

@@ -61,8 +61,8 @@
 #'     equals `vcov(fit, "ker", cluster = )`. It looks a cluster formula up in today's data, not in the fit; if those
 #'     are changed or gone, or the response is a `Curv()`, give it a vector. `vcovHC()` takes one quantile, and has the
 #'     types `"HC0"` and `"HC1"`.}
-#'   \item{survey}{For a design with replicate weights, use `withReplicates()` as in the example. `regTermTest()` takes
-#'     one quantile.}
+#'   \item{survey}{A design can be the `data` of a fit; see [crq_surveys]. `regTermTest()` takes one quantile, and
+#'     must be given the design's `df`.}
 #' }
 #'
 #' @examples
@@ -72,13 +72,6 @@
 #' }
 #' if (requireNamespace("emmeans", quietly = TRUE)) {
 #'   print(emmeans::emmeans(fit, ~ smsa | tau))
-#' }
-#' if (requireNamespace("survey", quietly = TRUE)) {
-#'   data(api, package = "survey")
-#'   schools <- survey::svydesign(~dnum, weights = ~pw, data = apiclus1)
-#'   survey::withReplicates(survey::as.svrepdesign(schools, "bootstrap"), function(w, data) {
-#'     coef(crq_fit(api00 ~ meals, data = data, weights = w, right = 750))
-#'   })
 #' }
 #' @name crq_interop
 NULL

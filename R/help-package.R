@@ -8,6 +8,7 @@
 #' - [crq_censored()] writes a response with non-detects such as `"<0.5"`, flags or brackets.
 #' - [The tail method][crq_tail] has intervals that allow for what the limit hides.
 #' - [crq_defaults] has the formulas and sources of the defaults, and sentences for a paper.
+#' - [A survey design][crq_surveys] can be the data.
 #' - [crq_chunks()] is for data that do not fit in memory.
 #' - [crq_check()] checks it, [crq_boot()] bootstraps it, and [crq_tests()] compares its quantiles.
 #' - [crq_effects()], [crq_table()] and [plot()][plot.crq_fit] report it, as do [other packages][crq_interop].
@@ -41,9 +42,9 @@
 #' \describe{
 #'   \item{Errors}{`argument`, `formula`, `tau`, `size`, and `unsupported` for what a kind of model cannot do;
 #'     `variable`, `type`, `nonfinite`, `missing`, `length`, `level`, `rows`, `weights`, `limit`, `censored`,
-#'     `units`, `survival`, `instruments`, `group`, `imputation` and `cluster` for the data; `test`, `draws` and
-#'     `singular` for a test; `file`, `database`, `sql` and `changed` for data outside memory; `worker`, `memory` and
-#'     `internal`.}
+#'     `units`, `survival`, `survey`, `instruments`, `group`, `imputation` and `cluster` for the data; `test`, `draws`
+#'     and `singular` for a test; `file`, `database`, `sql` and `changed` for data outside memory; `worker`, `memory`
+#'     and `internal`.}
 #'   \item{Warnings}{`vignette("methods")` lists each kind, with what to do about it.}
 #'   \item{Messages}{`heap` and `blank` for [signs of censoring][crq_coding] that the call leaves out, `dropped` for
 #'     rows without a limit, `absorbed` for a

@@ -6,7 +6,7 @@
 #'
 #' Its clusters hold for all that is computed from the result, unless a later call names others or `cluster = FALSE`.
 #' Blocks hold for a further bootstrap. [crq_check()], [crq_impute()] and [crq_decompose()] take them as clusters of
-#' that many consecutive rows.
+#' that many consecutive rows. A fit to a [survey design][crq_surveys] is refitted under the design's replicates.
 #'
 #' @section Methods:
 #' A row is *informative* when its fitted quantile lies strictly inside its limits.

@@ -46,7 +46,8 @@
 #' @param cl A cluster of workers from [parallel::makeCluster()], or `"future"`; see [crq_boot()].
 #' @inheritParams crq_boot
 #' @param data,x The result of `crq_impute()`.
-#' @param expr An expression in the columns of the data, in which `.y` is the completed response.
+#' @param expr An expression in the columns of the data, in which `.y` is the completed response, and `.design` any
+#'   [survey design][crq_surveys] with it.
 #' @return A numeric matrix of class `crq_imputed`, on the scale of the response, with a row for each row of the data
 #'   and `m` columns. Observed responses are unchanged, and rows that the fit did not use are `NA`. The attribute
 #'   `"trusted"` holds the trusted quantiles, except for the tail method. For one completed data set, add a column to

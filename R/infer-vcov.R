@@ -70,7 +70,7 @@
 #'     response for a kernel, and of `tau` for `"nid"`.}
 #'   \item{`cluster`}{A formula such as `~ firm`, or a vector in the order of the data; for `"robust"`,
 #'     `"ker"`, `"nid"` and the bootstrap. By default the clusters given to [crq_boot()], or else to [crq_fit()].
-#'     `FALSE` turns them off.
+#'     `FALSE` turns them off, or a [survey design][crq_surveys].
 #'     `"ker"` and `"nid"` have the factor `G / (G - 1)`. If `na.action` drops rows whose cluster is
 #'     missing, the model is refitted without them, with a warning.
 #'     `~ firm + year`, or a data frame of two columns, clusters two ways (Cameron, Gelbach and Miller 2011),

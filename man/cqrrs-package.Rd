@@ -16,6 +16,7 @@ duration. Start with \code{vignette("cqrrs")}.
 \item \code{\link[=crq_censored]{crq_censored()}} writes a response with non-detects such as \code{"<0.5"}, flags or brackets.
 \item \link[=crq_tail]{The tail method} has intervals that allow for what the limit hides.
 \item \link{crq_defaults} has the formulas and sources of the defaults, and sentences for a paper.
+\item \link[=crq_surveys]{A survey design} can be the data.
 \item \code{\link[=crq_chunks]{crq_chunks()}} is for data that do not fit in memory.
 \item \code{\link[=crq_check]{crq_check()}} checks it, \code{\link[=crq_boot]{crq_boot()}} bootstraps it, and \code{\link[=crq_tests]{crq_tests()}} compares its quantiles.
 \item \code{\link[=crq_effects]{crq_effects()}}, \code{\link[=crq_table]{crq_table()}} and \link[=plot.crq_fit]{plot()} report it, as do \link[=crq_interop]{other packages}.
@@ -55,9 +56,9 @@ messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can 
 \describe{
 \item{Errors}{\code{argument}, \code{formula}, \code{tau}, \code{size}, and \code{unsupported} for what a kind of model cannot do;
 \code{variable}, \code{type}, \code{nonfinite}, \code{missing}, \code{length}, \code{level}, \code{rows}, \code{weights}, \code{limit}, \code{censored},
-\code{units}, \code{survival}, \code{instruments}, \code{group}, \code{imputation} and \code{cluster} for the data; \code{test}, \code{draws} and
-\code{singular} for a test; \code{file}, \code{database}, \code{sql} and \code{changed} for data outside memory; \code{worker}, \code{memory} and
-\code{internal}.}
+\code{units}, \code{survival}, \code{survey}, \code{instruments}, \code{group}, \code{imputation} and \code{cluster} for the data; \code{test}, \code{draws}
+and \code{singular} for a test; \code{file}, \code{database}, \code{sql} and \code{changed} for data outside memory; \code{worker}, \code{memory}
+and \code{internal}.}
 \item{Warnings}{\code{vignette("methods")} lists each kind, with what to do about it.}
 \item{Messages}{\code{heap} and \code{blank} for \link[=crq_coding]{signs of censoring} that the call leaves out, \code{dropped} for
 rows without a limit, \code{absorbed} for a

@@ -65,7 +65,7 @@ Attaches bootstrap draws to a fit, after which \code{\link[=summary]{summary()}}
 \details{
 Its clusters hold for all that is computed from the result, unless a later call names others or \code{cluster = FALSE}.
 Blocks hold for a further bootstrap. \code{\link[=crq_check]{crq_check()}}, \code{\link[=crq_impute]{crq_impute()}} and \code{\link[=crq_decompose]{crq_decompose()}} take them as clusters of
-that many consecutive rows.
+that many consecutive rows. A fit to a \link[=crq_surveys]{survey design} is refitted under the design's replicates.
 }
 \section{Methods}{
 

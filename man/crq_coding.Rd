@@ -69,13 +69,6 @@ Two inputs are errors, since they can hardly be meant. One is a status with a 2 
 which \code{Surv()} would misread the rest. The other is ivreg's formula, unless all after the bar could be fixed effects.
 }
 
-\section{Counts of identical rows}{
-
-Weights are sampling weights, not frequencies. With counts as \code{weights} the estimates are those of the full data, but
-each row is still one observation. So the standard errors are too large, and the checks above cannot see heaps.
-Repeat the rows instead, as in the example. The solver merges them again, so that costs little time.
-}
-
 \section{Numbers with a unit}{
 
 A limit or an offset that is a \code{difftime}, a lubridate span or from the units package is converted to the unit of
@@ -96,9 +89,4 @@ keeps them as levels. Text that is not valid in its encoding is read as Western 
 wages <- transform(cps1988[1:2000, ], wage = replace(pmin(wage, 985), 1:60, 9999))
 fit <- crq_fit(log(wage) ~ education, data = wages, right = log(985))
 summary(fit)$censoring
-
-# A table with a count for each distinct row
-table <- aggregate(count ~ affairs + rate_marriage, cbind(redbook, count = 1), sum)
-rows <- table[rep(seq_len(nrow(table)), table$count), ]
-nobs(crq_fit(affairs ~ rate_marriage, 0.8, rows, left = 0))
 }

@@ -75,7 +75,8 @@ from least squares (Bell and McCaffrey 2002), without the refits. No direction i
 and one that a cluster determines alone is left out.
 }
 
-\code{\link[=vcov.crq_fit]{vcov.crq_fit()}} describes what changes with fixed effects, many dummies, and two sets of clusters.
+\code{\link[=vcov.crq_fit]{vcov.crq_fit()}} describes what changes with fixed effects, many dummies, and two sets of clusters, and
+\link{crq_surveys} what changes with a survey design.
 
 \strong{For a paper.} "Standard errors are from the kernel sandwich of Powell (1986) with the bandwidth of Hall and
 Sheather (1988), as modified in cqrrs to allow for a misspecified linear model (compare Angrist, Chernozhukov and

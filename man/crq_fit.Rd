@@ -21,7 +21,8 @@ crq_fit(
   ...,
   cluster = NULL,
   instruments = NULL,
-  keep_data = TRUE
+  keep_data = TRUE,
+  frequency = NULL
 )
 
 crq_fit_matrix(
@@ -34,7 +35,8 @@ crq_fit_matrix(
   method = "powell",
   start = NULL,
   control = crq_control(),
-  cluster = NULL
+  cluster = NULL,
+  frequency = NULL
 )
 }
 \arguments{
@@ -46,14 +48,14 @@ as in \code{y ~ x | state + year}, are \link[=crq_fixed_effects]{fixed effects}.
 \item{tau}{Numeric vector of quantiles, strictly between 0 and 1. They are sorted, repeats
 are dropped, and no estimate depends on which others are asked for.}
 
-\item{data}{A data frame or list. Variables not in it come from the formula's environment. Data that do not fit in
-memory can stay \link[=crq_chunks]{in files or in a database}.}
+\item{data}{A data frame, a list or a \link[=crq_surveys]{survey design}. Variables not in it come from the formula's
+environment. Data that do not fit in memory can stay \link[=crq_chunks]{in files or in a database}.}
 
 \item{subset}{A logical or index vector, or an expression in \code{data}: the rows to use.}
 
 \item{weights}{Numeric vector, or an expression in \code{data}: sampling weights, zero or more.
 Whole numbers give the estimate of repeated rows. Their scale changes neither estimates nor
-standard errors. For counts of identical rows, see \link{crq_coding}.}
+standard errors. For counts of identical rows, use \code{frequency}.}
 
 \item{na.action}{A function, as in \code{\link[=lm]{lm()}}, for rows with a missing variable, weight, limit or cluster.}
 
@@ -84,6 +86,9 @@ them, unless they are given \code{cluster = FALSE} or other clusters.}
 \item{keep_data}{\code{FALSE} keeps only the variables that the model uses, which makes the fit smaller to save and
 safer to share. Other columns can then no longer be named in \code{cluster}, \code{\link[=crq_decompose]{crq_decompose()}} or \code{with()}.}
 
+\item{frequency}{Whole numbers, or an expression in \code{data}: how many identical rows each stands for. See "Counts of
+identical rows".}
+
 \item{x}{Numeric design matrix, with a column of ones if the model has an intercept.}
 
 \item{y}{Numeric vector, \code{\link[=crq_censored]{crq_censored()}} or \code{Surv} object: the response.}
@@ -107,7 +112,8 @@ Further, \code{y} is the response clamped to \code{left} and \code{right}; \code
 each limit and those that lay beyond one, and \code{account} holds what \code{summary()} says of them; \code{data} holds the
 columns of the data, as in \code{\link[=glm]{glm()}};
 \code{dropped} counts any rows without a response or a limit; \code{bounds} has the two ends of a response with brackets;
-\code{clusters} numbers each row's cluster; and \code{format_version} is the version of this layout.
+\code{clusters} numbers each row's cluster; \code{survey} holds any design; \code{frequency} holds any counts, by which \code{weights}
+are then multiplied; and \code{format_version} is the version of this layout.
 }
 \description{
 Estimates quantiles of a response that is seen only between known limits: a top code (\code{right}), a floor or detection
@@ -141,6 +147,18 @@ every row, censored or not: it is the value at which that row \emph{would} have 
 that get a warning, such as a code for missing values beyond the limit.
 }
 
+\section{Counts of identical rows}{
+
+With \code{frequency}, estimates, standard errors, counts of rows and the checks of the coding are those of the repeated
+rows, which are never built. Any \code{weights} are those of a single copy, and copies share their row's cluster. A
+bootstrap draws each copy on its own. A row with a count of zero is left out, as by \code{subset}, and a \code{.} in the formula
+leaves out the counts.
+
+Fitted values and residuals have one entry for each row of the data. Those rows, unrepeated, also place the knots of
+a term such as \code{ns(x, 3)}, and give the typical values that emmeans and the like use. Repeat the rows for
+\code{\link[=crq_impute]{crq_impute()}}, Honoré's method, \code{se = "hac"} and the bootstraps \code{"pwy"}, \code{"error"} and \code{"block"}, which are refused.
+}
+
 \section{Coming from quantreg}{
 
 \code{quantreg::crq()} becomes \code{crq_fit()}. The response may be \code{Curv(y, yc, ctype)}, with or without quantreg; \code{taus}
@@ -155,6 +173,10 @@ fit <- crq_fit(log(wage) ~ education + experience + I(experience^2),
   tau = c(0.25, 0.5, 0.75), data = cps1988, right = log(985)
 )
 fit
+
+# A table with a count for each distinct row
+table <- aggregate(count ~ affairs + rate_marriage, cbind(redbook, count = 1), sum)
+nobs(crq_fit(affairs ~ rate_marriage, 0.8, table, left = 0, frequency = count))
 
 # An outcome piled at zero
 x <- cbind(1, as.matrix(redbook[c("rate_marriage", "religious")]))

@@ -43,7 +43,8 @@ it in interactive use but not in knitted reports.}
 
 \item{data, x}{The result of \code{crq_impute()}.}
 
-\item{expr}{An expression in the columns of the data, in which \code{.y} is the completed response.}
+\item{expr}{An expression in the columns of the data, in which \code{.y} is the completed response, and \code{.design} any
+\link[=crq_surveys]{survey design} with it.}
 }
 \value{
 A numeric matrix of class \code{crq_imputed}, on the scale of the response, with a row for each row of the data

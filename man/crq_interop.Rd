@@ -70,8 +70,8 @@ quantile.}
 equals \code{vcov(fit, "ker", cluster = )}. It looks a cluster formula up in today's data, not in the fit; if those
 are changed or gone, or the response is a \code{Curv()}, give it a vector. \code{vcovHC()} takes one quantile, and has the
 types \code{"HC0"} and \code{"HC1"}.}
-\item{survey}{For a design with replicate weights, use \code{withReplicates()} as in the example. \code{regTermTest()} takes
-one quantile.}
+\item{survey}{A design can be the \code{data} of a fit; see \link{crq_surveys}. \code{regTermTest()} takes one quantile, and
+must be given the design's \code{df}.}
 }
 }
 
@@ -82,12 +82,5 @@ if (requireNamespace("car", quietly = TRUE)) {
 }
 if (requireNamespace("emmeans", quietly = TRUE)) {
   print(emmeans::emmeans(fit, ~ smsa | tau))
-}
-if (requireNamespace("survey", quietly = TRUE)) {
-  data(api, package = "survey")
-  schools <- survey::svydesign(~dnum, weights = ~pw, data = apiclus1)
-  survey::withReplicates(survey::as.svrepdesign(schools, "bootstrap"), function(w, data) {
-    coef(crq_fit(api00 ~ meals, data = data, weights = w, right = 750))
-  })
 }
 }

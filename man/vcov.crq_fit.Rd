@@ -121,7 +121,7 @@ cross-validation, within a factor of four of the default) or a number: in units 
 response for a kernel, and of \code{tau} for \code{"nid"}.}
 \item{\code{cluster}}{A formula such as \code{~ firm}, or a vector in the order of the data; for \code{"robust"},
 \code{"ker"}, \code{"nid"} and the bootstrap. By default the clusters given to \code{\link[=crq_boot]{crq_boot()}}, or else to \code{\link[=crq_fit]{crq_fit()}}.
-\code{FALSE} turns them off.
+\code{FALSE} turns them off, or a \link[=crq_surveys]{survey design}.
 \code{"ker"} and \code{"nid"} have the factor \code{G / (G - 1)}. If \code{na.action} drops rows whose cluster is
 missing, the model is refitted without them, with a warning.
 \code{~ firm + year}, or a data frame of two columns, clusters two ways (Cameron, Gelbach and Miller 2011),
