@@ -27,11 +27,12 @@
 #' @section Counts of identical rows:
 #' With `frequency`, estimates, standard errors, counts of rows and the checks of the coding are those of the repeated
 #' rows, which are never built. Any `weights` are those of a single copy, and copies share their row's cluster. A
-#' bootstrap draws each copy on its own. A row with a count of zero is left out, as by `subset`, and a `.` in the formula
-#' leaves out the counts.
+#' bootstrap draws each copy on its own. A row with a count of zero is left out, as by `subset`, and a `.` in the
+#' formula leaves out the column of the counts.
 #'
-#' Fitted values and residuals have one entry for each row of the data. Those rows, unrepeated, also place the knots of
-#' a term such as `ns(x, 3)`, and give the typical values that emmeans and the like use. Repeat the rows for
+#' Fitted values and residuals have one entry for each row that is used, and other code sees those rows unrepeated. That
+#' changes a term that is computed from a whole column, such as `scale(x)`, `poly(x, 2)` or `ns(x, 3)`. It also changes
+#' the means at which emmeans and effects hold other regressors, so give them those values. Repeat the rows for
 #' [crq_impute()], Honoré's method, `se = "hac"` and the bootstraps `"pwy"`, `"error"` and `"block"`, which are refused.
 #'
 #' @section Coming from quantreg:
@@ -122,7 +123,7 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   call <- own_call(match.call(), "crq_fit")
   check_unused(...length(), ...names(), known = c("taus", "maxit", "grid"), paste(
     "The limits are `left` and `right`, standard errors and their allowance are chosen in summary(), and solver",
-    "settings in crq_control()."
+    "settings in crq_control(). A survey design is given as `data`."
   ))
   aliases <- list(...)
   control <- as_control(control)

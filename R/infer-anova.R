@@ -55,7 +55,7 @@ check_comparable <- function(fits) {
   of_data <- function(own) unname(own[c("storage", "response", "entry", "sample", "survey", "frequency", "columns")])
   moments <- Filter(length, lapply(fits, function(fit) storage_of(fit)$moments(fit)))
   if (!is_shared(identities, of_data) || !is_shared(moments, identity)) {
-    abort("test", "The fits must share their rows, response, limits, weights or design, and offset. ",
+    abort("test", "The fits must share their rows, response, limits, design, weights and offset. ",
           "If missing values differ between them, drop those rows first.")
   }
   if (!is_shared(identities, identity)) {

@@ -118,7 +118,7 @@ check_quantile <- function(fit, shares, request, reference, rivals) {
   as_matrix <- function(result) matrix(result$matrix, length(estimates$coefficients))
   covariance <- unclustered <- as_matrix(result)
   if (!is.null(reference$clusters)) {
-    independent <- add_fields(request, clusters = NULL, survey_df = NULL)
+    independent <- add_fields(request, clusters = NULL, leverage_shares = NULL)
     unclustered <- as_matrix(core_covariance(estimates, independent, joint = TRUE))
   }
 

@@ -39,6 +39,10 @@ resolve_cluster <- function(object, cluster) {
   }
   codes <- lapply(dimensions, function(codes) as_codes(codes[used_rows(object)]))
   codes <- codes[order(vapply(codes, max, 0))]
+  if (max(codes[[1]]) < 2 && has_survey(object)) {
+    abort("cluster", "All rows of this fit lie in one sampling unit of the design, which gives no standard errors. ",
+          "Take a wider domain.")
+  }
   if (max(codes[[1]]) < 2) {
     refuse_single_cluster(names(codes)[1])
   }

@@ -142,8 +142,8 @@ read_group <- function(object, group) {
           "two. Use `subset` in crq_fit(), or a condition such as ~ region == \"south\".")
   }
   if (anyNA(values[used_rows(object)])) {
-    warn("missing", code(name), " is missing in ", counted(count_copies(object, is.na(values) & used_rows(object)), "row"),
-         ", which are left out.")
+    count <- count_copies(object, is.na(values) & used_rows(object))
+    warn("missing", code(name), " is missing in ", counted(count, "row"), ", which are left out.")
   }
   list(name = name, values = values, rows = original_rows(object))
 }

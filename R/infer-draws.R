@@ -48,7 +48,10 @@ infer_from_draws <- function(object, se, joint) {
   explain <- function(j) {
     explain_unknown(object, j, known[, j], all(is.na(draws[, own(j)])), "most replicates do not determine it.")
   }
-  worth <- if (has_sandwich(object)) draws_worth(object, infer_from_density(object, "robust")$reference$quantiles)
+  worth <- if (has_sandwich(object)) {
+    as_drawn <- list(cluster = if (is.null(drawn_codes(object))) FALSE)
+    draws_worth(object, infer_from_density(object, "robust", as_drawn)$reference$quantiles)
+  }
   inference <- list(
     object = object, draws = replace(draws, rep(!known, each = nrow(draws)), NA),
     reasons = vapply(quantiles, explain, ""), label = boot_label(object, se_kinds[[se]]$label),
@@ -60,8 +63,8 @@ infer_from_draws <- function(object, se, joint) {
   c(inference, covariance_fields(object, blocks, if (joint) covariance(TRUE), known, open_directions(object)))
 }
 
-# The covariance of the draws, about their mean unless there is another `centre`. For "percentile" it is rescaled so that
-# each standard error matches the length of the 95% percentile interval.
+# The covariance of the draws, about their mean unless there is another `centre`. For "percentile" it is rescaled so
+# that each standard error matches the length of the 95% percentile interval.
 draw_covariance <- function(draws, se, centre = NULL) {
   covariance <- stats::cov(draws, use = if (anyNA(draws)) "pairwise.complete.obs" else "everything")
   if (!is.null(centre)) {

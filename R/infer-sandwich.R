@@ -22,7 +22,7 @@ density_request <- function(object, se, options, codes, true_model = FALSE) {
     bandwidth = bandwidth, lag = if (!is.null(options$lag)) check_count(options$lag, "lag", 0, object$n - 1),
     R = check_replicates(options$R), seed = if (se == "sigma") draw_seed() else 0,
     threads = object$control$threads, clusters = codes, true_model = true_model,
-    survey_df = if (follows_survey(object, codes)) object$survey$df
+    leverage_shares = if (follows_survey(object, codes)) leverage_shares(object, codes[[1]])
   )
 }
 

@@ -1,8 +1,9 @@
 # Refits under the replicates of a survey design, which take the place of a bootstrap's own resamples.
 
-# A replicate whose variance must be multiplied by more than this moves too few rows for a quantile to follow it
-# smoothly. That of a bootstrap needs 1, Fay's method 4 at rho = 0.5, and a jackknife the number of units.
-most_magnified <- 16
+# A refitted quantile does not follow a small change smoothly. So a replicate must clearly lower this share of the rows
+# that any does. Fay's method lowers a half, a bootstrap a third, successive differences a quarter, and a jackknife one
+# unit.
+least_lowered <- 1 / 6
 
 # For these `rows` of a fit: the `factors` on the weights with a column per replicate, the `index` of each row among
 # those, and the `stretch` that gives each replicate the spread of a draw. A design without replicate weights gets
@@ -18,8 +19,9 @@ survey_replicates <- function(object, rows, count, seed, remedy) {
   }
   factors <- replicate_factors(design, rows)
   scales <- design$scale * rep_len(design$rscales, ncol(factors))
-  fault <- if (startsWith(design$type, "JK") || sum(scales) > most_magnified) {
-    "a jackknife, or like one, and move too few rows for a refitted quantile to follow"
+  lowered <- rowMeans(factors < clear_factors[1])
+  fault <- if (startsWith(design$type, "JK") || !isTRUE(mean(lowered[lowered > 0]) >= least_lowered)) {
+    "a jackknife, or otherwise change the sample too little for a refitted quantile to follow"
   } else if (any(factors < 0)) {
     "negative for some rows, and cannot be refitted"
   }
@@ -30,8 +32,8 @@ survey_replicates <- function(object, rows, count, seed, remedy) {
   list(factors = factors, index = seq_along(rows), stretch = sqrt(scales * (ncol(factors) - 1)))
 }
 
-# The same by Rao and Wu's bootstrap of the `units` of sampling_units(). Those outside the domain are drawn too. A lonely
-# one is drawn beside an empty one, unless survey's option says that it has no variance.
+# The same by Rao and Wu's bootstrap of the `units` of sampling_units(). Those outside the domain are drawn too. A
+# lonely one is drawn beside an empty one, unless survey's option says that it has no variance.
 bootstrap_units <- function(units, count, seed) {
   index <- as_codes(units$unit)
   units <- units[!duplicated(index), ]

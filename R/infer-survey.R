@@ -10,6 +10,13 @@ survey_variance <- function(object, values) {
   unname(as.matrix(stats::vcov(survey::svytotal(unweighted, object$survey$design))))
 }
 
+# A design compares a unit with the mean of its stratum, so only its leverage beyond that mean's hides any variance. For
+# each of the units with these `codes`, this is that share, over what it would be in a single stratum.
+leverage_shares <- function(object, codes) {
+  shares <- object$survey$compared[survey_rows(object)][!duplicated(codes)]
+  pmin(1, shares * length(shares) / (length(shares) - 1))
+}
+
 # The core's `result`, in which the design's covariance takes the place of the clustered one if that was requested.
 with_survey_variance <- function(result, object, joint) {
   if (length(result$influence) == 0) {

@@ -40,6 +40,19 @@ warn_about_ties <- function(fit) {
     warn("ties", "At ", at_tau(fit$tau[tied[1]]), ", ", causes[tied[1]],
          if (length(tied) > 1) paste0(" There are such ties at ", at_tau(fit$tau[tied[-1]]), " too."),
          " With so discrete a response, standard errors can be far off, most often too small. ", notes$tie_remedy)
+  } else if (!is.null(fit[["frequency"]])) {
+    warn_about_steps(fit)
+  }
+}
+
+# Among n rows, chance moves a quantile by some sqrt(n) / 2 of them. It cannot follow that past rows with far more
+# copies.
+warn_about_steps <- function(fit) {
+  copies <- copies_at(fit, uncensored_rows(fit))
+  if (isTRUE(mean(copies) > 2 * sqrt(fit$n))) {
+    warn("ties", "Each row has ", big(round(mean(copies))), " copies on average, so the quantiles move in steps that ",
+         "exceed their sampling error. Standard errors can then be far off, or zero. If the counts are sampling ",
+         "weights, give them as `weights`. If the response is rounded, give its ranges to crq_censored().")
   }
 }
 

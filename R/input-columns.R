@@ -69,5 +69,5 @@ check_frequency <- function(counts, label) {
 
 refuse_negative <- function(label, count, least) {
   abort("weights", label, " is negative in ", counted(count, "row"), ", down to ", number(least),
-        ". Weights must be zero or more; set codes for missing values to NA.")
+        ". It must be zero or more; set codes for missing values to NA.")
 }

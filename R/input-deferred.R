@@ -34,7 +34,7 @@ evaluate_deferred <- function(argument, name, variables, columns, formula) {
   expression <- argument$expression
   in_data <- any(all.vars(expression) %in% columns)
   failed <- function(error) {
-    if (name %in% c("left", "right", "weights", "frequency") && !grepl("not found", conditionMessage(error), fixed = TRUE)) {
+    if (!name %in% c("subset", "cluster") && !grepl("not found", conditionMessage(error), fixed = TRUE)) {
       blame_text(expression, variables, argument$environment)
     }
     label <- code(paste(name, "=", deparse1(expression)))

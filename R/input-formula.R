@@ -34,7 +34,8 @@ read_formula <- function(formula, data, variables, arguments, instruments) {
       abort("variable", "A formula with `.` needs `data`.")
     }
     excluded <- if (length(instruments) == 3) all.vars(instruments[[3]])
-    counts <- all.vars(arguments$frequency$expression)
+    counts <- arguments$frequency$expression
+    counts <- if (!is_computed(counts)) all.vars(counts)
     dotted <- setdiff(column_names(data), c(all.vars(sides$effects), excluded, counts))
     # terms() needs only the names, and would fail on columns that it cannot convert.
     formula[[3]] <- stats::terms(formula, data = list2DF(as.list(stats::setNames(nm = dotted))))[[3]]

@@ -139,8 +139,8 @@ column_names <- function(data) {
   if (is.matrix(data)) colnames(data) else names(data)
 }
 
-# The weights, counts and limits among `values`: as `constants` if a limit is a single number, else as `columns` of `size`
-# rows. `logical` names those that were TRUE or FALSE. The limits get the unit of the `response`.
+# The weights, counts and limits among `values`: as `constants` if a limit is a single number, else as `columns` of
+# `size` rows. `logical` names those that were TRUE or FALSE. The limits get the unit of the `response`.
 numeric_arguments <- function(values, expressions, size, response = NULL) {
   limits <- c("left", "right")
   read <- function(value, name) {
@@ -238,7 +238,7 @@ check_length <- function(values, n, label) {
 
 check_has_rows <- function(n) {
   if (n == 0) {
-    abort("rows", "There are no rows to fit. Check `data`, `subset` and `weights`.")
+    abort("rows", "There are no rows to fit. Check `data`, `subset`, and any `weights` or `frequency`.")
   }
 }
 

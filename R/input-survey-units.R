@@ -25,8 +25,9 @@ replicate_factors <- function(design, rows = TRUE) {
 # replicate, so the factors within a unit are only nearly equal.
 clear_factors <- c(0.75, 1.75)
 
-# Replicate weights do not name their units. Rows form one if the same replicates lower and raise them.
-replicate_units <- function(design) {
+# The `unit` and `drawn` of sampling_units() for replicate weights, which name neither. Rows form a unit if the same
+# replicates lower and raise them. Each stratum costs one of the degrees of freedom `df`, which gives their mean size.
+replicate_units <- function(design, df) {
   factors <- replicate_factors(design)
   signatures <- numeric(nrow(factors))
   for (r in seq_len(ncol(factors))) {
@@ -34,5 +35,7 @@ replicate_units <- function(design) {
   }
   # Rows that no replicate moves have nothing in common.
   alone <- signatures %in% c(0, NA)
-  replace(as_codes(signatures), alone, -seq_len(sum(alone)))
+  count <- length(unique(signatures[!alone]))
+  unit <- replace(as_codes(signatures), alone, -seq_len(sum(alone)))
+  data.frame(unit, drawn = max(1, count / max(1, count - df)))
 }

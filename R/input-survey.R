@@ -73,9 +73,10 @@ with_survey <- function(model, design) {
   }
   # A calibrated design keeps the rows outside a domain, and gives them no weight.
   rows <- if (length(survey_weights(design)) == model$size) seq_len(model$size) else which(inside)
-  units <- if (has_replicate_weights(design)) replicate_units(design) else sampling_units(design)$unit
-  model$clusters <- list(`sampling unit` = as_codes(units[match(model$rows, rows)]))
-  add_fields(model, survey = list(design = design, rows = rows, df = max(1, survey::degf(design)),
+  df <- max(1, survey::degf(design))
+  units <- if (has_replicate_weights(design)) replicate_units(design, df) else sampling_units(design)
+  model$clusters <- list(`sampling unit` = as_codes(units$unit[match(model$rows, rows)]))
+  add_fields(model, survey = list(design = design, rows = rows, compared = 1 - 1 / units$drawn, df = df,
                                   label = survey_label(design)))
 }
 

@@ -1,7 +1,8 @@
 # A sample that a survey has drawn. The fit's `weights` are the design's, and its `clusters` the sampling units.
 #
 # Its field `survey` holds the `design` without variables, cut to the domain of the fit, the `rows` of the data that
-# this has, its degrees of freedom `df`, and a `label`. A printout needs only the last two.
+# this has, and for each the share of its stratum with which its unit is `compared`. A printout needs only the degrees
+# of freedom `df`, and the `label`.
 
 survey_feature <- "a survey design"
 

@@ -6,8 +6,16 @@
 sample_part <- function() {
   new_part(
     subset = subset_sample, identity = function(object) object[["weights"]],
-    describe = function(object) if (!is.null(object$na.action)) stats::naprint(object$na.action)
+    describe = describe_omitted
   )
+}
+
+# These rows are counted without their copies.
+describe_omitted <- function(object) {
+  if (!is.null(object$na.action)) {
+    text <- stats::naprint(object$na.action)
+    if (is.null(object[["frequency"]])) text else sub("observation(s?)", "row\\1 of the data", text)
+  }
 }
 
 # The other rows join those that were dropped as missing.

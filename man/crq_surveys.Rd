@@ -6,7 +6,7 @@
 \description{
 Give \code{\link[=crq_fit]{crq_fit()}} a design from the survey or srvyr package as \code{data}. The fit takes its weights, and all standard
 errors, tests, effects, tables and plots allow for its strata, stages, finite populations, calibration or replicate
-weights. No interval has more degrees of freedom than \code{survey::degf()} gives the design.
+weights. Intervals and tests have at most the degrees of freedom that \code{survey::degf()} gives the design.
 }
 \details{
 \code{subset} is a domain, as it is in survey: the units outside it still count for the variance. So are the rows that are
@@ -15,14 +15,14 @@ left after missing values. For a stratum with a single unit, \code{options(surve
 \section{Standard errors without a refit}{
 
 The default method, fixed effects, the \link[=crq_tail]{tail method} and brackets need no refit. Each row gets its
-influence on the coefficients, and \code{survey::svytotal()} gives the covariance of the totals of those. That serves every
-type of replicate weights, also a jackknife and negative weights.
+influence on the coefficients, and \code{survey::svytotal()} gives the covariance of the totals of those. That serves
+every type of replicate weights, also a jackknife and negative weights.
 
 The influence is that of the \link[=crq_defaults]{clustered sandwich}, with the sampling units as clusters. Those are the
 units of the first stage that is no census. With replicate weights, rows form a unit if the same replicates take
-them below 0.75 and above 1.75 times their weight. The sandwich magnifies the score of a unit for its leverage. Strata
-take up part of that leverage, so here it is multiplied by the design's degrees of freedom over one less than the
-number of units. That is one for a single stratum, and a half with two units in each.
+them below 0.75 and above 1.75 times their weight. The sandwich magnifies the score of a unit for its leverage. The
+mean of a stratum with \code{m} units takes up part of that leverage, so here it is multiplied by \code{(1 - 1 / m) / (1 - 1 / G)}, for \code{G} units in all. With replicate weights, \code{m} is \code{G / (G - df)}. A single stratum then gives the standard
+errors of \code{cluster}, apart from survey's factor \code{sqrt(G / (G - 1))}.
 }
 
 \section{Standard errors by refitting}{
@@ -30,11 +30,12 @@ number of units. That is one for a single stratum, and a half with two units in 
 Portnoy's and Peng and Huang's methods, which are the default for a \code{Surv()} response, and instruments have no
 sandwich. They are refitted under each replicate of the design, as are \code{\link[=crq_boot]{crq_boot()}} and \code{\link[=crq_decompose]{crq_decompose()}}. \code{R} then
 plays no part, and each draw is moved from the estimate by the design's scale, so that the draws have its variance.
-A jackknife is refused, since a refitted quantile does not follow so small a change smoothly. So are negative weights.
+A jackknife is refused, since a refitted quantile does not follow so small a change smoothly. So are Fay's method
+from \code{rho = 0.75} on, and negative weights.
 
-A design from \code{svydesign()} gets \code{R} replicates of Rao and Wu's bootstrap, from \code{survey::subbootweights()}. They allow
-for strata and for the finite population of a single stage. They are not calibrated again, and ignore the finite
-populations of several stages, which usually makes standard errors a little too large. To avoid that, call
+A design from \code{svydesign()} gets \code{R} replicates of Rao and Wu's bootstrap, from \code{survey::subbootweights()}. They
+allow for strata and for the finite population of a single stage. They are not calibrated again, and ignore the
+finite populations of several stages, which usually makes standard errors a little too large. To avoid that, call
 \code{as.svrepdesign()} yourself, and calibrate its result. A lonely unit adds no variance if survey's option is
 \code{"certainty"} or \code{"remove"}, and otherwise counts as under \code{"adjust"}.
 }
@@ -50,8 +51,11 @@ populations of several stages, which usually makes standard errors a little too 
 \itemize{
 \item \code{weights}, \code{frequency} and \code{cluster} are refused beside a design. In a later call, \code{cluster = FALSE} leaves out all
 of the design but its weights, which shows the design effect.
-\item Designs in a database or with two phases are refused, as are Honoré's method, the GMM tests and sandwich's functions.
+\item Designs in a database or with two phases are refused, as are Honoré's method, the GMM tests and sandwich's
+functions.
 \item The first-stage F statistic of instruments is clustered by the sampling units, without the strata.
+\item \code{effects::Effect()} and \code{survey::regTermTest()} have the design's covariance, but take their degrees of freedom
+from the rows. Use emmeans and \link[=crq_tests]{anova()}.
 \item \link[=logLik.crq_fit]{logLik()} and \code{AIC()} know only the weights. Compare models with \link[=crq_tests]{anova()}.
 \item A saved fit holds the design without its variables. It prints without survey, but its standard errors need that.
 }

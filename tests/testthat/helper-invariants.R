@@ -20,7 +20,7 @@ invariant_data <- function(seed = 1, firms = 40, size = 10) {
   # Persons lie within firms, and have one weight and up to four rows.
   data$person <- paste(firm, data$w, (ave(firm, firm, data$w, FUN = seq_along) - 1) %/% 4)
   data$wait <- runif(n, 0.5, 6)
-  data$count <- 1 + (data$z > 1)
+  data$count <- 1 + 2 * (data$z > 1)
   data
 }
 
@@ -84,7 +84,7 @@ from_counts <- function(data, ...) with_known_limit(y ~ x + v + site, data, freq
 
 # For each kind: how to `fit` it, whether it `resamples` by default, the verbs that it `refuses`, and the changes to the
 # data for which it `lacks` a syntax. A verb that a release has answered stays answered. A kind that is `sealed` takes
-# its clusters from the fit alone, as does one that is `surveyed`.
+# its clusters from the fit alone, as does one that is `surveyed`. One whose draws are noisy has more `replicates`.
 invariant_kinds <- list(
   plain = list(fit = function(...) with_known_limit(y ~ x + v + site, ...)),
   portnoy = list(
@@ -130,13 +130,15 @@ invariant_kinds <- list(
     },
     resamples = TRUE, refuses = c("crq_check", "crq_impute", "crq_decompose")
   ),
-  survey = list(fit = from_survey, surveyed = TRUE),
+  survey = list(fit = from_survey, surveyed = TRUE, replicates = 300),
   `survey by portnoy` = list(
     fit = function(...) from_survey(..., method = "portnoy", grid = 1:19 / 20),
     surveyed = TRUE, resamples = TRUE, refuses = "crq_check"
   ),
-  `survey by tail` = list(fit = function(...) from_survey(..., method = "tail"), surveyed = TRUE, refuses = "crq_check"),
-  counts = list(fit = from_counts, refuses = "crq_impute"),
+  `survey by tail` = list(
+    fit = function(...) from_survey(..., method = "tail"), surveyed = TRUE, refuses = "crq_check"
+  ),
+  counts = list(fit = from_counts, refuses = "crq_impute", replicates = 300),
   `counts by portnoy` = list(
     fit = function(...) from_counts(..., method = "portnoy", grid = 1:19 / 20),
     resamples = TRUE, refuses = c("crq_check", "crq_impute")
@@ -243,7 +245,8 @@ invariant_changes <- list(
 # The fit of one `kind`, with or without draws. `to_fit` and `to_boot` are the clusters that each is given.
 invariant_fit <- function(kind, bootstrapped, data, to_fit = ~firm, to_boot = NULL) {
   fit <- quietly(kind$fit(data, weights = data$w, cluster = to_fit))
-  if (bootstrapped) withr::with_seed(1, quietly(crq_boot(fit, invariant_replicates, cluster = to_boot))) else fit
+  count <- c(kind$replicates, invariant_replicates)[1]
+  if (bootstrapped) withr::with_seed(1, quietly(crq_boot(fit, count, cluster = to_boot))) else fit
 }
 
 run_verb <- function(verb, fit, ...) {

@@ -70,7 +70,7 @@ test_that("an intercept alone agrees with svyquantile()", {
 })
 
 test_that("a subset, missing values and a subset of the design are one domain", {
-  inside <- data$z > 0 & data$psu > 8
+  inside <- data$z > -0.5 & data$psu > 8
   calibrated <- survey::calibrate(stratified, ~1, 2000)
   for (design in list(stratified, calibrated, survey::as.svrepdesign(paired, "BRR"))) {
     domain <- subset(design, inside)
@@ -80,8 +80,8 @@ test_that("a subset, missing values and a subset of the design are one domain", 
     expect_values(vcov(crq_fit(latent ~ ifelse(inside, x, NA), 0.4, design)), vcov(fit))
     # The units outside the domain count with totals of zero.
     influence <- matrix(0, nrow(data), 2)
-    units <- data$psu[inside]
-    influence[inside, ] <- influence_by_hand(fit, units, survey::degf(domain) / (length(unique(units)) - 1))
+    compared <- if (inherits(design, "svyrep.design")) survey::degf(domain) / 52 else 9 / 10
+    influence[inside, ] <- influence_by_hand(fit, data$psu[inside], compared * 52 / 51)
     expected <- vcov(survey::svytotal(influence / weights(design, "sampling"), design))
     expect_relative(vcov(fit, kernel = "uniform", bandwidth = 1), expected, 1e-8)
   }
@@ -92,6 +92,16 @@ test_that("a unit that is certain to be drawn gives way to its own units", {
   units <- sampling_units(survey::svydesign(~ psu + row, strata = ~stratum, fpc = ~ units + rows, data = data))
   expect_identical(as_codes(units$unit), as_codes(ifelse(data$stratum == 0, -data$row, data$psu)))
   expect_values(units$fraction, ifelse(data$stratum == 0, 8 / 20, 0))
+})
+
+test_that("the many units within a certain one take nothing from the leverage of the others", {
+  few <- transform(survey_data(12, 15), stratum = 1, units = 1e6)
+  certain <- transform(few, psu = 0, stratum = 2, units = 1, rows = 1000, w = 1e-9)
+  errors <- function(data) {
+    design <- survey::svydesign(~ psu + row, strata = ~stratum, weights = ~w, fpc = ~ units + rows, data = data)
+    errors_of(crq_fit(latent ~ x, 0.4, design), bandwidth = 1)
+  }
+  expect_relative(errors(rbind(few, transform(certain, latent = latent + 0.01))), errors(few), 0.02)
 })
 
 test_that("negative replicate weights need no refit", {

@@ -107,6 +107,7 @@ test_that("a level whose counts are all zero is no level, and a dot leaves out t
   table <- transform(table[c("latent", "x", "site", "count")], count = count * (site != "a"))
   expect_equal(coef(crq_fit(latent ~ ., data = table, frequency = count)),
                coef(crq_fit(latent ~ x + site, data = repeated(table))))
+  expect_true("x" %in% names(coef(crq_fit(latent ~ ., data = table, frequency = count * (x > 0)))))
 })
 
 test_that("a matrix takes counts too", {
@@ -119,7 +120,7 @@ test_that("counts beyond the integers are exact, and a second opinion takes a sa
   fit <- update(plain$counted, data = table, frequency = 1e9 * count)
   expect_equal(c(nobs(fit), fit$informative, fit$censored), 1e9 * c(nobs(plain$rows), plain$rows$informative,
                                                                     plain$rows$censored))
-  expect_relative(vcov(fit, "ker", bandwidth = 1) * 1e9, vcov(plain$rows, "ker", bandwidth = 1), 1e-6)
+  expect_relative(quietly(vcov(fit, "ker", bandwidth = 1)) * 1e9, vcov(plain$rows, "ker", bandwidth = 1), 1e-6)
   opinion <- quietly(second_opinions(fit, NULL))
   expect_equal(opinion$rows, 20000)
   expect_true(is.finite(opinion$gap))

@@ -17,6 +17,8 @@ test_that("a design is given as the messages say", {
   }
   expect_equal(coef(update(fit, weights = NULL, cluster = NULL)), coef(fit))
   expect_remedy("`subset` repeats rows", update(fit, subset = c(1, 1:480)), update(fit, subset = row > 0), line)
+  expect_remedy("lie in one sampling unit", vcov(update(fit, subset = psu == 1)), vcov(fit),
+                vcov(update(fit, data = jackknife)))
   phases <- survey::twophase(list(~1, ~1), data = data, subset = ~ I(z > 0))
   expect_remedy("Give a single design", update(fit, data = phases), fit, line)
 
@@ -53,7 +55,9 @@ test_that("what cannot be refitted under a design's replicates has another way",
     survey::svrepdesign(data = data, weights = ~w, repweights = factors, type = "other", scale = scale, rscales = 1,
                         combined.weights = FALSE)
   }
-  expect_refusal(vcov(update(durations, data = other(weights(jackknife), 0.5))), "survey", "a jackknife, or like one")
+  expect_refusal(vcov(update(durations, data = other(weights(jackknife), 0.5), subset = psu <= 16)), "survey", "little")
+  slight <- survey::as.svrepdesign(design, "Fay", fay.rho = 0.8)
+  expect_refusal(vcov(update(durations, data = slight)), "survey", "too little")
   halves <- weights(survey::as.svrepdesign(design, "BRR"))
   expect_refusal(vcov(update(durations, data = other(2 * halves - 1, 1 / 128))), "survey", "negative for some rows")
 })
@@ -79,6 +83,9 @@ test_that("what would ignore a design is replaced", {
 test_that("counts are given as the messages say", {
   expect_remedy("must count identical rows", update(counted, frequency = w),
                 update(counted, frequency = NULL, weights = w), line)
+  expect_remedy("copies on average", vcov(update(counted, frequency = 1e6 * count)),
+                vcov(update(counted, frequency = NULL, weights = 1e6 * count)),
+                vcov(crq_fit(latent ~ x, data = data, weights = count)))
   expect_refusal(update(counted, frequency = -count), "weights", "`frequency = -count` is negative")
   expect_remedy("Read the table of counts", update(counted, data = crq_chunks(split(data, data$g), identity)), counted,
                 by_rq(latent ~ x, 0.5, rows))

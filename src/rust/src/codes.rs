@@ -20,11 +20,12 @@ impl Codes {
         (!first.is_empty()).then_some(Clusters { first, second })
     }
 
-    pub fn dependence(&self, request: &Fields) -> Result<Dependence<'_>> {
+    pub fn dependence<'a>(&'a self, request: &'a Fields) -> Result<Dependence<'a>> {
         let serial = Dependence::Serial(request.optional("lag")?.map(|lag| lag as usize));
         let otherwise = request.choice("se", &[("hac", serial)]).unwrap_or(Dependence::Independent);
-        if let Some(df) = request.optional("survey_df")? {
-            return Ok(Dependence::Surveyed { units: &self.0[0], df: df as usize });
+        let shares = request.numbers("leverage_shares")?;
+        if !shares.is_empty() {
+            return Ok(Dependence::Surveyed { units: &self.0[0], shares });
         }
         Ok(self.clusters().map_or(otherwise, Dependence::Clustered))
     }

@@ -175,7 +175,8 @@ impl Data<'static> {
         Self { x: &self.x[1..], factors, ..self }
     }
 
-    /// The same model without fixed effects: the columns, then a dummy for each level but the first of each later factor.
+    /// The same model without fixed effects: the columns, then a dummy for each level but the first of each later
+    /// factor.
     pub(crate) fn with_dummies(self) -> Self {
         let mut x = self.x.to_vec();
         for (number, codes) in self.factors.iter().enumerate() {

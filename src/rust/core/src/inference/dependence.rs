@@ -14,8 +14,8 @@ pub enum Dependence<'a> {
     Surveyed {
         /// Each row's sampling unit, which counts as its cluster.
         units: &'a [usize],
-        /// The degrees of freedom of the design.
-        df: usize,
+        /// For each unit, the share of its leverage that the mean of its stratum does not take up.
+        shares: &'a [f64],
     },
     /// Weakly along the order of the rows (Fitzenberger 1994, Theorem 1), estimated with
     /// Bartlett weights up to this lag, or up to one chosen from the data.

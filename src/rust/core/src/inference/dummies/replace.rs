@@ -68,8 +68,8 @@ pub(super) fn replace_block(
     Ok(())
 }
 
-/// The same for the influence of the rows, whose `outer` part has these covariance `blocks`. The first part of the result
-/// is what the regression leaves of it, and the others are what it makes of the parts of `inner`.
+/// The same for the influence of the rows, whose `outer` part has these covariance `blocks`. The first part of the
+/// result is what the regression leaves of it, and the others are what it makes of the parts of `inner`.
 pub(super) fn replace_influence(
     outer: Vec<f64>,
     inner: &[Vec<f64>],

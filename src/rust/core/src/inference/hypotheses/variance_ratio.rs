@@ -1,7 +1,8 @@
 //! How much dependence within the levels of a factor raises the variance of each slope.
 //!
 //! Without dependence, the scores of a level could be shuffled among its rows. The clustered variance is compared with
-//! its mean over those shuffles, and their ratio is about a chi-squared over its degrees of freedom (Satterthwaite 1946).
+//! its mean over those shuffles, and their ratio is about a chi-squared over its degrees of freedom (Satterthwaite
+//! 1946).
 
 use crate::error::require;
 use crate::linalg::dot;

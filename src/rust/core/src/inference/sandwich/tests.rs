@@ -200,15 +200,18 @@ fn a_joint_matrix_that_no_memory_holds_is_refused_with_its_size() {
 fn the_influence_of_the_rows_in_a_unit_sums_to_its_jackknife_with_a_share_of_its_leverage() {
     let (data, beta) = (sample(2, 40), [1.5, 3.5]);
     let units: Vec<usize> = (0..40).map(|i| i % 5).collect();
-    for (df, share) in [(9, 1.0), (4, 1.0), (1, 0.25)] {
-        let found =
-            joint(&data.estimates(&[0.3], &beta), robust(true), Dependence::Surveyed { units: &units, df });
+    for shares in [&[1.0; 5], &[0.0, 0.25, 0.5, 1.0, 0.5]] {
+        let found = joint(
+            &data.estimates(&[0.3], &beta),
+            robust(true),
+            Dependence::Surveyed { units: &units, shares },
+        );
         let total = |j: usize, unit: usize| {
             found.influence[0][40 * j..][..40].iter().skip(unit).step_by(5).sum::<f64>()
         };
         let totals = Mat::from_fn(2, 5, total);
         let without = |unit: usize| {
-            let factors = each(40, |i| 1.0 - share * f64::from(units[i] == unit));
+            let factors = each(40, |i| 1.0 - shares[unit] * f64::from(units[i] == unit));
             bread(&data.times(&factors), &beta)
         };
         assert_matrix(&(&totals * totals.transpose()), &clustered(&data, &beta, &units, without));

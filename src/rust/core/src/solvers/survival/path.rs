@@ -1,4 +1,5 @@
-//! The path of solutions from one quantile to the next: solving a step, splitting it, and going on without a lost group.
+//! The path of solutions from one quantile to the next: solving a step, splitting it, and going on without a lost
+//! group.
 
 use super::crossings::{Cohort, Crossings};
 use super::history::History;
@@ -26,8 +27,8 @@ const MOST_DRIFT: f64 = 0.05;
 /// so their errors mostly cancel.
 const MOST_TURNOVER: f64 = 0.3;
 
-/// Any step may misplace one event's worth of weight. Below this level it may misplace less in proportion, since a group
-/// with rare events ends there after only a few.
+/// Any step may misplace one event's worth of weight. Below this level it may misplace less in proportion, since a
+/// group with rare events ends there after only a few.
 const EARLY: f64 = 0.04;
 
 /// The least weight of an event, as a share of their mean.

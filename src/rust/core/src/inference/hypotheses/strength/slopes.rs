@@ -55,8 +55,8 @@ impl<'a> Slopes<'a> {
         Ok(Self { data, values, residuals, null_residuals, effects, gram })
     }
 
-    /// What each of the `clusters` adds to the slopes through these `residuals`, by column. For one with `copies`, that is
-    /// the root of the sum of the squares of theirs.
+    /// What each of the `clusters` adds to the slopes through these `residuals`, by column. For one with `copies`, that
+    /// is the root of the sum of the squares of theirs.
     fn influence(&self, clusters: &[&[usize]], copies: &[f64], residuals: &[f64]) -> Mat<f64> {
         let mut sums = Mat::zeros(self.values.nrows(), clusters.len());
         for (g, rows) in clusters.iter().enumerate() {
