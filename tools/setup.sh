@@ -10,7 +10,7 @@ case "$1" in
   build) libraries="" ;;
   test) libraries="$suggested lintr roxygen2" ;;
   site) libraries="$suggested pkgdown xml2" ;;
-  bench) libraries="AER carData conquer generics ggplot2 lme4 MASS Matrix mice nlme plm quantreg sandwich survival withr" ;;
+  bench) libraries="AER carData conquer generics ggplot2 lme4 MASS Matrix mice nlme plm quantreg sandwich survey survival withr" ;;
   *) echo "usage: setup.sh build | test | site | bench" >&2; exit 2 ;;
 esac
 
