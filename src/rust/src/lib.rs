@@ -8,6 +8,7 @@ mod account;
 mod allocator;
 mod checks;
 mod codes;
+mod describe;
 mod distributions;
 mod dummies;
 mod fit;
@@ -53,6 +54,7 @@ const ROUTINES: &[(&str, Routine)] = &[
     ("partial_out", instruments::partial_out),
     ("strength", instruments::strength),
     ("distributions", distributions::distributions),
+    ("describe", describe::describe),
     ("aggregate", query::aggregate),
     ("evaluate", query::evaluate),
     ("checksum", query::checksum),

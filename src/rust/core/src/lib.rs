@@ -1,11 +1,12 @@
 //! Censored quantile regression (Powell 1986): solvers and inference, with no knowledge of R.
 //!
-//! Modules depend on each other one way: `problem` <- `simplex` <- `solvers` <- `inference`.
+//! Modules depend on each other one way: `problem` <- `simplex` <- `solvers` <- `inference` and `describe`.
 //! `account` stands apart, and counts how a response lies against its limits. So does `query`, which sums over a file.
 
 pub mod account;
 mod context;
 mod crew;
+pub mod describe;
 mod error;
 pub mod inference;
 mod linalg;

@@ -2,7 +2,8 @@
 //! A bracket is bounded by its end that is nearer to the mean, and its distribution is cut off at the other.
 //!
 //! Nothing in it grows exponentially beyond the data, since a few rows with an extreme regressor would then carry the
-//! fit away. No spread exceeds that of the widest uncensored row, and a mean logarithm beyond the bound is straightened.
+//! fit away. No spread exceeds that of the widest uncensored row, and a mean logarithm beyond the bound is
+//! straightened.
 
 use super::family::{Family, Logarithm};
 use super::model::{End, Model};
@@ -103,6 +104,12 @@ impl Hidden<'_> {
     #[inline(always)]
     pub fn below(&self, passage: &Passage) -> f64 {
         if self.sign > 0.0 { passage.chance } else { 1.0 - passage.chance }
+    }
+
+    /// A `value` once its distance from the bound, on the model's scale, is multiplied by a `factor`.
+    pub fn stretched(&self, value: f64, factor: f64) -> f64 {
+        let from = self.scale.of(self.bound);
+        self.scale.response(from + factor * (self.scale.of(value) - from))
     }
 
     /// The value that has this `chance` of lying between the bound and it.

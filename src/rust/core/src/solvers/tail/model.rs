@@ -46,6 +46,8 @@ pub(crate) struct Recipe {
     lacks_constant: bool,
     /// For each of the `SIGNS`, whether any row needs that end.
     is_needed: [bool; 3],
+    /// `None` takes the likelier scale. Otherwise, whether to take the logarithm wherever there is one.
+    takes_logarithm: Option<bool>,
 }
 
 /// The model of one end.
@@ -104,7 +106,13 @@ impl Recipe {
         let rows = &problem.rows;
         let is_needed =
             SIGNS.map(|sign| (0..rows.len()).any(|i| open_end(rows, i) == sign && !rows.is_exact(i)));
-        Self { family, size, zero, lacks_constant, is_needed }
+        Self { family, size, zero, lacks_constant, is_needed, takes_logarithm: None }
+    }
+
+    /// The same without a choice by likelihood: on the logarithm if it `may_log` and the values near an end are
+    /// positive.
+    pub fn on_fixed_scale(self, may_log: bool) -> Self {
+        Self { takes_logarithm: Some(may_log), ..self }
     }
 
     /// The columns of the model at `rows`. The first are those of the rows.
@@ -125,8 +133,9 @@ impl Recipe {
         Likelihood { rows, z, moments, scale, family: self.family, penalty: PENALTY / self.size as f64 }
     }
 
-    /// The maximum on each of the `scales` of one end, with a value by which to choose between them. Many rows start from
-    /// a sample. In the final search, a scale that is clearly less likely than another is not followed to its maximum.
+    /// The maximum on each of the `scales` of one end, with a value by which to choose between them. Many rows start
+    /// from a sample. In the final search, a scale that is clearly less likely than another is not followed to its
+    /// maximum.
     fn maxima(
         &self,
         rows: &Rows,
@@ -165,7 +174,10 @@ impl Recipe {
 
     /// The model of the end with this `sign`, on the scale that fits better.
     fn fit_end(&self, rows: &Rows, sign: f64, context: Context<'_>) -> Result<End> {
-        let scales = Scale::candidates(rows, sign, self.zero);
+        let scales = match self.takes_logarithm {
+            Some(may_log) => vec![Scale::fixed(rows, sign, may_log.then_some(self.zero))],
+            None => Scale::candidates(rows, sign, self.zero),
+        };
         let mut maxima = self.maxima(rows, &scales, true, context)?;
         let chosen = maxima.iter().rposition(|maximum| maximum.value > maxima[0].value).unwrap_or(0);
         let (scale, maximum) = (scales[chosen], maxima.swap_remove(chosen));

@@ -57,8 +57,8 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    /// The scales to try for this `end`: the response itself, and perhaps its logarithm.
-    pub fn candidates(rows: &Rows, end: f64, zero: f64) -> Vec<Self> {
+    /// The response itself at this `end`, in working units.
+    fn plain(rows: &Rows, end: f64) -> Self {
         let is_whole = end == 0.0;
         let median = || {
             weighted_quantile(
@@ -67,14 +67,32 @@ impl Scale {
             )
         };
         let (sign, cut) = if is_whole { (1.0, median()) } else { (end, cut(rows, end)) };
-        let plain = Self { sign, is_whole, cut, zero: None, unit: 1.0 };
-        let side = (cut - zero).signum();
-        let has_logarithm = |i: usize| {
-            let size = extent(rows, i, side)[0] - side * zero;
-            size > 0.0 || size == 0.0 && cut != zero && (rows.is_bracket(i) || !plain.is_near(rows, i))
-        };
-        let logarithmic = rows.active().all(has_logarithm).then_some(Self { zero: Some(zero), ..plain });
+        Self { sign, is_whole, cut, zero: None, unit: 1.0 }
+    }
+
+    /// Whether row `i` lies on the side of `zero` on which the cut does, or on it without needing a logarithm.
+    fn has_logarithm(&self, rows: &Rows, i: usize, zero: f64) -> bool {
+        let side = (self.cut - zero).signum();
+        let size = extent(rows, i, side)[0] - side * zero;
+        size > 0.0 || size == 0.0 && self.cut != zero && (rows.is_bracket(i) || !self.is_near(rows, i))
+    }
+
+    /// The scales to try for this `end`: the response itself, and perhaps its logarithm.
+    pub fn candidates(rows: &Rows, end: f64, zero: f64) -> Vec<Self> {
+        let plain = Self::plain(rows, end);
+        let has_logarithm = rows.active().all(|i| plain.has_logarithm(rows, i, zero));
+        let logarithmic = has_logarithm.then_some(Self { zero: Some(zero), ..plain });
         [Some(plain), logarithmic].into_iter().flatten().map(|scale| scale.standardised(rows)).collect()
+    }
+
+    /// The logarithm, if there is a `zero` and all rows near this `end` lie above it. Otherwise the response itself.
+    pub fn fixed(rows: &Rows, end: f64, zero: Option<f64>) -> Self {
+        let plain = Self::plain(rows, end);
+        let is_below = |&zero: &f64| {
+            plain.cut > zero
+                && rows.active().all(|i| !plain.is_near(rows, i) || plain.has_logarithm(rows, i, zero))
+        };
+        Self { zero: zero.filter(is_below), ..plain }.standardised(rows)
     }
 
     /// The sign of its end, which is zero for that of the brackets.
