@@ -6,8 +6,20 @@
 sample_part <- function() {
   new_part(
     subset = subset_sample, identity = function(object) object[["weights"]],
-    describe = describe_omitted
+    describe = describe_omitted, check = warn_about_extreme_tau
   )
+}
+
+# A sample can give a 95% interval for a quantile only if it is that sure to have a row on each side of it.
+warn_about_extreme_tau <- function(fit) {
+  needed <- ceiling(log(0.025) / log(pmax(fit$tau, 1 - fit$tau)))
+  # A sample that is too small even for the median gets other warnings.
+  extreme <- needed > fit$n & fit$n > 5
+  if (any(extreme)) {
+    warn("extreme", "At ", at_tau(fit$tau[extreme]), " the quantile is too extreme for ", counted(fit$n, "row"),
+         ", all of which can easily lie on one side of it. Its intervals are then too short. It takes ",
+         big(max(needed[extreme])), " rows or more; with fewer, choose a more central quantile.")
+  }
 }
 
 # These rows are counted without their copies.

@@ -70,7 +70,7 @@ test_that("R's own conditions reach their handlers, and the error hook stays qui
 test_that("a result that R cannot allocate leaks nothing", {
   output <- in_new_process(before = "export R_VSIZE=20M", quote({
     x <- cbind(1, matrix(rnorm(19 * 300), 300))
-    fit <- crq_fit_matrix(x, rnorm(300), 1:150 / 151)
+    fit <- suppressWarnings(crq_fit_matrix(x, rnorm(300), 1:150 / 151))
     resident <- function() as.numeric(sub("kB", "", read.dcf("/proc/self/status", "VmRSS"))) / 1024
     invisible(mem.maxVSize(50))
     sizes <- replicate(4, {

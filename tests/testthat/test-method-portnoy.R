@@ -33,8 +33,8 @@ test_that("without censoring Portnoy's estimator is quantile regression, at smal
   for (n in c(301, 70001)) {
     data <- durations(1, n)
     tau <- c(0.004, 0.25, 0.333, 0.9)
-    fit <- crq_fit(Surv(latent, rep(TRUE, n)) ~ x, tau, data)
-    expect_equal(coef(fit), coef(crq_fit(latent ~ x, tau, data)), tolerance = 1e-8)
+    fit <- quietly(crq_fit(Surv(latent, rep(TRUE, n)) ~ x, tau, data))
+    expect_equal(coef(fit), coef(quietly(crq_fit(latent ~ x, tau, data))), tolerance = 1e-8)
   }
 })
 
