@@ -24,13 +24,14 @@ axis_scale <- function(object, inverse) {
   if (!is.null(inverse) && !is.function(inverse)) {
     abort("argument", "`inverse` must be a function such as exp, not ", describe(inverse), ".")
   }
-  if (!is.null(inverse) && !identical(inverse, identity)) {
-    return(list(inverse = inverse, label = "Original scale"))
-  }
   # Surv() subtracts an origin after the logarithm.
-  is_plain <- is.null(inverse) && !is.null(object$terms) && !"origin" %in% names(stats::formula(object$terms)[[2]])
+  is_plain <- !is.null(object$terms) && !"origin" %in% names(stats::formula(object$terms)[[2]])
   undone <- if (is_plain) undo_call(plain_formula(object)[[2]])
-  if (is.null(undone)) list(inverse = identity, label = response_label(object)) else undone
+  if (!is.null(undone) && (is.null(inverse) || identical(inverse, undone$inverse))) {
+    return(undone)
+  }
+  inverse <- c(inverse, identity)[[1]]
+  list(inverse = inverse, label = if (identical(inverse, identity)) response_label(object) else "Original scale")
 }
 
 # The `lower` and `higher` ends of the intervals at the quantiles `tau`, with a column for each row of `newdata`. They

@@ -9,6 +9,7 @@ meanings <- c(
   `Hidden rows` = paste("rows whose fitted quantile lies beyond the limit that censors them, or within their bracket.",
                         "A working model stands in for them."),
   Allowance = "the share of the variance that allows for a wrong working model. The rest is sampling error.",
+  Exponentiated = "for a logged response, each estimate is a factor on the quantile, and one means no effect.",
   beyond = "the share of the rows whose fitted quantile lies beyond the limit.",
   `(control)` = "this and any further controls are made from the first-stage residual, and take up the endogeneity.",
   composition = "the part of the gap that comes from the groups' different regressors.",

@@ -28,7 +28,7 @@ plot_style <- function(graphical) {
 }
 
 open_panel <- function(x, y, defaults, graphical) {
-  graphical[c("col", "lwd", "labels")] <- NULL
+  graphical[c("col", "lwd", "labels", "reference")] <- NULL
   arguments <- utils::modifyList(c(list(type = "n", bty = "l"), defaults), graphical)
   arguments$las <- c(arguments$las, as.numeric(labels_fit_across(arguments$ylim, arguments$ylab)))[1]
   do.call(graphics::plot.default, c(list(range(x), range(y, finite = TRUE)), arguments))
@@ -44,9 +44,11 @@ labels_fit_across <- function(ylim, ylab) {
 
 draw_path <- function(along, estimate, weak, style) {
   graphics::lines(along, replace(estimate, weak, NA), col = style$ink, lwd = style$lwd)
-  if (length(along) <= 25) {
-    graphics::points(along[!weak], estimate[!weak], pch = 16, col = style$ink)
-  }
+  draw_points(along, replace(estimate, length(along) > 25 & !weak, NA), weak, style)
+}
+
+draw_points <- function(along, estimate, weak, style) {
+  graphics::points(along[!weak], estimate[!weak], pch = 16, col = style$ink)
   # A weak estimate off the scale is marked at its edge.
   region <- graphics::par("usr")[3:4]
   graphics::points(along[weak], clamp(estimate[weak], region[1], region[2]), pch = 4, lwd = 1.5, col = style$accent,
@@ -79,6 +81,9 @@ rival_style <- function(method, style) {
 draw_panel <- function(table, title, graphical) {
   table$along <- if (is.null(table$along)) table$tau else table$along
   table <- table[order(table$along), ]
+  if (is.factor(table$along)) {
+    return(draw_levels(table, title, graphical))
+  }
   along <- table$along
   style <- plot_style(graphical)
   xlim <- range(along, if (identical(along, table$tau[1])) 0:1)
@@ -89,7 +94,7 @@ draw_panel <- function(table, title, graphical) {
     graphics::polygon(c(run$along, rev(run$along)), c(run$conf.low, rev(run$conf.high)), col = style$shade,
                       border = style$shade, lwd = if (nrow(run) == 1) 8 else 1)
   }
-  graphics::abline(h = 0, col = "grey55", lwd = 0.7)
+  draw_references(graphical[["reference"]])
   if (!is.null(table$naive)) {
     graphics::lines(along, table$naive, type = if (nrow(table) == 1) "p" else "l", col = style$accent, lty = 2,
                     lwd = style$lwd)
@@ -99,6 +104,33 @@ draw_panel <- function(table, title, graphical) {
   }
   draw_path(along, table$estimate, table$weak, style)
   draw_title(title)
+}
+
+# The same along a factor. Its levels have nothing between them, so each gets a point and a bar. The scale includes any
+# `bound`.
+draw_levels <- function(table, title, graphical) {
+  style <- plot_style(graphical)
+  levels <- levels(table$along)
+  places <- as.integer(table$along)
+  defaults <- list(xlab = "", ylab = "", ylim = range(path_range(table), table[["bound"]], finite = TRUE),
+                   xlim = c(0.6, length(levels) + 0.4), xaxt = "n")
+  open_panel(places, table$estimate, defaults, graphical)
+  room <- graphics::par("pin")[1] / length(levels)
+  size <- clamp(0.85 * room / max(graphics::strwidth(levels, "inches")), 0.7, 1)
+  graphics::axis(1, seq_along(levels), levels, cex.axis = size, gap.axis = 0.25)
+  draw_references(match(as.character(graphical[["reference"]]), levels))
+  region <- graphics::par("usr")[3:4]
+  shown <- function(end) replace(clamp(end, region[1], region[2]), table$weak, NA)
+  graphics::segments(places, shown(table$conf.low), y1 = shown(table$conf.high),
+                     col = style$ink, lwd = style$lwd, lend = "butt")
+  draw_points(places, table$estimate, table$weak, style)
+  draw_title(title)
+}
+
+# The line of no effect, and one at each `reference` on the horizontal axis.
+draw_references <- function(reference) {
+  graphics::abline(h = 0, col = "grey55", lwd = 0.7)
+  graphics::abline(v = reference, col = "grey55", lty = 2)
 }
 
 # Breaks a long title after a colon or comma near its middle, and shrinks it to the panel.
@@ -143,7 +175,8 @@ draw_panels <- function(tables, key, graphical, across = NULL) {
     # A single panel takes its place in the user's own layout.
     defaults <- list(xlab = expression(Quantile ~ tau))
     draw_panel(tables[[1]], if (is.null(graphical$main)) names(tables) else "", utils::modifyList(defaults, graphical))
-    if (length(key$legend) > 2) {
+    # The estimate and its band need no key of their own.
+    if (length(key$legend) > 0 && length(key$legend) != 2) {
       do.call(graphics::legend, c(list("bottomleft", bty = "n", cex = 0.85), key))
     }
     return()
@@ -188,8 +221,15 @@ annotate_page <- function(outer, key) {
 
 # Puts a label on each line, a column of `heights`, where it is inside the `limits` and furthest from the others.
 label_lines <- function(x, heights, labels, limits, colour) {
-  region <- graphics::par("usr")[3:4]
-  size <- c(max(graphics::strwidth(labels, cex = 0.8)), graphics::strheight("0", cex = 0.8))
+  # In inches, which also hold on a logarithmic axis.
+  inches <- function(values) {
+    replace(values, is.finite(values), graphics::grconvertY(values[is.finite(values)], to = "inches"))
+  }
+  back <- function(values) graphics::grconvertY(values, "inches")
+  region <- graphics::grconvertY(0:1, "npc", "inches")
+  heights <- inches(heights)
+  limits <- inches(limits)
+  size <- c(max(graphics::strwidth(labels, cex = 0.8)), graphics::strheight("0", "inches", cex = 0.8))
   for (j in seq_along(labels)) {
     own <- heights[, j]
     gaps <- cbind(abs(heights[, -j, drop = FALSE] - own), own - max(region[1], limits[1]),
@@ -197,8 +237,8 @@ label_lines <- function(x, heights, labels, limits, colour) {
     # Among places with room enough, the one furthest to the right.
     room <- pmin(apply(gaps, 1, min, na.rm = TRUE), 2.5 * size[2]) + 1e-6 * size[2] * seq_along(x) / length(x)
     i <- which.max(room)
-    graphics::rect(x[i] - 0.65 * size[1], own[i] - 0.8 * size[2], x[i] + 0.65 * size[1], own[i] + 0.8 * size[2],
-                   col = "white", border = NA)
-    graphics::text(x[i], own[i], labels[j], cex = 0.8, col = colour)
+    graphics::rect(x[i] - 0.65 * size[1], back(own[i] - 0.8 * size[2]), x[i] + 0.65 * size[1],
+                   back(own[i] + 0.8 * size[2]), col = "white", border = NA)
+    graphics::text(x[i], back(own[i]), labels[j], cex = 0.8, col = colour)
   }
 }

@@ -7,6 +7,12 @@ most_marks <- 6
 row_kinds <- c(exact = "exact", left = "at most this", right = "at least this",
                bracket = "in brackets")
 
+# For each row of a fit, a factor with those names.
+row_kind <- function(object) {
+  kind <- ifelse(in_brackets(object), 4, c(2, 1, 3)[censored_side(object) + 2])
+  factor(names(row_kinds)[kind], names(row_kinds))
+}
+
 plot_response <- function(object, graphical) {
   check_has_own_rows(object)
   rows <- response_rows(object)
@@ -47,9 +53,8 @@ plot_response <- function(object, graphical) {
 response_rows <- function(object) {
   given <- if (is.null(object[["model"]])) object$y else as.double(object$model[[1]])
   y <- ifelse(is.finite(given), given, object$y)
-  kind <- ifelse(in_brackets(object), 4, c(2, 1, 3)[censored_side(object) + 2])
-  rows <- data.frame(kind = factor(names(row_kinds)[kind], names(row_kinds)), low = y, high = y)
-  rows[kind == 4, c("low", "high")] <- if (has_bounds(object)) object$bounds[kind == 4, ] else 0
+  rows <- data.frame(kind = row_kind(object), low = y, high = y)
+  rows[in_brackets(object), c("low", "high")] <- if (has_bounds(object)) object$bounds[in_brackets(object), ] else 0
   rows$copies <- if (is.null(object[["frequency"]])) 1L else object$frequency
   rows[used_rows(object), ]
 }

@@ -7,8 +7,9 @@
 #'   \item{`"coefficients"`}{A panel per coefficient across quantiles, with a confidence band. Panels
 #'     continue on further pages where they would get too small.}
 #'   \item{`"informative"`}{The share of informative rows at each quantile.}
-#'   \item{`"data"`}{For a model with one numeric regressor: the data, the limits and the fitted
-#'     quantiles, dotted where they are censored.}
+#'   \item{`"data"`}{The data against a number or a date, with the limits and the fitted quantiles, which are dotted
+#'     where they are censored. Other regressors are held at their median or their most common level, unless `newdata`
+#'     has them. The points are not adjusted for those. With fixed effects there are no bands.}
 #'   \item{`"response"`}{A histogram of the response as it was read, with its limits, its largest heaps and its
 #'     censored rows. It counts rows, whatever their weights, and spreads a bracket evenly. Look at it first: it shows
 #'     slips in the [coding][crq_coding] that no warning does.}
@@ -42,22 +43,26 @@
 #' @inheritParams vcov.crq_fit
 #' @param taus,tau Numeric vector: the quantiles to show. By default those of the fit, or for `"portnoy"` and
 #'   `"penghuang"` without draws, all of 0.05, 0.10, ..., 0.95 that have an estimate, with warnings for doubtful ones.
-#' @param newdata A data frame: the rows for `"survival"`, whose row names label the curves.
-#' @param band,km For `"survival"`: `FALSE` leaves out the bands, which may need a bootstrap, or the Kaplan-Meier
-#'   curves.
-#' @param inverse For `"survival"`: a function that takes the response to the horizontal axis, such as `exp` for a
-#'   column of log times. `identity` keeps the scale on which the model was fitted.
+#' @param newdata A data frame: the rows for `"survival"`, whose row names label the curves, or one row for `"data"`.
+#' @param band,km `FALSE` leaves out the bands of `"data"` and `"survival"`, which may need a bootstrap, or the
+#'   Kaplan-Meier curves.
+#' @param inverse For `"data"` and `"survival"`: a function that takes the response to its axis, such as `exp` to undo
+#'   a logarithm. `identity` keeps the scale on which the model was fitted, as `"data"` does by default.
 #' @param CoxPHit A fit from `survival::coxph()` with the same terms. As in quantreg, it adds the effects on each
 #'   quantile that this model implies for an average row.
 #' @param ... Options of the standard errors (see [vcov.crq_fit()]), and arguments of
 #'   [plot.default()] such as `xlab`, `ylim` and `lwd`. `main` is one title for the page or one for each panel.
 #'   `col` is the colour of the estimates, of which the band is a tint; a second colour is for the dashed line.
 #'   `col = "black"` gives a figure in grey. `labels` names the terms, as in [crq_table()].
-#' @param along A string, for effects: `"tau"`, or a numeric variable of `at`, which gives a panel per quantile. By
-#'   default it is such a variable if that has more values than there are quantiles.
-#' @return The plotted data as a data frame, invisibly. Graphical parameters are left as they were. For `"survival"`,
-#'   `quantile` is on the scale of the model. The attribute `"axis"` has the same rows on that of the axis, as `time`,
-#'   `conf.low` and `conf.high`, and `"km"` holds any Kaplan-Meier curves.
+#' @param along A string. For `"data"`, the regressor on the horizontal axis; by default the first number or date. For
+#'   effects, `"tau"`, or `"contrast"` or a variable of `at`, which give a panel per quantile. By default it is a
+#'   numeric variable if that has more values than there are quantiles. Along a factor, each level gets a point and a
+#'   bar.
+#' @param reference For effects: a value of `along` at which to draw a vertical line, such as the year of an event.
+#' @return The plotted data as a data frame, invisibly. Graphical parameters are left as they were. For `"data"`, the
+#'   attribute `"band"` has the ends of the intervals, and `"held"` the other regressors. For `"survival"`, `quantile`
+#'   is on the scale of the model. The attribute `"axis"` has the same rows on that of the axis, as `time`, `conf.low`
+#'   and `conf.high`, and `"km"` holds any Kaplan-Meier curves.
 #' @examples
 #' fit <- crq_fit(log(wage) ~ education + experience,
 #'   tau = 1:8 / 10, data = cps1988, right = log(985)
@@ -66,13 +71,16 @@
 #' plot(fit, "response")
 #' plot(fit, "informative")
 #' plot(crq_effects(fit, "education"))
-#' plot(update(fit, . ~ poly(experience, 2), tau = c(0.25, 0.5, 0.9)), "data")
+#' plot(update(fit, tau = c(0.25, 0.5, 0.75)), "data", along = "experience", inverse = exp)
+#' by_region <- update(fit, . ~ . + smsa * region, tau = 0.5)
+#' plot(crq_effects(by_region, "smsa", at = list(region = levels(cps1988$region))), along = "region")
 #' @export
 plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = FALSE, naive = FALSE, se = NULL, ...,
-                         taus = tau, tau = NULL, newdata = NULL, band = TRUE, km = TRUE, inverse = NULL) {
+                         taus = tau, tau = NULL, newdata = NULL, band = TRUE, km = TRUE, inverse = NULL,
+                         along = NULL) {
   x <- as_fit(x)
   if (is.null(type)) {
-    type <- if (length(x$tau) == 1 && has_rows(x) && !is.null(sole_regressor(x))) "data" else "coefficients"
+    type <- if (length(x$tau) == 1 && has_rows(x) && has_sole_regressor(x)) "data" else "coefficients"
   }
   type <- check_choice(type, "type", c("coefficients", "informative", "data", "survival", "response"))
   arguments <- list(...)
@@ -84,16 +92,16 @@ plot.crq_fit <- function(x, type = NULL, terms = NULL, level = 0.95, uniform = F
   if (type == "response") {
     return(invisible(plot_response(x, graphical)))
   }
+  extras <- list(inverse = inverse, level = if (check_flag(band, "band")) check_level(level),
+                 options = c(list(se = se), options), km = check_flag(km, "km"), left = arguments[["left"]],
+                 right = arguments[["right"]], along = along, newdata = newdata)
   if (type == "survival") {
-    extras <- list(inverse = inverse, level = if (check_flag(band, "band")) check_level(level),
-                   options = c(list(se = se), options), km = check_flag(km, "km"), left = arguments[["left"]],
-                   right = arguments[["right"]])
     graphical[c("left", "right")] <- NULL
     return(invisible(plot_survival(x, newdata, taus, extras, graphical)))
   }
   x <- at_quantiles(x, if (is.null(taus) && type != "data") default_path(x) else taus)
   if (type != "coefficients") {
-    return(invisible(if (type == "data") plot_data(x, graphical) else plot_informative(x, graphical)))
+    return(invisible(if (type == "data") plot_data(x, extras, graphical) else plot_informative(x, graphical)))
   }
   table <- do.call(coefficient_paths, c(list(x, terms, level, uniform, naive, se), options), quote = TRUE)
   plot_paths(table, level, uniform, graphical)
@@ -168,7 +176,7 @@ coefficient_paths <- function(object, terms = NULL, level = 0.95, uniform = FALS
 
 #' @rdname plot.crq_fit
 #' @export
-plot.crq_effects <- function(x, ..., along = NULL) {
+plot.crq_effects <- function(x, ..., along = NULL, reference = NULL) {
   table <- as.data.frame(x)
   check_plottable(table$estimate)
   table$weak <- table$tau %in% attr(x, "weak")
@@ -176,7 +184,9 @@ plot.crq_effects <- function(x, ..., along = NULL) {
   label <- function(names) relabel(names, graphical$labels)
   cases <- table[setdiff(names(x), c("estimate", "std.error", "conf.low", "conf.high", attr(x, "beyond")))]
   counts <- vapply(Filter(is.numeric, cases), function(values) length(unique(values)), 0)
-  along <- if (is.null(along)) names(which.max(counts)) else check_choice(along, "along", names(counts))
+  along <- if (is.null(along)) names(which.max(counts)) else check_choice(along, "along", names(cases))
+  places <- if (is.numeric(cases[[along]])) cases[[along]] else in_given_order(cases[[along]])
+  check_reference(reference, places, along)
   describe_case <- function(name, values) {
     switch(name, contrast = values, variable = label(values), paste(label(name), "=", values))
   }
@@ -185,12 +195,25 @@ plot.crq_effects <- function(x, ..., along = NULL) {
   titles <- rep_len(gsub(", (?=,|$)", "", titles, perl = TRUE), nrow(table))
   single <- length(attr(x, "variable")) == 1
   defaults <- list(ylab = if (single) paste("Effect of", label(attr(x, "variable"))) else "Effect")
-  defaults$ylim <- if (single) path_range(table)
+  defaults$ylim <- if (single) range(path_range(table), if (is.factor(places)) 0)
+  defaults$reference <- reference
   defaults$xlab <- if (along != "tau") label(along)
-  panels <- split(cbind(table, along = table[[along]]), factor(titles, unique(titles)))
+  panels <- split(cbind(table, along = places), factor(titles, unique(titles)))
   panels <- Filter(function(panel) !all(is.na(panel$estimate)), panels)
   draw_panels(panels, NULL, utils::modifyList(defaults, graphical))
   invisible(table)
+}
+
+# `values` as a factor, whose levels are those of a factor or a date in order, and text as it first appears.
+in_given_order <- function(values) {
+  if (is.character(values)) factor(values, unique(values)) else as_levels(values)
+}
+
+check_reference <- function(reference, places, along) {
+  is_valid <- if (is.factor(places)) all(as.character(reference) %in% levels(places)) else is.numeric(reference)
+  if (!is.null(reference) && !is_valid) {
+    abort("argument", "`reference` must be a value of ", code(along), ", not ", describe(reference), ".")
+  }
 }
 
 plot_informative <- function(object, graphical) {
@@ -203,43 +226,4 @@ plot_informative <- function(object, graphical) {
   graphics::abline(h = graphics::axTicks(2), col = "grey90")
   draw_path(table$tau, table$share, table$weak, plot_style(graphical))
   table
-}
-
-# The name of the only regressor, if there is one and it is numeric.
-sole_regressor <- function(object) {
-  covariates <- if (!is.null(object$terms)) all_covariates(object)
-  if (length(covariates) == 1 && is.numeric(covariates[[1]]) && !is.matrix(covariates[[1]])) covariates
-}
-
-plot_data <- function(object, graphical) {
-  check_has_own_rows(object)
-  covariate <- sole_regressor(object)
-  if (is.null(covariate)) {
-    abort("argument", "type = \"data\" needs a formula with one numeric regressor. For more, plot crq_effects().")
-  }
-  x <- covariate[[1]]
-  stepwise <- any(vapply(object$model, is_discrete, TRUE)[-1])
-  grid <- if (stepwise) sort(unique(x)) else seq(min(x), max(x), length.out = 201)
-  latent <- as.matrix(stats::predict(object, stats::setNames(data.frame(grid), names(covariate)), type = "latent"))
-  check_plottable(latent)
-  common <- function(limit, none) if (all(limit == limit[1])) limit[1] else none
-  limits <- c(common(object$left, -Inf), common(object$right, Inf))
-  fitted <- clamp(latent, limits[1], limits[2])
-
-  style <- plot_style(graphical)
-  # Room beyond the limits for the latent lines.
-  defaults <- list(
-    xlab = relabel(names(covariate), graphical$labels), ylab = relabel(response_label(object), graphical$labels),
-    ylim = range(object$y) + c(-0.12, 0.12) * is.finite(limits) * diff(range(object$y))
-  )
-  open_panel(x, object$y, defaults, graphical)
-  censored <- !exact_rows(object)
-  colours <- grDevices::adjustcolor(c("grey35", style$accent), max(0.08, min(0.8, 12 / sqrt(length(x)))))
-  graphics::points(x, object$y, pch = c(16, 17)[censored + 1], col = colours[censored + 1], cex = 0.6)
-  graphics::segments(min(x), limits, max(x), col = style$accent, lty = 2)
-  graphics::matlines(grid, latent, col = style$ink, lty = 3)
-  graphics::matlines(grid, fitted, col = style$ink, lty = 1, lwd = c(graphical[["lwd"]], 2)[1])
-  label_lines(grid, latent, number(object$tau), limits, style$ink)
-  table <- data.frame(grid, tau = object$tau[col(latent)], latent = c(latent), fitted = c(fitted))
-  stats::setNames(table, c(names(covariate), names(table)[-1]))
 }

@@ -19,6 +19,9 @@
 #' @param labels A named character vector, such as `c(education = "Years of school")`, for coefficients and fixed
 #'   effects.
 #' @param stars `TRUE` marks p-values below 0.1, 0.05 and 0.01. A numeric vector gives other levels.
+#' @param exponentiate `TRUE` shows each coefficient as the factor by which it multiplies the quantile of a logged
+#'   response, in the base of the formula's logarithm or else with `exp()`. Its standard error is by the delta method,
+#'   and the stars test a factor of one.
 #' @return A data frame of strings, of class `crq_table`. For a list of fits, or a fit with fixed effects, it has rows
 #'   for the sample size and the fixed effects. Otherwise the sample size is in the note.
 #' @examples
@@ -31,7 +34,7 @@
 crq_table <- function(object, se = NULL, ..., terms = NULL, digits = 2,
                       escape = isTRUE(getOption("knitr.in.progress")) &&
                         !identical(getOption("knitr.table.format"), "latex"),
-                      keep = NULL, drop = NULL, labels = NULL, stars = FALSE) {
+                      keep = NULL, drop = NULL, labels = NULL, stars = FALSE, exponentiate = FALSE) {
   if (inherits(se, "crq_fit")) {
     abort("argument", "Give several models as a list, as in crq_table(list(A = first, B = second)).")
   }
@@ -44,6 +47,9 @@ crq_table <- function(object, se = NULL, ..., terms = NULL, digits = 2,
   inferences <- lapply(fits, infer, se, ...)
   fits <- lapply(inferences, `[[`, "object")
   results <- lapply(inferences, coefficient_table)
+  if (check_flag(exponentiate, "exponentiate")) {
+    results <- Map(as_factors, results, fits)
+  }
   sized <- !single || has_effects(object)
   cells <- rbind(
     do.call(rbind, Map(term_cells, shown, relabel(shown, labels), list(results), digits, list(levels))),
@@ -56,10 +62,19 @@ crq_table <- function(object, se = NULL, ..., terms = NULL, digits = 2,
     table$term <- escape_markdown(table$term, "")
   }
   key <- unique(unlist(lapply(fits, fit_key, shown)))
+  key <- c(if (exponentiate) key_for("Exponentiated"), key)
   errors <- vapply(inferences, `[[`, "", "label", USE.NAMES = FALSE)
   structure(table, class = c("crq_table", "data.frame"), label = unique(errors), escaped = escape,
             models = if (length(fits) > 1) rep(models, lengths(lapply(fits, `[[`, "tau"))), rule = 2 * length(shown),
             note = paste(c(table_note(errors, models, levels, if (!sized) fits[[1]]$n), key), collapse = " "))
+}
+
+# The `result` of coefficient_table() for a `fit`, with the logarithm of its response undone.
+as_factors <- function(result, fit) {
+  base <- if (!is.null(fit$terms)) log_base(plain_formula(fit)[[2]])
+  base <- c(stats::na.omit(base), exp(1))[1]
+  factors <- base^result$estimate
+  add_fields(result, estimate = factors, std.error = factors * abs(log(base)) * result$std.error)
 }
 
 escape_markdown <- function(text, also = "<>&\"") {

@@ -15,7 +15,8 @@ crq_table(
   keep = NULL,
   drop = NULL,
   labels = NULL,
-  stars = FALSE
+  stars = FALSE,
+  exponentiate = FALSE
 )
 }
 \arguments{
@@ -43,6 +44,10 @@ expressions. \code{keep} also sets their order.}
 effects.}
 
 \item{stars}{\code{TRUE} marks p-values below 0.1, 0.05 and 0.01. A numeric vector gives other levels.}
+
+\item{exponentiate}{\code{TRUE} shows each coefficient as the factor by which it multiplies the quantile of a logged
+response, in the base of the formula's logarithm or else with \code{exp()}. Its standard error is by the delta method,
+and the stars test a factor of one.}
 }
 \value{
 A data frame of strings, of class \code{crq_table}. For a list of fits, or a fit with fixed effects, it has rows

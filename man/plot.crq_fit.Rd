@@ -20,12 +20,13 @@
   newdata = NULL,
   band = TRUE,
   km = TRUE,
-  inverse = NULL
+  inverse = NULL,
+  along = NULL
 )
 
 \method{plot}{summary.crq_fits}(x, terms = NULL, level = 0.95, ..., CoxPHit = NULL)
 
-\method{plot}{crq_effects}(x, ..., along = NULL)
+\method{plot}{crq_effects}(x, ..., along = NULL, reference = NULL)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=crq_fit]{crq_fit()}} or \code{\link[=crq_boot]{crq_boot()}}, its \code{\link[=summary]{summary()}}, or effects from \code{\link[=crq_effects]{crq_effects()}}.}
@@ -53,24 +54,29 @@ some, else \code{"robust"}.}
 \item{taus, tau}{Numeric vector: the quantiles to show. By default those of the fit, or for \code{"portnoy"} and
 \code{"penghuang"} without draws, all of 0.05, 0.10, ..., 0.95 that have an estimate, with warnings for doubtful ones.}
 
-\item{newdata}{A data frame: the rows for \code{"survival"}, whose row names label the curves.}
+\item{newdata}{A data frame: the rows for \code{"survival"}, whose row names label the curves, or one row for \code{"data"}.}
 
-\item{band, km}{For \code{"survival"}: \code{FALSE} leaves out the bands, which may need a bootstrap, or the Kaplan-Meier
-curves.}
+\item{band, km}{\code{FALSE} leaves out the bands of \code{"data"} and \code{"survival"}, which may need a bootstrap, or the
+Kaplan-Meier curves.}
 
-\item{inverse}{For \code{"survival"}: a function that takes the response to the horizontal axis, such as \code{exp} for a
-column of log times. \code{identity} keeps the scale on which the model was fitted.}
+\item{inverse}{For \code{"data"} and \code{"survival"}: a function that takes the response to its axis, such as \code{exp} to undo
+a logarithm. \code{identity} keeps the scale on which the model was fitted, as \code{"data"} does by default.}
+
+\item{along}{A string. For \code{"data"}, the regressor on the horizontal axis; by default the first number or date. For
+effects, \code{"tau"}, or \code{"contrast"} or a variable of \code{at}, which give a panel per quantile. By default it is a
+numeric variable if that has more values than there are quantiles. Along a factor, each level gets a point and a
+bar.}
 
 \item{CoxPHit}{A fit from \code{survival::coxph()} with the same terms. As in quantreg, it adds the effects on each
 quantile that this model implies for an average row.}
 
-\item{along}{A string, for effects: \code{"tau"}, or a numeric variable of \code{at}, which gives a panel per quantile. By
-default it is such a variable if that has more values than there are quantiles.}
+\item{reference}{For effects: a value of \code{along} at which to draw a vertical line, such as the year of an event.}
 }
 \value{
-The plotted data as a data frame, invisibly. Graphical parameters are left as they were. For \code{"survival"},
-\code{quantile} is on the scale of the model. The attribute \code{"axis"} has the same rows on that of the axis, as \code{time},
-\code{conf.low} and \code{conf.high}, and \code{"km"} holds any Kaplan-Meier curves.
+The plotted data as a data frame, invisibly. Graphical parameters are left as they were. For \code{"data"}, the
+attribute \code{"band"} has the ends of the intervals, and \code{"held"} the other regressors. For \code{"survival"}, \code{quantile}
+is on the scale of the model. The attribute \code{"axis"} has the same rows on that of the axis, as \code{time}, \code{conf.low}
+and \code{conf.high}, and \code{"km"} holds any Kaplan-Meier curves.
 }
 \description{
 Base graphics for a fit or for its effects. Quantiles that rest on too few informative rows are
@@ -81,8 +87,9 @@ drawn as crosses and do not set the vertical scale.
 \item{\code{"coefficients"}}{A panel per coefficient across quantiles, with a confidence band. Panels
 continue on further pages where they would get too small.}
 \item{\code{"informative"}}{The share of informative rows at each quantile.}
-\item{\code{"data"}}{For a model with one numeric regressor: the data, the limits and the fitted
-quantiles, dotted where they are censored.}
+\item{\code{"data"}}{The data against a number or a date, with the limits and the fitted quantiles, which are dotted
+where they are censored. Other regressors are held at their median or their most common level, unless \code{newdata}
+has them. The points are not adjusted for those. With fixed effects there are no bands.}
 \item{\code{"response"}}{A histogram of the response as it was read, with its limits, its largest heaps and its
 censored rows. It counts rows, whatever their weights, and spreads a bracket evenly. Look at it first: it shows
 slips in the \link[=crq_coding]{coding} that no warning does.}
@@ -118,5 +125,7 @@ plot(fit, naive = TRUE)
 plot(fit, "response")
 plot(fit, "informative")
 plot(crq_effects(fit, "education"))
-plot(update(fit, . ~ poly(experience, 2), tau = c(0.25, 0.5, 0.9)), "data")
+plot(update(fit, tau = c(0.25, 0.5, 0.75)), "data", along = "experience", inverse = exp)
+by_region <- update(fit, . ~ . + smsa * region, tau = 0.5)
+plot(crq_effects(by_region, "smsa", at = list(region = levels(cps1988$region))), along = "region")
 }

@@ -51,7 +51,9 @@ test_that("plots are asked for as the message says", {
   expect_remedy("or a single one for the page", plot(several, main = c("a", "b", "c")),
                 list(plot(several, main = c("a", "b"))$estimate, plot(several, main = "a")$estimate),
                 plot(several)$estimate)
-  expect_remedy("For more, plot crq_effects()", plot(fit, "data"), plot(crq_effects(fit, "x"))$estimate, beta[2])
+  levels <- update(fit, . ~ g)
+  expect_remedy("For factors, plot crq_effects()", plot(levels, "data"), plot(crq_effects(levels, "g"))$estimate,
+                coef(levels)[-1])
   expect_remedy("Give it to summary()", plot(summary(several), se = "ker"),
                 plot(summary(several, se = "ker"), "x")$conf.low, confint(several, se = "ker")[c(2, 4, 6), 1])
   twice <- update(several, . ~ . + I(2 * x))

@@ -43,7 +43,7 @@ test_that("the data plot and the effects plot return what they draw", {
   one <- update(fit, . ~ x)
   lines <- drawn(plot(one, "data"))
   expect_values(lines$fitted, predict(one, lines[lines$tau == 0.4, ]))
-  expect_refusal(plot(fit, "data"), "argument", "one numeric regressor")
+  expect_refusal(plot(update(fit, . ~ g), "data"), "argument", "a number or a date")
   effects <- crq_effects(fit, "g")
   expect_equal(drawn(plot(effects))$estimate, effects$estimate)
 })
