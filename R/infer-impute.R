@@ -35,10 +35,12 @@
 #'   takes the log.
 #' - There are under 12 rows per fixed effect, which makes the tail too short.
 #'
-#' @param object A fit from [crq_fit()] with a limit, or any by the tail method. Its own quantiles play no part.
+#' @param object A fit from [crq_fit()] with a limit, or any by the tail method. Its own quantiles play no part. For
+#'   `summary()`, the result of `with()`.
 #' @param m Whole number of imputations.
 #' @param tail A string: `"normal"`, or `"logistic"` for a heavier tail.
-#' @param ... For `crq_impute()` and `with()`, must be empty. For `plot()`, arguments of [plot.default()], and `col`.
+#' @param ... For `crq_impute()`, `with()` and `summary()`, must be empty. For `plot()`, arguments of [plot.default()],
+#'   and `col`.
 #' @param bounds Two numbers on the scale of the response: the least and the greatest value that can occur, such as
 #'   `c(0, Inf)`. Values are drawn from the part of the tail between them.
 #' @param cluster A formula such as `~ firm`, or a vector: rows that share their random weight. By default the clusters
@@ -54,8 +56,12 @@
 #'   your data, as in `cbind(data, completed = imputed[, 1])`.
 #'
 #'   `with()` evaluates `expr` for each imputation, among the rows that the fit used. It returns a list whose
-#'   `analyses` are the results, which `mice::pool()` combines by Rubin's rules. `plot()` draws the completed
-#'   distribution, in which a jump or kink at the limit is a sign of a poor model.
+#'   `analyses` are the results, which `mice::pool()` combines by Rubin's rules if they are models. If they are numbers,
+#'   `summary()` gives their mean as `estimate`, and their standard deviation as `imputation.sd`. That leaves out
+#'   sampling error, which a bare number does not carry: pool `lm(.y ~ 1)` for that of a mean, or use [crq_describe()].
+#'   The results of `svymean()` and the like do carry it, and get a `std.error` by Rubin's rules.
+#'
+#'   `plot()` draws the completed distribution, in which a jump or kink at the limit is a sign of a poor model.
 #' @examples
 #' fit <- crq_fit(log(wage) ~ education + experience + I(experience^2) + parttime,
 #'   data = cps1988, right = log(1500)
@@ -64,7 +70,7 @@
 #' imputed <- crq_impute(fit, m = 5)
 #' imputed
 #' plot(imputed)
-#' colMeans(exp(imputed))
+#' summary(with(imputed, mean(exp(.y))))
 #' if (requireNamespace("mice", quietly = TRUE)) {
 #'   summary(mice::pool(with(imputed, lm(.y ~ education + experience))))
 #' }

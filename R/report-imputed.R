@@ -58,10 +58,35 @@ completed_design <- function(imputed, j) {
 
 #' @export
 print.crq_analyses <- function(x, ...) {
-  cat("An analysis of each of ", counted(length(x$analyses), "imputation"), ", in `$analyses`. mice::pool() combines ",
+  pooler <- if (are_numbers(x$analyses)) "summary()" else "mice::pool()"
+  cat("An analysis of each of ", counted(length(x$analyses), "imputation"), ", in `$analyses`. ", pooler, " combines ",
       "them. The first:\n", sep = "")
   print(x$analyses[[1]], ...)
   invisible(x)
+}
+
+# Whether the `analyses` are as many numbers each, as those of mean(), tapply() or survey's svymean() are.
+are_numbers <- function(analyses) {
+  all(vapply(analyses, is.numeric, TRUE)) && all(lengths(analyses) == length(analyses[[1]]))
+}
+
+#' @rdname crq_impute
+#' @export
+summary.crq_analyses <- function(object, ...) {
+  analyses <- object$analyses
+  if (!are_numbers(analyses)) {
+    return(NextMethod())
+  }
+  check_unused(...length(), ...names())
+  values <- do.call(cbind, lapply(analyses, as.double))
+  between <- apply(values, 1, stats::var)
+  has_variance <- inherits(analyses[[1]], c("svystat", "svrepstat"))
+  variances <- function(own) diag(as.matrix(stats::vcov(own)))
+  within <- if (has_variance) rowMeans(do.call(cbind, lapply(analyses, variances)))
+  pooled <- data.frame(term = c(names(analyses[[1]]), seq_along(between))[seq_along(between)],
+                       estimate = rowMeans(values), imputation.sd = sqrt(between))
+  pooled$std.error <- if (has_variance) unname(sqrt(within + (1 + 1 / ncol(values)) * between))
+  pooled
 }
 
 #' @rdname crq_impute

@@ -3,6 +3,7 @@
 \name{crq_impute}
 \alias{crq_impute}
 \alias{with.crq_imputed}
+\alias{summary.crq_analyses}
 \alias{plot.crq_imputed}
 \title{Fill in censored responses}
 \usage{
@@ -19,16 +20,20 @@ crq_impute(
 
 \method{with}{crq_imputed}(data, expr, ...)
 
+\method{summary}{crq_analyses}(object, ...)
+
 \method{plot}{crq_imputed}(x, ...)
 }
 \arguments{
-\item{object}{A fit from \code{\link[=crq_fit]{crq_fit()}} with a limit, or any by the tail method. Its own quantiles play no part.}
+\item{object}{A fit from \code{\link[=crq_fit]{crq_fit()}} with a limit, or any by the tail method. Its own quantiles play no part. For
+\code{summary()}, the result of \code{with()}.}
 
 \item{m}{Whole number of imputations.}
 
 \item{tail}{A string: \code{"normal"}, or \code{"logistic"} for a heavier tail.}
 
-\item{...}{For \code{crq_impute()} and \code{with()}, must be empty. For \code{plot()}, arguments of \code{\link[=plot.default]{plot.default()}}, and \code{col}.}
+\item{...}{For \code{crq_impute()}, \code{with()} and \code{summary()}, must be empty. For \code{plot()}, arguments of \code{\link[=plot.default]{plot.default()}},
+and \code{col}.}
 
 \item{bounds}{Two numbers on the scale of the response: the least and the greatest value that can occur, such as
 \code{c(0, Inf)}. Values are drawn from the part of the tail between them.}
@@ -53,8 +58,12 @@ and \code{m} columns. Observed responses are unchanged, and rows that the fit di
 your data, as in \code{cbind(data, completed = imputed[, 1])}.
 
 \code{with()} evaluates \code{expr} for each imputation, among the rows that the fit used. It returns a list whose
-\code{analyses} are the results, which \code{mice::pool()} combines by Rubin's rules. \code{plot()} draws the completed
-distribution, in which a jump or kink at the limit is a sign of a poor model.
+\code{analyses} are the results, which \code{mice::pool()} combines by Rubin's rules if they are models. If they are numbers,
+\code{summary()} gives their mean as \code{estimate}, and their standard deviation as \code{imputation.sd}. That leaves out
+sampling error, which a bare number does not carry: pool \code{lm(.y ~ 1)} for that of a mean, or use \code{\link[=crq_describe]{crq_describe()}}.
+The results of \code{svymean()} and the like do carry it, and get a \code{std.error} by Rubin's rules.
+
+\code{plot()} draws the completed distribution, in which a jump or kink at the limit is a sign of a poor model.
 }
 \description{
 Draws values beyond the limit for the censored rows, several times over, so that any other analysis can use the
@@ -105,7 +114,7 @@ set.seed(1)
 imputed <- crq_impute(fit, m = 5)
 imputed
 plot(imputed)
-colMeans(exp(imputed))
+summary(with(imputed, mean(exp(.y))))
 if (requireNamespace("mice", quietly = TRUE)) {
   summary(mice::pool(with(imputed, lm(.y ~ education + experience))))
 }
