@@ -23,7 +23,7 @@ reference:
   - title: Choosing among models
     contents: [logLik.crq_fit, drop1.crq_fit]
   - title: Whole distributions
-    contents: [crq_impute, crq_decompose]
+    contents: [crq_describe, crq_impute, crq_decompose]
   - title: Report
     contents: [crq_effects, crq_table, plot.crq_fit]
   - title: Other packages

@@ -130,3 +130,17 @@ remembering <- function(make) {
   result <- NULL
   function() if (is.null(result)) result <<- make() else result
 }
+
+# A data frame loses its attributes when its columns are indexed, as subset() always does. A `part` gets those of the
+# `whole` back if it has all the columns that are `needed`, and otherwise is a plain data frame.
+with_attributes_of <- function(part, whole, needed) {
+  if (!is.data.frame(part)) {
+    return(part)
+  }
+  if (!all(needed %in% names(part))) {
+    return(as.data.frame(part))
+  }
+  own <- setdiff(names(attributes(whole)), c("names", "row.names"))
+  attributes(part)[own] <- attributes(whole)[own]
+  part
+}

@@ -149,9 +149,7 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   tau <- if (!missing(tau)) check_tau(tau)
   method <- if (!missing(method) || identical(start, "global")) check_method(method, start)
 
-  written <- sys.call()
-  caller <- parent.frame()
-  defer <- function(expression, value) deferred(expression, value, written_in(expression, written, caller))
+  defer <- deferring(sys.call(), parent.frame())
   arguments <- list(
     subset = if (missing(subset)) defer(NULL, NULL) else defer(substitute(subset), subset),
     weights = if (missing(weights)) defer(NULL, NULL) else defer(substitute(weights), weights),

@@ -3,6 +3,7 @@
 #' Quantile regression for a response that is top-coded, piled at zero, below a detection limit, or an unfinished
 #' duration. Start with `vignette("cqrrs")`.
 #'
+#' - [crq_describe()] gives percentiles, means and inequality by group.
 #' - [crq_fit()] fits a model, also with [fixed effects][crq_fixed_effects], [random censoring][crq_survival] or
 #'   [instruments][crq_instruments].
 #' - [crq_censored()] writes a response with non-detects such as `"<0.5"`, flags or brackets.

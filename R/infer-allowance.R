@@ -7,13 +7,15 @@ allowance_note <- paste(
   "most of its power. With allowance = 0 that model is taken as true."
 )
 
+as_allowance <- function(allowance) {
+  expected <- "a number from 0 to 100, such as 0 for sampling error alone"
+  check_number(allowance, "allowance", expected, function(x) x >= 0 & x <= 100)
+}
+
 # How many times the allowance is added; NULL for an estimator that has none.
 check_allowance <- function(object, allowance) {
   if (!is.null(estimator_of(object)$allowance)) {
-    allowance <- if (is.null(allowance)) 1 else allowance
-    expected <- "a number from 0 to 100, such as 0 for sampling error alone"
-    is_valid <- function(x) x >= 0 & x <= 100
-    return(check_number(allowance, "allowance", expected, is_valid))
+    return(as_allowance(if (is.null(allowance)) 1 else allowance))
   }
   if (!is.null(allowance)) {
     abort("argument", "There is no `allowance` for method = ",

@@ -5,6 +5,13 @@ deferred <- function(expression, value, environment) {
   list(expression = expression, value = function() value, environment = environment)
 }
 
+# A function that defers an argument of the `call` that was made in the environment `caller`.
+deferring <- function(call, caller) {
+  force(call)
+  force(caller)
+  function(expression, value) deferred(expression, value, written_in(expression, call, caller))
+}
+
 # A function may pass on an argument that is NULL. One that names a column has no value where it was written.
 is_given <- function(argument) {
   !is.null(attempt(argument$value(), "a column"))

@@ -66,18 +66,24 @@ with_survey <- function(model, design) {
   if (anyDuplicated(model$rows) > 0) {
     abort("survey", "`subset` repeats rows, which a domain of a survey cannot. Give it as a condition.")
   }
-  inside <- seq_len(model$size) %in% model$rows
-  design <- without_variables(design)
-  if (!all(inside)) {
-    design <- without_variables(subset(design, inside))
-  }
-  # A calibrated design keeps the rows outside a domain, and gives them no weight.
-  rows <- if (length(survey_weights(design)) == model$size) seq_len(model$size) else which(inside)
+  domain <- survey_domain(without_variables(design), seq_len(model$size), model$rows)
+  design <- domain$design
+  rows <- domain$rows
   df <- max(1, survey::degf(design))
   units <- if (has_replicate_weights(design)) replicate_units(design, df) else sampling_units(design)
   model$clusters <- list(`sampling unit` = as_codes(units$unit[match(model$rows, rows)]))
   add_fields(model, survey = list(design = design, rows = rows, compared = 1 - 1 / units$drawn, df = df,
                                   label = survey_label(design)))
+}
+
+# A `design` for these `rows` of the data, cut to those that are `kept`, and the rows that it then has.
+survey_domain <- function(design, rows, kept) {
+  inside <- rows %in% kept
+  if (!all(inside)) {
+    design <- without_variables(subset(design, inside))
+  }
+  # A calibrated design keeps the rows outside a domain, and gives them no weight.
+  list(design = design, rows = if (length(survey_weights(design)) == length(rows)) rows else rows[inside])
 }
 
 # The call, and the terms of its data frames, could each hold all the data again.

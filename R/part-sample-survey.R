@@ -14,7 +14,7 @@ survey_part <- function(object) {
       remedy = "Give the design's variables as `data`, with `weights` and `cluster`.",
       refuses = c(`The GMM test` = "Use type = \"md\".", sandwich = "Use vcov(), which allows for the design."),
       identity = function(object) object$survey[c("label", "df")],
-      describe = function(object) paste0("Survey design: ", object$survey$label, "; ", describe_df(object$survey$df))
+      describe = describe_survey
     )
   }
 }
@@ -31,6 +31,10 @@ follows_survey <- function(object, codes) {
 # The position in the design of each row of the fit.
 survey_rows <- function(object) {
   match(original_rows(object), object$survey$rows)
+}
+
+describe_survey <- function(object) {
+  paste0("Survey design: ", object$survey$label, "; ", describe_df(object$survey$df))
 }
 
 describe_df <- function(df) {

@@ -8,19 +8,9 @@ gap_label <- function(x) {
   paste(rev(attr(x, "levels")), collapse = " less ")
 }
 
-# A data frame loses its attributes when its columns are indexed, as subset() always does.
 #' @export
 `[.crq_decomposition` <- function(x, ...) {
-  part <- NextMethod()
-  if (!is.data.frame(part)) {
-    return(part)
-  }
-  if (!all(c("prob", "component", "estimate") %in% names(part))) {
-    return(as.data.frame(part))
-  }
-  own <- setdiff(names(attributes(x)), c("names", "row.names"))
-  attributes(part)[own] <- attributes(x)[own]
-  part
+  with_attributes_of(NextMethod(), x, c("prob", "component", "estimate"))
 }
 
 #' @export

@@ -102,6 +102,15 @@ tidy.crq_decomposition <- function(x, conf.level = attr(x, "level"), uniform = a
   as_tidy(list2DF(c(with_bands(x, conf.level, uniform))))
 }
 
+#' @rdname crq_describe
+#' @exportS3Method generics::tidy
+tidy.crq_description <- function(x, ...) {
+  warn_ignored(list(...), "conf.int")
+  details <- description_details(x)
+  note <- ifelse(details$side != 0, beyond_limit(details$limit, details$side), details$reason)
+  as_tidy(list2DF(c(x, list(allowance = details$allowance, note = note))))
+}
+
 fitted_rows <- function(object, data) {
   if (is.null(data)) {
     if (is.null(object$terms)) {

@@ -2,9 +2,22 @@
 knit_print.crq_table <- function(x, ...) {
   cells <- unname(as.matrix(x))
   cells[, 1] <- plain_terms(x)
-  titles <- c("", names(x)[-1])
-  lines <- if (knitr::is_latex_output()) latex_table(cells, titles, attr(x, "rule")) else markdown_table(cells, titles)
-  knitr::asis_output(paste(c("", "", lines, "", escape_markdown(attr(x, "note")), "", ""), collapse = "\n"))
+  knit_cells(cells, c("", names(x)[-1]), attr(x, "note"), attr(x, "rule"))
+}
+
+#' @exportS3Method knitr::knit_print
+knit_print.crq_description <- function(x, ..., digits = 3) {
+  if (!is_intact(x)) {
+    return(NextMethod())
+  }
+  cells <- description_cells(x, digits)
+  knit_cells(unname(cells), colnames(cells), paste(description_notes(x), collapse = " "))
+}
+
+# A table with its `note`, and in LaTeX with a line under the row `rule`.
+knit_cells <- function(cells, titles, note, rule = NULL) {
+  lines <- if (knitr::is_latex_output()) latex_table(cells, titles, rule) else markdown_table(cells, titles)
+  knitr::asis_output(paste(c("", "", lines, "", escape_markdown(note), "", ""), collapse = "\n"))
 }
 
 markdown_table <- function(cells, titles) {

@@ -11,6 +11,7 @@ duration. Start with \code{vignette("cqrrs")}.
 }
 \details{
 \itemize{
+\item \code{\link[=crq_describe]{crq_describe()}} gives percentiles, means and inequality by group.
 \item \code{\link[=crq_fit]{crq_fit()}} fits a model, also with \link[=crq_fixed_effects]{fixed effects}, \link[=crq_survival]{random censoring} or
 \link[=crq_instruments]{instruments}.
 \item \code{\link[=crq_censored]{crq_censored()}} writes a response with non-detects such as \code{"<0.5"}, flags or brackets.
