@@ -103,16 +103,11 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   if (has_instruments(object)) {
     object <- judge_first_stage(object, if (bsmethod == "block") block_codes(object, request$block) else clusters$codes)
   }
-  task <- estimator_of(object)$replicates(object, request)
-  stretch <- sqrt(request$mofn / request$units)
-  if (follows_survey(object, clusters$codes)) {
-    replicates <- survey_replicates(object, seq_along(object$y), count, request$seed, sandwich_remedy(object))
-    task <- under_replicates(task, replicates)
-    stretch <- replicates$stretch
-    count <- length(stretch)
-  }
+  task <- add_fields(estimator_of(object)$replicates(object, request), stretch = sqrt(request$mofn / request$units))
+  task <- under_design(task, object, seq_along(object$y), count, sandwich_remedy(object))
+  count <- task$count
 
-  run <- function(from, to, cl) as_draws(run_replicates(task, from, to, cl, progress), object, stretch)
+  run <- function(from, to, cl) as_draws(run_replicates(task, from, to, cl, progress), object, task$stretch)
   draws <- run(1, count, if (!automatic) cl)
   total <- count
   if (automatic) {
@@ -130,17 +125,20 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   structure(hold_draws(object, draws), class = c("crq_boot", "crq_fit"))
 }
 
-# The core's result as a matrix with a column per coefficient of the fit. The distance of each replicate from the
-# estimate is multiplied by its `stretch`.
+# The replicates in the columns of `values`, each as far from the `estimate` as its `stretch` times its distance from
+# there, or from another `centre`.
+stretched <- function(values, estimate, stretch, centre = NULL) {
+  if (is.null(centre) && all(stretch == 1)) {
+    return(values)
+  }
+  estimate + rep(stretch, each = nrow(values)) * (values - if (is.null(centre)) estimate else centre)
+}
+
+# The core's result as a matrix with a column per coefficient of the fit.
 as_draws <- function(result, object, stretch) {
   estimate <- stats::setNames(c(solved_coefficients(object)), stacked_names(object))
   estimated <- rep(is_estimated(object), length(object$tau))
-  values <- result$values
-  recentred <- estimator_of(object)$recentred
-  if (recentred || any(stretch != 1)) {
-    centre <- if (recentred) result$centre else estimate[estimated]
-    values <- estimate[estimated] + rep(stretch, each = nrow(values)) * (values - centre)
-  }
+  values <- stretched(result$values, estimate[estimated], stretch, if (estimator_of(object)$recentred) result$centre)
   draws <- matrix(NA_real_, ncol(values), length(estimate), dimnames = list(NULL, names(estimate)))
   draws[, estimated] <- t(replace(values, is.nan(values), NA))
   draws

@@ -74,8 +74,8 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
   quantiles <- hide_quantiles(matrix(result$quantiles, length(probs)), fits, probs)
   drawn <- if (count > 0) {
     task <- decomposition_task(object, data, groups$values[used_rows(object)], clusters$codes, count)
-    values <- run_replicates(task, 1, length(task$stretch), cl, progress)$values
-    list(codes = task$codes, gaps = stretched_gaps(values, result$quantiles, task$stretch))
+    values <- stretched(run_replicates(task, 1, task$count, cl, progress)$values, result$quantiles, task$stretch)
+    list(codes = task$codes, gaps = t(apply(values, 2, gap_components)))
   }
   draws <- drawn$gaps
   table <- data.frame(prob = probs, component = rep(c("total", "composition", "structure"), each = length(probs)),
@@ -86,33 +86,22 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
                            second = quantiles[, 3]),
     draws = if (count > 0) `colnames<-`(draws, paste(table$component, table$prob)),
     df = new_reference(object, count_clusters(drawn$codes))$df,
+    mse = if (measures_from_estimate(object, drawn$codes)) TRUE,
     label = if (count > 0) paste0("bootstrap, ", big(nrow(draws)), " replicates", cluster_label(object, drawn$codes))
   )
   with_bands(table, level, uniform)
 }
 
-# The task of `count` replicates for the core's `data`, with the `codes` of its clusters and the `stretch` of each.
-# `members` has the group of each row of positive weight.
+# The task of `count` replicates for the core's `data`, with the `codes` of its clusters. `members` has the group of
+# each row of positive weight.
 decomposition_task <- function(object, data, members, codes, count) {
   check_clusters_by_group(codes, members)
   rows <- order(members, na.last = NA)
   codes <- if (length(codes) > 0) lapply(codes, function(codes) as_codes(codes[rows]))
   copies <- copies_at(object)[rows]
   request <- add_fields(boot_request(add_fields(object, n = count_all(rows, copies)), codes), copies = copies)
-  task <- list(statistic = "decomposition", data = data, request = request, codes = codes, stretch = rep(1, count))
-  if (!follows_survey(object, codes)) {
-    return(task)
-  }
-  replicates <- survey_replicates(object, rows, count, request$seed, "Use R = 0 for the estimates alone, or")
-  add_fields(under_replicates(task, replicates), stretch = replicates$stretch)
-}
-
-# The components of each replicate by row, from its quantiles in a column of `values`.
-stretched_gaps <- function(values, estimate, stretch) {
-  if (any(stretch != 1)) {
-    values <- estimate + rep(stretch, each = nrow(values)) * (values - estimate)
-  }
-  t(apply(values, 2, gap_components))
+  task <- list(statistic = "decomposition", data = data, request = request, codes = codes, stretch = 1)
+  under_design(task, object, rows, count, "Use R = 0 for the estimates alone, or")
 }
 
 # The `name` of the groups, and their `values`: a factor of two levels at the `rows` of the fit among those of its data.
@@ -216,7 +205,7 @@ warn_about_shares <- function(fits, inside, levels) {
   for (g in 1:2) {
     weights <- averaging_weights(fits[[g]])
     raw <- sum(weights[censored_side(fits[[g]]) != 0])
-    squares <- weights^2 / if (is.null(fits[[g]][["frequency"]])) 1 else pmax(fits[[g]]$frequency, 1)
+    squares <- weights^2 / pmax(row_copies(fits[[g]]), 1)
     if (abs(1 - inside[g] - raw) > max(0.015, 2 * sqrt(raw * (1 - raw) * sum(squares)))) {
       warn("fit", "The model puts ", round(100 * (1 - inside[g]), 1), "% of the group ", quoted(levels[g]),
            " at the limit, but ",
@@ -233,7 +222,8 @@ with_bands <- function(table, level, uniform) {
   # A condition that is NA selects a row of NAs, which has no draws.
   table <- table[!is.na(table$prob), ]
   draws <- attr(table, "draws")[, paste(table$component, table$prob), drop = FALSE]
-  table$std.error <- if (is.null(draws)) NA_real_ else unname(apply(draws, 2, stats::sd)) + 0 * table$estimate
+  variances <- if (!is.null(draws)) diag(draw_covariance(draws, "boot", if (isTRUE(attr(table, "mse"))) table$estimate))
+  table$std.error <- if (is.null(draws)) NA_real_ else sqrt(unname(variances)) + 0 * table$estimate
   levels <- rep(level, nrow(table))
   if (check_flag(uniform, "uniform") && !is.null(draws)) {
     sizes <- abs(t(draws) - table$estimate) / table$std.error

@@ -44,13 +44,18 @@ bootstrap_units <- function(units, count, seed) {
   drawn <- with_seed(seed, survey::subbootweights(strata, seq_along(strata), count, compress = FALSE)$repweights)
   is_certain <- units$drawn == 1 & getOption("survey.lonely.psu") %in% c("certainty", "remove")
   reach <- sqrt(pmax(0, 1 - units$fraction)) * !is_certain
-  list(factors = 1 + reach * (drawn[seq_len(nrow(units)), , drop = FALSE] - 1), index = index, stretch = rep(1, count))
+  list(factors = 1 + reach * (drawn[seq_len(nrow(units)), , drop = FALSE] - 1), index = index, stretch = 1)
 }
 
-# The `task` of run_replicates() under the `replicates` of a design.
-under_replicates <- function(task, replicates) {
+# The `task` of run_replicates() for these `rows` of a fit, with the `count` of its replicates. If its clusters are
+# those of a design, it is under that design's replicates, which can be another number.
+under_design <- function(task, object, rows, count, remedy) {
+  if (!follows_survey(object, task$request$clusters)) {
+    return(add_fields(task, count = count))
+  }
+  replicates <- survey_replicates(object, rows, count, task$request$seed, remedy)
   task$request <- add_fields(task$request, clusters = list(replicates$index), mofn = nrow(replicates$factors))
-  add_fields(task, given = replicates$factors)
+  add_fields(task, given = replicates$factors, stretch = replicates$stretch, count = ncol(replicates$factors))
 }
 
 # The start of a remedy for a design under whose replicates the coefficients cannot be refitted.
@@ -64,9 +69,7 @@ sandwich_remedy <- function(object) {
   }
 }
 
-# The estimate, if the design of a bootstrap measures its replicates from there and not from their mean; else NULL.
-replicate_centre <- function(object) {
-  if (follows_survey(object, drawn_codes(object)) && isTRUE(object$survey$design$mse)) {
-    stats::setNames(c(solved_coefficients(object)), stacked_names(object))
-  }
+# Whether replicates by these cluster `codes` are measured from the estimate, as a design can ask, or from their mean.
+measures_from_estimate <- function(object, codes) {
+  follows_survey(object, codes) && isTRUE(object$survey$design$mse)
 }

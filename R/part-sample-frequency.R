@@ -25,10 +25,14 @@ copies_at <- function(object, rows = used_rows(object)) {
   object[["frequency"]][rows]
 }
 
-# The number of the rows that are `marked`; for a matrix, in each column.
+# The copies of each row of the fit, or a single one for all.
+row_copies <- function(object) {
+  if (is.null(object[["frequency"]])) 1L else object[["frequency"]]
+}
+
+# count_marked() for the rows of a fit.
 count_copies <- function(object, marked) {
-  copies <- object[["frequency"]]
-  if (is.null(copies)) as.integer(colSums(as.matrix(marked))) else c(crossprod(copies, marked))
+  count_marked(marked, object[["frequency"]])
 }
 
 # The number of the `marked` rows at each level of a `factor`.

@@ -149,12 +149,15 @@ test_that("the draws of a design follow the seed, and leave R's generator alone 
 
 test_that("a decomposition has the variance of its refits under the replicates", {
   skip_on_cran()
-  design <- survey::as.svrepdesign(subset(paired, psu <= 22), "Fay", fay.rho = 0.5)
   gap <- function(fit, count) quietly(crq_decompose(fit, ~ z > 0, 0.5, R = count))
-  expected <- survey::withReplicates(design, function(weights, data) {
-    gap(crq_fit(latent ~ x, data = data, weights = weights), 0)$estimate
-  })
-  found <- gap(crq_fit(latent ~ x, data = design), 100)
-  expect_relative(found$std.error, survey::SE(expected), 0.01)
-  expect_equal(attr(found, "df"), 11)
+  for (mse in c(FALSE, TRUE)) {
+    design <- survey::as.svrepdesign(subset(paired, psu <= 22), "Fay", fay.rho = 0.5, mse = mse)
+    expected <- survey::withReplicates(design, function(weights, data) {
+      gap(crq_fit(latent ~ x, data = data, weights = weights), 0)$estimate
+    })
+    found <- gap(crq_fit(latent ~ x, data = design), 100)
+    expect_relative(found$std.error, survey::SE(expected), 0.01)
+    expect_equal(generics::tidy(found[2:3, ])$std.error, found$std.error[2:3])
+    expect_equal(attr(found, "df"), 11)
+  }
 })
