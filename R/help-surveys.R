@@ -1,8 +1,8 @@
 #' Survey designs
 #'
-#' Give [crq_fit()] a design from the survey or srvyr package as `data`. The fit takes its weights, and all standard
-#' errors, tests, effects, tables and plots allow for its strata, stages, finite populations, calibration or replicate
-#' weights. Intervals and tests have at most the degrees of freedom that `survey::degf()` gives the design.
+#' Give [crq_fit()] a design from the survey or srvyr package as `data`. The fit takes its weights. Standard errors,
+#' tests, effects, tables and plots allow for its strata, stages, finite populations, calibration or replicate weights,
+#' and have at most the degrees of freedom that `survey::degf()` gives it. The few exceptions are under "Limits".
 #'
 #' `subset` is a domain, as it is in survey: the units outside it still count for the variance. So are the rows that are
 #' left after missing values. For a stratum with a single unit, `options(survey.lonely.psu = )` decides.
@@ -41,7 +41,8 @@
 #'   of the design but its weights, which shows the design effect.
 #' - Designs in a database or with two phases are refused, as are Honoré's method, the GMM tests and sandwich's
 #'   functions.
-#' - The first-stage F statistic of instruments is clustered by the sampling units, without the strata.
+#' - The first-stage F statistic of instruments, and the random weights of [crq_impute()], go by the sampling units
+#'   without the strata.
 #' - `effects::Effect()` and `survey::regTermTest()` have the design's covariance, but take their degrees of freedom
 #'   from the rows. Use emmeans and [anova()][crq_tests].
 #' - [logLik()][logLik.crq_fit] and `AIC()` know only the weights. Compare models with [anova()][crq_tests].

@@ -4,9 +4,9 @@
 \alias{crq_surveys}
 \title{Survey designs}
 \description{
-Give \code{\link[=crq_fit]{crq_fit()}} a design from the survey or srvyr package as \code{data}. The fit takes its weights, and all standard
-errors, tests, effects, tables and plots allow for its strata, stages, finite populations, calibration or replicate
-weights. Intervals and tests have at most the degrees of freedom that \code{survey::degf()} gives the design.
+Give \code{\link[=crq_fit]{crq_fit()}} a design from the survey or srvyr package as \code{data}. The fit takes its weights. Standard errors,
+tests, effects, tables and plots allow for its strata, stages, finite populations, calibration or replicate weights,
+and have at most the degrees of freedom that \code{survey::degf()} gives it. The few exceptions are under "Limits".
 }
 \details{
 \code{subset} is a domain, as it is in survey: the units outside it still count for the variance. So are the rows that are
@@ -53,7 +53,8 @@ finite populations of several stages, which usually makes standard errors a litt
 of the design but its weights, which shows the design effect.
 \item Designs in a database or with two phases are refused, as are Honoré's method, the GMM tests and sandwich's
 functions.
-\item The first-stage F statistic of instruments is clustered by the sampling units, without the strata.
+\item The first-stage F statistic of instruments, and the random weights of \code{\link[=crq_impute]{crq_impute()}}, go by the sampling units
+without the strata.
 \item \code{effects::Effect()} and \code{survey::regTermTest()} have the design's covariance, but take their degrees of freedom
 from the rows. Use emmeans and \link[=crq_tests]{anova()}.
 \item \link[=logLik.crq_fit]{logLik()} and \code{AIC()} know only the weights. Compare models with \link[=crq_tests]{anova()}.
