@@ -1,7 +1,10 @@
 # Counting and ordering values of which each stands for several `copies`. With NULL for those, each is only itself.
 
-# The number of the values that are `marked`.
+# The number of the values that are `marked`; for a matrix, in each column.
 count_marked <- function(marked, copies) {
+  if (is.matrix(marked)) {
+    return(if (is.null(copies)) as.integer(colSums(marked)) else c(crossprod(copies, marked)))
+  }
   if (is.null(copies)) sum(marked) else sum(copies[marked])
 }
 

@@ -8,7 +8,7 @@ read_grouped <- function(formula, data, arguments, na_action) {
   }
   whole <- replace(formula, 3, 1)
   environment(whole) <- environment(formula)
-  model <- (if (is_survey(data)) build_survey_frame else build_frame)(whole, data, arguments, na_action, NULL)
+  model <- build_sample_frame(whole, data, arguments, na_action, NULL)
   columns <- lapply(group_expressions(formula), evaluate_group, model, environment(formula))
   sample <- add_fields(frame_data(model$frame[1], model), response = attr(model$frame, "terms")[[2]], rows = model$rows,
                        clusters = model$clusters, survey = model[["survey"]],

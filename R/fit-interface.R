@@ -171,7 +171,7 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   }
   data <- if (!missing(data)) data
   arguments$frequency <- counts
-  model <- (if (is_survey(data)) build_survey_frame else build_frame)(formula, data, arguments, na_action, instruments)
+  model <- build_sample_frame(formula, data, arguments, na_action, instruments)
   check_grid_use(if (is.null(model$side)) aliases$grid, method)
   x <- formula_columns(c(regressor_fields(model), list(contrasts = contrasts)), model$frame, lean = TRUE, coded = TRUE)
   fields <- formula_fields(model, x, formula, call, na_action)

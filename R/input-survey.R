@@ -37,9 +37,12 @@ survey_weights <- function(design) {
   as.double(unlist(stats::weights(design, "sampling"), use.names = FALSE))
 }
 
-# build_frame() for a `design`, which marks the rows outside a domain by a weight of zero.
-build_survey_frame <- function(formula, design, arguments, na_action, instruments) {
-  design <- plain_survey(design)
+# build_frame() for `data` that may be a design, which marks the rows outside a domain by a weight of zero.
+build_sample_frame <- function(formula, data, arguments, na_action, instruments) {
+  if (!is_survey(data)) {
+    return(build_frame(formula, data, arguments, na_action, instruments))
+  }
+  design <- plain_survey(data)
   arguments <- with_survey_weights(arguments, design)
   with_survey(build_frame(formula, design$variables, arguments, na_action, instruments, "(weights)"), design)
 }

@@ -55,7 +55,7 @@ response_rows <- function(object) {
   y <- ifelse(is.finite(given), given, object$y)
   rows <- data.frame(kind = row_kind(object), low = y, high = y)
   rows[in_brackets(object), c("low", "high")] <- if (has_bounds(object)) object$bounds[in_brackets(object), ] else 0
-  rows$copies <- if (is.null(object[["frequency"]])) 1L else object$frequency
+  rows$copies <- row_copies(object)
   rows[used_rows(object), ]
 }
 

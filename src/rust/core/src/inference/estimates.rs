@@ -130,11 +130,7 @@ impl Quantile {
             return totals.effective;
         }
         let (rows, weights) = (&self.informative, &self.informative.weight);
-        let squares = match rows.copies[..] {
-            [] => crate::linalg::dot(weights, weights),
-            _ => rows.products_by_copy(weights, weights).iter().sum(),
-        };
-        weights.iter().sum::<f64>().powi(2) / squares
+        weights.iter().sum::<f64>().powi(2) / rows.products_by_copy(weights, weights).iter().sum::<f64>()
     }
 
     /// The number of independent draws among the `chosen` rows.

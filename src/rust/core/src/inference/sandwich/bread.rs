@@ -46,8 +46,8 @@ impl Bread {
 
     /// Notes how many rows each coefficient's density is worth, for the same `z` and `densities`.
     pub fn count_carriers(&mut self, problem: &Problem, z: &Design, densities: &[f64]) -> Curvature {
-        let mut curvature = Curvature::new(z, densities, &self.slope, self.spectrum.root.clone());
-        curvature.copies = problem.rows.copies.clone();
+        let curvature =
+            Curvature::new(z, densities, &problem.rows.copies, &self.slope, self.spectrum.root.clone());
         self.block.carriers = curvature.carriers(&problem.coordinates.to_coefficients);
         curvature
     }

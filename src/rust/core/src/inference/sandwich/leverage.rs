@@ -30,7 +30,7 @@ pub(crate) struct Curvature {
     pub root: Mat<f64>,
     back: Mat<f64>,
     /// Those of all rows, as in `Data::copies`.
-    pub copies: Arc<Vec<f64>>,
+    copies: Arc<Vec<f64>>,
 }
 
 /// A unit direction in whitened coordinates, and the share of the curvature along it that one group supplies.
@@ -47,13 +47,19 @@ pub(crate) struct Leverages<'a> {
 }
 
 impl Curvature {
-    pub fn new(z: &Design, densities: &[f64], matrix: &Mat<f64>, root: Mat<f64>) -> Self {
+    pub fn new(
+        z: &Design,
+        densities: &[f64],
+        copies: &Arc<Vec<f64>>,
+        matrix: &Mat<f64>,
+        root: Mat<f64>,
+    ) -> Self {
         let index: Vec<usize> = (0..densities.len()).filter(|&i| densities[i] > 0.0).collect();
         let mut rows = Mat::zeros(z.columns(), index.len());
         for (position, &i) in index.iter().enumerate() {
             z.add_row(rows.col_as_slice_mut(position), densities[i].sqrt(), i);
         }
-        Self { index, whitened: root.transpose() * rows, back: matrix * &root, root, copies: Arc::default() }
+        Self { index, whitened: root.transpose() * rows, back: matrix * &root, root, copies: copies.clone() }
     }
 
     /// Per row of `map`, the number of equal rows that the curvature of that combination is worth (Kish).

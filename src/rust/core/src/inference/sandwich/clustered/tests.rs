@@ -9,7 +9,13 @@ fn with_scores(scores: &[f64]) -> Quantile {
 /// Every row has the same share of the curvature.
 fn even(quantile: &Quantile) -> Curvature {
     let n = quantile.rows.len();
-    Curvature::new(&quantile.rows.z, &vec![1.0 / n as f64; n], &Mat::identity(1, 1), Mat::identity(1, 1))
+    Curvature::new(
+        &quantile.rows.z,
+        &vec![1.0 / n as f64; n],
+        &quantile.rows.copies,
+        &Mat::identity(1, 1),
+        Mat::identity(1, 1),
+    )
 }
 
 const GRID: Clusters<'static> = Clusters { first: &[0, 0, 1, 1], second: &[0, 1, 0, 1] };

@@ -4,7 +4,7 @@ use crate::testing::*;
 
 fn curvature(x: &Mat<f64>, densities: &[f64]) -> Curvature {
     let hessian = outer_sum(x, densities);
-    Curvature::new(&design(x), densities, &hessian, Spectrum::of(&hessian).unwrap().root)
+    Curvature::new(&design(x), densities, &Arc::default(), &hessian, Spectrum::of(&hessian).unwrap().root)
 }
 
 /// The gain on the score of each row of a location model with these `densities`.
