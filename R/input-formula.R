@@ -34,8 +34,7 @@ read_formula <- function(formula, data, variables, arguments, instruments) {
       abort("variable", "A formula with `.` needs `data`.")
     }
     excluded <- if (length(instruments) == 3) all.vars(instruments[[3]])
-    counts <- arguments$frequency$expression
-    counts <- if (!is_computed(counts)) all.vars(counts)
+    counts <- sole_column(arguments$frequency$expression, column_names(data))
     dotted <- setdiff(column_names(data), c(all.vars(sides$effects), excluded, counts))
     # terms() needs only the names, and would fail on columns that it cannot convert.
     formula[[3]] <- stats::terms(formula, data = list2DF(as.list(stats::setNames(nm = dotted))))[[3]]
@@ -135,4 +134,11 @@ refuse_foreign_terms <- function(terms, variables) {
             "regressor here. ", if (is.null(foreign$rewrite)) foreign$remedy else foreign$rewrite(term, variables))
     }
   }
+}
+
+# The one of the `columns` that an `expression` names, also as a string; NULL if it names none or several.
+sole_column <- function(expression, columns) {
+  words <- function(part) if (is.call(part)) unlist(lapply(part[-1], words)) else if (length(part) == 1) paste(part)
+  named <- intersect(words(expression), columns)
+  if (length(named) == 1) named
 }
