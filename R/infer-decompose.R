@@ -95,7 +95,7 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
 # The task of `count` replicates for the core's `data`, with the `codes` of its clusters. `members` has the group of
 # each row of positive weight.
 decomposition_task <- function(object, data, members, codes, count) {
-  check_clusters_by_group(codes, members)
+  check_clusters_by_group(object, codes, members)
   rows <- order(members, na.last = NA)
   codes <- if (length(codes) > 0) lapply(codes, function(codes) as_codes(codes[rows]))
   copies <- copies_at(object)[rows]
@@ -137,11 +137,11 @@ read_group <- function(object, group) {
   list(name = name, values = values, rows = original_rows(object))
 }
 
-check_clusters_by_group <- function(codes, members) {
+check_clusters_by_group <- function(object, codes, members) {
   for (name in names(codes)) {
     if (any(tapply(codes[[name]], members, function(own) all(own == own[1])))) {
       abort("cluster", "One of the groups is a single cluster of ", code(name), ", so its error cannot be measured. ",
-            "Use finer clusters, or cluster = FALSE.")
+            if (has_survey(object)) "Use wider groups, or R = 0." else "Use finer clusters, or cluster = FALSE.")
     }
   }
 }

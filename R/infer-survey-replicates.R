@@ -1,9 +1,8 @@
 # Refits under the replicates of a survey design, which take the place of a bootstrap's own resamples.
 
-# A refitted quantile does not follow a small change smoothly. So a replicate must clearly lower this share of the rows
-# that any does. Fay's method lowers a half, a bootstrap a third, successive differences a quarter, and a jackknife one
-# unit.
-least_lowered <- 1 / 6
+# A refitted quantile does not follow a small change smoothly, so a replicate may be stretched by at most this factor. A
+# bootstrap needs 1, successive differences 2, Fay's method 1 / (1 - rho), and a jackknife about the root of its units.
+most_stretch <- 3.5
 
 # For these `rows` of a fit: the `factors` on the weights with a column per replicate, the `index` of each row among
 # those, and the `stretch` that gives each replicate the spread of a draw. A design without replicate weights gets
@@ -18,9 +17,8 @@ survey_replicates <- function(object, rows, count, seed, remedy) {
     return(bootstrap_units(sampling_units(design)[rows, ], count, seed))
   }
   factors <- replicate_factors(design, rows)
-  scales <- design$scale * rep_len(design$rscales, ncol(factors))
-  lowered <- rowMeans(factors < clear_factors[1])
-  fault <- if (startsWith(design$type, "JK") || !isTRUE(mean(lowered[lowered > 0]) >= least_lowered)) {
+  stretch <- sqrt(design$scale * rep_len(design$rscales, ncol(factors)) * (ncol(factors) - 1))
+  fault <- if (startsWith(design$type, "JK") || max(stretch) > most_stretch) {
     "a jackknife, or otherwise change the sample too little for a refitted quantile to follow"
   } else if (any(factors < 0)) {
     "negative for some rows, and cannot be refitted"
@@ -29,7 +27,7 @@ survey_replicates <- function(object, rows, count, seed, remedy) {
     abort(c("survey", "unsupported"), "The replicate weights of this design are ", fault, ". ", remedy, " give the ",
           "strata and clusters to svydesign().")
   }
-  list(factors = factors, index = seq_along(rows), stretch = sqrt(scales * (ncol(factors) - 1)))
+  list(factors = factors, index = seq_along(rows), stretch = stretch)
 }
 
 # The same by Rao and Wu's bootstrap of the `units` of sampling_units(). Those outside the domain are drawn too. A

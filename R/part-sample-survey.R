@@ -13,8 +13,7 @@ survey_part <- function(object) {
       label = survey_feature, feature = survey_feature,
       remedy = "Give the design's variables as `data`, with `weights` and `cluster`.",
       refuses = c(`The GMM test` = "Use type = \"md\".", sandwich = "Use vcov(), which allows for the design."),
-      identity = function(object) object$survey[c("label", "df")],
-      describe = describe_survey
+      identity = survey_identity, describe = describe_survey
     )
   }
 }
@@ -31,6 +30,11 @@ follows_survey <- function(object, codes) {
 # The position in the design of each row of the fit.
 survey_rows <- function(object) {
   match(original_rows(object), object$survey$rows)
+}
+
+survey_identity <- function(object) {
+  strata <- object$survey$design[["strata"]][[1]][survey_rows(object)]
+  c(object$survey[c("label", "df")], lapply(c(object$clusters, list(strata)), function(ids) match(ids, unique(ids))))
 }
 
 describe_survey <- function(object) {

@@ -130,7 +130,7 @@ print_quantile <- function(x, digits) {
                       has.Pvalue = TRUE, P.values = TRUE)
   df <- round(x$df[!is.na(x$coefficients[, 2])])
   if (any(df < 30)) {
-    cat("The t distribution has", paste(big(unique(range(df))), collapse = " to "), "degrees of freedom.\n")
+    cat("The t distribution has", if (min(df) < max(df)) c(big(min(df)), "to"), paste0(describe_df(max(df)), ".\n"))
   }
   writeLines(sprintf("%s: p-value %s", names(x[["tests"]]), format.pval(as.double(x[["tests"]]), 2, 1e-4)))
   notes <- setdiff(c(x$reason, x$caution, x[["dependence"]], x[["disagreement"]]), NA)

@@ -80,6 +80,12 @@ test_that("imputations can be analysed under the design", {
 test_that("fits under different designs are not compared", {
   other <- update(fit, . ~ x, data = survey::svydesign(~psu, weights = ~w, data = data))
   expect_refusal(anova(fit, other), "test", "design")
+  within <- function(strata, ...) {
+    update(fit, ..., data = survey::svydesign(~psu, strata = strata, weights = ~w, data = data))
+  }
+  expect_refusal(anova(within(~ I(psu %% 2), . ~ 1), within(~ I(psu > 30))), "test", "design")
+  expect_equal(anova(within(~ I(psu %% 2), . ~ 1), within(~ I(1 - psu %% 2))),
+               anova(within(~ I(psu %% 2), . ~ 1), within(~ I(psu %% 2))))
 })
 
 test_that("a saved fit holds no further variables, and prints without survey", {

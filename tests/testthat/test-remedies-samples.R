@@ -56,10 +56,20 @@ test_that("what cannot be refitted under a design's replicates has another way",
                         combined.weights = FALSE)
   }
   expect_refusal(vcov(update(durations, data = other(weights(jackknife), 0.5), subset = psu <= 16)), "survey", "little")
-  slight <- survey::as.svrepdesign(design, "Fay", fay.rho = 0.8)
-  expect_refusal(vcov(update(durations, data = slight)), "survey", "too little")
+  slight <- survey::as.svrepdesign(design, "Fay", fay.rho = 0.75)
+  for (own in list(slight, survey::calibrate(slight, ~z, c(sum(data$w), 0), calfun = "raking"))) {
+    expect_refusal(vcov(update(durations, data = own)), "survey", "too little")
+  }
   halves <- weights(survey::as.svrepdesign(design, "BRR"))
   expect_refusal(vcov(update(durations, data = other(2 * halves - 1, 1 / 128))), "survey", "negative for some rows")
+})
+
+test_that("a group that is one sampling unit has estimates alone, or an error once it is wider", {
+  gap <- function(fit, group, count) quietly(crq_decompose(fit, group, 0.5, R = count))
+  halves <- update(fit, data = survey::svydesign(~ pmin(stratum, 3), weights = ~w, data = data))
+  expect_remedy("Use wider groups, or R = 0", crq_decompose(halves, ~ stratum >= 3),
+                gap(halves, ~ stratum >= 3, 0)$estimate, gap(fit, ~ stratum >= 3, 0)$estimate)
+  expect_true(all(is.finite(gap(fit, ~ stratum >= 3, 10)$std.error)))
 })
 
 test_that("what would ignore a design is replaced", {
