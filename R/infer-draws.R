@@ -58,7 +58,7 @@ infer_from_draws <- function(object, se, joint) {
     independent = object$boot$bsmethod == "error", codes = drawn_codes(object), block = drawn_block(object),
     reference = new_reference(object, count_clusters(drawn_codes(object)), worth = worth)
   )
-  centre <- if (measures_from_estimate(object, drawn_codes(object))) c(solved_coefficients(object))
+  centre <- replicate_centre(object)
   covariance <- function(columns) draw_covariance(draws[, columns, drop = FALSE], se, centre[columns])
   blocks <- lapply(quantiles, function(j) covariance(own(j)))
   c(inference, covariance_fields(object, blocks, if (joint) covariance(TRUE), known, open_directions(object)))

@@ -71,3 +71,8 @@ sandwich_remedy <- function(object) {
 measures_from_estimate <- function(object, codes) {
   follows_survey(object, codes) && isTRUE(object$survey$design$mse)
 }
+
+# That estimate for a bootstrap, or NULL.
+replicate_centre <- function(object) {
+  if (measures_from_estimate(object, drawn_codes(object))) c(solved_coefficients(object))
+}
