@@ -1,19 +1,21 @@
 # Covariances from an estimate of the density, which the core computes.
 
-default_density <- list(kernel = "epanechnikov", bandwidth = "hall-sheather")
+default_density <- list(kernel = "epanechnikov", bandwidth = "by-row")
 
 no_density <- paste("the residuals near zero give no density, as with a heavily tied response.",
                     "Spread such ties first, since a bootstrap fails on them too. Otherwise try se = \"boot\".")
 
 density_request <- function(object, se, options, codes, true_model = FALSE) {
-  options <- c(options, default_density, R = 500)
+  options <- c(options, if (se != "robust") list(bandwidth = "hall-sheather"), default_density, R = 500)
   bandwidth <- options$bandwidth
   bandwidth <- if (is.numeric(bandwidth)) {
     check_positive(bandwidth, "bandwidth")
   } else {
-    check_choice(sub("^hs$", "hall-sheather", tolower(bandwidth)), "bandwidth", c("hall-sheather", "bofinger", "cv"))
+    rules <- c("by-row", "hall-sheather", "bofinger", "cv")
+    check_choice(sub("^hs$", "hall-sheather", tolower(bandwidth)), "bandwidth", rules)
   }
-  if (se == "nid" && (bandwidth == "cv" || is.numeric(bandwidth) && bandwidth >= min(object$tau, 1 - object$tau))) {
+  is_too_wide <- is.numeric(bandwidth) && bandwidth >= min(object$tau, 1 - object$tau)
+  if (se == "nid" && (is_too_wide || bandwidth %in% c("by-row", "cv"))) {
     abort("argument", "For se = \"nid\", `bandwidth` must be \"hall-sheather\", \"bofinger\" or a step in tau ",
           "that stays between 0 and 1, not ", describe(bandwidth), ".")
   }

@@ -33,7 +33,7 @@ window_influence <- function(search, meats, setting, window = window_rows(search
   sums <- search$best$sums
   request <- list(rows = window$count, bandwidth = search$bandwidth, root = setting$design$root,
                   informative = sums$informative, effective = sums$effective, expected = meats$expected,
-                  observed = meats$observed, threads = setting$threads)
+                  observed = meats$observed, by_row = default_density$bandwidth == "by-row", threads = setting$threads)
   estimates <- as_estimates(held_design(window$rows, setting$design), point$tau, point$coefficients)
   result <- call_core("influence", estimates, c(request, clusters))
   add_fields(result, effects = matrix(result$effects, length(point$coefficients)))

@@ -5,6 +5,14 @@ local_passes <- function(frame = parent.frame()) {
   withr::local_options(cqrrs.collected_rows = 500, .local_envir = frame)
 }
 
+# The passes judge each row's spread from their sample, which is tiny here. One bandwidth lets their sums be compared
+# with those in memory closely.
+local_common_bandwidth <- function(frame = parent.frame()) {
+  original <- default_density
+  utils::assignInNamespace("default_density", replace(original, "bandwidth", "hall-sheather"), "cqrrs")
+  withr::defer(utils::assignInNamespace("default_density", original, "cqrrs"), frame)
+}
+
 # The rows of `data` as so many files, which stay in memory.
 in_parts <- function(data, count = 4, cl = NULL) {
   crq_chunks(split(data, ceiling(seq_len(nrow(data)) * count / nrow(data))), identity, cl)

@@ -13,7 +13,44 @@ test_that("the default kernel is Epanechnikov's, with the bandwidth of Hall and 
   x <- model.matrix(one)
   bread <- solve(crossprod(x, x * 0.75 * pmax(0, 1 - (residuals / width)^2) / width))
   expect_values(vcov(one, "ker"), 0.24 * bread %*% crossprod(x) %*% bread)
-  expect_equal(vcov(fit), vcov(fit, "robust", kernel = "epanechnikov", bandwidth = "hs"))
+  expect_equal(vcov(fit), vcov(fit, "robust", kernel = "epanechnikov", bandwidth = "by-row"))
+  expect_equal(vcov(one, bandwidth = "hs"), vcov(one, bandwidth = width))
+})
+
+test_that("a bandwidth by row follows the mean absolute residual of each group, and never exceeds the common one", {
+  groups <- withr::with_seed(1, data.frame(g = gl(3, 61), y = rnorm(183) * rep(c(1, 0.3, 0.1), each = 61)))
+  fit <- crq_fit(y ~ g - 1, 0.5, groups)
+  r <- zapsmall(residuals(fit))
+  off <- r != 0
+  sizes <- pmin(abs(r), 5 * quantile(abs(r[off]), 0.5, type = 1))
+  spreads <- ave(replace(sizes, !off, mean(sizes[off])), groups$g)
+  scale_of <- function(r) min(sd(r), IQR(r) / 1.34)
+  shares <- pmin(1, spreads * scale_of((r / spreads)[off]) / scale_of(r[off]))
+  widths <- summary(fit)$bandwidth * shares
+  expect_identical(shares[c(1, 183)] < 1, c(FALSE, TRUE))
+  curvature <- tapply(0.75 * pmax(0, 1 - (r / widths)^2) / widths, groups$g, sum)
+  expect_relative(errors_of(fit, "ker", bandwidth = "by-row"), sqrt(61 / 4) / curvature, 1e-4)
+  expect_refusal(vcov(fit, "nid", bandwidth = "by-row"), "argument", "`bandwidth` must be")
+})
+
+test_that("a group with a tenth of the others' spread gets its own standard error, in every kind of fit", {
+  skip_on_cran()
+  withr::local_seed(1)
+  ratios <- function(fit_to) {
+    draws <- replicate(200, {
+      rows <- data.frame(g = gl(4, 50), y = rnorm(200) * rep(c(1, 1, 1, 0.1), each = 50), x = rnorm(200))
+      fit <- quietly(fit_to(rows))
+      c(coef(fit)[4], quietly(c(errors_of(fit)[4], errors_of(fit, bandwidth = "hall-sheather")[4])))
+    })
+    apply(draws[-1, ], 1, median) / sd(draws[1, ])
+  }
+  for (fit_to in c(function(rows) crq_fit(y ~ g - 1, 0.5, rows, left = -0.5),
+                   function(rows) crq_fit(y ~ g - 1, 0.5, rows, left = -0.5, method = "tail"),
+                   function(rows) crq_fit(y ~ x:g | g, 0.5, rows))) {
+    found <- ratios(fit_to)
+    expect_lt(abs(found[[1]] - 1.1), 0.3)
+    expect_gt(found[[2]], 2)
+  }
 })
 
 test_that("the sigma bootstrap has 500 replicates by default, drawn from R's generator", {

@@ -34,11 +34,13 @@ expect_unchanged <- function(actual, expected, change, resampled, label) {
   if (!isTRUE(change$moves_rows) && !isTRUE(change$adds_rows)) {
     return(expect_equal(actual, expected, tolerance = monte_carlo_error[["same_resamples"]], label = label))
   }
-  # crq_check() chooses what to test by the covariance without clusters, which added rows rightly change.
+  # crq_check() chooses what to test by the covariance without clusters, which added rows rightly change. Its
+  # tighter limits leave few rows, whose standard errors move as much with the bandwidth as a statistic does.
   other_test <- label == "crq_check" && isTRUE(change$adds_rows)
   for (part in setdiff(names(expected), c("estimate", if (other_test) "statistic"))) {
     gap <- abs(log(mean(actual[[part]]) / mean(expected[[part]])))
-    expect_lt(gap, monte_carlo_error[[if (part == "statistic") "statistics" else "others"]], label = label)
+    kind <- if (part == "statistic" || other_test) "statistics" else "others"
+    expect_lt(gap, monte_carlo_error[[kind]], label = label)
   }
 }
 

@@ -1,5 +1,6 @@
 test_that("a fit in passes has the covariance across quantiles of one in memory", {
   local_passes()
+  local_common_bandwidth()
   data <- register_data(4000)
   for (cluster in list(NULL, ~firm)) {
     fit_to <- function(rows, ...) {
@@ -21,4 +22,14 @@ test_that("a fit in passes has the covariance across quantiles of one in memory"
     across <- cov2cor(expected)[4:6, 7:9]
     expect_gt(max(abs(across - t(across))), 0.02)
   }
+})
+
+test_that("with a sample of the usual size, rows of small spread get the bandwidth that they get in memory", {
+  skip_on_cran()
+  data <- register_data(120000)
+  data$y <- withr::with_seed(2, pmin(2, data$x + rnorm(nrow(data)) * ifelse(data$g == "a", 0.02, 1)))
+  streamed <- crq_fit(y ~ x + g, 0.5, in_parts(data), right = 2)
+  held <- crq_fit(y ~ x + g, 0.5, data, right = 2, start = coef(streamed), control = crq_control(shakes = 0))
+  expect_relative(errors_of(streamed), errors_of(held), 0.01)
+  expect_gt(errors_of(held, bandwidth = "hall-sheather")[[1]] / errors_of(held)[[1]], 1.5)
 })

@@ -1,6 +1,7 @@
 # What a fit to files holds, and what can be done with it.
 
 local_passes()
+local_common_bandwidth()
 data <- register_data()
 formula <- latent ~ x * g + splines::ns(z, knots = 0.4, Boundary.knots = 0:1)
 fit <- crq_fit(formula, 1:3 / 4, in_parts(data), weights = w, cluster = ~firm)

@@ -32,6 +32,7 @@ pub fn density(request: &Fields) -> Result<Density> {
         ("uniform", Kernel::Uniform),
     ];
     let rules = [
+        ("by-row", Bandwidth::ByRow),
         ("hall-sheather", Bandwidth::HallSheather),
         ("bofinger", Bandwidth::Bofinger),
         ("cv", Bandwidth::CrossValidation),

@@ -30,6 +30,7 @@ pub fn influence(data: &Fields, request: &Fields) -> Result<Value> {
     let window = Window {
         rows: request.count("rows")?,
         bandwidth: request.number("bandwidth")?,
+        by_row: request.flag("by_row")?,
         root: request.numbers("root")?,
         informative: request.count("informative")?,
         effective: request.number("effective")?,

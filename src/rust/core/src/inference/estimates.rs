@@ -42,6 +42,8 @@ pub(crate) struct Quantile {
     pub balancing: Vec<(usize, f64)>,
     /// Empty, or per row the factor by which fixed effects change the spread of an independent score.
     pub stretches: Vec<f64>,
+    /// Empty, or the share of the bandwidth that each row gets.
+    pub narrowing: Vec<f64>,
     /// See `Estimates::paired`.
     pub paired: bool,
     /// The sums over all rows, if these are only some of them.
@@ -118,12 +120,29 @@ impl Estimates<'_> {
             factors.totals(&informative.weight).iter().filter(|&&total| total > 0.0).count()
                 + factors.other_levels()
         });
-        let (balancing, stretches, paired) = (Vec::new(), Vec::new(), self.paired);
-        Quantile { informative, fitted, rows, theta, absorbed, balancing, stretches, paired, totals: None }
+        let (balancing, stretches, narrowing, totals) = Default::default();
+        let paired = self.paired;
+        Quantile {
+            informative,
+            fitted,
+            rows,
+            theta,
+            absorbed,
+            balancing,
+            stretches,
+            narrowing,
+            paired,
+            totals,
+        }
     }
 }
 
 impl Quantile {
+    /// What row `i` gets of the common bandwidth `width`.
+    pub(super) fn own_width(&self, i: usize, width: f64) -> f64 {
+        self.narrowing.get(i).map_or(width, |share| share * width)
+    }
+
     /// The number of equally weighted rows that the informative ones are worth (Kish).
     pub(super) fn effective_rows(&self) -> f64 {
         if let Some(totals) = &self.totals {

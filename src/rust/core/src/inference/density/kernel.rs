@@ -3,6 +3,7 @@
 use super::law::ResidualLaw;
 use crate::inference::Quantile;
 use crate::linalg::dot;
+use crate::problem::Rows;
 use crate::solvers::shared::sparsity::{bofinger, hall_sheather};
 use crate::stats::{normal_cdf, normal_density, normal_quantile, order_statistic, weighted_quantile};
 
@@ -22,6 +23,8 @@ pub enum Kernel {
 pub enum Bandwidth {
     /// The rule of Hall and Sheather (1988).
     HallSheather,
+    /// The same, but narrower for the rows of smaller spread.
+    ByRow,
     /// The rule of Bofinger (1975).
     Bofinger,
     /// Least-squares cross-validation of the residual density.
@@ -64,10 +67,10 @@ impl Kernel {
 }
 
 /// The smaller of the standard deviation and the interquartile range over 1.34 of the
-/// weighted informative residuals. A range that ties have collapsed is left out.
-fn residual_scale(quantile: &Quantile) -> f64 {
-    let rows = &quantile.informative;
-    let mut residuals: Vec<f64> = rows.active().map(|i| rows.y[i] - quantile.fitted[i]).collect();
+/// weighted residuals of `rows`, each over its `spread`. A range that ties have collapsed is left out.
+pub(super) fn residual_scale(quantile: &Quantile, rows: &Rows, spread: impl Fn(usize) -> f64) -> f64 {
+    let mut residuals: Vec<f64> =
+        rows.active().map(|i| (rows.y[i] - quantile.fitted[i]) / spread(i)).collect();
     let weights: Vec<f64> = rows.active().map(|i| rows.weight[i]).collect();
     let (n, total) = (rows.count_copies() as f64, weights.iter().sum::<f64>());
     let mean = dot(&residuals, &weights) / total;
@@ -116,7 +119,7 @@ impl Bandwidth {
         match self {
             Self::Fixed(width) => width,
             Self::Bofinger => bofinger(quantile.rows.tau, quantile.effective_rows()),
-            Self::HallSheather | Self::CrossValidation => {
+            Self::HallSheather | Self::ByRow | Self::CrossValidation => {
                 hall_sheather(quantile.rows.tau, quantile.effective_rows())
             }
         }
@@ -140,7 +143,8 @@ impl Bandwidth {
         if let Self::Fixed(width) = self {
             return width / unit;
         }
-        let rule = normal_span(quantile.rows.tau, self.in_probability(quantile)) * residual_scale(quantile);
+        let scale = residual_scale(quantile, &quantile.informative, |_| 1.0);
+        let rule = normal_span(quantile.rows.tau, self.in_probability(quantile)) * scale;
         if self == Self::CrossValidation && rule > 0.0 {
             cross_validate(quantile, kernel, rule)
         } else {

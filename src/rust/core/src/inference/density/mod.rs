@@ -3,15 +3,18 @@
 mod kernel;
 mod law;
 mod quotient;
+mod spread;
 
 pub use kernel::{Bandwidth, Kernel, default_bandwidth};
 pub(super) use law::ResidualLaw;
 pub(super) use quotient::SortedFit;
+pub(super) use spread::narrowing;
 
 use super::{Dependence, Estimates, Quantile};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::linalg::scaled;
+use crate::problem::Factors;
 use crate::random::stream;
 use crate::solvers::shared::sparsity::{spreads, within_unit};
 use crate::stats::normal_quantile;
@@ -55,9 +58,10 @@ pub enum Density {
 /// kernel is scaled up for the part of it that lies beyond the row's limits. No uncensored pair makes up for a
 /// censored one, whose own loss bends half as much at its limit, and so counts half from either side.
 fn kernel_weights(quantile: &Quantile, kernel: Kernel, width: f64) -> Vec<f64> {
-    let (rows, scale) = (&quantile.informative, width.recip());
+    let rows = &quantile.informative;
     let tolerance = rows.tolerance(&quantile.theta);
     let weigh = |(i, fitted): (usize, &f64)| {
+        let scale = quantile.own_width(i, width).recip();
         let shape = kernel.height(rows.y[i] - fitted, scale, tolerance);
         if quantile.paired && rows.is_censored(i) {
             return 0.5 * quantile.rows.weight[i] * shape * scale;
@@ -116,6 +120,26 @@ impl Density {
     ) -> Result<Option<SortedFit>> {
         let refits = matches!(self, Self::Quotient(_)) && estimates.data.factors.is_empty();
         refits.then(|| SortedFit::new(estimates, position, context)).transpose()
+    }
+
+    /// Gives `quantile` its `narrowing`, if the bandwidth goes by row. The regressors of a pair are differences, which
+    /// say nothing of its spread.
+    pub(super) fn narrow(
+        self,
+        quantile: &mut Quantile,
+        factors: Option<&Factors>,
+        context: Context<'_>,
+    ) -> Result<()> {
+        let (Self::General(_, bandwidth)
+        | Self::Homoskedastic(_, bandwidth)
+        | Self::Robust { bandwidth, .. }) = self
+        else {
+            return Ok(());
+        };
+        if bandwidth == Bandwidth::ByRow && !quantile.paired {
+            quantile.narrowing = narrowing(quantile, &quantile.informative, factors, context)?;
+        }
+        Ok(())
     }
 
     /// Each row's weight times its density, and the bandwidth used (NaN where there is none).

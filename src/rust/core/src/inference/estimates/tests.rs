@@ -11,6 +11,7 @@ impl Quantile {
             theta: theta.to_vec(),
             fitted,
             absorbed: 0,
+            narrowing: Vec::new(),
             paired: false,
             totals: None,
             balancing: Vec::new(),

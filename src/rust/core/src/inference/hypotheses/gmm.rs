@@ -25,7 +25,7 @@ pub fn gmm(
     require(problem.factors.is_none(), || "The GMM tests do not take fixed effects.".into())?;
     let restriction = matrix(restriction, k * p)?;
     crate::memory::ensure(8 * (k * p).pow(2), context.threads())?;
-    let quantiles: Vec<_> = (0..p).map(|position| estimates.quantile(&problem, position)).collect();
+    let mut quantiles: Vec<_> = (0..p).map(|position| estimates.quantile(&problem, position)).collect();
     let meat = dependence.resolved(&problem, &quantiles).meat(
         &problem,
         &quantiles.iter().collect::<Vec<_>>(),
@@ -35,7 +35,8 @@ pub fn gmm(
     let metric = Metric::new(meat.as_ref())?;
 
     let (mut jacobian, mut linearised) = (Mat::zeros(k * p, restriction.ncols()), Vec::new());
-    for (position, quantile) in quantiles.iter().enumerate() {
+    for (position, quantile) in quantiles.iter_mut().enumerate() {
+        density.narrow(quantile, None, context)?;
         let sorted = density.sorted_fit(estimates, position, context)?;
         let weights =
             density.weights(quantile, sorted.as_ref(), coordinates.response_unit, dependence, context)?;

@@ -87,6 +87,7 @@ impl Bread {
         context: Context<'_>,
     ) -> Result<Self> {
         let too_thin = quantile.is_too_thin();
+        density.narrow(quantile, problem.factors.as_deref(), context)?;
         let (map, unit) = (&problem.coordinates.to_coefficients, problem.coordinates.response_unit);
         let found =
             if too_thin { None } else { density.weights(quantile, sorted, unit, dependence, context)? };

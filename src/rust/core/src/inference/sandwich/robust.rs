@@ -15,7 +15,7 @@ const MOST_CANCELLED: f64 = 0.6;
 ///
 /// As the coefficients move, rows cross their limits and bring their scores with them. Those have
 /// mean zero only if the model is true; otherwise they add curvature, which is measured here
-/// within half of the bandwidth `width` of each limit.
+/// within half of each row's part of the bandwidth `width` from its limits.
 pub(super) fn inverse_hessian(
     quantile: &Quantile,
     kernel_part: &Spectrum,
@@ -23,9 +23,10 @@ pub(super) fn inverse_hessian(
     width: f64,
     context: Context<'_>,
 ) -> Result<Mat<f64>> {
-    let (rows, scale) = (&quantile.rows, 2.0 / width);
+    let rows = &quantile.rows;
     let tolerance = rows.tolerance(&quantile.theta);
     let bend = |(i, fitted): (usize, &f64)| {
+        let scale = 2.0 / quantile.own_width(i, width);
         let side = |limit: f64, level: f64| {
             kernel.height(fitted - limit, scale, tolerance) * (level - f64::from(rows.y[i] != limit))
         };

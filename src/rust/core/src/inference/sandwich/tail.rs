@@ -86,8 +86,8 @@ impl Shared<'_> {
         let (mut densities, bandwidth) = found.unwrap_or((Vec::new(), f64::NAN));
         if !densities.is_empty() {
             let Censored { index, hidden, rows, .. } = self.censored;
-            let mean =
-                |j: usize| mean_kernel(&hidden[j], quantile.fitted[index[j]], kernel, bandwidth / unit);
+            let width = |j: usize| quantile.own_width(index[j], bandwidth / unit);
+            let mean = |j: usize| mean_kernel(&hidden[j], quantile.fitted[index[j]], kernel, width(j));
             let means = context.each(index.len(), |j| rows.weight[j] * mean(j))?;
             index.iter().zip(means).for_each(|(&i, mean)| densities[i] = mean);
         }
@@ -198,7 +198,8 @@ pub fn tail_covariance(
     let parts = context.map(0..p, |position, context| {
         let given = estimates.quantile(&problem, position);
         let rows = Rows { tau: given.rows.tau, tie: given.rows.tie, ..shared.completed.clone() };
-        let quantile = Quantile { informative: rows.clone(), rows, ..given };
+        let mut quantile = Quantile { informative: rows.clone(), rows, ..given };
+        density.narrow(&mut quantile, None, context)?;
         Ok((shared.filling(&quantile, context)?, shared.bread(&quantile, density, dependence, context)?))
     })?;
     let (fillings, breads): (Vec<_>, Vec<_>) = parts.into_iter().unzip();

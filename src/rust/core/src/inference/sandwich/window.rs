@@ -6,6 +6,7 @@
 use super::{Block, Bread};
 use crate::context::Context;
 use crate::error::{Result, require};
+use crate::inference::density::narrowing;
 use crate::inference::estimates::Totals;
 use crate::inference::{Bandwidth, Clusters, Density, Dependence, Estimates, Kernel};
 use crate::linalg::{Spectrum, apply, entries};
@@ -18,11 +19,14 @@ const ROUNDING: f64 = 1e-11;
 /// What is known of all rows. Matrices are given by column.
 #[derive(Debug, Clone, Copy)]
 pub struct Window<'a> {
-    /// How many of the first rows of the data lie in the window. The others only give the design its full rank.
+    /// How many of the first rows of the data lie in the window. The others are a sample of all rows, which gives
+    /// the design its full rank and each row its spread.
     pub rows: usize,
-    /// The bandwidth of Epanechnikov's kernel, in units of the response. The window holds all rows within it of the
-    /// fit, and all whose fit is within half of it of a limit.
+    /// The common bandwidth of Epanechnikov's kernel, in units of the response. The window holds all rows within it of
+    /// the fit, and all whose fit is within half of it of a limit.
     pub bandwidth: f64,
+    /// Whether rows of smaller spread get a narrower one.
+    pub by_row: bool,
     /// The square matrix that turns coefficients into parameters.
     pub root: &'a [f64],
     /// The number of informative rows.
@@ -85,6 +89,10 @@ pub fn influence(
     let null = Spectrum::above(&totals.expected, ROUNDING * totals.expected.norm_max())?.null;
 
     let mut quantile = estimates.quantile(&problem, 0);
+    if window.by_row {
+        quantile.narrowing =
+            narrowing(&quantile, &quantile.informative.select(|i| i >= window.rows), None, context)?;
+    }
     quantile.rows = quantile.rows.select(|i| i < window.rows);
     quantile.informative = quantile.informative.select(|i| i < window.rows);
     quantile.totals = Some(Arc::new(totals));
@@ -121,40 +129,45 @@ mod tests {
     use crate::testing::*;
 
     const TAU: f64 = 0.3;
-    const WIDTH: f64 = 0.6;
 
     /// The covariance from all rows in memory, and from the window and the sums.
     fn both_ways(clusters: &[usize]) -> [Mat<f64>; 2] {
         let weights = each(300, |i| 1.0 + (i % 3) as f64);
         let all = sample(4, 300).censored(&[1.0], &[9.0]).weighted(&weights);
         let beta = all.solved(crate::solvers::Method::Powell, TAU, &[]).coefficients;
+        let density =
+            Density::Robust { kernel: Kernel::Epanechnikov, bandwidth: Bandwidth::ByRow, approximate: true };
+        let in_memory = |dependence| {
+            covariance(&all.estimates(&[TAU], &beta), density, dependence, true, false, context()).unwrap()
+        };
+        let width = in_memory(Dependence::Independent).blocks[0].bandwidth;
         let (x, fitted, informative) = (matrix(all.x), all.fitted(&beta), all.informative(&beta));
         let below = |gap: f64| if gap.abs() < 1e-9 { 0.5 } else { f64::from(gap < 0.0) };
         let scores = each(300, |i| informative[i] * (TAU - below(all.response(i) - fitted[i])));
         let is_near = |&i: &usize| {
-            (all.response(i) - fitted[i]).abs() <= WIDTH
-                || [1.0, 9.0].iter().any(|limit| (fitted[i] - limit).abs() <= WIDTH / 2.0)
+            (all.response(i) - fitted[i]).abs() <= width
+                || [1.0, 9.0].iter().any(|limit| (fitted[i] - limit).abs() <= width / 2.0)
         };
         let near: Vec<usize> = (0..300).filter(is_near).collect();
         assert!(near.len() < 200);
-        let take = |values: &[f64]| near.iter().chain(&near[..9]).map(|&i| values[i]).collect::<Vec<_>>();
+        let held_rows = || near.iter().copied().chain(0..300);
+        let take = |values: &[f64]| held_rows().map(|i| values[i]).collect::<Vec<_>>();
         let held = data(&[&take(all.x[0]), &take(all.x[1])], &take(all.y));
         let held = held.censored(&[1.0], &[9.0]).weighted(&take(&weights));
         let squares = |values: &[f64]| values.iter().map(|value| value * value).collect::<Vec<_>>();
         let expected = outer_sum(&x, &squares(&informative)) * (TAU * (1.0 - TAU));
         let window = Window {
             rows: near.len(),
-            bandwidth: WIDTH,
+            bandwidth: width,
+            by_row: true,
             root: &[1.0, 0.0, 0.0, 1.0],
             informative: informative.iter().filter(|&&weight| weight > 0.0).count(),
             effective: informative.iter().sum::<f64>().powi(2) / squares(&informative).iter().sum::<f64>(),
             expected: &entries(&expected),
             observed: &entries(&outer_sum(&x, &squares(&scores))),
         };
-        let (members, numbers): (Vec<usize>, Vec<usize>) = (
-            near.iter().chain(&near[..9]).filter_map(|&i| clusters.get(i).copied()).collect(),
-            (0..20).collect(),
-        );
+        let (members, numbers): (Vec<usize>, Vec<usize>) =
+            (held_rows().filter_map(|i| clusters.get(i).copied()).collect(), (0..20).collect());
         let own = |g: usize| entries(&row_sum(&x, &each(300, |i| scores[i] * f64::from(clusters[i] == g))));
         let summed: Vec<f64> = if clusters.is_empty() { Vec::new() } else { (0..20).flat_map(own).collect() };
         let given = (!clusters.is_empty()).then_some(ClusterScores {
@@ -172,10 +185,7 @@ mod tests {
             ),
             None => (Dependence::Independent, effects * expected * effects.transpose()),
         };
-        let bandwidth = Bandwidth::Fixed(WIDTH);
-        let density = Density::Robust { kernel: Kernel::Epanechnikov, bandwidth, approximate: true };
-        let whole = covariance(&all.estimates(&[TAU], &beta), density, dependence, true, false, context());
-        [MatRef::from_column_major_slice(&whole.unwrap().matrix, 2, 2).to_owned(), windowed]
+        [MatRef::from_column_major_slice(&in_memory(dependence).matrix, 2, 2).to_owned(), windowed]
     }
 
     #[test]

@@ -9,6 +9,10 @@ fn with_residuals(residuals: &[f64], weights: &[f64]) -> Quantile {
     Quantile::of(location(&each(residuals.len(), |i| 7.0 + residuals[i])).weighted(weights).at(0.3), &[7.0])
 }
 
+fn own_scale(quantile: &Quantile) -> f64 {
+    residual_scale(quantile, &quantile.informative, |_| 1.0)
+}
+
 #[test]
 fn kernels_have_their_textbook_heights() {
     let heights = |kernel: Kernel| [0.0, -0.5, 1.0, 1.5].map(|u| kernel.density(u));
@@ -32,27 +36,27 @@ fn a_tail_is_the_integral_of_its_kernel() {
 #[test]
 fn heavy_tails_take_their_scale_from_the_interpolated_quartiles() {
     let quantile = with_residuals(&[3.0, -10.0, 1.0, 20.0, 0.5, -2.0], &[2.0]);
-    assert_near(residual_scale(&quantile), (2.5 + 1.375) / 1.34);
+    assert_near(own_scale(&quantile), (2.5 + 1.375) / 1.34);
 }
 
 #[test]
 fn light_tails_take_their_scale_from_the_weighted_standard_deviation() {
     // The mean is 1.5, and the squares sum to 3 * 6.25 + 5 * 2.25.
     let quantile = with_residuals(&[-1.0, -1.0, 3.0, 3.0], &[1.0, 2.0, 3.0, 2.0]);
-    assert_near(residual_scale(&quantile), (30.0 / 8.0 * 4.0 / 3.0f64).sqrt());
+    assert_near(own_scale(&quantile), (30.0 / 8.0 * 4.0 / 3.0f64).sqrt());
 }
 
 #[test]
 fn a_weighted_quartile_on_a_step_lies_halfway() {
     let quantile = with_residuals(&[-20.0, -1.0, 2.0, 5.0, 30.0], &[1.0, 1.0, 3.0, 2.0, 1.0]);
-    assert_near(residual_scale(&quantile), (5.0 - 0.5) / 1.34);
+    assert_near(own_scale(&quantile), (5.0 - 0.5) / 1.34);
 }
 
 #[test]
 fn quartiles_that_ties_have_collapsed_are_left_out() {
     let mut quantile = Quantile::of(location(&[0.0, 0.0, 0.0, 0.0, 5.0]).at(0.5), &[0.0]);
     quantile.informative.tie = 0.0;
-    assert_near(residual_scale(&quantile), 5f64.sqrt());
+    assert_near(own_scale(&quantile), 5f64.sqrt());
 }
 
 #[test]
@@ -69,7 +73,7 @@ fn a_rule_is_carried_to_the_response_by_normal_quantiles_and_the_scale() {
     let quantile = with_residuals(&each(200, |i| 3.0 * (i % 7) as f64 + 0.01 * i as f64), &[1.0]);
     let width = |bandwidth: Bandwidth| bandwidth.in_response(&quantile, Kernel::Epanechnikov, 4.0);
     let half = hall_sheather(0.3, 200.0);
-    let rule = (normal_quantile(0.3 + half) - normal_quantile(0.3 - half)) * residual_scale(&quantile);
+    let rule = (normal_quantile(0.3 + half) - normal_quantile(0.3 - half)) * own_scale(&quantile);
     assert_near(width(Bandwidth::HallSheather), rule);
     assert_near(width(Bandwidth::Fixed(3.0)), 0.75);
     let chosen = cross_validate(&quantile, Kernel::Epanechnikov, rule);
