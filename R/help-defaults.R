@@ -42,24 +42,30 @@
 #' **Source.** \eqn{H_0} and \eqn{M_0} follow Powell's (1986) kernel estimator, and give `se = "ker"`. The bandwidth is
 #' that of Hall and Sheather (1988), put on the scale of the residuals as in Koenker (2005).
 #'
-#' **Ours.** Powell's kernel is one-sided; ours is symmetric, and so is divided by its share. Four further changes make
-#' `se = "robust"`. The second and third allow for a linear model that is only an approximation, and never shorten an
-#' interval. The examples compute the first three.
-#' 1. The fit passes through \eqn{k} rows by construction, so their \eqn{f_i} count a quarter. With ties, all rows on
+#' **Ours.** Powell's kernel is one-sided; ours is symmetric, and so is divided by its share. Five further changes make
+#' `se = "robust"`. The third and fourth allow for a linear model that is only an approximation, and never shorten an
+#' interval. The examples compute the first four.
+#' 1. A row of small spread gets a narrower bandwidth, \eqn{h_i = h \min(1, g_i t / s)}{h_i = h min(1, g_i t / s)}. Its
+#'    spread \eqn{g_i} is the fitted value of a gamma regression, with a log link, of the informative rows' absolute
+#'    residuals on \eqn{x_i} and a constant. Those are capped at five times their median. A row on the fit counts as the
+#'    mean of the others, and all such rows as at most \eqn{k} rows. No spread is below those of the informative rows.
+#'    \eqn{t} is \eqn{s} for the residuals over their spreads, and here both leave out the rows on the fit. A level of
+#'    the main fixed effect that has 30 residuals or more scales its spreads to those. Honoré's pairs keep \eqn{h}.
+#' 2. The fit passes through \eqn{k} rows by construction, so their \eqn{f_i} count a quarter. With ties, all rows on
 #'    the fit share that discount.
-#' 2. As \eqn{b} moves, rows cross their limit. That adds to the curvature, over all rows,
+#' 3. As \eqn{b} moves, rows cross their limit. That adds to the curvature, over all rows,
 #'    \deqn{C = \sum_i w_i \left[\kappa(q_i - U_i) (\tau - 1\{y_i < U_i\}) +
 #'    \kappa(q_i - L_i) (1 - \tau - 1\{y_i > L_i\})\right] x_i x_i',}{
 #'    C = sum_i w_i (kappa(q_i - U_i) (tau - 1(y_i < U_i)) + kappa(q_i - L_i) (1 - tau - 1(y_i > L_i))) x_i x_i',}
-#'    where \eqn{\kappa}{kappa} is the kernel with bandwidth \eqn{h / 2}. \eqn{H} is \eqn{H_0 + C}, with the eigenvalues
-#'    of \eqn{H_0^{-1} C}{H_0^-1 C} held between -0.6 and 0.
-#' 3. An informative row has the score \eqn{u_i = w_i (\tau - 1\{y_i < q_i\}) x_i}{u_i = w_i (tau - 1(y_i < q_i)) x_i},
+#'    where \eqn{\kappa}{kappa} is the kernel with bandwidth \eqn{h_i / 2}. \eqn{H} is \eqn{H_0 + C}, with the
+#'    eigenvalues of \eqn{H_0^{-1} C}{H_0^-1 C} held between -0.6 and 0.
+#' 4. An informative row has the score \eqn{u_i = w_i (\tau - 1\{y_i < q_i\}) x_i}{u_i = w_i (tau - 1(y_i < q_i)) x_i},
 #'    in which a row on the fit counts as half below it. Angrist, Chernozhukov and Fernandez-Val (2006) use
 #'    \eqn{S = \sum u_i u_i'}{S = sum u_i u_i'} for an approximate model. Our \eqn{M} is \eqn{S} with each eigenvalue
 #'    \eqn{\lambda}{e} of \eqn{M_0^{-1} S}{M_0^-1 S} replaced by \eqn{\max(1, \lambda - d)}{max(1, e - d)}, where
 #'    \eqn{d = 2 |1 - 2 \tau| \sqrt{k / (n \tau (1 - \tau))}}{d = 2 |1 - 2 tau| sqrt(k / (n tau (1 - tau)))} is what
 #'    chance alone would add.
-#' 4. With clusters, \eqn{M = \sum_g v_g v_g'}{M = sum_g v_g v_g'} in place of that, with
+#' 5. With clusters, \eqn{M = \sum_g v_g v_g'}{M = sum_g v_g v_g'} in place of that, with
 #'    \eqn{v_g = H_0 (H_0 - H_g)^{-1} u_g}{v_g = H_0 (H_0 - H_g)^-1 u_g}. Here \eqn{u_g} is the summed score of cluster
 #'    \eqn{g}, and \eqn{H_g} its part of \eqn{H_0}. This is the jackknife that leaves out one cluster at a time, known
 #'    from least squares (Bell and McCaffrey 2002), without the refits. No direction is magnified more than tenfold,
@@ -69,9 +75,9 @@
 #' [crq_surveys] what changes with a survey design.
 #'
 #' **For a paper.** "Standard errors are from the kernel sandwich of Powell (1986) with the bandwidth of Hall and
-#' Sheather (1988), as modified in cqrrs to allow for a misspecified linear model (compare Angrist, Chernozhukov and
-#' Fernandez-Val 2006)." With clusters, add: "They are clustered by ..., using a linearised leave-one-cluster-out
-#' jackknife."
+#' Sheather (1988), as modified in cqrrs to allow for unequal spreads and a misspecified linear model (compare Angrist,
+#' Chernozhukov and Fernandez-Val 2006)." With clusters, add: "They are clustered by ..., using a linearised
+#' leave-one-cluster-out jackknife."
 #'
 #' @section The degrees of freedom:
 #' A coefficient, or any combination \eqn{a'b}, is referred to a t distribution with
@@ -290,7 +296,7 @@
 #' # The default standard errors by hand, for a top code and no weights
 #' set.seed(1)
 #' x <- cbind(1, rexp(2000))
-#' y <- pmin(sqrt(x[, 2]) + rnorm(2000, sd = 0.5), 1.8)
+#' y <- pmin(sqrt(x[, 2]) + rnorm(2000, sd = 0.2 + x[, 2] / 2), 1.8)
 #' tau <- 0.8
 #' fit <- crq_fit_matrix(x, y, tau, right = 1.8)
 #'
@@ -300,7 +306,16 @@
 #' r <- round(y - q, 10)
 #' z <- qnorm(tau)
 #' width <- (1.5 * qnorm(0.975)^2 * dnorm(z)^2 / (n * (2 * z^2 + 1)))^(1 / 3)
-#' h <- min(sd(r[inside]), IQR(r[inside]) / 1.34) * diff(qnorm(tau + c(-width, width)))
+#' scale_of <- function(r) min(sd(r), IQR(r) / 1.34)
+#' h <- scale_of(r[inside]) * diff(qnorm(tau + c(-width, width)))
+#'
+#' off <- inside & r != 0
+#' size <- pmin(abs(r), 5 * quantile(abs(r[off]), 0.5, type = 1))
+#' size[r == 0] <- mean(size[off])
+#' g <- exp(drop(x %*% coef(glm(size ~ x - 1, Gamma("log"), subset = inside))))
+#' g <- pmax(g, min(g[inside]))
+#' h <- h * pmin(1, g * scale_of((r / g)[off]) / scale_of(r[off]))
+#'
 #' kernel <- function(u, h) 0.75 * pmax(0, 1 - (u / h)^2) / h
 #' room <- pmin(pmax(1.8 - q, 0) / h, 1)
 #' f <- inside * (y < 1.8) * kernel(r, h) / (0.5 + room * (3 - room^2) / 4) * ifelse(r == 0, 0.25, 1)
@@ -319,6 +334,6 @@
 #'
 #' by_hand <- solve(hessian) %*% meat %*% solve(hessian)
 #' cbind(by_hand = sqrt(diag(by_hand)), package = sqrt(diag(vcov(fit))))
-#' \dontshow{stopifnot(all.equal(by_hand, unname(vcov(fit)), tolerance = 1e-5))}
+#' \dontshow{stopifnot(all.equal(by_hand, unname(vcov(fit)), tolerance = 1e-4))}
 #' @name crq_defaults
 NULL

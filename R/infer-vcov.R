@@ -65,9 +65,10 @@
 #'   \item{`kernel`}{`"epanechnikov"` (the default), `"uniform"` or `"gaussian"`. The bandwidth is
 #'     the half-width of the first two and the standard deviation of the last. Without a limit,
 #'     `se = "ker"` with `"gaussian"` is quantreg's.}
-#'   \item{`bandwidth`}{`"hall-sheather"` (the default), `"bofinger"`, `"cv"` (least-squares
-#'     cross-validation, within a factor of four of the default) or a number: in units of the
-#'     response for a kernel, and of `tau` for `"nid"`.}
+#'   \item{`bandwidth`}{`"hall-sheather"`, `"bofinger"`, `"cv"` (least-squares cross-validation, within a factor of
+#'     four of the first) or a number: in units of the response for a kernel, and of `tau` for `"nid"`. These are the
+#'     same for all rows. `"by-row"` narrows the first for rows of small spread; see [crq_defaults]. That is the default
+#'     of `"robust"`, and `"hall-sheather"` that of the others.}
 #'   \item{`cluster`}{A formula such as `~ firm`, or a vector in the order of the data; for `"robust"`,
 #'     `"ker"`, `"nid"` and the bootstrap. By default the clusters given to [crq_boot()], or else to [crq_fit()].
 #'     `FALSE` turns them off, or a [survey design][crq_surveys].

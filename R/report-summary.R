@@ -15,11 +15,12 @@
 #' @return For one quantile, a list of class `summary.crq_fit`. Its `coefficients` have the columns
 #'   `Value`, `Std. Error`, `t value` and `Pr(>|t|)`, and `df` has the degrees of freedom of each. It
 #'   also holds the residual ones, `rdf`, and `tau`, `cov`, `informative`, `objective`, `status`, `se`, the `bandwidth`
-#'   if there is one, and the `reason` for any missing standard error or `caution` about a doubtful one. With fixed
-#'   effects, `dependence` is `NA` or a note that clusters are needed. `censoring` has a line for each limit, on the
-#'   rows at and around it; see [crq_coding]. `gap` is the distance to the second opinion or `NA`, and `disagreement`
-#'   `NA` or the note on it. For the tail method, `allowance` is the share of each variance that is not sampling error.
-#'   `key` explains the terms of the printout. For several quantiles, a list of those, of class `summary.crq_fits`.
+#'   of the widest rows if there is one, and the `reason` for any missing standard error or `caution` about a doubtful
+#'   one. With fixed effects, `dependence` is `NA` or a note that clusters are needed. `censoring` has a line for each
+#'   limit, on the rows at and around it; see [crq_coding]. `gap` is the distance to the second opinion or `NA`, and
+#'   `disagreement` `NA` or the note on it. For the tail method, `allowance` is the share of each variance that is not
+#'   sampling error. `key` explains the terms of the printout. For several quantiles, a list of those, of class
+#'   `summary.crq_fits`.
 #' @examples
 #' fit <- crq_fit(affairs ~ rate_marriage + age + religious, tau = 0.8, data = redbook, left = 0)
 #' summary(fit)

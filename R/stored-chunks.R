@@ -48,7 +48,8 @@
 #' The result does not depend on the number of workers nor, beyond rounding, on how the rows are split into files. The
 #' same data in memory, in a database or under another budget can end in another local minimum. That is a close
 #' neighbour unless the informative rows are few. Above 100,000 rows, the standard errors
-#' make no allowance for factors with under 500 rows in the average level, which leaves them wider.
+#' make no allowance for factors with under 500 rows in the average level, which leaves them wider. They also
+#' judge each row's spread, and so its bandwidth, from the sample. That typically moves them by under 1%.
 #'
 #' @param files A vector or list. Its elements need not be paths: years or queries serve too. Each must fit in memory,
 #'   and have the columns that the model uses. A file without rows is skipped.

@@ -50,11 +50,12 @@ adds a note where they disagree. \code{FALSE} saves the time.}
 For one quantile, a list of class \code{summary.crq_fit}. Its \code{coefficients} have the columns
 \code{Value}, \verb{Std. Error}, \verb{t value} and \verb{Pr(>|t|)}, and \code{df} has the degrees of freedom of each. It
 also holds the residual ones, \code{rdf}, and \code{tau}, \code{cov}, \code{informative}, \code{objective}, \code{status}, \code{se}, the \code{bandwidth}
-if there is one, and the \code{reason} for any missing standard error or \code{caution} about a doubtful one. With fixed
-effects, \code{dependence} is \code{NA} or a note that clusters are needed. \code{censoring} has a line for each limit, on the
-rows at and around it; see \link{crq_coding}. \code{gap} is the distance to the second opinion or \code{NA}, and \code{disagreement}
-\code{NA} or the note on it. For the tail method, \code{allowance} is the share of each variance that is not sampling error.
-\code{key} explains the terms of the printout. For several quantiles, a list of those, of class \code{summary.crq_fits}.
+of the widest rows if there is one, and the \code{reason} for any missing standard error or \code{caution} about a doubtful
+one. With fixed effects, \code{dependence} is \code{NA} or a note that clusters are needed. \code{censoring} has a line for each
+limit, on the rows at and around it; see \link{crq_coding}. \code{gap} is the distance to the second opinion or \code{NA}, and
+\code{disagreement} \code{NA} or the note on it. For the tail method, \code{allowance} is the share of each variance that is not
+sampling error. \code{key} explains the terms of the printout. For several quantiles, a list of those, of class
+\code{summary.crq_fits}.
 }
 \description{
 Estimates with standard errors and p-values, in the layout of quantreg, and how many rows each quantile rests on.

@@ -116,9 +116,10 @@ These go through \code{...}. One that the chosen \code{se} does not read is an e
 \item{\code{kernel}}{\code{"epanechnikov"} (the default), \code{"uniform"} or \code{"gaussian"}. The bandwidth is
 the half-width of the first two and the standard deviation of the last. Without a limit,
 \code{se = "ker"} with \code{"gaussian"} is quantreg's.}
-\item{\code{bandwidth}}{\code{"hall-sheather"} (the default), \code{"bofinger"}, \code{"cv"} (least-squares
-cross-validation, within a factor of four of the default) or a number: in units of the
-response for a kernel, and of \code{tau} for \code{"nid"}.}
+\item{\code{bandwidth}}{\code{"hall-sheather"}, \code{"bofinger"}, \code{"cv"} (least-squares cross-validation, within a factor of
+four of the first) or a number: in units of the response for a kernel, and of \code{tau} for \code{"nid"}. These are the
+same for all rows. \code{"by-row"} narrows the first for rows of small spread; see \link{crq_defaults}. That is the default
+of \code{"robust"}, and \code{"hall-sheather"} that of the others.}
 \item{\code{cluster}}{A formula such as \code{~ firm}, or a vector in the order of the data; for \code{"robust"},
 \code{"ker"}, \code{"nid"} and the bootstrap. By default the clusters given to \code{\link[=crq_boot]{crq_boot()}}, or else to \code{\link[=crq_fit]{crq_fit()}}.
 \code{FALSE} turns them off, or a \link[=crq_surveys]{survey design}.
