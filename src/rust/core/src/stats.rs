@@ -27,11 +27,18 @@ pub(crate) fn order_statistic(values: &mut [f64], rank: usize) -> f64 {
     *values.select_nth_unstable_by(rank.min(values.len() - 1), f64::total_cmp).1
 }
 
+/// A share counts as met if this much of it is, so that rounding in the sums does not decide.
+const MET: f64 = 1.0 - 1e-11;
+
+/// The position of the first of the increasing `shares` that reaches `prob`.
+pub(crate) fn first_reaching(shares: &[f64], prob: f64) -> usize {
+    shares.partition_point(|&share| share < prob * MET)
+}
+
 /// The smallest value with at least `share` of the weight at or below it, among
 /// (value, weight) pairs. Reorders them; NaN when there are none.
 pub(crate) fn weighted_quantile(mut pairs: &mut [(f64, f64)], share: f64) -> f64 {
-    // The margin keeps rounding in the sums from deciding a share that is met exactly.
-    let mut wanted = share * (1.0 - 1e-11) * pairs.iter().map(|pair| pair.1).sum::<f64>();
+    let mut wanted = share * MET * pairs.iter().map(|pair| pair.1).sum::<f64>();
     while pairs.len() > 1 {
         let half = pairs.len() / 2;
         pairs.select_nth_unstable_by(half, |a, b| a.0.total_cmp(&b.0));

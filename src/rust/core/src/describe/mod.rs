@@ -13,6 +13,7 @@ pub use steps::Steps;
 use crate::context::Context;
 use crate::error::{Result, require};
 use crate::problem::{copies_of, recycled, validate_copies};
+use crate::stats::first_reaching;
 use hidden::Completion;
 use steps::ProductLimit;
 
@@ -181,7 +182,7 @@ fn describe_group(rows: &[Row], request: &Request<'_>, context: Context<'_>) -> 
     if let Some(estimate) = ProductLimit::of(rows) {
         let steps = estimate.steps();
         for &prob in request.probs {
-            let step = steps.reaching(prob);
+            let step = first_reaching(&steps.shares, prob);
             let influence = if request.with_share_errors { estimate.influence(step) } else { Vec::new() };
             found.add(rows, [steps.values[step], 0.0], &influence, request.with_influence);
         }

@@ -1,7 +1,7 @@
 //! Statistics of a distribution of known values, and how much each value moves them.
 
 use crate::solvers::shared::sparsity::hall_sheather;
-use crate::stats::cumulative;
+use crate::stats::{cumulative, first_reaching};
 
 /// The share of the top in `Statistic::TopShare`, and of each end in `Statistic::Ratio`.
 const TENTH: f64 = 0.1;
@@ -47,8 +47,13 @@ impl Distribution {
     }
 
     fn quantile(&self, prob: f64) -> f64 {
-        let position = self.shares.partition_point(|&share| share < prob * (1.0 - 1e-11));
+        let position = first_reaching(&self.shares, prob);
         self.atoms[position.min(self.atoms.len() - 1)].value
+    }
+
+    /// How far a `value` exceeds the least. Sums of these are exactly zero if all values are equal.
+    fn excess(&self, value: f64) -> f64 {
+        value - self.atoms[0].value
     }
 
     fn mean_of(&self, function: impl Fn(f64) -> f64) -> f64 {
@@ -61,8 +66,9 @@ impl Distribution {
             Statistic::Mean => self.mean,
             Statistic::GeometricMean => self.mean_of(f64::ln).exp(),
             Statistic::Gini => {
-                let term =
-                    |(atom, share): (&Atom, &f64)| atom.mass * atom.value * (2.0 * share - atom.mass - 1.0);
+                let term = |(atom, share): (&Atom, &f64)| {
+                    atom.mass * self.excess(atom.value) * (2.0 * share - atom.mass - 1.0)
+                };
                 self.atoms.iter().zip(&self.shares).map(term).sum::<f64>() / self.mean
             }
             Statistic::Ratio => self.quantile(1.0 - TENTH) / self.quantile(TENTH),
@@ -89,9 +95,9 @@ impl Distribution {
             Statistic::Mean => values.collect(),
             Statistic::GeometricMean => values.map(|value| own * value.ln()).collect(),
             Statistic::Gini => {
-                let below = cumulative(self.atoms.iter().map(|atom| atom.mass * atom.value));
+                let below = cumulative(self.atoms.iter().map(|atom| atom.mass * self.excess(atom.value)));
                 let one = |(value, (share, below)): (f64, (&f64, f64))| {
-                    (value * (2.0 * share - 1.0 - own) - 2.0 * below) / mean
+                    (self.excess(value) * (2.0 * share - 1.0 - own) - 2.0 * below) / mean
                 };
                 values.zip(self.shares.iter().zip(below)).map(one).collect()
             }

@@ -6,9 +6,6 @@
 use super::Row;
 use crate::stats::cumulative;
 
-/// A share reaches a probability if it falls short by no more than this, which rounding can cause.
-const ROUNDING: f64 = 1e-11;
-
 /// A distribution function. Its first value is minus infinity and its last infinity, for what is hidden at each end.
 #[derive(Debug, Clone, Default)]
 pub struct Steps {
@@ -18,13 +15,6 @@ pub struct Steps {
     pub shares: Vec<f64>,
     /// The uncensored rows whose share would have the same variance (Greenwood's), if each weight is a count.
     pub sizes: Vec<f64>,
-}
-
-impl Steps {
-    /// The position of the first value whose share reaches `prob`.
-    pub(super) fn reaching(&self, prob: f64) -> usize {
-        self.shares.partition_point(|&share| share < prob * (1.0 - ROUNDING))
-    }
 }
 
 /// One pass over the rows. Entry `m` of a list holds after the first `m` of them.

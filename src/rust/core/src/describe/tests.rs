@@ -58,7 +58,7 @@ fn the_influence_on_a_share_is_its_derivative_also_with_late_entry() {
     for (ends, entries, prob) in
         [(MIXED, &[][..], 0.1), (MIXED, &[], 0.25), (MIXED, &[], 0.6), (late, &entries, 0.45)]
     {
-        let step = of(&ends, &weights, entries, &[], &[]).steps.unwrap().reaching(prob);
+        let step = first_reaching(&of(&ends, &weights, entries, &[], &[]).steps.unwrap().shares, prob);
         let share = |weights: &[f64]| of(&ends, weights, entries, &[], &[]).steps.unwrap().shares[step];
         let found = of(&ends, &weights, entries, &[prob], &[]).influence;
         assert_within(1e-5, &found, &each(8, |i| derivative(&weights, i, share)));
