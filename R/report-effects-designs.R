@@ -4,14 +4,18 @@ is_discrete <- function(values) {
   is.factor(values) || is.logical(values)
 }
 
+# For each expression among the regressors that has this `variable`, whether its values are discrete.
+enters_in_steps <- function(object, variable) {
+  involved <- vapply(as.list(attr(object$terms, "variables"))[-1], function(term) variable %in% all.vars(term), TRUE)
+  vapply(object$model[setdiff(which(involved), 1)], is_discrete, TRUE)
+}
+
 # The levels to contrast, or NULL if the variable has a derivative.
 discrete_levels <- function(object, variable, values) {
-  expressions <- as.list(attr(object$terms, "variables"))[-1]
-  involved <- setdiff(which(vapply(expressions, function(term) variable %in% all.vars(term), TRUE)), 1)
   if (is.matrix(values)) {
     abort("variable", code(variable), " is a matrix. Put its columns in the data as separate variables.")
   }
-  if (!is_text(values) && !is.logical(values) && !all(vapply(object$model[involved], is_discrete, TRUE))) {
+  if (!is_text(values) && !is.logical(values) && !all(enters_in_steps(object, variable))) {
     return(NULL)
   }
   levels <- sort(unique(values))

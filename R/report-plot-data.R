@@ -8,7 +8,7 @@ is_continuous <- function(values) {
 # Whether the model has just one regressor, which is a number.
 has_sole_regressor <- function(object) {
   covariates <- if (!is.null(object$terms)) all_covariates(object)
-  length(covariates) == 1 && is.numeric(covariates[[1]]) && is_continuous(covariates[[1]])
+  length(covariates) == 1 && is.numeric(covariates[[1]]) && !is.matrix(covariates[[1]])
 }
 
 # The name of the regressor to plot `along`; for NULL, the first that can be.
@@ -43,9 +43,19 @@ typical_row <- function(object, covariates, newdata) {
 
 # The values of the regressor `along` at which to predict. One that enters through steps keeps to its own.
 data_grid <- function(object, along, x) {
-  involved <- vapply(as.list(attr(object$terms, "variables"))[-1], function(term) along %in% all.vars(term), TRUE)
-  is_stepwise <- any(vapply(object$model[setdiff(which(involved), 1)], is_discrete, TRUE))
-  if (is_stepwise) sort(unique(x)) else min(x) + (max(x) - min(x)) * seq(0, 1, length.out = 201)
+  if (any(enters_in_steps(object, along))) sort(unique(x)) else min(x) + (max(x) - min(x)) * seq(0, 1, length.out = 201)
+}
+
+# NULL if there are to be no bands. The data can be drawn also where the fit's own standard errors are refused.
+band_inference <- function(object, extras) {
+  if (is.null(extras$level) || !is_supported(object, "The standard error of a prediction")) {
+    return(NULL)
+  }
+  tryCatch(do.call(infer, c(list(object), extras$options), quote = TRUE), cqrrs_error = function(error) {
+    if (any(lengths(extras$options) > 0)) stop(error)
+    warn("se", "The plot has no bands. ", conditionMessage(error))
+    NULL
+  })
 }
 
 # `extras` holds the regressor to plot `along`, `newdata` for the others, the `inverse` of the response's scale, the
@@ -58,8 +68,8 @@ plot_data <- function(object, extras, graphical) {
   held <- typical_row(object, covariates[names(covariates) != along], extras$newdata)
   grid <- data_grid(object, along, x)
   rows <- c(stats::setNames(list(grid), along), lapply(held, rows_of, rep(1, length(grid))))
-  is_banded <- !is.null(extras$level) && is_supported(object, "The standard error of a prediction")
-  inference <- if (is_banded) do.call(infer, c(list(object), extras$options), quote = TRUE)
+  inference <- band_inference(object, extras)
+  is_banded <- !is.null(inference)
   lines <- predictions(object, as_stored(rows, length(grid)), list(type = "latent", rearrange = FALSE),
                        inference = inference, level = if (is_banded) extras$level)
   check_plottable(lines$fit)

@@ -106,25 +106,44 @@ draw_panel <- function(table, title, graphical) {
   draw_title(title)
 }
 
-# The same along a factor. Its levels have nothing between them, so each gets a point and a bar. The scale includes any
-# `bound`.
+# The same along a factor. Its levels have nothing between them, so each gets a point and a bar. A weak estimate has
+# no bar, unless it only `is_bound` by a limit.
 draw_levels <- function(table, title, graphical) {
   style <- plot_style(graphical)
-  levels <- levels(table$along)
   places <- as.integer(table$along)
-  defaults <- list(xlab = "", ylab = "", ylim = range(path_range(table), table[["bound"]], finite = TRUE),
-                   xlim = c(0.6, length(levels) + 0.4), xaxt = "n")
+  has_bar <- !table$weak | if (is.null(table$is_bound)) FALSE else table$is_bound
+  ylim <- path_range(add_fields(table, weak = !has_bar))
+  is_open <- c(any(table$conf.low[has_bar] %in% -Inf), any(table$conf.high[has_bar] %in% Inf))
+  defaults <- list(xlab = "", ylab = "", ylim = ylim + c(-0.15, 0.15) * is_open * diff(ylim),
+                   xlim = c(0.6, nlevels(table$along) + 0.4), xaxt = "n")
   open_panel(places, table$estimate, defaults, graphical)
-  room <- graphics::par("pin")[1] / length(levels)
-  size <- clamp(0.85 * room / max(graphics::strwidth(levels, "inches")), 0.7, 1)
-  graphics::axis(1, seq_along(levels), levels, cex.axis = size, gap.axis = 0.25)
-  draw_references(match(as.character(graphical[["reference"]]), levels))
-  region <- graphics::par("usr")[3:4]
-  shown <- function(end) replace(clamp(end, region[1], region[2]), table$weak, NA)
-  graphics::segments(places, shown(table$conf.low), y1 = shown(table$conf.high),
-                     col = style$ink, lwd = style$lwd, lend = "butt")
+  label_levels(levels(table$along))
+  draw_references(match(as.character(graphical[["reference"]]), levels(table$along)))
+  draw_bars(places[has_bar], table$conf.low[has_bar], table$conf.high[has_bar], style)
   draw_points(places, table$estimate, table$weak, style)
   draw_title(title)
+}
+
+# Labels that do not fit side by side shrink, and then take turns on two lines.
+label_levels <- function(levels) {
+  places <- seq_along(levels)
+  size <- 0.85 * graphics::par("pin")[1] / length(levels) / max(graphics::strwidth(levels, "inches"))
+  for (own in split(places, size < 0.7 & places %% 2 == 0)) {
+    graphics::axis(1, own, levels[own], cex.axis = clamp(size, 0.7, 1), gap.axis = 0.25, lwd = 0, lwd.ticks = 1,
+                   mgp = graphics::par("mgp") + c(0, 0.7 * (own[1] == 2), 0))
+  }
+}
+
+# An end beyond the scale, as an infinite one is, gets an arrow.
+draw_bars <- function(places, low, high, style) {
+  region <- graphics::par("usr")[3:4]
+  shown <- function(end) clamp(end, region[1], region[2])
+  graphics::segments(places, shown(low), y1 = shown(high), col = style$ink, lwd = style$lwd, lend = "butt")
+  for (side in 1:2) {
+    own <- places[which(if (side == 1) low < region[1] else high > region[2])]
+    edges <- rep(region[side], length(own))
+    graphics::arrows(own, 0.98 * edges + 0.02 * region[-side], own, edges, 0.06, col = style$ink, lwd = style$lwd)
+  }
 }
 
 # The line of no effect, and one at each `reference` on the horizontal axis.
@@ -175,8 +194,11 @@ draw_panels <- function(tables, key, graphical, across = NULL) {
     # A single panel takes its place in the user's own layout.
     defaults <- list(xlab = expression(Quantile ~ tau))
     draw_panel(tables[[1]], if (is.null(graphical$main)) names(tables) else "", utils::modifyList(defaults, graphical))
-    # The estimate and its band need no key of their own.
-    if (length(key$legend) > 0 && length(key$legend) != 2) {
+    if (is.factor(tables[[1]][["along"]])) {
+      # Bars reach every corner of the panel.
+      draw_key_below(key, "nfc", 1)
+    } else if (length(key$legend) > 2) {
+      # The estimate and its band need no key of their own.
       do.call(graphics::legend, c(list("bottomleft", bty = "n", cex = 0.85), key))
     }
     return()
@@ -212,8 +234,13 @@ annotate_page <- function(outer, key) {
     graphics::mtext(text, side, line = 0.2, outer = TRUE, cex = graphics::par("cex") * 1.1,
                     font = 1 + (side == 3), las = 0)
   }
+  draw_key_below(key, "ndc", 0.5)
+}
+
+# Draws any `key` at the foot of the figure or of the page, whose coordinates are the `units`, and that far `across`.
+draw_key_below <- function(key, units, across) {
   if (!is.null(key)) {
-    place <- list(graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), xjust = 0.5, yjust = 0)
+    place <- list(graphics::grconvertX(across, units), graphics::grconvertY(0, units), xjust = across, yjust = 0)
     widths <- graphics::strwidth(paste0(key$legend, "   "))
     do.call(graphics::legend, c(place, list(horiz = TRUE, bty = "n", xpd = NA, text.width = widths), key))
   }

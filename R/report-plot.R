@@ -46,8 +46,8 @@
 #' @param newdata A data frame: the rows for `"survival"`, whose row names label the curves, or one row for `"data"`.
 #' @param band,km `FALSE` leaves out the bands of `"data"` and `"survival"`, which may need a bootstrap, or the
 #'   Kaplan-Meier curves.
-#' @param inverse For `"data"` and `"survival"`: a function that takes the response to its axis, such as `exp` to undo
-#'   a logarithm. `identity` keeps the scale on which the model was fitted, as `"data"` does by default.
+#' @param inverse For `"data"` and `"survival"`: an increasing function that takes the response to its axis, such as
+#'   `exp` to undo a logarithm. `identity` keeps the scale on which the model was fitted, as `"data"` does by default.
 #' @param CoxPHit A fit from `survival::coxph()` with the same terms. As in quantreg, it adds the effects on each
 #'   quantile that this model implies for an average row.
 #' @param ... Options of the standard errors (see [vcov.crq_fit()]), and arguments of
@@ -57,7 +57,7 @@
 #' @param along A string. For `"data"`, the regressor on the horizontal axis; by default the first number or date. For
 #'   effects, `"tau"`, or `"contrast"` or a variable of `at`, which give a panel per quantile. By default it is a
 #'   numeric variable if that has more values than there are quantiles. Along a factor, each level gets a point and a
-#'   bar.
+#'   bar, with an arrow where that leaves the scale.
 #' @param reference For effects: a value of `along` at which to draw a vertical line, such as the year of an event.
 #' @return The plotted data as a data frame, invisibly. Graphical parameters are left as they were. For `"data"`, the
 #'   attribute `"band"` has the ends of the intervals, and `"held"` the other regressors. For `"survival"`, `quantile`
@@ -188,6 +188,7 @@ plot.crq_effects <- function(x, ..., along = NULL, reference = NULL) {
   places <- if (is.numeric(cases[[along]])) cases[[along]] else in_given_order(cases[[along]])
   check_reference(reference, places, along)
   describe_case <- function(name, values) {
+    values <- if (is.numeric(values)) number(values) else values
     switch(name, contrast = values, variable = label(values), paste(label(name), "=", values))
   }
   cases <- cases[names(cases) != along]

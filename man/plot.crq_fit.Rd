@@ -59,13 +59,13 @@ some, else \code{"robust"}.}
 \item{band, km}{\code{FALSE} leaves out the bands of \code{"data"} and \code{"survival"}, which may need a bootstrap, or the
 Kaplan-Meier curves.}
 
-\item{inverse}{For \code{"data"} and \code{"survival"}: a function that takes the response to its axis, such as \code{exp} to undo
-a logarithm. \code{identity} keeps the scale on which the model was fitted, as \code{"data"} does by default.}
+\item{inverse}{For \code{"data"} and \code{"survival"}: an increasing function that takes the response to its axis, such as
+\code{exp} to undo a logarithm. \code{identity} keeps the scale on which the model was fitted, as \code{"data"} does by default.}
 
 \item{along}{A string. For \code{"data"}, the regressor on the horizontal axis; by default the first number or date. For
 effects, \code{"tau"}, or \code{"contrast"} or a variable of \code{at}, which give a panel per quantile. By default it is a
 numeric variable if that has more values than there are quantiles. Along a factor, each level gets a point and a
-bar.}
+bar, with an arrow where that leaves the scale.}
 
 \item{CoxPHit}{A fit from \code{survival::coxph()} with the same terms. As in quantreg, it adds the effects on each
 quantile that this model implies for an average row.}

@@ -36,7 +36,7 @@ frames <- c(
   "The _ test _", "test is left out", "There are no standard errors, because", "Could not compute _",
   "_ must be numeric but _", "is censored by _", "_() of _", "No row reaches _: ", "No row reaches _, but",
   "which are all fitted beyond the limit", "Caution: %s", "is not available for data in files", "In _: _",
-  "A worker failed _"
+  "A worker failed _", "The plot has no bands. _"
 )
 
 # Remedies that lie outside the package and its tests.

@@ -23,6 +23,12 @@ test_that("another regressor can be chosen, the others can be given, and a logar
   expect_refusal(plot(fit, "data", newdata = data), "argument", "one row")
 })
 
+test_that("the data are drawn without bands where the fit has no standard errors", {
+  alone <- crq_fit(y ~ x, 0.5, data, left = 0, cluster = rep(1, nrow(data)))
+  expect_null(attr(expect_caution(plot(alone), "se", "The plot has no bands"), "band"))
+  expect_refusal(plot(fit, "data", se = "none"), "argument", "`se`")
+})
+
 test_that("fixed effects are held at their most common level, without bands", {
   drawn <- plot(crq_fit(y ~ x | g, data = data, left = 0), "data")
   expect_null(attr(drawn, "band"))
