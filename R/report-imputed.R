@@ -70,6 +70,15 @@ are_numbers <- function(analyses) {
   all(vapply(analyses, is.numeric, TRUE)) && all(lengths(analyses) == length(analyses[[1]]))
 }
 
+# A name for each of the `values` of a vector or a table.
+cell_names <- function(values) {
+  if (length(dim(values)) > 1) {
+    labels <- dimnames(provideDimnames(values, base = list(as.character(seq_along(values)))))
+    return(do.call(paste, c(unname(expand.grid(labels)), sep = ":")))
+  }
+  c(names(values), seq_along(values))[seq_along(values)]
+}
+
 #' @rdname crq_impute
 #' @export
 summary.crq_analyses <- function(object, ...) {
@@ -83,8 +92,7 @@ summary.crq_analyses <- function(object, ...) {
   has_variance <- inherits(analyses[[1]], c("svystat", "svrepstat"))
   variances <- function(own) diag(as.matrix(stats::vcov(own)))
   within <- if (has_variance) rowMeans(do.call(cbind, lapply(analyses, variances)))
-  pooled <- data.frame(term = c(names(analyses[[1]]), seq_along(between))[seq_along(between)],
-                       estimate = rowMeans(values), imputation.sd = sqrt(between))
+  pooled <- data.frame(term = cell_names(analyses[[1]]), estimate = rowMeans(values), imputation.sd = sqrt(between))
   pooled$std.error <- if (has_variance) unname(sqrt(within + (1 + 1 / ncol(values)) * between))
   pooled
 }
