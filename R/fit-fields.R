@@ -1,7 +1,7 @@
 # The fields of a fit that describe its formula and data. `model` comes from build_frame().
 
-# The response, limits, weights and offset, checked against the design `x`.
-frame_data <- function(x, model) {
+# The response, limits, weights and offset, checked against the design `x`. One that `is_described` is not fitted.
+frame_data <- function(x, model, is_described = FALSE) {
   frame <- model$frame
   labels <- c(list(response = code(names(frame)[1])), Map(argument_label, names(model$expressions), model$expressions))
   labels[c("dropped", "logical")] <- model[c("dropped", "logical")]
@@ -10,7 +10,7 @@ frame_data <- function(x, model) {
     y = frame[[1]], weights = frame[["(weights)"]], frequency = frame[["(frequency)"]], offset = frame_offset(frame),
     left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]]),
     event = frame[["(event)"]], entry = frame[["(entry)"]], bounds = frame[["(bounds)"]], side = model$side,
-    written_as = model$written_as
+    written_as = model$written_as, is_described = is_described
   )
   check_data(x, observed, labels)
 }

@@ -10,9 +10,11 @@ read_grouped <- function(formula, data, arguments, na_action) {
   environment(whole) <- environment(formula)
   model <- build_sample_frame(whole, data, arguments, na_action, NULL)
   columns <- lapply(group_expressions(formula), evaluate_group, model, environment(formula))
-  sample <- add_fields(frame_data(model$frame[1], model), response = attr(model$frame, "terms")[[2]], rows = model$rows,
-                       clusters = model$clusters, survey = model[["survey"]],
-                       na.action = attr(model$frame, "na.action"))
+  # `na_action` may refuse a missing group. Otherwise form_groups() leaves such rows out.
+  drop_missing(list2DF(columns), model$rows, na_action)
+  sample <- add_fields(frame_data(model$frame[1], model, is_described = TRUE), rows = model$rows,
+                       response = attr(model$frame, "terms")[[2]], clusters = model$clusters,
+                       survey = model[["survey"]], na.action = attr(model$frame, "na.action"))
   c(sample, form_groups(columns, length(model$rows)))
 }
 
@@ -39,7 +41,7 @@ evaluate_group <- function(expression, model, home) {
 form_groups <- function(columns, rows) {
   join <- function(group, values) {
     codes <- as_levels(values)
-    if (is.null(group)) as.integer(codes) else as.integer(as_levels((group - 1) * nlevels(codes) + as.integer(codes)))
+    as.integer(if (is.null(group)) codes else as_levels(cell_codes(group, codes, nlevels(codes))))
   }
   group <- if (length(columns) == 0) rep(1L, rows) else Reduce(join, columns, NULL)
   if (anyNA(group)) {

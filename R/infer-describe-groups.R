@@ -11,6 +11,7 @@ describe_groups <- function(sample, asked) {
   group <- structure(sample$group[used], levels = as.character(seq_len(count)), class = "factor")
   copies <- copies_at(sample, used)
   is_simple <- length(sample$clusters) == 0 && has_equal_weights(sample$weights[used], copies)
+  asked <- add_fields(asked, is_simple = is_simple, has_entries = !is.null(sample[["entry"]]))
   weights <- if (!is_simple) row_weights(sample)[used] else if (is.null(copies)) 1 else copies
   sizes <- count_levels(group, copies, count)
   data <- c(response_ends(sample, used), list(weights = weights, copies = copies, entries = sample[["entry"]][used],
@@ -22,12 +23,13 @@ describe_groups <- function(sample, asked) {
   members <- if (request$with_influence) split(used, group)
   one <- function(g) {
     errors <- if (sizes[g] > 0) group_errors(found[[g]], sample, members[[g]])
-    group_results(found[[g]], errors, asked, is_simple, !is.null(sample[["entry"]]))
+    group_results(found[[g]], errors, asked)
   }
   results <- do.call(Map, c(c, lapply(seq_len(count), one)))
-  is_censored <- data$low < data$high
+  count_rows <- function(marked) count_levels(group[marked], copies[marked], count)
   each <- function(counts) rep(counts, each = length(results$estimate) / count)
-  data.frame(results, n = each(sizes), censored = each(count_levels(group[is_censored], copies[is_censored], count)))
+  data.frame(results, n = each(sizes), censored = each(count_rows(data$low < data$high)),
+             hidden = each(count_rows(is.infinite(data$high - data$low))))
 }
 
 has_equal_weights <- function(weights, copies) {
@@ -69,39 +71,35 @@ group_errors <- function(found, sample, rows) {
 
 # For each result in a group: its `estimate`, `std.error`, `conf.low` and `conf.high`, and those of
 # description_details(). `found` is NULL for an empty group.
-group_results <- function(found, errors, asked, is_simple, has_entries) {
-  quantiles <- seq_along(asked$probs)
-  unknown <- rep(NA_real_, length(quantiles) + length(asked$statistics))
+group_results <- function(found, errors, asked) {
+  unknown <- rep(NA_real_, length(asked$probs) + length(asked$statistics))
   results <- list(estimate = unknown, std.error = unknown, conf.low = unknown, conf.high = unknown, side = unknown,
-                  left = unknown, right = unknown, allowance = unknown,
-                  reason = rep("the group has no row with weight.", length(unknown)))
+                  left = unknown, right = unknown, allowance = unknown)
   if (is.null(found)) {
-    return(results)
+    return(c(results, list(reason = rep("the group has no row with weight.", length(unknown)))))
   }
-  critical <- if (errors$df > 0) critical_value(asked$level, errors$df) else NA
-  added <- (asked$allowance * found$allowances)^2
-  results$estimate <- found$estimates
-  results$std.error <- if (errors$df > 0) sqrt(errors$errors^2 + added) else unknown
-  results$allowance <- ifelse(added > 0, added / results$std.error^2, 0)
-  kinds <- c(rep("quantile", length(quantiles)), asked$statistics)
-  # The deciles of so few rows have an infinite end, and so has their ratio.
-  is_open <- kinds == "p90/p10" & 0.9^found$worth > (1 - asked$level) / 2
-  results$std.error[is_open] <- NA
-  ends <- unname(mapply(interval_for, kinds, results$estimate, critical * results$std.error))
-  results[c("conf.low", "conf.high")] <- list(replace(ends[1, ], is_open, 1), replace(ends[2, ], is_open, Inf))
+  errors$critical <- if (errors$df > 0) critical_value(asked$level, errors$df) else NA
+  results <- utils::modifyList(results, linearised_results(found, errors, asked))
+  quantiles <- seq_along(asked$probs)
   if (length(quantiles) > 0) {
-    own <- lapply(results, `[`, quantiles)
-    # An interval is finite just where few clusters look least variable, so they may not beat independent rows.
-    of_shares <- pmax(errors$errors, if (is.null(errors$least)) 0 else errors$least)
-    own <- quantile_results_in(found, own, of_shares[quantiles], critical, asked, is_simple)
+    own <- quantile_results_in(found, lapply(results, `[`, quantiles), errors, asked)
     results[names(own)] <- Map(replace, results[names(own)], list(quantiles), own)
   }
-  results$reason <- c(rep(if (is.null(found$steps)) explain_model(found) else NA_character_, length(quantiles)),
-                      vapply(asked$statistics, explain_statistic, "", found, asked$is_logged, has_entries))
-  lacking <- !is.na(results$reason)
-  numbers <- setdiff(names(results), "reason")
-  results[numbers] <- lapply(results[numbers], replace, lacking, NA)
-  results
+  reasons <- c(rep(if (is.null(found$steps)) explain_model(found) else NA_character_, length(quantiles)),
+               vapply(asked$statistics, explain_statistic, "", found, asked))
+  c(lapply(results, replace, !is.na(reasons), NA), list(reason = reasons))
+}
+
+# The results whose intervals come from their sampling `errors` and their allowance.
+linearised_results <- function(found, errors, asked) {
+  kinds <- c(rep("quantile", length(asked$probs)), asked$statistics)
+  added <- (asked$allowance * found$allowances)^2
+  total <- sqrt(errors$errors^2 + added) * if (errors$df > 0) 1 else NA
+  # The deciles of so few rows have an infinite end, and so has their ratio.
+  is_open <- kinds == "p90/p10" & 0.9^found$worth > (1 - asked$level) / 2
+  ends <- unname(mapply(interval_for, kinds, found$estimates, errors$critical * total))
+  list(estimate = found$estimates, std.error = replace(total, is_open, NA), conf.low = replace(ends[1, ], is_open, 1),
+       conf.high = replace(ends[2, ], is_open, Inf), allowance = ifelse(added > 0, added / total^2, 0))
 }
 
 # The interval with this `margin` around an `estimate`, on a scale that keeps it within what its `kind` can be.
@@ -126,11 +124,11 @@ explain_model <- function(found) {
 }
 
 # NA, or why the data of a group do not support a `statistic`.
-explain_statistic <- function(statistic, found, is_logged, has_entries) {
+explain_statistic <- function(statistic, found, asked) {
   may_be_zero <- statistic %in% c("gini", "top10")
-  if (has_entries) {
+  if (asked$has_entries) {
     "late entry gives only quantiles."
-  } else if (is_logged && statistic != "mean") {
+  } else if (asked$is_logged && statistic != "mean") {
     "the response is a logarithm, for which that means nothing. Describe it on its original scale, with its limits."
   } else if (!is.na(explain_model(found))) {
     explain_model(found)

@@ -1,18 +1,21 @@
 # The intervals of a group's quantiles. The core's `steps` have its distinct `values`, between two infinite ones for
 # what is hidden, the `shares` up to each, and the `sizes` of the uncensored samples that those are worth.
 
-# The `results` for the quantiles in which the core has `found` such steps, or else has used a model. `errors` are those
-# of their shares, with this `critical` value. A sample that `is_simple` has no weights or clusters.
-quantile_results_in <- function(found, results, errors, critical, asked, is_simple) {
+# The `results` for the quantiles in which the core has `found` such steps, or else has used a model. The `errors` of
+# group_errors() are then those of their shares. A sample that `is_simple` has no weights or clusters.
+quantile_results_in <- function(found, results, errors, asked) {
   if (!is.null(found$steps)) {
     beyond <- (1 - asked$level) / 2
-    ends <- if (is_simple) {
+    ends <- if (asked$is_simple) {
       vapply(asked$probs, binomial_ends, numeric(2), found$steps, beyond)
     } else {
-      woodruff_ends(asked$probs, found, critical * errors, beyond)
+      # An interval is finite just where few clusters look least variable, so they may not beat independent rows.
+      of_shares <- pmax(errors$errors, if (is.null(errors$least)) 0 else errors$least)[seq_along(asked$probs)]
+      woodruff_ends(asked$probs, found, errors$critical * of_shares, beyond)
     }
     results[c("conf.low", "conf.high")] <- list(ends[1, ], ends[2, ])
-    results$std.error <- (ends[2, ] - ends[1, ]) / (2 * if (is_simple) stats::qnorm(1 - beyond) else critical)
+    critical <- if (asked$is_simple) stats::qnorm(1 - beyond) else errors$critical
+    results$std.error <- (ends[2, ] - ends[1, ]) / (2 * critical)
   }
   hide_beyond(results, found$closed, found$limits)
 }

@@ -7,7 +7,7 @@
 #' @section Quantiles:
 #' These assume no model. A quantile is the least value whose share reaches the probability, as in `quantile(type = 1)`
 #' and `survey::svyquantile()`. Where limits differ by row, the shares are Kaplan and Meier's. A quantile that a limit
-#' hides is `NA`, and prints as `<0.05` or `>985`.
+#' hides is `NA`, and prints as `<0.05` or `>985`. Of several limits, that is the nearest beyond the exact values.
 #'
 #' The interval is the exact binomial one. With several limits, it takes for each share the sample size that would give
 #' Greenwood's variance. With weights, clusters or a design it is Woodruff's, as in `svyquantile()`, but centred at most
@@ -37,13 +37,15 @@
 #' The shape of the hidden tail is a guess, so the standard error also has an *allowance*. That is half of the change in
 #' the statistic, as the hidden values go from `exp(-0.2)` to `exp(0.2)` times their distance from the limit on the
 #' model's scale. It is added to the sampling error in squares. A tail can be heavier still, so treat a result with
-#' caution if most of its variance is allowance. `vignette("evidence")` has the errors on real data.
+#' caution if most of its variance is allowance, or if most of its rows are hidden, which the print points out.
+#' `vignette("evidence")` has the errors on real data.
 #'
 #' A statistic is `NA`, with a warning that gives the reason, if fewer than five values lie near the limit or they do
 #' not spread, and under late entry. All but the mean are also `NA` for a logarithm and for negative values.
 #'
 #' @param formula The response as in [crq_fit()], and on the right any number of variables whose combinations form the
-#'   groups, as in `wage ~ year + region`. `wage ~ 1` describes all rows.
+#'   groups, as in `wage ~ year + region`. `wage ~ 1` describes all rows. For the labels of a column from
+#'   Stata or SPSS, write `haven::as_factor(region)`.
 #' @param data A data frame, a list or a survey design.
 #' @param probs Numeric vector of probabilities, strictly between 0 and 1, or `NULL` for no quantiles.
 #' @param statistics Character vector; see "Statistics".
@@ -134,7 +136,7 @@ is_intact <- function(table) {
 }
 
 # For each row: the `side` that hides a quantile or else zero, its group's outermost `left` and `right` limit, the one
-# on that side as `limit`, the share that is `allowance`, and any `reason` for an NA.
+# on that side as `limit`, the share that is `allowance`, any `reason` for an NA, and its group's `hidden` rows.
 description_details <- function(table) {
   details <- attr(table, "details")
   details <- details[match(description_keys(table), details$key), ]

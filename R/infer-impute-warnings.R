@@ -41,10 +41,10 @@ warn_about_overfit <- function(fit) {
   }
 }
 
-# The base of the logarithm that the `response` takes, inside any I() or pmin(); NA if it takes none.
+# The base of the logarithm that the `response` takes, inside any I(), pmin() or crq_censored(); NA if it takes none.
 log_base <- function(response) {
   is_one_of <- function(names) vapply(names, is_call_to, TRUE, expression = response)
-  if (any(is_one_of(c("I", "(", "pmin", "pmax")))) {
+  if (any(is_one_of(c("I", "(", "pmin", "pmax", "crq_censored")))) {
     return(c(stats::na.omit(vapply(as.list(response)[-1], log_base, 0)), NA_real_)[[1]])
   }
   if (is_call_to(response, "log") && length(response) > 2) {

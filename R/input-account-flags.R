@@ -88,17 +88,11 @@ check_bounds_coding <- function(ends, y, labels, copies) {
   open <- open_ends(ends)
   in_bracket <- is_bracket(ends)
   is_exact <- open == 0 & !in_bracket
-  inner <- ends > min(ends[, "low"]) & ends < max(ends[, "high"])
-  if (!any(is_exact) && (!any(in_bracket) || length(unique(ends[inner])) < 2)) {
-    abort("censored", "The response ", labels$response, " has no exact value, and no closed bracket with rows on ",
-          "both sides of it. So it does not show how widely the values spread. Model the chance of lying above ",
-          "the edge with glm() instead.")
-  }
   for (side in names(side_signs)) {
     own <- open == side_signs[[side]]
     if (any(own) && any(in_bracket)) {
       check_open_bracket(side_signs[[side]], y, own, labels, copies)
-    } else if (any(own)) {
+    } else if (any(own) && any(is_exact)) {
       rows <- own | is_exact
       account <- survival_account(y[rows], is_exact[rows], side, copies[rows])
       check_survival_coding(account, side, labels, has_side = TRUE)

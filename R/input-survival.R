@@ -57,16 +57,35 @@ check_survival <- function(y, data, labels, used, copies) {
   fields <- list(y = y, left = -Inf, right = Inf, event = unname(data$event), side = data$side)
   fields$written_as <- data$written_as
   check_exact_ends(y[used & data$event], labels, copies[data$event[used]])
+  if (!isTRUE(data$is_described)) {
+    check_has_spread(data, labels, used)
+  }
   if (!is.null(data$bounds)) {
     counts <- check_bounds_coding(data$bounds[used, , drop = FALSE], y[used], labels, copies)
     return(c(fields, list(censored = counts, bounds = data$bounds)))
   }
-  if (!any(data$event[used])) {
+  account <- if (any(data$event[used])) survival_account(y[used], data$event[used], data$side, copies)
+  if (!is.null(account)) {
+    check_survival_coding(account, data$side, labels, has_side = is.null(data$entry))
+  }
+  censored <- replace(c(left = 0L, right = 0L, beyond = 0L), data$side, count_marked(!data$event[used], copies))
+  c(fields, list(censored = censored, account = account), if (!is.null(data$entry)) list(entry = data$entry))
+}
+
+# A regression needs exact values or closed brackets. A description does not: it says that all lies beyond the limit.
+check_has_spread <- function(data, labels, used) {
+  if (any(data$event[used])) {
+    return()
+  }
+  if (is.null(data$bounds)) {
     abort("survival", "The response ", labels$response, " has no exact value, so no quantile can be estimated. Check ",
           "its flag: that of Surv() is TRUE where the value is exact, and those of crq_censored() where it is not.")
   }
-  account <- survival_account(y[used], data$event[used], data$side, copies)
-  check_survival_coding(account, data$side, labels, has_side = is.null(data$entry))
-  censored <- replace(c(left = 0L, right = 0L, beyond = 0L), data$side, count_marked(!data$event[used], copies))
-  c(fields, list(censored = censored, account = account), if (!is.null(data$entry)) list(entry = data$entry))
+  ends <- data$bounds[used, , drop = FALSE]
+  inner <- ends > min(ends[, "low"]) & ends < max(ends[, "high"])
+  if (!any(is_bracket(ends)) || length(unique(ends[inner])) < 2) {
+    abort("censored", "The response ", labels$response, " has no exact value, and no closed bracket with rows on ",
+          "both sides of it. So it does not show how widely the values spread. Model the chance of lying above ",
+          "the edge with glm() instead.")
+  }
 }

@@ -47,7 +47,7 @@ description_notes <- function(x) {
   details <- description_details(x)
   labels <- result_labels(x)
   largest <- tapply(details$allowance, factor(labels, unique(labels)), function(own) max(0, own, na.rm = TRUE))
-  shares <- paste0(round(100 * largest), "% for ", names(largest))[largest > 0]
+  shares <- paste0(pmax(1, round(100 * largest)), "% for ", names(largest))[largest > 0]
   is_open <- is.infinite(c(x$conf.low, x$conf.high))
   limits <- c(details$left, details$right)
   c(
@@ -59,8 +59,17 @@ description_notes <- function(x) {
       paste0("A working model stands in for the hidden values. The allowance for its error is part of the variance: ",
              "at most ", enumerate(shares, most = Inf), ".")
     },
-    explain_missing(x)
+    caution_on_hidden(x, details), explain_missing(x)
   )
+}
+
+# NULL, or a sentence on the groups whose statistics rest more on the working model than on their own values.
+caution_on_hidden <- function(x, details) {
+  groups <- unique(group_labels(x)[x$statistic != "quantile" & !is.na(x$estimate) & 2 * details$hidden > x$n])
+  if (length(groups) > 0) {
+    paste0("Caution: over half of the values are hidden (", enumerate(groups, most = 4), "), so the statistics rest ",
+           "mostly on that model. Report the quantiles beside them.")
+  }
 }
 
 #' @rdname crq_describe
@@ -91,8 +100,8 @@ plot.crq_description <- function(x, ...) {
   groups <- attr(x, "groups")
   details <- description_details(x)
   table <- data.frame(x[c("estimate", "conf.low", "conf.high")], weak = details$side != 0)
-  table$bound <- ifelse(table$weak, details$limit, NA)
-  table$estimate[table$weak] <- table$bound[table$weak]
+  table$is_bound <- table$weak
+  table$estimate[table$weak] <- details$limit[table$weak]
   check_plottable(table$estimate)
   along <- if (length(groups) > 0) as_levels(x[[groups[1]]]) else factor(result_labels(x), unique(result_labels(x)))
   others <- if (length(groups) > 1) paste0(", ", group_labels(structure(x, groups = groups[-1])))

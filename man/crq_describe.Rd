@@ -33,7 +33,8 @@ tidy.crq_description(x, ...)
 }
 \arguments{
 \item{formula}{The response as in \code{\link[=crq_fit]{crq_fit()}}, and on the right any number of variables whose combinations form the
-groups, as in \code{wage ~ year + region}. \code{wage ~ 1} describes all rows.}
+groups, as in \code{wage ~ year + region}. \code{wage ~ 1} describes all rows. For the labels of a column from
+Stata or SPSS, write \code{haven::as_factor(region)}.}
 
 \item{data}{A data frame, a list or a survey design.}
 
@@ -85,7 +86,7 @@ or Gini coefficient, for each group. It takes the responses, weights, clusters a
 
 These assume no model. A quantile is the least value whose share reaches the probability, as in \code{quantile(type = 1)}
 and \code{survey::svyquantile()}. Where limits differ by row, the shares are Kaplan and Meier's. A quantile that a limit
-hides is \code{NA}, and prints as \verb{<0.05} or \verb{>985}.
+hides is \code{NA}, and prints as \verb{<0.05} or \verb{>985}. Of several limits, that is the nearest beyond the exact values.
 
 The interval is the exact binomial one. With several limits, it takes for each share the sample size that would give
 Greenwood's variance. With weights, clusters or a design it is Woodruff's, as in \code{svyquantile()}, but centred at most
@@ -118,7 +119,8 @@ and can differ from \code{svymean()}'s.
 The shape of the hidden tail is a guess, so the standard error also has an \emph{allowance}. That is half of the change in
 the statistic, as the hidden values go from \code{exp(-0.2)} to \code{exp(0.2)} times their distance from the limit on the
 model's scale. It is added to the sampling error in squares. A tail can be heavier still, so treat a result with
-caution if most of its variance is allowance. \code{vignette("evidence")} has the errors on real data.
+caution if most of its variance is allowance, or if most of its rows are hidden, which the print points out.
+\code{vignette("evidence")} has the errors on real data.
 
 A statistic is \code{NA}, with a warning that gives the reason, if fewer than five values lie near the limit or they do
 not spread, and under late entry. All but the mean are also \code{NA} for a logarithm and for negative values.

@@ -27,6 +27,14 @@ test_that("a statistic that is NA has another way", {
                  "late entry")
 })
 
+test_that("a group that is mostly hidden has its quantiles beside its statistics", {
+  limit <- quantile(data$pay, 0.6)
+  expect_remedy("over half of the values are hidden",
+                print(crq_describe(pay ~ 1, data, NULL, "mean", left = limit)),
+                estimates(pay ~ 1, data, 0.75, "mean", left = limit)[1], quantile(data$pay, 0.75, type = 1))
+  expect_no_match(capture.output(crq_describe(pay ~ 1, data, NULL, "mean", left = quantile(data$pay, 0.4))), "Caution")
+})
+
 test_that("a quantile that is too extreme for its sample needs more rows, or must be more central", {
   fit <- function(rows, tau) crq_fit(latent ~ 1, tau, data[seq_len(rows), ])
   expect_remedy(c("can easily lie on one side", "72 rows or more"), fit(20, 0.95),
@@ -42,6 +50,7 @@ test_that("numbers from imputed data are pooled as their print says", {
   by_hand <- apply(imputed, 2, tapply, data$g, mean)
   expect_equal(summary(means), data.frame(term = c("a", "b", "c"), estimate = unname(rowMeans(by_hand)),
                                           imputation.sd = unname(apply(by_hand, 1, sd))))
+  expect_identical(summary(with(imputed, tapply(.y, list(g, z > 0.5), mean)))$term[3:4], c("c:FALSE", "a:TRUE"))
   skip_if_not_installed("survey")
   skip_if_not_installed("mice")
   design <- survey::svydesign(~firm, weights = ~w, data = data)

@@ -64,6 +64,23 @@ test_that("a group within two brackets shows no spread, and so has no results", 
   expect_identical(is.na(found$estimate), c(FALSE, FALSE, TRUE, TRUE))
 })
 
+test_that("a response that is never detected lies beyond its limit", {
+  expect_output(print(crq_describe(crq_censored(rep("<0.5", 30)) ~ 1, probs = 0.5)), "30 +100% <0.5\n")
+  expect_output(print(crq_describe(crq_censored(rep(c("<0.5", ">1"), 15)) ~ 1, probs = c(0.1, 0.9))), "<0.5 +>1\n")
+  expect_refusal(crq_fit(crq_censored(rep("<0.5", 30)) ~ 1), "survival", "no exact value")
+})
+
+test_that("equal values have a Gini of exactly zero, and brackets of logarithms have none", {
+  found <- crq_describe(y ~ 1, list(y = rep(3.3, 100)), NULL, "gini")
+  expect_identical(c(found$estimate, found$conf.low, found$conf.high), c(0, 0, 0))
+  expect_caution(crq_describe(crq_censored(low = log(50 + value), high = log(50.1 + value)) ~ 1, sites, NULL, "gini"),
+                 "unidentified", "is a logarithm")
+})
+
+test_that("na.fail refuses a missing group", {
+  expect_refusal(crq_describe(value ~ replace(site, 1, NA), sites, na.action = na.fail), "missing", "`na.action`")
+})
+
 test_that("intervals stay within what a statistic can be, and a group that is one cluster has none", {
   found <- crq_describe(y ~ 1, list(y = c(1, 3, 4, 9, 200)), NULL, c("geometric mean", "gini", "p90/p10", "top10"))
   expect_true(all(found$conf.low > 0 & found$conf.high <= c(1e3, 1, Inf, 1)))
@@ -90,6 +107,14 @@ test_that("it plots with no, one or two variables", {
     found <- quietly(crq_describe(formula, sites, c(0.1, 0.5), "mean", left = 0.05))
     expect_identical(expect_silent(plot(found))$estimate, found$estimate)
   }
+})
+
+test_that("the scale of a plot holds the interval of a hidden quantile, with room for an open end", {
+  withr::local_pdf(NULL)
+  found <- crq_describe(y ~ g, list(y = c(1:20, 1:20 / 10), g = gl(2, 20)), 0.5, left = 11)
+  expect_identical(c(found$estimate[1], found$conf.high[1]), c(NA, 15))
+  plot(found, yaxs = "i")
+  expect_equal(par("usr")[3:4], c(11 - 0.15 * 4, 15))
 })
 
 test_that("bad arguments are refused by name", {
