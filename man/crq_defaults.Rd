@@ -59,7 +59,7 @@ spread \eqn{g_i} is the fitted value of a gamma regression, with a log link, of 
 residuals on \eqn{x_i} and a constant. Those are capped at five times their median. A row on the fit counts as the
 mean of the others, and all such rows as at most \eqn{k} rows. No spread is below those of the informative rows.
 \eqn{t} is \eqn{s} for the residuals over their spreads, and here both leave out the rows on the fit. A level of
-the main fixed effect that has 30 residuals or more scales its spreads to those. Honoré's pairs keep \eqn{h}.
+a fixed effect that has 30 residuals or more scales its spreads to those. Honoré's pairs keep \eqn{h}.
 \item The fit passes through \eqn{k} rows by construction, so their \eqn{f_i} count a quarter. With ties, all rows on
 the fit share that discount.
 \item As \eqn{b} moves, rows cross their limit. That adds to the curvature, over all rows,

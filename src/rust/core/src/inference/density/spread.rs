@@ -8,7 +8,8 @@ use super::kernel::residual_scale;
 use crate::context::Context;
 use crate::error::Result;
 use crate::inference::Quantile;
-use crate::linalg::{Design, Spectrum, dot, moved};
+use crate::inference::dependence::count;
+use crate::linalg::{Design, Spectrum, add_scaled, dot, moved};
 use crate::problem::{Factors, Rows};
 use crate::stats::weighted_quantile;
 use faer::{ColRef, Mat};
@@ -19,6 +20,9 @@ const LARGEST: f64 = 5.0;
 /// A fixed effect has a spread of its own from so many residuals. In a smaller level, a row's bandwidth would follow
 /// its own residual, which makes intervals too short; see bench/studies/panels.R.
 const LEVEL_ROWS: f64 = 30.0;
+
+/// The factors take so many turns each, after which their order hardly matters.
+const SWEEPS: usize = 3;
 
 /// The regression ends once a step would change the spreads by this share, in the mean of its squares.
 const SETTLED: f64 = 1e-5;
@@ -59,15 +63,18 @@ fn regress(z: &Design, sizes: &[f64], weights: &[f64], context: Context<'_>) -> 
     Ok(logs)
 }
 
-/// Moves the `logs` of the spreads in each large main level, so that they match the `sizes` of its `rows` on average.
+/// Moves the `logs` of the spreads in each large level, so that they match the `sizes` of its `rows` on average.
 fn fit_levels(logs: &mut [f64], sizes: &[f64], rows: &Rows, factors: &Factors) {
-    for members in (0..factors.main_levels()).map(|level| factors.members(level)) {
-        let own = || members.clone().filter(|&i| rows.weight[i] > 0.0);
-        if own().map(|i| rows.copies(i)).sum::<f64>() >= LEVEL_ROWS {
-            let sum: f64 = own().map(|i| rows.weight[i] * sizes[i] / logs[i].exp()).sum();
-            let effect = (sum / own().map(|i| rows.weight[i]).sum::<f64>()).ln();
-            logs[members].iter_mut().for_each(|log| *log += effect);
+    for codes in (0..SWEEPS).flat_map(|_| factors.codes()) {
+        let mut sums = vec![[0.0; 3]; count(&codes)];
+        for i in rows.active() {
+            let own = [rows.copies(i), rows.weight[i], rows.weight[i] * sizes[i] / logs[i].exp()];
+            add_scaled(&mut sums[codes[i]], 1.0, &own);
         }
+        let effect =
+            |[copies, weight, sum]: [f64; 3]| if copies < LEVEL_ROWS { 0.0 } else { (sum / weight).ln() };
+        let effects: Vec<f64> = sums.into_iter().map(effect).collect();
+        logs.iter_mut().zip(codes).for_each(|(log, code)| *log += effects[code]);
     }
 }
 
