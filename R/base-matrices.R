@@ -26,3 +26,8 @@ moves_along <- function(x, directions) {
 rows_of <- function(values, rows) {
   if (length(dim(values)) == 2) values[rows, , drop = FALSE] else values[rows]
 }
+
+# Multipliers between 1 and 2, of which no whole multiples cancel.
+irregular <- function(count) {
+  1 + (1000 * abs(sin(seq_len(count)))) %% 1
+}

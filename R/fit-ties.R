@@ -10,7 +10,8 @@ explain_ties <- function(fit, on_fit = support_of(fit)$tied, share = 1) {
     sizes <- abs(residuals[open, j])
     on_plane <- sizes <= 1e-9 * mean(sizes[is.finite(sizes)])
     count <- c(on_fit[j], count_marked(on_plane %in% TRUE, copies))[1]
-    if (count > 9 * fit$rank + fit$n - fit$df.residual + 0.05 * fit$informative[j]) {
+    in_group <- share == 1 && is_tied(count, 0) && has_tied_group(fit, j, open, on_plane %in% TRUE)
+    if (in_group || is_tied(count - fit$n + fit$df.residual, fit$informative[j], fit$rank)) {
       return(paste(big(count), "uncensored", support_of(fit)$units, "lie exactly on the fit."))
     }
     off <- which(!on_plane)
@@ -21,6 +22,25 @@ explain_ties <- function(fit, on_fit = support_of(fit)$tied, share = 1) {
     paste0("most rows near the fit have the response ", number(heap$value), ".")
   }
   vapply(seq_along(fit$tau), one, "")
+}
+
+# Whether `count` of so many `rows` on a fit with `rank` coefficients are more than a few repeated ones.
+is_tied <- function(count, rows, rank = 1) {
+  count > 9 * rank + 0.05 * rows
+}
+
+# Where each group has a coefficient of its own, its standard error rests on its own rows, and so they count alone.
+# `on_plane` marks those of the `open` rows that lie on the fit of quantile number `j`.
+has_tied_group <- function(fit, j, open, on_plane) {
+  if (length(unique(as.matrix(fit$fitted.values)[open, j])) > fit$rank) {
+    return(FALSE)
+  }
+  # Groups can share a fitted value, but not this combination of their columns.
+  x <- given_columns(fit, lean = TRUE)
+  groups <- as_codes(latent_quantiles(x, cbind(irregular(ncol(x))), NULL)[open])
+  copies <- copies_at(fit, open)
+  sizes <- count_levels(groups, copies)
+  length(sizes) <= fit$rank && any(is_tied(count_levels(groups[on_plane], copies[on_plane], length(sizes)), sizes))
 }
 
 # The `causes` as `ties`, and a `tie_remedy` if there are any. That advises `brackets` if the model takes them.

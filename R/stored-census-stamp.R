@@ -1,10 +1,5 @@
 # The stamp of a source: sums that change with its rows, so that a pass notices if they are no longer those counted.
 
-# Multipliers between 1 and 2, of which no whole multiples cancel.
-irregular <- function(count) {
-  1 + (1000 * abs(sin(seq_len(count)))) %% 1
-}
-
 # Names for a whole number, the `stamp`, that changes with any number of its row. Its sum is exact in any order.
 stamp_names <- function(scales) {
   factors <- 1e5 * irregular(length(scales)) / vapply(scales, `[[`, 0, "size")

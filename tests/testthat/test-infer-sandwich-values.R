@@ -46,11 +46,22 @@ test_that("a group with a tenth of the others' spread gets its own standard erro
   }
   for (fit_to in c(function(rows) crq_fit(y ~ g - 1, 0.5, rows, left = -0.5),
                    function(rows) crq_fit(y ~ g - 1, 0.5, rows, left = -0.5, method = "tail"),
-                   function(rows) crq_fit(y ~ x:g | g, 0.5, rows))) {
+                   function(rows) crq_fit(y ~ x:g | g, 0.5, rows),
+                   function(rows) crq_fit(y ~ x:g | h + g, 0.5, transform(rows, h = gl(8, 1, 200))))) {
     found <- ratios(fit_to)
     expect_lt(abs(found[[1]] - 1.1), 0.3)
     expect_gt(found[[2]], 2)
   }
+})
+
+test_that("ties within one small group get the warning, if that has a coefficient of its own", {
+  rows <- withr::with_seed(2, data.frame(g = gl(10, 300), y = rnorm(3000, 0.4) * rep(c(2, 60), c(300, 2700))))
+  expect_caution(vcov(crq_fit(round(y) ~ g, 0.5, rows)), "ties", "lie exactly on the fit")
+  # A wide group with the same median does not hide them.
+  same <- rbind(rows, data.frame(g = factor(11), y = -1000:1000))
+  expect_caution(vcov(crq_fit(round(y) ~ g, 0.5, same)), "ties", "lie exactly on the fit")
+  expect_no_warning(vcov(crq_fit(round(y) ~ g, 0.5, rows, subset = g != 1)))
+  expect_no_warning(vcov(crq_fit(round(y, 1) ~ g, 0.5, rows)))
 })
 
 test_that("the sigma bootstrap has 500 replicates by default, drawn from R's generator", {
