@@ -94,7 +94,7 @@ group_results <- function(found, errors, asked) {
 linearised_results <- function(found, errors, asked) {
   kinds <- c(rep("quantile", length(asked$probs)), asked$statistics)
   added <- (asked$allowance * found$allowances)^2
-  total <- sqrt(errors$errors^2 + added) * if (errors$df > 0) 1 else NA
+  total <- replace(sqrt(errors$errors^2 + added), errors$df <= 0, NA)
   # The deciles of so few rows have an infinite end, and so has their ratio.
   is_open <- kinds == "p90/p10" & 0.9^found$worth > (1 - asked$level) / 2
   ends <- unname(mapply(interval_for, kinds, found$estimates, errors$critical * total))
@@ -119,8 +119,8 @@ explain_model <- function(found) {
   if (found$near >= fewest_near) {
     return(NA_character_)
   }
-  paste("the values near the limit are too few, or too much alike, to say what it hides. Merge that group with a",
-        "similar one, or report its quantiles.")
+  paste0("the values are too few, or too much alike, to say what a limit or a bracket hides. Merge that group with a ",
+         "similar one", if (!is.null(found$steps)) ", or report its quantiles", ".")
 }
 
 # NA, or why the data of a group do not support a `statistic`.

@@ -95,7 +95,7 @@ crq_describe <- function(formula, data, probs = c(0.1, 0.25, 0.5, 0.75, 0.9), st
   table <- cbind(sample$groups[cases, , drop = FALSE], results)
   rownames(table) <- NULL
   table <- structure(table, class = c("crq_description", "data.frame"), groups = names(sample$groups), level = level,
-                     response = deparse1(exit_expression(sample$response)), lines = describe_sample(sample))
+                     response = described_response(sample), lines = describe_sample(sample))
   attr(table, "details") <- cbind(key = description_keys(table), found[!names(found) %in% description_columns])
   lapply(explain_missing(table), function(text) warn("unidentified", text))
   table
@@ -116,6 +116,12 @@ description_request <- function(probs, statistics, level, allowance) {
   named <- vapply(tolower(statistics), check_choice, "", "statistics", statistic_names, USE.NAMES = FALSE)
   list(probs = sort(unique(probs)), statistics = unique(named), level = check_level(level),
        allowance = as_allowance(allowance))
+}
+
+# The first argument of a Surv() with two ends is only one of them.
+described_response <- function(sample) {
+  is_whole <- has_bounds(sample) && is_call_to(sample$response, "Surv")
+  deparse1(if (is_whole) sample$response else exit_expression(sample$response))
 }
 
 describe_sample <- function(sample) {

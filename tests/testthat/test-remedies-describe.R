@@ -15,7 +15,7 @@ test_that("groups and quantiles are given as the messages say", {
 })
 
 test_that("a statistic that is NA has another way", {
-  expect_remedy("to say what it hides", estimates(pay ~ small, data, NULL, "mean", right = 5),
+  expect_remedy("to say what a limit or a bracket hides", estimates(pay ~ small, data, NULL, "mean", right = 5),
                 estimates(pay ~ 1, data, NULL, "mean", right = 5), mean(data$pay), 0.05)
   expect_remedy("the response is a logarithm", estimates(log(pay) ~ 1, data, NULL, "gini", right = log(5)),
                 estimates(pay ~ 1, data, NULL, "gini", right = 5), gini(data$pay), 0.02)

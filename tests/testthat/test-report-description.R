@@ -23,7 +23,9 @@ test_that("a group that is small, wholly censored or without weight stops no oth
                           "(site = b): the group has no row with weight")
   expect_identical(found$n, c(100L, 0L, 6L, 5L))
   expect_identical(is.na(found$estimate), c(FALSE, TRUE, FALSE, FALSE))
-  expect_identical(crq_describe(value ~ 1, sites[1, ], 0.5, "mean")$estimate, rep(sites$value[1], 2))
+  single <- crq_describe(value ~ 1, sites[1, ], 0.5, "mean")
+  expect_identical(single$estimate, rep(sites$value[1], 2))
+  expect_false(any(is.nan(c(single$std.error, single$conf.low))))
 })
 
 test_that("the print has a row for each group, shows what the limit hides, and says what is allowance", {
@@ -62,6 +64,10 @@ test_that("a group within two brackets shows no spread, and so has no results", 
   found <- expect_caution(crq_describe(crq_censored(low = low, high = low + 1) ~ g, rows, 0.5, "mean"), "unidentified",
                           "(g = 2)")
   expect_identical(is.na(found$estimate), c(FALSE, FALSE, TRUE, TRUE))
+  skip_if_not_installed("survival")
+  lines <- capture.output(quietly(crq_describe(survival::Surv(low, low + 1, type = "interval2") ~ g, rows, 0.5)))
+  expect_match(lines[1], "Surv(low, low + 1", fixed = TRUE)
+  expect_no_match(lines, "report its")
 })
 
 test_that("a response that is never detected lies beyond its limit", {
