@@ -40,7 +40,7 @@ has_tied_group <- function(fit, j, open, on_plane) {
   groups <- as_codes(latent_quantiles(x, cbind(irregular(ncol(x))), NULL)[open])
   copies <- copies_at(fit, open)
   sizes <- count_levels(groups, copies)
-  length(sizes) <= fit$rank && any(is_tied(count_levels(groups[on_plane], copies[on_plane], length(sizes)), sizes))
+  length(sizes) <= fit$rank && any(is_tied(count_levels(groups[on_plane], copies[on_plane], length(sizes)) - 1, sizes))
 }
 
 # The `causes` as `ties`, and a `tie_remedy` if there are any. That advises `brackets` if the model takes them.

@@ -15,6 +15,8 @@ test_that("objects of format version 1 give the results that they gave when save
 })
 
 test_that("objects of later format versions give the results that they gave when saved", {
+  # The allowance of the tail method was saved with one bandwidth for all rows.
+  local_common_bandwidth()
   for (version in 2:7) {
     saved <- readRDS(test_path("fixtures", paste0("format-", version, ".rds")))
     for (name in setdiff(names(saved$objects), "streamed")) {
@@ -57,6 +59,8 @@ test_that("a fit to files gives the results that it gave when saved", {
 })
 
 test_that("a fit to files of format version 6 can be tested against a new one", {
+  # That fit has stored the covariance of its release.
+  local_common_bandwidth()
   saved <- readRDS(test_path("fixtures", "format-6.rds"))$objects
   women <- saved$fit$data
   files <- crq_chunks(split(women, women$cap), identity)

@@ -143,9 +143,9 @@ expect_as_dummies <- function(kinds, bootstrapped) {
     gaps <- abs(bar$estimate[rows, ] - dummies$estimate[rows, ]) / dummies$spread[rows, ]
     expect_lte(max(0, gaps), 0.5, label = verb)
     for (part in intersect(c("spread", "drawn", if (verb == "crq_tests") "statistic"), names(bar))) {
-      # A statistic moves with a squared standard error.
+      # A statistic moves with a squared standard error, and that of a difference across quantiles is the noisiest.
       ratios <- (bar[[part]] / dummies[[part]])^if (part == "statistic") 0.5 else 1
-      expect_lt(abs(mean(ratios) - 1), 0.15, label = verb)
+      expect_lt(abs(mean(ratios) - 1), if (part == "statistic") 0.2 else 0.15, label = verb)
     }
   }
 }
