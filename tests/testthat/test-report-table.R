@@ -34,7 +34,7 @@ test_that("several models share their rows, with labels, stars, sample sizes and
   table <- crq_table(list(A = short, long), drop = "(Intercept)", labels = c(x = "Ex", g = "Group"), stars = TRUE)
   expect_named(table, c("term", "A", "(2), tau = 0.50", "(2), tau = 0.75"))
   row <- function(term) unlist(table[table$term == term, -1], use.names = FALSE)
-  stars <- c(symnum(coef(summary(short))["x", 4], c(0, 0.001, 0.01, 0.05, 1), c("***", "**", "*", "")), "***", "***")
+  stars <- c(symnum(coef(summary(short))["x", 4], c(0, 0.01, 0.05, 0.1, 1), c("***", "**", "*", "")), "***", "***")
   expect_identical(row("Ex"), sprintf("%.3f%s", c(coef(short)["x"], coef(long)["x", ]), stars))
   expect_identical(row("Ex:z")[2:3], c("", ""))
   expect_identical(row("Fixed effects: Group"), c("", "3 levels", "3 levels"))
