@@ -33,8 +33,8 @@ survey_rows <- function(object) {
 }
 
 survey_identity <- function(object) {
-  strata <- object$survey$design[["strata"]][[1]][survey_rows(object)]
-  c(object$survey[c("label", "df")], lapply(c(object$clusters, list(strata)), function(ids) match(ids, unique(ids))))
+  strata <- lapply(object$survey$design[["strata"]][1], `[`, survey_rows(object))
+  c(object$survey[c("label", "df")], lapply(c(object$clusters, unname(strata)), as_codes))
 }
 
 describe_survey <- function(object) {
