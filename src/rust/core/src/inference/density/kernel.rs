@@ -66,6 +66,13 @@ impl Kernel {
     }
 }
 
+/// Those of the `rows` that lie off the plane of `quantile`, if they are enough to have quartiles.
+pub(super) fn off_plane(quantile: &Quantile, rows: &Rows) -> Option<Rows> {
+    let tolerance = quantile.rows.tolerance(&quantile.theta);
+    Some(rows.select(|i| (rows.y[i] - quantile.fitted[i]).abs() > tolerance))
+        .filter(|off| off.count_copies() >= 4)
+}
+
 /// The smaller of the standard deviation and the interquartile range over 1.34 of the
 /// weighted residuals of `rows`, each over its `spread`. A range that ties have collapsed is left out.
 pub(super) fn residual_scale(quantile: &Quantile, rows: &Rows, spread: impl Fn(usize) -> f64) -> f64 {
@@ -130,12 +137,9 @@ impl Bandwidth {
         if quantile.absorbed == 0 {
             return self;
         }
-        let (rows, tolerance) = (&quantile.informative, quantile.rows.tolerance(&quantile.theta));
-        let informative = rows.select(|i| (rows.y[i] - quantile.fitted[i]).abs() > tolerance);
-        if informative.count_copies() < 4 {
-            return self;
-        }
-        Self::Fixed(unit * self.in_response(&Quantile { informative, ..quantile.clone() }, kernel, unit))
+        off_plane(quantile, &quantile.informative).map_or(self, |informative| {
+            Self::Fixed(unit * self.in_response(&Quantile { informative, ..quantile.clone() }, kernel, unit))
+        })
     }
 
     /// The bandwidth of `kernel` in working units, of which one is `unit` of the response.

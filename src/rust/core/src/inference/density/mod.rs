@@ -136,7 +136,7 @@ impl Density {
         else {
             return Ok(());
         };
-        if bandwidth == Bandwidth::ByRow && !quantile.paired {
+        if bandwidth == Bandwidth::ByRow && !quantile.paired && !quantile.is_too_thin() {
             quantile.narrowing = narrowing(quantile, &quantile.informative, factors, context)?;
         }
         Ok(())

@@ -4,7 +4,7 @@
 //! degrees of freedom count. So no row gets more than the common bandwidth, and a fit outside memory needs no more
 //! rows.
 
-use super::kernel::residual_scale;
+use super::kernel::{off_plane, residual_scale};
 use crate::context::Context;
 use crate::error::Result;
 use crate::inference::Quantile;
@@ -89,13 +89,9 @@ pub(in crate::inference) fn narrowing(
     factors: Option<&Factors>,
     context: Context<'_>,
 ) -> Result<Vec<f64>> {
-    let tolerance = quantile.rows.tolerance(&quantile.theta);
-    let size = |i: usize| (rows.y[i] - quantile.fitted[i]).abs();
-    let off_plane = rows.select(|i| size(i) > tolerance);
+    let Some(off_plane) = off_plane(quantile, rows) else { return Ok(Vec::new()) };
     let on_plane = (rows.count_copies() - off_plane.count_copies()) as f64;
-    if off_plane.count_copies() < 4 {
-        return Ok(Vec::new());
-    }
+    let size = |i: usize| (rows.y[i] - quantile.fitted[i]).abs();
     let median = weighted_quantile(
         &mut off_plane.active().map(|i| (size(i), rows.weight[i])).collect::<Vec<_>>(),
         0.5,
@@ -105,7 +101,7 @@ pub(in crate::inference) fn narrowing(
         / off_plane.weight.iter().sum::<f64>();
     let share = (rows.columns() as f64 / on_plane).min(1.0);
     let counted = |i: usize| {
-        if size(i) > tolerance { (capped(i), rows.weight[i]) } else { (mean, share * rows.weight[i]) }
+        if off_plane.weight[i] > 0.0 { (capped(i), rows.weight[i]) } else { (mean, share * rows.weight[i]) }
     };
     let (sizes, weights): (Vec<f64>, Vec<f64>) = (0..rows.len()).map(counted).unzip();
     let mut logs = regress(&rows.z, &sizes, &weights, context)?;
