@@ -81,9 +81,7 @@ check_has_spread <- function(data, labels, used) {
     abort("survival", "The response ", labels$response, " has no exact value, so no quantile can be estimated. Check ",
           "its flag: that of Surv() is TRUE where the value is exact, and those of crq_censored() where it is not.")
   }
-  ends <- data$bounds[used, , drop = FALSE]
-  inner <- ends > min(ends[, "low"]) & ends < max(ends[, "high"])
-  if (!any(is_bracket(ends)) || length(unique(ends[inner])) < 2) {
+  if (!call_core("shows_spread", list(low = data$bounds[used, "low"], high = data$bounds[used, "high"]))) {
     abort("censored", "The response ", labels$response, " has no exact value, and no closed bracket with rows on ",
           "both sides of it. So it does not show how widely the values spread. Model the chance of lying above ",
           "the edge with glm() instead.")

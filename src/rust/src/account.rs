@@ -96,3 +96,8 @@ pub fn rounding(data: &Fields, request: &Fields) -> Result<Value> {
 pub fn all_finite(data: &Fields, _request: &Fields) -> Result<Value> {
     Ok(account::all_finite(data.numbers("values")?).into())
 }
+
+pub fn shows_spread(data: &Fields, _request: &Fields) -> Result<Value> {
+    let ends = data.numbers("low")?.iter().zip(data.numbers("high")?);
+    Ok(account::shows_spread(ends.map(|(&low, &high)| [low, high])).into())
+}

@@ -35,6 +35,7 @@ const ROUTINES: &[(&str, Routine)] = &[
     ("cliff", account::cliff),
     ("rounding", account::rounding),
     ("all_finite", account::all_finite),
+    ("shows_spread", account::shows_spread),
     ("fit", fit::fit),
     ("product", fit::product),
     ("subsample", fit::subsample),

@@ -255,6 +255,20 @@ pub fn all_finite(values: &[f64]) -> bool {
     )
 }
 
+/// Whether values with these least and greatest `ends` show how widely they spread. One must be exact, or else one a
+/// closed bracket while two edges have rows on both sides.
+pub fn shows_spread(ends: impl Iterator<Item = [f64; 2]> + Clone) -> bool {
+    if ends.clone().any(|[low, high]| low == high) {
+        return true;
+    }
+    let (least, most) = ends
+        .clone()
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), [low, high]| (a.min(low), b.max(high)));
+    let mut inner = ends.clone().flatten().filter(|&edge| least < edge && edge < most);
+    let has_two_edges = inner.next().is_some_and(|first| inner.any(|edge| edge != first));
+    has_two_edges && ends.into_iter().any(|ends| all_finite(&ends))
+}
+
 /// Counts the rows of `side`. The result does not depend on their order.
 pub fn account(side: &Side<'_>) -> Result<Account> {
     side.validate()?;

@@ -5,6 +5,7 @@
 
 use super::Row;
 use super::statistics::{Atom, Distribution, Statistic};
+use crate::account::shows_spread;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::problem::{Data, Order, Problem, Rows};
@@ -51,19 +52,6 @@ pub(super) struct Completion<'a> {
     pub near: f64,
 }
 
-/// Whether any row is exact, or one is a bracket and two edges have rows on both sides.
-fn shows_spread(rows: &[Row]) -> bool {
-    if rows.iter().any(Row::is_exact) {
-        return true;
-    }
-    let (least, most) =
-        rows.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), row| (a.min(row.low), b.max(row.high)));
-    let mut inner =
-        rows.iter().flat_map(|row| [row.low, row.high]).filter(|&edge| least < edge && edge < most);
-    let has_two_edges = inner.next().is_some_and(|first| inner.any(|edge| edge != first));
-    has_two_edges && rows.iter().any(|row| row.side == 0)
-}
-
 /// The sorted `rows` as a regression on a constant.
 fn as_problem(rows: &[Row], context: Context<'_>) -> Result<Problem> {
     let column = |value: &dyn Fn(&Row) -> f64| rows.iter().map(value).collect::<Vec<f64>>();
@@ -107,7 +95,7 @@ impl<'a> Completion<'a> {
         if seen.classes.is_empty() {
             return Ok(Some(seen));
         }
-        if !shows_spread(rows) {
+        if !shows_spread(rows.iter().map(|row| [row.low, row.high])) {
             return Ok(None);
         }
         match seen.with_model(may_log, context) {
