@@ -6,11 +6,12 @@ explain_ties <- function(fit, on_fit = support_of(fit)$tied, share = 1) {
   residuals <- matrix(fit$residuals, ncol = length(fit$tau))
   open <- uncensored_rows(fit)
   copies <- copies_at(fit, open)
+  delayedAssign("groups", saturated_groups(fit, open))
   one <- function(j) {
     sizes <- abs(residuals[open, j])
     on_plane <- sizes <= 1e-9 * mean(sizes[is.finite(sizes)])
     count <- c(on_fit[j], count_marked(on_plane %in% TRUE, copies))[1]
-    in_group <- share == 1 && is_tied(count, 0) && has_tied_group(fit, j, open, on_plane %in% TRUE)
+    in_group <- share == 1 && is_tied(count, 0) && has_tied_group(groups, on_plane %in% TRUE, copies)
     if (in_group || is_tied(count - fit$n + fit$df.residual, fit$informative[j], fit$rank)) {
       return(paste(big(count), "uncensored", support_of(fit)$units, "lie exactly on the fit."))
     }
@@ -29,18 +30,21 @@ is_tied <- function(count, rows, rank = 1) {
   count > 9 * rank + 0.05 * rows
 }
 
-# Where each group has a coefficient of its own, its standard error rests on its own rows, and so they count alone.
-# `on_plane` marks those of the `open` rows that lie on the fit of quantile number `j`.
-has_tied_group <- function(fit, j, open, on_plane) {
-  if (length(unique(as.matrix(fit$fitted.values)[open, j])) > fit$rank) {
-    return(FALSE)
+# If each group of equal regressors has a coefficient of its own, the group of each of the `open` rows. Otherwise NULL.
+saturated_groups <- function(fit, open) {
+  if (length(unique(as.matrix(fit$fitted.values)[open, 1])) > fit$rank) {
+    return(NULL)
   }
   # Groups can share a fitted value, but not this combination of their columns.
   x <- given_columns(fit, lean = TRUE)
   groups <- as_codes(latent_quantiles(x, cbind(irregular(ncol(x))), NULL)[open])
-  copies <- copies_at(fit, open)
-  sizes <- count_levels(groups, copies)
-  length(sizes) <= fit$rank && any(is_tied(count_levels(groups[on_plane], copies[on_plane], length(sizes)) - 1, sizes))
+  if (max(groups) <= fit$rank) groups
+}
+
+# The standard error of each of those `groups` rests on its own rows, and so those `on_plane` count alone.
+has_tied_group <- function(groups, on_plane, copies) {
+  !is.null(groups) &&
+    any(is_tied(count_levels(groups[on_plane], copies[on_plane], max(groups)) - 1, count_levels(groups, copies)))
 }
 
 # The `causes` as `ties`, and a `tie_remedy` if there are any. That advises `brackets` if the model takes them.
