@@ -11,19 +11,20 @@ describe_groups <- function(sample, asked) {
   group <- structure(sample$group[used], levels = as.character(seq_len(count)), class = "factor")
   copies <- copies_at(sample, used)
   is_simple <- length(sample$clusters) == 0 && has_equal_weights(sample$weights[used], copies)
-  asked <- add_fields(asked, is_simple = is_simple, has_entries = !is.null(sample[["entry"]]))
+  kind <- list(is_simple = is_simple, has_entries = !is.null(sample[["entry"]]),
+               is_logged = !is.na(log_base(exit_expression(sample$response))))
   weights <- if (!is_simple) row_weights(sample)[used] else if (is.null(copies)) 1 else copies
   sizes <- count_levels(group, copies, count)
   data <- c(response_ends(sample, used), list(weights = weights, copies = copies, entries = sample[["entry"]][used],
                                               groups = list(cumsum(sizes > 0)[group])))
   request <- list(probs = asked$probs, statistics = lapply(asked$statistics, function(name) list(name = name)),
-                  may_log = !asked$is_logged, with_influence = length(sample$clusters) > 0,
+                  may_log = !kind$is_logged, with_influence = length(sample$clusters) > 0,
                   with_share_errors = !is_simple, threads = crq_control()$threads)
   found <- replace(vector("list", count), sizes > 0, call_core("describe", data, request))
   members <- if (request$with_influence) split(used, group)
   one <- function(g) {
     errors <- if (sizes[g] > 0) group_errors(found[[g]], sample, members[[g]])
-    group_results(found[[g]], errors, asked)
+    group_results(found[[g]], errors, asked, kind)
   }
   results <- do.call(Map, c(c, lapply(seq_len(count), one)))
   count_rows <- function(marked) count_levels(group[marked], copies[marked], count)
@@ -70,8 +71,8 @@ group_errors <- function(found, sample, rows) {
 }
 
 # For each result in a group: its `estimate`, `std.error`, `conf.low` and `conf.high`, and those of
-# description_details(). `found` is NULL for an empty group.
-group_results <- function(found, errors, asked) {
+# description_details(). `found` is NULL for an empty group. `kind` is what describe_groups() notes of the sample.
+group_results <- function(found, errors, asked, kind) {
   unknown <- rep(NA_real_, length(asked$probs) + length(asked$statistics))
   results <- list(estimate = unknown, std.error = unknown, conf.low = unknown, conf.high = unknown, side = unknown,
                   left = unknown, right = unknown, allowance = unknown)
@@ -82,11 +83,11 @@ group_results <- function(found, errors, asked) {
   results <- utils::modifyList(results, linearised_results(found, errors, asked))
   quantiles <- seq_along(asked$probs)
   if (length(quantiles) > 0) {
-    own <- quantile_results_in(found, lapply(results, `[`, quantiles), errors, asked)
+    own <- quantile_results_in(found, lapply(results, `[`, quantiles), errors, asked, kind$is_simple)
     results[names(own)] <- Map(replace, results[names(own)], list(quantiles), own)
   }
   reasons <- c(rep(if (is.null(found$steps)) explain_model(found) else NA_character_, length(quantiles)),
-               vapply(asked$statistics, explain_statistic, "", found, asked))
+               vapply(asked$statistics, explain_statistic, "", found, kind))
   c(lapply(results, replace, !is.na(reasons), NA), list(reason = reasons))
 }
 
@@ -123,12 +124,12 @@ explain_model <- function(found) {
          "similar one", if (!is.null(found$steps)) ", or report its quantiles", ".")
 }
 
-# NA, or why the data of a group do not support a `statistic`.
-explain_statistic <- function(statistic, found, asked) {
+# NA, or why the data of a group in this `kind` of sample do not support a `statistic`.
+explain_statistic <- function(statistic, found, kind) {
   may_be_zero <- statistic %in% c("gini", "top10")
-  if (asked$has_entries) {
+  if (kind$has_entries) {
     "late entry gives only quantiles."
-  } else if (asked$is_logged && statistic != "mean") {
+  } else if (kind$is_logged && statistic != "mean") {
     "the response is a logarithm, for which that means nothing. Describe it on its original scale, with its limits."
   } else if (!is.na(explain_model(found))) {
     explain_model(found)

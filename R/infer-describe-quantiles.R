@@ -3,10 +3,10 @@
 
 # The `results` for the quantiles in which the core has `found` such steps, or else has used a model. The `errors` of
 # group_errors() are then those of their shares. A sample that `is_simple` has no weights or clusters.
-quantile_results_in <- function(found, results, errors, asked) {
+quantile_results_in <- function(found, results, errors, asked, is_simple) {
   if (!is.null(found$steps)) {
     beyond <- (1 - asked$level) / 2
-    ends <- if (asked$is_simple) {
+    ends <- if (is_simple) {
       vapply(asked$probs, binomial_ends, numeric(2), found$steps, beyond)
     } else {
       # An interval is finite just where few clusters look least variable, so they may not beat independent rows.
@@ -14,7 +14,7 @@ quantile_results_in <- function(found, results, errors, asked) {
       woodruff_ends(asked$probs, found, errors$critical * of_shares, beyond)
     }
     results[c("conf.low", "conf.high")] <- list(ends[1, ], ends[2, ])
-    critical <- if (asked$is_simple) stats::qnorm(1 - beyond) else errors$critical
+    critical <- if (is_simple) stats::qnorm(1 - beyond) else errors$critical
     results$std.error <- (ends[2, ] - ends[1, ]) / (2 * critical)
   }
   hide_beyond(results, found$closed, found$limits)

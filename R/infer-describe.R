@@ -86,7 +86,6 @@ crq_describe <- function(formula, data, probs = c(0.1, 0.25, 0.5, 0.75, 0.9), st
     cluster = defer(substitute(cluster), cluster), frequency = defer(substitute(frequency), frequency)
   )
   sample <- read_grouped(formula, if (!missing(data)) data, arguments, na.action)
-  asked$is_logged <- !is.na(log_base(exit_expression(sample$response)))
   found <- describe_groups(sample, asked)
   cases <- rep(seq_len(nrow(sample$groups)), each = length(c(asked$probs, asked$statistics)))
   results <- data.frame(statistic = c(rep("quantile", length(asked$probs)), asked$statistics),
