@@ -5,12 +5,13 @@ frame_data <- function(x, model, is_described = FALSE) {
   frame <- model$frame
   labels <- c(list(response = code(names(frame)[1])), Map(argument_label, names(model$expressions), model$expressions))
   labels[c("dropped", "logical")] <- model[c("dropped", "logical")]
+  labels$is_described <- is_described
   labels$original <- function(value) original_value(value, model)
   observed <- list(
     y = frame[[1]], weights = frame[["(weights)"]], frequency = frame[["(frequency)"]], offset = frame_offset(frame),
     left = c(model$constants$left, frame[["(left)"]]), right = c(model$constants$right, frame[["(right)"]]),
     event = frame[["(event)"]], entry = frame[["(entry)"]], bounds = frame[["(bounds)"]], side = model$side,
-    written_as = model$written_as, is_described = is_described
+    written_as = model$written_as
   )
   check_data(x, observed, labels)
 }

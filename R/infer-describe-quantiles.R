@@ -1,17 +1,16 @@
 # The intervals of a group's quantiles. The core's `steps` have its distinct `values`, between two infinite ones for
-# what is hidden, the `shares` up to each, and the `sizes` of the uncensored samples that those are worth.
+# what is hidden, the `shares` up to each, and for each four `shapes` of beta distributions for the true shares.
 
 # The `results` for the quantiles in which the core has `found` such steps, or else has used a model. The `errors` of
 # group_errors() are then those of their shares. A sample that `is_simple` has no weights or clusters.
 quantile_results_in <- function(found, results, errors, asked, is_simple) {
   if (!is.null(found$steps)) {
     beyond <- (1 - asked$level) / 2
-    ends <- if (is_simple) {
-      vapply(asked$probs, binomial_ends, numeric(2), found$steps, beyond)
-    } else {
+    ends <- vapply(asked$probs, binomial_ends, numeric(2), found$steps, beyond)
+    if (!is_simple) {
       # An interval is finite just where few clusters look least variable, so they may not beat independent rows.
       of_shares <- pmax(errors$errors, if (is.null(errors$least)) 0 else errors$least)[seq_along(asked$probs)]
-      woodruff_ends(asked$probs, found, errors$critical * of_shares, beyond)
+      ends <- woodruff_ends(asked$probs, found, errors$critical * of_shares, ends)
     }
     results[c("conf.low", "conf.high")] <- list(ends[1, ], ends[2, ])
     critical <- if (is_simple) stats::qnorm(1 - beyond) else errors$critical
@@ -30,25 +29,26 @@ first_holding <- function(holds, last) {
   first
 }
 
-# The first value with not too few rows up to it for the quantile at `prob`, and the first with too many. Either is
+# The last value that is surely not above the quantile at `prob`, and the first that is surely not below it. Either is
 # wrong by chance at most as often as `beyond`.
 binomial_ends <- function(prob, steps, beyond) {
-  counts <- function(j) steps$sizes[j] * c(steps$shares[j], 1 - steps$shares[j])
-  has_enough <- function(j) stats::pbeta(1 - prob, counts(j)[2], counts(j)[1] + 1) >= beyond
-  has_too_many <- function(j) stats::pbeta(prob, counts(j)[1], counts(j)[2] + 1) <= beyond
+  below <- function(j, first) stats::pbeta(prob, steps$shapes[4 * j - 4 + first], steps$shapes[4 * j - 3 + first])
   last <- length(steps$values)
-  steps$values[c(first_holding(has_enough, last), first_holding(has_too_many, last))]
+  steps$values[c(first_holding(function(j) below(j, 3) <= 1 - beyond, last),
+                 first_holding(function(j) below(j, 1) <= beyond, last))]
 }
 
 # The quantiles at the shares that lie these `margins` to either side of those of the `probs`, with an end in each row.
-woodruff_ends <- function(probs, found, margins, beyond) {
+# Few rows at risk can show no variance at all. So an end goes out to the `binomial` one if that is open, or if several
+# limits have thinned those rows.
+woodruff_ends <- function(probs, found, margins, binomial) {
   steps <- found$steps
   step_at <- function(shares) pmin(1 + findInterval(shares * (1 - 1e-11), steps$shares), length(steps$shares))
   centres <- pmin(steps$shares[step_at(probs)], probs + found$heaviest)
   ends <- rbind(steps$values[step_at(centres - margins)], steps$values[step_at(centres + margins)])
-  # No value is an end if all rows could well lie on one side of the quantile.
-  is_open <- rbind(1 - probs, probs)^found$worth > beyond
-  replace(ends, is_open, (c(-Inf, Inf) * is_open)[is_open])
+  is_thinned <- steps$shapes[4 * step_at(probs) - 3] + steps$shapes[4 * step_at(probs) - 2] < found$worth
+  is_wider <- c(-1, 1) * binomial > c(-1, 1) * ends
+  ifelse(is_wider & (is.infinite(binomial) | rep(is_thinned, each = 2)), binomial, ends)
 }
 
 # The `results` with NA for each estimate outside the `closed` range, with the `side` that hides it, and with the `left`

@@ -9,11 +9,12 @@
 #' and `survey::svyquantile()`. Where limits differ by row, the shares are Kaplan and Meier's. A quantile that a limit
 #' hides is `NA`, and prints as `<0.05` or `>985`. Of several limits, that is the nearest beyond the exact values.
 #'
-#' The interval is the exact binomial one. With several limits, it takes for each share the sample size that would give
-#' Greenwood's variance. With weights, clusters or a design it is Woodruff's, as in `svyquantile()`, but centred at most
-#' one row's weight above the probability, so that it holds beside a heap. With `cluster` it is never shorter than for
-#' independent rows. An end is infinite where the sample is too small to give it, or a limit hides it. `std.error` is
-#' the length of the interval over twice its critical value.
+#' The interval is the exact binomial one. With several limits it is the beta product interval of Fay, Brittain and
+#' Proschan (2013), by their method of moments, widened to the nearest exact values. With weights, clusters or a design
+#' it is Woodruff's, as in `svyquantile()`, but centred at most one row's weight above the probability, so that it holds
+#' beside a heap. With `cluster`, or with several limits, it is never shorter than for independent rows. An end is
+#' infinite where the sample is too small to give it, or a limit hides it. `std.error` is the length of the interval
+#' over twice its critical value.
 #'
 #' Brackets have no such shares, nor have rows that are censored from below at a higher value than others are from
 #' above. In such a group the quantiles come from the working model, as the statistics do.
@@ -62,7 +63,9 @@
 #'   count of rows `n`, of which `censored` are not exact. It prints and knits as a table with a row for each group.
 #'   `tidy()` adds `allowance`, the share of the variance, and a `note` on each `NA`. `plot()` has a panel for each
 #'   result, with the first variable on its axis.
-#' @references Kaplan, E. L. and Meier, P. (1958). *Journal of the American Statistical Association* 53, 457--481.
+#' @references Fay, M. P., Brittain, E. H. and Proschan, M. A. (2013). *Biostatistics* 14, 723--736.
+#'
+#'   Kaplan, E. L. and Meier, P. (1958). *Journal of the American Statistical Association* 53, 457--481.
 #'
 #'   Woodruff, R. S. (1952). *Journal of the American Statistical Association* 47, 635--646.
 #' @examples
@@ -95,7 +98,8 @@ crq_describe <- function(formula, data, probs = c(0.1, 0.25, 0.5, 0.75, 0.9), st
   rownames(table) <- NULL
   table <- structure(table, class = c("crq_description", "data.frame"), groups = names(sample$groups), level = level,
                      response = described_response(sample), lines = describe_sample(sample))
-  attr(table, "details") <- cbind(key = description_keys(table), found[!names(found) %in% description_columns])
+  attr(table, "details") <- cbind(key = description_keys(table), group = group_labels(table),
+                                  found[!names(found) %in% description_columns])
   lapply(explain_missing(table), function(text) warn("unidentified", text))
   table
 }
@@ -128,23 +132,30 @@ describe_sample <- function(sample) {
     if (!has_survey(sample) && length(sample$clusters) > 0) paste("Clustered by", enumerate(names(sample$clusters))))
 }
 
-# The details of a row are found by its numbers, which stay the same in a subset or under other labels.
 description_keys <- function(table) {
   do.call(paste, unname(as.list(table)[c("statistic", "prob", description_columns)]))
 }
 
+# The place of each row among the details, or NA. Its numbers stay the same in a subset or under other labels, but two
+# groups can share them, as when both are wholly hidden.
+description_places <- function(table) {
+  details <- attr(table, "details")
+  keys <- description_keys(table)
+  kinds <- unique(details[names(details) != "group"])$key
+  named <- match(paste(keys, group_labels(table)), paste(details$key, details$group))
+  ifelse(keys %in% kinds[duplicated(kinds)], named, match(keys, details$key))
+}
+
 # Whether a description still has its groups, and one row of its own for each of their results.
 is_intact <- function(table) {
-  nrow(table) > 0 && all(attr(table, "groups") %in% names(table)) &&
-    all(description_keys(table) %in% attr(table, "details")$key) &&
+  nrow(table) > 0 && all(attr(table, "groups") %in% names(table)) && !anyNA(description_places(table)) &&
     !anyDuplicated(paste(group_labels(table), result_labels(table)))
 }
 
 # For each row: the `side` that hides a quantile or else zero, its group's outermost `left` and `right` limit, the one
 # on that side as `limit`, the share that is `allowance`, any `reason` for an NA, and its group's `hidden` rows.
 description_details <- function(table) {
-  details <- attr(table, "details")
-  details <- details[match(description_keys(table), details$key), ]
+  details <- attr(table, "details")[description_places(table), ]
   details$side[is.na(details$side)] <- 0
   add_fields(details, limit = ifelse(details$side < 0, details$left, details$right))
 }

@@ -1,9 +1,10 @@
 # The rules that read the account of the censoring for heaps and gaps that point to a slip in its coding. Each allows
 # for stray rows, and none relies on another. `labels` name the response and the limits.
 
-# Warns of a likely slip in the coding, and points to the plot that shows it. A fit to files has no such plot.
+# Warns of a likely slip in the coding, and points to the plot that shows it. That needs a fit with its rows.
 suspect_coding <- function(kind, labels, ...) {
-  suspect(c(kind, "limit"), ..., if (!isTRUE(labels$is_stored)) " plot(fit, \"response\") shows what was read.")
+  has_plot <- !isTRUE(labels$is_stored) && !isTRUE(labels$is_described)
+  suspect(c(kind, "limit"), ..., if (has_plot) " plot(fit, \"response\") shows what was read.")
 }
 
 # Of the rules for one `side` with a known limit, each warns once, for the largest group in which it finds something.

@@ -14,7 +14,8 @@ check_limits <- function(account, y, limits, given, labels, all) {
     if (check_flag_as_limit(y, limits[[side]], side, labels, all$copies)) {
       next
     }
-    if (account[[side]]$separated && counts[[side]] >= heap_sizes$rows) {
+    # A description makes no use of the limits of exact rows.
+    if (account[[side]]$separated && counts[[side]] >= heap_sizes$rows && !isTRUE(labels$is_described)) {
       suspect_coding("unequal", labels, labels[[side]], " gives the censored rows a limit that no other row has, ",
                      "which biases the fit. ", flag_remedy)
     }
@@ -25,7 +26,11 @@ check_limits <- function(account, y, limits, given, labels, all) {
     }
   }
   for (side in sides[!given]) {
-    check_open_side(account[[side]]$groups[[1]], y, side, idle, labels, all$copies)
+    group <- account[[side]]$groups[[1]]
+    # The highest responses can be non-detects with a high limit.
+    if (!is.null(group$pile) && !any(y == group$pile$value & y == limits[[setdiff(sides, side)]])) {
+      check_open_side(group$pile, y, side, idle, labels, all$copies)
+    }
   }
   if (max(counts[sides]) == all$rows || max(counts[sides]) > 0.98 * all$rows && counts[["beyond"]] > all$rows / 2) {
     warn_all_censored(y, counts[sides], all$rows, labels)
@@ -118,12 +123,8 @@ logarithms_of_heaps <- function(y, limit, side) {
   Filter(function(name) count_at_logarithm(values, limit, name, "log") > 0, names)
 }
 
-# A pile at the end of a `side` without a limit. Beside an `idle` limit, which no row reaches, the side may be mistaken.
-check_open_side <- function(group, y, side, idle, labels, copies) {
-  pile <- group$pile
-  if (is.null(pile)) {
-    return()
-  }
+# A `pile` at the end of a `side` without a limit. Beside an `idle` limit, which no row reaches, the side may be wrong.
+check_open_side <- function(pile, y, side, idle, labels, copies) {
   sign <- if (side == "left") -1 else 1
   gap <- gap_before(pile$value, y, side, copies)
   heap <- paste0(

@@ -57,7 +57,7 @@ check_survival <- function(y, data, labels, used, copies) {
   fields <- list(y = y, left = -Inf, right = Inf, event = unname(data$event), side = data$side)
   fields$written_as <- data$written_as
   check_exact_ends(y[used & data$event], labels, copies[data$event[used]])
-  if (!isTRUE(data$is_described)) {
+  if (!isTRUE(labels$is_described)) {
     check_has_spread(data, labels, used)
   }
   if (!is.null(data$bounds)) {

@@ -88,11 +88,12 @@ These assume no model. A quantile is the least value whose share reaches the pro
 and \code{survey::svyquantile()}. Where limits differ by row, the shares are Kaplan and Meier's. A quantile that a limit
 hides is \code{NA}, and prints as \verb{<0.05} or \verb{>985}. Of several limits, that is the nearest beyond the exact values.
 
-The interval is the exact binomial one. With several limits, it takes for each share the sample size that would give
-Greenwood's variance. With weights, clusters or a design it is Woodruff's, as in \code{svyquantile()}, but centred at most
-one row's weight above the probability, so that it holds beside a heap. With \code{cluster} it is never shorter than for
-independent rows. An end is infinite where the sample is too small to give it, or a limit hides it. \code{std.error} is
-the length of the interval over twice its critical value.
+The interval is the exact binomial one. With several limits it is the beta product interval of Fay, Brittain and
+Proschan (2013), by their method of moments, widened to the nearest exact values. With weights, clusters or a design
+it is Woodruff's, as in \code{svyquantile()}, but centred at most one row's weight above the probability, so that it holds
+beside a heap. With \code{cluster}, or with several limits, it is never shorter than for independent rows. An end is
+infinite where the sample is too small to give it, or a limit hides it. \code{std.error} is the length of the interval
+over twice its critical value.
 
 Brackets have no such shares, nor have rows that are censored from below at a higher value than others are from
 above. In such a group the quantiles come from the working model, as the statistics do.
@@ -134,6 +135,8 @@ wages
 plot(wages)
 }
 \references{
+Fay, M. P., Brittain, E. H. and Proschan, M. A. (2013). \emph{Biostatistics} 14, 723--736.
+
 Kaplan, E. L. and Meier, P. (1958). \emph{Journal of the American Statistical Association} 53, 457--481.
 
 Woodruff, R. S. (1952). \emph{Journal of the American Statistical Association} 47, 635--646.

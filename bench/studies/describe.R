@@ -70,6 +70,10 @@ draws <- list(
   `three limits` = function(values, n) {
     list(data = list(y = sample(values, n, TRUE)), left = sample(values[length(values) * c(0.05, 0.2, 0.4)], n, TRUE))
   },
+  `mostly a high limit` = function(values, n) {
+    limits <- values[length(values) * c(0.01, 0.8, 0.8, 0.8)]
+    list(data = list(y = sample(values, n, TRUE)), left = rep_len(limits, n))
+  },
   weights = function(values, n) list(data = list(y = sample(values, n, TRUE)), weights = stats::rlnorm(n, sdlog = 0.5)),
   `clusters of two` = function(values, n) {
     scores <- (rep(stats::rnorm(n / 2), 2) + stats::rnorm(n)) / sqrt(2)
@@ -78,7 +82,7 @@ draws <- list(
 )
 
 quantile_cell <- function(sample, n) {
-  probs <- c(0.25, 0.5, 0.75, 0.9, 0.95)
+  probs <- c(0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
   hits <- lapply(c(pay[c("cps1988", "SLID")], concentrations[c("arsenic", "lambda chains")]), function(values) {
     values <- sort(values)
     truth <- stats::quantile(values, probs, type = 1)

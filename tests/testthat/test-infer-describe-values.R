@@ -46,6 +46,30 @@ test_that("with several limits the shares are those of survfit(), also from belo
   expect_relative(c(above$conf.low, above$conf.high), c(usual$lower, usual$upper), 0.03)
 })
 
+test_that("intervals hold their quantile where few rows have a low limit, also under weights", {
+  rows <- withr::with_seed(1, data.frame(g = rep(1:500, each = 40), y = rlnorm(20000), w = runif(20000, 1, 2),
+                                         lod = rep(c(0.1, 3), c(10, 30))))
+  for (weighted in c(FALSE, TRUE)) {
+    found <- quietly(crq_describe(pmax(y, lod) ~ g, rows, c(0.1, 0.25, 0.5), left = lod, weights = if (weighted) w))
+    hits <- found$conf.low <= qlnorm(found$prob) & qlnorm(found$prob) <= found$conf.high
+    expect_gt(min(tapply(hits, found$prob, mean)), 0.95)
+  }
+  # One detect says nothing of the 19 values under a higher limit.
+  single <- quietly(crq_describe(crq_censored(c(0.2, rep(1, 19)), below = 1:20 > 1) ~ 1, probs = 0.5))
+  expect_identical(single$conf.low, -Inf)
+  expect_gt(single$conf.high, 0.2)
+})
+
+test_that("each wholly hidden group shows its own limit, and no message doubts it", {
+  rows <- data.frame(g = rep(1:3, each = 20), y = c(1:20, rep(c(0.5, 100), each = 20)),
+                     lod = rep(c(0, 0.5, 100), each = 20))
+  found <- expect_silent(crq_describe(y ~ g, rows, c(0.5, 0.9), left = lod))
+  expect_identical(description_details(found[6:3, ])$limit, c(100, 100, 0.5, 0.5))
+  found$g <- letters[found$g]
+  expect_false(is_intact(found))
+  expect_true(is_intact(found[1:2, ]))
+})
+
 test_that("under a design, quantiles and means are survey's in each domain", {
   stratified <- survey::svydesign(~psu, strata = ~stratum, weights = ~w, fpc = ~units, data = data)
   for (design in list(stratified, survey::calibrate(stratified, ~1, 2000), survey::as.svrepdesign(stratified))) {

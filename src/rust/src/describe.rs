@@ -15,7 +15,7 @@ const STATISTICS: &[(&str, Statistic)] = &[
 ];
 
 fn group(found: Description) -> Value {
-    let steps = found.steps.map(|own| record!(values = own.values, shares = own.shares, sizes = own.sizes));
+    let steps = found.steps.map(|own| record!(values = own.values, shares = own.shares, shapes = own.shapes));
     record!(
         steps = steps.unwrap_or(Value::Null),
         estimates = found.estimates,

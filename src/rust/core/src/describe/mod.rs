@@ -43,7 +43,7 @@ pub struct Request<'a> {
     pub may_log: bool,
     /// Whether to give `Description::influence`.
     pub with_influence: bool,
-    /// Whether the shares among the `steps` need any variance but that of `Steps::sizes`. If not, it is given as zero.
+    /// Whether the shares among the `steps` need a variance beside their `Steps::shapes`. If not, it is given as zero.
     pub with_share_errors: bool,
 }
 
@@ -179,7 +179,7 @@ impl Description {
 fn describe_group(rows: &[Row], request: &Request<'_>, context: Context<'_>) -> Result<Description> {
     let mut found = Description::of_rows(rows);
     let mut modelled = request.statistics.to_vec();
-    if let Some(estimate) = ProductLimit::of(rows) {
+    if let Some(estimate) = ProductLimit::of(rows, found.worth[0]) {
         let steps = estimate.steps();
         for &prob in request.probs {
             let step = first_reaching(&steps.shares, prob);

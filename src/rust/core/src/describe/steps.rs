@@ -13,8 +13,9 @@ pub struct Steps {
     pub values: Vec<f64>,
     /// The share up to and including each.
     pub shares: Vec<f64>,
-    /// The uncensored rows whose share would have the same variance (Greenwood's), if each weight is a count.
-    pub sizes: Vec<f64>,
+    /// For each, the two shapes of a beta distribution for the true share at that value, and the two for that at the
+    /// next. Without censoring they are those of the order statistics.
+    pub shapes: Vec<f64>,
 }
 
 /// One pass over the rows. Entry `m` of a list holds after the first `m` of them.
@@ -25,24 +26,69 @@ struct Pass {
     sums: Vec<f64>,
     /// For each row, one over the weight at risk if it is an event, and otherwise zero.
     hazards: Vec<f64>,
+    /// The true share that is left at the last event.
+    laws: Vec<Product>,
+    /// The rows at risk at the next event or, after the last, at the next row.
+    next: Vec<f64>,
+}
+
+/// A product of independent beta variables, as in Fay, Brittain and Proschan (2013).
+#[derive(Clone, Copy)]
+struct Product {
+    mean: f64,
+    /// Its variance over its squared mean.
+    spread: f64,
+}
+
+impl Product {
+    /// Times a beta variable with the shapes `a` and `b`.
+    fn times(self, a: f64, b: f64) -> Self {
+        let spread = self.spread + (1.0 + self.spread) * b / (a * (a + b + 1.0));
+        Self { mean: self.mean * a / (a + b), spread }
+    }
+
+    /// The shapes of the beta distribution with the same mean and variance.
+    fn shapes(self) -> [f64; 2] {
+        let size = (1.0 - self.mean) / (self.spread * self.mean) - 1.0;
+        let size = if size.is_finite() { size } else { 1.0 };
+        [size * self.mean, size * (1.0 - self.mean)]
+    }
 }
 
 impl Pass {
-    /// Each of the `rows` is its weight, whether it is an event, and the weight at risk just before it.
-    fn over(rows: impl Iterator<Item = (f64, bool, f64)>) -> Self {
-        let (mut left, mut sum) = (1.0, 0.0);
-        let mut pass = Self { left: vec![left], sums: vec![sum], hazards: Vec::new() };
+    /// Each of the `rows` is its weight, whether it is an event, and the weight at risk just before it. A weight of
+    /// one is `worth` so many rows.
+    fn over(rows: impl Iterator<Item = (f64, bool, f64)>, worth: f64) -> Self {
+        let (mut left, mut sum, mut law) = (1.0, 0.0, Product { mean: 1.0, spread: 0.0 });
+        let mut pass = Self {
+            left: vec![left],
+            sums: vec![sum],
+            hazards: Vec::new(),
+            laws: vec![law],
+            next: Vec::new(),
+        };
         for (weight, is_event, at_risk) in rows {
             if is_event {
                 let rest = (at_risk - weight).max(0.0);
                 left *= rest / at_risk;
                 sum += if rest > 0.0 { weight / (at_risk * rest) } else { 0.0 };
+                law = law.times(worth * rest + 1.0, worth * weight);
+                let censored = pass.hazards.iter().rev().take_while(|&&hazard| hazard == 0.0).count();
+                pass.next[pass.hazards.len() - censored..].fill(worth * at_risk);
             }
+            pass.laws.push(law);
+            pass.next.push(worth * at_risk);
             pass.left.push(left);
             pass.sums.push(sum);
             pass.hazards.push(f64::from(is_event) / at_risk);
         }
+        pass.next.push(0.0);
         pass
+    }
+
+    /// The shapes for the true share that is left after `m` rows, at the last event and at the next.
+    fn shapes(&self, m: usize) -> [[f64; 2]; 2] {
+        [self.laws[m].shapes(), self.laws[m].times(self.next[m], 1.0).shapes()]
     }
 
     /// The derivative of the share that is left after `m` rows, by the weight of row `i`, before whose entry so many
@@ -82,20 +128,21 @@ fn at_risk(rows: &[Row]) -> Vec<f64> {
 }
 
 impl<'a> ProductLimit<'a> {
-    /// `None` if any row is a bracket, or if the two kinds of open rows overlap.
-    pub fn of(rows: &'a [Row]) -> Option<Self> {
+    /// `None` if any row is a bracket, or if the two kinds of open rows overlap. They are `worth` so many equal ones.
+    pub fn of(rows: &'a [Row], worth: f64) -> Option<Self> {
         let lower = rows.iter().rposition(|row| row.side < 0).map_or(0, |last| last + 1);
         if rows[..lower].iter().any(|row| row.side > 0)
             || rows.iter().any(|row| row.side == 0 && !row.is_exact())
         {
             return None;
         }
-        let upward =
-            Pass::over(rows.iter().zip(at_risk(rows)).map(|(row, risk)| (row.weight, row.side <= 0, risk)));
+        let worth = worth / rows.iter().map(|row| row.weight).sum::<f64>();
+        let above = rows.iter().zip(at_risk(rows));
+        let upward = Pass::over(above.map(|(row, risk)| (row.weight, row.side <= 0, risk)), worth);
         let used = if lower > 0 { rows } else { &[] };
         let below = used.iter().zip(cumulative(used.iter().map(|row| row.weight)));
-        let downward = Pass::over(below.rev().map(|(row, risk)| (row.weight, row.side >= 0, risk)));
-        let first = rows.iter().position(Row::is_exact).unwrap_or(rows.len());
+        let downward = Pass::over(below.rev().map(|(row, risk)| (row.weight, row.side >= 0, risk)), worth);
+        let first = rows.iter().position(Row::is_exact).unwrap_or(lower);
         let is_last = |&i: &usize| {
             rows[i].is_exact()
                 && rows.get(i + 1).is_none_or(|next| !next.is_exact() || next.value > rows[i].value)
@@ -111,20 +158,16 @@ impl<'a> ProductLimit<'a> {
 
     pub fn steps(&self) -> Steps {
         let mut steps = Steps::default();
-        let mut size: f64 = self.rows.iter().map(|row| row.weight).sum();
         for (step, &end) in self.ends.iter().enumerate() {
             let (pass, m) = self.pass_to(end);
-            // A share of zero or one has no variance, and keeps the size of the step before.
-            size = Some((1.0 - pass.left[m]) / (pass.left[m] * pass.sums[m]))
-                .filter(|own| own.is_normal())
-                .unwrap_or(size);
+            let [[a, b], [c, d]] = pass.shapes(m);
             steps.values.push(if step == 0 { f64::NEG_INFINITY } else { self.rows[end - 1].value });
             steps.shares.push(if end < self.lower { pass.left[m] } else { 1.0 - pass.left[m] });
-            steps.sizes.push(size);
+            steps.shapes.extend(if end < self.lower { [c, d, a, b] } else { [b, a, d, c] });
         }
         steps.values.push(f64::INFINITY);
         steps.shares.push(1.0);
-        steps.sizes.push(size);
+        steps.shapes.extend([1.0, 0.0, 1.0, 0.0]);
         steps
     }
 

@@ -47,7 +47,8 @@ fn each_open_row_passes_its_weight_to_those_beyond_it() {
     let steps = found.steps.unwrap();
     assert_eq!(steps.values, [-INF, 1.0, 2.0, 3.0, 5.0, INF]);
     assert_close(&steps.shares, &[1.5, 3.0, 4.0, 5.0, 6.5, 8.0].map(|rows| rows / 8.0));
-    assert_close(&steps.sizes[1..4], &[8.0; 3]);
+    // Three and four of the eight rows lie up to these two values.
+    assert_close(&steps.shapes[4..12], &[3.0, 6.0, 4.0, 5.0, 4.0, 5.0, 5.0, 4.0]);
     assert_eq!((found.estimates, found.limits), (vec![-INF, 2.0, INF], [0.5, 6.0]));
 }
 
