@@ -32,12 +32,15 @@ is_tied <- function(count, rows, rank = 1) {
 
 # If each group of equal regressors has a coefficient of its own, the group of each of the `open` rows. Otherwise NULL.
 saturated_groups <- function(fit, open) {
-  if (length(unique(as.matrix(fit$fitted.values)[open, 1])) > fit$rank) {
+  # The columns of poly() differ within a group by rounding.
+  number <- function(values) as_codes(round(1e8 * values / max(abs(values), 1e-300, na.rm = TRUE)))
+  first <- utils::head(open, 100 * fit$rank)
+  if (is.null(fit[["offset"]]) && length(unique(number(fit$fitted.values[first]))) > fit$rank) {
     return(NULL)
   }
   # Groups can share a fitted value, but not this combination of their columns.
   x <- given_columns(fit, lean = TRUE)
-  groups <- as_codes(latent_quantiles(x, cbind(irregular(ncol(x))), NULL)[open])
+  groups <- number(latent_quantiles(x, cbind(irregular(ncol(x))), NULL)[open])
   if (max(groups) <= fit$rank) groups
 }
 

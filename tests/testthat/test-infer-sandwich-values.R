@@ -60,6 +60,8 @@ test_that("ties within one small group get the warning, if that has a coefficien
   # A wide group with the same median does not hide them.
   same <- rbind(rows, data.frame(g = factor(11), y = -1000:1000))
   expect_caution(vcov(crq_fit(round(y) ~ g, 0.5, same)), "ties", "lie exactly on the fit")
+  expect_caution(vcov(crq_fit(round(y) ~ poly(as.integer(g), 9), 0.5, rows)), "ties", "lie exactly on the fit")
+  expect_caution(vcov(crq_fit(I(round(y) + z) ~ g + offset(z), 0.5, cbind(rows, z = 1:3000))), "ties", "exactly on")
   expect_no_warning(vcov(crq_fit(round(y) ~ g, 0.5, rows, subset = g != 1)))
   expect_no_warning(vcov(crq_fit(round(y, 1) ~ g, 0.5, rows)))
 })
