@@ -34,7 +34,7 @@ read_formula <- function(formula, data, variables, arguments, instruments) {
       abort("variable", "A formula with `.` needs `data`.")
     }
     excluded <- if (length(instruments) == 3) all.vars(instruments[[3]])
-    counts <- sole_column(arguments$frequency$expression, column_names(data))
+    counts <- columns_of_counts(arguments$frequency, data, variables, formula)
     dotted <- setdiff(column_names(data), c(all.vars(sides$effects), excluded, counts))
     # terms() needs only the names, and would fail on columns that it cannot convert.
     formula[[3]] <- stats::terms(formula, data = list2DF(as.list(stats::setNames(nm = dotted))))[[3]]
@@ -136,9 +136,10 @@ refuse_foreign_terms <- function(terms, variables) {
   }
 }
 
-# The one of the `columns` that an `expression` names, also as a string; NULL if it names none or several.
-sole_column <- function(expression, columns) {
-  words <- function(part) if (is.call(part)) unlist(lapply(part[-1], words)) else if (length(part) == 1) paste(part)
-  named <- intersect(words(expression), columns)
-  if (length(named) == 1) named
+# The columns of `data` that hold the very counts of the deferred `frequency`, however that is written.
+columns_of_counts <- function(frequency, data, variables, formula) {
+  columns <- intersect(column_names(data), names(variables))
+  counts <- if (!is.null(frequency)) evaluate_deferred(frequency, "frequency", variables, columns, formula)
+  as_counts <- function(values) if (is.numeric(values)) as.double(plain(values))
+  if (is.numeric(counts)) Filter(function(name) identical(as_counts(variables[[name]]), as_counts(counts)), columns)
 }

@@ -152,7 +152,7 @@ that get a warning, such as a code for missing values beyond the limit.
 With \code{frequency}, estimates, standard errors, counts of rows and the checks of the coding are those of the repeated
 rows, which are never built. Any \code{weights} are those of a single copy, and copies share their row's cluster. A
 bootstrap draws each copy on its own. A row with a count of zero is left out, as by \code{subset}, and a \code{.} in the
-formula leaves out the column of the counts, if they come from a single one.
+formula leaves out any column that holds the very counts.
 
 Fitted values and residuals have one entry for each row that is used, and other code sees those rows unrepeated. That
 changes a term that is computed from a whole column, such as \code{scale(x)}, \code{poly(x, 2)} or \code{ns(x, 3)}. It also changes

@@ -105,11 +105,14 @@ test_that("the checks of the coding see the heaps of the repeated rows", {
 
 test_that("a level whose counts are all zero is no level, and a dot leaves out the counts", {
   table <- transform(table[c("latent", "x", "site", "count")], count = count * (site != "a"))
-  for (counts in expression(count, as.integer(count), table$count, table[["count"]], table[, "count"])) {
+  for (counts in expression(count, as.integer(count), table$count, table[["count"]], table[, 4])) {
     expect_equal(coef(eval(bquote(crq_fit(latent ~ ., data = table, frequency = .(counts))))),
                  coef(crq_fit(latent ~ x + site, data = repeated(table))))
   }
-  expect_true("x" %in% names(coef(crq_fit(latent ~ ., data = table, frequency = count * (x > 0)))))
+  totals <- list(x = table$count)
+  for (counts in expression(count * (x > 0), ifelse(x > 0, 2, 1), totals$x)) {
+    expect_true("x" %in% names(coef(eval(bquote(crq_fit(latent ~ ., data = table, frequency = .(counts)))))))
+  }
 })
 
 test_that("a matrix takes counts too", {
