@@ -2,6 +2,7 @@
 
 # A refitted quantile does not follow a small change smoothly, so a replicate may be stretched by at most this factor. A
 # bootstrap needs 1, successive differences 2, Fay's method 1 / (1 - rho), and a jackknife about the root of its units.
+# The type of a design says nothing: successive differences are often declared as a jackknife.
 most_stretch <- 3.5
 
 # For these `rows` of a fit: the `factors` on the weights with a column per replicate, the `index` of each row among
@@ -18,7 +19,7 @@ survey_replicates <- function(object, rows, count, seed, remedy) {
   }
   factors <- replicate_factors(design, rows)
   stretch <- sqrt(design$scale * rep_len(design$rscales, ncol(factors)) * (ncol(factors) - 1))
-  fault <- if (startsWith(design$type, "JK") || max(stretch) > most_stretch) {
+  fault <- if (max(stretch) > most_stretch) {
     "a jackknife, or otherwise change the sample too little for a refitted quantile to follow"
   } else if (any(factors < 0)) {
     "negative for some rows, and cannot be refitted"

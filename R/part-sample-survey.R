@@ -33,8 +33,13 @@ survey_rows <- function(object) {
 }
 
 survey_identity <- function(object) {
-  strata <- lapply(object$survey$design[["strata"]][1], `[`, survey_rows(object))
-  c(object$survey[c("label", "df")], lapply(c(object$clusters, unname(strata)), as_codes))
+  design <- object$survey$design
+  rows <- survey_rows(object)
+  strata <- lapply(design[["strata"]][1], `[`, rows)
+  sizes <- if (has_replicate_weights(design)) replicate_factors(design) else design$fpc$popsize
+  mixed <- if (!is.null(sizes)) c(irregular(length(rows)) %*% sizes[rows, , drop = FALSE])
+  c(object$survey[c("label", "df")], lapply(c(object$clusters, unname(strata)), as_codes),
+    list(design[["scale"]], design[["rscales"]], mixed))
 }
 
 describe_survey <- function(object) {

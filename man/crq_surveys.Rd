@@ -30,8 +30,9 @@ errors of \code{cluster}, apart from survey's factor \code{sqrt(G / (G - 1))}.
 Portnoy's and Peng and Huang's methods, which are the default for a \code{Surv()} response, and instruments have no
 sandwich. They are refitted under each replicate of the design, as are \code{\link[=crq_boot]{crq_boot()}} and \code{\link[=crq_decompose]{crq_decompose()}}. \code{R} then
 plays no part, and each draw is moved from the estimate by the design's scale, so that the draws have its variance.
-A jackknife is refused, since a refitted quantile does not follow so small a change smoothly. So are all other
-replicates that would be moved over 3.5 times as far, as by Fay's method with \code{rho = 0.75}, and negative weights.
+Replicates that would be moved over 3.5 times as far are refused, whatever their type is called, since a refitted
+quantile does not follow so small a change smoothly. That bars a jackknife of more than about a dozen units, and
+Fay's method with \code{rho = 0.75}. Negative weights are refused too.
 
 A design from \code{svydesign()} gets \code{R} replicates of Rao and Wu's bootstrap, from \code{survey::subbootweights()}. They
 allow for strata and for the finite population of a single stage. They are not calibrated again, and ignore the

@@ -86,6 +86,13 @@ test_that("fits under different designs are not compared", {
   expect_refusal(anova(within(~ I(psu %% 2), . ~ 1), within(~ I(psu > 30))), "test", "design")
   expect_equal(anova(within(~ I(psu %% 2), . ~ 1), within(~ I(1 - psu %% 2))),
                anova(within(~ I(psu %% 2), . ~ 1), within(~ I(psu %% 2))))
+  finite <- function(size) survey::svydesign(~psu, weights = ~w, fpc = rep(size, nrow(data)), data = data)
+  drawn <- function(seed) withr::with_seed(seed, survey::as.svrepdesign(finite(100), "bootstrap", replicates = 50))
+  for (make in list(finite, drawn)) {
+    compare <- function(first, second) anova(update(fit, . ~ 1, data = make(first)), update(fit, data = make(second)))
+    expect_refusal(compare(100, 200), "test", "design")
+    expect_s3_class(compare(100, 100), "data.frame")
+  }
 })
 
 test_that("a saved fit holds no further variables, and prints without survey", {

@@ -62,6 +62,8 @@ test_that("what cannot be refitted under a design's replicates has another way",
   }
   halves <- weights(survey::as.svrepdesign(design, "BRR"))
   expect_refusal(vcov(update(durations, data = other(2 * halves - 1, 1 / 128))), "survey", "negative for some rows")
+  mild <- other(0.5 + halves / 2, 4 / ncol(halves))
+  expect_equal(vcov(update(durations, data = `$<-`(mild, "type", "JK1"))), vcov(update(durations, data = mild)))
 })
 
 test_that("a group that is one sampling unit has estimates alone, or an error once it is wider", {
