@@ -29,15 +29,22 @@ census_query <- function(model, scales, keys) {
   absent <- each("missing_", values, function(x, name) call("is.na", x))
   weighed <- if (is.null(numbers$w)) 3 else quote(when(w == 0, 2, 3))
   state <- call("when", joined(unname(absent), "|"), 1, weighed)
+  # A basis needs the moments of all rows, so a value that is missing must not spoil their sums.
+  bases <- numbers[atom_names(model$variables, "basis")]
+  from_centre <- function(x, name) {
+    gap <- call("-", x, scales[[name]]$centre)
+    if (name %in% names(bases)) call("when", is_finite_in(x), gap, 0) else gap
+  }
   let <- c(
     list(state = if (is.null(model$atoms$subset)) state else call("when", quote(subset == 1), state, 0)),
     stamp_names(scales), limit_names(model$limits),
     each("finite_", numbers, function(x, name) call("when", is_finite_in(x), x, NaN)),
-    each("from_", numbers, function(x, name) call("-", x, scales[[name]]$centre))
+    each("from_", numbers, from_centre)
   )
   finite <- as_symbols(paste0("finite_", names(numbers)))
   sums <- c(
     absent, each("infinite_", numbers[names(numbers) != "y"], function(x, name) call("!", is_finite_in(x))),
+    each("known_", bases, function(x, name) is_finite_in(x)),
     each("sum_", numbers, function(x, name) as.name(paste0("from_", name))),
     each("square_", numbers, function(x, name) joined(as_symbols(rep(paste0("from_", name), 2)), "*")),
     list(stamp = quote(stamp), infinite_y = quote(y == Inf & upper == Inf | y == lowest & lower == lowest),
@@ -119,10 +126,9 @@ check_census <- function(counts, model, na_action) {
   lacking
 }
 
-# The `range`, `mean` and `sd` of a number in the `used` rows, and whether any is infinite.
-describe_number <- function(name, centre, used) {
+# The `range`, `mean` and `sd` of a number in the `n` rows that are `used`, and whether any is infinite.
+describe_number <- function(name, centre, used, n = sum(used$count)) {
   total <- function(prefix) sum(used[[paste0(prefix, name)]])
-  n <- sum(used$count)
   ends <- c(min(Inf, used[[paste0("least_", name)]], na.rm = TRUE),
             max(-Inf, used[[paste0("most_", name)]], na.rm = TRUE))
   shift <- total("sum_") / n
@@ -137,6 +143,7 @@ take_census <- function(source, model, na_action) {
   counts <- count_rows(source, model, scales)
   lacking <- check_census(counts, model, na_action)
   used <- counts$used
+  centres <- lapply(scales, `[[`, "centre")
   rows <- function(state) sum(counts$all$count[counts$all$state == row_states[[state]]])
   conditions <- c(
     if (!is.null(model$atoms$subset)) quote(subset == 1), if (rows("weightless") > 0) quote(!(w == 0)),
@@ -145,8 +152,8 @@ take_census <- function(source, model, na_action) {
   model <- add_levels(model, counts$cells, source$declared)
   own <- list(
     n = rows("used"), dropped = rows("missing"), usable = joined(conditions, "&", NULL),
-    counts = counts[c("all", "used")],
-    numbers = Map(describe_number, names(scales), lapply(scales, `[[`, "centre"), list(used)),
+    counts = c(counts[c("all", "used")], list(centres = centres)),
+    numbers = Map(describe_number, names(scales), centres, list(used)),
     stamp = list(let = stamp_names(scales), totals = c(rows("used"), sum(used$stamp), total_of_codes(model)))
   )
   c(model, own)

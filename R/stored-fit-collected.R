@@ -9,7 +9,7 @@ fit_collected <- function(source, model, asked) {
   table <- pass_over(source, model, list(query), "collecting the rows")[[1]]
   check_unchanged(source, model, stamp_totals(table))
   rows <- take_rows(table, rep(seq_len(nrow(table)), table$count))
-  model <- with_bases(model, rows, NULL)
+  model <- with_bases(source, model, rows)
   frame <- atom_frame(model, rows)
   x <- design_columns(frame, asked$contrasts, lean = FALSE)
   limit <- function(side) if (model$given[[side]]) eval(model$limits[[side]], rows)

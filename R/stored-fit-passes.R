@@ -121,7 +121,7 @@ fit_in_passes <- function(source, model, columns, asked) {
   drawn <- sample_and_tally(source, model, columns)
   sample <- drawn$sample
   check_source_limits(drawn$model, sample)
-  model <- with_bases(drawn$model, sample, sample$copies)
+  model <- with_bases(source, drawn$model, sample)
   compared <- take_rows(sample, seq_len(min(nrow(sample), compared_rows)))
   frame <- atom_frame(model, compared)
   x <- design_columns(frame, asked$contrasts, lean = FALSE)

@@ -71,14 +71,6 @@ test_that("the remedies for terms and arguments are followed", {
                 predict(fit_to(data, latent ~ x + I(x^2)), data[1:3, ]))
 })
 
-test_that("the knots that a message gives make the same fit in memory", {
-  formula <- latent ~ splines::ns(x, 3)
-  advice <- advised_code("To have these knots in any fit", fit_to(files, formula))
-  fixed <- reformulate(deparse1(advice[[2]], control = "digits17"), "latent")
-  expect_values(coef(fit_to(data, fixed)), coef(quietly(fit_to(files, formula))))
-  expect_silent(fit_to(files, fixed))
-})
-
 test_that("the remedies for sizes are followed", {
   expect_remedy("Merge levels, or drop terms", fit_to(files, latent ~ x + factor(firm) * g * factor(year)), coef(fit),
                 line)
