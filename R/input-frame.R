@@ -7,6 +7,10 @@ collect_variables <- function(formula, data, used) {
     # A copy, since a data.table can change in place after the fit.
     data <- as.data.frame(data)
   }
+  if (inherits(data, c("ArrowObject", "arrow_dplyr_query"))) {
+    abort("argument", "`data` is an object of the arrow package. If its rows fit in memory, give ",
+          "dplyr::collect(data). Otherwise give arrow::to_duckdb(data), which leaves them where they are.")
+  }
   if (is.environment(data)) {
     data <- mget(intersect(used, names(data)), data)
   }

@@ -42,44 +42,88 @@ in_company <- function(rows) {
   do.call(rbind, c(list(rows, rows), lapply(names(rows), mixed)))
 }
 
-# Stops unless the atom has the same `values` for some of the `rows` taken alone, and in other company. Returns those
-# rows and their values, with one more for each level of a factor.
-probe_atom <- function(atom, name, rows, values = atom_values(atom, name, rows)) {
-  if (is.name(atom$expression) || nrow(rows) == 0) {
+# These work row by row, on plain columns and single values.
+rowwise_functions <- c(
+  "(", "I", "offset", "+", "-", "*", "/", "^", "%%", "%/%", "<", "<=", ">", ">=", "==", "!=", "&", "|", "!", "abs",
+  "sign", "sqrt", "exp", "expm1", "log", "log2", "log10", "log1p", "asinh", "floor", "ceiling", "trunc", "round",
+  "pmin", "pmax", "is.na", "as.numeric", "as.double", "as.integer"
+)
+
+# Whether an `expression` of an atom is known to need no other of the `rows` than its own. The numbers of a factor's
+# levels do, and so does a constant that is recycled.
+is_rowwise <- function(expression, atom, rows) {
+  if (!uses_columns(expression, atom$columns)) {
+    return(length(attempt(eval(expression, atom$home))) == 1)
+  }
+  if (is.name(expression)) {
+    return(is.vector(rows[[as.character(expression)]]))
+  }
+  name <- deparse1(expression[[1]])
+  name %in% rowwise_functions && identical(get0(name, atom$home, mode = "function"), get(name, asNamespace("stats"))) &&
+    all(vapply(as.list(expression)[-1], is_rowwise, TRUE, atom, rows))
+}
+
+# The positions of the missing `values`, and those of each quarter of the distinct others. No statistic of the values is
+# likely to be the same in all of these parts.
+split_by_value <- function(values) {
+  if (!is_label_column(values)) {
+    return(NULL)
+  }
+  keys <- if (is.character(values)) match(values, unique(values), incomparables = NA) else xtfrm(plain(values))
+  ranks <- match(keys, sort(unique(keys), method = "radix"), 0L)
+  unname(split(seq_along(ranks), as.integer(ceiling(4 * ranks / max(ranks, 1)))))
+}
+
+# The rows at which a statistic or an order of levels is most likely to show: the ends and a missing value of each of
+# the `columns`, and one row for each level.
+telling_rows <- function(columns) {
+  has_levels <- function(values) is.factor(values) && nlevels(values) <= size_limits[["coefficients"]]
+  list(ends = unique(c(1, NROW(columns[[1]]), unlist(lapply(columns, extreme_rows)))),
+       levels = unlist(lapply(Filter(has_levels, columns), function(values) which(!duplicated(unclass(values))))))
+}
+
+# Unless the atom is known to work row by row, stops if any of the `rows` gets other `values` once they are split in
+# several ways, or joined by the `first_rows` of the data. Returns some rows and their values, for compare_probes().
+probe_atom <- function(atom, name, rows, first_rows = rows, values = atom_values(atom, name, rows)) {
+  if (is.name(atom$expression) || nrow(rows) == 0 || is_rowwise(atom$expression, atom, rows)) {
     return(NULL)
   }
   if (is.factor(values) && name != "cluster" && orders_by_rows(atom$expression, atom$columns)) {
     refuse_dependence(atom)
   }
   rows <- rows[atom$columns]
-  probed <- unique(c(1, nrow(rows), unlist(lapply(c(list(values), rows), extreme_rows))))
-  for (i in probed) {
-    check_repeats(atom, name, rows[i, , drop = FALSE], values[i])
+  telling <- telling_rows(c(list(values), rows))
+  for (part in c(as.list(telling$ends), do.call(c, lapply(rows, split_by_value)))) {
+    check_repeats(atom, name, rows[part, , drop = FALSE], values[part])
   }
-  # A function may rightly refuse a mixture of two rows.
-  together <- attempt(atom_values(atom, name, in_company(rows[probed, , drop = FALSE])))
-  if (!is.null(together) && !all(agrees(together[seq_len(2 * length(probed))], rep(values[probed], 2)))) {
-    refuse_dependence(atom)
-  }
-  if (is.factor(values) && nlevels(values) <= size_limits[["coefficients"]]) {
-    probed <- union(probed, which(!duplicated(unclass(values))))
-  }
+  check_in_company(atom, name, rbind(first_rows[atom$columns], rows, make.row.names = FALSE), values, nrow(first_rows))
+  check_in_company(atom, name, in_company(rows[telling$ends, , drop = FALSE]), rep(values[telling$ends], 2))
+  probed <- union(telling$ends, telling$levels)
   values <- values[probed]
   list(rows = rows[probed, , drop = FALSE], values = if (is.factor(values)) as.character(values) else values)
 }
 
-# Returns the values that the atom has for these `rows`, if they are the `values` expected.
+# Returns the values that the atom has for these `rows`, if they are the `values` expected. A function may fail on rows
+# that have no value.
 check_repeats <- function(atom, name, rows, values) {
-  again <- tryCatch(atom_values(atom, name, rows), error = function(error) refuse_dependence(atom))
+  again <- attempt(atom_values(atom, name, rows), NA)
   if (!all(agrees(again, values))) {
     refuse_dependence(atom)
   }
   again
 }
 
+# The same for the rows of a `company` that come `after` so many. A function may rightly fail on a mixture of rows.
+check_in_company <- function(atom, name, company, values, after = 0) {
+  together <- attempt(atom_values(atom, name, company))
+  if (!is.null(together) && !all(agrees(together[after + seq_along(values)], values))) {
+    refuse_dependence(atom)
+  }
+}
+
 # Stops unless the atom also has its values when the `probes` of different files are taken together. That shows a
 # statistic of a variable which is constant in each file. Returns those values, whose levels are in the order that all
-# rows would give them; NULL for a plain column or a single file.
+# rows would give them; NULL for an atom that needs no probe, or a single file.
 compare_probes <- function(atom, name, probes) {
   probes <- Filter(length, probes)
   if (length(probes) > 1) {

@@ -24,7 +24,7 @@ keeping_orders <- function(levels, orders) {
 
 # The order of levels that the factors in `declared` agree on, each of which may lack some. Where they leave it open,
 # levels are sorted. That will not do for an ordered factor of words, which the `label` names.
-merged_levels <- function(declared, label) {
+merged_levels <- function(declared, label, is_ordered = FALSE) {
   orders <- unique(lapply(declared, function(factor) as_utf8(levels(factor))))
   if (length(orders) == 1) {
     return(orders[[1]])
@@ -33,21 +33,23 @@ merged_levels <- function(declared, label) {
   are_numbers <- !anyNA(as_number(all))
   sorted <- if (are_numbers) all[order(as_number(all))] else sort(all, na.last = TRUE)
   merged <- keeping_orders(sorted, orders)
-  if (is.ordered(declared[[1]]) && (is.null(merged) || !attr(merged, "is_sole") && !are_numbers)) {
+  if (is_ordered && (is.null(merged) || !attr(merged, "is_sole") && !are_numbers)) {
     abort("level", "The files do not settle the order of the levels of ", label, ". Give it in full, as in ",
           "ordered(x, levels = c(\"low\", \"high\")).")
   }
   if (is.null(merged)) sorted else as.vector(merged)
 }
 
-# The distinct `values` of a key as one column of all data would hold them: as a factor if any file has `declared` one.
+# The distinct `values` of a key as rbind() of the files would hold them: as a factor if the first has `declared` one,
+# which is ordered if all their factors are.
 as_declared <- function(values, declared, label) {
-  declared <- Filter(is.factor, declared)
-  if (length(declared) == 0) {
+  if (!is.factor(declared[[1]])) {
     return(values)
   }
-  levels <- union(merged_levels(declared, label), sort(values))
-  values <- factor(values, levels, exclude = NULL, ordered = is.ordered(declared[[1]]))
+  declared <- Filter(is.factor, declared)
+  is_ordered <- all(vapply(declared, is.ordered, TRUE))
+  levels <- union(merged_levels(declared, label, is_ordered), sort(values))
+  values <- factor(values, levels, exclude = NULL, ordered = is_ordered)
   structure(values, contrasts = if (identical(levels, levels(declared[[1]]))) attr(declared[[1]], "contrasts"))
 }
 

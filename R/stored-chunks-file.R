@@ -43,12 +43,12 @@ column_type <- function(values) {
   if (is_text(values)) "text" else if (is.numeric(values)) "numbers" else paste(class(values)[1], "values")
 }
 
-# The first rows, and the first that has a value in each of the `wanted` columns.
+# The first rows, and the first that has a value in each of the `wanted` columns. All columns are named as `found`.
 peek_at_file <- function(rows, wanted) {
   columns <- if ("." %in% wanted) names(rows) else intersect(wanted, names(rows))
   answered <- unlist(lapply(Filter(is.atomic, rows[columns]), function(values) match(FALSE, is.na(values))))
   kept <- union(seq_len(min(nrow(rows), first_row_count)), answered[!is.na(answered)])
-  rows[kept, columns, drop = FALSE]
+  structure(rows[kept, columns, drop = FALSE], found = names(rows))
 }
 
 # The columns that the model uses, if they are like those of the `expected` first rows of the data.
@@ -58,7 +58,7 @@ conforming_columns <- function(rows, task) {
   odd <- list(lacks = setdiff(task$columns, named), has = setdiff(named, names(expected)))
   for (how in names(Filter(length, odd))) {
     abort("file", "It ", how, " the column ", enumerate(code(odd[[how]])), ", unlike ", task$first_file,
-          ". Make `read` return the same columns for every file.")
+          ". Make `read` return the same columns for every file. ", list_columns(names(rows)))
   }
   rows <- rows[task$columns]
   for (name in task$columns) {
@@ -79,8 +79,10 @@ encode_labels <- function(values) {
     labels <- as_utf8(levels(values))
     return(list(codes = as.double(unclass(values)), labels = labels, declared = rows_of(values, 0)))
   }
-  labels <- sort(unique(values), method = "radix")
-  list(codes = as.double(match(values, labels)), labels = if (is.character(labels)) as_utf8(labels) else labels)
+  distinct <- unique(values)
+  readable <- if (is.character(distinct)) as_utf8(distinct) else distinct
+  labels <- sort(unique(readable), method = "radix")
+  list(codes = as.double(match(readable, labels))[match(values, distinct)], labels = labels)
 }
 
 # Clusters must be in one order in all files, so they are numbers in all or text in all.
@@ -118,7 +120,9 @@ file_atoms <- function(rows, task) {
     codes <- known$codes[match(keys[[key]]$labels, known$values)]
     columns[[code_names(key)]] <- replace(codes, is.na(codes), 0)[columns[[key]]]
   }
-  probes <- if (task$is_first) Map(probe_atom, task$atoms, names(task$atoms), list(rows), values)
+  probes <- if (task$is_first) {
+    Map(probe_atom, task$atoms, names(task$atoms), list(rows), list(task$expected), values)
+  }
   list(columns = columns, keys = keys, probes = probes, stamp = stamp)
 }
 

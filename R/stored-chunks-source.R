@@ -51,6 +51,7 @@ peek_at_files <- function(source, wanted) {
     if (is.null(rows)) {
       rows <- found
       source$first_file <- source$labels[i]
+      source$names <- attr(found, "found")
     }
     for (name in intersect(untyped_columns(rows), setdiff(names(found), untyped_columns(found)))) {
       rows[[name]] <- rows_of(found[[name]], rep_len(which(!is.na(found[[name]])), nrow(rows)))
@@ -77,10 +78,11 @@ with_known_heaps <- function(query, heaps) {
 
 file_task <- function(source, model, queries) {
   cluster <- if (!is.null(model$atoms$cluster)) evaluate_atom(model$atoms$cluster, model$first_rows)
+  is_first <- is.null(source$declared)
   list(
     atoms = model$atoms, levels = model$levels, columns = model$columns, wanted = source$wanted,
-    expected = model$first_rows[0, , drop = FALSE], types = lapply(model$first_rows, column_type),
-    first_file = source$first_file, is_first = is.null(source$declared),
+    expected = rows_of(model$first_rows, is_first), types = lapply(model$first_rows, column_type),
+    first_file = source$first_file, is_first = is_first,
     text_clusters = is_text(cluster) || any(vapply(model$first_rows[model$atoms$cluster$columns], inherits, TRUE,
                                                    "integer64")),
     queries = lapply(lapply(queries, with_known_heaps, source$heaps), compile_query)

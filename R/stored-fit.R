@@ -23,7 +23,8 @@ read_source_model <- function(source, formula, arguments) {
   expressions <- Filter(is.language, c(formula, lapply(arguments, `[[`, "expression"), list(cluster)))
   first_rows <- source$peek(source, unique(unlist(lapply(expressions, all.vars), use.names = FALSE)))
   check_has_rows(NROW(first_rows))
-  model <- read_atoms(formula, first_rows, arguments)
+  lacking <- function(error) abort("variable", conditionMessage(error), " ", list_columns(source$names, "`data`"))
+  model <- tryCatch(read_atoms(formula, first_rows, arguments), cqrrs_error_variable = lacking)
   Map(probe_atom, model$atoms, names(model$atoms), list(first_rows))
   model
 }

@@ -42,7 +42,9 @@ test_that("a bad file is named", {
     saveRDS(part, files[3])
     expect_refusal(fit_to(crq_chunks(files)), "file", "part3", ...)
   }
-  refused(parts[[3]][names(data) != "g"], "lacks the column `g`")
+  refused(parts[[3]][names(data) != "g"], "lacks the column `g`", "It has 7 columns: `x`, `z`, `year`")
+  semicolons <- as_files(list(data[c("year", "firm")]), write = function(...) write.csv2(..., row.names = FALSE))
+  expect_refusal(fit_to(crq_chunks(semicolons, read.csv)), "variable", "`data` has 1 column: `year.firm`.")
   refused(transform(parts[[3]], x = as.character(x)), "`x` holds text, but numbers")
   refused(as.matrix(parts[[3]]), "must return a data frame")
   writeLines("damaged", files[3])
@@ -91,7 +93,44 @@ test_that("a term that depends on other rows is refused by name, also where each
   expect_refusal(fit_to(in_parts(data), weights = rep(1, 20000)), "variable", "no column")
 })
 
-test_that("so is a statistic of a person who has one row in each file", {
+test_that("so is a statistic that shows only in a rare branch, or only beside the rows of another file", {
+  data$k <- data$firm %% 5
+  files <- crq_chunks(split(data, data$year), identity)
+  fill <- function(values, where) replace(values, where, median(values))
+  for (term in c("fill(k, abs(x - 0.3) < 0.001)", "ifelse(abs(x - 0.3) < 0.001, mean(year), year)", "I(x + c(0, 1))")) {
+    expect_refusal(fit_to(files, reformulate(term, "y")), "formula", term, "other rows")
+  }
+  coded <- function(levels) transform(parts[[1]], f = factor(levels[1 + firm %% 3]))
+  sources <- crq_chunks(lapply(list(c("a", "b", "d"), c("a", "c", "d")), coded), identity)
+  expect_refusal(fit_to(sources, y ~ as.numeric(f)), "formula", "as.numeric(f)")
+  # A branch that no row takes does no harm, nor does a function that fails on missing values alone.
+  expect_exact(y ~ ifelse(is.na(z), mean(z), z), 0.5, in_parts(data), data, right = 2)
+  data$code <- replace(paste0("a-", data$g), 1:9, NA)
+  expect_exact(y ~ do.call(rbind, strsplit(code, "-"))[, 2], 0.5, in_parts(data), data, right = 2)
+})
+
+test_that("text that is read from a file has the levels that it has in memory, in any encoding", {
+  data$city <- c("Z\u00fcrich", "Bern", "Gen\u00e8ve", "Zug")[match(data$g, letters)]
+  write <- function(part, file) {
+    writeLines(iconv(c("y,city", paste0(part$y, ",", part$city)), "UTF-8", sample(c("UTF-8", "latin1"), 1)), file,
+               useBytes = TRUE)
+  }
+  files <- withr::with_seed(1, as_files(split(data, data$year), write = write))
+  read <- function(file) read.csv(file, colClasses = c("numeric", "character"))
+  expect_exact(y ~ city, 0.5, crq_chunks(files, read), data, right = 2, within = 0.02)
+  expect_equal(quietly(fit_to(crq_chunks(files, read), y ~ 1, cluster = ~city))$stored$clustered$count, 4)
+})
+
+test_that("factors and text in different files are joined as by rbind()", {
+  with_class <- function(part, make) transform(part, g = make(g, c("d", "a", "c", "b")))
+  as_text <- function(values, levels) values
+  for (makers in list(c(as_text, factor), c(factor, as_text), c(ordered, factor), c(ordered, as_text))) {
+    both <- Map(with_class, parts[1:2], makers)
+    expect_exact(y ~ x + g, 0.5, crq_chunks(both, identity), do.call(rbind, both), right = 2)
+  }
+})
+
+test_that("a statistic of a person who has one row in each file is refused", {
   withr::local_seed(1)
   with_persons <- function(part) transform(part, id = 4000 * year + sample(8000, nrow(part)))
   panel <- crq_chunks(lapply(parts, with_persons), identity)
