@@ -49,6 +49,14 @@ rowwise_functions <- c(
   "pmin", "pmax", "is.na", "as.numeric", "as.double", "as.integer"
 )
 
+# Whether a function's `name` means in `home` what it does in R itself. A package may have made it generic, as bit64
+# does with %in%, which changes nothing for plain columns.
+is_usual_function <- function(name, home) {
+  found <- get0(name, home, mode = "function")
+  is.null(found) || identical(found, get0(name, asNamespace("stats"))) ||
+    isNamespace(environment(found)) && isTRUE(utils::isS3stdGeneric(found)) || inherits(found, "standardGeneric")
+}
+
 # Whether an `expression` of an atom is known to need no other of the `rows` than its own. The numbers of a factor's
 # levels do, and so does a constant that is recycled.
 is_rowwise <- function(expression, atom, rows) {
@@ -59,7 +67,7 @@ is_rowwise <- function(expression, atom, rows) {
     return(is.vector(rows[[as.character(expression)]]))
   }
   name <- deparse1(expression[[1]])
-  name %in% rowwise_functions && identical(get0(name, atom$home, mode = "function"), get(name, asNamespace("stats"))) &&
+  name %in% rowwise_functions && is_usual_function(name, atom$home) &&
     all(vapply(as.list(expression)[-1], is_rowwise, TRUE, atom, rows))
 }
 

@@ -62,7 +62,7 @@ read_variable <- function(expression, j, home, first_rows) {
     return(list(kind = "basis", atoms = atoms, outer = replace(expression, 2, list(quote(.values)))))
   }
   parts <- split_levels(expression, home, columns)
-  values <- evaluate_atom(atom(parts$key), first_rows)
+  values <- evaluate_atom(atom(parts$key, is.call(parts$outer)), first_rows)
   check_not_censored(values, code(deparse1(expression)))
   if (is.call(parts$outer) || is_text(values) || is.logical(values) && NCOL(values) == 1) {
     return(list(kind = "levels", atoms = stats::setNames(list(atom(parts$key, TRUE)), paste0("k", j)),

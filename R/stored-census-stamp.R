@@ -20,8 +20,20 @@ total_of_codes <- function(model) {
 
 check_unchanged <- function(source, model, totals) {
   if (!all(totals == model$stamp$totals[seq_along(totals)])) {
+    refuse_mismatch(source, model)
+  }
+}
+
+# A pass has found other rows than the census. A second census shows whether the data have changed.
+refuse_mismatch <- function(source, model) {
+  unread <- model[!names(model) %in% c("numbers", "levels")]
+  exact_part <- function(census) census[c("state", "count", "stamp", intersect(key_atoms(model), names(census)))]
+  if (!identical(exact_part(count_rows(source, unread, rough_scales(model))$all), exact_part(model$counts$all))) {
     refuse_change(source)
   }
+  abort("database", "The rows of ", source$name, " are as they were, but two queries disagree on them. That happens ",
+        "if the driver cannot send a level back as it got it, as with text in a wrong encoding. Give such levels as ",
+        "numbers, with dplyr::mutate() or in the database.")
 }
 
 stamp_totals <- function(table) {

@@ -12,6 +12,7 @@ database_source <- function(table) {
   name <- attempt(as.character(dbplyr::remote_name(table)))
   source$name <- if (length(name) == 1) paste("the table", quoted(name)) else "the table"
   source$dialect <- talk_to(source, sql_dialect(con))
+  source$dialect <- checked_dialect(source)
   source$from <- paste0("(", talk_to(source, dbplyr::sql_render(table)), ") given")
   source$names <- colnames(table)
   source
@@ -26,29 +27,44 @@ talk_to <- function(source, exchange) {
   tryCatch(exchange, error = failed)
 }
 
-fetch_result <- function(source, sql) {
-  fetch <- function() {
-    said <- "it returned no table."
-    keep <- function(warning) {
-      said <<- conditionMessage(warning)
-      invokeRestart("muffleWarning")
-    }
-    result <- withCallingHandlers(DBI::dbGetQuery(source$dialect$con, sql), warning = keep)
-    if (is.data.frame(result)) {
-      return(as.data.frame(result))
-    }
-    # RPostgreSQL warns with the statement, and keeps the cause to itself.
-    cause <- attempt(DBI::dbGetException(source$dialect$con)$errorMsg)
-    stop(c(setdiff(cause, c("OK", "")), said)[1])
+# RPostgreSQL warns so of a type that it hands over as the text that it is.
+harmless_warning <- "unrecognized PostgreSQL field type"
+
+# The result of a statement. A driver warns where it has changed a value, which is an error if that `must_be_exact`.
+fetch_result <- function(source, sql, must_be_exact = TRUE) {
+  said <- NULL
+  keep <- function(warning) {
+    said <<- c(said, conditionMessage(warning))
+    invokeRestart("muffleWarning")
   }
-  talk_to(source, fetch())
+  fetch <- function() {
+    result <- withCallingHandlers(DBI::dbGetQuery(source$dialect$con, sql), warning = keep)
+    if (!is.data.frame(result)) {
+      # RPostgreSQL warns with the statement, and keeps the cause to itself.
+      cause <- attempt(DBI::dbGetException(source$dialect$con)$errorMsg)
+      stop(c(setdiff(cause, c("OK", "")), rev(said), "it returned no table.")[1])
+    }
+    as.data.frame(result)
+  }
+  result <- talk_to(source, fetch())
+  said <- said[!grepl(harmless_warning, said, fixed = TRUE)]
+  if (must_be_exact && length(said) > 0) {
+    refuse_coercion(source, paste("warns:", strtrim(said[1], 300)))
+  }
+  result
 }
 
+refuse_coercion <- function(source, how) {
+  abort("type", "The driver does not return ", source$name, " as it is stored. It ", how, "\nGive each column one ",
+        "type in the database, as with dplyr::mutate(id = as.character(id)).")
+}
+
+# These rows show only the types of the columns. The passes cast those themselves, and count what will not be cast.
 peek_at_table <- function(source, wanted) {
   columns <- if ("." %in% wanted) source$names else intersect(source$names, wanted)
   quoted_names <- sql_names(source$dialect, if (length(columns) > 0) columns else source$names[1])
   select <- function(names, where, count) {
-    fetch_result(source, paste("SELECT", paste(names, collapse = ", "), "FROM", source$from, where, "LIMIT", count))
+    fetch_result(source, paste("SELECT", listed(names), "FROM", source$from, where, "LIMIT", count), FALSE)
   }
   rows <- select(quoted_names, "", first_row_count)
   if (nrow(rows) == 0) {
@@ -70,11 +86,14 @@ peek_at_table <- function(source, wanted) {
 }
 
 # A column of a result as R values of this `type`; see R/stored-sql-terms.R. Any other is a number.
-from_sql <- function(values, type) {
+from_sql <- function(values, type, dialect) {
   if (type %in% "text") {
     return(as_utf8(as.character(values)))
   }
   values <- as.double(plain(values))
+  if (!dialect$has_infinity) {
+    values <- values * c(1, Inf)[1 + (abs(values) > stand_in_infinity / 2)]
+  }
   if (type %in% "flag") values != 0 else values
 }
 
@@ -101,17 +120,37 @@ with_witnesses <- function(query, translation) {
   query
 }
 
-# The result of one query, which has few enough sums for one statement.
-fetch_query <- function(source, translation, query, from = source$from) {
-  table <- fetch_result(source, sql_query(query, translation$definitions, from, source$dialect))
-  names <- result_names(query)
-  column <- function(values, name) {
-    if (name == "cluster") label_values(values) else from_sql(values, translation$types[sub("^shown_", "", name)])
+# Of the spellings among `labels` that have one rank in the database, the first stands for all.
+common_spellings <- function(labels, ranks, source) {
+  if (any(ranks != ranks[match(labels, labels)], na.rm = TRUE)) {
+    refuse_coercion(source, "gives different values the same label.")
   }
+  sorted <- order(labels, method = "radix")
+  labels[sorted][match(ranks, ranks[sorted])]
+}
+
+# The result of one query, which has few enough sums for one statement. If it is by cluster, its attribute `spellings`
+# has each label that `occurs`, and the one that `stands` for it.
+fetch_query <- function(source, translation, query, from = source$from) {
+  names <- result_names(query)
+  types <- translation$types[sub("^shown_", "", names)]
+  labels <- names[types %in% "text" | names == "cluster"]
+  table <- fetch_result(source, sql_query(query, translation$definitions, from, source$dialect, labels))
   # Some drivers give a result without rows no columns.
-  values <- if (nrow(table) > 0) as.list(table)[seq_along(names)] else rep(list(numeric()), length(names))
-  table <- list2DF(stats::setNames(Map(column, values, names), names))
-  in_query_order(take_rows(table, which(table$count > 0)), if (is.null(query$skip)) query else query["by"])
+  values <- if (nrow(table) > 0) as.list(table) else rep(list(numeric()), length(c(names, labels)))
+  ranks <- stats::setNames(lapply(values[-seq_along(names)], as.double), labels)
+  types[names %in% labels] <- "text"
+  table <- list2DF(stats::setNames(Map(from_sql, values[seq_along(names)], types, list(source$dialect)), names))
+  # sparklyr returns empty text as missing.
+  table[labels] <- Map(function(text, ranks) replace(text, is.na(text) & !is.na(ranks), ""), table[labels], ranks)
+  occurs <- table[["cluster"]]
+  for (name in intersect(labels, names(translation$atoms))) {
+    table[[name]] <- common_spellings(table[[name]], ranks[[name]], source)
+  }
+  spellings <- list(occurs = occurs, stands = table[["cluster"]])
+  # A page can have more rows than its limit, one for each spelling.
+  table <- in_query_order(take_rows(table, which(table$count > 0)), if (is.null(query$skip)) query)
+  structure(if (length(labels) > 0) merge_results(list(table), query) else table, spellings = spellings)
 }
 
 # A query with too many sums as several, in which the products of `cross` are plain sums.
@@ -145,7 +184,7 @@ answer_in_database <- function(query, source, model, translation, purpose) {
     compare_with_r(table, model, translation)
   }
   is_cut <- is_truncated(parts[[1]]) || !is.null(query$skip) && nrow(parts[[1]]) == query$limit
-  table <- structure(list2DF(table[result_names(query)]), truncated = is_cut)
+  table <- structure(list2DF(table[result_names(query)]), truncated = is_cut, spellings = attr(parts[[1]], "spellings"))
   if (is_witnessed) merge_results(list(table), query) else table
 }
 
@@ -173,7 +212,25 @@ query_table <- function(source, model, queries, purpose) {
   counts <- vapply(results[[1]][guards], sum, 0)
   if (any(counts > 0)) {
     abort("type", "The column ", code(names(guards)[counts > 0][1]), " holds numbers, but text in ",
-          counted(counts[counts > 0][1], "row"), ". Set those to NULL in the database, as with dplyr::na_if().")
+          counted(counts[counts > 0][1], "row"), ". Set those to NULL in the database, as with dplyr::na_if(). If all ",
+          "are labels, make them text with as.character() in dplyr::mutate().")
   }
-  results
+  if (finds_long_keys(source, model, results[[1]])) query_table(source, model, queries, purpose) else results
+}
+
+# Whether a `census` has taken different identifiers for one level, since they are too long to be doubles. Those keys
+# are then noted as `long`, to be read as text.
+finds_long_keys <- function(source, model, census) {
+  is_merged <- function(key) {
+    values <- census[[key]]
+    if (!is.name(model$atoms[[key]]$expression) || !is.double(values) || !any(abs(values) >= 1e15, na.rm = TRUE)) {
+      return(FALSE)
+    }
+    dialect <- add_fields(source$dialect, long = key)
+    query <- list(by = as_symbols(key), limit = most_cells)
+    exact <- answer_in_database(query, source, model, translate_atoms(model, dialect), "reading long identifiers")
+    nrow(exact) > length(unique(as.character(values)))
+  }
+  source$dialect$long <- Filter(is_merged, key_atoms(model))
+  length(source$dialect$long) > 0
 }

@@ -3,8 +3,8 @@
 # A source is an environment with two functions.
 #   peek(source, wanted)   The first rows of those `wanted` columns that it has, or of all if a dot is wanted.
 #   answer(source, model, queries, purpose)   The results of a list of queries on the atoms of a model.
-# After a peek it has the `names` of all columns. It counts its `passes`, and after the first it has `declared`, for each
-# key, a list of factors with the levels in order.
+# After a peek it has the `names` of all columns. It counts its `passes`, and after the first it has `declared`, for
+# each key, a list of factors with the levels in order.
 #
 # Beside the fields of R/stored-query.R, its queries may have these:
 #   blurred       a number of rows. A group of fewer may have NA as its `y`, unless it is `near`;
@@ -37,11 +37,16 @@ pass_over <- function(source, model, queries, purpose) {
     query$where <- joined(c(model$usable, query$where), "&", NULL)
     query
   }
-  source$answer(source, model, lapply(queries, restrict), purpose)
+  tables <- source$answer(source, model, lapply(queries, restrict), purpose)
+  has_new_level <- function(table) any(vapply(table[names(table) %in% code_names(key_atoms(model))], min, 0, 1) == 0)
+  if (any(vapply(tables, has_new_level, TRUE))) {
+    refuse_mismatch(source, model)
+  }
+  tables
 }
 
-list_columns <- function(names, owner = "It") {
-  paste0(owner, " has ", counted(length(names), "column"), ": ", enumerate(code(strtrim(names, 60)), most = 30), ".")
+list_columns <- function(names) {
+  paste0("The columns that were found: ", enumerate(code(strtrim(names, 60)), most = 30), ".")
 }
 
 refuse_change <- function(source, where = source$name) {

@@ -36,6 +36,9 @@ arithmetic_rule <- function(operator) {
 }
 
 divide_rule <- function(scope, x, y) {
+  if (is.numeric(y) && isTRUE(y != 0)) {
+    return(arithmetic_rule("/")(scope, x, y))
+  }
   x <- sql_operand(scope, x)
   y <- sql_operand(scope, y)
   results <- c(paste(x, "/", y), sql_numbers(scope$dialect, c(Inf, -Inf)))

@@ -97,7 +97,9 @@ blur_groups <- function(stages, keys, least, dialect) {
 }
 
 # The statement has one more row than the `limit` of the query, to show that it was reached; but not after a `skip`.
-sql_query <- function(query, definitions, from, dialect) {
+# Each spelling of the `labels` among its keys has a group of its own. The last columns give their ranks, which are
+# equal where the database takes them to be, and missing where they are.
+sql_query <- function(query, definitions, from, dialect, labels) {
   query <- inline_names(query)
   own <- c(query$let, stats::setNames(query$by, sprintf("by_%s", names(query$by))))
   define <- function(expression) list(sql = sql_value(expression, dialect), uses = all.vars(expression))
@@ -108,17 +110,27 @@ sql_query <- function(query, definitions, from, dialect) {
   functions <- rep(c("SUM", "MIN", "MAX"), lengths(list(query$sums, query$least, query$most)))
   results <- sprintf("t%d", seq_along(totals))
   sums <- sprintf("%s(%s) AS %s", functions, vapply(totals, sql_value, "", dialect), results)
-  stages <- add_stage(stages, c(keys, paste(sql_double(dialect, "COUNT(*)"), "AS n"), sums), grouped_by(keys))
+  spellings <- vapply(keys[labels], sql_call, "", dialect = dialect, name = "spelling")
+  stages <- add_stage(stages, c(keys, paste(sql_double(dialect, "COUNT(*)"), "AS n"), sums),
+                      grouped_by(c(keys, spellings)))
+  places <- stats::setNames(sprintf("place%d", seq_along(labels)), labels)
+  if (length(labels) > 0) {
+    ranks <- sql_double(dialect, paste0("DENSE_RANK() OVER (ORDER BY ", keys[labels], ")"))
+    ranks <- mapply(sql_case, paste(keys[labels], "IS NOT NULL"), ranks)
+    stages <- add_stage(stages, c("*", paste(ranks, "AS", places)))
+  }
   whole <- function(number) sprintf("%.0f", number)
   if (!is.null(query$blurred)) {
     stages <- blur_groups(stages, keys, query$blurred, dialect)
   }
   rest <- if (!is.null(query$skip)) {
-    stages <- add_stage(stages, c("*", paste0("ROW_NUMBER() OVER (ORDER BY ", keys[[query$first]], ") AS place")))
-    paste("WHERE place >", whole(query$skip), "AND place <=", whole(query$skip + query$limit))
+    paste("WHERE", places[[query$first]], "BETWEEN", whole(query$skip + 1), "AND", whole(query$skip + query$limit))
   } else if (!is.null(query$limit)) {
     c(if (!is.null(query$first)) paste("ORDER BY", keys[[query$first]]), "LIMIT", whole(query$limit + 1))
   }
-  last <- add_stage(stages, c(keys, "n", results), rest)[length(stages) + 1]
+  if ("cluster" %in% labels) {
+    keys[["cluster"]] <- paste(sql_call(dialect, "digits", keys[["cluster"]]), "AS label")
+  }
+  last <- add_stage(stages, c(keys, "n", results, places), rest)[length(stages) + 1]
   paste0("WITH ", listed(paste0(stage_name(seq_along(stages)), " AS (", stages, ")")), " ", last)
 }

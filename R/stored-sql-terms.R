@@ -62,15 +62,17 @@ translate <- function(expression, scope) {
     return(scope$columns[[as.character(expression)]])
   }
   name <- sub("^(base|stats)::", "", deparse1(expression[[1]]))
-  is_masked <- exists(name, scope$home, inherits = FALSE) && name != "offset"
-  rule <- if (!is_masked) sql_rules()[[name]]
+  rule <- if (is_usual_function(name, scope$home)) sql_rules()[[name]]
   if (is.null(rule)) {
     untranslatable("it calls ", name, "()")
   }
   arguments <- as.list(expression)[-1]
   unknown <- function(error) untranslatable("it gives ", name, "() other arguments than SQL has")
   tryCatch(match.call(rule, as.call(c(quote(rule), quote(scope), arguments))), error = unknown)
-  do.call(rule, c(list(scope), arguments), quote = TRUE)
+  value <- do.call(rule, c(list(scope), arguments), quote = TRUE)
+  # A logarithm with a base is a quotient of two without.
+  is_arithmetic <- name %in% arithmetic_functions && (name != "log" || length(arguments) == 1)
+  if (is_arithmetic && !scope$dialect$has_infinity) at_infinity(value, name, arguments, scope) else value
 }
 
 translate_atom <- function(atom, columns, dialect) {
@@ -85,7 +87,8 @@ translate_atom <- function(atom, columns, dialect) {
 
 # Some databases hold NaN, which they sort after all numbers. It is a missing value.
 without_nan <- function(sql, dialect, is_possible) {
-  if (dialect$is_sqlite || !is_possible) sql else sql_case(paste(sql, "<=", dialect$infinity), sql)
+  has_nan <- dialect$has_infinity && !dialect$is_sqlite
+  if (has_nan && is_possible) sql_case(paste(sql, "<=", dialect$infinity), sql) else sql
 }
 
 # How to read the column `name`, whose first `values` are given, as the input of this `number`.
@@ -97,7 +100,7 @@ read_column <- function(name, values, number, is_guarded, dialect) {
   sql <- switch(c(type[!is.na(type)], "text")[1],
     number = without_nan(sql_double(dialect, as_shown), dialect, is_guarded && !is.integer(values)),
     flag = as_type(typed("flag", quoted_name), "number", dialect),
-    text = if (is.factor(values)) sql_call(dialect, "as.character", quoted_name) else quoted_name
+    text = if (is.factor(values) || dialect$is_sqlite) sql_call(dialect, "as.character", quoted_name) else quoted_name
   )
   definitions <- stats::setNames(list(list(sql = sql)), input)
   guard <- if (dialect$is_sqlite && type %in% "number") paste0("text_in_", input)
@@ -106,12 +109,40 @@ read_column <- function(name, values, number, is_guarded, dialect) {
        sql = if (type %in% "flag") paste0("(", sql_variable(input), " <> 0)") else sql_variable(input))
 }
 
+# The text with which an `expression` of an `atom` compares the column `name`.
+compared_text <- function(atom, name, expression = atom$expression) {
+  parts <- if (is.call(expression)) Filter(length, as.list(expression)[-1])
+  is_comparison <- any(vapply(c("==", "!=", "%in%"), is_call_to, TRUE, expression = expression))
+  if (is_comparison && list(as.name(name)) %in% parts) {
+    constants <- Filter(function(part) !uses_columns(part, atom$columns), parts)
+    return(unlist(lapply(constants, function(part) as.vector(eval(part, atom$home)))))
+  }
+  unlist(lapply(Filter(is.call, parts), compared_text, atom = atom, name = name))
+}
+
+# A `column` of text gets a second input for the `computed` atoms, in which it is `respelt` as they write it. R then
+# gets from that what the database does, even if "a" equals "A" there.
+with_respelling <- function(column, name, computed, dialect) {
+  known <- if (column$type %in% "text") setdiff(Filter(is.character, unlist(lapply(computed, compared_text, name))), NA)
+  if (length(known) > 0) {
+    input <- paste0("respelt_", column$input)
+    sql <- sql_case(sql_text(dialect, known), sql_text(dialect, known), column$sql, column$sql)
+    column$definitions[[input]] <- list(sql = sql, uses = column$input)
+    column$respelt <- list(input = input, type = "text", sql = sql_variable(input))
+  }
+  column
+}
+
 define_atom <- function(atom, name, may_lack, columns, dialect) {
-  if (name == "cluster" && is.name(atom$expression)) {
-    # Identifiers can have more digits than a double.
-    sql <- sql_names(dialect, atom$columns)
-    sql <- if (dialect$keeps_integers) sql else sql_call(dialect, "as.character", sql)
-    return(list(sql = sql, type = "text"))
+  # Identifiers can have more digits than a double.
+  if (name %in% dialect$long) {
+    return(list(sql = sql_call(dialect, "digits", sql_names(dialect, atom$columns)), type = "text"))
+  }
+  if (name == "cluster" && is.name(atom$expression) && !columns[[atom$columns]]$type %in% "text") {
+    return(list(sql = sql_names(dialect, atom$columns), type = "text"))
+  }
+  if (is.call(atom$expression)) {
+    columns <- lapply(columns, function(column) if (is.null(column$respelt)) column else column$respelt)
   }
   value <- translate_atom(atom, columns, dialect)
   sql <- as_type(value, stored_type(list(value)), dialect)
@@ -133,7 +164,7 @@ define_code <- function(key, known, dialect) {
   list(sql = sql, uses = key)
 }
 
-# The `definitions` of the atoms and of the `inputs` that stand for the columns, and the `types` of both. Also the
+# The `definitions` of the `atoms` and of the `inputs` that stand for the columns, and the `types` of both. Also the
 # atoms that are `computed`, and the `guards` that flag text among the numbers of a column.
 translate_atoms <- function(model, dialect) {
   # After the census, the condition for a usable row names the atoms that are ever missing.
@@ -142,15 +173,17 @@ translate_atoms <- function(model, dialect) {
   guarded <- unlist(lapply(model$atoms[may_lack | is_computed], `[[`, "columns"))
   columns <- Map(read_column, model$columns, model$first_rows[model$columns], seq_along(model$columns),
                  model$columns %in% guarded, list(dialect))
+  computed <- model$atoms[is_computed]
+  columns <- Map(with_respelling, columns, names(columns), list(computed), list(dialect))
   atoms <- Map(define_atom, model$atoms, names(model$atoms), may_lack, list(columns), list(dialect))
   codes <- Map(define_code, names(model$levels), model$levels, list(dialect))
-  computed <- model$atoms[is_computed]
-  inputs <- vapply(columns, `[[`, "", "input")
+  inputs <- vapply(columns, function(column) c(column$respelt$input, column$input)[1], "")
   each_type <- function(values) vapply(values, function(value) as.character(value$type), "")
   list(
     definitions = c(do.call(c, unname(lapply(columns, `[[`, "definitions"))), atoms,
                     stats::setNames(codes, code_names(names(codes)))),
     types = c(stats::setNames(each_type(columns), inputs), each_type(atoms)), computed = names(computed),
-    inputs = inputs[unique(unlist(lapply(computed, `[[`, "columns")))], guards = unlist(lapply(columns, `[[`, "guard"))
+    atoms = atoms, inputs = inputs[unique(unlist(lapply(computed, `[[`, "columns")))],
+    guards = unlist(lapply(columns, `[[`, "guard"))
   )
 }

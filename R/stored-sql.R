@@ -1,30 +1,15 @@
 # A query as SQL. Names, text and functions are written by dbplyr. Numbers are written here, with all their digits.
 
-# What dbplyr does not know about a database. A `fence` keeps it from computing a column again for each use. Clusters
-# travel as text unless the driver `keeps_integers` of 64 bits.
-sql_dialect <- function(con) {
-  is_class <- function(pattern) any(grepl(pattern, class(con), ignore.case = TRUE))
-  is_sqlite <- is_class("sqlite")
-  double <- if (is_class("spark|mysql|maria")) "DOUBLE" else "DOUBLE PRECISION"
-  template <- function(name, ...) {
-    as.character(do.call(dbplyr::translate_sql, list(as.call(c(as.name(name), list(...))), con = con)))
-  }
-  functions <- c("log", "exp", "sqrt", "abs", "floor", "as.character")
-  list(
-    con = con, double = double, is_sqlite = is_sqlite, keeps_integers = is_sqlite,
-    infinity = if (is_sqlite) "9e999" else paste0("CAST('Infinity' AS ", double, ")"),
-    fence = if (is_sqlite) " LIMIT -1 OFFSET 0" else if (is_class("postgres|^Pq")) " OFFSET 0",
-    functions = c(vapply(functions, template, "", dbplyr::sql("(#1)")),
-                  power = template("^", dbplyr::sql("(#1)"), dbplyr::sql("(#2)")))
-  )
-}
-
 sql_names <- function(dialect, names) {
   vapply(names, function(name) as.character(dbplyr::escape(dbplyr::ident(name), con = dialect$con)), "",
          USE.NAMES = FALSE)
 }
 
 sql_text <- function(dialect, values) {
+  if (dialect$is_spark) {
+    # Spark reads a backslash as an escape, which sparklyr does not allow for.
+    return(sprintf("'%s'", gsub("(['\\\\])", "\\\\\\1", values)))
+  }
   quote_one <- function(value) as.character(dbplyr::escape(value, con = dialect$con))
   vapply(as.character(values), quote_one, "", USE.NAMES = FALSE)
 }

@@ -51,13 +51,28 @@ connect_postgres <- function(frame = parent.frame(), user = "owner") {
   con
 }
 
-engines <- list(SQLite = connect_sqlite, PostgreSQL = connect_postgres)
+# SQLite, to which we write SQL with other `functions` or other entries of the dialect until the `frame` ends.
+connect_altered <- function(frame, ..., functions = NULL) {
+  original <- sql_dialect
+  altered <- function(con) add_fields(original(con), ..., functions = c(functions, original(con)$functions))
+  utils::assignInNamespace("sql_dialect", altered, "cqrrs")
+  withr::defer(utils::assignInNamespace("sql_dialect", original, "cqrrs"), frame)
+  connect_sqlite(frame)
+}
+
+# `make test-engines` brings others.
+engines <- getOption("cqrrs.test_engines", list(
+  SQLite = connect_sqlite, PostgreSQL = connect_postgres,
+  `SQLite without infinity` = function(frame) connect_altered(frame, infinity = "CAST('Infinity' AS REAL)")
+))
 
 # A lazy table with the rows of `data`.
-in_table <- function(data, con) {
-  force(con)
+in_table <- function(data, con, ...) {
   name <- tolower(basename(tempfile("rows")))
-  DBI::dbWriteTable(con, name, data, row.names = FALSE)
+  if (inherits(con, "spark_connection")) {
+    return(dplyr::copy_to(con, data, name))
+  }
+  DBI::dbWriteTable(con, name, data, row.names = FALSE, ...)
   suppressWarnings(dplyr::tbl(con, name))
 }
 

@@ -42,9 +42,9 @@ test_that("a bad file is named", {
     saveRDS(part, files[3])
     expect_refusal(fit_to(crq_chunks(files)), "file", "part3", ...)
   }
-  refused(parts[[3]][names(data) != "g"], "lacks the column `g`", "It has 7 columns: `x`, `z`, `year`")
+  refused(parts[[3]][names(data) != "g"], "lacks the column `g`", "were found: `x`, `z`, `year`")
   semicolons <- as_files(list(data[c("year", "firm")]), write = function(...) write.csv2(..., row.names = FALSE))
-  expect_refusal(fit_to(crq_chunks(semicolons, read.csv)), "variable", "`data` has 1 column: `year.firm`.")
+  expect_refusal(fit_to(crq_chunks(semicolons, read.csv)), "variable", "were found: `year.firm`.")
   refused(transform(parts[[3]], x = as.character(x)), "`x` holds text, but numbers")
   refused(as.matrix(parts[[3]]), "must return a data frame")
   writeLines("damaged", files[3])

@@ -1,4 +1,4 @@
-# Each test runs on SQLite and on PostgreSQL.
+# Each test runs on SQLite and on PostgreSQL, or under `make test-engines` on DuckDB, MariaDB and Spark.
 
 skip_on_cran()
 local_passes()
@@ -29,7 +29,8 @@ for (engine in names(engines)) {
       (a > 0) + (i != 1), a > 0 & i > 0, a > 0 | i > 0, !(a <= 0), i %in% c(1, 3), i %in% c(0, NA),
       s %in% c("it's", "é"),
       s == "\"q\"", ifelse(s == "a", "x", s), is.na(log(a)), findInterval(a, 0:1), cut(a, c(-3, 0, 1)),
-      cut(i, c(-Inf, 0, 3, Inf), right = FALSE, labels = c("l", "m", "h")), log(a) - log(a), 0.1 * a + pi
+      cut(i, c(-Inf, 0, 3, Inf), right = FALSE, labels = c("l", "m", "h")), log(a) - log(a), 0.1 * a + pi,
+      log(a) * i, i / log(a), log(a)^3, 0.5^log(a), exp(log(a)), sqrt(1 / a), log(1 / a), 1 / a + log(a), log(a) %% 2
     )
     for (term in terms) {
       model <- read_source_model(source, eval(bquote(y ~ I(.(term)))), list())
@@ -43,21 +44,22 @@ for (engine in names(engines)) {
     }
   })
 
-  test_that(paste(engine, "takes any name or level, and any number to its last digit"), {
+  test_that(paste(engine, "takes any name or level"), {
     con <- engines[[engine]](environment())
     odd <- data.frame(data$y, data$x, c("x'); DROP TABLE t; --", "\"é\"", "a\\b", "#1 %s")[match(data$g, letters)])
     names(odd) <- c("select", "a \"b\"; c", "v_y")
     formula <- select ~ `a "b"; c` + v_y
-    expect_exact(formula, 0.4, in_table(odd, con), odd, right = 2)
-    numbers <- c(pi, 0.1 + 0.2, -1e-7 / 3, 2^53 - 1)
-    sql <- paste("SELECT", listed(paste(sql_numbers(sql_dialect(con), numbers), "AS", letters[1:4])))
-    expect_identical(unname(unlist(DBI::dbGetQuery(con, sql))), numbers)
+    table <- dplyr::rename(in_table(stats::setNames(odd, c("select", "x", "v_y")), con), `a "b"; c` = x)
+    expect_exact(formula, 0.4, table, odd, right = 2)
+    blank <- dplyr::mutate(table, v_y = ifelse(v_y == "#1 %s", "", v_y))
+    expect_exact(formula, 0.4, blank, within(odd, v_y[v_y == "#1 %s"] <- ""), right = 2)
   })
 
   test_that(paste(engine, "censors the logarithm of zero, and sees the coding of all rows"), {
     data <- transform(data, level = ifelse(latent < 0, 0, exp(latent)), y = replace(y, 11801:12000, 99))
     table <- in_table(data, engines[[engine]](environment()))
     expect_exact(log(level) ~ x, 0.5, table, data, left = 0)
+    expect_exact(log10(level) ~ g, 0.5, table, data, left = 0, right = ifelse(z < 0.5, 1, Inf), subset = x < 1)
     said <- lapply(list(table, data), function(rows) overheard(crq_fit(y ~ x, 0.3, rows, right = 2))$conditions)
     expect_match(said[[1]], "200 rows at 99")
     expect_identical(said[[1]], without_plot(said[[2]]))
@@ -75,6 +77,18 @@ for (engine in names(engines)) {
     }
   })
 
+  test_that(paste(engine, "takes a basis from all rows, and a function that a package has made generic"), {
+    skip_if_not_installed("bit64")
+    `%in%` <- bit64::`%in%`
+    table <- in_table(data, engines[[engine]](environment()))
+    with_replaced("most_basis_values", 11000, {
+      fit <- quietly(crq_fit(y ~ scale(x) + poly(z, 2) + I(year %in% 2001:2002), 0.4, table, right = 2, subset = x < 1))
+    })
+    again <- update(fit, data = data, start = coef(fit), control = crq_control(shakes = 0))
+    expect_equal(coef(fit), coef(again), tolerance = 1e-6)
+    expect_equal(fit$objective, again$objective, tolerance = 1e-10)
+  })
+
   test_that(paste(engine, "takes more sums than a result has columns, and clusters in pages"), {
     wide <- cbind(data[1:3000, c("y", "firm")], withr::with_seed(1, matrix(rnorm(3000 * 9), 3000)))
     wide$id <- paste0("p", seq_len(3000) %/% 2)
@@ -88,7 +102,37 @@ for (engine in names(engines)) {
     expect_equal(vcov(split), vcov(whole))
   })
 
+  test_that(paste(engine, "takes two spellings as equal where the database does, at every size"), {
+    skip_if(engine == "Spark", "Spark 3 has no collations")
+    con <- engines[[engine]](environment())
+    if (engine == "PostgreSQL") {
+      DBI::dbExecute(con, "CREATE EXTENSION IF NOT EXISTS citext")
+    }
+    type <- switch(engine, PostgreSQL = "citext", MariaDB = "TEXT COLLATE utf8mb4_general_ci", "TEXT COLLATE NOCASE")
+    same <- mixed <- with(data[1:3000, ], data.frame(y, x, g, h = paste0("h", year), id = paste0("f", firm)))
+    mixed[c("g", "id")] <- lapply(same[c("g", "id")], function(text) ifelse(data$z[1:3000] < 0.5, toupper(text), text))
+    table <- in_table(mixed, con, field.types = c(y = "DOUBLE PRECISION", x = "DOUBLE PRECISION", g = type, h = "TEXT",
+                                                  id = type))
+    for (collected in c(500, 1e5)) {
+      withr::local_options(cqrrs.collected_rows = collected)
+      fit <- expect_exact(y ~ x + g + h, 0.4, table, transform(same, g = toupper(g)), right = 2, cluster = ~id,
+                          within = 0.03)
+      expect_equal(fit$stored$clustered$count, 300)
+      expect_exact(y ~ factor(g, c("a", "b")) + I(g == "b"):x, 0.4, table, same, right = 2, within = 0.05)
+    }
+  })
+
+  test_that(paste(engine, "keeps identifiers apart that are too long for a double"), {
+    rows <- transform(data[1:3000, c("y", "x", "firm")], k = firm %% 3)
+    long <- function(name) dplyr::sql(paste0("4611686018427387904 + CAST(", name, " AS INTEGER)"))
+    table <- dplyr::mutate(in_table(rows, engines[[engine]](environment())), k = !!long("k"), firm = !!long("firm"))
+    fit <- crq_fit(y ~ x + factor(k), 0.4, table, right = 2, cluster = ~firm)
+    expect_identical(names(coef(fit))[3:4], paste0("factor(k)461168601842738790", 5:6))
+    expect_relative(errors_of(fit), errors_of(crq_fit(y ~ x + factor(k), 0.4, rows, right = 2, cluster = ~firm)), 0.05)
+  })
+
   test_that(paste(engine, "notices a change between passes"), {
+    skip_if(engine == "Spark", "Spark has no UPDATE")
     con <- engines[[engine]](environment())
     for (change in c("x = x + 1e-6 WHERE firm = 7", "g = 'e' WHERE firm = 7", "x = NULL WHERE firm = 7",
                      "firm = firm % 30")) {
@@ -106,6 +150,7 @@ for (engine in names(engines)) {
   })
 
   test_that(paste(engine, "names the table when the connection is lost"), {
+    skip_if(engine == "Spark", "all tests share one connection")
     con <- engines[[engine]](environment())
     table <- in_table(data, con)
     close <- function(message) {
@@ -137,4 +182,14 @@ test_that("single precision means in PostgreSQL what it means once collected, an
   DBI::dbExecute(con, paste("ALTER TABLE", table_name(table), "ALTER COLUMN h TYPE real"))
   expect_exact(y ~ factor(h), 0.3, table, dplyr::collect(table), right = 2, subset = h <= 0.3, within = 0.03)
   capture.output(expect_refusal(crq_fit(y ~ exp(-9000 * z), 0.5, table), "database", "underflow"), type = "message")
+})
+
+test_that("identifiers that SQLite holds as numbers and as text stay apart, and a driver may not change a value", {
+  con <- connect_sqlite()
+  mixed <- transform(data, id = ifelse(firm %% 2 == 0, firm, paste0("F", firm)))
+  table <- in_table(mixed[order(mixed$firm %% 2 == 0), ], con, field.types = c(id = "STRING"))
+  expect_equal(expect_exact(y ~ x, 0.5, table, mixed, right = 2, cluster = ~id)$stored$clustered$count, 300)
+  table <- in_table(mixed[order(mixed$firm %% 2), ], con, field.types = c(id = "STRING"))
+  expect_refusal(crq_fit(y ~ x, 0.5, table, cluster = ~id), "type", "holds numbers, but text", "as.character()")
+  expect_refusal(fetch_result(open_source(table, crq_control()), "SELECT 1 UNION ALL SELECT 'a'"), "type", "mixed type")
 })
