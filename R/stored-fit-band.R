@@ -70,55 +70,67 @@ band_query <- function(ways, model, design, held = FALSE) {
        sums = list(weight = quote(weight)))
 }
 
-# About how many rows the band of the `ways` has, from those of the `sample` in it.
+# About how many rows the band of `all` the `ways` has, and that of `each`, from those of the `sample` in it.
 band_rows <- function(ways, sample, model, design) {
   query <- band_query(ways, model, design, held = TRUE)
   query$sums <- list(stood_for = if (is.null(model$atoms$cluster)) quote(1 / chance) else quote(copies))
   groups <- group_rows(sample, query)
-  sum(ifelse(groups$count > 1 & is.null(model$atoms$cluster), 1, groups$stood_for))
+  rows <- ifelse(groups$count > 1 & is.null(model$atoms$cluster), 1, groups$stood_for)
+  list(all = sum(rows), each = vapply(seq_along(ways), function(j) sum(rows[flagged_rows(groups, j)]), 0))
 }
 
-# The numbers that a row of the band needs, if so many quantiles share it and are solved in turn.
-band_values <- function(model, design, quantiles) {
-  3 * (length(model$atoms) + quantiles) + held_values(model, length(design$names)) / quantiles
+# The numbers that a row of the band needs, given the `rows` of band_rows(). Each quantile notes the places of its
+# own, but they are solved in turn.
+band_values <- function(model, design, rows) {
+  shares <- pmax(rows$each, 1) / max(rows$all, 1)
+  table_values(model) + sum(shares) + max(shares) * held_values(model, length(design$names))
+}
+
+# Of those, the numbers for fetching and keeping it.
+table_values <- function(model) {
+  3 * (length(model$atoms) + ceiling(model$quantiles / flags_per_number))
 }
 
 # For each of the `ways`, the rows to hold: its band, with the `copies` that each row stands for, and the rows of the
-# `sample` outside it, with none. Those stand for the rest, in case a step leaves the band. `others` rows are held
-# already.
-collect_bands <- function(source, ways, sample, model, design, others) {
-  values <- band_values(model, design, length(ways))
+# `sample` that are not `inside` it, with none. Those stand for the rest, in case a step leaves the band. So many `rows`
+# are expected, and so many `others` are held already.
+collect_bands <- function(source, ways, rows, setting, others) {
+  model <- setting$model
+  design <- setting$design
+  values <- band_values(model, design, rows)
+  others <- ceiling(others * table_values(model) / values)
   what <- "The band of rows near the fit"
-  check_budget(source, others + band_rows(ways, sample, model, design), values, what)
+  check_budget(source, others + rows$all, values, what)
   query <- add_fields(band_query(ways, model, design), limit = max(0, affordable_rows(source, values) - others))
   band <- pass_over(source, model, list(query), "collecting the rows near the fit")[[1]]
   if (is_truncated(band)) {
     check_budget(source, 2 * affordable_rows(source, values) + 1, values, what)
   }
-  flags <- paste0("banded", seq_along(ways))
-  inside <- evaluate_rows(sample, band_query(ways, model, design, held = TRUE)$let, as_symbols(flags))
-  one <- function(j) list(table = band, rows = flagged_rows(band, j), outside = which(inside[[j]] == 0))
-  lapply(seq_along(ways), one)
+  flags <- evaluate_rows(setting$sample, band_query(ways, model, design, held = TRUE)$let,
+                         packed_flags(paste0("banded", seq_along(ways))))
+  lapply(seq_along(ways), function(j) list(table = band, rows = flagged_rows(band, j), inside = flagged_rows(flags, j)))
 }
 
 # The rows of such a `band` as columns. Without one, they are those of the sample.
 held_rows <- function(band, sample, model) {
   names <- c(setdiff(row_names(model), "w"), "weight")
-  outside <- if (is.null(band)) seq_len(nrow(sample)) else band$outside
+  outside <- which(tabulate(c(integer(), band$inside), nrow(sample)) == 0)
   column <- function(name) c(band$table[[name]][band$rows], sample[[name]][outside])
   rows <- lapply(stats::setNames(nm = names), column)
   with_responses(c(rows, list(copies = c(band$table$count[band$rows], numeric(length(outside))))), model)
 }
 
-# A design of so many values is worth the time of a garbage collection.
-large_design <- 4e6
+# Collects R's garbage before so many `values` are allocated, if they are worth its time. R would wait until it has far
+# more than the budget, and does not see at all what the core allocates.
+make_room <- function(values) {
+  if (values > 4e6) {
+    gc()
+  }
+}
 
 # What the core reads of such rows.
 held_design <- function(rows, design) {
-  # The core allocates outside R, so R does not see that it should first free the copies of the last step.
-  if (length(rows$y) * length(design$names) > large_design) {
-    gc()
-  }
+  make_room(length(rows$y) * length(design$names))
   common <- function(values) if (all(values == values[1])) values[1] else values
   data <- list(y = rows$response, left = common(rows$lower), right = common(rows$upper), weights = rows$weight,
                offset = offset_values(design, rows))

@@ -121,8 +121,10 @@ make_design <- function(model, x, frame) {
     add_fields(part, monomial = match(list(part$monomial), monomials),
                cell = paste0("cell", match(list(part$keys), key_sets)))
   }
-  list(parts = lapply(parts, name), sizes = sizes, names = colnames(x), let = let, monomials = length(monomials),
-       offset = if (length(offsets) > 0) joined(unname(as_symbols(offsets)), "+"))
+  with_value_query(list(
+    parts = lapply(parts, name), sizes = sizes, names = colnames(x), let = let, monomials = length(monomials),
+    offset = if (length(offsets) > 0) joined(unname(as_symbols(offsets)), "+")
+  ))
 }
 
 # An expression for x'b.
@@ -146,7 +148,12 @@ column_expressions <- function(design) {
 
 # The columns of the design at some `rows`, as a data frame.
 design_values <- function(design, rows) {
-  list2DF(evaluate_rows(rows, design$let, column_expressions(design)))
+  list2DF(evaluate_query(rows, design$values))
+}
+
+# The `design` with the query for those `values`, which is used too often to compile each time.
+with_value_query <- function(design) {
+  add_fields(design, values = compile_query(list(let = design$let, by = column_expressions(design))))
 }
 
 offset_values <- function(design, rows) {
@@ -180,5 +187,5 @@ with_parameters <- function(design, kept, x, weights) {
   design$names <- design$names[kept]
   design$to_parameters <- t(backsolve(design$root, t(do.call(rbind, lapply(design$parts, `[[`, "table"))),
                                       transpose = TRUE))
-  design
+  with_value_query(design)
 }

@@ -1,5 +1,6 @@
-# The robust covariance of a fit to a source, in the form that the core gives for rows in memory: the joint `matrix`,
-# and `blocks` with what else is known of each quantile.
+# The robust covariance of a fit to a source, in the form that the core gives for rows in memory: the `matrix`, and
+# `blocks` with what else is known of each quantile. If it `is_apart`, the budget did not allow the joint matrix, and
+# those of the quantiles stand in its place.
 
 # A set of equal rows enters the bread as up to so many, beyond which none has a leverage that counts. The few largest
 # share more, since the rows that the fit passes through are discounted as a share of all on it.
@@ -26,44 +27,31 @@ window_rows <- function(search, setting) {
        cluster = search$band$table[["cluster"]][search$band$rows[chosen]])
 }
 
-# The core's influence() for a search, whose `meats` are given. `clusters` are further fields of the request.
-window_influence <- function(search, meats, setting, window = window_rows(search, setting),
+# The core's influence() for a verified search. `clusters` are further fields of the request.
+window_influence <- function(search, setting, window = window_rows(search, setting),
                              clusters = list(members = NULL, clusters = NULL, scores = NULL)) {
   point <- search$point
   sums <- search$best$sums
   request <- list(rows = window$count, bandwidth = search$bandwidth, root = setting$design$root,
-                  informative = sums$informative, effective = sums$effective, expected = meats$expected,
-                  observed = meats$observed, by_row = default_density$bandwidth == "by-row", threads = setting$threads)
+                  informative = sums$informative, effective = sums$effective, threads = setting$threads,
+                  by_row = default_density$bandwidth == "by-row")
   estimates <- as_estimates(held_design(window$rows, setting$design), point$tau, point$coefficients)
-  result <- call_core("influence", estimates, c(request, clusters))
+  result <- call_core("influence", estimates, c(request, search$meats, clusters))
   add_fields(result, effects = matrix(result$effects, length(point$coefficients)))
 }
 
-# From the `tables` of the last sums: the covariance of the scores `between` each two quantiles under a true model, in a
-# matrix of matrices, and for each quantile that `expected` one and the `observed` one.
-summed_meats <- function(tables, design, tau) {
-  pairs <- which(upper.tri(diag(length(tau)), diag = TRUE), arr.ind = TRUE)
-  factors <- function(table) {
-    sides <- as.matrix(table[paste0("side", seq_along(tau))])
-    informative <- sides > fit_sides[["floor"]] & sides < fit_sides[["ceiling"]]
-    shared <- informative[, pairs[, 1], drop = FALSE] & informative[, pairs[, 2], drop = FALSE]
-    squares <- lapply(seq_along(tau), function(j) side_scores(tau[j])[sides[, j]]^2)
-    do.call(cbind, c(list(t(t(shared) * tau[pairs[, 1]] * (1 - tau[pairs[, 2]]))), squares))
-  }
-  products <- summed_products(tables, design, factors)
-  between <- matrix(list(), length(tau), length(tau))
-  between[pairs] <- between[pairs[, 2:1, drop = FALSE]] <- products[seq_len(nrow(pairs))]
-  own <- function(j) list(expected = between[[j, j]], observed = products[[nrow(pairs) + j]])
-  list(between = between, own = lapply(seq_along(tau), own))
+# The covariance of independent rows, from the `influences` of the `searches` and the meats `between` them, if known.
+independent_covariance <- function(searches, influences, between) {
+  block <- function(a, b, meat) influences[[a]]$effects %*% tcrossprod(meat, influences[[b]]$effects)
+  own <- lapply(seq_along(searches), function(j) block(j, j, searches[[j]]$meats$expected))
+  matrices <- if (is.null(between)) own else list(joint_matrix(length(own), function(a, b) block(a, b, between(a, b))))
+  list(matrix = unlist(lapply(matrices, function(half) (half + t(half)) / 2)),
+       blocks = lapply(influences, `[[`, "block"), is_apart = is.null(between))
 }
 
-independent_covariance <- function(influences, meats) {
-  row <- function(a) {
-    block <- function(b) influences[[a]]$effects %*% tcrossprod(meats$between[[a, b]], influences[[b]]$effects)
-    do.call(cbind, lapply(seq_along(influences), block))
-  }
-  joint <- do.call(rbind, lapply(seq_along(influences), row))
-  list(matrix = c(joint + t(joint)) / 2, blocks = lapply(influences, `[[`, "block"))
+# The matrix of `count` by `count` blocks, which a function gives.
+joint_matrix <- function(count, block) {
+  do.call(cbind, lapply(seq_len(count), function(b) do.call(rbind, lapply(seq_len(count), block, b))))
 }
 
 # The query for the scores of each cluster, of as many clusters as the budget allows.
@@ -92,30 +80,38 @@ kinks_by_cluster <- function(search, known, setting) {
   scatter_sums(kinks, match(search$band$table$cluster[search$band$rows], known), length(known))
 }
 
+# The row of a `page` that has each of the `known` clusters, however that is spelt. The others get numbers beyond those.
+places_on_page <- function(known, page) {
+  spellings <- c(attr(page, "spellings"), list(occurs = page$cluster, stands = page$cluster))
+  places <- match(spellings$stands, page$cluster)[match_levels(known, spellings$occurs)]
+  replace(places, is.na(places), nrow(page) + 1 + seq_len(sum(is.na(places))))
+}
+
 # The covariance from the jackknife over clusters, and their `count`.
-clustered_covariance <- function(source, searches, meats, setting) {
+clustered_covariance <- function(source, searches, is_joint, setting) {
   design <- setting$design
   k <- length(design$names)
   query <- cluster_query(source, lapply(searches, `[[`, "point"), setting$model, design)
   known <- unique(do.call(c, lapply(searches, function(search) search$band$table$cluster[search$band$rows])))
   kinks <- kinks_by_cluster(searches[[1]], known, setting)
-  joint <- totals <- 0
+  entries <- totals <- 0
   repeat {
     page <- pass_over(source, setting$model, list(query), "summing the scores of clusters")[[1]]
-    codes <- match_levels(page$cluster, known)
-    if (any(page$kinks != c(kinks, 0)[replace(codes, is.na(codes), length(known) + 1)])) {
+    places <- places_on_page(known, page)
+    if (any(page$kinks != scatter_sums(kinks, places, max(places, nrow(page)))[seq_len(nrow(page))])) {
       refuse_change(source)
     }
     one <- function(j) {
       window <- window_rows(searches[[j]], setting)
-      members <- c(match(window$cluster, known), rep(length(known) + 1, length(window$rows$y) - window$count))
+      members <- c(places[match(window$cluster, known)], rep(nrow(page) + 1, length(window$rows$y) - window$count))
       scores <- backsolve(design$root, t(as.matrix(page[paste0("s", (j - 1) * k + seq_len(k))])), transpose = TRUE)
-      clusters <- list(members = members, clusters = replace(codes, is.na(codes), length(known) + 2), scores = scores)
-      window_influence(searches[[j]], meats$own[[j]], setting, window, clusters)
+      clusters <- list(members = members, clusters = seq_len(nrow(page)), scores = scores)
+      window_influence(searches[[j]], setting, window, clusters)
     }
     if (nrow(page) > 0) {
       influences <- lapply(seq_along(searches), one)
-      joint <- joint + tcrossprod(do.call(rbind, lapply(influences, `[[`, "effects")))
+      effects <- lapply(influences, `[[`, "effects")
+      entries <- entries + unlist(lapply(if (is_joint) list(do.call(rbind, effects)) else effects, tcrossprod))
       announce_cluster_labels(page, setting$model)
     }
     totals <- totals + stamp_totals(page)
@@ -125,7 +121,7 @@ clustered_covariance <- function(source, searches, meats, setting) {
     }
   }
   check_unchanged(source, setting$model, totals)
-  list(matrix = c(joint), blocks = lapply(influences, `[[`, "block"), count = query$skip)
+  list(matrix = entries, blocks = lapply(influences, `[[`, "block"), is_apart = !is_joint, count = query$skip)
 }
 
 cluster_name <- function(model) {

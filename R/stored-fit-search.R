@@ -42,19 +42,20 @@ residual_quantiles <- function(law, shares) {
 
 new_point <- function(tau, coefficients, window, sample, model, design) {
   tolerance <- 1e-9 * model$spread + 8 * .Machine$double.eps * sum(abs(coefficients) * design$largest)
-  law <- sample_residuals(sample, coefficients, design)
-  list(tau = tau, coefficients = coefficients, tolerance = tolerance, window = max(window, 8 * tolerance), law = law,
-       marks = residual_quantiles(law, c(0.25, 0.75)) + tolerance)
+  marks <- residual_quantiles(sample_residuals(sample, coefficients, design), c(0.25, 0.75)) + tolerance
+  list(tau = tau, coefficients = coefficients, tolerance = tolerance, window = max(window, 8 * tolerance),
+       marks = marks)
 }
 
 # The default bandwidth. The quartiles of the residuals are those of the sample, shifted so that the shares below the
 # marks are those of all rows.
-bandwidth_at <- function(point, sums) {
+bandwidth_at <- function(point, sums, setting) {
   if (sums$informative < 2) {
     return(0)
   }
-  in_sample <- c(0, point$law$shares)[findInterval(point$marks, point$law$residuals) + 1]
-  range <- diff(residual_quantiles(point$law, c(0.25, 0.75) + in_sample - sums$below)) / 1.34
+  law <- sample_residuals(setting$sample, point$coefficients, setting$design)
+  in_sample <- c(0, law$shares)[findInterval(point$marks, law$residuals) + 1]
+  range <- diff(residual_quantiles(law, c(0.25, 0.75) + in_sample - sums$below)) / 1.34
   scale <- min(sqrt(max(0, sums$variance)), if (range > point$tolerance) range)
   scale * call_core("bandwidth", list(), list(tau = point$tau, effective = sums$effective))
 }
@@ -74,7 +75,7 @@ take_step <- function(band, point, sums, start, setting) {
 # for that, it has the `way` of that band.
 advance <- function(search, sums, setting) {
   point <- search$point
-  search$bandwidth <- bandwidth_at(point, sums)
+  search$bandwidth <- bandwidth_at(point, sums, setting)
   step <- take_step(search$band, point, sums, point$coefficients, setting)
   search$pivots <- search$pivots + step$pivots
   is_covered <- !is.null(search$band) && step$covers && search$bandwidth <= point$window
@@ -106,30 +107,36 @@ solve_band <- function(search, band, setting) {
              pivots = search$pivots + step$pivots)
 }
 
+# Whether a further Newton step would make much smaller a band of the `ways`, whose `rows` are too many.
+is_worth_a_step <- function(ways, rows, source, setting) {
+  affordable <- affordable_rows(source, band_values(setting$model, setting$design, rows))
+  most <- min(Inf, if (source$passes < source$cheap_passes) widest_band * setting$size,
+              if (rows$all > affordable) affordable / length(ways))
+  shrinks <- function(j) {
+    at_end <- add_fields(ways[[j]], from = ways[[j]]$to, reach = 0)
+    rows$each[j] > 1.5 * band_rows(list(at_end), setting$sample, setting$model, setting$design)$all
+  }
+  !is.null(Find(shrinks, which(rows$each > most)))
+}
+
 # The `searches` with the bands that they need, unless another Newton step pays first.
 with_bands_collected <- function(searches, round, source, setting) {
   wanting <- which(lengths(lapply(searches, `[[`, "way")) > 0)
-  ways <- lapply(searches[wanting], `[[`, "way")
-  size <- function(ways) band_rows(ways, setting$sample, setting$model, setting$design)
-  is_wide <- function(way) {
-    rows <- size(list(way))
-    most <- min(if (source$passes < source$cheap_passes) widest_band * setting$size,
-                affordable_rows(source, band_values(setting$model, setting$design, length(ways))) / length(ways))
-    rows > most && rows > 1.5 * size(list(add_fields(way, from = way$to, reach = 0)))
+  if (length(wanting) == 0) {
+    return(searches)
   }
+  ways <- lapply(searches[wanting], `[[`, "way")
+  rows <- band_rows(ways, setting$sample, setting$model, setting$design)
   is_early <- round < most_newton_steps && all(vapply(searches, `[[`, 0, "bands") == 0)
-  if (is_early && any(vapply(ways, is_wide, TRUE))) {
+  if (is_early && is_worth_a_step(ways, rows, source, setting)) {
     halve <- function(search) {
       if (search$is_overshot) add_fields(search, to = (search$way$from + search$way$to) / 2) else search
     }
     return(lapply(searches, halve))
   }
-  if (length(wanting) > 0) {
-    searches[wanting] <- lapply(searches[wanting], add_fields, band = NULL)
-    bands <- collect_bands(source, ways, setting$sample, setting$model, setting$design, held_count(searches))
-    searches[wanting] <- Map(solve_band, searches[wanting], bands, list(setting))
-  }
-  searches
+  searches[wanting] <- lapply(searches[wanting], add_fields, band = NULL)
+  bands <- collect_bands(source, ways, rows, setting, held_count(searches))
+  replace(searches, wanting, Map(solve_band, searches[wanting], bands, list(setting)))
 }
 
 # The rows in the bands of the `searches`, which may share one.
@@ -146,6 +153,28 @@ move_on <- function(search, setting) {
   search
 }
 
+# The `searches` after one pass for the sums at their points, which `is_final` if it could verify them. They then have
+# their `meats`. The `tables` are those of the first batch, which holds all points if they are few.
+sum_and_advance <- function(source, searches, is_final, setting) {
+  batches <- in_batches(which(!vapply(searches, `[[`, TRUE, "is_verified") | length(searches) <= batch_size))
+  ask <- function(own) sum_queries(lapply(searches[own], `[[`, "point"), setting$model, setting$design, is_final)
+  queries <- lapply(batches, ask)
+  purpose <- if (is_final) "verifying the minimum" else "summing the gradient"
+  answers <- pass_over(source, setting$model, do.call(c, queries), purpose)
+  answers <- split(answers, rep(seq_along(queries), lengths(queries)))
+  for (b in seq_along(batches)) {
+    tables <- answers[[b]]
+    check_unchanged(source, setting$model, if (is_final) stamp_totals(tables[[1]]) else sum(tables[[1]]$count))
+    for (j in which(!vapply(searches[batches[[b]]], `[[`, TRUE, "is_verified"))) {
+      search <- searches[[batches[[b]][j]]]
+      search <- advance(search, read_sums(tables, setting$design, search$point$tau, j), setting)
+      search$meats <- if (search$is_verified) own_meats(tables, setting$design, search$point$tau, j)
+      searches[[batches[[b]][j]]] <- search
+    }
+  }
+  list(searches = searches, tables = answers[[1]])
+}
+
 # The verified `searches` from the `starts`, with a column per quantile, the `tables` of the last sums, and the most
 # rows `held`. The `setting` has the `model`, its `design`, the `sample` and its planned `size`, and `threads`.
 search_minima <- function(source, tau, starts, setting) {
@@ -156,18 +185,11 @@ search_minima <- function(source, tau, starts, setting) {
   searches <- lapply(seq_along(tau), begin)
   held <- 0
   for (round in seq_len(most_rounds)) {
-    is_final <- all(vapply(searches, `[[`, 0, "bands") > 0)
-    queries <- sum_queries(lapply(searches, `[[`, "point"), setting$model, setting$design, is_final)
-    purpose <- if (is_final) "verifying the minimum" else "summing the gradient"
-    tables <- pass_over(source, setting$model, queries, purpose)
-    check_unchanged(source, setting$model, if (is_final) stamp_totals(tables[[1]]) else sum(tables[[1]]$count))
-    for (j in which(!vapply(searches, `[[`, TRUE, "is_verified"))) {
-      searches[[j]] <- advance(searches[[j]], read_sums(tables, setting$design, tau[j], j), setting)
+    found <- sum_and_advance(source, searches, all(vapply(searches, `[[`, 0, "bands") > 0), setting)
+    if (all(vapply(found$searches, `[[`, TRUE, "is_verified"))) {
+      return(c(found, held = held + nrow(setting$sample)))
     }
-    if (all(vapply(searches, `[[`, TRUE, "is_verified"))) {
-      return(list(searches = searches, tables = tables, held = held + nrow(setting$sample)))
-    }
-    searches <- lapply(with_bands_collected(searches, round, source, setting), move_on, setting)
+    searches <- lapply(with_bands_collected(found$searches, round, source, setting), move_on, setting)
     held <- max(held, held_count(searches))
   }
   abort("internal", "cqrrs could not verify a minimum in ", source$passes, " passes. Please report this with the data.")

@@ -2,7 +2,7 @@
 #
 # A point has its `tau`, its `coefficients`, the `tolerance` within which a fitted value is on a kink, the half-width of
 # its `window`, and two `marks` near the quartiles of its residuals. Rows are grouped by their levels and by their side
-# of each point, so all quantiles share the sums.
+# of each point, so the quantiles of a batch share the sums.
 
 # Where a row's fitted value is: at its lower limit or beyond, under its response, on it, over it, or at its upper
 # limit.
@@ -10,6 +10,13 @@ fit_sides <- c(floor = 1, under = 2, on = 3, over = 4, ceiling = 5)
 
 # The most combinations of levels by which one query groups, for one quantile.
 most_summed_cells <- 6000
+
+# The groups multiply with each point that a query holds, so it holds at most so many.
+batch_size <- 9
+
+in_batches <- function(items) {
+  unname(split(items, ceiling(seq_along(items) * ceiling(length(items) / batch_size) / length(items))))
+}
 
 side_scores <- function(tau) {
   c(0, tau, tau - 0.5, tau - 1, 0)
@@ -89,15 +96,25 @@ pack_keys <- function(needed, sizes, most) {
   packs
 }
 
-# The queries for the sums at the `points`, with all that a verification needs if they are `crossed`.
-sum_queries <- function(points, model, design, crossed, held = FALSE) {
+# The sets of keys by which queries at so many `points` group, so that they give all parts or their `crossed` products.
+key_packs <- function(design, points, crossed) {
   needed <- unique(lapply(design$parts, `[[`, "keys"))
   if (crossed) {
     needed <- unique(do.call(c, lapply(needed, function(first) lapply(needed, union, first))))
   }
-  weighted <- paste0("wm", seq_len(design$monomials))
-  products <- lapply(seq_len(design$monomials), function(a) call("*", quote(weight), numbered("m", a)))
-  let <- c(row_terms(model, design, held), points_names(points, model, design), stats::setNames(products, weighted))
+  pack_keys(needed, design$sizes, most_summed_cells / points)
+}
+
+# Names for each monomial times the weight.
+weighted_names <- function(design) {
+  numbers <- seq_len(design$monomials)
+  stats::setNames(lapply(numbers, function(a) call("*", quote(weight), numbered("m", a))), paste0("wm", numbers))
+}
+
+# The queries for the sums at the `points`, with all that a verification needs if they are `crossed`.
+sum_queries <- function(points, model, design, crossed, held = FALSE) {
+  weighted <- names(weighted_names(design))
+  let <- c(row_terms(model, design, held), points_names(points, model, design), weighted_names(design))
   own <- c(do.call(c, unname(Map(point_sums, points, seq_along(points), crossed || held))),
            squares = quote(weight * weight),
            if (crossed) c(responses = quote(weight * response), stamp_sums(model), limit_sums(model)))
@@ -105,7 +122,7 @@ sum_queries <- function(points, model, design, crossed, held = FALSE) {
     list(let = let, by = as_symbols(c(keys, paste0("side", seq_along(points)))),
          sums = c(as_symbols(weighted), if (number == 1) own), cross = if (crossed) weighted)
   }
-  packs <- pack_keys(needed, design$sizes, most_summed_cells / length(points))
+  packs <- key_packs(design, length(points), crossed)
   Map(query, packs, seq_along(packs))
 }
 

@@ -11,8 +11,8 @@ fit_stored <- function(formula, data, arguments, asked) {
   source <- open_source(data, asked$control)
   model <- without_idle_limits(take_census(source, read_source_model(source, formula, arguments), asked$na_action))
   columns <- rough_columns(model)
-  check_size(columns * length(unique(asked$tau)), "jointly estimated coefficients", "Fit fewer quantiles at a time.")
-  is_small <- model$n <= min(collected_rows(), affordable_rows(source, held_values(model, columns)))
+  model$quantiles <- length(unique(asked$tau))
+  is_small <- model$n <= min(collected_rows(), affordable_rows(source, held_values(model, columns, model$quantiles)))
   result <- if (is_small) fit_collected(source, model, asked) else fit_in_passes(source, model, columns, asked)
   as_stored_fit(result, source, formula, asked)
 }
@@ -23,7 +23,7 @@ read_source_model <- function(source, formula, arguments) {
   expressions <- Filter(is.language, c(formula, lapply(arguments, `[[`, "expression"), list(cluster)))
   first_rows <- source$peek(source, unique(unlist(lapply(expressions, all.vars), use.names = FALSE)))
   check_has_rows(NROW(first_rows))
-  lacking <- function(error) abort("variable", conditionMessage(error), " ", list_columns(source$names, "`data`"))
+  lacking <- function(error) abort("variable", conditionMessage(error), " ", list_columns(source$names))
   model <- tryCatch(read_atoms(formula, first_rows, arguments), cqrrs_error_variable = lacking)
   Map(probe_atom, model$atoms, names(model$atoms), list(first_rows))
   model

@@ -115,9 +115,11 @@ group_rows <- function(columns, query) {
 
 # The named `expressions` for each row of the `columns`.
 evaluate_rows <- function(columns, let, expressions) {
-  query <- list(let = let, by = expressions)
-  values <- call_with_columns("evaluate", columns, query, c("by", "steps", "tables", "threads"))
-  stats::setNames(values, names(expressions))
+  evaluate_query(columns, list(let = let, by = expressions))
+}
+
+evaluate_query <- function(columns, query) {
+  stats::setNames(call_with_columns("evaluate", columns, query, c("by", "steps", "tables", "threads")), names(query$by))
 }
 
 take_rows <- function(table, rows) {

@@ -5,17 +5,16 @@ register_model <- log(wage) ~ education * (parttime + ethnicity) + I(education^2
   splines::ns(experience, knots = c(8, 16, 27), Boundary.knots = c(-5, 65))
 
 register_quantiles <- list(0.5, c(0.1, 0.25, 0.5, 0.6, 0.75))
-register_file_rows <- 250000
 
 # The paths of uncompressed files with so many `rows` in all, which are written unless `folder` has them.
-register_files <- function(rows, folder) {
-  files <- file.path(folder, sprintf("part-%03d.rds", seq_len(rows / register_file_rows)))
+register_files <- function(rows, folder, each = 250000) {
+  files <- file.path(folder, sprintf("part-%d-%03d.rds", each, seq_len(rows / each)))
   for (i in which(!file.exists(files))) {
     set.seed(i)
-    part <- cqrrs::cps1988[sample(nrow(cqrrs::cps1988), register_file_rows, TRUE), ]
-    part$wage <- pmin(985, part$wage * exp(stats::rnorm(register_file_rows, sd = 0.05)))
-    part$experience <- part$experience + stats::runif(register_file_rows)
-    part$weight <- stats::runif(register_file_rows, 1, 3)
+    part <- cqrrs::cps1988[sample(nrow(cqrrs::cps1988), each, TRUE), ]
+    part$wage <- pmin(985, part$wage * exp(stats::rnorm(each, sd = 0.05)))
+    part$experience <- part$experience + stats::runif(each)
+    part$weight <- stats::runif(each, 1, 3)
     saveRDS(list2DF(part), files[i], compress = FALSE)
   }
   files
@@ -25,36 +24,40 @@ register_frame <- function(files) {
   list2DF(do.call(Map, c(c, lapply(files, readRDS))))
 }
 
-# Fits the `data`, and returns the seconds, the peak megabytes of this process (Linux), and the results.
-measure_register <- function(data, tau) {
+# Fits the `data`, and returns the seconds, the megabytes of this process at the `start` and at its peak (Linux), and
+# the results.
+measure_register <- function(data, tau, memory) {
   force(data)
   invisible(gc())
   cat(5, file = "/proc/self/clear_refs")
-  arguments <- list(register_model, tau, quote(data), weights = quote(weight), right = log(985))
+  peak <- function() as.numeric(sub("kB", "", read.dcf("/proc/self/status", "VmHWM"))) / 1024
+  start <- peak()
+  arguments <- list(register_model, tau, quote(data), weights = quote(weight), right = log(985),
+                    control = cqrrs::crq_control(memory = memory))
   fitting <- system.time(fit <- do.call(cqrrs::crq_fit, arguments))
   both <- fitting + system.time(errors <- sqrt(diag(stats::vcov(fit))))
   cpu <- function(times) times[["user.self"]] + times[["sys.self"]]
   list(
     cpu = cpu(both), cpu_of_fit = cpu(fitting), elapsed = both[["elapsed"]], objective = fit$objective, errors = errors,
-    megabytes = as.numeric(sub("kB", "", read.dcf("/proc/self/status", "VmHWM"))) / 1024, passes = c(fit$passes, NA)[1],
-    held = c(fit$held, fit$n)[1]
+    start = start, megabytes = peak(), passes = c(fit$passes, NA)[1], held = c(fit$held, fit$n)[1]
   )
 }
 
-# The same for each of the `calls` that make data, in turns and in new processes. Times and memory are medians.
-race_registers <- function(calls, tau, times = 3) {
-  once <- function(call) {
+# The same for each of the `calls` that make data, in turns and in new processes. `tau` may be a list with the quantiles
+# of each. Times and memory are medians.
+race_registers <- function(calls, tau, times = 3, memory = 2000) {
+  once <- function(call, tau) {
     result <- tempfile()
     script <- tempfile()
     writeLines(deparse(bquote({
       library(cqrrs)
       source("bench/performance/large-designs.R")
-      saveRDS(measure_register(.(call), .(tau)), .(result))
+      saveRDS(measure_register(.(call), .(tau), .(memory)), .(result))
     })), script)
     system2(file.path(R.home("bin"), "Rscript"), script)
     readRDS(result)
   }
-  rounds <- replicate(times, lapply(calls, once), simplify = FALSE)
+  rounds <- replicate(times, Map(once, calls, if (is.list(tau)) tau else list(tau)), simplify = FALSE)
   medians <- function(i) {
     fields <- stats::setNames(nm = c("cpu", "cpu_of_fit", "elapsed", "megabytes"))
     middle <- function(field) stats::median(vapply(rounds, function(round) round[[i]][[field]], 0))
