@@ -88,7 +88,7 @@ disagreement_notes <- function(opinions, object) {
     "The tail method disagrees. For ", code(opinions$term), " it gives ", shown(opinions$other), " against ",
     shown(opinions$own), where, ", a gap of ", round(opinions$gap, 1), " standard errors. Either the model is not ",
     "linear, so that these estimates may be far from those of uncensored data, or that method's working model is ",
-    "off. On real data it is more often the nearer. Try update(fit, method = \"tail\"), or a more flexible model; see ",
+    "off. On real data it is more often the nearer. Try ", storage_of(object)$retry, ", or a more flexible model; see ",
     "?crq_tail."
   )
   replace(notes, !disagree, NA)

@@ -9,6 +9,10 @@ meanings <- c(
   `Hidden rows` = paste("rows whose fitted quantile lies beyond the limit that censors them, or within their bracket.",
                         "A working model stands in for them."),
   Allowance = "the share of the variance that allows for a wrong working model. The rest is sampling error.",
+  `Tail allowance` = paste(
+    "how far an estimate could be off because the limit hides the quantile of some rows, in the units of a standard",
+    "error. It is the tail method's, from a sample. More rows do not shrink it, and Std. Error, t and p leave it out."
+  ),
   Exponentiated = "for a logged response, each estimate is a factor on the quantile, and one means no effect.",
   beyond = "the share of the rows whose fitted quantile lies beyond the limit.",
   `(control)` = "this and any further controls are made from the first-stage residual, and take up the endogeneity.",

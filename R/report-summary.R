@@ -19,7 +19,8 @@
 #'   one. With fixed effects, `dependence` is `NA` or a note that clusters are needed. `censoring` has a line for each
 #'   limit, on the rows at and around it; see [crq_coding]. `gap` is the distance to the second opinion or `NA`, and
 #'   `disagreement` `NA` or the note on it. For the tail method, `allowance` is the share of each variance that is not
-#'   sampling error. `key` explains the terms of the printout. For several quantiles, a list of those, of class
+#'   sampling error. For [files or a database][crq_chunks], `tail_allowance` is that method's allowance as a standard
+#'   error. `key` explains the terms of the printout. For several quantiles, a list of those, of class
 #'   `summary.crq_fits`.
 #' @examples
 #' fit <- crq_fit(affairs ~ rate_marriage + age + religious, tau = 0.8, data = redbook, left = 0)
@@ -37,7 +38,8 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
   inference <- infer(at_quantiles(object, taus), se, ..., scores = length(clusterable_factors(object)) > 0)
   object <- inference$object
   heading <- heading(object)
-  key <- c(fit_key(object), if (!is.null(inference$allowance)) key_for("Allowance"))
+  sampled <- if (second_opinion) storage_of(object)$allowances(object)
+  key <- c(fit_key(object), key_for(c("Allowance", "Tail allowance")[lengths(list(inference$allowance, sampled)) > 0]))
   censoring <- describe_account(object)
   table <- if (is.null(level)) coefficient_table(inference) else interval_table(inference, level)
   columns <- c(Value = "estimate", `Std. Error` = "std.error", `t value` = "statistic", `Pr(>|t|)` = "p.value",
@@ -49,7 +51,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
   df <- coefficient_df(inference)
   shares <- allowance_shares(inference)
   dependence <- dependence_notes(inference)
-  opinions <- if (second_opinion) opinions_beside(inference) else no_opinions(object)
+  opinions <- if (second_opinion) storage_of(object)$opinions(inference) else no_opinions(object)
   disagreements <- disagreement_notes(opinions, object)
   one <- function(j) {
     coefficients <- as.matrix(table[table$tau == object$tau[j], columns])
@@ -65,6 +67,7 @@ summary.crq_fit <- function(object, se = NULL, ..., covariance = TRUE, taus = ta
       disagreement = disagreements[j], key = key, has_quantiles = has_quantiles(object)
     )
     fields$allowance <- if (!is.null(shares)) stats::setNames(shares[, j], terms)
+    fields$tail_allowance <- if (!is.null(sampled)) stats::setNames(sampled[, j], terms)
     own <- lapply(object[c("tau", "informative", "thin", "objective", "status")], `[`, j)
     structure(c(fields, own), class = "summary.crq_fit")
   }
@@ -122,6 +125,8 @@ print_quantile <- function(x, digits) {
       if (x$status != "converged") paste0(", ", x$status), "\n", sep = "")
   bounds <- seq_len(ncol(x$coefficients))[-(1:4)]
   shown <- x$coefficients[, c(1, bounds, 2:4), drop = FALSE]
+  tests <- ncol(shown) - 1:0
+  shown <- cbind(shown[, -tests, drop = FALSE], `Tail allowance` = x[["tail_allowance"]], shown[, tests, drop = FALSE])
   errors <- seq_len(ncol(shown) - 2)
   if (!is.null(x[["allowance"]])) {
     shares <- cbind(`Allowance %` = round(100 * x$allowance))

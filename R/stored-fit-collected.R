@@ -19,9 +19,10 @@ fit_collected <- function(source, model, asked) {
   fit <- estimate(fields, x, asked$tau, "powell", asked$control, asked$start)
   estimates <- core_estimates(fit)
   factors <- noisy_factors(fit, estimates$x)
+  is_joint <- affords_joint(source, fit$rank, length(fit$tau))
   covariance <- function(codes) {
-    result <- core_covariance(estimates, density_request(fit, "robust", list(), codes), TRUE, factors = factors)
-    c(result, count = count_clusters(codes))
+    result <- core_covariance(estimates, density_request(fit, "robust", list(), codes), is_joint, factors = factors)
+    c(result, is_apart = !is_joint, count = count_clusters(codes))
   }
   if (is_clustered) {
     announce_cluster_labels(table, model)
@@ -29,6 +30,11 @@ fit_collected <- function(source, model, asked) {
   stored <- list(independent = covariance(NULL),
                  clustered = if (is_clustered) covariance(list(as_codes(rows$cluster))),
                  means = mean_quantiles(fit), span = design_span(as.data.frame(x), row_weights(fit)))
+  chosen <- representatives(rep(1, model$n), min(opinion_rows, model$n))
+  of_chosen <- function(values) if (length(values) > 1) values[chosen] else values
+  data <- lapply(fit[c("y", "left", "right", "weights", "offset")], of_chosen)
+  opinions <- sample_opinions(fit, data, x[chosen, is_estimated(fit), drop = FALSE],
+                              if (is_clustered) list(as_codes(rows$cluster[chosen])))
   list(fit = add_fields(fit, held = model$n), model = model, frame = frame, x = x,
-       stored = c(stored, stored_ties(fit)))
+       stored = c(stored, stored_ties(fit), opinions))
 }

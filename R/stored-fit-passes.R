@@ -28,8 +28,8 @@ fit_sample <- function(sample, design, asked) {
 }
 
 # Rows of a `sample` that stand for all in equal shares.
-representative_data <- function(sample) {
-  take_rows(sample, representatives(sample$copies, representative_rows))
+representative_data <- function(sample, size = representative_rows) {
+  take_rows(sample, representatives(sample$copies, size))
 }
 
 check_source_limits <- function(model, sample) {
@@ -68,6 +68,7 @@ sample_and_tally <- function(source, model, columns) {
 
 # The `fit` as if it were one to these `rows` of the sample.
 stand_in <- function(fit, rows, setting) {
+  make_room(nrow(rows) * held_values(setting$model, 0, length(fit$tau)))
   coefficients <- coefficient_matrix(fit)[is_estimated(fit), , drop = FALSE]
   latent <- latent_quantiles(design_values(setting$design, rows), coefficients, offset_values(setting$design, rows))
   fitted <- clamp(latent, rows$lower, rows$upper)
@@ -79,9 +80,16 @@ stand_in <- function(fit, rows, setting) {
 # The causes and the remedy of explain_ties(). The rows on the fit are counted among all, and heaps near it in the
 # sample.
 searched_ties <- function(fit, searches, setting) {
-  rows <- stand_in(fit, representative_data(setting$sample), setting)
-  on_plane <- vapply(searches, function(search) search$best$sums$on_plane, 0)
-  stored_ties(rows, explain_ties(rows, on_plane, representative_rows / fit$n))
+  rows <- representative_data(setting$sample)
+  at <- function(j) {
+    coefficients <- drop_tau(coefficient_matrix(fit)[, j, drop = FALSE])
+    stand_in(add_fields(fit, tau = fit$tau[j], coefficients = coefficients, informative = fit$informative[j]), rows,
+             setting)
+  }
+  explain <- function(j) explain_ties(at(j), searches[[j]]$best$sums$on_plane, representative_rows / fit$n)
+  causes <- vapply(seq_along(searches), explain, "")
+  first <- match(FALSE, is.na(causes), 1)
+  add_fields(stored_ties(at(first), causes[first]), ties = causes)
 }
 
 # Per quantile, the objective of a fit that puts every row at the same one of its limits.
@@ -139,13 +147,19 @@ fit_in_passes <- function(source, model, columns, asked) {
   setting <- list(model = model, design = design, sample = sample, size = drawn$plan$size,
                   threads = asked$control$threads)
   found <- search_minima(source, first$tau, unname(coefficient_matrix(first)[kept, , drop = FALSE]), setting)
-  meats <- summed_meats(found$tables, design, first$tau)
-  influences <- Map(window_influence, found$searches, meats$own, list(setting))
+  influences <- lapply(found$searches, window_influence, setting)
   fit <- searched_fit(first, found, influences, setting)
+  is_joint <- affords_joint(source, sum(kept), length(first$tau))
+  between <- if (is_joint) meats_between(source, found$searches, found$tables, setting)
   stored <- list(
-    independent = independent_covariance(influences, meats), span = design$span,
-    clustered = if (!is.null(model$atoms$cluster)) clustered_covariance(source, found$searches, meats, setting),
+    independent = independent_covariance(found$searches, influences, between), span = design$span,
+    clustered = if (!is.null(model$atoms$cluster)) clustered_covariance(source, found$searches, is_joint, setting),
     means = vapply(found$searches, function(search) search$best$sums$mean, 0)
   )
-  list(fit = fit, model = model, frame = frame, x = x, stored = c(stored, searched_ties(fit, found$searches, setting)))
+  rows <- representative_data(sample, min(opinion_rows, model$n))
+  data <- list(y = rows$response, left = rows$lower, right = rows$upper, weights = rows[["w"]],
+               offset = offset_values(design, rows))
+  stored <- c(stored, searched_ties(fit, found$searches, setting),
+              sample_opinions(fit, data, as.matrix(design_values(design, rows))))
+  list(fit = fit, model = model, frame = frame, x = x, stored = stored)
 }

@@ -2,6 +2,7 @@
 # it is made:
 #   independent, clustered   the covariances; see R/stored-fit-errors.R;
 #   means, ties              per quantile, its mean and what explain_ties() says, beside one `tie_remedy`;
+#   opinions, allowances     what sample_opinions() gives, if anything;
 #   span                     a square matrix with the column lengths and angles of the design;
 #   moments                  the range, mean and spread of the response, the weights, the limits and each offset;
 #   dropped, place           the rows with missing values, and where the data were.
@@ -11,6 +12,8 @@
 #   borrowed(smaller, larger)    the columns for which a test of nested fits takes the values of the larger;
 #   moments(object)              NULL, or figures of the rows in which two fits must agree if both have them;
 #   means(object), ties(object)  the mean fitted value at each quantile, and tie_notes();
+#   opinions(inference)          the second opinions, and `retry`, the words for trying the other method;
+#   allowances(object)           NULL, or the tail method's allowance for each coefficient, to show beside a summary;
 #   covariance                   as infer_from_density().
 storage_of <- function(object) {
   if (is.null(object[["stored"]])) in_memory() else outside_memory()
@@ -22,7 +25,8 @@ in_memory <- remembering(function() {
     borrowed = function(smaller, larger) {
       setdiff(names(which(is_estimated(smaller))), colnames(given_columns(smaller, lean = TRUE)))
     },
-    moments = function(object) NULL, means = mean_quantiles, ties = tie_notes, covariance = infer_from_rows
+    moments = function(object) NULL, means = mean_quantiles, ties = tie_notes, covariance = infer_from_rows,
+    allowances = function(object) NULL, opinions = opinions_beside, retry = "update(fit, method = \"tail\")"
   )
 })
 
@@ -44,7 +48,10 @@ outside_memory <- remembering(function() {
     span = function(object) structure(object$stored$span, dimnames = list(NULL, names(is_estimated(object)))),
     borrowed = shared_columns, moments = function(object) object$stored$moments,
     means = function(object) object$stored$means,
-    ties = function(object) object$stored[c("ties", "tie_remedy")], covariance = infer_from_stored
+    ties = function(object) object$stored[c("ties", "tie_remedy")], covariance = infer_from_stored,
+    opinions = function(inference) stored_opinions(inference$object),
+    allowances = function(object) object$stored[["allowances"]],
+    retry = "method = \"tail\" on a sample of the rows, as a data frame"
   ))
 })
 
@@ -61,13 +68,24 @@ describe_storage <- function(object) {
            " in memory"))
 }
 
+stored_opinions <- function(object) {
+  if (is.null(object$stored[["opinions"]])) no_opinions(object) else object$stored$opinions
+}
+
 select_stored <- function(object, kept) {
   positions <- c(matrix(seq_len(object$rank * length(object$stored$means)), object$rank)[, kept])
   for (name in names(Filter(length, object$stored[c("independent", "clustered")]))) {
     covariance <- object$stored[[name]]
-    joint <- matrix(covariance$matrix, sqrt(length(covariance$matrix)))
-    object$stored[[name]] <- add_fields(covariance, matrix = c(joint[positions, positions]),
-                                        blocks = covariance$blocks[kept])
+    entries <- if (isTRUE(covariance$is_apart)) {
+      matrix(covariance$matrix, object$rank)[, positions]
+    } else {
+      matrix(covariance$matrix, sqrt(length(covariance$matrix)))[positions, positions]
+    }
+    object$stored[[name]] <- add_fields(covariance, matrix = c(entries), blocks = covariance$blocks[kept])
+  }
+  if (!is.null(object$stored[["opinions"]])) {
+    object$stored$opinions <- object$stored$opinions[kept, ]
+    object$stored$allowances <- object$stored$allowances[, kept, drop = FALSE]
   }
   object$stored[c("means", "ties")] <- lapply(object$stored[c("means", "ties")], `[`, kept)
   object
@@ -85,7 +103,11 @@ infer_from_stored <- function(object, se, options, joint, scores) {
     check_has_own_rows(object)
   }
   result <- object$stored[[if (isFALSE(cluster) || is.null(object$stored$cluster)) "independent" else "clustered"]]
-  if (!joint) {
+  if (isTRUE(result$is_apart) && joint && length(object$tau) > 1) {
+    abort("memory", "This fit has the covariance of each quantile, but that between them was too large for its budget ",
+          "of memory. Take one quantile with crq_select(). To compare some, fit only those with update(fit, tau = ).")
+  }
+  if (!joint && !isTRUE(result$is_apart)) {
     result$matrix <- unlist(split_blocks(matrix(result$matrix, sqrt(length(result$matrix))), seq_len(object$rank)))
   }
   as_inference(object, list(se = "robust", clusters = as.list(result[["count"]])), result, joint)

@@ -17,6 +17,7 @@ test_that("the remedies for bad files are followed", {
   expect_remedy("twice. Use unique(files)", from(paths[c(1:4, 2)]), from(unique(paths[c(1:4, 2)])), line)
   expect_remedy("that `read` can read it", from(paths, readRDS), from(paths), line)
   expect_remedy("must return a data frame", from(paths, function(path) as.list(read.csv(path))), from(paths), line)
+  expect_remedy(c("The columns that were found", "`x.z.g"), from(paths, read.csv2), from(paths), line)
   renamed <- function(path) stats::setNames(read.csv(path), if (path == paths[3]) toupper(names(data)) else names(data))
   lowered <- function(path) stats::setNames(renamed(path), tolower(names(renamed(path))))
   expect_remedy("the same columns for every file", from(paths, renamed), from(paths, lowered), line)
@@ -79,7 +80,6 @@ test_that("the remedies for sizes are followed", {
     expect_remedy("If it holds numbers, convert it", fit_to(in_parts(text)),
                   coef(fit_to(in_parts(text), latent ~ as.numeric(x))), line)
   })
-  expect_remedy("Fit fewer quantiles at a time.", fit_to(files, latent ~ x + g * z, 1:999 / 1000), coef(fit), line)
   within <- function(memory) fit_to(files, tau = 1:9 / 10, control = crq_control(memory = memory))
   said <- expect_said("too many for the budget", within(0.3))
   needed <- as.numeric(sub(".*memory = ([0-9]+).*", "\\1", said))
@@ -104,6 +104,38 @@ test_that("the remedies for what needs rows are followed", {
   spread <- withr::with_seed(1, transform(rounded, y = y + runif(6000, -0.5, 0.5)))
   expect_remedy("Store the result in the data", summary(fit_to(in_parts(rounded), y ~ g)),
                 coef(summary(fit_to(in_parts(spread), y ~ g)))[, 1], coef(fit_to(data, latent ~ g)), 0.06)
+})
+
+test_that("an engine that computes otherwise is refused by name, and its rows can be fitted as files", {
+  table <- in_table(data, connect_altered(environment(), functions = c(log = "log10(#1)")))
+  expect_remedy(c("Export the table in parts", "SQLiteConnection", "does not take natural logarithms"), fit_to(table),
+                coef(fit_to(in_parts(dplyr::collect(table)))), line)
+  with_replaced("sql_double", function(dialect, sql) "NO SUCH SYNTAX", {
+    expect_refusal(fit_to(table), "database", "needs only WITH, LIMIT", "syntax error")
+  })
+  dataset <- structure(list2env(data), class = c("Dataset", "ArrowObject", "R6"))
+  expect_remedy("an object of the arrow package", fit_to(dataset), coef(fit_to(list2DF(as.list.environment(dataset)))),
+                line)
+})
+
+test_that("labels that a driver does not return as they are stored can be made plain", {
+  rounding <- "CASE typeof(#1) WHEN 'text' THEN #1 ELSE CAST(#1 / 10 AS TEXT) END"
+  con <- connect_altered(environment(), functions = c(digits = rounding))
+  table <- in_table(data, con)
+  errors <- function(rows) errors_of(fit_to(rows, cluster = ~firm))
+  expect_remedy(c("Give each column one type", "gives different values the same label"), errors(table),
+                errors(dplyr::mutate(table, firm = as.character(firm))), errors(data), 1e-4)
+  DBI::dbExecute(con, paste("UPDATE", table_name(table), "SET g = CAST(X'FC' AS TEXT) WHERE g = 'd'"))
+  numbered <- dplyr::mutate(table, g = 1 + (g > "a") + (g > "b") + (g > "c"))
+  expect_remedy("are as they were, but two queries disagree", fit_to(table, latent ~ g),
+                coef(fit_to(numbered, latent ~ factor(g))), coef(fit_to(data, latent ~ g)), 0.01)
+})
+
+test_that("quantiles whose joint covariance exceeds the budget have their own, and can be compared a few at a time", {
+  rows <- data[1:400, ]
+  fit <- with_replaced("joint_copies", 1e7, crq_fit(latent ~ x, 1:3 / 4, in_parts(rows)))
+  expect_remedy("too large for its budget", vcov(fit),
+                list(vcov(update(fit, tau = 1:2 / 4))[3:4, 3:4], vcov(crq_select(fit, 0.5))), vcov(fit_to(rows)))
 })
 
 test_that("the remedies for a database are followed", {
