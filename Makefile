@@ -1,4 +1,4 @@
-# demo, test, test-current, release, site and bench install what they lack; see tools/setup.sh.
+# demo, test, test-current, test-engines, release, site and bench install what they lack; see tools/setup.sh.
 # All but `demo` build into build/ and leave your own R library alone.
 
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
@@ -8,7 +8,7 @@ LIBRARY = $(CURDIR)/build/library
 WITH_LIBRARY = R_LIBS="$(LIBRARY):$(R_LIBS)"
 STUDIES = $(filter-out %-designs.R,$(wildcard bench/studies/*.R bench/papers/*.R bench/performance/*.R))
 
-.PHONY: demo test test-rust test-current mutants install lint lint-rust lint-r check document release site bench
+.PHONY: demo test test-rust test-current test-engines mutants install lint lint-rust lint-r check document release site bench
 
 demo:
 	sh tools/setup.sh build
@@ -29,6 +29,11 @@ test-rust:
 test-current:
 	sh tools/setup.sh build
 	sh tools/test-current.sh
+
+# The database tests on DuckDB, MariaDB and Spark; see the script for ROOT and ENGINES.
+test-engines:
+	sh tools/setup.sh engines
+	sh tools/engines/run.sh
 
 # How many planted errors the core's tests miss; see the script for SEED and COUNT.
 mutants:

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what a make target lacks: setup.sh build | test | site | bench.
+# Installs what a make target lacks: setup.sh build | test | engines | site | bench.
 # On Debian it calls apt-get. Elsewhere it lists what to install and stops.
 set -e
 cd "$(dirname "$0")/.."
@@ -7,11 +7,11 @@ PATH="$PATH:${CARGO_HOME:-$HOME/.cargo}/bin"
 
 suggested=$(sed -n '/^Suggests:/,/^[A-Z]/s/^ \{1,\}\([A-Za-z0-9.]*\).*/\1/p' DESCRIPTION)
 case "$1" in
-  build) libraries="" ;;
+  build | engines) libraries="" ;;
   test) libraries="$suggested lintr roxygen2" ;;
   site) libraries="$suggested pkgdown xml2" ;;
   bench) libraries="AER carData conquer generics ggplot2 lme4 MASS Matrix mice nlme plm quantreg sandwich survey survival withr" ;;
-  *) echo "usage: setup.sh build | test | site | bench" >&2; exit 2 ;;
+  *) echo "usage: setup.sh build | test | engines | site | bench" >&2; exit 2 ;;
 esac
 
 names=""
@@ -36,6 +36,10 @@ has sh tools/rust.sh check || lacks "a recent Rust, from https://rustup.rs" "$ru
 
 if [ "$1" = site ]; then
   has pandoc --version || lacks pandoc pandoc
+fi
+
+if [ "$1" = engines ]; then
+  has command -v mariadb-install-db || lacks "a MariaDB server" "mariadb-server-core mariadb-client-core"
 fi
 
 if [ "$1" = test ]; then
