@@ -10,14 +10,28 @@
 #' The fit holds no rows and no connection. It serves [summary()], [vcov()], [confint()], [predict()] with `newdata`,
 #' [crq_tests()], [anova()], [crq_table()], `tidy()`, `glance()` and plots of coefficients, at the quantiles and with
 #' the clusters that were given to [crq_fit()]. What needs the rows is refused, such as a bootstrap, residuals or fixed
-#' effects. There is no second opinion and no R1.
+#' effects. There is no R1. An arrow Dataset or Table must be given as `arrow::to_duckdb(data)`.
 #'
-#' Rows with a missing value or a weight of zero are dropped before levels and knots are found.
+#' The covariance between quantiles grows with the square of their number. If it would exceed `memory` in
+#' [crq_control()], the fit keeps that of each quantile, and refuses tests across them.
+#'
+#' @section What the limit hides:
+#' With very many rows the standard errors vanish, and the error of extrapolating beyond the limit is all that is left.
+#' So 20,000 rows of the sample are also fitted by the [tail method][crq_tail]. [summary()] notes where that disagrees,
+#' and shows its allowance for each coefficient as `Tail allowance`, which the standard errors do not include. Above
+#' 100,000 rows this second opinion ignores clusters.
 #'
 #' @section Terms:
-#' Each term must follow from its own row. `I(x - mean(x))` and `cut(x, 4)` do not, and are refused. Factors get their
-#' levels from all rows, and `scale()` its mean and standard deviation. `ns()`, `bs()` and `poly()` get their basis from
-#' a sample. Knots from a sample make a slightly different model, so a message gives the call that fixes them.
+#' Each term must follow from its own row. `I(x - mean(x))` and `cut(x, 4)` do not, and are refused. Arithmetic,
+#' comparisons and functions such as `log()` are known to. Any other must give every row of a file the same value when
+#' the file is split by each of its variables, and beside rows of other files.
+#'
+#' Factors get their levels from the rows that are used. As in memory, `scale()`, `poly()`, `ns()` and `bs()` get their
+#' basis from all rows, also from those that `subset` leaves out. Above 65,536 rows, knots and polynomials come from a
+#' histogram with as many bins, which moves a knot by at most one bin.
+#'
+#' A column must have the same class and unit in all files, except that text and factors are joined as by [rbind()].
+#' Levels keep the order that the files agree on, and are otherwise sorted.
 #'
 #' For a database, a term may use arithmetic, comparisons, `&`, `|`, `!`, `%in%`, `I()`, `abs()`, `sign()`, `sqrt()`,
 #' `exp()`, the logarithms, `floor()`, `ceiling()`, `trunc()`, `pmin()`, `pmax()`, `ifelse()`, `is.na()`,
@@ -25,6 +39,9 @@
 #' numbers, text or logical values. They keep R's meaning: `1 / 2` is a half, and `log(0)` is `-Inf`. The database's
 #' values are compared with R's on the sample. Text is equal if the database takes it to be, which may ignore case.
 #' Compute anything else first, with `dplyr::mutate()`.
+#'
+#' One query first checks that the database divides, rounds and keeps digits as R does. In one without infinity, such as
+#' MariaDB, numbers from 1e140 on count as infinite.
 #'
 #' @section Method:
 #' Up to 100,000 rows are collected and fitted as a data frame is. More rows take these passes, which all quantiles
@@ -41,9 +58,11 @@
 #' 6. Sum the gradient again, to verify the minimum, and sum the parts of the standard errors.
 #'
 #' Heavy ties or collinear terms take a second sample, a distant start repeats step 4, and a failed verification
-#' repeats steps 5 and 6 with a wider band. Clusters take one more pass, or several if their sums exceed `memory` in
-#' [crq_control()]. The band grows as the number of rows to the power 2/3, and one that would exceed `memory` is refused
-#' before it is collected. The field `passes` of the fit counts the passes, and `held` the most rows in memory.
+#' repeats steps 5 and 6 with a wider band. Knots and polynomials take one more pass, and so do more than nine
+#' quantiles, for which a database also repeats steps 4 and 6 for each nine. Clusters take one more, or several if their
+#' sums exceed `memory` in [crq_control()]. The band grows as the number of rows to the power 2/3, and one that would
+#' exceed `memory` is refused before it is collected. The field `passes` of the fit counts the passes, and `held` the
+#' most rows in memory.
 #'
 #' The result does not depend on the number of workers nor, beyond rounding, on how the rows are split into files. The
 #' same data in memory, in a database or under another budget can end in another local minimum. That is a close

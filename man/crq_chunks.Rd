@@ -38,16 +38,32 @@ The default method, with several quantiles, weights, limits of any form, \code{s
 The fit holds no rows and no connection. It serves \code{\link[=summary]{summary()}}, \code{\link[=vcov]{vcov()}}, \code{\link[=confint]{confint()}}, \code{\link[=predict]{predict()}} with \code{newdata},
 \code{\link[=crq_tests]{crq_tests()}}, \code{\link[=anova]{anova()}}, \code{\link[=crq_table]{crq_table()}}, \code{tidy()}, \code{glance()} and plots of coefficients, at the quantiles and with
 the clusters that were given to \code{\link[=crq_fit]{crq_fit()}}. What needs the rows is refused, such as a bootstrap, residuals or fixed
-effects. There is no second opinion and no R1.
+effects. There is no R1. An arrow Dataset or Table must be given as \code{arrow::to_duckdb(data)}.
 
-Rows with a missing value or a weight of zero are dropped before levels and knots are found.
+The covariance between quantiles grows with the square of their number. If it would exceed \code{memory} in
+\code{\link[=crq_control]{crq_control()}}, the fit keeps that of each quantile, and refuses tests across them.
+}
+
+\section{What the limit hides}{
+
+With very many rows the standard errors vanish, and the error of extrapolating beyond the limit is all that is left.
+So 20,000 rows of the sample are also fitted by the \link[=crq_tail]{tail method}. \code{\link[=summary]{summary()}} notes where that disagrees,
+and shows its allowance for each coefficient as \verb{Tail allowance}, which the standard errors do not include. Above
+100,000 rows this second opinion ignores clusters.
 }
 
 \section{Terms}{
 
-Each term must follow from its own row. \code{I(x - mean(x))} and \code{cut(x, 4)} do not, and are refused. Factors get their
-levels from all rows, and \code{scale()} its mean and standard deviation. \code{ns()}, \code{bs()} and \code{poly()} get their basis from
-a sample. Knots from a sample make a slightly different model, so a message gives the call that fixes them.
+Each term must follow from its own row. \code{I(x - mean(x))} and \code{cut(x, 4)} do not, and are refused. Arithmetic,
+comparisons and functions such as \code{log()} are known to. Any other must give every row of a file the same value when
+the file is split by each of its variables, and beside rows of other files.
+
+Factors get their levels from the rows that are used. As in memory, \code{scale()}, \code{poly()}, \code{ns()} and \code{bs()} get their
+basis from all rows, also from those that \code{subset} leaves out. Above 65,536 rows, knots and polynomials come from a
+histogram with as many bins, which moves a knot by at most one bin.
+
+A column must have the same class and unit in all files, except that text and factors are joined as by \code{\link[=rbind]{rbind()}}.
+Levels keep the order that the files agree on, and are otherwise sorted.
 
 For a database, a term may use arithmetic, comparisons, \code{&}, \code{|}, \code{!}, \code{\%in\%}, \code{I()}, \code{abs()}, \code{sign()}, \code{sqrt()},
 \code{exp()}, the logarithms, \code{floor()}, \code{ceiling()}, \code{trunc()}, \code{pmin()}, \code{pmax()}, \code{ifelse()}, \code{is.na()},
@@ -55,6 +71,9 @@ For a database, a term may use arithmetic, comparisons, \code{&}, \code{|}, \cod
 numbers, text or logical values. They keep R's meaning: \code{1 / 2} is a half, and \code{log(0)} is \code{-Inf}. The database's
 values are compared with R's on the sample. Text is equal if the database takes it to be, which may ignore case.
 Compute anything else first, with \code{dplyr::mutate()}.
+
+One query first checks that the database divides, rounds and keeps digits as R does. In one without infinity, such as
+MariaDB, numbers from 1e140 on count as infinite.
 }
 
 \section{Method}{
@@ -74,9 +93,11 @@ as a linear term (Portnoy and Koenker 1997).
 }
 
 Heavy ties or collinear terms take a second sample, a distant start repeats step 4, and a failed verification
-repeats steps 5 and 6 with a wider band. Clusters take one more pass, or several if their sums exceed \code{memory} in
-\code{\link[=crq_control]{crq_control()}}. The band grows as the number of rows to the power 2/3, and one that would exceed \code{memory} is refused
-before it is collected. The field \code{passes} of the fit counts the passes, and \code{held} the most rows in memory.
+repeats steps 5 and 6 with a wider band. Knots and polynomials take one more pass, and so do more than nine
+quantiles, for which a database also repeats steps 4 and 6 for each nine. Clusters take one more, or several if their
+sums exceed \code{memory} in \code{\link[=crq_control]{crq_control()}}. The band grows as the number of rows to the power 2/3, and one that would
+exceed \code{memory} is refused before it is collected. The field \code{passes} of the fit counts the passes, and \code{held} the
+most rows in memory.
 
 The result does not depend on the number of workers nor, beyond rounding, on how the rows are split into files. The
 same data in memory, in a database or under another budget can end in another local minimum. That is a close

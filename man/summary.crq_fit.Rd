@@ -54,7 +54,8 @@ of the widest rows if there is one, and the \code{reason} for any missing standa
 one. With fixed effects, \code{dependence} is \code{NA} or a note that clusters are needed. \code{censoring} has a line for each
 limit, on the rows at and around it; see \link{crq_coding}. \code{gap} is the distance to the second opinion or \code{NA}, and
 \code{disagreement} \code{NA} or the note on it. For the tail method, \code{allowance} is the share of each variance that is not
-sampling error. \code{key} explains the terms of the printout. For several quantiles, a list of those, of class
+sampling error. For \link[=crq_chunks]{files or a database}, \code{tail_allowance} is that method's allowance as a standard
+error. \code{key} explains the terms of the printout. For several quantiles, a list of those, of class
 \code{summary.crq_fits}.
 }
 \description{
