@@ -90,10 +90,21 @@ telling_rows <- function(columns) {
        levels = unlist(lapply(Filter(has_levels, columns), function(values) which(!duplicated(unclass(values))))))
 }
 
-# Unless the atom is known to work row by row, stops if any of the `rows` gets other `values` once they are split in
-# several ways, or joined by the `first_rows` of the data. Returns some rows and their values, for compare_probes().
+# Stops if any of the `rows` gets other `values` once they are split in several ways, joined by the `first_rows` of the
+# data, or mixed. A part has one row twice, since some functions take a single value for an option.
+check_splits <- function(atom, name, rows, first_rows, values, ends) {
+  for (part in c(as.list(ends), do.call(c, lapply(rows, split_by_value)))) {
+    part <- c(part, part[1])
+    check_repeats(atom, name, rows[part, , drop = FALSE], values[part])
+  }
+  check_in_company(atom, name, rbind(first_rows[atom$columns], rows, make.row.names = FALSE), values, nrow(first_rows))
+  check_in_company(atom, name, in_company(rows[ends, , drop = FALSE]), rep(values[ends], 2))
+}
+
+# Checks an atom that is not known to work row by row. Returns some of the `rows` and their `values` for
+# compare_probes(), since even one that is can depend on the type that a column has in each file.
 probe_atom <- function(atom, name, rows, first_rows = rows, values = atom_values(atom, name, rows)) {
-  if (is.name(atom$expression) || nrow(rows) == 0 || is_rowwise(atom$expression, atom, rows)) {
+  if (is.name(atom$expression) || nrow(rows) == 0) {
     return(NULL)
   }
   if (is.factor(values) && name != "cluster" && orders_by_rows(atom$expression, atom$columns)) {
@@ -101,11 +112,9 @@ probe_atom <- function(atom, name, rows, first_rows = rows, values = atom_values
   }
   rows <- rows[atom$columns]
   telling <- telling_rows(c(list(values), rows))
-  for (part in c(as.list(telling$ends), do.call(c, lapply(rows, split_by_value)))) {
-    check_repeats(atom, name, rows[part, , drop = FALSE], values[part])
+  if (!is_rowwise(atom$expression, atom, rows)) {
+    check_splits(atom, name, rows, first_rows, values, telling$ends)
   }
-  check_in_company(atom, name, rbind(first_rows[atom$columns], rows, make.row.names = FALSE), values, nrow(first_rows))
-  check_in_company(atom, name, in_company(rows[telling$ends, , drop = FALSE]), rep(values[telling$ends], 2))
   probed <- union(telling$ends, telling$levels)
   values <- values[probed]
   list(rows = rows[probed, , drop = FALSE], values = if (is.factor(values)) as.character(values) else values)
@@ -131,7 +140,7 @@ check_in_company <- function(atom, name, company, values, after = 0) {
 
 # Stops unless the atom also has its values when the `probes` of different files are taken together. That shows a
 # statistic of a variable which is constant in each file. Returns those values, whose levels are in the order that all
-# rows would give them; NULL for an atom that needs no probe, or a single file.
+# rows would give them; NULL for a plain column or a single file.
 compare_probes <- function(atom, name, probes) {
   probes <- Filter(length, probes)
   if (length(probes) > 1) {

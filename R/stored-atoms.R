@@ -59,6 +59,8 @@ read_variable <- function(expression, j, home, first_rows) {
   atom <- function(inner, is_key = FALSE) new_atom(inner, home, code(deparse1(expression)), columns, is_key)
   if (wraps_columns(expression, basis_makers, columns) && NCOL(evaluate_atom(atom(expression[[2]]), first_rows)) == 1) {
     atoms <- stats::setNames(list(atom(expression[[2]])), paste0("a", j))
+    # poly(simple = TRUE) has the same columns, but does not say how it made them.
+    expression <- expression[setdiff(seq_along(expression), match("simple", names(expression)))]
     return(list(kind = "basis", atoms = atoms, outer = replace(expression, 2, list(quote(.values)))))
   }
   parts <- split_levels(expression, home, columns)

@@ -14,7 +14,9 @@ with_argument <- function(call, first) {
 # The call that makes, for any `.values`, the basis that a `variable` has for these `values`.
 settle_basis <- function(variable, values, model) {
   basis <- evaluating(basis_at(variable, values, model), variable$atoms[[1]]$label)
-  stats::makepredictcall(basis, variable$outer)
+  # Its methods know a function by its bare name.
+  bare <- replace(variable$outer, 1, list(as.name(sub("^.*:", "", deparse1(variable$outer[[1]])))))
+  replace(stats::makepredictcall(basis, bare), 1, list(variable$outer[[1]]))
 }
 
 # That call if the census shows all that it depends on, which is the range or the moments of the `number`; else NULL.
@@ -22,9 +24,10 @@ basis_from_census <- function(variable, number, model) {
   if (is_call_to(variable$outer, "scale")) {
     return(settle_basis(variable, number$mean + number$sd * c(scale(seq_len(min(number$count, 1e6)))), model))
   }
-  spaced <- function(power) c(number$range[1] + diff(number$range) * (0:99 / 100)^power, number$range[2])
-  calls <- lapply(1:2, function(power) attempt(settle_basis(variable, spaced(power), model)))
-  if (identical(calls[[1]], calls[[2]])) calls[[1]]
+  settled <- attempt(settle_basis(variable, seq(number$range[1], number$range[2], length.out = 100), model))
+  given <- match.call(eval(variable$outer[[1]], environment(model$terms)), variable$outer)
+  is_found <- function(name) length(settled[[name]]) > 0 && is.null(given[[name]])
+  if (!is_found("knots") && !is_found("coefs")) settled
 }
 
 # The query for the values of the atom called `name`. Its bins are narrowest amid the `typical` ones.

@@ -103,6 +103,9 @@ test_that("so is a statistic that shows only in a rare branch, or only beside th
   coded <- function(levels) transform(parts[[1]], f = factor(levels[1 + firm %% 3]))
   sources <- crq_chunks(lapply(list(c("a", "b", "d"), c("a", "c", "d")), coded), identity)
   expect_refusal(fit_to(sources, y ~ as.numeric(f)), "formula", "as.numeric(f)")
+  differing <- function(...) crq_chunks(Map(cbind, parts[1:2], v = list(...)), identity)
+  expect_refusal(fit_to(differing(factor(10), "20"), y ~ as.numeric(v)), "formula", "as.numeric(v)")
+  expect_refusal(fit_to(differing(90000L, 0.5), y ~ I(v * v)), "formula", "I(v * v)")
   # A branch that no row takes does no harm, nor does a function that fails on missing values alone.
   expect_exact(y ~ ifelse(is.na(z), mean(z), z), 0.5, in_parts(data), data, right = 2)
   data$code <- replace(paste0("a-", data$g), 1:9, NA)

@@ -5,7 +5,8 @@ basis_of <- function(rows, formula) {
   c(eval(attr(fit$terms, "predvars")[[3]], data.frame(x = -1:1, v = 1:3, firm = 1:3 * 50)))
 }
 formulas <- c(latent ~ scale(v) + g, latent ~ scale(x, center = FALSE), latent ~ poly(x, 3) + g, latent ~ poly(firm, 2),
-              latent ~ splines::ns(v, 4) + g, latent ~ splines::bs(firm, 6), latent ~ splines::ns(x, knots = 0))
+              latent ~ splines::ns(v, 4) + g, latent ~ splines::bs(firm, 6), latent ~ splines::ns(x, knots = 0),
+              latent ~ splines::ns(v, 3, Boundary.knots = c(0, 2)))
 
 test_that("a basis comes from all rows, as in memory, also from those that are left out", {
   for (collected in c(500, 1e5)) {
@@ -21,6 +22,15 @@ test_that("so it does from bins, whatever the outliers", {
   for (formula in formulas[-1]) {
     binned <- with_replaced("most_basis_values", 3000, basis_of(in_parts(data), formula))
     expect_equal(binned, basis_of(data, formula), tolerance = 1e-3)
+  }
+})
+
+test_that("a basis may be written in any way", {
+  local_passes()
+  for (formula in c(latent ~ poly(x, 2, simple = TRUE), latent ~ base::scale(x),
+                    latent ~ poly(x, firm, degree = 2, raw = TRUE))) {
+    expect_equal(coef(crq_fit(formula, 0.5, in_parts(data), subset = x < 1)),
+                 coef(crq_fit(formula, 0.5, data, subset = x < 1)))
   }
 })
 
