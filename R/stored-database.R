@@ -120,12 +120,13 @@ with_witnesses <- function(query, translation) {
   query
 }
 
-# Of the spellings among `labels` that have one rank in the database, the first stands for all.
-common_spellings <- function(labels, ranks, source) {
-  if (any(ranks != ranks[match(labels, labels)], na.rm = TRUE)) {
+# Of the spellings among `labels` that have one rank in the database, that with the most `counts` stands for all.
+common_spellings <- function(labels, ranks, counts, source) {
+  firsts <- match(labels, labels)
+  if (any(ranks != ranks[firsts], na.rm = TRUE)) {
     refuse_coercion(source, "gives different values the same label.")
   }
-  sorted <- order(labels, method = "radix")
+  sorted <- order(-scatter_sums(counts, firsts, length(labels))[firsts], labels, method = "radix")
   labels[sorted][match(ranks, ranks[sorted])]
 }
 
@@ -145,7 +146,7 @@ fetch_query <- function(source, translation, query, from = source$from) {
   table[labels] <- Map(function(text, ranks) replace(text, is.na(text) & !is.na(ranks), ""), table[labels], ranks)
   occurs <- table[["cluster"]]
   for (name in intersect(labels, names(translation$atoms))) {
-    table[[name]] <- common_spellings(table[[name]], ranks[[name]], source)
+    table[[name]] <- common_spellings(table[[name]], ranks[[name]], table$count, source)
   }
   spellings <- list(occurs = occurs, stands = table[["cluster"]])
   # A page can have more rows than its limit, one for each spelling.

@@ -110,14 +110,17 @@ for (engine in names(engines)) {
     }
     type <- switch(engine, PostgreSQL = "citext", MariaDB = "TEXT COLLATE utf8mb4_general_ci", "TEXT COLLATE NOCASE")
     same <- mixed <- with(data[1:3000, ], data.frame(y, x, g, h = paste0("h", year), id = paste0("f", firm)))
-    mixed[c("g", "id")] <- lapply(same[c("g", "id")], function(text) ifelse(data$z[1:3000] < 0.5, toupper(text), text))
+    mixed[c("g", "id")] <- lapply(same[c("g", "id")], function(text) ifelse(data$z[1:3000] < 0.3, toupper(text), text))
     table <- in_table(mixed, con, field.types = c(y = "DOUBLE PRECISION", x = "DOUBLE PRECISION", g = type, h = "TEXT",
                                                   id = type))
     for (collected in c(500, 1e5)) {
       withr::local_options(cqrrs.collected_rows = collected)
-      fit <- expect_exact(y ~ x + g + h, 0.4, table, transform(same, g = toupper(g)), right = 2, cluster = ~id,
-                          within = 0.03)
+      fit <- expect_exact(y ~ x + g + h, 0.4, table, same, right = 2, cluster = ~id, within = 0.03)
       expect_equal(fit$stored$clustered$count, 300)
+      paged <- with_replaced("cluster_query", function(...) replace(cluster_query(...), "limit", 110), {
+        crq_fit(y ~ x + g + h, 0.4, table, right = 2, cluster = ~id)
+      })
+      expect_equal(vcov(paged), vcov(fit))
       expect_exact(y ~ factor(g, c("a", "b")) + I(g == "b"):x, 0.4, table, same, right = 2, within = 0.05)
     }
   })
