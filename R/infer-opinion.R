@@ -51,6 +51,11 @@ second_opinions <- function(object, codes, inference = NULL, other = NULL) {
     sample <- tryCatch(opinion_sample(object, codes), cqrrs_error = function(error) NULL)
     return(if (is.null(sample)) table else second_opinions(sample$object, sample$codes))
   }
+  opinions_on_all_rows(object, codes, inference, other)
+}
+
+opinions_on_all_rows <- function(object, codes, inference, other) {
+  table <- no_opinions(object)
   inference <- if (is.null(inference)) infer_with_codes(object, "robust", list(), codes) else inference
   other <- if (is.null(other)) tail_coefficients(object) else other
   own <- coefficient_matrix(object)

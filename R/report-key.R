@@ -10,8 +10,8 @@ meanings <- c(
                         "A working model stands in for them."),
   Allowance = "the share of the variance that allows for a wrong working model. The rest is sampling error.",
   `Tail allowance` = paste(
-    "how far an estimate could be off because the limit hides the quantile of some rows, in the units of a standard",
-    "error. It is the tail method's, from a sample. More rows do not shrink it, and Std. Error, t and p leave it out."
+    "a further standard error, for extrapolating where the limit hides the quantile of some rows. It is the tail",
+    "method's, from a sample. More rows do not shrink it, and Std. Error, t and p leave it out."
   ),
   Exponentiated = "for a logged response, each estimate is a factor on the quantile, and one means no effect.",
   beyond = "the share of the rows whose fitted quantile lies beyond the limit.",

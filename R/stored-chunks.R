@@ -30,15 +30,15 @@
 #' basis from all rows, also from those that `subset` leaves out. Above 65,536 rows, knots and polynomials come from a
 #' histogram with as many bins, which moves a knot by at most one bin.
 #'
-#' A column must have the same class and unit in all files, except that text and factors are joined as by [rbind()].
-#' Levels keep the order that the files agree on, and are otherwise sorted.
+#' A column must have the same class and unit in all files, except that text and factors get the class that
+#' [rbind()] gives them. Levels keep the order that the files agree on, and are otherwise sorted.
 #'
 #' For a database, a term may use arithmetic, comparisons, `&`, `|`, `!`, `%in%`, `I()`, `abs()`, `sign()`, `sqrt()`,
 #' `exp()`, the logarithms, `floor()`, `ceiling()`, `trunc()`, `pmin()`, `pmax()`, `ifelse()`, `is.na()`,
 #' `as.numeric()`, `findInterval()`, `cut()` with breaks, `factor()`, `ordered()`, `relevel()` and `C()`, on columns of
 #' numbers, text or logical values. They keep R's meaning: `1 / 2` is a half, and `log(0)` is `-Inf`. The database's
-#' values are compared with R's on the sample. Text is equal if the database takes it to be, which may ignore case.
-#' Compute anything else first, with `dplyr::mutate()`.
+#' values are compared with R's on the sample. Text is equal if the database takes it to be, which may ignore case;
+#' the most common spelling then names the level. Compute anything else first, with `dplyr::mutate()`.
 #'
 #' One query first checks that the database divides, rounds and keeps digits as R does. In one without infinity, such as
 #' MariaDB, numbers from 1e140 on count as infinite.

@@ -30,11 +30,8 @@ fit_collected <- function(source, model, asked) {
   stored <- list(independent = covariance(NULL),
                  clustered = if (is_clustered) covariance(list(as_codes(rows$cluster))),
                  means = mean_quantiles(fit), span = design_span(as.data.frame(x), row_weights(fit)))
-  chosen <- representatives(rep(1, model$n), min(opinion_rows, model$n))
-  of_chosen <- function(values) if (length(values) > 1) values[chosen] else values
-  data <- lapply(fit[c("y", "left", "right", "weights", "offset")], of_chosen)
-  opinions <- sample_opinions(fit, data, x[chosen, is_estimated(fit), drop = FALSE],
-                              if (is_clustered) list(as_codes(rows$cluster[chosen])))
+  opinions <- sample_opinions(fit, fit[intersect(c("y", "left", "right", "weights", "offset"), names(fit))],
+                              x[, is_estimated(fit), drop = FALSE], rep(1, model$n), rows[["cluster"]])
   list(fit = add_fields(fit, held = model$n), model = model, frame = frame, x = x,
        stored = c(stored, stored_ties(fit), opinions))
 }

@@ -28,8 +28,8 @@ fit_sample <- function(sample, design, asked) {
 }
 
 # Rows of a `sample` that stand for all in equal shares.
-representative_data <- function(sample, size = representative_rows) {
-  take_rows(sample, representatives(sample$copies, size))
+representative_data <- function(sample) {
+  take_rows(sample, representatives(sample$copies, representative_rows))
 }
 
 check_source_limits <- function(model, sample) {
@@ -156,10 +156,9 @@ fit_in_passes <- function(source, model, columns, asked) {
     clustered = if (!is.null(model$atoms$cluster)) clustered_covariance(source, found$searches, is_joint, setting),
     means = vapply(found$searches, function(search) search$best$sums$mean, 0)
   )
-  rows <- representative_data(sample, min(opinion_rows, model$n))
-  data <- list(y = rows$response, left = rows$lower, right = rows$upper, weights = rows[["w"]],
-               offset = offset_values(design, rows))
+  data <- list(y = sample$response, left = sample$lower, right = sample$upper, weights = sample[["w"]],
+               offset = offset_values(design, sample))
   stored <- c(stored, searched_ties(fit, found$searches, setting),
-              sample_opinions(fit, data, as.matrix(design_values(design, rows))))
+              sample_opinions(fit, data, as.matrix(design_values(design, sample)), sample$copies))
   list(fit = fit, model = model, frame = frame, x = x, stored = stored)
 }

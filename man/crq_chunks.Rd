@@ -62,15 +62,15 @@ Factors get their levels from the rows that are used. As in memory, \code{scale(
 basis from all rows, also from those that \code{subset} leaves out. Above 65,536 rows, knots and polynomials come from a
 histogram with as many bins, which moves a knot by at most one bin.
 
-A column must have the same class and unit in all files, except that text and factors are joined as by \code{\link[=rbind]{rbind()}}.
-Levels keep the order that the files agree on, and are otherwise sorted.
+A column must have the same class and unit in all files, except that text and factors get the class that
+\code{\link[=rbind]{rbind()}} gives them. Levels keep the order that the files agree on, and are otherwise sorted.
 
 For a database, a term may use arithmetic, comparisons, \code{&}, \code{|}, \code{!}, \code{\%in\%}, \code{I()}, \code{abs()}, \code{sign()}, \code{sqrt()},
 \code{exp()}, the logarithms, \code{floor()}, \code{ceiling()}, \code{trunc()}, \code{pmin()}, \code{pmax()}, \code{ifelse()}, \code{is.na()},
 \code{as.numeric()}, \code{findInterval()}, \code{cut()} with breaks, \code{factor()}, \code{ordered()}, \code{relevel()} and \code{C()}, on columns of
 numbers, text or logical values. They keep R's meaning: \code{1 / 2} is a half, and \code{log(0)} is \code{-Inf}. The database's
-values are compared with R's on the sample. Text is equal if the database takes it to be, which may ignore case.
-Compute anything else first, with \code{dplyr::mutate()}.
+values are compared with R's on the sample. Text is equal if the database takes it to be, which may ignore case;
+the most common spelling then names the level. Compute anything else first, with \code{dplyr::mutate()}.
 
 One query first checks that the database divides, rounds and keeps digits as R does. In one without infinity, such as
 MariaDB, numbers from 1e140 on count as infinite.

@@ -19,8 +19,17 @@ test_that("many rows get them from the sample, and the summary says what they ar
   fit <- fit_to(in_parts(wages))
   expect_relative(c(field(fit, "tail_allowance")), allowance_in(wages), 0.35)
   expect_identical(summary(fit, taus = 0.8)$tail_allowance, summary(fit)[[2]]$tail_allowance)
-  printed <- paste(capture.output(summary(fit)), collapse = " ")
+  printed <- gsub(" +", " ", paste(capture.output(summary(fit)), collapse = " "))
   expect_match(printed, "Std. Error Tail allowance.*on a sample of the rows.*More rows do not shrink it")
   expect_no_match(capture.output(summary(fit, second_opinion = FALSE)), "[Tt]ail")
   expect_no_match(capture.output(summary(quietly(crq_fit(model, 0.5, in_parts(wages))))), "[Tt]ail")
+})
+
+test_that("a baseline that the sample lacks does not move the allowances to other coefficients", {
+  rows <- withr::with_seed(1, data.frame(x = rnorm(9000), e = rnorm(9000), g = c("a", rep_len(letters[2:4], 8999))))
+  rows$y <- rows$x / 2 + 2 * (rows$g == "d") + rows$e
+  fit <- with_replaced("opinion_rows", 2000, quietly(crq_fit(y ~ x + g, 0.5, in_parts(rows), right = 2)))
+  tail <- quietly(crq_fit(y ~ x + g, 0.5, rows, right = 2, method = "tail"))
+  expected <- quietly(sqrt(diag(vcov(tail) - vcov(tail, allowance = 0))))
+  expect_lt(max(abs(quietly(summary(fit))$tail_allowance - expected)), 0.2 * expected[["gd"]])
 })
