@@ -50,8 +50,9 @@ band_query <- function(ways, model, design, held = FALSE) {
     bquote(when(.(numbered("banded", j)), .(numbered("centre", j)) + .(4 * sign) * .(numbered("reach", j)),
                 .(-sign * Inf)))
   }
+  # A database also computes this for rows that lack a level, whose leverage can be negative.
   let <- c(row_terms(model, design, held), do.call(c, unname(Map(way_names, ways, numbers, list(model), list(design)))),
-           root_leverage = quote(sqrt(leverage)))
+           root_leverage = quote(sqrt(abs(leverage))))
   for (j in numbers) {
     let[paste0(c("bottom", "top"), j)] <- lapply(c(-1, 1), bound, j = j)
     let[paste0(c("lowest", "highest"), j)] <- list(

@@ -13,6 +13,7 @@ for (engine in names(engines)) {
                         within = 0.02)
     expect_lte(fit$passes, 8)
     expect_lt(length(serialize(fit, NULL)), 5e5)
+    expect_exact(y ~ x + I(g == "b" & year == 2001), 0.5, table, data, right = 2, within = 0.05)
     expect_exact(y ~ x, 0.5, dplyr::filter(table, year > 2001), data[data$year > 2001, ], right = 2, subset = z < 0.9)
   })
 
