@@ -26,11 +26,8 @@ check_limits <- function(account, y, limits, given, labels, all) {
     }
   }
   for (side in sides[!given]) {
-    group <- account[[side]]$groups[[1]]
-    # The highest responses can be non-detects with a high limit.
-    if (!is.null(group$pile) && !any(y == group$pile$value & y == limits[[setdiff(sides, side)]])) {
-      check_open_side(group$pile, y, side, idle, labels, all$copies)
-    }
+    pile <- account[[side]]$groups[[1]]$pile
+    check_open_side(pile, y, limits[[setdiff(sides, side)]], side, idle, labels, all$copies)
   }
   if (max(counts[sides]) == all$rows || max(counts[sides]) > 0.98 * all$rows && counts[["beyond"]] > all$rows / 2) {
     warn_all_censored(y, counts[sides], all$rows, labels)
@@ -124,7 +121,11 @@ logarithms_of_heaps <- function(y, limit, side) {
 }
 
 # A `pile` at the end of a `side` without a limit. Beside an `idle` limit, which no row reaches, the side may be wrong.
-check_open_side <- function(pile, y, side, idle, labels, copies) {
+check_open_side <- function(pile, y, opposite, side, idle, labels, copies) {
+  # The highest responses can be non-detects, which sit at a high limit on the `opposite` side.
+  if (is.null(pile) || any(y == pile$value & y == opposite)) {
+    return()
+  }
   sign <- if (side == "left") -1 else 1
   gap <- gap_before(pile$value, y, side, copies)
   heap <- paste0(
