@@ -1,7 +1,7 @@
 data <- transform(register_data(4000), v = replace(exp(2 * x), 1:90, NA), w = w * (firm %% 9 > 0),
                   g = replace(g, z > 0.9, NA))
 basis_of <- function(rows, formula) {
-  fit <- crq_fit(formula, 0.5, rows, weights = w, subset = x < 1)
+  fit <- do.call(crq_fit, list(formula, 0.5, rows, weights = quote(w), subset = quote(x < 1)))
   c(eval(attr(fit$terms, "predvars")[[3]], data.frame(x = -1:1, v = 1:3, firm = 1:3 * 50)))
 }
 formulas <- c(latent ~ scale(v) + g, latent ~ scale(x, center = FALSE), latent ~ poly(x, 3) + g, latent ~ poly(firm, 2),

@@ -3,7 +3,8 @@ local_common_bandwidth()
 data <- register_data(6000)
 # So many quantiles of so few rows cross, and some rows lie beyond each limit.
 fit_to <- function(rows, ...) {
-  quietly(crq_fit(latent ~ x * g + z, 4:23 / 30, rows, left = 0, right = 2, weights = w, cluster = ~firm, ...))
+  arguments <- list(left = 0, right = 2, weights = quote(w), cluster = ~firm, ...)
+  quietly(do.call(crq_fit, c(list(latent ~ x * g + z, 4:23 / 30, rows), arguments)))
 }
 fit <- fit_to(in_parts(data))
 
