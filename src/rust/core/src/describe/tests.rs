@@ -47,8 +47,8 @@ fn each_open_row_passes_its_weight_to_those_beyond_it() {
     let steps = found.steps.unwrap();
     assert_eq!(steps.values, [-INF, 1.0, 2.0, 3.0, 5.0, INF]);
     assert_close(&steps.shares, &[1.5, 3.0, 4.0, 5.0, 6.5, 8.0].map(|rows| rows / 8.0));
-    // Three and four of the eight rows lie up to these two values.
-    assert_close(&steps.shapes[4..12], &[3.0, 6.0, 4.0, 5.0, 4.0, 5.0, 5.0, 4.0]);
+    // The value 2 is the fourth of eight. At 1, two rows are at risk, for a mean of 8/27 and a variance of 17/729.
+    assert_close(&steps.shapes[4..12], &[40.0 / 17.0, 95.0 / 17.0, 4.0, 5.0, 4.0, 5.0, 5.0, 4.0]);
     assert_eq!((found.estimates, found.limits), (vec![-INF, 2.0, INF], [0.5, 6.0]));
 }
 
