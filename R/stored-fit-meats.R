@@ -26,7 +26,8 @@ own_meats <- function(tables, design, tau, j) {
 
 # The queries that sum the products of the design by the set of `points` at which a row is informative.
 informative_queries <- function(source, points, model, design) {
-  flags <- lapply(seq_along(points), function(j) bquote(1 < .(numbered("side", j)) & .(numbered("side", j)) < 5))
+  is_inside <- function(side) bquote(.(fit_sides[["floor"]]) < .(side) & .(side) < .(fit_sides[["ceiling"]]))
+  flags <- lapply(seq_along(points), function(j) is_inside(numbered("side", j)))
   names(flags) <- paste0("informative", seq_along(points))
   let <- c(row_terms(model, design), points_names(points, model, design), weighted_names(design), flags)
   packs <- key_packs(design, length(points), TRUE)

@@ -15,7 +15,7 @@ most_summed_cells <- 6000
 batch_size <- 9
 
 in_batches <- function(items) {
-  unname(split(items, ceiling(seq_along(items) * ceiling(length(items) / batch_size) / length(items))))
+  in_shares(items, ceiling(length(items) / batch_size))
 }
 
 side_scores <- function(tau) {
@@ -113,8 +113,9 @@ weighted_names <- function(design) {
 
 # The queries for the sums at the `points`, with all that a verification needs if they are `crossed`.
 sum_queries <- function(points, model, design, crossed, held = FALSE) {
-  weighted <- names(weighted_names(design))
-  let <- c(row_terms(model, design, held), points_names(points, model, design), weighted_names(design))
+  products <- weighted_names(design)
+  weighted <- names(products)
+  let <- c(row_terms(model, design, held), points_names(points, model, design), products)
   own <- c(do.call(c, unname(Map(point_sums, points, seq_along(points), crossed || held))),
            squares = quote(weight * weight),
            if (crossed) c(responses = quote(weight * response), stamp_sums(model), limit_sums(model)))
