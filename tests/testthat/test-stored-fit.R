@@ -107,6 +107,14 @@ test_that("terms of every kind make R's design", {
   expect_exact(Curv(y, rep(2, length(y)), "right") ~ x, 0.3, in_parts(data), data)
 })
 
+test_that("poly() spans the same model as in memory, on the same scale", {
+  fits <- lapply(list(in_parts(data), data), function(rows) crq_fit(latent ~ poly(x, 2), 0.5, rows))
+  expect_equal(predict(fits[[1]], data[1:9, ]), predict(fits[[2]], data[1:9, ]))
+  expect_equal(coef(fits[[1]])[2], coef(fits[[2]])[2], tolerance = 0.05)
+  tested <- function(fit, rows) anova(fit, crq_fit(latent ~ poly(x, 2) + g, 0.5, rows))$statistic
+  expect_equal(tested(fits[[1]], in_parts(data)), tested(fits[[2]], data), tolerance = 0.02)
+})
+
 test_that("missing values, a subset and zero weights drop the rows that they drop in memory", {
   data$x[seq(1, 20000, 7)] <- NA
   data$g[seq(2, 20000, 11)] <- NA
