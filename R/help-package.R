@@ -50,7 +50,7 @@
 #'   \item{Messages}{`heap` and `blank` for [signs of censoring][crq_coding] that the call leaves out, `dropped` for
 #'     rows without a limit, `absorbed` for a
 #'     term that fixed effects absorb, `pairs` for a long panel, `control` for a prediction with instruments, `test` for
-#'     a test that is left out, `knots` and `progress` for data outside memory, and `worker` for a cluster
+#'     a test that is left out, `progress` for data outside memory, and `worker` for a cluster
 #'     that must be restarted.}
 #' }
 #' @examples

@@ -64,7 +64,7 @@ and \code{internal}.}
 \item{Messages}{\code{heap} and \code{blank} for \link[=crq_coding]{signs of censoring} that the call leaves out, \code{dropped} for
 rows without a limit, \code{absorbed} for a
 term that fixed effects absorb, \code{pairs} for a long panel, \code{control} for a prediction with instruments, \code{test} for
-a test that is left out, \code{knots} and \code{progress} for data outside memory, and \code{worker} for a cluster
+a test that is left out, \code{progress} for data outside memory, and \code{worker} for a cluster
 that must be restarted.}
 }
 }
