@@ -49,12 +49,18 @@ rowwise_functions <- c(
   "pmin", "pmax", "is.na", "as.numeric", "as.double", "as.integer"
 )
 
-# Whether a function's `name` means in `home` what it does in R itself. A package may have made it generic, as bit64
-# does with %in%, which changes nothing for plain columns.
-is_usual_function <- function(name, home) {
-  found <- get0(name, home, mode = "function")
-  is.null(found) || identical(found, get0(name, asNamespace("stats"))) ||
-    isNamespace(environment(found)) && isTRUE(utils::isS3stdGeneric(found)) || inherits(found, "standardGeneric")
+# Whether `expression` calls one of the `functions`, and that means in `home` what it does in R itself. A package may
+# have made it generic, as bit64 does with %in%, which changes nothing for plain columns.
+calls_usual <- function(expression, functions, home) {
+  name <- Find(function(name) is_call_to(expression, name), functions)
+  if (is.null(name)) {
+    return(FALSE)
+  }
+  found <- if (is.name(expression[[1]])) get0(name, home, mode = "function") else attempt(eval(expression[[1]], home))
+  is_from <- function(package) identical(found, get0(name, asNamespace(package), inherits = FALSE))
+  is.function(found) && (is_from("base") || is_from("stats") || isNamespaceLoaded("splines") && is_from("splines") ||
+                           isNamespace(environment(found)) && isTRUE(utils::isS3stdGeneric(found)) ||
+                           inherits(found, "standardGeneric"))
 }
 
 # Whether an `expression` of an atom is known to need no other of the `rows` than its own. The numbers of a factor's
@@ -66,8 +72,7 @@ is_rowwise <- function(expression, atom, rows) {
   if (is.name(expression)) {
     return(is.vector(rows[[as.character(expression)]]))
   }
-  name <- deparse1(expression[[1]])
-  name %in% rowwise_functions && is_usual_function(name, atom$home) &&
+  calls_usual(expression, rowwise_functions, atom$home) &&
     all(vapply(as.list(expression)[-1], is_rowwise, TRUE, atom, rows))
 }
 

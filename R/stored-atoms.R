@@ -12,9 +12,9 @@ uses_columns <- function(expression, columns) {
   any(free_names(expression, functions = FALSE) %in% columns)
 }
 
-# Whether `expression` calls one of the `functions`, with `columns` in its first argument alone.
-wraps_columns <- function(expression, functions, columns) {
-  is.call(expression) && length(expression) > 1 && any(vapply(functions, is_call_to, TRUE, expression = expression)) &&
+# Whether `expression` calls one of R's own `functions` in its `home`, with `columns` in its first argument alone.
+wraps_columns <- function(expression, functions, home, columns) {
+  length(expression) > 1 && calls_usual(expression, functions, home) &&
     identical(which(vapply(unname(as.list(expression))[-1], uses_columns, TRUE, columns)), 1L)
 }
 
@@ -29,7 +29,7 @@ new_atom <- function(expression, home, label, columns, is_key = FALSE) {
 
 # The `key` from which a categorical `expression` is made, and the `outer` call that makes it of `.values`.
 split_levels <- function(expression, home, columns) {
-  if (!wraps_columns(expression, level_makers, columns) || "exclude" %in% names(expression)) {
+  if (!wraps_columns(expression, level_makers, home, columns) || "exclude" %in% names(expression)) {
     return(list(key = expression, outer = quote(.values)))
   }
   parts <- split_levels(expression[[2]], home, columns)
@@ -57,7 +57,8 @@ evaluate_atom <- function(atom, rows) {
 read_variable <- function(expression, j, home, first_rows) {
   columns <- names(first_rows)
   atom <- function(inner, is_key = FALSE) new_atom(inner, home, code(deparse1(expression)), columns, is_key)
-  if (wraps_columns(expression, basis_makers, columns) && NCOL(evaluate_atom(atom(expression[[2]]), first_rows)) == 1) {
+  is_basis <- wraps_columns(expression, basis_makers, home, columns)
+  if (is_basis && NCOL(evaluate_atom(atom(expression[[2]]), first_rows)) == 1) {
     atoms <- stats::setNames(list(atom(expression[[2]])), paste0("a", j))
     # poly(simple = TRUE) has the same columns, but does not say how it made them.
     expression <- expression[setdiff(seq_along(expression), match("simple", names(expression)))]

@@ -62,7 +62,7 @@ translate <- function(expression, scope) {
     return(scope$columns[[as.character(expression)]])
   }
   name <- sub("^(base|stats)::", "", deparse1(expression[[1]]))
-  rule <- if (is_usual_function(name, scope$home)) sql_rules()[[name]]
+  rule <- if (calls_usual(expression, name, scope$home)) sql_rules()[[name]]
   if (is.null(rule)) {
     untranslatable("it calls ", name, "()")
   }

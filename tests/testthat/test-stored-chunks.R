@@ -112,6 +112,16 @@ test_that("so is a statistic that shows only in a rare branch, or only beside th
   expect_exact(y ~ do.call(rbind, strsplit(code, "-"))[, 2], 0.5, in_parts(data), data, right = 2)
 })
 
+test_that("a function of the user's own is probed, even if it has the name of a basis or of factor()", {
+  for (name in c(basis_makers, level_makers)) {
+    formula <- reformulate(paste0(name, "(x)"), "y", env = new.env())
+    assign(name, function(x) x / max(x), environment(formula))
+    expect_refusal(fit_to(in_parts(data), formula), "formula", name, "other rows")
+    assign(name, function(x) sin(x), environment(formula))
+    expect_exact(formula, 0.5, in_parts(data), data, right = 2)
+  }
+})
+
 test_that("text that is read from a file has the levels that it has in memory, in any encoding", {
   data$city <- c("Z\u00fcrich", "Bern", "Gen\u00e8ve", "Zug")[match(data$g, letters)]
   write <- function(part, file) {
