@@ -12,7 +12,8 @@ talk_to <- function(source, exchange) {
 # RPostgreSQL warns so of a type that it hands over as the text that it is.
 harmless_warning <- "unrecognized PostgreSQL field type"
 
-# The result of a statement. A driver warns where it has changed a value, which is an error if that `must_be_exact`.
+# The result of a statement. A driver warns where it has changed a value. That is an error if the result
+# `must_be_exact`, and is otherwise passed on.
 fetch_result <- function(source, sql, must_be_exact = TRUE) {
   said <- NULL
   keep <- function(warning) {
@@ -33,6 +34,7 @@ fetch_result <- function(source, sql, must_be_exact = TRUE) {
   if (must_be_exact && length(said) > 0) {
     refuse_coercion(source, paste("warns:", strtrim(said[1], 300)))
   }
+  for (text in unique(said)) warn("driver", "On the first rows of ", source$name, " the driver warns: ", text)
   result
 }
 

@@ -33,6 +33,7 @@ engine_checks <- function(dialect) {
   check <- function(sql, expected, tolerance = 0) list(sql = sql, expected = expected, tolerance = tolerance)
   digits <- c(pi, 0.1 + 0.2, -1e-7 / 3, 2^53 - 1)
   of <- function(name, ...) sql_call(dialect, name, number(c(...)))
+  spelt <- function(text) sql_call(dialect, "spelling", sql_text(dialect, text))
   query <- function(...) vapply(c(...), sql_value, "", dialect)
   list(
     infinity = check(c(number(c(Inf, -Inf)), query(quote(1e300 < Inf))), c(Inf, -Inf, 1)),
@@ -42,30 +43,41 @@ engine_checks <- function(dialect) {
     `take natural logarithms` = check(c(of("log", 10), of("exp", 1)), c(log(10), exp(1)), 1e-14),
     `take roots and powers` = check(c(of("sqrt", 2), of("power", 2, 0.3)), 2^c(0.5, 0.3), 1e-14),
     `take a comparison with NULL as not met` = check(query(quote(when(NA < 1, 1, 2)), quote(is.na(NA + 1))), 2:1),
-    `rank rows` = check("DENSE_RANK() OVER (ORDER BY one)", 1)
+    `rank rows` = check("DENSE_RANK() OVER (ORDER BY one)", 1),
+    `tell spellings apart` = check(sql_case(paste(spelt("a"), "=", spelt("A")), number(1), number(2)), 2)
   )
 }
 
-# The dialect of a `source` whose database has passed those checks, in one query that reads no table.
-checked_dialect <- function(source) {
+# The names of the checks that the database of a `source` fails, from one query that reads no table.
+failed_checks <- function(source) {
   dialect <- source$dialect
   checks <- engine_checks(dialect)
   sql <- lapply(checks, `[[`, "sql")
   columns <- paste0(sql_double(dialect, unlist(sql)), " AS t", seq_along(unlist(sql)))
-  refuse <- function(...) {
-    abort("database", "This database, reached by a ", class(dialect$con)[1], ", ", ..., " Export the table in parts, ",
-          "and give those to crq_chunks(). vignette(\"large\") lists the databases that are known to work.")
-  }
   statement <- paste("WITH single AS (SELECT 1 AS one) SELECT", listed(columns), "FROM single LIMIT 1")
+  found <- vapply(fetch_result(source, statement), from_sql, 0, "number", dialect)
+  holds <- function(check, found) {
+    isTRUE(all(found == check$expected | abs(found / check$expected - 1) <= check$tolerance))
+  }
+  names(checks)[!mapply(holds, checks, split(found, rep(seq_along(sql), lengths(sql))))]
+}
+
+# The dialect of a `source` whose database has passed those checks. One that lacks md5() needs none if it heeds case.
+checked_dialect <- function(source) {
+  refuse <- function(...) {
+    abort("database", "This database, reached by a ", class(source$dialect$con)[1], ", ", ..., " Export the table in ",
+          "parts, and give those to crq_chunks(). vignette(\"large\") lists the databases that are known to work.")
+  }
   failed <- function(error) {
     refuse("fails on a query that needs only WITH, LIMIT, DENSE_RANK() and numbers of double precision. ",
            conditionMessage(error))
   }
-  found <- vapply(tryCatch(fetch_result(source, statement), cqrrs_error = failed), from_sql, 0, "number", dialect)
-  holds <- function(check, found) {
-    isTRUE(all(found == check$expected | abs(found / check$expected - 1) <= check$tolerance))
+  failures <- attempt(failed_checks(source))
+  if (is.null(failures)) {
+    source$dialect$functions[["spelling"]] <- source$dialect$functions[["as.character"]]
+    failures <- tryCatch(failed_checks(source), cqrrs_error = failed)
   }
-  failures <- names(checks)[!mapply(holds, checks, split(found, rep(seq_along(sql), lengths(sql))))]
+  dialect <- source$dialect
   if (any(failures != "infinity")) {
     refuse("does not ", enumerate(setdiff(failures, "infinity"), "or"), ".")
   }

@@ -66,9 +66,8 @@ test_that("the remedies for terms and arguments are followed", {
                 coef(fit_to(data, latent ~ x | g)))
   expect_remedy("or of the clusters, as a data frame", fit_to(files, y ~ x, right = 2, method = "portnoy"),
                 coef(fit_to(data[data$firm <= 200, ], y ~ x, right = 2, method = "portnoy")), line, 0.05)
-  poly <- function(x, degree) structure(cbind(x, sin(x)), degree = 1:2)
-  expect_remedy("is not the polynomial that", fit_to(files, latent ~ poly(x, 2)),
-                predict(fit_to(files, latent ~ stats::poly(x, 2)), data[1:3, ]),
+  expect_remedy("is not the polynomial that", fit_to(files, latent ~ poly(x, 25)),
+                predict(fit_to(files, latent ~ poly(x, 2)), data[1:3, ]),
                 predict(fit_to(data, latent ~ x + I(x^2)), data[1:3, ]))
 })
 
@@ -112,6 +111,9 @@ test_that("an engine that computes otherwise is refused by name, and its rows ca
                 coef(fit_to(in_parts(dplyr::collect(table)))), line)
   with_replaced("sql_double", function(dialect, sql) "NO SUCH SYNTAX", {
     expect_refusal(fit_to(table), "database", "needs only WITH, LIMIT", "syntax error")
+  })
+  with_replaced("sql_numbers", function(dialect, values) sql_numbers(dialect, signif(values, 15)), {
+    expect_refusal(fit_to(table), "database", "keep all digits")
   })
   dataset <- structure(list2env(data), class = c("Dataset", "ArrowObject", "R6"))
   expect_remedy("an object of the arrow package", fit_to(dataset), coef(fit_to(list2DF(as.list.environment(dataset)))),

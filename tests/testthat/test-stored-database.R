@@ -193,7 +193,20 @@ test_that("identifiers that SQLite holds as numbers and as text stay apart, and 
   mixed <- transform(data, id = ifelse(firm %% 2 == 0, firm, paste0("F", firm)))
   table <- in_table(mixed[order(mixed$firm %% 2 == 0), ], con, field.types = c(id = "STRING"))
   expect_equal(expect_exact(y ~ x, 0.5, table, mixed, right = 2, cluster = ~id)$stored$clustered$count, 300)
+  expect_warning(crq_fit(y ~ x, 0.5, in_table(mixed[c(which(mixed$firm %% 2 == 1)[1], 1:2000), ], con,
+                                              field.types = c(id = "STRING")), right = 2, cluster = ~id),
+                 "mixed type", class = "cqrrs_warning_driver")
   table <- in_table(mixed[order(mixed$firm %% 2), ], con, field.types = c(id = "STRING"))
   expect_refusal(crq_fit(y ~ x, 0.5, table, cluster = ~id), "type", "holds numbers, but text", "as.character()")
   expect_refusal(fetch_result(open_source(table, crq_control()), "SELECT 1 UNION ALL SELECT 'a'"), "type", "mixed type")
+})
+
+test_that("an engine without md5() is used if it heeds case, and is otherwise refused", {
+  local({
+    table <- in_table(data, connect_altered(environment(), functions = c(spelling = "md5(#1)")))
+    expect_exact(y ~ x + g, 0.4, table, data, right = 2, cluster = ~firm)
+  })
+  ignoring <- c(spelling = "md5(#1)", as.character = "CAST(#1 AS TEXT) COLLATE NOCASE")
+  table <- in_table(data, connect_altered(environment(), functions = ignoring))
+  expect_refusal(crq_fit(y ~ x + g, 0.4, table), "database", "does not tell spellings apart")
 })
