@@ -70,8 +70,8 @@ warn_by_quantile <- function(kind, tau, texts) {
   for (text in setdiff(texts, NA)) warn(kind, "At ", at_tau(tau[texts %in% text]), " ", text)
 }
 
-# `useless` says for each quantile whether the fit is so; see is_useless(). `rows` may stand in for those of the fit.
-warn_about_support <- function(fit, useless = is_useless(fit$objective, fit), rows = fit) {
+# `useless` says for each quantile whether the fit is so; see is_useless(). The `groups` are evaluated only if needed.
+warn_about_support <- function(fit, useless = is_useless(fit$objective, fit), groups = uninformed_groups(fit)) {
   empty <- fit$informative == 0
   if (any(empty)) {
     warn("censored", "At ", at_tau(fit$tau[empty]), " every fitted quantile is censored, so the data do not ",
@@ -88,5 +88,5 @@ warn_about_support <- function(fit, useless = is_useless(fit$objective, fit), ro
     warn("thin", "At ", at_tau(fit$tau[thin]), " the fit rests on only ", enumerate(big(fit$informative[thin])), " of ",
          counted(fit$n, "row"), " for ", counted(fit$rank, "coefficient"), ". ", thin_remedy(fit, thin))
   }
-  warn_about_undetermined(fit, replace(fit$undetermined, empty, list(character())), uninformed_groups(rows))
+  warn_about_undetermined(fit, replace(fit$undetermined, empty, list(character())), groups)
 }

@@ -42,11 +42,14 @@ window_influence <- function(search, setting, window = window_rows(search, setti
 
 # The covariance of independent rows, from the `influences` of the `searches` and the meats `between` them, if known.
 independent_covariance <- function(searches, influences, between) {
-  block <- function(a, b, meat) influences[[a]]$effects %*% tcrossprod(meat, influences[[b]]$effects)
-  own <- lapply(seq_along(searches), function(j) block(j, j, searches[[j]]$meats$expected))
-  matrices <- if (is.null(between)) own else list(joint_matrix(length(own), function(a, b) block(a, b, between(a, b))))
+  block <- function(a, b = a) {
+    meat <- if (a == b) searches[[a]]$meats$expected else between(a, b)
+    influences[[a]]$effects %*% tcrossprod(meat, influences[[b]]$effects)
+  }
+  is_apart <- is.null(between) && length(searches) > 1
+  matrices <- if (is_apart) lapply(seq_along(searches), block) else list(joint_matrix(length(searches), block))
   list(matrix = unlist(lapply(matrices, function(half) (half + t(half)) / 2)),
-       blocks = lapply(influences, `[[`, "block"), is_apart = is.null(between))
+       blocks = lapply(influences, `[[`, "block"), is_apart = is_apart)
 }
 
 # The matrix of `count` by `count` blocks, which a function gives.

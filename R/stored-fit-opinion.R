@@ -14,6 +14,9 @@ opinion_choice <- function(x, copies) {
 # For a `fit`, from the `data` and the estimated columns `x` of rows that stand for so many `copies`: its second
 # `opinions`, and the tail method's `allowances` with a column per quantile. NULL if no row is censored.
 sample_opinions <- function(fit, data, x, copies, clusters = NULL) {
+  if (sum(fit$censored) == 0) {
+    return(NULL)
+  }
   chosen <- opinion_choice(x, copies)
   x <- x[chosen$rows, , drop = FALSE]
   data <- lapply(data, function(values) if (length(values) > 1) values[chosen$rows] else values)

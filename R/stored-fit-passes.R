@@ -66,9 +66,11 @@ sample_and_tally <- function(source, model, columns) {
   list(model = model, plan = plan, sample = with_responses(sample, model))
 }
 
-# The `fit` as if it were one to these `rows` of the sample.
-stand_in <- function(fit, rows, setting) {
-  make_room(nrow(rows) * held_values(setting$model, 0, length(fit$tau)))
+# The `fit` at its quantile number `j`, as if it were one to these `rows` of the sample.
+stand_in <- function(j, fit, rows, setting) {
+  make_room(nrow(rows) * held_values(setting$model, 0))
+  fit <- add_fields(fit, tau = fit$tau[j], coefficients = drop_tau(coefficient_matrix(fit)[, j, drop = FALSE]),
+                    informative = fit$informative[j])
   coefficients <- coefficient_matrix(fit)[is_estimated(fit), , drop = FALSE]
   latent <- latent_quantiles(design_values(setting$design, rows), coefficients, offset_values(setting$design, rows))
   fitted <- clamp(latent, rows$lower, rows$upper)
@@ -81,11 +83,7 @@ stand_in <- function(fit, rows, setting) {
 # sample.
 searched_ties <- function(fit, searches, setting) {
   rows <- representative_data(setting$sample)
-  at <- function(j) {
-    coefficients <- drop_tau(coefficient_matrix(fit)[, j, drop = FALSE])
-    stand_in(add_fields(fit, tau = fit$tau[j], coefficients = coefficients, informative = fit$informative[j]), rows,
-             setting)
-  }
+  at <- function(j) stand_in(j, fit, rows, setting)
   explain <- function(j) explain_ties(at(j), searches[[j]]$best$sums$on_plane, representative_rows / fit$n)
   causes <- vapply(seq_along(searches), explain, "")
   first <- match(FALSE, is.na(causes), 1)
@@ -120,7 +118,8 @@ searched_fit <- function(first, found, influences, setting) {
     censored = censored_counts(model$account), account = model$account, held = found$held
   )
   fit$dropped <- dropped_field(source_labels(model))$dropped
-  warn_about_support(fit, useless, stand_in(fit, setting$sample, setting))
+  groups_at <- function(j) uninformed_groups(stand_in(j, fit, setting$sample, setting))[[1]]
+  warn_about_support(fit, useless, lapply(seq_along(searches), groups_at))
   fit
 }
 
@@ -150,7 +149,7 @@ fit_in_passes <- function(source, model, columns, asked) {
   influences <- lapply(found$searches, window_influence, setting)
   fit <- searched_fit(first, found, influences, setting)
   is_joint <- affords_joint(source, sum(kept), length(first$tau))
-  between <- if (is_joint) meats_between(source, found$searches, found$tables, setting)
+  between <- if (is_joint && length(first$tau) > 1) meats_between(source, found$searches, found$tables, setting)
   stored <- list(
     independent = independent_covariance(found$searches, influences, between), span = design$span,
     clustered = if (!is.null(model$atoms$cluster)) clustered_covariance(source, found$searches, is_joint, setting),

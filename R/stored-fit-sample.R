@@ -80,7 +80,7 @@ hash_names <- function(model) {
 # expression that adds to the lift. Each row of the result stands for `count` equal ones, and has its `chance` and the
 # `weight` with which it stands for all rows.
 draw_sample <- function(source, model, plan) {
-  check_budget(source, plan$places, held_values(model, plan$columns, model$quantiles), "The sample")
+  check_budget(source, plan$places, held_values(model, plan$columns), "The sample")
   heavy <- if (is.null(model$atoms$w)) 1 else bquote(w * .(1 / signif(model$numbers$w$mean, 3)))
   reached <- unname(as_symbols(sprintf("reaches_%s", limited_by(model))))
   let <- c(response_names(model), leverage_names(model), hash_names(model), plan$let, list(
@@ -105,7 +105,7 @@ draw_sample <- function(source, model, plan) {
 # The numbers that one row needs while it is fitted, if the design has so many `columns` and so many `quantiles` are
 # fitted at once.
 held_values <- function(model, columns, quantiles = 1) {
-  3 * length(model$atoms) + 3 * columns + 15 + 5 * quantiles
+  3 * length(model$atoms) + 3 * columns + 9 + 5 * quantiles
 }
 
 # The positions of so many rows that stand for all in equal shares, if the rows have these `weights` and this `order`.
