@@ -9,6 +9,9 @@ check_formula <- function(formula, caller) {
           ". For a design matrix, use crq_fit_matrix().")
   }
   refuse_fixest_instruments(formula)
+  if (is.null(environment(formula))) {
+    environment(formula) <- baseenv()
+  }
   stats::formula(formula)
 }
 

@@ -49,6 +49,11 @@ rowwise_functions <- c(
   "pmin", "pmax", "is.na", "as.numeric", "as.double", "as.integer"
 )
 
+# The function that a `call` finds in `home`, or NULL.
+called_function <- function(call, home) {
+  if (is.name(call[[1]])) get0(as.character(call[[1]]), home, mode = "function") else attempt(eval(call[[1]], home))
+}
+
 # Whether `expression` calls one of the `functions`, and that means in `home` what it does in R itself. A package may
 # have made it generic, as bit64 does with %in%, which changes nothing for plain columns.
 calls_usual <- function(expression, functions, home) {
@@ -56,7 +61,7 @@ calls_usual <- function(expression, functions, home) {
   if (is.null(name)) {
     return(FALSE)
   }
-  found <- if (is.name(expression[[1]])) get0(name, home, mode = "function") else attempt(eval(expression[[1]], home))
+  found <- called_function(expression, home)
   is_from <- function(package) identical(found, get0(name, asNamespace(package), inherits = FALSE))
   is.function(found) && (is_from("base") || is_from("stats") || isNamespaceLoaded("splines") && is_from("splines") ||
                            isNamespace(environment(found)) && isTRUE(utils::isS3stdGeneric(found)) ||

@@ -60,6 +60,8 @@ read_variable <- function(expression, j, home, first_rows) {
   is_basis <- wraps_columns(expression, basis_makers, home, columns)
   if (is_basis && NCOL(evaluate_atom(atom(expression[[2]]), first_rows)) == 1) {
     atoms <- stats::setNames(list(atom(expression[[2]])), paste0("a", j))
+    expression <- match.call(called_function(expression, home), expression)
+    names(expression)[2] <- ""
     # poly(simple = TRUE) has the same columns, but does not say how it made them.
     expression <- expression[setdiff(seq_along(expression), match("simple", names(expression)))]
     return(list(kind = "basis", atoms = atoms, outer = replace(expression, 2, list(quote(.values)))))

@@ -25,8 +25,8 @@ basis_from_census <- function(variable, number, model) {
     return(settle_basis(variable, number$mean + number$sd * c(scale(seq_len(min(number$count, 1e6)))), model))
   }
   settled <- attempt(settle_basis(variable, seq(number$range[1], number$range[2], length.out = 100), model))
-  given <- match.call(eval(variable$outer[[1]], environment(model$terms)), variable$outer)
-  is_found <- function(name) length(settled[[name]]) > 0 && is.null(given[[name]])
+  is_given <- function(name) !is.null(attempt(eval(variable$outer[[name]], environment(model$terms))))
+  is_found <- function(name) length(settled[[name]]) > 0 && !is_given(name)
   if (!is_found("knots") && !is_found("coefs")) settled
 }
 

@@ -13,10 +13,11 @@ assigned_names <- function(expression) {
 # An environment under `parent` with what `expression` finds in `home`, apart from the variables that are its `own`. The
 # functions among those are made portable in turn. `done` holds those that already are, as pairs of old and new.
 portable_home <- function(expression, home, own, parent, done = new.env()) {
-  variables <- free_names(expression, functions = FALSE)
+  variables <- setdiff(free_names(expression, functions = FALSE), own)
+  # A column can have the name of a function, as in offset(offset).
   functions <- setdiff(free_names(expression), variables)
   portable <- new.env(parent = parent)
-  for (name in c(setdiff(variables, c(own, "...")), functions)) {
+  for (name in setdiff(c(variables, functions), "...")) {
     value <- attempt(get0(name, home, mode = if (name %in% functions) "function" else "any"))
     if (!identical(value, get0(name, baseenv()))) {
       assign(name, portable_function(value, done), portable)

@@ -62,9 +62,10 @@ translate <- function(expression, scope) {
     return(scope$columns[[as.character(expression)]])
   }
   name <- sub("^(base|stats)::", "", deparse1(expression[[1]]))
-  rule <- if (calls_usual(expression, name, scope$home)) sql_rules()[[name]]
+  is_usual <- calls_usual(expression, name, scope$home)
+  rule <- if (is_usual) sql_rules()[[name]]
   if (is.null(rule)) {
-    untranslatable("it calls ", name, "()")
+    untranslatable("it calls ", name, "()", if (!is_usual) ", which here is not a function of R itself")
   }
   arguments <- as.list(expression)[-1]
   unknown <- function(error) untranslatable("it gives ", name, "() other arguments than SQL has")

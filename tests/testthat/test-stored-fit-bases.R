@@ -27,7 +27,13 @@ test_that("so it does from bins, whatever the outliers", {
 
 test_that("a basis may be written in any way", {
   local_passes()
-  for (formula in c(latent ~ poly(x, 2, simple = TRUE), latent ~ base::scale(x),
+  none <- NULL
+  poly <- 2
+  data$offset <- data$z
+  homeless <- `environment<-`(latent ~ scale(x) + log(firm), NULL)
+  for (formula in c(latent ~ poly(x, poly, simple = TRUE), latent ~ base::scale(x), latent ~ scale(x, TRUE, FALSE),
+                    latent ~ splines::ns(v, 4, knots = none), latent ~ poly(x, 2, coefs = none), homeless,
+                    latent ~ scale(x) + offset(offset),
                     latent ~ poly(x, firm, degree = 2, raw = TRUE))) {
     expect_equal(coef(crq_fit(formula, 0.5, in_parts(data), subset = x < 1)),
                  coef(crq_fit(formula, 0.5, data, subset = x < 1)))
