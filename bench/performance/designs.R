@@ -2,14 +2,8 @@
 
 source("bench/common.R")
 source("bench/timing.R")
+source("bench/performance/timed-designs.R")
 
-# Five rows for each person, ten regressors, and a third censored.
-short_panel <- function(persons) {
-  set.seed(1)
-  effects <- rep(rnorm(persons), each = 5)
-  x <- matrix(rnorm(50 * persons), ncol = 10) + 0.1 * effects
-  data.frame(y = pmin(0.9, rowSums(x) / 3 + effects + rt(5 * persons, 5)), x, person = rep(seq_len(persons), each = 5))
-}
 model <- y ~ X1 + X2 + X3 + X4 + X5 + X6 + X7 + X8 + X9 + X10 | person
 
 panel <- short_panel(2e5)

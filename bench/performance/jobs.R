@@ -2,19 +2,7 @@
 
 source("bench/common.R")
 source("bench/timing.R")
-
-# Persons with five rows each, who change firm with probability 0.15 a row. With `ties`, the response is rounded to
-# halves and the regressor is binary.
-job_data <- function(firms, ties = FALSE, persons = 1e4) {
-  set.seed(1)
-  person <- rep(seq_len(persons), each = 5)
-  n <- length(person)
-  spell <- cumsum(runif(n) < 0.15 | !duplicated(person))
-  data <- data.frame(person, firm = sample(firms, max(spell), TRUE)[spell])
-  data$x <- if (ties) rbinom(n, 1, 0.5) else rnorm(n)
-  y <- 0.2 * data$x + rnorm(persons, sd = 0.3)[person] + rnorm(firms, sd = 0.15)[data$firm] + rnorm(n, sd = 0.3)
-  cbind(data, y = if (ties) round(2 * y) / 2 else y)
-}
+source("bench/performance/timed-designs.R")
 
 # A function of the threads.
 fitter <- function(data, formula = y ~ x | person + firm, left = NULL, right = 0.5) {

@@ -3,15 +3,7 @@
 
 source("bench/common.R")
 source("bench/timing.R")
-
-# Four regressors, and factors `a` and perhaps `b` whose effects have a standard deviation of 0.3.
-panel_data <- function(n, levels) {
-  set.seed(1)
-  x <- matrix(rnorm(4 * n), n)
-  factors <- lapply(levels, sample, n, TRUE)
-  effects <- Reduce(`+`, Map(function(count, level) rnorm(count, sd = 0.3)[level], levels, factors))
-  data.frame(y = pmax(0, 0.5 + rowSums(x) / 2 + effects + rt(n, 5)), x, factors)
-}
+source("bench/performance/timed-designs.R")
 
 effects_rows <- function(n, levels, times) {
   data <- panel_data(n, c(a = levels, b = 30))
@@ -26,15 +18,6 @@ effects_rows <- function(n, levels, times) {
         times = times),
     timed(paste("summary,", work), "its own fit", 1, function(threads) summary(fitted[[threads]]), fit, times = times)
   )
-}
-
-# Nine regressors, and 30% censored.
-duration_data <- function(n) {
-  set.seed(1)
-  x <- matrix(rnorm(9 * n), n)
-  time <- rowSums(x) / 3 + rnorm(n)
-  limit <- rnorm(n, 0.9)
-  data.frame(y = pmin(time, limit), event = time <= limit, x)
 }
 
 survival_rows <- function(method) {

@@ -3,6 +3,7 @@
 
 source("bench/common.R")
 source("bench/timing.R")
+source("bench/performance/timed-designs.R")
 
 # A function of the threads that fits the model, after checking that the
 # objective is the one reported and that nothing close by is lower.
@@ -35,12 +36,12 @@ fit_rows <- function() {
   five <- c(0.1, 0.25, 0.5, 0.75, 0.9)
   capped <- replace(cps1988, "wage", pmin(cps1988$wage, 800))
   rbind(
-    timed("fit, n = 1e6, k = 20", "lm()", 0.4, fit, function() lm(y ~ ., large)),
+    timed("fit, n = 1e6, k = 20", "lm()", 0.3, fit, function() lm(y ~ ., large)),
     timed("fit, n = 1e6, k = 20", "rq() pfn", 0.5, fit,
           function() quantreg::rq(y ~ ., data = large, method = "pfn"), times = 3),
     timed("fit, n = 1e6, k = 20", "crossprod(), the floor", NA, fit, function() crossprod(x), times = 3),
     timed("summary, n = 1e6", "its own fit", 1, function(threads) summary(fitted[[threads]]), fit),
-    timed("fit, n = 1e5, k = 20", "lm()", 0.7, checked_fit(medium), function() lm(y ~ ., medium), times = 15),
+    timed("fit, n = 1e5, k = 20", "lm()", 0.6, checked_fit(medium), function() lm(y ~ ., medium), times = 15),
     timed("fit, n = 1e5, k = 20", "conquer()", 1.5, checked_fit(medium),
           function() conquer::conquer(medium_x, medium$y)),
     timed("fit, n = 1e3, k = 5", "crq() Powell", 1 / 20, small_fit,
@@ -51,24 +52,12 @@ fit_rows <- function() {
   )
 }
 
-wage_equation <- log(wage) ~ education + experience + I(experience^2) + region * smsa + parttime + ethnicity
-
-# Rows of cps1988 with weights, jittered so that none repeat.
-wage_data <- function(n) {
-  set.seed(1)
-  data <- list2DF(lapply(cps1988, `[`, sample(nrow(cps1988), n, TRUE)))
-  data$wage <- data$wage * exp(stats::rnorm(n, sd = 0.01))
-  data$experience <- data$experience + stats::runif(n, -0.5, 0.5)
-  data$w <- stats::runif(n, 0.5, 2)
-  data
-}
-
 wage_rows <- function(n) {
   data <- wage_data(n)
   fit <- on_threads(function(threads) {
     crq_fit(wage_equation, data = data, weights = data$w, right = log(985), control = crq_control(threads))
   })
-  timed(paste0("wage equation, n = 1e", log10(n)), "lm()", if (n == 1e6) 0.5 else NA, fit,
+  timed(paste0("wage equation, n = 1e", log10(n)), "lm()", if (n == 1e6) 0.3 else NA, fit,
         function() do.call(lm, list(wage_equation, quote(data), weights = quote(w))))
 }
 
