@@ -1,4 +1,4 @@
-# Roots and directions of small matrices, whatever the scales of their terms.
+# Roots and directions of small matrices, whatever the scales of their terms, and the parts of larger ones.
 
 scaled_spectrum <- function(covariance) {
   scales <- pmax(sqrt(abs(diag(covariance))), 1e-150)
@@ -21,6 +21,12 @@ inverse_root <- function(covariance) {
 # Whether each row of `x` changes, beyond rounding, along each column of `directions`.
 moves_along <- function(x, directions) {
   abs(x %*% directions) > 1e-7 * abs(x) %*% abs(directions)
+}
+
+# frame[places] <- columns, for columns that are known to fit. The method for data frames takes longer than a small fit.
+with_columns <- function(frame, places, columns) {
+  nameless <- function(values) if (is.atomic(values) && !is.null(names(values))) `names<-`(values, NULL) else values
+  `oldClass<-`(replace(unclass(frame), places, lapply(columns, nameless)), oldClass(frame))
 }
 
 rows_of <- function(values, rows) {

@@ -74,22 +74,27 @@ variable_effects <- function(variable, inference, sample, grid, scale) {
   if (!is.null(levels) && variable %in% names(grid)) {
     abort("argument", code(variable), " is a variable whose levels are contrasted. Remove it from `at`.")
   }
-  one <- function(row, level) {
+  one <- function(row) {
     data <- sample
     data[names(grid)] <- grid[rep(row, nrow(sample)), , drop = FALSE]
-    change <- if (is.null(levels)) {
+    changes <- if (is.null(levels)) {
       derivative(object, data, variable, sample[[variable]])
     } else {
-      contrast(object, data, variable, levels[c(1, level)])
+      level_changes(object, data, variable, levels)
+    }
+    share_beyond <- beyond_measure(object, changes$low)
+    measure <- function(j) {
+      change <- changes$each(j)
+      c(mean_rise(object, change), list(beyond = share_beyond(change)),
+        if (scale == "observed") observed_effect(inference, changes$low, change))
     }
     labels <- as.list(grid[row, , drop = FALSE])
-    labels$contrast <- if (!is.null(levels)) paste(levels[level], "-", levels[1]) else labels[["contrast"]]
-    effect <- if (scale == "latent") latent_effect(inference, change) else observed_effect(inference, change)
-    effect$.beyond <- share_beyond(object, change)
-    do.call(data.frame, c(list(tau = object$tau), labels, effect, list(check.names = FALSE, row.names = NULL)))
+    contrasts <- rep(paste(levels[-1], "-", levels[1]), each = length(object$tau))
+    labels$contrast <- if (!is.null(levels)) contrasts else labels[["contrast"]]
+    effects <- tabulate_effects(inference, lapply(seq_len(max(1, length(levels) - 1)), measure))
+    do.call(data.frame, c(list(tau = object$tau), labels, effects, list(check.names = FALSE, row.names = NULL)))
   }
-  cases <- expand.grid(level = if (is.null(levels)) 1 else seq_along(levels)[-1], row = seq_len(nrow(grid)))
-  structure(do.call(rbind, Map(one, cases$row, cases$level)), contrasted = !is.null(levels))
+  structure(do.call(rbind, lapply(seq_len(nrow(grid)), one)), contrasted = !is.null(levels))
 }
 
 stack_effects <- function(tables, variables) {
@@ -135,22 +140,25 @@ beyond_notes <- function(effects) {
   c(if (!is.null(shares)) key_for("beyond"), note)
 }
 
-# Per quantile, the share of the rows whose quantile lies beyond their limit on either side of the `change`. NULL
-# unless every row has a known limit, and a fitted quantile.
-share_beyond <- function(object, change) {
+# A function that gives, per quantile, the share of the rows whose quantile lies beyond their limit on either side of a
+# change from the design `low`. That is NULL unless every row has a known limit, and a fitted quantile.
+beyond_measure <- function(object, low) {
   if (length(limited_sides(object)) == 0 || !is_supported(object, "The observed scale")) {
-    return(NULL)
+    return(function(change) NULL)
   }
-  is_beyond <- function(design) {
-    latent <- latent_quantiles(design$x, solved_coefficients(object), design$offset)
+  margin <- 1e-9 * spread_of(object$y[used_rows(object)])
+  is_beyond <- function(latent, data) {
     # A limit that cannot follow the covariates stays that of its row.
-    limits <- tryCatch(moved_limits(object, design$data), cqrrs_error = function(error) object)
-    margin <- 1e-9 * spread_of(object$y[used_rows(object)])
+    limits <- tryCatch(moved_limits(object, data), cqrrs_error = function(error) object)
     beyond <- latent < limits$left - margin | latent > limits$right + margin
     # A row that has no quantile belongs to a group that is wholly censored.
-    replace(beyond, is.na(latent) & (colSums(!is.na(latent)) > 0)[col(latent)], TRUE)
+    if (anyNA(latent)) replace(beyond, is.na(latent) & (colSums(!is.na(latent)) > 0)[col(latent)], TRUE) else beyond
   }
-  weighted_sums(averaging_weights(object), is_beyond(change$high) | is_beyond(change$low))
+  coefficients <- solved_coefficients(object)
+  latent <- unname(latent_quantiles(low$x, coefficients, low$offset))
+  before <- is_beyond(latent, low$data)
+  weights <- averaging_weights(object)
+  function(change) weighted_sums(weights, before | is_beyond(latent + latent_rise(change, coefficients), change$data))
 }
 
 check_at <- function(at, covariates) {
@@ -165,47 +173,53 @@ check_at <- function(at, covariates) {
   if (is.data.frame(at)) as.data.frame(at) else expand.grid(as.list(at), stringsAsFactors = FALSE)
 }
 
-latent_effect <- function(inference, change) {
-  weights <- averaging_weights(inference$object) / change$step
-  combination <- crossprod(weights, change$high$x - change$low$x)
-  offset <- if (!is.null(change$high$offset)) weighted_sums(weights, change$high$offset - change$low$offset)
-  estimate <- latent_quantiles(combination, solved_coefficients(inference$object), offset)
-  estimate <- c(estimate) * if (is_estimable(inference$object, combination)) 1 else NA
-  is_unsure <- is.na(estimate) | judge_guesses(inference$object, combination, "effect")
-  list(estimate = estimate, std.error = replace(c(combination_errors(inference, combination)), is_unsure, NA),
-       .df = c(combination_df(inference, combination)))
+# The `combination` of coefficients and the `offset` at each quantile that give the mean latent effect of a `change`.
+mean_rise <- function(object, change) {
+  offset <- if (is.null(change$offset)) 0 else weighted_sums(change$weights, change$offset)
+  list(combination = crossprod(change$weights, change$x), offset = rep_len(offset, length(object$tau)))
 }
 
-# The effect is not linear in the coefficients, so its variance comes from
-# differences of one standard error along the axes of their covariance.
-observed_effect <- function(inference, change) {
+# The columns of a table of effects, from the `measures` of each change. Quantiles vary fastest.
+tabulate_effects <- function(inference, measures) {
+  object <- inference$object
+  each <- function(field) do.call(rbind, lapply(measures, `[[`, field))
+  combinations <- each("combination")
+  latent <- latent_quantiles(combinations, solved_coefficients(object), each("offset"))
+  latent[!is_estimable(object, combinations), ] <- NA
+  is_unsure <- is.na(latent) | judge_guesses(object, combinations, "effect")
+  columns <- list(estimate = latent, std.error = replace(combination_errors(inference, combinations), is_unsure, NA),
+                  .df = combination_df(inference, combinations))
+  if (!is.null(each("observed"))) {
+    columns$estimate <- replace(each("observed"), is.na(latent), NA)
+    columns$std.error <- replace(each("error"), is.na(columns$std.error + columns$estimate), NA)
+  }
+  columns$.beyond <- each("beyond")
+  lapply(columns, function(values) c(t(values)))
+}
+
+# The `observed` effect of a `change` from the design `low`. It is not linear in the coefficients, so its `error` comes
+# from differences of one standard error along the axes of their covariance.
+observed_effect <- function(inference, low, change) {
   object <- inference$object
   weights <- averaging_weights(object) / change$step
-  designs <- lapply(change[c("high", "low")], function(design) c(design, moved_limits(object, design$data)))
-  effect <- function(coefficients, j = TRUE) {
-    quantiles <- function(design) {
-      offset <- if (is.matrix(design$offset)) c(design$offset[, j]) else design$offset
-      clamp(latent_quantiles(design$x, coefficients, offset), design$left, design$right)
-    }
-    weighted_sums(weights, quantiles(designs$high) - quantiles(designs$low))
-  }
-  # Effects that hold the intercept move with the slopes, so that the fit turns about the mean row.
-  centre <- if (has_effects(object)) crossprod(averaging_weights(object), designs$low$x)
+  before <- moved_limits(object, low$data)
+  after <- moved_limits(object, change$data)
   coefficients <- solved_coefficients(object)
-  if (!is.null(centre)) {
-    level <- latent_quantiles(centre, coefficients)
-    designs <- lapply(designs, function(design) {
-      add_fields(design, x = sweep(design$x, 2, centre), offset = sweep(design$offset, 2, level, "+"))
-    })
+  # Effects that hold the intercept move with the slopes, so that the fit turns about the mean row.
+  if (has_effects(object)) {
+    centre <- crossprod(averaging_weights(object), low$x)
+    low <- list(x = sweep(low$x, 2, centre), offset = sweep(low$offset, 2, latent_quantiles(centre, coefficients), "+"))
+  }
+  effect <- function(coefficients, j = TRUE) {
+    latent <- latent_quantiles(low$x, coefficients, offset_at(low$offset, j))
+    raised <- latent + latent_rise(change, coefficients, j)
+    weighted_sums(weights, clamp(raised, after$left, after$right) - clamp(latent, before$left, before$right))
   }
   error <- function(j) {
     root <- matrix_root(inference$partial$blocks[[j]])
     sqrt(sum((effect(coefficients[, j] + root, j) - effect(coefficients[, j] - root, j))^2)) / 2
   }
-  errors <- vapply(seq_along(object$tau), error, 0)
-  latent <- latent_effect(inference, change)
-  estimate <- replace(effect(coefficients), is.na(latent$estimate), NA)
-  list(estimate = estimate, std.error = replace(errors, is.na(latent$std.error + estimate), NA), .df = latent$.df)
+  list(observed = effect(coefficients), error = vapply(seq_along(object$tau), error, 0))
 }
 
 # The limits of the fit's rows at the covariates `data`, with which a limit by year, say, moves.

@@ -7,6 +7,7 @@ valid_range <- "must (be|come|name|have) .*, not (be )?_[.]$"
 
 # Messages that name no remedy.
 without_remedy <- c(
+  "so it has no effect to show", "On the first rows of",
   "whose effect is unknown", "no chain of rows", "which is no term", "which matches no term", "has no use for `start`",
   "The fit has no _;", "The data identify no", "The data identify _", "too much is censored", "Such a quantile is near",
   "It would leave out", "Each row keeps its control", "answered an earlier call", "See ?crq_check.",

@@ -118,3 +118,22 @@ test_that("a large share beyond the limit is noted, and none is given without kn
   expect_identical(c(named$beyond, round(named$beyond.1, 9)), c(0.5, 1))
   expect_output(print(named), "up to 100%")
 })
+
+test_that("the contrasts of a factor are mean differences of predictions, whatever shares a term with it", {
+  rows <- transform(used, k = rep_len(c(2, 3, 5), nrow(used)), all = TRUE)
+  formulas <- c(y ~ g * flag + I(x - mean(x)), y ~ g:poly(x, 2) + offset(0.2 * (g == "b")), y ~ g + I((g == "b") * x),
+                y ~ g * factor(k) + offset(z))
+  for (formula in formulas) {
+    fit <- quietly(crq_fit(formula, c(0.4, 0.6), rows, weights = w, right = unname(quantile(y, 0.8))))
+    levels <- sort(unique(rows$g))
+    for (type in c("latent", "response")) {
+      mean_at <- function(level) {
+        colSums(rows$w * quietly(predict(fit, replace(rows, "g", list(rep(level, nrow(rows)))), type = type)))
+      }
+      means <- vapply(levels, mean_at, numeric(2)) / sum(rows$w)
+      effects <- quietly(crq_effects(fit, "g", scale = if (type == "latent") "latent" else "observed"))
+      expect_equal(effects$estimate, c(means[, -1] - means[, 1]))
+    }
+  }
+  expect_refusal(crq_effects(quietly(crq_fit(y ~ x + all, data = rows)), "all"), "variable", "same value in every row")
+})
