@@ -35,7 +35,7 @@ enumerate <- function(items, last = "and", most = 6) {
 }
 
 code <- function(names) {
-  paste0("`", gsub("^`([^`]*)`$", "\\1", names), "`")
+  paste0("`", if (any(grepl("`", names, fixed = TRUE))) gsub("^`([^`]*)`$", "\\1", names) else names, "`")
 }
 
 quoted <- function(text) {

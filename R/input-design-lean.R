@@ -83,16 +83,18 @@ set_categories <- function(values, rows, codes) {
 # A model frame with a row for each of the `cells` of each term in turn, in which the variables `numbers` are one.
 # `factors` holds the positions of the factors of each term.
 cell_frame <- function(frame, factors, cells, numbers) {
-  rows <- frame[rep(1, sum(cells)), , drop = FALSE]
+  rows <- lapply(frame, rows_of, rep(1, sum(cells)))
   for (j in unique(numbers)) {
     rows[[j]][] <- 1
   }
   for (term in seq_along(factors)) {
     own <- sum(cells[seq_len(term - 1)]) + seq_len(cells[term])
-    categories <- lapply(frame[factors[[term]]], function(values) seq_len(count_categories(values)))
-    rows[factors[[term]]] <- Map(set_categories, rows[factors[[term]]], list(own), expand.grid(categories))
+    codes <- arrayInd(seq_along(own), vapply(rows[factors[[term]]], count_categories, 0))
+    for (j in seq_along(factors[[term]])) {
+      rows[[factors[[term]][j]]] <- set_categories(rows[[factors[[term]][j]]], own, as.integer(codes[, j]))
+    }
   }
-  structure(rows, terms = attr(frame, "terms"))
+  structure(rows, class = "data.frame", row.names = .set_row_names(sum(cells)), terms = attr(frame, "terms"))
 }
 
 # Coded columns with a value per row, as an ordinary data frame.

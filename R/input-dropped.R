@@ -6,7 +6,7 @@
 # `limit`. Of the former, the `undefined` are those that a function failed on.
 count_dropped <- function(frame) {
   lacks <- function(names) {
-    incomplete <- Filter(anyNA, frame[intersect(names, names(frame))])
+    incomplete <- Filter(anyNA, .subset(frame, names(frame) %in% names))
     Reduce(`|`, lapply(incomplete, is.na), FALSE)
   }
   response <- lacks(c(names(frame)[1], "(event)"))

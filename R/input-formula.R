@@ -68,7 +68,7 @@ count_terms <- function(expression, dot) {
     return(if (identical(expression, quote(.))) dot else 1)
   }
   part <- function(i) count_terms(expression[[i]], dot)
-  operator <- if (length(expression) == 3 || is_call_to(expression, "(")) deparse1(expression[[1]]) else ""
+  operator <- if (length(expression) == 3 || is_call_to(expression, "(")) called_name(expression) else ""
   switch(operator,
     `+` = sum(vapply(split_at(expression, "+"), count_terms, 0, dot)),
     `(` = part(2),
@@ -125,7 +125,7 @@ is_logical_or <- function(term, variables, home) {
 
 refuse_foreign_terms <- function(terms, variables) {
   for (term in Filter(is.call, as.list(attr(terms, "variables"))[-(1:2)])) {
-    name <- sub("^.*:", "", deparse1(term[[1]]))
+    name <- called_name(term)
     if (name %in% c("|", "||") && !is_logical_or(term, variables, environment(terms))) {
       abort("formula", code(deparse1(term)), " looks like a random effect or a second bar, which this model does ",
             "not have. ",

@@ -49,8 +49,7 @@ evaluate_frame <- function(terms, variables) {
   frame <- evaluating(stats::model.frame(terms, variables, na.action = NULL), "the formula",
                       lapply(as.list(attr(terms, "variables"))[-1], blame_text, variables, environment(terms)))
   odd <- vapply(frame, is.object, TRUE)
-  frame[odd] <- Map(as_frame_column, frame[odd], as.list(attr(terms, "variables"))[-1][odd])
-  frame
+  with_columns(frame, odd, Map(as_frame_column, .subset(frame, odd), as.list(attr(terms, "variables"))[-1][odd]))
 }
 
 # An expression as it is shown in messages; values passed by do.call() are cut short.
@@ -108,7 +107,7 @@ count_columns <- function(terms, frame) {
   if (length(pattern) == 0) {
     return(attr(terms, "intercept"))
   }
-  variables <- frame[seq_len(nrow(pattern))]
+  variables <- .subset(frame, seq_len(nrow(pattern)))
   widths <- vapply(variables, function(values) if (is.factor(values)) nlevels(values) else NCOL(values), 0)
   factors <- vapply(variables, is.factor, TRUE)
   attr(terms, "intercept") + sum(apply(pattern, 2, function(use) prod((widths - factors * (use == 1))[use > 0])))
@@ -121,15 +120,18 @@ asks_for_dummies <- function(name) {
 prepare_regressors <- function(frame) {
   terms <- attr(frame, "terms")
   pattern <- attr(terms, "factors")
-  for (j in seq_len(length(attr(terms, "variables")) - 1)[-1]) {
+  variables <- .subset(frame, seq_len(length(attr(terms, "variables")) - 1))
+  for (j in seq_along(variables)[-1]) {
+    name <- names(variables)[j]
     # The formula may take a variable out again.
     is_used <- length(pattern) > 0 && any(pattern[j, ] > 0)
-    check_not_censored(if (is_used) frame[[j]], code(names(frame)[j]))
-    if (is_text(frame[[j]])) {
-      frame[[j]] <- as_regressor_factor(frame[[j]], names(frame)[j], is_used && !asks_for_dummies(names(frame)[j]))
+    check_not_censored(if (is_used) variables[[j]], code(name))
+    if (is_text(variables[[j]])) {
+      variables[[j]] <- as_regressor_factor(variables[[j]], name, is_used && !asks_for_dummies(name))
+      frame <- with_columns(frame, j, variables[j])
     }
   }
-  levels <- vapply(unclass(frame)[seq_len(length(attr(terms, "variables")) - 1)], nlevels, 0)
+  levels <- vapply(variables, nlevels, 0)
   widest <- names(which.max(levels))
   remedy <- function() {
     paste0(code(widest), " has ", big(max(levels)), " levels. Write it after a bar, as in y ~ x | ", widest,
@@ -197,7 +199,7 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL,
     frame[["(bounds)"]] <- survival$bounds
   }
   numbers <- numeric_arguments(values[names(expressions)], expressions, nrow(frame), frame[[1]])
-  frame[sprintf("(%s)", names(numbers$columns))] <- numbers$columns
+  frame <- with_columns(frame, sprintf("(%s)", names(numbers$columns)), numbers$columns)
   for (side in intersect(c("left", "right"), names(numbers$columns))) {
     # predict() evaluates the limit again.
     variables <- add_variables(variables, expressions[[side]], model$arguments[[side]]$environment)
@@ -206,7 +208,7 @@ build_frame <- function(formula, data, arguments, na_action, instruments = NULL,
   clusters <- read_clusters(values$cluster, variables, size)
   cluster_columns <- sprintf("(cluster %s)", names(clusters))
   effects <- evaluate_effects(model$effects, variables, environment(formula), size)
-  frame[c(cluster_columns, effect_columns(effects))] <- without_marks(c(clusters, effects))
+  frame <- with_columns(frame, c(cluster_columns, effect_columns(effects)), without_marks(c(clusters, effects)))
   if (!is.null(instruments)) {
     first_stage <- evaluate_instruments(instruments, model$terms, variables, size)
     frame[["(endogenous)"]] <- first_stage[[1]]

@@ -33,7 +33,7 @@ as_regressor_factor <- function(values, name, unasked) {
           " in the rows used. Remove it from the formula.")
   }
   announce_padding(padded_labels(levels(values)), name)
-  if (unasked) {
+  if (unasked && any(grepl("[0-9]", levels(values)))) {
     check_numeric_levels(levels(values), name, was_text)
   }
   values
@@ -45,7 +45,6 @@ check_numeric_levels <- function(levels, name, was_text) {
   numbers <- as_number(levels[!blank])
   is_numbers <- length(numbers) > 2 && !anyNA(numbers)
   is_codes <- is_numbers && all(numbers == round(numbers))
-  dummies <- paste0("The regressor ", code(name), " becomes ", big(length(levels) - 1), " dummies because it ")
   cause <- if (is_numbers && any(blank)) {
     paste0("holds numbers and ", enumerate(quoted(levels[blank])), ". If that marks a missing value, read the file ",
            "with na.strings = ", quoted(levels[blank][1]), ".")
@@ -58,7 +57,8 @@ check_numeric_levels <- function(levels, name, was_text) {
     return()
   }
   raise <- if (length(levels) > most_numeric_levels && !is_codes) abort else warn
-  raise("type", dummies, cause, " If you do want dummies, write factor(", name, ").")
+  raise("type", "The regressor ", code(name), " becomes ", big(length(levels) - 1), " dummies because it ", cause,
+        " If you do want dummies, write factor(", name, ").")
 }
 
 # Whether there are many `levels`, and most are numbers with at most a unit or bound. A factor's must have fractions.

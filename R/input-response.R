@@ -1,7 +1,12 @@
 # quantreg's ways of writing a censored response.
 
 is_call_to <- function(expression, name) {
-  is.call(expression) && sub("^.*:", "", deparse1(expression[[1]])) == name
+  is.call(expression) && called_name(expression) == name
+}
+
+# The name of the function of a `call`, without its package.
+called_name <- function(call) {
+  if (is.name(call[[1]])) as.character(call[[1]]) else sub("^.*:", "", deparse1(call[[1]]))
 }
 
 # Whether an `expression` does more than to look up a column.

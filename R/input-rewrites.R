@@ -48,7 +48,7 @@ kept_levels <- function(parts) {
 
 # Rows are matched by unit and period, since a shift by position would cross units and gaps.
 rewrite_lag <- function(term) {
-  name <- sub("^.*:", "", deparse1(term[[1]]))
+  name <- called_name(term)
   values <- if (length(term) > 1) term[[2]] else quote(x)
   periods <- if (length(term) > 2) term[[3]] else 1
   # Packages disagree on the direction of lag(x, -1).

@@ -15,7 +15,7 @@ with_argument <- function(call, first) {
 settle_basis <- function(variable, values, model) {
   basis <- evaluating(basis_at(variable, values, model), variable$atoms[[1]]$label)
   # Its methods know a function by its bare name.
-  bare <- replace(variable$outer, 1, list(as.name(sub("^.*:", "", deparse1(variable$outer[[1]])))))
+  bare <- replace(variable$outer, 1, list(as.name(called_name(variable$outer))))
   replace(stats::makepredictcall(basis, bare), 1, list(variable$outer[[1]]))
 }
 
