@@ -16,6 +16,15 @@ frame_data <- function(x, model, is_described = FALSE) {
   check_data(x, observed, labels)
 }
 
+# The columns can be far larger than the data, so each part must admit their number before they are made.
+check_planned_size <- function(model, method, control) {
+  planned <- c(regressor_fields(model), list(model = model$frame, method = method, control = control))
+  for (admit in part_entries(planned, "admit")) {
+    admit(c(planned, without_conditions(frame_data(model$frame[1], model))),
+          count_columns(attr(model$frame, "terms"), model$frame) - has_effects(planned))
+  }
+}
+
 # For a response such as log(pay), the text "pay = 9999" if that gives this `value`; else NULL.
 original_value <- function(value, model) {
   response <- exit_expression(attr(model$frame, "terms")[[2]])

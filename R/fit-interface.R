@@ -126,7 +126,7 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
     "settings in crq_control(). A survey design is given as `data`."
   ))
   aliases <- list(...)
-  control <- as_control(control)
+  control <- if (missing(control)) control else as_control(control)
   if (!is.null(aliases$taus)) {
     if (!missing(tau)) {
       check_tau(tau)
@@ -173,6 +173,7 @@ crq_fit <- function(formula, tau = 0.5, data, subset, weights, na.action, # noli
   arguments$frequency <- counts
   model <- build_sample_frame(formula, data, arguments, na_action, instruments)
   check_grid_use(if (is.null(model$side)) aliases$grid, method)
+  check_planned_size(model, method, control)
   x <- formula_columns(c(regressor_fields(model), list(contrasts = contrasts)), model$frame, lean = TRUE, coded = TRUE)
   fields <- formula_fields(model, x, formula, call, na_action)
   fit <- estimate(c(frame_data(x, model), fields), x, tau, method, control, start)

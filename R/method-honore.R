@@ -17,7 +17,7 @@ honore_estimator <- function() {
     ),
     se = c("robust", "ker", "boot", "percentile"), replicates = pair_task, covariance = infer_from_pairs,
     clusters = whole_persons, support = pair_support,
-    identity = function(object) "honore", describe = describe_pairs, check = warn_about_pairs
+    identity = function(object) "honore", describe = describe_pairs, admit = check_pair_count, check = warn_about_pairs
   )
 }
 
@@ -64,25 +64,39 @@ check_panel <- function(fit) {
   whole_persons(fit, fit[["clusters"]])
 }
 
+# The core's `pairs` of a `design`, with the codes of both rows in each `further` factor, and the levels of each that
+# get a dummy since they are `changing`.
+find_pairs <- function(design, control) {
+  pairs <- call_core("pairs", design, control["threads"])
+  further <- lapply(design$factors[-1], function(codes) list(codes[pairs$first], codes[pairs$second]))
+  changing <- lapply(further, function(codes) sort(unique(unlist(codes)[codes[[1]] != codes[[2]]]))[-1])
+  add_fields(pairs, further = further, changing = changing)
+}
+
+# The regressors hardly change the number of pairs, so a constant stands for them.
+check_pair_count <- function(model, columns) {
+  if (has_effects(model)) {
+    pairs <- find_pairs(core_design(cbind(rep(1, length(model$y))), model), model$control)
+    check_size(length(pairs$first) * (columns + sum(lengths(pairs$changing))), "differences between rows",
+               "Merge levels of the further factors after the bar, or drop terms.")
+  }
+}
+
 # The differences between the rows of each pair, as the fields of a fit to a matrix. Its columns are the dummies of any
 # further factors, and then the columns `x`. Pairs that differ in none of them add only the constant `idle` to the
 # objective, and are left out. `first` and `second` are the rows of the others, among those of positive weight.
 pair_differences <- function(object, x) {
   design <- core_design(if (is.data.frame(x)) x else as.data.frame(x), object)
-  pairs <- call_core("pairs", design, object$control["threads"])
+  pairs <- find_pairs(design, object$control)
   difference <- function(values) values[pairs$first] - values[pairs$second]
-  further <- lapply(design$factors[-1], function(codes) list(codes[pairs$first], codes[pairs$second]))
-  changing <- lapply(further, function(codes) sort(unique(unlist(codes)[codes[[1]] != codes[[2]]]))[-1])
-  check_size(length(pairs$first) * (ncol(x) + sum(lengths(changing))), "differences between rows",
-             "Merge levels of the further factors after the bar.")
   dummies <- function(codes, levels) lapply(levels, function(level) (codes[[1]] == level) - (codes[[2]] == level) + 0)
   # Rounding must not pass for a change, as it could in the columns of poly().
   change <- function(values) {
     changes <- difference(values)
     if (max(0, abs(changes)) > 1e-13 * max(abs(values))) changes else 0 * changes
   }
-  columns <- c(unlist(Map(dummies, further, changing), recursive = FALSE), lapply(design$x, change))
-  names(columns) <- c(sprintf("(level %d)", seq_len(sum(lengths(changing)))), colnames(x))
+  columns <- c(unlist(Map(dummies, pairs$further, pairs$changing), recursive = FALSE), lapply(design$x, change))
+  names(columns) <- c(sprintf("(level %d)", seq_len(sum(lengths(pairs$changing)))), colnames(x))
   y <- difference(design$y)
   side <- censored_side(object)[used_rows(object)][pairs$first]
   weights <- pairs$share * if (length(design$weights) > 1) design$weights[pairs$first] else design$weights

@@ -11,11 +11,12 @@
 #   subset(object, kept), select(object, kept)  the fit with only some of its rows, or of its quantiles;
 #   identity(object)                            what two fits must share to be compared;
 #   describe(object), caution(object)           its lines in a printout, and a doubt that every printout repeats;
+#   admit(model, columns)                       its refusal of a size, before so many columns are made;
 #   prepare(fit, x), check(fit)                 its work before the estimator's, and its warnings afterwards.
 new_part <- function(label = NULL, title = NULL, feature = NULL, remedy = NULL,
                      tools = NULL, refuses = NULL, se = NULL, bsmethods = NULL,
                      kind = NULL, subset = NULL, select = NULL, identity = NULL,
-                     describe = NULL, caution = NULL, prepare = NULL, check = NULL) {
+                     describe = NULL, caution = NULL, admit = NULL, prepare = NULL, check = NULL) {
   as.list(environment())
 }
 

@@ -14,7 +14,7 @@ effects_part <- function() {
     ),
     se = c("robust", "ker", "hac", "boot", "percentile"), bsmethods = c("xy", "wxy", "block"),
     select = select_effects, identity = function(object) sort(names(object$effect_terms)),
-    describe = describe_effects, prepare = check_effects, check = warn_about_effects
+    describe = describe_effects, admit = check_level_count, prepare = check_effects, check = warn_about_effects
   )
 }
 
@@ -62,19 +62,22 @@ core_effects <- function(object) {
 }
 
 # The two largest factors need no column per level, or only the largest if its effects are removed.
+check_level_count <- function(model, columns) {
+  sizes <- sort(vapply(effect_factors(model), nlevels, 0L), decreasing = TRUE)
+  free <- seq_along(sizes) <= 1 + estimates_effects(model)
+  check_size(sum(sizes[!free]) + columns, "coefficients", paste0(
+    "Only ", enumerate(code(names(sizes)[free])), " may have any number of levels. Merge levels of the other factors, ",
+    "or combine nested ones as in a:b."
+  ))
+}
+
 check_effects <- function(fit, x) {
-  factors <- effect_factors(fit)
-  sizes <- vapply(factors, nlevels, 0L)
+  sizes <- vapply(effect_factors(fit), nlevels, 0L)
   if (max(sizes) > 0.9 * fit$n) {
     abort("level", "The fixed effect ", code(names(which.max(sizes))), " has ", big(max(sizes)), " levels for ",
           counted(fit$n, "row"), ", which leaves nothing to compare within them. Only factors go after the bar; ",
           "for an instrument, use `instruments = `.")
   }
-  largest <- names(factors)[utils::head(largest_first(factors), 1 + estimates_effects(fit))]
-  check_size(sum(sizes[!names(sizes) %in% largest]) + ncol(x), "coefficients", paste0(
-    "Only ", enumerate(code(largest)), " may have any number of levels. Merge levels of the other factors, or combine ",
-    "nested ones as in a:b."
-  ))
   add_fields(fit, effect_counts = data.frame(levels = sizes))
 }
 

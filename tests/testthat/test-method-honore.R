@@ -141,3 +141,12 @@ test_that("what needs the persons' effects is refused, and the rest works", {
   expect_values(broom::tidy(fit)$std.error, errors_of(fit))
   expect_identical(broom::glance(fit)$method, "honore")
 })
+
+test_that("too many differences or levels are refused before any column is made", {
+  wide <- data.frame(id = 1:2000, g = factor(1:4e4 %% 1399), a = 1:4e4 %% 701, b = 1:4e4 %% 307, y = sin(1:4e4))
+  with_replaced("formula_columns", function(...) stop("The columns were made."), {
+    expect_refusal(crq_fit(y ~ g | id, data = wide, method = "honore"), "size", "differences between rows")
+    expect_refusal(crq_fit(y ~ g | id + a + b, data = wide), "size", "may have any number of levels")
+    expect_error(crq_fit(y ~ g | id, data = wide), "The columns were made")
+  })
+})
