@@ -39,7 +39,7 @@ fitted_values <- function(object, type) {
   if (check_choice(type, "type", c("response", "latent")) == "response") {
     return(object$fitted.values)
   }
-  design <- complete_design(object, given_columns(object, lean = TRUE), object[["offset"]])
+  design <- complete_design(object, given_columns(object, lean = TRUE, coded = TRUE), object[["offset"]])
   judge_predictions(object, design$x, NULL)
   drop_tau(latent_quantiles(design$x, solved_coefficients(object), design$offset))
 }

@@ -20,6 +20,8 @@
 #' @param object A fit from [crq_fit()] with a limit.
 #' @param keep Numeric vector of shares, strictly between 0 and 1.
 #' @param ... `cluster`, `kernel` and `bandwidth`; see [vcov.crq_fit()].
+#' @param path_rows Number: the most rows on which the two other methods are fitted for the plot, or `Inf` for all. In
+#'   larger data their paths come from a sample, and have its sampling error. The tests do not depend on it.
 #' @return A data frame of class `crq_check` with a row per quantile and share: `tau`, `keep`, the Wald
 #'   `statistic`, `df`, `p.value`, and the `gap` to the tail method's estimate under the actual limit, or `NA`. Its
 #'   attribute `"path"` has the coefficients and their standard errors as the limit tightens, and the coefficients of
@@ -34,12 +36,13 @@
 #' check
 #' plot(check, terms = "education")
 #' @export
-crq_check <- function(object, keep = 0.7, ...) {
+crq_check <- function(object, keep = 0.7, ..., path_rows = 30000) {
   object <- as_fit(object)
   check_supported(object, "crq_check()")
   keep <- check_number(keep, "keep", "shares between 0 and 1, such as 0.7", function(x) x > 0 & x < 1,
                        size = max(1, length(keep)))
   check_unused(...length(), ...names(), "See ?crq_check.", se_kinds$robust$options)
+  path_rows <- if (identical(path_rows, Inf)) Inf else check_count(path_rows, "path_rows", least = 1000)
   if (!any(is.finite(c(object$left, object$right)))) {
     abort("limit", "The fit has no limit to tighten. Give `left` or `right` to crq_fit().")
   }
@@ -52,11 +55,11 @@ crq_check <- function(object, keep = 0.7, ...) {
   warn_about_ties(object)
 
   shares <- sort(unique(round(c(keep, seq(min(keep), 1, length.out = 4)), 10)), decreasing = TRUE)
-  rivals <- list(portnoy = if (has_rival(object, "portnoy")) portnoy_coefficients(object),
-                 tail = if (has_rival(object)) tail_coefficients(object))
+  rivals <- rival_fits(object, path_rows)
   one <- function(j) {
-    own <- lapply(rivals, function(coefficients) coefficients[, j])
-    check_quantile(crq_select(object, object$tau[j]), shares, request, reference, own)
+    result <- check_quantile(crq_select(object, object$tau[j]), shares, request, reference)
+    result$path[names(rivals$first)] <- rival_paths(rivals, j, result$distances, is_estimated(object))
+    result
   }
   results <- lapply(seq_along(object$tau), one)
   table <- do.call(rbind, lapply(results, function(result) result$tests[match(round(unique(keep), 10), shares), ]))
@@ -64,11 +67,11 @@ crq_check <- function(object, keep = 0.7, ...) {
     warn("check", "At ", at_tau(unique(table$tau[is.na(table$p.value)])), " there is nothing to test: the tighter ",
          "limit leaves too few rows, or removes only whole groups with coefficients of their own. Try another `keep`.")
   }
-  opinions <- second_opinions(object, clusters$codes, other = rivals$tail)
+  opinions <- second_opinions(object, clusters$codes, other = if (is.null(rivals$sampled)) rivals$first$tail)
   table$gap <- opinions$gap[match(table$tau, object$tau)]
   structure(
     table, row.names = seq_len(nrow(table)), class = c("crq_check", "data.frame"),
-    label = cluster_label(object, clusters$codes),
+    label = cluster_label(object, clusters$codes), path_rows = rivals$sampled,
     disagreements = stats::setNames(disagreement_notes(opinions, object), object$tau),
     path = do.call(rbind, lapply(results, `[[`, "path")), unreached = object$tau[object$informative == object$n]
   )
@@ -76,7 +79,7 @@ crq_check <- function(object, keep = 0.7, ...) {
 
 # How far the limits of a fit of one quantile must move in to leave each of the `shares` of its informative rows.
 tightening <- function(fit, shares) {
-  latent <- without_conditions(fitted_values(fit, "latent"))
+  latent <- unname(without_conditions(fitted_values(fit, "latent")))
   margins <- pmin(latent - fit$left, fit$right - latent)
   limited <- used_rows(fit) & is.finite(margins)
   inside <- which(limited & margins > 1e-9 * max(abs(margins[limited])))
@@ -87,25 +90,25 @@ tightening <- function(fit, shares) {
   # A limit goes midway between two distinct fitted values, so that no row lies on it.
   gaps <- which(diff(margins) > 1e-9 * max(margins, 0))
   # Of two that are equally near the share, rounding must not choose.
-  distance <- function(share) mean(margins[gaps[which.min(round(abs(left_over[gaps] - share), 12))] + 0:1])
+  nearest <- function(misses) which.max(misses <= min(misses) + 1e-12)
+  distance <- function(share) mean(margins[gaps[nearest(abs(left_over[gaps] - share))] + 0:1])
   vapply(shares, function(share) if (share == 1 || length(gaps) == 0) 0 else distance(share), 0)
 }
 
+# The model of a fit with its limits moved in by this `distance`.
 tighten <- function(fit, distance) {
-  if (distance == 0) {
-    return(fit)
-  }
   distance <- pmin(distance, 0.499 * (fit$right - fit$left))
   fit[c("left", "right")] <- list(fit$left + distance, fit$right - distance)
   fit$y <- clamp(fit$y, fit$left, fit$right)
-  without_conditions(refit(fit))
+  fit
 }
 
-# The `tests` of one quantile at each of the `shares`, of which the first is one, and the `path` of its coefficients.
-# `rivals` has the coefficients of two other methods under the actual limit, or NULL for one that does not apply.
-check_quantile <- function(fit, shares, request, reference, rivals) {
+# The `tests` of one quantile at each of the `shares`, of which the first is one, the `distances` by which the limits
+# move for those, and the `path` of its coefficients.
+check_quantile <- function(fit, shares, request, reference) {
   distances <- tightening(fit, shares)
-  fits <- lapply(distances, tighten, fit = fit)
+  refit_at <- function(distance) if (distance == 0) fit else without_conditions(refit(tighten(fit, distance)))
+  fits <- lapply(distances, refit_at)
   each <- function(part) unlist(lapply(fits, part), use.names = FALSE)
   estimates <- add_fields(
     core_estimates(fit), tau = rep(fit$tau, length(fits)),
@@ -135,22 +138,8 @@ check_quantile <- function(fit, shares, request, reference, rivals) {
   )
   path$limit <- if (length(limit) == 1) limit + path$distance * if (any(is.finite(fit$left))) 1 else -1 else NA
   path$df <- reference$df
-  rival_path <- function(first, solve) {
-    if (is.null(first)) NA_real_ else unname(c(first, unlist(lapply(fits[-1], solve))))[is_estimated(fit)]
-  }
-  path$portnoy <- rival_path(rivals$portnoy, portnoy_coefficients)
-  path$tail <- rival_path(rivals$tail, tail_coefficients)
-  list(tests = data.frame(tau = fit$tau, keep = shares, t(vapply(seq_along(fits), test, numeric(3)))), path = path)
-}
-
-# Portnoy's coefficients for a fit, without the steps beyond its quantiles.
-portnoy_coefficients <- function(object) {
-  grid <- object$control$grid
-  is_upward <- "right" %in% limited_sides(object)
-  needed <- if (is_upward) grid <= max(object$tau, grid[1]) else grid >= min(object$tau, grid[length(grid)])
-  object$control$grid <- grid[needed]
-  solve <- function() solve_model(object, given_columns(object, lean = TRUE), method = "portnoy")
-  tryCatch(coefficient_matrix(solve()), cqrrs_error_survival = function(error) NA * coefficient_matrix(object))
+  tests <- data.frame(tau = fit$tau, keep = shares, t(vapply(seq_along(fits), test, numeric(3))))
+  list(tests = tests, distances = distances, path = path)
 }
 
 # Tests the coefficients at the positions `tight` against those at `full`.

@@ -12,30 +12,34 @@ has_rival <- function(object, method = "tail") {
 
 # NA if every row is censored.
 tail_coefficients <- function(object) {
-  solve <- function() solve_model(object, given_columns(object, lean = TRUE), method = "tail")
+  solve <- function() solve_model(object, given_columns(object, lean = TRUE, coded = TRUE), method = "tail")
   tryCatch(coefficient_matrix(solve()), cqrrs_error_censored = function(error) NA * coefficient_matrix(object))
 }
 
-# The same model on `opinion_rows` of the rows of a fit, as a fit to a matrix, with their share of the cluster `codes`.
-# The default descends from the estimate on all rows, so that it ends in a minimum like the user's. Of a survey
-# design, only the clusters hold for such a sample.
-opinion_sample <- function(object, codes) {
+# The model of a fit on `size` of its rows, as the `object` of a fit to a matrix, and which used `rows` those are.
+sample_model <- function(object, size) {
   if (is.null(object[["frequency"]])) {
-    design <- core_design(given_columns(object, lean = TRUE), object)
-    rows <- sort(call_core("subsample", design, list(size = opinion_rows, threads = object$control$threads)))
+    design <- core_design(given_columns(object, lean = TRUE, coded = TRUE), object)
+    rows <- sort(call_core("subsample", design, list(size = size, threads = object$control$threads)))
     kept <- replace(logical(length(object$y)), which(used_rows(object))[rows], TRUE)
   } else {
-    thinned <- thin_copies(object, opinion_rows)
+    thinned <- thin_copies(object, size)
     kept <- used_rows(thinned)
     rows <- kept[used_rows(object)]
     object <- thinned
   }
   # Without residuals the rows that are left out get no names, which would take longer than the fit.
   sample <- subset_model(add_fields(object, residuals = NULL, survey = NULL), kept)
-  x <- as.matrix(given_columns(sample, lean = TRUE))
+  list(object = add_fields(sample, terms = NULL, x = as.matrix(given_columns(sample, lean = TRUE))), rows = rows)
+}
+
+# The fit on `opinion_rows` of its rows, with their share of the cluster `codes`. The default descends from the estimate
+# on all rows, so that it ends in a minimum like the user's. Of a survey design, only its clusters hold there.
+opinion_sample <- function(object, codes) {
+  sample <- sample_model(object, opinion_rows)
   start <- if (object$method == "powell") unname(coefficient_matrix(object))
-  list(object = solve_model(add_fields(sample, terms = NULL, x = x), x, start = start),
-       codes = if (length(codes) > 0) lapply(codes, function(codes) as_codes(codes[rows])))
+  list(object = solve_model(sample$object, sample$object$x, start = start),
+       codes = if (length(codes) > 0) lapply(codes, function(codes) as_codes(codes[sample$rows])))
 }
 
 # A row per quantile: the `gap`, the `term` that has it, its two estimates `own` and `other`, and the `rows` that were

@@ -41,6 +41,7 @@ print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
 #' Draws each coefficient against the limit under which it was estimated, with a panel per term and quantile.
 #' The dashed line is the estimate under the actual limit. If the model is right, the path stays near it.
 #' Two further lines are the paths of the [tail method][crq_tail] and of [Portnoy's][crq_portnoy], where they apply.
+#' In large data those come from a sample, as the key then says, and can lie outside the interval by chance alone.
 #'
 #' With two limits, or limits that differ by row, the horizontal axis is the distance by which they have moved.
 #'
@@ -71,6 +72,10 @@ plot.crq_check <- function(x, terms = NULL, level = 0.95, ...) {
   defaults <- list(xlab = if (common) "Limit" else "Distance by which the limits were moved in")
   key <- path_key(list(...), paste0(100 * level, "% interval"), "under the actual limit",
                   rivals = Filter(function(method) !all(is.na(table[[method]])), names(rival_styles)))
+  if (!is.null(attr(x, "path_rows"))) {
+    is_rival <- key$legend %in% lapply(rival_styles, `[[`, "legend")
+    key$legend[is_rival] <- paste0(key$legend[is_rival], ", ", big(attr(x, "path_rows")), " rows")
+  }
   draw_panels(split(drawn, factor(titles, unique(titles))), key, utils::modifyList(defaults, list(...)),
               across = length(unique(table$tau)))
   invisible(table)

@@ -22,6 +22,7 @@ The plotted data as a data frame, invisibly.
 Draws each coefficient against the limit under which it was estimated, with a panel per term and quantile.
 The dashed line is the estimate under the actual limit. If the model is right, the path stays near it.
 Two further lines are the paths of the \link[=crq_tail]{tail method} and of \link[=crq_portnoy]{Portnoy's}, where they apply.
+In large data those come from a sample, as the key then says, and can lie outside the interval by chance alone.
 }
 \details{
 With two limits, or limits that differ by row, the horizontal axis is the distance by which they have moved.

@@ -48,3 +48,19 @@ test_that("the plot draws each coefficient against the limit", {
   expect_values(drawn$estimate[drawn$keep == 1], coef(short)["education", ])
   expect_equal(max(drawn$limit), log(985))
 })
+
+test_that("beyond `path_rows` only the paths of the other methods come from a sample", {
+  fit <- crq_fit(log(wage) ~ education + smsa, c(0.5, 0.7), cps1988[1:4000 * 7, ], right = log(900))
+  whole <- crq_check(fit, path_rows = 4000)
+  sampled <- crq_check(fit, path_rows = 1500)
+  expect_identical(whole, crq_check(fit, path_rows = Inf))
+  expect_identical(as.list(sampled)[names(sampled)], as.list(whole)[names(whole)])
+  expect_identical(list(attr(whole, "path_rows"), attr(sampled, "path_rows")), list(NULL, 1500))
+  rows <- fit$data[sample_model(fit, 1500)$rows, ]
+  for (method in c("portnoy", "tail")) {
+    step <- subset(attr(sampled, "path"), tau == 0.7 & keep == 0.8)
+    expect_equal(step[[method]], unname(coef(quietly(crq_fit(formula(fit), 0.7, rows, right = step$limit[1],
+                                                             method = method)))), tolerance = 1e-6)
+  }
+  expect_refusal(crq_check(fit, path_rows = 10), "argument", "path_rows")
+})
