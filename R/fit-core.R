@@ -29,17 +29,15 @@ as_estimates <- function(design, tau, coefficients, ...) {
 
 # What the core needs to know about a fit.
 core_estimates <- function(object) {
-  x <- own_columns(object, lean = TRUE)
-  kept <- is_estimated(object)
-  design <- core_design(if (all(kept)) x else x[, kept, drop = FALSE], object)
-  as_estimates(design, object$tau, coefficient_matrix(object)[kept, ], effects = core_effects(object),
+  design <- core_design(kept_columns(object), object)
+  as_estimates(design, object$tau, coefficient_matrix(object)[is_estimated(object), ], effects = core_effects(object),
                densities = unlist(lapply(object$details, `[[`, "density"), use.names = FALSE))
 }
 
 # For a verb that fits the quantiles `tau` again: how the method of `object` climbs through them; NULL if it does not.
 core_steps <- function(object, tau) {
   if (!is.null(estimator_of(object)$path)) {
-    list(method = object$method, side = object$side, grid = tau, tau = numeric())
+    list(method = object$method, side = object$side, grid = tau, tau = numeric(), slack = 1)
   }
 }
 

@@ -87,8 +87,10 @@ crq_boot <- function(object, R = 500, bsmethod = NULL, cluster = NULL, block = N
   bootstrap(object, arguments, cl, accuracy, progress)
 }
 
-# crq_boot() with its `arguments` in a list. Without a `seed`, one is drawn from R's generator.
-bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = shows_progress(), seed = NULL) {
+# crq_boot() with its `arguments` in a list. Without a `seed`, one is drawn from R's generator. `shortcut` allows
+# that of the estimator, if it has one.
+bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = shows_progress(), seed = NULL,
+                      shortcut = FALSE) {
   check_supported(object, "crq_boot()")
   check_workers(cl)
   automatic <- identical(arguments$R, "auto")
@@ -107,20 +109,23 @@ bootstrap <- function(object, arguments, cl = NULL, accuracy = 10, progress = sh
   task <- under_design(task, object, seq_along(object$y), count, sandwich_remedy(object))
   count <- task$count
 
-  run <- function(from, to, cl) as_draws(run_replicates(task, from, to, cl, progress), object, task$stretch)
-  draws <- run(1, count, if (!automatic) cl)
+  task$shortcut <- if (shortcut) task$shortcut
+  estimate <- c(solved_coefficients(object)[is_estimated(object), ])
+  first <- run_with_shortcut(task, sum(used_rows(object)), estimate, if (!automatic) cl, progress)
+  draws <- as_draws(first, object, task$stretch)
   total <- count
   if (automatic) {
     total <- replicates_needed(largest_kurtosis(draws[, is_determined(object), drop = FALSE]), accuracy)
   }
   if (total > count) {
-    draws <- rbind(draws, run(count + 1, total, cl))
+    draws <- rbind(draws, as_draws(run_replicates(task, count + 1, total, cl, progress), object, task$stretch))
   }
   if (inherits(arguments$cluster, "formula")) {
     environment(arguments$cluster) <- small_environment(environment(arguments$cluster), all.names(arguments$cluster))
   }
   settings <- list(R = nrow(draws), incomplete = count_incomplete(object, draws), arguments = arguments)
   object$boot <- c(settings, request[!names(request) %in% c("clusters", "copies")], cluster_fields(clusters$codes))
+  object$boot$is_shortcut <- first$is_shortcut
   object$inherited <- NULL
   structure(hold_draws(object, draws), class = c("crq_boot", "crq_fit"))
 }
@@ -184,7 +189,7 @@ boot_label <- function(object, noun = "bootstrap") {
     return(paste0(noun, " (", big(boot$R), " replicates of the survey design)"))
   }
   paste0(
-    boot_names[[boot$bsmethod]], " ", noun, " (", quoted(boot$bsmethod), ", ", big(boot$R), " replicates",
+    boot_names[[boot$bsmethod]], " ", noun, " (", quoted(boot$bsmethod), ", ", replicates_label(boot$R, boot$is_shortcut),
     cluster_label(object, drawn_codes(object)), if (!is.null(boot$block)) paste(", blocks of", boot$block),
     if (boot$mofn < boot$units) paste(",", big(boot$mofn), "of", big(boot$units), "drawn"), ")"
   )

@@ -19,6 +19,13 @@
 #' Each bootstrap replicate refits both groups under exponential weights. The standard errors are sampling error alone,
 #' also for the tail method, since no part that is reported lies beyond the limit.
 #'
+#' From 10,000 rows and 30 replicates on, a shortcut is tried first, except for Portnoy's and Peng and Huang's method or
+#' under a survey design. Its replicates refit as few as a fifth of a group's quantiles, move those between in
+#' proportion, and pool each row at as few. A group gets less of that below 3,750 rows, and none if over 5% of it share
+#' one uncensored value. The first six replicates are compared with full refits under the same weights. If for some part
+#' the differences spread by 0.35 of its standard error or more, all replicates are full refits. Otherwise the print
+#' calls them *shortened*. The estimates never depend on this.
+#'
 #' @param object A fit from [crq_fit()] to both groups together, without the group among its terms. Its own quantiles
 #'   play no part.
 #' @param group A formula such as `~ ethnicity`, or a vector in the order of the data, with two distinct values. Gaps
@@ -31,6 +38,7 @@
 #' @param cluster A formula such as `~ firm`, or a vector: rows that share their random weight. By default the clusters
 #'   of the bootstrap or else of the fit, which `FALSE` turns off.
 #' @param cl A cluster of workers from [parallel::makeCluster()], or `"future"`; see [crq_boot()].
+#' @param shortcut `FALSE` always refits all quantiles.
 #' @inheritParams crq_boot
 #' @param x The result of `crq_decompose()`.
 #' @return A data frame of class `crq_decomposition` with `prob`, `component` (`"total"`, `"composition"` or
@@ -53,7 +61,7 @@
 #' @export
 crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolint: object_name_linter.
                           level = 0.95, uniform = FALSE, cluster = NULL, cl = NULL,
-                          progress = interactive() && !isTRUE(getOption("knitr.in.progress"))) {
+                          progress = interactive() && !isTRUE(getOption("knitr.in.progress")), shortcut = TRUE) {
   object <- as_fit(object)
   check_supported(object, "crq_decompose()")
   check_unused(...length(), ...names())
@@ -61,11 +69,13 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
   probs <- sort(unique(check_number(probs, "probs", "shares between 0 and 1", valid, max(1, length(probs)))))
   count <- if (identical(R, 0) || identical(R, 0L)) 0 else check_replicates(R)
   check_workers(cl)
+  check_flag(shortcut, "shortcut")
   is_column <- !missing(group) && is.name(substitute(group)) && deparse1(substitute(group)) %in% names(object$data)
   groups <- read_group(object, if (is_column) eval(call("~", substitute(group))) else if (!missing(group)) group)
   clusters <- resolve_dependence(object, cluster)
   object <- clusters$object
   groups$values <- groups$values[match(original_rows(object), groups$rows)]
+  task <- if (count > 0) decomposition_task(object, groups$values[used_rows(object)], clusters$codes, count)
   fits <- lapply(levels(groups$values), fit_group, object, groups)
   steps <- core_steps(object, fits[[1]]$tau)
   data <- c(group_data(fits, groups), list(probs = probs, steps = steps, tail = object$method == "tail"))
@@ -73,9 +83,10 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
   warn_about_shares(fits, result$inside, levels(groups$values))
   quantiles <- hide_quantiles(matrix(result$quantiles, length(probs)), fits, probs)
   drawn <- if (count > 0) {
-    task <- decomposition_task(object, data, groups$values[used_rows(object)], clusters$codes, count)
-    values <- stretched(run_replicates(task, 1, task$count, cl, progress)$values, result$quantiles, task$stretch)
-    list(codes = task$codes, gaps = t(apply(values, 2, gap_components)))
+    task <- add_fields(task, data = data, shortcut = if (shortcut && is.null(steps)) decomposition_shortcut(fits))
+    run <- run_with_shortcut(task, sum(!is.na(groups$values)), c(quantiles), cl, progress, gap_components)
+    values <- stretched(run$values, result$quantiles, task$stretch)
+    list(codes = task$codes, gaps = t(apply(values, 2, gap_components)), is_shortcut = run$is_shortcut)
   }
   draws <- drawn$gaps
   table <- data.frame(prob = probs, component = rep(c("total", "composition", "structure"), each = length(probs)),
@@ -87,21 +98,35 @@ crq_decompose <- function(object, group, probs = 1:9 / 10, R = 100, ..., # nolin
     draws = if (count > 0) `colnames<-`(draws, paste(table$component, table$prob)),
     df = new_reference(object, count_clusters(drawn$codes))$df,
     mse = if (measures_from_estimate(object, drawn$codes)) TRUE,
-    label = if (count > 0) paste0("bootstrap, ", big(nrow(draws)), " replicates", cluster_label(object, drawn$codes))
+    label = if (count > 0) {
+      paste0("bootstrap, ", replicates_label(nrow(draws), drawn$is_shortcut), cluster_label(object, drawn$codes))
+    }
   )
   with_bands(table, level, uniform)
 }
 
-# The task of `count` replicates for the core's `data`, with the `codes` of its clusters. `members` has the group of
+# The task of `count` replicates, with the `codes` of its clusters but without its data. `members` has the group of
 # each row of positive weight.
-decomposition_task <- function(object, data, members, codes, count) {
+decomposition_task <- function(object, members, codes, count) {
   check_clusters_by_group(object, codes, members)
   rows <- order(members, na.last = NA)
   codes <- if (length(codes) > 0) lapply(codes, function(codes) as_codes(codes[rows]))
   copies <- copies_at(object)[rows]
   request <- add_fields(boot_request(add_fields(object, n = count_all(rows, copies)), codes), copies = copies)
-  task <- list(statistic = "decomposition", data = data, request = request, codes = codes, stretch = 1)
+  task <- list(statistic = "decomposition", request = request, codes = codes, stretch = 1)
   under_design(task, object, rows, count, "Use R = 0 for the estimates alone, or")
+}
+
+# A shortcut refits one in so many quantiles of each of the `fits`. It skips none in a small group, where neighbours
+# would not move together, or where a heap is wider than the gaps.
+decomposition_shortcut <- function(fits) {
+  stride <- function(fit) {
+    exact <- uncensored_rows(fit)
+    heap <- max(0, rowsum(averaging_weights(fit)[exact], fit$y[exact], reorder = FALSE))
+    if (heap > 0.05) 1 else clamp(sum(used_rows(fit)) %/% 750, 1, 5)
+  }
+  strides <- vapply(fits, stride, 0)
+  if (any(strides > 1)) list(first = list(stride = strides[1]), second = list(stride = strides[2]))
 }
 
 # The `name` of the groups, and their `values`: a factor of two levels at the `rows` of the fit among those of its data.
@@ -173,8 +198,9 @@ group_data <- function(fits, groups) {
   }
   one <- function(fit) {
     coefficients <- coefficient_matrix(fit)[kept, , drop = FALSE]
-    design <- core_design(own_columns(fit, lean = TRUE)[, kept, drop = FALSE], fit)
-    as_estimates(design, fit$tau, replace(coefficients, is.na(coefficients), 0), offset = offset_of(fit))
+    design <- core_design(kept_columns(fit, kept), fit)
+    as_estimates(design, fit$tau, replace(coefficients, is.na(coefficients), 0), offset = offset_of(fit),
+                 stride = 1)
   }
   list(first = one(fits[[1]]), second = one(fits[[2]]))
 }

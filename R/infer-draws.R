@@ -23,7 +23,7 @@ with_draws <- function(object, options, by_default) {
   # infer() gives the warning on few clusters itself.
   suppressWarnings(
     bootstrap(without_draws(object), settings[names(settings) != "cl"], settings[["cl"]],
-              seed = if (by_default) default_bootstrap$seed),
+              seed = if (by_default) default_bootstrap$seed, shortcut = by_default),
     classes = "cqrrs_warning_cluster"
   )
 }

@@ -22,8 +22,10 @@ portnoy_estimators <- function() {
 }
 
 process_task <- function(object, request) {
-  x <- own_columns(object, lean = TRUE)[, is_estimated(object), drop = FALSE]
-  list(statistic = "durations", data = process_data(object, x), request = request)
+  data <- process_data(object, kept_columns(object))
+  # The errors of Peng and Huang's steps add up, so longer ones will not do.
+  shortcut <- if (object$method == "portnoy") list(grid = 1:19 / 20, slack = 5)
+  list(statistic = "durations", data = data, request = request, shortcut = shortcut)
 }
 
 process_path <- function(object) {
@@ -41,7 +43,7 @@ process_data <- function(object, x) {
   if (any(is_late)) {
     object$left <- replace(entry, !is_late, -Inf)
   }
-  model <- list(method = object$method, side = object$side, grid = object$control$grid, tau = object$tau)
+  model <- list(method = object$method, side = object$side, grid = object$control$grid, tau = object$tau, slack = 1)
   c(core_design(x, object), model)
 }
 

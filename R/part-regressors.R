@@ -52,6 +52,12 @@ own_columns <- function(object, lean = FALSE) {
   all_columns(object, given_columns(object, lean))
 }
 
+# Those of them that are `kept`, for the core.
+kept_columns <- function(object, kept = is_estimated(object)) {
+  x <- own_columns(object, lean = TRUE)
+  if (all(kept)) x else x[, kept, drop = FALSE]
+}
+
 # Those columns as `x`, and the `offset` with any fixed effects, which then has a column per quantile.
 complete_design <- function(object, x, offset, newdata = NULL) {
   shifts <- Filter(Negate(is.null), list(sum_effects(object, newdata), offset))

@@ -17,7 +17,8 @@ crq_decompose(
   uniform = FALSE,
   cluster = NULL,
   cl = NULL,
-  progress = interactive() && !isTRUE(getOption("knitr.in.progress"))
+  progress = interactive() && !isTRUE(getOption("knitr.in.progress")),
+  shortcut = TRUE
 )
 
 \method{plot}{crq_decomposition}(x, level = attr(x, "level"), uniform = attr(x, "uniform"), ...)
@@ -54,6 +55,8 @@ of the bootstrap or else of the fit, which \code{FALSE} turns off.}
 \item{progress}{\code{TRUE} shows a bar once a local run has taken a second. The default is to show
 it in interactive use but not in knitted reports.}
 
+\item{shortcut}{\code{FALSE} always refits all quantiles.}
+
 \item{x}{The result of \code{crq_decompose()}.}
 
 \item{conf.level}{Number: the confidence level.}
@@ -84,6 +87,13 @@ the limit, where the results are biased, and a more flexible model is the remedy
 
 Each bootstrap replicate refits both groups under exponential weights. The standard errors are sampling error alone,
 also for the tail method, since no part that is reported lies beyond the limit.
+
+From 10,000 rows and 30 replicates on, a shortcut is tried first, except for Portnoy's and Peng and Huang's method or
+under a survey design. Its replicates refit as few as a fifth of a group's quantiles, move those between in
+proportion, and pool each row at as few. A group gets less of that below 3,750 rows, and none if over 5\% of it share
+one uncensored value. The first six replicates are compared with full refits under the same weights. If for some part
+the differences spread by 0.35 of its standard error or more, all replicates are full refits. Otherwise the print
+calls them \emph{shortened}. The estimates never depend on this.
 }
 \examples{
 fit <- crq_fit(log(wage) ~ education + experience + I(experience^2),

@@ -57,6 +57,10 @@ They come from a bootstrap with exponential weights. By default every function u
 so results repeat and agree without \code{\link[=set.seed]{set.seed()}}. To draw them only once, or to draw more, use \code{\link[=crq_boot]{crq_boot()}}.
 Replicates that end before a quantile, or lose a group before it, are counted and left out there, with a warning
 if they exceed 1\%.
+
+From 10,000 rows on, those default replicates of Portnoy's method climb in steps of 0.05, and the print calls them
+\emph{shortened}. That holds only if they pass the comparison with full refits that \code{\link[=crq_decompose]{crq_decompose()}} describes.
+\code{\link[=crq_boot]{crq_boot()}}, \code{se = "boot"} or \code{R} always give full refits.
 }
 
 \examples{

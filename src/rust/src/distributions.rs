@@ -17,6 +17,7 @@ pub fn estimator(steps: Option<&Fields>) -> Result<Estimator<'_>> {
 pub fn with_decomposition<T>(data: &Fields, body: impl FnOnce(&Decomposition<'_>) -> Result<T>) -> Result<T> {
     let (first, second, probs) = (data.part("first")?, data.part("second")?, data.numbers("probs")?);
     let offsets = [first.numbers("offset")?, second.numbers("offset")?];
+    let strides = [first.count("stride")?, second.count("stride")?];
     let steps = data.optional_part("steps")?;
     let estimator = if data.flag("tail")? { Estimator::Tail } else { estimator(steps.as_ref())? };
     with_estimates(&first, |&first| {
@@ -25,7 +26,7 @@ pub fn with_decomposition<T>(data: &Fields, body: impl FnOnce(&Decomposition<'_>
                 Group { estimates: first, offset: offsets[0] },
                 Group { estimates: second, offset: offsets[1] },
             ];
-            body(&Decomposition { groups, probs, estimator })
+            body(&Decomposition { groups, probs, estimator, strides })
         })
     })
 }

@@ -13,6 +13,7 @@ pub fn model(data: &Fields) -> Result<Model<'_>> {
         from_below: data.choice("side", &[("left", true), ("right", false)])?,
         grid: data.numbers("grid")?,
         taus: data.numbers("tau")?,
+        slack: data.number("slack")?,
     })
 }
 

@@ -1,95 +1,15 @@
 //! Unconditional quantiles of two groups and of their counterfactual (Melly 2005; Chernozhukov, Fernandez-Val
-//! and Melly 2013). A distribution is the weighted pool of the fitted quantiles of all rows.
+//! and Melly 2013).
 
+use super::pool::{Group, Pool};
 use super::sweep::{Estimator, Sweep};
-use crate::context::{BLOCK, Context, pieces};
+use crate::context::Context;
 use crate::error::{Result, require};
 use crate::inference::{Estimates, Plan, Refit, Resample, Statistic};
-use crate::problem::{Data, recycled};
+use crate::linalg::moved;
+use crate::problem::{Data, Rows};
 use crate::random::Generator;
-use crate::stats::{cumulative, weighted_quantile};
-use std::ops::Range;
-
-/// A pool is too large to sort, so it is first counted in bins.
-const BINS: usize = 1 << 13;
-
-/// The fit of one group, at quantiles that lie evenly between zero and one.
-#[derive(Debug, Clone, Copy)]
-pub struct Group<'a> {
-    /// The fit, whose response and limits are net of the offset. Both groups have the same columns.
-    pub estimates: Estimates<'a>,
-    /// One for all rows, or one per row.
-    pub offset: &'a [f64],
-}
-
-/// The rows of a group under some coefficients.
-struct Pool<'a> {
-    group: &'a Group<'a>,
-    coefficients: &'a [f64],
-    weights: &'a [f64],
-}
-
-impl Pool<'_> {
-    /// Calls `visit` with the fitted quantiles of each block of rows at each quantile, net of the offset.
-    fn each(&self, context: Context<'_>, mut visit: impl FnMut(Range<usize>, &[f64])) -> Result<()> {
-        let (data, mut values) = (&self.group.estimates.data, [0.0; BLOCK]);
-        for range in pieces(0..data.rows(), BLOCK) {
-            context.check()?;
-            for coefficients in self.coefficients.chunks(data.columns()) {
-                let values = &mut values[..range.len()];
-                values.fill(0.0);
-                crate::problem::add_products(data.x, data.codes, range.clone(), coefficients, values);
-                visit(range.clone(), values);
-            }
-        }
-        Ok(())
-    }
-
-    /// Where a share falls exactly between two values, a positive `side` takes the upper one and a negative the lower.
-    fn quantiles(&self, probs: &[f64], side: f64, context: Context<'_>) -> Result<Vec<f64>> {
-        let (data, offset) = (&self.group.estimates.data, |i: usize| recycled(self.group.offset, i));
-        let widen = |(low, high): (f64, f64), y: f64| (low.min(y), high.max(y));
-        let (low, high) = (0..data.rows()).map(|i| data.y[i] + offset(i)).fold((f64::MAX, f64::MIN), widen);
-        let scale = (BINS - 2) as f64 / (high - low).max(f64::MIN_POSITIVE * BINS as f64);
-        let bin = |value: f64| (((value - low) * scale + 1.0) as u32 as usize).min(BINS - 1);
-        let mut masses = vec![0.0; BINS];
-        self.each(context, |range, values| {
-            range.zip(values).for_each(|(i, value)| masses[bin(value + offset(i))] += self.weights[i]);
-        })?;
-        let below = cumulative(masses.iter().copied());
-        // The margin must outweigh that of `weighted_quantile`.
-        let total = below[BINS - 1] * (1.0 + side * 1e-10);
-        let home = |prob: f64| below.partition_point(|&sum| sum < prob * total).min(BINS - 1);
-
-        let (mut wanted, mut members) = (vec![false; BINS], vec![Vec::new(); BINS]);
-        probs.iter().for_each(|&prob| wanted[home(prob)] = true);
-        self.each(context, |range, values| {
-            for (i, value) in range.zip(values).map(|(i, value)| (i, value + offset(i))) {
-                if wanted[bin(value)] && self.weights[i] > 0.0 {
-                    members[bin(value)].push((value, self.weights[i]));
-                }
-            }
-        })?;
-        let exact = |&prob: &f64| {
-            let own = home(prob);
-            weighted_quantile(&mut members[own], 1.0 - (below[own] - prob * total) / masses[own])
-        };
-        Ok(probs.iter().map(exact).collect())
-    }
-
-    /// The share of the pool that lies strictly inside the limits of its row.
-    fn inside(&self, context: Context<'_>) -> Result<f64> {
-        let (data, mut inside, mut total) = (&self.group.estimates.data, 0.0, 0.0);
-        self.each(context, |range, values| {
-            for (i, &value) in range.zip(values) {
-                let margin = (value - data.lower(i)).min(data.upper(i) - value);
-                inside += self.weights[i] * f64::from(margin > 1e-10 * (value.abs() + data.y[i].abs()));
-                total += self.weights[i];
-            }
-        })?;
-        Ok(inside / total)
-    }
-}
+use std::f64::consts::FRAC_PI_2;
 
 fn weights(data: &Data<'_>, factors: &[f64]) -> Vec<f64> {
     factors.iter().enumerate().map(|(i, factor)| data.weight(i) * factor).collect()
@@ -105,12 +25,17 @@ pub struct Decomposition<'a> {
     pub probs: &'a [f64],
     /// The method that takes the place of Powell's, as far as it reaches.
     pub estimator: Estimator<'a>,
+    /// Per group one, or as a shortcut more: a replicate then refits only one in so many quantiles, moves those between
+    /// in proportion, and thins the pools of its rows likewise.
+    pub strides: [usize; 2],
 }
 
 impl Decomposition<'_> {
     fn validate(&self) -> Result<()> {
         let first = &self.groups[0].estimates;
         let (columns, size) = (first.data.columns(), first.data.columns() * first.taus.len());
+        let is_sound = self.strides.iter().all(|stride| (1..=first.taus.len()).contains(stride));
+        require(is_sound, || "A stride is too long.".into())?;
         self.groups.iter().try_for_each(|Group { estimates, offset }| {
             estimates.data.validate()?;
             let fits = estimates.data.columns() == columns && estimates.coefficients.len() == size;
@@ -124,49 +49,129 @@ impl Decomposition<'_> {
         &self,
         coefficients: [&[f64]; 2],
         weights: &[Vec<f64>; 2],
+        strides: [usize; 2],
         context: Context<'_>,
     ) -> Result<Vec<f64>> {
         // Data and their mirror image have opposite orientations, so their quantiles mirror each other.
         let side = self.groups[0].estimates.data.orientation();
         let pool = |(rows, fit): (usize, usize), context| {
-            Pool { group: &self.groups[rows], coefficients: coefficients[fit], weights: &weights[rows] }
-                .quantiles(self.probs, side, context)
+            Pool {
+                group: &self.groups[rows],
+                coefficients: coefficients[fit],
+                weights: &weights[rows],
+                stride: strides[rows],
+            }
+            .quantiles(self.probs, side, context)
         };
         Ok(context.map([(0, 0), (1, 0), (1, 1)].into_iter(), pool)?.concat())
+    }
+
+    /// The coefficients of each group at all quantiles.
+    fn fits(&self, context: Context<'_>) -> Result<Vec<Vec<f64>>> {
+        context.map(self.groups.iter(), |Group { estimates, .. }, context| match self.estimator {
+            Estimator::Powell => Ok(estimates.coefficients.to_vec()),
+            estimator => {
+                let sweep = Sweep::new(estimates, context)?;
+                sweep.coefficients(&sweep.problem.rows, estimator, context)
+            }
+        })
+    }
+
+    fn own_weights(&self) -> [Vec<f64>; 2] {
+        self.groups.map(|group| weights(&group.estimates.data, &vec![1.0; group.estimates.data.rows()]))
     }
 
     /// The quantiles, and then the share of each group that its model puts inside the limits.
     pub fn estimate(&self, context: Context<'_>) -> Result<(Vec<f64>, Vec<f64>)> {
         self.validate()?;
-        let groups = &self.groups;
-        let weights =
-            groups.map(|group| weights(&group.estimates.data, &vec![1.0; group.estimates.data.rows()]));
-        let own = |g: usize, context| match self.estimator {
-            Estimator::Powell => Ok(groups[g].estimates.coefficients.to_vec()),
-            estimator => {
-                let sweep = Sweep::new(&groups[g].estimates, context)?;
-                sweep.coefficients(&sweep.problem.rows, estimator, context)
-            }
-        };
-        let fits = context.map(0..2, own)?;
+        let (groups, weights, fits) = (&self.groups, self.own_weights(), self.fits(context)?);
         let coefficients = [&fits[0][..], &fits[1][..]];
         let inside = |g: usize, context| {
-            Pool { group: &groups[g], coefficients: coefficients[g], weights: &weights[g] }.inside(context)
+            Pool { group: &groups[g], coefficients: coefficients[g], weights: &weights[g], stride: 1 }
+                .inside(context)
         };
-        Ok((self.quantiles(coefficients, &weights, context)?, context.map(0..2, inside)?))
+        Ok((self.quantiles(coefficients, &weights, [1, 1], context)?, context.map(0..2, inside)?))
     }
+}
+
+/// The refits of one group.
+struct GroupRefit<'a> {
+    estimator: Estimator<'a>,
+    /// The positions of the quantiles that are refitted.
+    knots: Vec<usize>,
+    sweep: Sweep,
+    /// For a shortcut: the coefficients without resampling, at the knots and at all quantiles.
+    base: Option<(Vec<f64>, Vec<f64>)>,
+}
+
+impl<'a> GroupRefit<'a> {
+    /// `whole` has the coefficients at all quantiles, for a shortcut.
+    fn new(
+        estimates: &Estimates<'_>,
+        (estimator, stride): (Estimator<'a>, usize),
+        whole: Option<Vec<f64>>,
+        context: Context<'_>,
+    ) -> Result<Self> {
+        let (k, knots) = (estimates.data.columns(), knots(estimates.taus.len(), stride));
+        let taus: Vec<f64> = knots.iter().map(|&knot| estimates.taus[knot]).collect();
+        let coefficients: Vec<f64> =
+            knots.iter().flat_map(|&knot| &estimates.coefficients[knot * k..][..k]).copied().collect();
+        let sweep =
+            Sweep::new(&Estimates { taus: &taus, coefficients: &coefficients, ..*estimates }, context)?;
+        let at_knots = |whole| Ok((sweep.coefficients(&sweep.problem.rows, estimator, context)?, whole));
+        Ok(Self { base: whole.map(at_knots).transpose()?, estimator, knots, sweep })
+    }
+
+    fn coefficients(&self, rows: &Rows, context: Context<'_>) -> Result<Vec<f64>> {
+        let found = self.sweep.coefficients(rows, self.estimator, context)?;
+        let Some((at_knots, whole)) = &self.base else { return Ok(found) };
+        Ok(moved(whole, 1.0, &interpolated(&self.knots, &moved(&found, -1.0, at_knots))))
+    }
+}
+
+/// About one in `stride` of so many positions, with both ends. They lie closer there, where the error of a quantile
+/// changes fastest.
+fn knots(count: usize, stride: usize) -> Vec<usize> {
+    if stride == 1 {
+        return (0..count).collect();
+    }
+    let gaps = (count / stride).max(1);
+    let share = |j: usize| (FRAC_PI_2 * j as f64 / gaps as f64).sin().powi(2);
+    let mut knots: Vec<usize> =
+        (0..=gaps).map(|j| ((count - 1) as f64 * share(j) + 0.01).round() as usize).collect();
+    knots.dedup();
+    knots
+}
+
+/// Vectors at every position up to the last of the `knots`, on straight lines between the `values` at those.
+fn interpolated(knots: &[usize], values: &[f64]) -> Vec<f64> {
+    let at_knots: Vec<&[f64]> = values.chunks(values.len() / knots.len()).collect();
+    let mut all = at_knots[0].to_vec();
+    for (ends, own) in knots.windows(2).zip(at_knots.windows(2)) {
+        let (steps, rise) = (ends[1] - ends[0], moved(own[1], -1.0, own[0]));
+        (1..=steps).for_each(|step| all.extend(moved(own[0], step as f64 / steps as f64, &rise)));
+    }
+    all
 }
 
 struct GroupRefits<'a> {
     decomposition: &'a Decomposition<'a>,
-    sweeps: [Sweep<'a>; 2],
+    groups: [GroupRefit<'a>; 2],
 }
 
 impl Statistic for Decomposition<'_> {
     fn prepare<'a>(&'a self, _: &'a Plan<'a>, context: Context<'_>) -> Result<Box<dyn Refit + 'a>> {
         self.validate()?;
-        let sweep = |g: usize| Sweep::new(&self.groups[g].estimates, context);
-        Ok(Box::new(GroupRefits { decomposition: self, sweeps: [sweep(0)?, sweep(1)?] }))
+        let mut fits = if self.strides != [1, 1] { self.fits(context)? } else { Vec::new() }.into_iter();
+        let mut own = |g: usize| {
+            GroupRefit::new(
+                &self.groups[g].estimates,
+                (self.estimator, self.strides[g]),
+                fits.next(),
+                context,
+            )
+        };
+        Ok(Box::new(GroupRefits { decomposition: self, groups: [own(0)?, own(1)?] }))
     }
 }
 
@@ -183,15 +188,19 @@ impl Refit for GroupRefits<'_> {
         let data = self.decomposition.groups.map(|group| group.estimates.data);
         let factors: [&[f64]; 2] = resample.factors()?.split_at(data[0].rows()).into();
         let refit = |g: usize| {
-            let sweep = &self.sweeps[g];
-            sweep.coefficients(
-                &sweep.problem.reweighted(&data[g], factors[g]),
-                self.decomposition.estimator,
-                context,
-            )
+            let group = &self.groups[g];
+            group.coefficients(&group.sweep.problem.reweighted(&data[g], factors[g]), context)
         };
         let weights = [0, 1].map(|g| weights(&data[g], factors[g]));
-        self.decomposition.quantiles([&refit(0)?, &refit(1)?], &weights, context)
+        self.decomposition.quantiles([&refit(0)?, &refit(1)?], &weights, self.decomposition.strides, context)
+    }
+
+    fn centre(&self, context: Context<'_>) -> Result<Vec<f64>> {
+        let [Some((_, first)), Some((_, second))] = [0, 1].map(|g| &self.groups[g].base) else {
+            return Ok(Vec::new());
+        };
+        let decomposition = self.decomposition;
+        decomposition.quantiles([first, second], &decomposition.own_weights(), decomposition.strides, context)
     }
 }
 

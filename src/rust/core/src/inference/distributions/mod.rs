@@ -4,9 +4,11 @@ mod calibration;
 mod completion;
 mod decomposition;
 mod imputation;
+mod pool;
 mod sweep;
 
 pub use completion::Completion;
-pub use decomposition::{Decomposition, Group};
+pub use decomposition::Decomposition;
 pub use imputation::Imputation;
+pub use pool::Group;
 pub use sweep::Estimator;

@@ -22,15 +22,15 @@ pub enum Estimator<'a> {
 }
 
 /// A fit without fixed effects.
-pub(super) struct Sweep<'a> {
-    taus: &'a [f64],
+pub(super) struct Sweep {
+    taus: Vec<f64>,
     pub problem: Problem,
     starts: Vec<Vertex>,
 }
 
-impl<'a> Sweep<'a> {
+impl Sweep {
     /// The design need not have full rank, if the coefficients of the aliased columns are zero.
-    pub fn new(estimates: &Estimates<'a>, context: Context<'_>) -> Result<Self> {
+    pub fn new(estimates: &Estimates<'_>, context: Context<'_>) -> Result<Self> {
         let (k, taus) = (estimates.data.columns(), estimates.taus);
         validate_quantiles(taus)?;
         require(estimates.coefficients.len() == k * taus.len() && estimates.data.factors.is_empty(), || {
@@ -42,7 +42,7 @@ impl<'a> Sweep<'a> {
                 let (rows, theta) = (problem.at(tau), problem.coordinates.theta(own));
                 descend(&rows, &Vertex::at(theta), band_size(&rows, 0.1), context)
             })?;
-        Ok(Self { taus, problem, starts })
+        Ok(Self { taus: taus.to_vec(), problem, starts })
     }
 
     fn theta(&self, rows: &Rows, position: usize, context: Context<'_>) -> Result<Vec<f64>> {
@@ -78,10 +78,11 @@ impl<'a> Sweep<'a> {
             Estimator::Powell => vec![None; self.taus.len()],
             Estimator::Tail => self.tail_thetas(rows, context)?,
             Estimator::Climb(model) => {
-                let steps = Model { grid: self.taus, taus: &[], ..model }.steps(
+                let steps = Model { grid: &self.taus, taus: &[], ..model }.steps(
                     &self.problem,
                     rows,
                     true,
+                    &[],
                     context,
                 )?;
                 let whole = steps.into_iter().map(|step| step.filter(|step| step.open.ncols() == 0));
@@ -108,7 +109,7 @@ impl<'a> Sweep<'a> {
 
 /// A fit of which only the fitted values are wanted, so that it may have fixed effects.
 pub(super) enum Surface<'a> {
-    Plain(Box<Sweep<'a>>),
+    Plain(Box<Sweep>),
     Absorbed(Box<AbsorbedRefit<'a>>),
 }
 
@@ -190,7 +191,7 @@ mod tests {
         let data = location(&y).censored(&[-INF], &[0.5, 5.0, 5.0, 5.0, 5.0, 5.0, 5.0]);
         let sweep =
             Sweep::new(&data.estimates(&[0.1, 0.2, 0.4, 0.9], &[1.0, 2.0, 3.0, 5.0]), context()).unwrap();
-        let model = Model { estimator: PengHuang, from_below: false, grid: &[], taus: &[] };
+        let model = Model { estimator: PengHuang, from_below: false, grid: &[], taus: &[], slack: 1.0 };
         let found = |climb| sweep.coefficients(&sweep.problem.rows, climb, context()).unwrap();
         let portnoy = found(Estimator::Climb(Model { estimator: Portnoy, ..model }));
         assert_close(&portnoy[..3], &[1.0, 2.0, 3.0]);

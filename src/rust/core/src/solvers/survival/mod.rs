@@ -19,6 +19,7 @@ use crate::error::{Result, require};
 use crate::problem::{Data, Order, Problem, Rows};
 use faer::Mat;
 use path::Path;
+use schedule::PathPoint;
 
 /// Quantiles closer than this are the same.
 const SAME: f64 = 1e-10;
@@ -44,6 +45,8 @@ pub struct Model<'a> {
     pub grid: &'a [f64],
     /// Further quantiles. One that is not on the grid is a step aside from the last grid point before it.
     pub taus: &'a [f64],
+    /// So many times the usual error may a step risk before it is split. Only a shortcut has more than one.
+    pub slack: f64,
 }
 
 /// What the data show of one quantile.
@@ -113,12 +116,14 @@ impl Model<'_> {
     }
 
     /// The steps of `rows`, in the order of `Process`. Unless the `whole` grid is wanted, the climb
-    /// stops after the last of `taus`.
+    /// stops after the last of `taus`. The `guide` is empty, or has those steps under similar weights, which
+    /// gives each a better start.
     pub(crate) fn steps(
         &self,
         problem: &Problem,
         rows: &Rows,
         whole: bool,
+        guide: &[Option<Step>],
         context: Context<'_>,
     ) -> Result<Vec<Option<Step>>> {
         let levels: Vec<f64> = self.grid.iter().chain(self.taus).map(|&tau| self.level(tau)).collect();
@@ -129,8 +134,11 @@ impl Model<'_> {
         while !whole && order.last().is_some_and(|&position| position < self.grid.len()) {
             order.pop();
         }
+        let point =
+            |&position: &usize| Some((levels[position], guide.get(position)?.as_ref()?.theta.clone()));
+        let guide: Vec<PathPoint> = order.iter().filter_map(point).collect();
         let (mut path, mut steps, mut last) =
-            (Path::new(self, problem, rows, context)?, vec![None; levels.len()], None);
+            (Path::new(self, problem, rows, &guide, context)?, vec![None; levels.len()], None);
         for position in order {
             if position < self.grid.len() {
                 last = path.advance(levels[position], context)?;
@@ -153,7 +161,7 @@ pub fn process(data: &Data<'_>, model: &Model<'_>, context: Context<'_>) -> Resu
     let problem = model.problem(data, context)?;
     let rows = &problem.rows;
     let eventless = problem.undetermined(&rows.select(|i| !rows.is_censored(i)).null_space(context)?);
-    let steps = model.steps(&problem, rows, true, context)?;
+    let steps = model.steps(&problem, rows, true, &[], context)?;
     let steps = steps.iter().map(|step| step.as_ref().map(|step| step.estimate(&problem))).collect();
     Ok(Process { steps, kept: problem.coordinates.kept.clone(), eventless })
 }

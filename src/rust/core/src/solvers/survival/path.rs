@@ -5,7 +5,7 @@ use super::crossings::{Cohort, Crossings};
 use super::history::History;
 use super::lost::{lifted_group, pins};
 use super::risk::RiskSet;
-use super::schedule::{WindowSchedule, extrapolate};
+use super::schedule::{PathPoint, WindowSchedule, extrapolate};
 use super::{Estimator, Model, Step, Support};
 use crate::context::Context;
 use crate::error::Result;
@@ -55,6 +55,8 @@ pub(super) struct Path<'a> {
     vertex: Option<Vertex>,
     earlier: Option<(f64, Vec<f64>)>,
     schedule: WindowSchedule,
+    /// Empty, or in order the points of a path that this one will stay near.
+    guide: &'a [PathPoint],
 }
 
 /// The weight of a single event. Repeated rows are merged, so that is the smallest, within reason.
@@ -65,7 +67,13 @@ fn event_weight(rows: &Rows) -> f64 {
 }
 
 impl<'a> Path<'a> {
-    pub fn new(model: &'a Model<'a>, problem: &Problem, rows: &Rows, context: Context<'_>) -> Result<Self> {
+    pub fn new(
+        model: &'a Model<'a>,
+        problem: &Problem,
+        rows: &Rows,
+        guide: &'a [PathPoint],
+        context: Context<'_>,
+    ) -> Result<Self> {
         let (history, counts) = (History::new(model, rows, context)?, problem.repeats());
         Ok(Self {
             model,
@@ -81,6 +89,7 @@ impl<'a> Path<'a> {
             earlier: None,
             schedule: WindowSchedule::default(),
             history,
+            guide,
         })
     }
 
@@ -95,6 +104,13 @@ impl<'a> Path<'a> {
         rows
     }
 
+    /// The last plane, moved as the guide moves on to `level`, if that has a point at both.
+    fn guided(&self, level: f64) -> Option<Vec<f64>> {
+        let at = |level: f64| self.guide.iter().find(|point| point.0 == level).map(|point| &point.1);
+        let Some(here) = &self.vertex else { return at(level).cloned() };
+        Some(moved(at(level)?, 1.0, &moved(&here.theta, -1.0, at(self.level())?)))
+    }
+
     /// Where the last two steps point to at `level`.
     fn forecast(&self, level: f64) -> Option<Vec<f64>> {
         let here = &self.vertex.as_ref()?.theta;
@@ -102,6 +118,11 @@ impl<'a> Path<'a> {
     }
 
     fn solve(&self, rows: &Rows, level: f64, context: Context<'_>) -> Result<Vertex> {
+        if let Some(start) = self.guided(level) {
+            // A step adds its share of the variance of a quantile.
+            let errors = ((level - self.level()) / (level * (1.0 - level))).sqrt();
+            return descend(rows, &Vertex::at(start), band_size(rows, errors), context);
+        }
         let Some(vertex) = &self.vertex else {
             return simplex::solve(rows, &Vertex::at(vec![0.0; rows.columns()]), context);
         };
@@ -113,9 +134,10 @@ impl<'a> Path<'a> {
         }
     }
 
-    /// The solution of the step to `level`, from a window if one holds it.
+    /// The solution of the step to `level`, from a window if one holds it. None holds the long steps of a shortcut.
     fn solve_step(&mut self, level: f64, context: Context<'_>) -> Result<Vertex> {
-        let (mut schedule, start) = (std::mem::take(&mut self.schedule), self.forecast(level));
+        let start = self.guided(level).or_else(|| self.forecast(level)).filter(|_| self.model.slack == 1.0);
+        let mut schedule = std::mem::take(&mut self.schedule);
         let mut found = None;
         if let (Some(start), Some(here), Some(earlier), []) =
             (start, &self.vertex, &self.earlier, &self.pins[..])
@@ -144,7 +166,8 @@ impl<'a> Path<'a> {
     /// Whether the step to `level` may misplace too much if it passes censored rows of this `weight`.
     fn matters(&self, level: f64, weight: f64) -> bool {
         let (length, events) = (level - self.level(), (level / EARLY).clamp(0.1, 1.0));
-        length > 1e-8 && weight * length / (1.0 - self.level()) > events * self.event_weight
+        length > 1e-8
+            && weight * length / (1.0 - self.level()) > self.model.slack * events * self.event_weight
     }
 
     /// Whether the step to `level`, with what was `found` there, passes too many censored rows or entries.
@@ -158,7 +181,7 @@ impl<'a> Path<'a> {
         let rows = &self.history.rows;
         let outweigh = |passed: &[usize], odds: f64| -> Result<bool> {
             Ok(self.matters(level, passed.iter().map(|&i| rows.weight[i]).sum())
-                && self.risk.loses_more(odds, rows, passed, context)?)
+                && self.risk.loses_more(self.model.slack * odds, rows, passed, context)?)
         };
         Ok(outweigh(&self.history.leaving(&found.changed), allowed / length)?
             || outweigh(&found.admitted, MOST_TURNOVER)?)
@@ -243,10 +266,16 @@ mod tests {
         let [x, errors, limits] = [1, 2, 3].map(|seed| noise(seed, n));
         let y = each(n, |i| (x[i] + errors[i]).min(limits[i] + 0.5));
         let upper = each(n, |i| if y[i] < limits[i] + 0.5 { INF } else { y[i] });
-        let model = Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.5], taus: &[0.5] };
+        let model = Model {
+            estimator: Estimator::Portnoy,
+            from_below: false,
+            grid: &[0.5],
+            taus: &[0.5],
+            slack: 1.0,
+        };
         let data = data(&[&vec![1.0; n], &x], &y).censored(&[-INF], &upper);
         let problem = model.problem(&data, context()).unwrap();
-        let (mut path, mut served) = (Path::new(&model, &problem, &problem.rows, context()).unwrap(), 0);
+        let (mut path, mut served) = (Path::new(&model, &problem, &problem.rows, &[], context()).unwrap(), 0);
         for level in (1..=40).map(|step| f64::from(step) / 100.0) {
             let (mut trial, rows) = (path.clone(), path.step_rows(level));
             let found = trial.solve_step(level, context()).unwrap();

@@ -19,7 +19,7 @@ const BANDS: usize = 25;
 const STEPS: usize = 3;
 
 /// A level, and the plane there.
-type PathPoint = (f64, Vec<f64>);
+pub(super) type PathPoint = (f64, Vec<f64>);
 
 #[derive(Clone, Default)]
 pub(super) struct WindowSchedule {

@@ -13,7 +13,7 @@ fn times(from_below: bool) -> Data<'static> {
 fn steps(data: &Data<'_>, estimator: Estimator, from_below: bool, levels: &[f64]) -> Vec<Option<Estimate>> {
     let tau = |level: f64| if from_below { 1.0 - level } else { level };
     let (grid, taus) = (each(490, |i| tau((i as f64 + 0.7) / 500.0)), each(levels.len(), |i| tau(levels[i])));
-    process(data, &Model { estimator, from_below, grid: &grid, taus: &taus }, context())
+    process(data, &Model { estimator, from_below, grid: &grid, taus: &taus, slack: 1.0 }, context())
         .unwrap()
         .steps
         .split_off(490)
@@ -56,7 +56,8 @@ fn with_late_entry_peng_and_huang_count_only_the_rows_that_have_entered() {
     let found = steps(&data, Estimator::PengHuang, false, &(0..5).flat_map(around).collect::<Vec<_>>());
     let found = each(10, |i| found[i].as_ref().unwrap().coefficients[0]);
     assert_close(&found, &[1.0, 3.0, 3.0, 4.0, 4.0, 7.0, 7.0, 8.0, 8.0, 9.0]);
-    let portnoy = Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.1], taus: &[] };
+    let portnoy =
+        Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.1], taus: &[], slack: 1.0 };
     assert!(process(&data, &portnoy, context()).is_err());
 }
 
@@ -71,7 +72,8 @@ fn a_group_without_events_is_left_open_and_the_other_goes_on() {
     let x = [0.0, 0.0, 0.0, 1.0];
     let data = data(&[&[1.0; 4], &x], &[1.0, 2.0, 3.0, 4.0]).censored(&[-INF], &[INF, INF, INF, 4.0]);
     for estimator in [Estimator::Portnoy, Estimator::PengHuang] {
-        let model = Model { estimator, from_below: false, grid: &[0.1, 0.2, 0.3, 0.4], taus: &[0.45] };
+        let model =
+            Model { estimator, from_below: false, grid: &[0.1, 0.2, 0.3, 0.4], taus: &[0.45], slack: 1.0 };
         let found = process(&data, &model, context()).unwrap();
         let last = found.steps[4].as_ref().unwrap();
         assert_near(last.coefficients[0], 2.0);
@@ -85,7 +87,8 @@ fn a_step_that_passes_most_rows_at_once_is_split() {
     // After 9,900 rows are censored, each of 100 events is a hundredth of the distribution.
     let y = each(10_000, |i| i as f64);
     let limits = each(10_000, |i| if i < 9900 { y[i] } else { INF });
-    let model = Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.1], taus: &[0.305] };
+    let model =
+        Model { estimator: Estimator::Portnoy, from_below: false, grid: &[0.1], taus: &[0.305], slack: 1.0 };
     let found = process(&location(&y).censored(&[-INF], &limits), &model, context()).unwrap();
     assert!((found.steps[1].as_ref().unwrap().coefficients[0] - 9930.0).abs() <= 1.0);
 }

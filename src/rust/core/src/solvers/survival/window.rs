@@ -152,7 +152,7 @@ mod tests {
             let lower =
                 each(n, |i| if is_late && i % 3 == 0 { y[i] - 0.1 - (i % 7) as f64 / 4.0 } else { -INF });
             let rows = data(&[&vec![1.0; n], &x], &y).censored(&lower, &upper).at(0.5);
-            let model = Model { estimator, from_below: false, grid: &[], taus: &[] };
+            let model = Model { estimator, from_below: false, grid: &[], taus: &[], slack: 1.0 };
             let (mut history, counts) = (History::new(&model, &rows, context()).unwrap(), vec![1.0; n]);
             let (mut planes, mut window) = (Vec::<Vec<f64>>::new(), None);
             for level in (1..=32).map(|step| f64::from(step) / 100.0) {
