@@ -45,7 +45,7 @@ sparse_design <- function(formula, data) {
 }
 
 # The seconds and the peak megabytes of `call` in a new R process (Linux), beyond those that `setup` leaves.
-time_and_memory <- function(call, setup) {
+time_and_memory <- function(call, setup, times = 3) {
   code <- bquote({
     library(cqrrs)
     set.seed(1)
@@ -58,7 +58,7 @@ time_and_memory <- function(call, setup) {
   })
   script <- tempfile()
   writeLines(deparse(code), script)
-  apply(replicate(3, scan(text = system2("Rscript", script, stdout = TRUE), quiet = TRUE)), 1, median)
+  apply(replicate(times, scan(text = system2("Rscript", script, stdout = TRUE), quiet = TRUE)), 1, median)
 }
 
 ratio_table <- function(measure, value, base, target) {

@@ -24,7 +24,7 @@ small_rows <- function() {
     control <- crq_control(threads)
     lapply(groups, function(data) crq_fit(wage_model, 0.5, data, right = log(985), control = control))
   }
-  timed("100 fits of 200 rows", "rq()", 2, fit, function() lapply(groups, quantreg::rq, formula = wage_model, tau = 0.5))
+  timed("100 fits of 200 rows", "rq()", 2, fit, function() lapply(groups, quantreg::rq, formula = wage_model))
 }
 
 check_rows <- function() {
@@ -51,7 +51,32 @@ survival_rows <- function() {
   data <- duration_data(2e4)
   fitted <- made(function(threads) crq_fit(survival::Surv(y, event) ~ ., data = data, control = crq_control(threads)))
   timed("summary() of a Surv() fit, n = 2e4", "full refits", 1 / 3, function(threads) summary(fitted(threads)),
-        function() summary(fitted(), bsmethod = "wxy"), times = 3)
+        function() summary(fitted(), R = 200), times = 3)
+}
+
+# quantreg's crq() fits one quantile at a time, with a bootstrap for its errors, and has no test across quantiles. So
+# its rq() also runs, on the capped wages, although that ignores the censoring.
+whole_rows <- function() {
+  data <- wage_data(2000)
+  tau <- c(0.1, 0.25, 0.4, 0.5, 0.6)
+  capped <- replace(data, "wage", pmin(data$wage, 985))
+  ours <- function(threads) {
+    fit <- wage_fitter(data, tau = tau)(threads)
+    list(summary(fit), anova(fit), plot(fit))
+  }
+  by_rq <- function() {
+    fit <- quantreg::rq(wage_model, tau, capped, method = "fn")
+    list(plot(summary(fit, se = "nid")), anova(fit))
+  }
+  censored <- update(wage_model, quantreg::Curv(log(wage), rep(log(985), length(wage)), ctype = "right") ~ .)
+  by_crq <- function() {
+    lapply(tau, function(tau) summary(quantreg::crq(censored, tau, capped, method = "Powell"), R = 200))
+  }
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  work <- "five quantiles, errors, a test and a plot, n = 2,000"
+  rbind(timed(work, "rq(), uncensored", NA, ours, by_rq, times = 3),
+        timed(work, "crq(), without the test or plot", NA, ours, by_crq, times = 1))
 }
 
 invisible(loadNamespace("quantreg"))
@@ -60,5 +85,6 @@ report(rbind(
   if (wanted("check")) check_rows(),
   if (wanted("effects")) effects_rows(),
   if (wanted("decomposition")) decomposition_rows(),
-  if (wanted("survival")) survival_rows()
+  if (wanted("survival")) survival_rows(),
+  if (wanted("whole")) whole_rows()
 ), "speed-analysis")
