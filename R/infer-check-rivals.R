@@ -18,8 +18,10 @@ rival_solvers <- function() {
 # at `first`. Those are NULL for a method that does not apply.
 rival_fits <- function(object, size) {
   applies <- vapply(names(rival_solvers()), has_rival, TRUE, object = object)
-  is_sampled <- any(applies) && sum(used_rows(object)) > size
-  model <- if (is_sampled) sample_model(object, size)$object else object
+  sample <- if (any(applies) && sum(used_rows(object)) > size) sample_model(object, size)$object
+  # In a sample that lacks a level, the other coefficients could mean something else.
+  is_sampled <- !is.null(sample) && qr(kept_columns(sample)[used_rows(sample), , drop = FALSE])$rank == object$rank
+  model <- if (is_sampled) sample else object
   list(model = model, sampled = if (is_sampled) size,
        first = Map(function(solve, applies) if (applies) solve(model), rival_solvers(), applies))
 }

@@ -23,8 +23,8 @@ portnoy_estimators <- function() {
 
 process_task <- function(object, request) {
   data <- process_data(object, kept_columns(object))
-  # The errors of Peng and Huang's steps add up, so longer ones will not do.
-  shortcut <- if (object$method == "portnoy") list(grid = 1:19 / 20, slack = 5)
+  # Longer steps will not do for Peng and Huang, whose errors add up, or where they would pass many censored rows.
+  shortcut <- if (object$method == "portnoy" && count_censored(object) < object$n / 2) list(grid = 1:19 / 20, slack = 5)
   list(statistic = "durations", data = data, request = request, shortcut = shortcut)
 }
 

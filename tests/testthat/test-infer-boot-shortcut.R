@@ -51,4 +51,5 @@ test_that("only the default replicates of Portnoy's method are shortened, and th
   expect_lt(max(abs(c(standard_errors(quick)) / errors - 1)), 0.1)
   expect_lt(max(abs(colMeans(quick$draws - full$draws) / errors)), 0.3)
   expect_no_match(c(boot_label(crq_boot(fit, 30)), infer(fit, R = 30)$label), "shortened")
+  expect_null(process_task(update(fit, tau = 0.2, right = log(450)), list())$shortcut)
 })

@@ -64,3 +64,10 @@ test_that("beyond `path_rows` only the paths of the other methods come from a sa
   }
   expect_refusal(crq_check(fit, path_rows = 10), "argument", "path_rows")
 })
+
+test_that("a sample that lacks a level gives no paths, since its coefficients have another baseline", {
+  rows <- transform(cps1988[1:4000 * 7, ], group = factor(c("a", rep_len(c("b", "c"), 3999))))
+  fit <- quietly(crq_fit(log(wage) ~ education + group, 0.5, rows, right = log(900)))
+  expect_false(1 %in% sample_model(fit, 1000)$rows)
+  expect_identical(quietly(crq_check(fit, path_rows = 1000)), quietly(crq_check(fit, path_rows = Inf)))
+})
