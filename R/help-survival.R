@@ -51,7 +51,7 @@
 #' if they exceed 1%.
 #'
 #' From 10,000 rows on, if under half are censored, those default replicates of Portnoy's method climb in steps of 0.05.
-#' The print calls them *shortened*. They must pass the trial against full refits that [crq_decompose()] describes.
+#' The print calls them *approximate*. They must pass the trial against full refits that [crq_decompose()] describes.
 #' [crq_boot()], `se = "boot"` or `R` always give full refits.
 #' @references Peng, L. and Huang, Y. (2008). Survival analysis with quantile regression models. *Journal of the
 #'   American Statistical Association* 103, 637--649.

@@ -37,5 +37,5 @@ stands_in <- function(quick, full) {
 }
 
 replicates_label <- function(count, is_shortcut) {
-  paste0(big(count), if (isTRUE(is_shortcut)) " shortened", " replicates")
+  paste0(big(count), if (isTRUE(is_shortcut)) " approximate", " replicates")
 }

@@ -24,7 +24,7 @@
 #' proportion, and pool each row at as few. A group gets less of that below 3,750 rows, and none if over 5% of it share
 #' one uncensored value. The first six replicates are compared with full refits under the same weights. If for some part
 #' the differences spread by 0.35 of its standard error or more, all replicates are full refits. Otherwise the print
-#' calls them *shortened*. The estimates never depend on this; near the limit, a standard error can be a tenth larger.
+#' calls them *approximate*. The estimates never depend on this; near the limit, a standard error can be a tenth larger.
 #'
 #' @param object A fit from [crq_fit()] to both groups together, without the group among its terms. Its own quantiles
 #'   play no part.

@@ -20,6 +20,13 @@ on_fit <- function(work, rows, tau = 0.5, method = "powell") {
                    given = fit <- crq_fit(.(formula), .(tau), data, right = log(985), method = .(method)))))
 }
 
+# Persons with five rows each, in firms of so many rows.
+of_jobs <- function(size, ties = FALSE) {
+  case(crq_fit(y ~ x | person + firm, data = data, right = 0.5), 2e4,
+       eval(bquote(function(rows) .(job_data)(round(rows / .(size)), .(ties), rows / 5))))
+}
+
+# Left out is "ipol", which tries every plane through as many rows as there are coefficients.
 few_terms <- log(wage) ~ education + experience
 cases <- c(
   sapply(c("powell", "tail", "portnoy", "penghuang", "threestep", "twostep", "efficient", "ilpa", "milpa"), by_method,
@@ -31,8 +38,9 @@ cases <- c(
                   eval(bquote(function(rows) .(short_panel)(rows / 5)))),
     `one large factor` = case(crq_fit(y ~ X1 + X2 + X3 + X4 | a, data = data, left = 0), 2e4,
                               eval(bquote(function(rows) .(panel_data)(rows, c(a = rows / 20))))),
-    `two large factors` = case(crq_fit(y ~ x | person + firm, data = data, right = 0.5), 2e4,
-                               eval(bquote(function(rows) .(job_data)(rows / 50, persons = rows / 5)))),
+    `two large factors` = of_jobs(50),
+    `two large factors, small firms` = of_jobs(15),
+    `two large factors, ties` = of_jobs(50, ties = TRUE),
     instruments = case(crq_fit(log(wage) ~ d + experience, data = data, right = log(985), instruments = d ~ z), 2e4,
                        given = data <- within(data, d <- education + (z <- rnorm(length(wage))))),
     brackets = case(crq_fit(crq_censored(low = floor(wage / 200), high = floor(wage / 200) + 1) ~ education +
@@ -55,14 +63,23 @@ cases <- c(
   )
 )
 
+# A first run on fewer rows loads the code, whose time would otherwise hide the growth.
 measure <- function(case, rows) {
+  work <- bquote(suppressMessages(.(case$work)))
+  on_rows <- function(rows) {
+    bquote({
+      data <- .(case$data)(.(rows))
+      .(case$given)
+    })
+  }
   setup <- bquote({
     pdf(NULL)
     options(warn = -1)
-    data <- .(case$data)(.(rows))
-    .(case$given)
+    .(on_rows(case$rows / 4))
+    .(work)
+    .(on_rows(rows))
   })
-  time_and_memory(bquote(suppressMessages(.(case$work))), setup, times = 1)
+  time_and_memory(work, setup)
 }
 
 cell <- function(work) {

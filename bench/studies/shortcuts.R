@@ -1,6 +1,6 @@
-# Shortened replicates against full refits under the same resamples, in samples of 12,000 rows from real data. `used` is
-# the share of the samples in which the shortcut passed its trial. The ratios of the standard errors are those of these
-# samples, over all parts or coefficients; in the others they are one.
+# Approximate replicates against full refits under the same resamples, in samples of 12,000 rows from real data. `used`
+# is the share of the samples in which the shortcut passed its trial. The ratios of the standard errors are those of
+# these samples, over all parts or coefficients; in the others they are one.
 
 source("bench/common.R")
 source("bench/populations.R")
@@ -61,7 +61,7 @@ cases <- list(
 cell <- function(case) {
   runs <- simulate(samples(6), function() {
     found <- cases[[case]]()
-    c(grepl("shortened", found$label), stats::quantile(found$ratios, c(0, 0.5, 1), na.rm = TRUE))
+    c(grepl("approximate", found$label), stats::quantile(found$ratios, c(0, 0.5, 1), na.rm = TRUE))
   })
   used <- runs[runs[, 1] == 1, , drop = FALSE]
   over_used <- function(summary, column) if (nrow(used) > 0) round(summary(used[, column]), 3) else NA

@@ -5,17 +5,17 @@ decompose <- function(fit, ...) {
   withr::with_seed(1, quietly(crq_decompose(fit, ~smsa, c(0.2, 0.5, 0.7), R = 30, ...)))
 }
 
-test_that("shortened replicates of a decomposition follow the full refits of the same weights", {
+test_that("approximate replicates of a decomposition follow the full refits of the same weights", {
   skip_on_cran()
   quick <- decompose(wages)
   full <- decompose(wages, shortcut = FALSE)
   expect_identical(c(attr(quick, "label"), attr(full, "label")),
-                   c("bootstrap, 30 shortened replicates", "bootstrap, 30 replicates"))
+                   c("bootstrap, 30 approximate replicates", "bootstrap, 30 replicates"))
   expect_identical(quick$estimate, full$estimate)
   expect_lt(max(abs(quick$std.error / full$std.error - 1)), 0.1)
   expect_lt(max(abs(colMeans(attr(quick, "draws") - attr(full, "draws")) / full$std.error)), 0.3)
   expect_identical(decompose(update(wages, control = crq_control(threads = 1))), quick)
-  expect_no_match(attr(decompose(update(wages, data = rows[-1, ])), "label"), "shortened")
+  expect_no_match(attr(decompose(update(wages, data = rows[-1, ])), "label"), "approximate")
 })
 
 test_that("a shortcut that fails its trial leaves exactly the full refits", {
@@ -41,15 +41,15 @@ test_that("the trial fails on noise, on a number that does not vary, and on one 
   expect_false(stands_in(replace(quick, 79, NA), full))
 })
 
-test_that("only the default replicates of Portnoy's method are shortened, and they follow its full refits", {
+test_that("only the default replicates of Portnoy's method are approximate, and they follow its full refits", {
   skip_on_cran()
   fit <- update(wages, tau = c(0.3, 0.52), method = "portnoy")
   quick <- infer(fit)
   full <- bootstrap(fit, default_bootstrap["R"], seed = default_bootstrap$seed)
-  expect_match(quick$label, "200 shortened replicates")
+  expect_match(quick$label, "200 approximate replicates")
   errors <- apply(full$draws, 2, sd)
   expect_lt(max(abs(c(standard_errors(quick)) / errors - 1)), 0.1)
   expect_lt(max(abs(colMeans(quick$draws - full$draws) / errors)), 0.3)
-  expect_no_match(c(boot_label(crq_boot(fit, 30)), infer(fit, R = 30)$label), "shortened")
+  expect_no_match(c(boot_label(crq_boot(fit, 30)), infer(fit, R = 30)$label), "approximate")
   expect_null(process_task(update(fit, tau = 0.2, right = log(450)), list())$shortcut)
 })
