@@ -93,7 +93,7 @@ under a survey design. Its replicates refit as few as a fifth of a group's quant
 proportion, and pool each row at as few. A group gets less of that below 3,750 rows, and none if over 5\% of it share
 one uncensored value. The first six replicates are compared with full refits under the same weights. If for some part
 the differences spread by 0.35 of its standard error or more, all replicates are full refits. Otherwise the print
-calls them \emph{shortened}. The estimates never depend on this.
+calls them \emph{approximate}. The estimates never depend on this; near the limit, a standard error can be a tenth larger.
 }
 \examples{
 fit <- crq_fit(log(wage) ~ education + experience + I(experience^2),

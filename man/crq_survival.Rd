@@ -58,8 +58,8 @@ so results repeat and agree without \code{\link[=set.seed]{set.seed()}}. To draw
 Replicates that end before a quantile, or lose a group before it, are counted and left out there, with a warning
 if they exceed 1\%.
 
-From 10,000 rows on, those default replicates of Portnoy's method climb in steps of 0.05, and the print calls them
-\emph{shortened}. That holds only if they pass the comparison with full refits that \code{\link[=crq_decompose]{crq_decompose()}} describes.
+From 10,000 rows on, if under half are censored, those default replicates of Portnoy's method climb in steps of 0.05.
+The print calls them \emph{approximate}. They must pass the trial against full refits that \code{\link[=crq_decompose]{crq_decompose()}} describes.
 \code{\link[=crq_boot]{crq_boot()}}, \code{se = "boot"} or \code{R} always give full refits.
 }
 
