@@ -121,12 +121,10 @@ held_rows <- function(band, sample, model) {
   with_responses(c(rows, list(copies = c(band$table$count[band$rows], numeric(length(outside))))), model)
 }
 
-# Collects R's garbage before so many `values` are allocated, if they are worth its time. R would wait until it has far
-# more than the budget, and does not see at all what the core allocates.
+# Collects R's recent garbage before so many `values` are allocated, and all of it if they are worth that time. R would
+# wait until it has far more than the budget, and does not see at all what the core allocates.
 make_room <- function(values) {
-  if (values > 4e6) {
-    gc()
-  }
+  gc(full = values > 4e6)
 }
 
 # What the core reads of such rows.

@@ -44,17 +44,29 @@ window_influence <- function(search, setting, window = window_rows(search, setti
 independent_covariance <- function(searches, influences, between) {
   block <- function(a, b = a) {
     meat <- if (a == b) searches[[a]]$meats$expected else between(a, b)
-    influences[[a]]$effects %*% tcrossprod(meat, influences[[b]]$effects)
+    product <- influences[[a]]$effects %*% tcrossprod(meat, influences[[b]]$effects)
+    if (a == b) (product + t(product)) / 2 else product
   }
   is_apart <- is.null(between) && length(searches) > 1
-  matrices <- if (is_apart) lapply(seq_along(searches), block) else list(joint_matrix(length(searches), block))
-  list(matrix = unlist(lapply(matrices, function(half) (half + t(half)) / 2)),
+  list(matrix = if (is_apart) unlist(lapply(seq_along(searches), block)) else joint_entries(length(searches), block),
        blocks = lapply(influences, `[[`, "block"), is_apart = is_apart)
 }
 
-# The matrix of `count` by `count` blocks, which a function gives.
-joint_matrix <- function(count, block) {
-  do.call(cbind, lapply(seq_len(count), function(b) do.call(rbind, lapply(seq_len(count), block, b))))
+# The entries of the symmetric matrix of `count` by `count` blocks, which a function gives. It can be the largest object
+# of a fit, so it is filled in place.
+joint_entries <- function(count, block) {
+  size <- nrow(block(1))
+  places <- matrix(seq_len(size * count), size)
+  joint <- matrix(0, length(places), length(places))
+  for (b in seq_len(count)) {
+    for (a in seq_len(b)) {
+      own <- block(a, b)
+      joint[places[, a], places[, b]] <- own
+      joint[places[, b], places[, a]] <- t(own)
+    }
+  }
+  dim(joint) <- NULL
+  joint
 }
 
 # The query for the scores of each cluster, of as many clusters as the budget allows.
