@@ -24,7 +24,8 @@ small_rows <- function() {
     control <- crq_control(threads)
     lapply(groups, function(data) crq_fit(wage_model, 0.5, data, right = log(985), control = control))
   }
-  timed("100 fits of 200 rows", "rq()", 2, fit, function() lapply(groups, quantreg::rq, formula = wage_model))
+  peer <- function() lapply(groups, function(data) quantreg::rq(wage_model, 0.5, data))
+  timed("100 fits of 200 rows", "rq()", 2, fit, peer)
 }
 
 check_rows <- function() {
@@ -65,12 +66,13 @@ whole_rows <- function() {
     list(summary(fit), anova(fit), plot(fit))
   }
   by_rq <- function() {
-    fit <- quantreg::rq(wage_model, tau, capped, method = "fn")
+    # Its anova() evaluates the call again, where these names are unknown.
+    fit <- do.call(quantreg::rq, list(wage_model, tau, capped, method = "fn"))
     list(plot(summary(fit, se = "nid")), anova(fit))
   }
   censored <- update(wage_model, quantreg::Curv(log(wage), rep(log(985), length(wage)), ctype = "right") ~ .)
   by_crq <- function() {
-    lapply(tau, function(tau) summary(quantreg::crq(censored, tau, capped, method = "Powell"), R = 200))
+    lapply(tau, function(tau) summary(do.call(quantreg::crq, list(censored, tau, capped, method = "Powell")), R = 200))
   }
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())

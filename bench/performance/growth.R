@@ -59,11 +59,12 @@ cases <- c(
     crq_effects = on_fit(crq_effects(fit, c("experience", "region")), 2e4),
     crq_compare = on_fit(crq_compare(fit, methods = c("powell", "threestep", "tail")), 2e4),
     crq_impute = on_fit(crq_impute(fit), 2e4),
-    crq_decompose = on_fit(crq_decompose(fit, ~ethnicity, R = 30), 5e3)
+    crq_decompose = on_fit(crq_decompose(fit, ~ethnicity, R = 30), 1e4)
   )
 )
 
-# A first run on fewer rows loads the code, whose time would otherwise hide the growth.
+# For the time, a first run on fewer rows loads the code, which would otherwise hide the growth. For the memory there is
+# none, since the work would reuse what that run has freed.
 measure <- function(case, rows) {
   work <- bquote(suppressMessages(.(case$work)))
   on_rows <- function(rows) {
@@ -72,14 +73,8 @@ measure <- function(case, rows) {
       .(case$given)
     })
   }
-  setup <- bquote({
-    pdf(NULL)
-    options(warn = -1)
-    .(on_rows(case$rows / 4))
-    .(work)
-    .(on_rows(rows))
-  })
-  time_and_memory(work, setup)
+  after <- function(...) as.call(c(quote(`{`), quote(pdf(NULL)), quote(options(warn = -1)), ..., on_rows(rows)))
+  c(time_and_memory(work, after(on_rows(case$rows / 4), work))[1], time_and_memory(work, after(), times = 1)[2])
 }
 
 cell <- function(work) {
