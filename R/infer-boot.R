@@ -189,8 +189,9 @@ boot_label <- function(object, noun = "bootstrap") {
     return(paste0(noun, " (", big(boot$R), " replicates of the survey design)"))
   }
   paste0(
-    boot_names[[boot$bsmethod]], " ", noun, " (", quoted(boot$bsmethod), ", ", replicates_label(boot$R, boot$is_shortcut),
-    cluster_label(object, drawn_codes(object)), if (!is.null(boot$block)) paste(", blocks of", boot$block),
+    boot_names[[boot$bsmethod]], " ", noun, " (", quoted(boot$bsmethod), ", ",
+    replicates_label(boot$R, boot$is_shortcut), cluster_label(object, drawn_codes(object)),
+    if (!is.null(boot$block)) paste(", blocks of", boot$block),
     if (boot$mofn < boot$units) paste(",", big(boot$mofn), "of", big(boot$units), "drawn"), ")"
   )
 }

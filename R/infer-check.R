@@ -21,8 +21,8 @@
 #' @param keep Numeric vector of shares, strictly between 0 and 1.
 #' @param ... `cluster`, `kernel` and `bandwidth`; see [vcov.crq_fit()].
 #' @param path_rows Number: the most rows on which the two other methods are fitted for the plot, or `Inf` for all. In
-#'   larger data their paths come from a sample, unless that lacks a level, and have its sampling error. The tests do not
-#'   depend on it.
+#'   larger data their paths come from a sample, unless that lacks a level, and have its sampling error. The tests do
+#'   not depend on it.
 #' @return A data frame of class `crq_check` with a row per quantile and share: `tau`, `keep`, the Wald
 #'   `statistic`, `df`, `p.value`, and the `gap` to the tail method's estimate under the actual limit, or `NA`. Its
 #'   attribute `"path"` has the coefficients and their standard errors as the limit tightens, and the coefficients of

@@ -238,11 +238,16 @@ annotate_page <- function(outer, key) {
 }
 
 # Draws any `key` at the foot of the figure or of the page, whose coordinates are the `units`, and that far `across`.
+# It shrinks to that width.
 draw_key_below <- function(key, units, across) {
   if (!is.null(key)) {
     place <- list(graphics::grconvertX(across, units), graphics::grconvertY(0, units), xjust = across, yjust = 0)
-    widths <- graphics::strwidth(paste0(key$legend, "   "))
-    do.call(graphics::legend, c(place, list(horiz = TRUE, bty = "n", xpd = NA, text.width = widths), key))
+    draw <- function(cex, ...) {
+      widths <- graphics::strwidth(paste0(key$legend, "   "), cex = cex)
+      layout <- list(horiz = TRUE, bty = "n", xpd = NA, text.width = widths, cex = cex, ...)
+      do.call(graphics::legend, c(place, layout, key))
+    }
+    draw(min(1, 0.96 * diff(graphics::grconvertX(0:1, units)) / draw(1, plot = FALSE)$rect$w))
   }
 }
 

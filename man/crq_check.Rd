@@ -14,8 +14,8 @@ crq_check(object, keep = 0.7, ..., path_rows = 30000)
 \item{...}{\code{cluster}, \code{kernel} and \code{bandwidth}; see \code{\link[=vcov.crq_fit]{vcov.crq_fit()}}.}
 
 \item{path_rows}{Number: the most rows on which the two other methods are fitted for the plot, or \code{Inf} for all. In
-larger data their paths come from a sample, unless that lacks a level, and have its sampling error. The tests do not
-depend on it.}
+larger data their paths come from a sample, unless that lacks a level, and have its sampling error. The tests do
+not depend on it.}
 }
 \value{
 A data frame of class \code{crq_check} with a row per quantile and share: \code{tau}, \code{keep}, the Wald

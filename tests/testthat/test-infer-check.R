@@ -63,6 +63,10 @@ test_that("beyond `path_rows` only the paths of the other methods come from a sa
                                                              method = method)))), tolerance = 1e-6)
   }
   expect_refusal(crq_check(fit, path_rows = 10), "argument", "path_rows")
+  key <- utils::tail(shapes_drawn(plot(sampled), "text"), 1)[[1]]
+  expect_true("Portnoy, 1,500 rows" %in% key[[2]])
+  # It is too long for the page at the usual size.
+  expect_lt(max(key[[7]]), 0.95)
 })
 
 test_that("a sample that lacks a level gives no paths, since its coefficients have another baseline", {
