@@ -4,7 +4,10 @@
 #   rust.sh build [windows]  builds src/libcqrrs.a
 set -e
 cd "$(dirname "$0")/../src"
-PATH="$PATH:${CARGO_HOME:-$HOME/.cargo}/bin"
+# On Windows, R sets HOME to the Documents folder. `pwd` writes a path there without the colon that would split PATH.
+if cargo_bin=$(cd "${CARGO_HOME:-${USERPROFILE:-$HOME}/.cargo}/bin" 2>/dev/null && pwd); then
+  PATH="$PATH:$cargo_bin"
+fi
 needed=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' rust/Cargo.toml)
 
 refuse() {

@@ -88,11 +88,13 @@ test_that("replicates that lose rank are counted and reported", {
 test_that("a progress bar shows only where it is asked for", {
   skip_on_cran()
   expect_silent(crq_boot(fit, 20))
-  output <- in_new_process(quote({
-    fit <- crq_fit(affairs ~ ., 0.8, redbook, left = 0)
-    system(paste("sleep 2 && kill -INT", Sys.getpid()), wait = FALSE)
-    tryCatch(crq_boot(fit, 1e6, progress = TRUE), interrupt = function(condition) cat("\n"))
-  }))
+  slow <- crq_fit(affairs ~ ., 0.8, redbook, left = 0)
+  for_a_while <- function() {
+    setTimeLimit(elapsed = 3)
+    on.exit(setTimeLimit())
+    crq_boot(slow, 1e6, progress = TRUE)
+  }
+  output <- utils::capture.output(expect_error(for_a_while()), type = "message")
   expect_match(paste(output, collapse = ""), "Bootstrap .*/1000000")
 })
 

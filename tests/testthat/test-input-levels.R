@@ -4,6 +4,12 @@ numbered <- crq_fit(y ~ x | id, 0.75, data, left = 0)
 
 local_time <- function(text, zone = "Europe/Berlin") as.POSIXct(text, zone)
 
+towns <- c("K\u00f6ln", "Bonn", "M\u00fcnchen", "\u00c5rhus")
+unmarked <- lapply(c("latin1", "UTF-8"), function(to) `Encoding<-`(iconv(towns, "UTF-8", to), "unknown"))
+
+# Bytes that are valid in the session's own encoding mean what they do there, as any do in Latin-1.
+means_towns <- function(text) all(iconv(text, "", "UTF-8") == towns, na.rm = TRUE)
+
 # Four distinct values of many types. `again` are the same values as other data might hold them.
 columns <- list(
   round = list(factor(1:4 * 1e6), again = list(1:4 * 1e6, 1:4 * 1000000L, c("1000000", "2000000", "3e+06", "4e+06"))),
@@ -17,12 +23,7 @@ columns <- list(
   bytes = list(as.raw(1:4)),
   zero = list(c(0, 1, -1, Inf), again = list(c(-0, 1, -1, Inf))),
   codes = list(c("007", "7", "1.10", "1.1"), again = list(factor(c("007", "7", "1.10", "1.1")))),
-  accents = list(
-    c("K\u00f6ln", "Bonn", "M\u00fcnchen", "\u00c5rhus"),
-    again = lapply(c("latin1", "UTF-8"), function(encoding) {
-      `Encoding<-`(iconv(c("K\u00f6ln", "Bonn", "M\u00fcnchen", "\u00c5rhus"), "UTF-8", encoding), "unknown")
-    })
-  ),
+  accents = list(towns, again = Filter(means_towns, unmarked)),
   dates = list(
     as.Date("2020-01-01") + 0:3, again = list(paste0("2020-01-0", 1:4), local_time(paste0("2020-01-0", 1:4)))
   ),
@@ -115,7 +116,7 @@ test_that("the groups of a decomposition may be any column", {
   fit <- crq_fit(y ~ x, 0.75, data, left = 0)
   gap <- function(values) quietly(crq_decompose(fit, values[1 + data$id %% 2], 0.75, R = 0))$estimate
   expected <- gap(1:2)
-  for (values in list(rev(columns$accents$again[[1]][1:2]), 2^53 - 2:1, columns$end_of_summer[[1]][2:3])) {
+  for (values in list(rev(unmarked[[1]][1:2]), 2^53 - 2:1, columns$end_of_summer[[1]][2:3])) {
     expect_equal(gap(values), expected)
   }
 })
@@ -123,7 +124,7 @@ test_that("the groups of a decomposition may be any column", {
 test_that("a text regressor has the levels of lm() in the C locale too", {
   skip_on_os("windows")
   withr::local_locale(c(LC_CTYPE = "C", LC_COLLATE = "C"))
-  data$town <- columns$accents$again[[2]][data$id]
+  data$town <- unmarked[[2]][data$id]
   fit <- crq_fit(y ~ x + town, 0.75, data, left = 0)
   expect_identical(names(coef(fit)), names(coef(lm(y ~ x + town, data))))
   expect_equal(predict(fit, data), fitted(fit))

@@ -19,7 +19,7 @@ for (engine in names(engines)) {
 
   test_that(paste(engine, "computes every function of the list as R does"), {
     rows <- data.frame(i = c(-7L, -2L, 0L, 1L, 3L, 7L, NA), a = c(-2.5, 0, 0, 1, NA, 1e-3, 1000), y = 0,
-                       s = c("a", "it's", NA, "\"q\"", "é", "a", ""))
+                       s = c("a", "it's", NA, "\"q\"", "\u00e9", "a", ""))
     source <- open_source(in_table(rows, engines[[engine]](environment())), crq_control())
     terms <- expression(
       i / 2L, a / i, 1 / a, i %/% 2, i %% 3, -i + a * 2, a^2, i^-1, a^0.5, 2^i, a^i, log(a), log(i, 3), log10(a),
@@ -28,7 +28,7 @@ for (engine in names(engines)) {
       pmin(a, i),
       pmax(a, i, 0.5), pmin(a, i, na.rm = TRUE), ifelse(a > 0, i, NA), ifelse(is.na(a), 0, a), as.numeric(a >= i),
       (a > 0) + (i != 1), a > 0 & i > 0, a > 0 | i > 0, !(a <= 0), i %in% c(1, 3), i %in% c(0, NA),
-      s %in% c("it's", "é"),
+      s %in% c("it's", "\u00e9"),
       s == "\"q\"", ifelse(s == "a", "x", s), is.na(log(a)), findInterval(a, 0:1), cut(a, c(-3, 0, 1)),
       cut(i, c(-Inf, 0, 3, Inf), right = FALSE, labels = c("l", "m", "h")), log(a) - log(a), 0.1 * a + pi,
       log(a) * i, i / log(a), log(a)^3, 0.5^log(a), exp(log(a)), sqrt(1 / a), log(1 / a), 1 / a + log(a), log(a) %% 2
@@ -47,7 +47,7 @@ for (engine in names(engines)) {
 
   test_that(paste(engine, "takes any name or level"), {
     con <- engines[[engine]](environment())
-    odd <- data.frame(data$y, data$x, c("x'); DROP TABLE t; --", "\"é\"", "a\\b", "#1 %s")[match(data$g, letters)])
+    odd <- data.frame(data$y, data$x, c("x'); DROP TABLE t; --", "\"\u00e9\"", "a\\b", "#1 %s")[match(data$g, letters)])
     names(odd) <- c("select", "a \"b\"; c", "v_y")
     formula <- select ~ `a "b"; c` + v_y
     table <- dplyr::rename(in_table(stats::setNames(odd, c("select", "x", "v_y")), con), `a "b"; c` = x)
