@@ -1,4 +1,4 @@
-# demo, test, test-current, test-engines, release, site and bench install what they lack; see tools/setup.sh.
+# demo, test, test-current, test-engines, test-arm, release, site and bench install what they lack; see tools/setup.sh.
 # All but `demo` build into build/ and leave your own R library alone.
 
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
@@ -8,22 +8,25 @@ LIBRARY = $(CURDIR)/build/library
 WITH_LIBRARY = R_LIBS="$(LIBRARY):$(R_LIBS)"
 STUDIES = $(filter-out %-designs.R,$(wildcard bench/studies/*.R bench/papers/*.R bench/performance/*.R))
 
-.PHONY: demo test test-rust test-current test-engines mutants install lint lint-rust lint-r check document release site bench
+.PHONY: demo test test-rust test-build test-current test-engines test-arm mutants install lint lint-rust lint-r check document release site bench
 
 demo:
 	sh tools/setup.sh build
 	Rscript -e 'if (file.access(.libPaths()[1], 2) != 0) dir.create(Sys.getenv("R_LIBS_USER"), recursive = TRUE)'
 	R CMD INSTALL .
-	Rscript -e 'library(cqrrs)' \
-	  -e 'crq_fit(log(wage) ~ education + splines::ns(experience, 4) + parttime + smsa + ethnicity, 1:3 / 4, cps1988, right = log(985))'
+	Rscript -e 'library(cqrrs)' -e 'model <- log(wage) ~ education + experience + I(experience^2)' \
+	  -e 'summary(crq_fit(model, tau = 0.9, data = cps1988, right = log(985), method = "tail"))'
 
 # Each half leaves a core idle for minutes, so the two run side by side.
 test:
 	sh tools/setup.sh test
-	$(MAKE) lint-rust test-rust & rust=$$!; $(MAKE) lint-r check; r=$$?; wait $$rust && exit $$r
+	$(MAKE) lint-rust test-rust test-build & rust=$$!; $(MAKE) lint-r check; r=$$?; wait $$rust && exit $$r
 
 test-rust:
 	cargo test $(CARGO_FLAGS) -p cqrrs-core
+
+test-build:
+	sh tools/test-build.sh
 
 # The tests again, under a later Debian's R, Rust and packages; see the script for SUITE, ROOT and ONLY.
 test-current:
@@ -34,6 +37,11 @@ test-current:
 test-engines:
 	sh tools/setup.sh engines
 	sh tools/engines/run.sh
+
+# The tests that pin values, on emulated ARM; see the script for ROOT and ONLY.
+test-arm:
+	sh tools/setup.sh arm
+	sh tools/arm/run.sh
 
 # How many planted errors the core's tests miss; see the script for SEED and COUNT.
 mutants:

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what a make target lacks: setup.sh build | test | engines | site | bench.
+# Installs what a make target lacks: setup.sh build | test | engines | arm | site | bench.
 # On Debian it calls apt-get. Elsewhere it lists what to install and stops.
 set -e
 cd "$(dirname "$0")/.."
@@ -7,11 +7,11 @@ PATH="$PATH:${CARGO_HOME:-$HOME/.cargo}/bin"
 
 suggested=$(sed -n '/^Suggests:/,/^[A-Z]/s/^ \{1,\}\([A-Za-z0-9.]*\).*/\1/p' DESCRIPTION)
 case "$1" in
-  build | engines) libraries="" ;;
+  build | engines | arm) libraries="" ;;
   test) libraries="$suggested lintr roxygen2" ;;
   site) libraries="$suggested pkgdown xml2" ;;
   bench) libraries="AER carData conquer generics ggplot2 lme4 MASS Matrix mice nlme plm quantreg sandwich survey survival withr" ;;
-  *) echo "usage: setup.sh build | test | engines | site | bench" >&2; exit 2 ;;
+  *) echo "usage: setup.sh build | test | engines | arm | site | bench" >&2; exit 2 ;;
 esac
 
 names=""
@@ -42,12 +42,17 @@ if [ "$1" = engines ]; then
   has command -v mariadb-install-db || lacks "a MariaDB server" "mariadb-server-core mariadb-client-core"
 fi
 
+if [ "$1" = arm ]; then
+  has qemu-aarch64 --version || lacks "qemu's user mode" qemu-user
+  has aarch64-linux-gnu-gcc --version || lacks "a C compiler for ARM" "gcc-aarch64-linux-gnu libc6-dev-arm64-cross"
+fi
+
 if [ "$1" = test ]; then
   if ! has cargo fmt --version || ! has cargo clippy --version; then
     has rustup component add rustfmt clippy || lacks "rustfmt and clippy" "$linters"
   fi
   has sh tools/postgres.sh --version || lacks "a PostgreSQL server" postgresql
-  for tool in pandoc qpdf; do
+  for tool in git pandoc qpdf; do
     has "$tool" --version || lacks "$tool" "$tool"
   done
 fi
