@@ -58,6 +58,11 @@ at_tau <- function(tau) {
   paste("tau =", enumerate(number(tau)))
 }
 
+# The words that open a sentence about the quantiles `tau`, or about a fit that has NA for them.
+opening_at <- function(tau) {
+  if (anyNA(tau)) "In this fit" else paste("At", at_tau(tau))
+}
+
 # A short description of any value, for an error message.
 describe <- function(value) {
   if (is.atomic(value) && !is.object(value) && length(value) <= 4) {

@@ -11,6 +11,7 @@
 #'   are estimated from the data that it holds.
 #' @param complete `FALSE` leaves out collinear terms, as for [lm()].
 #' @param digits Whole number of significant digits.
+#' @param details `TRUE` also prints the objective, and the solver's status where nothing went wrong.
 #' @param ... For `fitted()` and `residuals()`, only `taus`.
 #' @return `fitted()` and `residuals()` return a numeric vector, or a matrix with a column per
 #'   quantile, padded under [na.exclude()]. `nobs()` counts the rows of positive weight.

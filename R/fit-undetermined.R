@@ -51,7 +51,7 @@ judge_guesses <- function(object, x, noun) {
     guessed[] <- vapply(open_directions(object), moves, logical(nrow(x)))
   }
   if (any(guessed)) {
-    warn("undetermined", "At ", at_tau(object$tau[colSums(guessed) > 0]), " the data allow other values for ",
+    warn("undetermined", opening_at(shown_tau(object)[colSums(guessed) > 0]), " the data allow other values for ",
          counted(sum(rowSums(guessed) > 0), noun), ", as they do for a group that is wholly censored. What is shown ",
          "there is a guess, without a standard error. Leave out that group, or try ", support_of(object)$advice, ".")
   }
@@ -88,6 +88,6 @@ warn_about_undetermined <- function(fit, terms, groups = list(NULL)) {
   if (any(lengths(terms) > 0)) {
     texts <- paste0("the informative rows do not determine ", mapply(explain, terms, groups), ". Drop the rows of ",
                     "that group, or try ", support_of(fit)$advice, ".")
-    warn_by_quantile("undetermined", fit$tau, replace(texts, lengths(terms) == 0, NA))
+    warn_by_quantile("undetermined", shown_tau(fit), replace(texts, lengths(terms) == 0, NA))
   }
 }

@@ -67,7 +67,7 @@ thin_remedy <- function(fit, thin) {
 
 # One warning for each of the distinct `texts`, of which there is one per quantile `tau`, or NA.
 warn_by_quantile <- function(kind, tau, texts) {
-  for (text in setdiff(texts, NA)) warn(kind, "At ", at_tau(tau[texts %in% text]), " ", text)
+  for (text in setdiff(texts, NA)) warn(kind, opening_at(tau[texts %in% text]), " ", text)
 }
 
 # `useless` says for each quantile whether the fit is so; see is_useless(). The `groups` are evaluated only if needed.

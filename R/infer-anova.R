@@ -94,6 +94,6 @@ wald_tests <- function(smaller, inference) {
   }
   terms <- function(fit) if (is.null(fit$terms)) names(is_estimated(fit)) else attr(fit$terms, "term.labels")
   table <- tabulate_tests(lapply(seq_along(larger$tau), one))
-  data.frame(test = paste("without", enumerate(setdiff(terms(larger), terms(smaller)), most = 3)), tau = larger$tau,
-             add_fields(table, df = as.integer(table$df)))
+  data.frame(test = paste("without", enumerate(setdiff(terms(larger), terms(smaller)), most = 3)),
+             tau = shown_tau(larger), add_fields(table, df = as.integer(table$df)))
 }

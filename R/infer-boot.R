@@ -164,7 +164,7 @@ count_incomplete <- function(object, draws) {
     lost <- determined & affected[col(determined)] & colSums(is.na(draws)) > 0
     terms <- unique(names(is_estimated(object))[row(determined)[lost]])
     failure <- support_of(object)$failure
-    warn("replicates", "At ", at_tau(object$tau[affected]), ", ", enumerate(big(incomplete[affected])), " of ",
+    warn("replicates", opening_at(shown_tau(object)[affected]), ", ", enumerate(big(incomplete[affected])), " of ",
          big(nrow(draws)), " replicates ", failure[1],
          if (length(terms) < object$rank) paste(" in", enumerate(code(terms))), "; those draws are NA. ", failure[2])
   }

@@ -1,7 +1,7 @@
 # Why a standard error is missing or doubtful.
 
 warn_about_errors <- function(inference) {
-  tau <- inference$object$tau
+  tau <- shown_tau(inference$object)
   each <- function(kind, texts) warn_by_quantile(kind, tau, texts)
   each("se", inference$reasons)
   each("sparse", vapply(seq_along(tau), function(j) c(explain_sparse(inference, j, 2), NA_character_)[1], ""))
@@ -37,7 +37,7 @@ warn_about_ties <- function(fit) {
   causes <- notes$ties
   tied <- which(!is.na(causes))
   if (length(tied) > 0) {
-    warn("ties", "At ", at_tau(fit$tau[tied[1]]), ", ", causes[tied[1]],
+    warn("ties", opening_at(shown_tau(fit)[tied[1]]), ", ", causes[tied[1]],
          if (length(tied) > 1) paste0(" There are such ties at ", at_tau(fit$tau[tied[-1]]), " too."),
          " With so discrete a response, standard errors can be far off, most often too small. ", notes$tie_remedy)
   } else if (!is.null(fit[["frequency"]])) {

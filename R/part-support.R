@@ -36,6 +36,11 @@ has_quantiles <- function(object) {
   is_supported(object, "crq_tests()")
 }
 
+# The quantile that results show, which is NA if they are those of none.
+shown_tau <- function(object, tau = object$tau) {
+  if (has_quantiles(object)) tau else NA_real_ * tau
+}
+
 # The values of an option that all parts allow, the default first. `entry` is "se" or "bsmethods".
 allowed_values <- function(object, entry) {
   Reduce(intersect, rev(part_entries(object, entry)))

@@ -3,7 +3,11 @@ print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   heading <- paste0("Test of whether the estimates move under a tighter limit", attr(x, "label"))
   null <- paste("Null hypothesis: the coefficients stay the same when the limit is tightened until only the share",
                 "`keep` is left of the rows that were fitted inside it.")
-  print.crq_tests(structure(x, heading = c(heading, strwrap(null, getOption("width"), exdent = 2))), digits)
+  notes <- attr(x, "disagreements")
+  notes <- notes[!is.na(notes) & names(notes) %in% x$tau]
+  shown <- structure(x, heading = c(heading, strwrap(null, getOption("width"), exdent = 2)))
+  shown$gap <- if (length(notes) > 0 && !is.null(x[["gap"]])) round(x$gap, 1)
+  print.crq_tests(shown, digits)
   rejected <- unique(x$tau[which(x$p.value < 0.05)])
   harmless <- intersect(rejected, attr(x, "unreached"))
   rejected <- setdiff(rejected, harmless)
@@ -21,14 +25,12 @@ print.crq_check <- function(x, digits = max(3, getOption("digits") - 3), ...) {
              "one would, which shows that the model is only an approximation.")
     }
   )
-  notes <- attr(x, "disagreements")
-  notes <- notes[!is.na(notes) & names(notes) %in% x$tau]
   if (is.null(verdict) && !all(is.na(x$p.value))) {
     verdict <- paste("No sign that the estimates depend on where the limit is. The check cannot see what lies beyond",
                      "the limit.")
   }
   writeLines(c("", strwrap(verdict)))
-  if (!all(is.na(x[["gap"]]))) {
+  if (!is.null(shown[["gap"]])) {
     writeLines(c("", "`gap` is the largest distance to the tail method's estimate, in standard errors.",
                  strwrap(utils::head(sprintf("At tau = %s: %s", names(notes), notes), 1)),
                  if (length(notes) > 1) paste0("They also disagree at ", at_tau(as.numeric(names(notes)[-1])), ".")))

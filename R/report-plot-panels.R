@@ -77,9 +77,13 @@ rival_style <- function(method, style) {
   add_fields(own, col = style[[own$col]], lwd = style$lwd)
 }
 
-# Draws the estimates of `table` against its column `along`, or else against tau.
+# What the estimates of a `table` are drawn against: its column `along`, or else tau.
+places_of <- function(table) {
+  if (is.null(table$along)) table$tau else table$along
+}
+
 draw_panel <- function(table, title, graphical) {
-  table$along <- if (is.null(table$along)) table$tau else table$along
+  table$along <- places_of(table)
   table <- table[order(table$along), ]
   if (is.factor(table$along)) {
     return(draw_levels(table, title, graphical))
@@ -189,6 +193,11 @@ draw_panels <- function(tables, key, graphical, across = NULL) {
     }
     names(tables) <- graphical$main
     graphical$main <- NULL
+  }
+  if (all(is.na(places_of(tables[[1]])))) {
+    # Without a quantile there is nothing to put on the horizontal axis.
+    tables <- lapply(tables, add_fields, along = factor(""))
+    graphical <- utils::modifyList(list(xlab = ""), graphical)
   }
   if (length(tables) == 1) {
     # A single panel takes its place in the user's own layout.

@@ -123,7 +123,8 @@ plot.summary.crq_fits <- function(x, terms = NULL, level = 0.95, ..., CoxPHit = 
   chosen <- match_names(rownames(x[[1]]$coefficients), NULL, terms, "terms")
   one <- function(summary) {
     values <- summary$coefficients[chosen, , drop = FALSE]
-    table <- data.frame(term = rownames(values), tau = summary$tau, estimate = values[, 1], std.error = values[, 2])
+    tau <- if (isFALSE(summary[["has_quantiles"]])) NA_real_ else summary$tau
+    table <- data.frame(term = rownames(values), tau, estimate = values[, 1], std.error = values[, 2])
     cbind(with_intervals(table, level, summary$df[chosen])[-4], weak = summary$thin | is.na(values[, 2]))
   }
   table <- do.call(rbind, c(lapply(x, one), make.row.names = FALSE))
@@ -144,7 +145,7 @@ plot_paths <- function(table, level, uniform, graphical, dashed = "censoring ign
   key <- path_key(graphical, band_label(level, uniform), if (!is.null(table$naive)) dashed, any(table$weak))
   panels <- split(table, factor(table$term, unique(table$term)))
   # Terms that end early, as those of a lost group do, keep the axis of the others.
-  shared <- if (diff(range(table$tau)) > 0) list(xlim = range(table$tau)) else list()
+  shared <- if (length(unique(table$tau)) > 1) list(xlim = range(table$tau)) else list()
   draw_panels(stats::setNames(panels, relabel(names(panels), graphical$labels)), key,
               utils::modifyList(shared, graphical))
   invisible(table)
@@ -167,6 +168,7 @@ coefficient_paths <- function(object, terms = NULL, level = 0.95, uniform = FALS
   if (check_flag(naive, "naive")) {
     table$naive <- c(ignore_censoring(object)$coefficients)
   }
+  table$tau <- shown_tau(object, table$tau)
   table <- table[stacked_positions(object, chosen), ]
   check_plottable(table$estimate)
   table <- table[!is.na(table$estimate), ]
@@ -180,6 +182,9 @@ plot.crq_effects <- function(x, ..., along = NULL, reference = NULL) {
   table <- as.data.frame(x)
   check_plottable(table$estimate)
   table$weak <- table$tau %in% attr(x, "weak")
+  if (isFALSE(attr(x, "has_quantiles"))) {
+    table$tau <- NA_real_
+  }
   graphical <- list(...)
   label <- function(names) relabel(names, graphical$labels)
   cases <- table[setdiff(names(x), c("estimate", "std.error", "conf.low", "conf.high", attr(x, "beyond")))]
@@ -191,7 +196,7 @@ plot.crq_effects <- function(x, ..., along = NULL, reference = NULL) {
     values <- if (is.numeric(values)) number(values) else values
     switch(name, contrast = values, variable = label(values), paste(label(name), "=", values))
   }
-  cases <- cases[names(cases) != along]
+  cases <- cases[setdiff(names(cases), c(along, if (anyNA(table$tau)) "tau"))]
   titles <- do.call(paste, c(unname(Map(describe_case, names(cases), cases)), "", sep = ", "))
   titles <- rep_len(gsub(", (?=,|$)", "", titles, perl = TRUE), nrow(table))
   single <- length(attr(x, "variable")) == 1

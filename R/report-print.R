@@ -13,24 +13,37 @@ heading <- function(x) {
 
 #' @rdname crq_accessors
 #' @export
-print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+print.crq_fit <- function(x, digits = max(3, getOption("digits") - 3), ..., details = FALSE) {
+  check_flag(details, "details")
   cat(heading(as_fit(x)), sep = "\n")
   coefficients <- coefficient_matrix(x)
-  statistics <- lapply(support_of(as_fit(x))$statistics, format, digits = digits + 3, justify = "none")
+  statistics <- support_of(as_fit(x))$statistics
+  if (!details) {
+    statistics$Objective <- NULL
+  }
+  if (details || any(x$status != "converged")) {
+    statistics$Status <- ifelse(x$certified, "global minimum", x$status)
+  }
+  statistics <- lapply(statistics, format, digits = digits + 3, justify = "none")
   table <- rbind(
     matrix(t(apply(coefficients, 1, format, digits = digits, scientific = 2)), nrow(coefficients)),
-    "", do.call(rbind, statistics), ifelse(x$certified, "global minimum", x$status)
+    "", do.call(rbind, statistics)
   )
-  rownames(table) <- c(rownames(coefficients), "", names(statistics), "Status")
+  rownames(table) <- c(rownames(coefficients), "", names(statistics))
   colnames(table) <- if (has_quantiles(x)) colnames(coefficients) else "Estimate"
   cat("\n")
   print(table, quote = FALSE, right = TRUE)
   print_key(fit_key(x))
   weak <- is_poorly_supported(x)
   if (any(weak)) {
-    cat("\n", support_of(x)$weakness, " to trust every coefficient at ", at_tau(x$tau[weak]), ".\n", sep = "")
+    cat("\n", support_of(x)$weakness, " to trust every coefficient", naming_quantiles(x, weak), ".\n", sep = "")
   }
   invisible(x)
+}
+
+# The end of a sentence that holds for the quantiles that are `chosen`.
+naming_quantiles <- function(object, chosen) {
+  if (has_quantiles(object)) paste(" at", at_tau(object$tau[chosen]))
 }
 
 #' @export
@@ -39,7 +52,7 @@ print.crq_boot <- function(x, ...) {
   cat("\nWith draws from a ", boot_label(x), "\n", sep = "")
   affected <- x$boot$incomplete > 0
   if (any(affected)) {
-    cat(enumerate(big(x$boot$incomplete[affected])), " ", support_of(x)$failure[1], " at ", at_tau(x$tau[affected]),
+    cat(enumerate(big(x$boot$incomplete[affected])), " ", support_of(x)$failure[1], naming_quantiles(x, affected),
         "\n", sep = "")
   }
   invisible(x)
@@ -49,6 +62,9 @@ print.crq_boot <- function(x, ...) {
 print.crq_tests <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   cat(attr(x, "heading"), "", sep = "\n")
   table <- as.data.frame(x)
+  if (all(is.na(table[["tau"]]))) {
+    table$tau <- NULL
+  }
   if (!is.null(table$p.value)) {
     table$p.value <- format.pval(table$p.value, digits = digits - 1, eps = 1e-4)
   }

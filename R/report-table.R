@@ -168,10 +168,21 @@ table_note <- function(errors, models, levels, size) {
   paste0(sentences, ".", collapse = " ")
 }
 
+# The cells of a `table` that a reader sees. A term of the objective's name has a row without a name under it.
+shown_cells <- function(table, details) {
+  terms <- plain_terms(table)
+  is_objective <- terms == "Objective" & c(terms[-1] != "", TRUE)
+  cells <- as.matrix(table[-1])
+  dimnames(cells) <- list(terms, names(table)[-1])
+  cells[check_flag(details, "details") | !is_objective, , drop = FALSE]
+}
+
+#' @rdname crq_table
+#' @param x A table.
+#' @param details `TRUE` also shows the row `Objective`. In R Markdown, call `knitr::knit_print(x, details = TRUE)`.
 #' @export
-print.crq_table <- function(x, ...) {
-  cells <- as.matrix(x[-1])
-  dimnames(cells) <- list(plain_terms(x), names(x)[-1])
+print.crq_table <- function(x, ..., details = FALSE) {
+  cells <- shown_cells(x, details)
   print(cells, quote = FALSE, right = TRUE)
   writeLines(strwrap(attr(x, "note"), getOption("width")))
   invisible(x)

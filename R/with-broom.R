@@ -56,6 +56,7 @@ tidy.crq_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = 
     columns <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
     table[columns] <- exp(table[columns])
   }
+  table$tau <- shown_tau(inference$object, table$tau)
   # broom.helpers and gtsummary keep quantiles apart as they do the outcomes of a multinomial model.
   if (length(inference$object$tau) > 1 && runs_under("broom.helpers")) {
     table$y.level <- paste("tau =", number(table$tau))
@@ -68,7 +69,7 @@ tidy.crq_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = 
 glance.crq_fit <- function(x, ...) {
   x <- fit_as_asked(x, list(...), c(se_options, "se", "vcov", "effects", "parametric"))
   as_tidy(data.frame(
-    x[c("tau", "objective", "informative", "status", "certified", "method")],
+    tau = shown_tau(x), x[c("objective", "informative", "status", "certified", "method")],
     censored = count_censored(x), df.residual = x$df.residual, nobs = x$n, fit_measures(x)
   ))
 }

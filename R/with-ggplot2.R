@@ -4,6 +4,9 @@ autoplot.crq_fit <- function(object, ..., labels = NULL, taus = NULL) {
   object <- as_fit(object)
   table <- coefficient_paths(at_quantiles(object, if (is.null(taus)) default_path(object) else taus), ...)
   table$term <- factor(table$term, unique(table$term), relabel(unique(table$term), labels))
+  if (!has_quantiles(object)) {
+    table$tau <- ""
+  }
   mapping <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
   firm <- table[!table$weak, ]
   several <- length(unique(firm$tau)) > 1
@@ -17,6 +20,6 @@ autoplot.crq_fit <- function(object, ..., labels = NULL, taus = NULL) {
   )
   ggplot2::ggplot(table, mapping(x = "tau", y = "estimate")) + layers +
     ggplot2::facet_wrap("term", scales = "free_y") +
-    ggplot2::labs(x = expression(Quantile ~ tau), y = "Coefficient",
+    ggplot2::labs(x = if (has_quantiles(object)) expression(Quantile ~ tau), y = "Coefficient",
                   caption = if (!is.null(table$naive)) "The dashed line ignores the censoring.")
 }

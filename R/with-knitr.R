@@ -1,8 +1,7 @@
 #' @exportS3Method knitr::knit_print
-knit_print.crq_table <- function(x, ...) {
-  cells <- unname(as.matrix(x))
-  cells[, 1] <- plain_terms(x)
-  knit_cells(cells, c("", names(x)[-1]), attr(x, "note"), attr(x, "rule"))
+knit_print.crq_table <- function(x, ..., details = FALSE) {
+  cells <- shown_cells(x, details)
+  knit_cells(unname(cbind(rownames(cells), cells)), c("", colnames(cells)), attr(x, "note"), attr(x, "rule"))
 }
 
 #' @exportS3Method knitr::knit_print

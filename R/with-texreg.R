@@ -8,7 +8,8 @@ extract_for_texreg <- function(model, ..., se = NULL) {
   measures <- fit_measures(fit)
   one <- function(j) {
     own <- table[table$tau == fit$tau[j] & is_estimated(fit), ]
-    gof <- c(Quantile = fit$tau[j], `Num. obs.` = fit$n, `Informative rows` = fit$informative[j], R1 = measures$r1[j],
+    gof <- c(Quantile = shown_tau(fit)[j], `Num. obs.` = fit$n, `Informative rows` = fit$informative[j],
+             R1 = measures$r1[j],
              stats::setNames(c(counts$levels, numeric()), sprintf("Num. groups: %s", rownames(counts))))
     gof <- gof[!is.na(gof)]
     texreg::createTexreg(

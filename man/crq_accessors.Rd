@@ -26,7 +26,7 @@
 
 \method{model.matrix}{crq_fit}(object, data = NULL, ...)
 
-\method{print}{crq_fit}(x, digits = max(3, getOption("digits") - 3), ...)
+\method{print}{crq_fit}(x, digits = max(3, getOption("digits") - 3), ..., details = FALSE)
 }
 \arguments{
 \item{object, x, formula}{A fit from \code{\link[=crq_fit]{crq_fit()}}.}
@@ -44,6 +44,8 @@ are estimated from the data that it holds.}
 \item{data}{A data frame for which to make the design; by default the rows of the fit.}
 
 \item{digits}{Whole number of significant digits.}
+
+\item{details}{\code{TRUE} also prints the objective, and the solver's status where nothing went wrong.}
 }
 \value{
 \code{fitted()} and \code{residuals()} return a numeric vector, or a matrix with a column per

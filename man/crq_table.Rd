@@ -2,6 +2,7 @@
 % Please edit documentation in R/report-table.R
 \name{crq_table}
 \alias{crq_table}
+\alias{print.crq_table}
 \title{A table of coefficients for a report}
 \usage{
 crq_table(
@@ -18,6 +19,8 @@ crq_table(
   stars = FALSE,
   exponentiate = FALSE
 )
+
+\method{print}{crq_table}(x, ..., details = FALSE)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=crq_fit]{crq_fit()}} or \code{\link[=crq_boot]{crq_boot()}}, or a list of those, whose names head the columns.}
@@ -48,6 +51,10 @@ effects.}
 \item{exponentiate}{\code{TRUE} shows each coefficient as the factor by which it multiplies the quantile of a logged
 response, in the base of the formula's logarithm or else with \code{exp()}. Its standard error is by the delta method,
 and the stars test a factor of one.}
+
+\item{x}{A table.}
+
+\item{details}{\code{TRUE} also shows the row \code{Objective}. In R Markdown, call \code{knitr::knit_print(x, details = TRUE)}.}
 }
 \value{
 A data frame of strings, of class \code{crq_table}. For a list of fits, or a fit with fixed effects, it has rows
