@@ -38,8 +38,8 @@
 #' @section Coming from quantreg:
 #' `quantreg::crq()` becomes `crq_fit()`. The response may be `Curv(y, yc, ctype)`, with or without quantreg; `taus`
 #' stands for `tau`, and `maxit` and `grid` for `max_iterations` and `grid` of [crq_control()]; `method` takes
-#' quantreg's spellings; and `start = "global"` is `method = "global"`. `vignette("methods")` lists the results that
-#' differ.
+#' quantreg's spellings; and `start = "global"` is `method = "global"`. There is no `grid = "pivot"`.
+#' `vignette("methods")` lists the results that differ.
 #'
 #' @param formula A two-sided formula, which may hold factors, interactions and `offset()`. Factors after a bar,
 #'   as in `y ~ x | state + year`, are [fixed effects][crq_fixed_effects]. A response `Surv(time, event)` means

@@ -103,9 +103,9 @@
 #'   Newey, W. K. and Powell, J. L. (1990). *Econometric Theory* 6, 295--317.
 #'
 #'   Rajab, R. S., Drazic, M., Mladenovic, N. and Yu, K. (2011). Fitting censored quantile regression by
-#'   variable neighbourhood search.
+#'   variable neighbourhood search. *Les Cahiers du GERAD* G-2011-31.
 #'
-#'   Stengos, T. and Wang, D. (2007). An algorithm for censored quantile regressions.
+#'   Stengos, T. and Wang, D. (2007). An algorithm for censored quantile regressions. *Economics Bulletin* 3(1), 1--9.
 #' @examples
 #' set.seed(1)
 #' fit <- crq_fit(affairs ~ rate_marriage + religious, tau = 0.7, data = redbook, left = 0,

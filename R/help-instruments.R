@@ -6,9 +6,11 @@
 #'
 #' A first stage regresses `d` on the instruments and on every term of the formula that does not involve `d`. It gives
 #' each row *control variables*, which measure how high its `d` is for its instruments. The second stage is the censored
-#' quantile regression with those added. Unlike cqiv, this drops no row for an extreme rank, and the second stage is
-#' Powell's estimator unless you give `method = "threestep"` or [`"tail"`][crq_tail]. A `Surv()` response takes the
-#' last.
+#' quantile regression with those added. That is Powell's estimator unless you give `method = "threestep"` or
+#' [`"tail"`][crq_tail]. A `Surv()` response takes the last.
+#'
+#' cqiv's defaults are other ones: `method = "threestep"` with `crq_control(control_stage = "quantile")`. It also drops
+#' the rows of extreme rank, which are kept here.
 #'
 #' @section First stages:
 #' Choose one with `crq_control(control_stage = )`.

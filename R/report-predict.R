@@ -29,6 +29,8 @@
 #'   With `long`, a data frame with the `row` of `newdata` and its columns, `tau`, `fit`, and as asked `lower`, `higher`
 #'   and `se.fit`. With `"stepfun"`, a [stepfun()], or a list of those for several rows; it is `NA` beyond the last
 #'   quantile, and for censoring from below, before the first.
+#' @references Chernozhukov, V., Fernandez-Val, I. and Galichon, A. (2010). Quantile and probability curves without
+#'   crossing. *Econometrica* 78, 1093--1125.
 #' @examples
 #' fit <- crq_fit(log(wage) ~ education, tau = c(0.5, 0.75), data = cps1988, right = log(985))
 #' new <- data.frame(education = c(12, 18))

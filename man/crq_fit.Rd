@@ -164,8 +164,8 @@ the means at which emmeans and effects hold other regressors, so give them those
 
 \code{quantreg::crq()} becomes \code{crq_fit()}. The response may be \code{Curv(y, yc, ctype)}, with or without quantreg; \code{taus}
 stands for \code{tau}, and \code{maxit} and \code{grid} for \code{max_iterations} and \code{grid} of \code{\link[=crq_control]{crq_control()}}; \code{method} takes
-quantreg's spellings; and \code{start = "global"} is \code{method = "global"}. \code{vignette("methods")} lists the results that
-differ.
+quantreg's spellings; and \code{start = "global"} is \code{method = "global"}. There is no \code{grid = "pivot"}.
+\code{vignette("methods")} lists the results that differ.
 }
 
 \examples{

@@ -11,9 +11,11 @@ control-function estimator of Chernozhukov, Fernandez-Val and Kowalski (2015), w
 \details{
 A first stage regresses \code{d} on the instruments and on every term of the formula that does not involve \code{d}. It gives
 each row \emph{control variables}, which measure how high its \code{d} is for its instruments. The second stage is the censored
-quantile regression with those added. Unlike cqiv, this drops no row for an extreme rank, and the second stage is
-Powell's estimator unless you give \code{method = "threestep"} or \code{\link[=crq_tail]{"tail"}}. A \code{Surv()} response takes the
-last.
+quantile regression with those added. That is Powell's estimator unless you give \code{method = "threestep"} or
+\code{\link[=crq_tail]{"tail"}}. A \code{Surv()} response takes the last.
+
+cqiv's defaults are other ones: \code{method = "threestep"} with \code{crq_control(control_stage = "quantile")}. It also drops
+the rows of extreme rank, which are kept here.
 }
 \section{First stages}{
 

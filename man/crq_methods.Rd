@@ -125,7 +125,7 @@ Koenker, R. and Park, B. J. (1996). \emph{Journal of Econometrics} 71, 265--283.
 Newey, W. K. and Powell, J. L. (1990). \emph{Econometric Theory} 6, 295--317.
 
 Rajab, R. S., Drazic, M., Mladenovic, N. and Yu, K. (2011). Fitting censored quantile regression by
-variable neighbourhood search.
+variable neighbourhood search. \emph{Les Cahiers du GERAD} G-2011-31.
 
-Stengos, T. and Wang, D. (2007). An algorithm for censored quantile regressions.
+Stengos, T. and Wang, D. (2007). An algorithm for censored quantile regressions. \emph{Economics Bulletin} 3(1), 1--9.
 }

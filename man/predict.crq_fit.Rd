@@ -71,3 +71,7 @@ new <- data.frame(education = c(12, 18))
 predict(fit, new)
 predict(fit, new, type = "latent", interval = "confidence", long = TRUE)
 }
+\references{
+Chernozhukov, V., Fernandez-Val, I. and Galichon, A. (2010). Quantile and probability curves without
+crossing. \emph{Econometrica} 78, 1093--1125.
+}
