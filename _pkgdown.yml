@@ -31,4 +31,4 @@ reference:
   - title: Data
     contents: [cps1988, redbook]
   - title: Limits and warnings
-    contents: [cqrrs-package, crq_coding]
+    contents: [cqrrs-package, crq_warnings, crq_coding]

@@ -46,7 +46,7 @@
 #'     `units`, `survival`, `survey`, `instruments`, `group`, `imputation` and `cluster` for the data; `test`, `draws`
 #'     and `singular` for a test; `file`, `database`, `sql` and `changed` for data outside memory; `worker`, `memory`
 #'     and `internal`.}
-#'   \item{Warnings}{`vignette("methods")` lists each kind, with what to do about it.}
+#'   \item{Warnings}{[crq_warnings] lists each kind, with what to do about it.}
 #'   \item{Messages}{`heap` and `blank` for [signs of censoring][crq_coding] that the call leaves out, `dropped` for
 #'     rows without a limit, `absorbed` for a
 #'     term that fixed effects absorb, `pairs` for a long panel, `control` for a prediction with instruments, `test` for

@@ -60,7 +60,7 @@ messages, so that \code{tryCatch()} and \code{suppressWarnings(classes = )} can 
 \code{units}, \code{survival}, \code{survey}, \code{instruments}, \code{group}, \code{imputation} and \code{cluster} for the data; \code{test}, \code{draws}
 and \code{singular} for a test; \code{file}, \code{database}, \code{sql} and \code{changed} for data outside memory; \code{worker}, \code{memory}
 and \code{internal}.}
-\item{Warnings}{\code{vignette("methods")} lists each kind, with what to do about it.}
+\item{Warnings}{\link{crq_warnings} lists each kind, with what to do about it.}
 \item{Messages}{\code{heap} and \code{blank} for \link[=crq_coding]{signs of censoring} that the call leaves out, \code{dropped} for
 rows without a limit, \code{absorbed} for a
 term that fixed effects absorb, \code{pairs} for a long panel, \code{control} for a prediction with instruments, \code{test} for
