@@ -15,8 +15,6 @@ test_that("objects of format version 1 give the results that they gave when save
 })
 
 test_that("objects of later format versions give the results that they gave when saved", {
-  # The allowance of the tail method was saved with one bandwidth for all rows.
-  local_common_bandwidth()
   for (version in 2:7) {
     saved <- readRDS(test_path("fixtures", paste0("format-", version, ".rds")))
     for (name in setdiff(names(saved$objects), "streamed")) {
@@ -31,11 +29,12 @@ test_that("objects of later format versions give the results that they gave when
   }
 })
 
-test_that("fits saved by both earlier releases print, test and plot as new ones do", {
+test_that("fits saved by all three earlier releases print, test and plot as new ones do", {
   withr::local_pdf(NULL)
-  for (version in 1:2) {
-    for (object in readRDS(test_path("fixtures", paste0("format-", version, ".rds")))$objects) {
-      expect_output(print(object), "those whose fitted quantile lies")
+  for (version in c(1, 2, 6)) {
+    objects <- readRDS(test_path("fixtures", paste0("format-", version, ".rds")))$objects
+    for (object in Filter(function(object) !all(is.na(coef(object))), objects)) {
+      expect_output(print(object), "those whose fitted quantile lies|Informative pairs: ")
       expect_output(print(quietly(crq_table(list(A = object, B = object)))), "Standard errors in parentheses")
       expect_values(quietly(plot(object, "coefficients"))$estimate, stats::na.omit(c(coef(object))))
     }
