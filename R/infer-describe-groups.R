@@ -15,8 +15,10 @@ describe_groups <- function(sample, asked) {
                is_logged = !is.na(log_base(exit_expression(sample$response))))
   weights <- if (!is_simple) row_weights(sample)[used] else if (is.null(copies)) 1 else copies
   sizes <- count_levels(group, copies, count)
-  data <- c(response_ends(sample, used), list(weights = weights, copies = copies, entries = sample[["entry"]][used],
-                                              groups = list(cumsum(sizes > 0)[group])))
+  ends <- response_ends(sample, used)
+  data <- c(if (kind$is_logged) ends else open_at_zero(ends),
+            list(weights = weights, copies = copies, entries = sample[["entry"]][used],
+                 groups = list(cumsum(sizes > 0)[group])))
   request <- list(probs = asked$probs, statistics = lapply(asked$statistics, function(name) list(name = name)),
                   may_log = !kind$is_logged, with_influence = length(sample$clusters) > 0,
                   with_share_errors = !is_simple, threads = crq_control()$threads)
@@ -46,6 +48,14 @@ response_ends <- function(sample, rows) {
   y <- sample$y[rows]
   sides <- censored_side(sample)[rows]
   list(low = replace(y, sides < 0, -Inf), high = replace(y, sides > 0, Inf))
+}
+
+# Among positive values, a bracket from zero says only that its rows lie below its other end, as it does after log().
+open_at_zero <- function(ends) {
+  if (all(ends$high > 0, ends$low >= 0 | ends$low == -Inf)) {
+    ends$low[ends$low == 0 & ends$high < Inf] <- -Inf
+  }
+  ends
 }
 
 # The sampling `errors` of what was `found` in a group, their `df`, and with clusters the `least` that independent rows

@@ -17,7 +17,9 @@
 #' over twice its critical value.
 #'
 #' Brackets have no such shares, nor have rows that are censored from below at a higher value than others are from
-#' above. In such a group the quantiles come from the working model, as the statistics do.
+#' above. In such a group the quantiles come from the working model, as the statistics do. Within a bracket their
+#' intervals allow only for sampling error, and are too short in large samples. Among positive values, a bracket from
+#' zero counts as open below.
 #'
 #' @section Statistics:
 #' | `statistics` | what it is |
@@ -97,7 +99,8 @@ crq_describe <- function(formula, data, probs = c(0.1, 0.25, 0.5, 0.75, 0.9), st
   table <- cbind(sample$groups[cases, , drop = FALSE], results)
   rownames(table) <- NULL
   table <- structure(table, class = c("crq_description", "data.frame"), groups = names(sample$groups), level = level,
-                     response = described_response(sample), lines = describe_sample(sample))
+                     response = described_response(sample), lines = describe_sample(sample),
+                     notes = sample_notes(sample))
   attr(table, "details") <- cbind(key = description_keys(table), group = group_labels(table),
                                   found[!names(found) %in% description_columns])
   lapply(explain_missing(table), function(text) warn("unidentified", text))
@@ -130,6 +133,20 @@ described_response <- function(sample) {
 describe_sample <- function(sample) {
   c(describe_response(sample), describe_omitted(sample), if (has_survey(sample)) describe_survey(sample),
     if (!has_survey(sample) && length(sample$clusters) > 0) paste("Clustered by", enumerate(names(sample$clusters))))
+}
+
+# What a reader of the table must know of its `sample`.
+sample_notes <- function(sample) {
+  used <- which(used_rows(sample))
+  widths <- if (has_bounds(sample)) sample$bounds[used, "high"] - sample$bounds[used, "low"]
+  c(
+    if (!has_equal_weights(sample$weights[used], copies_at(sample, used))) {
+      "n and censored count rows, whatever their weights."
+    },
+    if (any(widths > 0 & widths < Inf)) {
+      "Values within a bracket come from a model. The intervals do not allow for its error there, and can be too short."
+    }
+  )
 }
 
 description_keys <- function(table) {

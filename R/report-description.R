@@ -46,7 +46,8 @@ description_cells <- function(x, digits) {
 description_notes <- function(x) {
   details <- description_details(x)
   labels <- result_labels(x)
-  largest <- tapply(details$allowance, factor(labels, unique(labels)), function(own) max(0, own, na.rm = TRUE))
+  largest <- tapply(replace(details$allowance, is.na(x$estimate), 0), factor(labels, unique(labels)),
+                    function(own) max(0, own, na.rm = TRUE))
   shares <- paste0(pmax(1, round(100 * largest)), "% for ", names(largest))[largest > 0]
   is_open <- is.infinite(c(x$conf.low, x$conf.high))
   limits <- c(details$left, details$right)
@@ -59,7 +60,7 @@ description_notes <- function(x) {
       paste0("A working model stands in for the hidden values. The allowance for its error is part of the variance: ",
              "at most ", enumerate(shares, most = Inf), ".")
     },
-    caution_on_hidden(x, details), explain_missing(x)
+    attr(x, "notes"), caution_on_hidden(x, details), explain_missing(x)
   )
 }
 

@@ -27,13 +27,14 @@ without_remedy <- c(
   "Null hypothesis: the coefficients", "NA: the limit hides", "has the formulas, and what",
   "marginaleffects leaves them out", "predict() says which",
   "These measures compare only", "The p-values use an F",
-  "it returned no table", "Pass _: _", "extrapolated from the model, and not seen"
+  "it returned no table", "Pass _: _", "extrapolated from the model, and not seen", "whatever their weights",
+  "Values within a bracket come"
 )
 
 # Frames around a remedy that has a text and a test of its own.
 frames <- c(
   "This needs _", "Unknown argument:", "_ is _ in _. _", "_ is not available for _. _", "_ = _ is not available",
-  "method = _ needs", "needs a true likelihood", "Try _ or fewer terms.", "The fit is clustered by", "At _ _",
+  "method = _ needs", "needs a true likelihood", "Try _ or fewer terms.", "The fit is clustered by",
   "The _ test _", "test is left out", "There are no standard errors, because", "Could not compute _",
   "_ must be numeric but _", "is censored by _", "_() of _", "No row reaches _: ", "No row reaches _, but",
   "which are all fitted beyond the limit", "Caution: %s", "is not available for data in files", "In _: _",

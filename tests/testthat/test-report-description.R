@@ -130,3 +130,22 @@ test_that("bad arguments are refused by name", {
   expect_refusal(crq_describe(value ~ place, sites), "variable", "`place`")
   expect_refusal(crq_describe(value ~ I(1:3), sites), "group", "141 rows")
 })
+
+test_that("a bracket from zero hides its quantiles, and the notes say what brackets and weights mean", {
+  wages <- cps1988$wage[1:3000 * 9]
+  edges <- c(0, 300, 450, 600, 900, Inf)
+  place <- findInterval(wages, edges)
+  describe <- function(ends, ...) {
+    crq_describe(crq_censored(low = ends[place], high = ends[place + 1]) ~ 1, NULL, c(0.05, 0.5), "mean", ...)
+  }
+  text_of <- function(table) paste(trimws(capture.output(table)), collapse = " ")
+  found <- describe(edges)
+  expect_identical(found$estimate, describe(replace(edges, 1, NA))$estimate)
+  expect_values(c(found$estimate[1], found$conf.high[1]), c(NA, 300))
+  expect_match(text_of(found), "<300 .*at most [0-9]+% for mean\\. Values within a bracket")
+  expect_false(anyNA(describe(replace(edges, 1, 1))$estimate))
+  expect_false(anyNA(describe(edges - 300)$estimate))
+
+  expect_match(text_of(describe(edges, weights = place)), "whatever their weights")
+  expect_no_match(text_of(described), "whatever their weights|within a bracket")
+})
