@@ -77,10 +77,11 @@ plot_data <- function(object, extras, graphical) {
   limits <- c(common(object$left, -Inf), common(object$right, Inf))
   scale <- axis_scale(object, if (is.null(extras$inverse)) identity else extras$inverse)
   lines$fitted <- clamp(lines$fit, limits[1], limits[2])
+  heights <- range(object$y, lines$fitted, finite = TRUE)
   lines <- lapply(lines[names(lines) != "se.fit"], function(values) array(scale$inverse(c(values)), dim(values)))
 
   # Room beyond the limits for the latent lines.
-  ylim <- scale$inverse(range(object$y) + c(-0.12, 0.12) * is.finite(limits) * diff(range(object$y)))
+  ylim <- scale$inverse(heights + c(-0.12, 0.12) * is.finite(limits) * diff(heights))
   label <- function(name) relabel(name, graphical$labels)
   defaults <- list(xlab = label(along), ylab = label(scale$label), ylim = ylim, xaxt = "n")
   open_panel(as.double(x), ylim, defaults, graphical)

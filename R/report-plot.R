@@ -8,8 +8,8 @@
 #'     continue on further pages where they would get too small.}
 #'   \item{`"informative"`}{The share of informative rows at each quantile.}
 #'   \item{`"data"`}{The data against a number or a date, with the limits and the fitted quantiles, which are dotted
-#'     where they are censored. Other regressors are held at their median or their most common level, unless `newdata`
-#'     has them. The points are not adjusted for those. With fixed effects there are no bands.}
+#'     beyond a limit that all rows share. Other regressors are held at their median or their most common level, unless
+#'     `newdata` has them. The points are not adjusted for those. With fixed effects there are no bands.}
 #'   \item{`"response"`}{A histogram of the response as it was read, with its limits, its largest heaps and its
 #'     censored rows. It counts rows, whatever their weights, and spreads a bracket evenly. Look at it first: it shows
 #'     slips in the [coding][crq_coding] that no warning does.}

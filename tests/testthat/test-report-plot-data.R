@@ -14,6 +14,13 @@ test_that("the data go along a date, with the other regressors at typical values
   expect_values(unlist(c(drawn["latent"], attr(drawn, "band"))), unlist(expected[c("fit", "lower", "higher")]))
 })
 
+test_that("a curve that leaves the range of the data stays on the page", {
+  hidden <- crq_fit(crq_censored(y, below = y == 0) ~ x, 0.25, data, method = "tail")
+  drawn <- plot(hidden, "data")
+  expect_lt(min(drawn$fitted), -1)
+  expect_lt(graphics::par("usr")[3], min(drawn$fitted))
+})
+
 test_that("another regressor can be chosen, the others can be given, and a logarithm can be undone", {
   row <- data.frame(date = as.Date("2021-01-01"), g = "c")
   drawn <- plot(fit, "data", along = "x", newdata = row, inverse = exp, log = "y", band = FALSE)
