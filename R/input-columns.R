@@ -9,7 +9,10 @@ explain_text <- function(values) {
   text <- unique(trimws(as.character(values[!is.na(values)])))
   odd <- text[is.na(as_number(text)) & nzchar(text)]
   bounds <- grep("^[<>\u2264\u2265]", as_utf8(odd), value = TRUE)
-  remedy <- if (length(bounds) > 0) {
+  ranges <- grep("^[$]?[0-9.,]+ *(-|to|\u2013) *[$]?[0-9.,]+$", as_utf8(odd), value = TRUE)
+  remedy <- if (length(ranges) > 0) {
+    "For brackets, give the two ends of each to crq_censored(low = , high = ), as in the examples of its help."
+  } else if (length(bounds) > 0) {
     "As the response, write crq_censored() around the column, inside any log()."
   } else if (length(odd) > 0 && grepl("^-?[0-9.]*,[0-9]+$", odd[1])) {
     "If that is a decimal comma, read the file with dec = \",\"; otherwise remove the commas."
@@ -17,7 +20,7 @@ explain_text <- function(values) {
     "Correct any entries that are no numbers, and convert with as.numeric(as.character())."
   }
   paste0("holds ", if (is.factor(values)) "factor levels" else "text", ", such as ",
-         quoted(c(bounds, odd, text)[1]), ". ", remedy)
+         quoted(c(ranges, bounds, odd, text)[1]), ". ", remedy)
 }
 
 # Stops if `expression` fails and one of its variables holds text.

@@ -35,6 +35,7 @@ as_regressor_factor <- function(values, name, unasked) {
   announce_padding(padded_labels(levels(values)), name)
   if (unasked && any(grepl("[0-9]", levels(values)))) {
     check_numeric_levels(levels(values), name, was_text)
+    check_date_levels(levels(values), name, was_text)
   }
   values
 }
@@ -59,6 +60,14 @@ check_numeric_levels <- function(levels, name, was_text) {
   raise <- if (length(levels) > most_numeric_levels && !is_codes) abort else warn
   raise("type", "The regressor ", code(name), " becomes ", big(length(levels) - 1), " dummies because it ", cause,
         " If you do want dummies, write factor(", name, ").")
+}
+
+# A few dates can name the waves of a survey.
+check_date_levels <- function(levels, name, was_text) {
+  if (was_text && length(levels) > most_stages && !anyNA(as.Date(as_utf8(levels), "%Y-%m-%d"))) {
+    warn("type", "The regressor ", code(name), " becomes ", big(length(levels) - 1), " dummies because its dates are ",
+         "text. For a trend, convert it with as.Date(). For a dummy each, write factor(", name, ").")
+  }
 }
 
 # Whether there are many `levels`, and most are numbers with at most a unit or bound. A factor's must have fractions.

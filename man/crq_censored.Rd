@@ -73,10 +73,14 @@ log10(result)
 summary(result)
 crq_censored(c(0.8, 0.5), below = c(FALSE, TRUE))
 
-# Weekly wages, as if they had been asked for in six brackets
+# Weekly wages, as a questionnaire would give them
+labels <- c("under 200", "200-350", "350-500", "500-750", "750-1100", "1100 or more")
 edges <- c(0, 200, 350, 500, 750, 1100, Inf)
-bracket <- findInterval(cps1988$wage, edges)
-survey <- transform(cps1988, from = edges[bracket], to = edges[bracket + 1])
+survey <- transform(cps1988, answer = cut(wage, edges, labels))
+
+# Look up the two ends of each answer
+survey$from <- edges[match(survey$answer, labels)]
+survey$to <- edges[match(survey$answer, labels) + 1]
 fit <- crq_fit(log(crq_censored(low = from, high = to)) ~ education + experience,
   tau = 0.5, data = survey
 )

@@ -11,6 +11,26 @@ test_that("text becomes the numbers that it holds", {
                 plain_fit)
 })
 
+test_that("the labels of brackets become their ends", {
+  edges <- c(-Inf, -6:8 / 2, Inf)
+  labels <- c("<-3", paste0(-6:7 / 2, "-", -5:8 / 2), "4 or more")
+  data$answer <- cut(data$latent, edges, labels)
+  place <- match(data$answer, labels)
+  slope <- function(formula) coef(crq_fit(formula, 0.5, data))[["x"]]
+  expect_remedy("For brackets, give the two ends", slope(answer ~ x),
+                slope(crq_censored(low = edges[place], high = edges[place + 1]) ~ x), slope(latent ~ x), 0.1)
+})
+
+test_that("dates that are text become a trend, or dummies on purpose", {
+  data$day <- data$firm %% 13
+  data$date <- format(as.Date("2020-01-01") + data$day)
+  fit <- function(formula) crq_fit(formula, data = data)$objective
+  expect_remedy("For a trend, convert it with as.Date()", fit(latent ~ date),
+                list(fit(latent ~ as.Date(date)), fit(latent ~ factor(date))),
+                c(fit(latent ~ day), fit(latent ~ factor(day))))
+  expect_silent(crq_fit(latent ~ date, data = data, subset = day > 0))
+})
+
 test_that("a regressor with a code for missing is read as numbers, or asked for as dummies", {
   years <- replace(8 + data$firm %% 9, 1:30, NA)
   written <- ifelse(is.na(years), ".", years)
