@@ -1,8 +1,9 @@
 #' The methods of crq_fit()
 #'
-#' The default method suits most work. The others are for checking it, for small samples (`"threestep"`), and for
-#' replicating papers. They differ because the objective of [crq_fit()] has many local minima. Below, `k` is the number
-#' of coefficients, and a row is *informative* when its fitted quantile lies strictly inside its limits.
+#' Of the algorithms for Powell's estimator, the default suits most work. The others are for checking it, for small
+#' samples (`"threestep"`), and for replicating papers. They differ because the objective of [crq_fit()] has many local
+#' minima. Below, `k` is the number of coefficients, and a row is *informative* when its fitted quantile lies strictly
+#' inside its limits.
 #'
 #' Each method takes
 #' either side of censoring or both, limits by row, weights and any `tau`. Settings are in

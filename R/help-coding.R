@@ -37,7 +37,7 @@
 #' | `status` | a status of `Surv()` other than 0 and 1 | those rows were dropped |
 #' | `pooled` | a blank cluster or fixed effect | those rows form one level |
 #' | `padded` | labels that differ only by the spaces around them | they form separate levels |
-#' | `type` | a regressor of text that holds numbers | it became dummies |
+#' | `type` | a regressor of text that holds numbers or dates | it became dummies |
 #' | `ivreg` | a regressor that is repeated after the bar | the terms after it became fixed effects |
 #'
 #' Three more are messages. `heap` names a heap at an end that has no limit. `dropped` counts the rows whose limit is

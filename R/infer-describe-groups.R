@@ -16,7 +16,7 @@ describe_groups <- function(sample, asked) {
   weights <- if (!is_simple) row_weights(sample)[used] else if (is.null(copies)) 1 else copies
   sizes <- count_levels(group, copies, count)
   ends <- response_ends(sample, used)
-  data <- c(if (kind$is_logged) ends else open_at_zero(ends),
+  data <- c(if (kind$is_logged) ends else open_at_zero(ends, group),
             list(weights = weights, copies = copies, entries = sample[["entry"]][used],
                  groups = list(cumsum(sizes > 0)[group])))
   request <- list(probs = asked$probs, statistics = lapply(asked$statistics, function(name) list(name = name)),
@@ -50,10 +50,12 @@ response_ends <- function(sample, rows) {
   list(low = replace(y, sides < 0, -Inf), high = replace(y, sides > 0, Inf))
 }
 
-# Among positive values, a bracket from zero says only that its rows lie below its other end, as it does after log().
-open_at_zero <- function(ends) {
-  if (all(ends$high > 0, ends$low >= 0 | ends$low == -Inf)) {
-    ends$low[ends$low == 0 & ends$high < Inf] <- -Inf
+# In a `group` of positive values, a bracket from zero says only that its rows lie below its other end, as after log().
+open_at_zero <- function(ends, group) {
+  rows <- which(ends$low == 0 & ends$high < Inf)
+  if (length(rows) > 0) {
+    others <- group[ends$high <= 0 | ends$low < 0 & ends$low > -Inf]
+    ends$low[rows[!group[rows] %in% others]] <- -Inf
   }
   ends
 }

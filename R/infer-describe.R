@@ -18,8 +18,8 @@
 #'
 #' Brackets have no such shares, nor have rows that are censored from below at a higher value than others are from
 #' above. In such a group the quantiles come from the working model, as the statistics do. Within a bracket their
-#' intervals allow only for sampling error, and are too short in large samples. Among positive values, a bracket from
-#' zero counts as open below.
+#' intervals allow only for sampling error, and are too short in large samples. A bracket from zero counts as open
+#' below, unless its group has exact zeros or negative values.
 #'
 #' @section Statistics:
 #' | `statistics` | what it is |

@@ -10,6 +10,8 @@ explain_text <- function(values) {
   odd <- text[is.na(as_number(text)) & nzchar(text)]
   bounds <- grep("^[<>\u2264\u2265]", as_utf8(odd), value = TRUE)
   ranges <- grep("^[$]?[0-9.,]+ *(-|to|\u2013) *[$]?[0-9.,]+$", as_utf8(odd), value = TRUE)
+  rows_with <- function(entries) sum(as_utf8(trimws(values)) %in% entries)
+  ranges <- if (rows_with(ranges) >= rows_with(bounds)) ranges
   remedy <- if (length(ranges) > 0) {
     "For brackets, give the two ends of each to crq_censored(low = , high = ), as in the examples of its help."
   } else if (length(bounds) > 0) {

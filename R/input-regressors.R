@@ -64,9 +64,10 @@ check_numeric_levels <- function(levels, name, was_text) {
 
 # A few dates can name the waves of a survey.
 check_date_levels <- function(levels, name, was_text) {
-  if (was_text && length(levels) > most_stages && !anyNA(as.Date(as_utf8(levels), "%Y-%m-%d"))) {
+  date <- "^([0-9]{4}([-/][0-9]{1,2}){2}|([0-9]{1,2}[-/.]){2}[0-9]{4})( |T|$)"
+  if (was_text && length(levels) > most_stages && all(grepl(date, levels, useBytes = TRUE))) {
     warn("type", "The regressor ", code(name), " becomes ", big(length(levels) - 1), " dummies because its dates are ",
-         "text. For a trend, convert it with as.Date(). For a dummy each, write factor(", name, ").")
+         "text. For a trend, convert it with as.Date() and its format. For a dummy each, write factor(", name, ").")
   }
 }
 

@@ -196,8 +196,8 @@ draw_panels <- function(tables, key, graphical, across = NULL) {
   }
   if (all(is.na(places_of(tables[[1]])))) {
     # Without a quantile there is nothing to put on the horizontal axis.
-    tables <- lapply(tables, add_fields, along = factor(""))
-    graphical <- utils::modifyList(list(xlab = ""), graphical)
+    tables <- lapply(tables, add_fields, along = 0)
+    graphical <- utils::modifyList(list(xlab = "", xaxt = "n"), graphical)
   }
   if (length(tables) == 1) {
     # A single panel takes its place in the user's own layout.

@@ -224,12 +224,13 @@ check_reference <- function(reference, places, along) {
 
 plot_informative <- function(object, graphical) {
   table <- data.frame(
-    tau = object$tau, informative = object$informative, share = object$informative / object$n,
+    tau = shown_tau(object), informative = object$informative, share = object$informative / object$n,
     weak = is_poorly_supported(object)
   )
-  defaults <- list(ylim = c(0, 1), xlab = expression(Quantile ~ tau), ylab = "Share of informative rows")
-  open_panel(table$tau, table$share, defaults, graphical)
+  axis <- if (has_quantiles(object)) list(xlab = expression(Quantile ~ tau)) else list(xlab = "", xaxt = "n")
+  defaults <- c(axis, list(ylim = c(0, 1), ylab = "Share of informative rows"))
+  open_panel(object$tau, table$share, defaults, graphical)
   graphics::abline(h = graphics::axTicks(2), col = "grey90")
-  draw_path(table$tau, table$share, table$weak, plot_style(graphical))
+  draw_path(object$tau, table$share, table$weak, plot_style(graphical))
   table
 }

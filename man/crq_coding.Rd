@@ -42,7 +42,7 @@ the class \code{cqrrs_warning_limit}.\tabular{lll}{
    \code{status} \tab a status of \code{Surv()} other than 0 and 1 \tab those rows were dropped \cr
    \code{pooled} \tab a blank cluster or fixed effect \tab those rows form one level \cr
    \code{padded} \tab labels that differ only by the spaces around them \tab they form separate levels \cr
-   \code{type} \tab a regressor of text that holds numbers \tab it became dummies \cr
+   \code{type} \tab a regressor of text that holds numbers or dates \tab it became dummies \cr
    \code{ivreg} \tab a regressor that is repeated after the bar \tab the terms after it became fixed effects \cr
 }
 

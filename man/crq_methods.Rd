@@ -4,9 +4,10 @@
 \alias{crq_methods}
 \title{The methods of crq_fit()}
 \description{
-The default method suits most work. The others are for checking it, for small samples (\code{"threestep"}), and for
-replicating papers. They differ because the objective of \code{\link[=crq_fit]{crq_fit()}} has many local minima. Below, \code{k} is the number
-of coefficients, and a row is \emph{informative} when its fitted quantile lies strictly inside its limits.
+Of the algorithms for Powell's estimator, the default suits most work. The others are for checking it, for small
+samples (\code{"threestep"}), and for replicating papers. They differ because the objective of \code{\link[=crq_fit]{crq_fit()}} has many local
+minima. Below, \code{k} is the number of coefficients, and a row is \emph{informative} when its fitted quantile lies strictly
+inside its limits.
 }
 \details{
 Each method takes

@@ -19,6 +19,8 @@ test_that("the labels of brackets become their ends", {
   slope <- function(formula) coef(crq_fit(formula, 0.5, data))[["x"]]
   expect_remedy("For brackets, give the two ends", slope(answer ~ x),
                 slope(crq_censored(low = edges[place], high = edges[place + 1]) ~ x), slope(latent ~ x), 0.1)
+  data$result <- c("0.5-1", "<0.5", "<0.5", data$latent[-(1:3)])
+  expect_error(slope(result ~ x), "around the column")
 })
 
 test_that("dates that are text become a trend, or dummies on purpose", {
@@ -28,6 +30,9 @@ test_that("dates that are text become a trend, or dummies on purpose", {
   expect_remedy("For a trend, convert it with as.Date()", fit(latent ~ date),
                 list(fit(latent ~ as.Date(date)), fit(latent ~ factor(date))),
                 c(fit(latent ~ day), fit(latent ~ factor(day))))
+  data$local <- format(as.Date(data$date), "%d.%m.%Y")
+  expect_remedy("as.Date() and its format", fit(latent ~ local), fit(latent ~ as.Date(local, "%d.%m.%Y")),
+                fit(latent ~ day))
   expect_silent(crq_fit(latent ~ date, data = data, subset = day > 0))
 })
 

@@ -145,6 +145,9 @@ test_that("a bracket from zero hides its quantiles, and the notes say what brack
   expect_match(text_of(found), "<300 .*at most [0-9]+% for mean\\. Values within a bracket")
   expect_false(anyNA(describe(replace(edges, 1, 1))$estimate))
   expect_false(anyNA(describe(edges - 300)$estimate))
+  rows <- data.frame(low = c(0, edges[place]), high = c(0, edges[place + 1]), has_zero = 0:3000 %% 2 == 0)
+  expect_identical(is.na(crq_describe(crq_censored(low = low, high = high) ~ has_zero, rows, 0.05)$estimate),
+                   c(TRUE, FALSE))
 
   expect_match(text_of(describe(edges, weights = place)), "whatever their weights")
   expect_no_match(text_of(described), "whatever their weights|within a bracket")

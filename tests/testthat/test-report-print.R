@@ -52,10 +52,10 @@ test_that("no result of Honore's method shows a quantile", {
   expect_true(all(is.na(c(generics::tidy(fit)$tau, generics::glance(fit)$tau))))
   expect_warning(summary(quietly(update(fit, round(y) ~ sign(x) | firm))), "^In this fit", class = "cqrrs_warning_ties")
 
-  drawn <- function(object) {
-    calls <- c(shapes_drawn(plot(object), "title"), shapes_drawn(plot(object), "mtext"))
-    deparse1(calls)
-  }
+  drawn <- function(...) deparse1(c(shapes_drawn(plot(...), "title"), shapes_drawn(plot(...), "mtext")))
   expect_match(drawn(crq_fit(y ~ x + z, data = data, left = 0)), "Quantile")
-  expect_no_match(c(drawn(fit), drawn(summary(fit)), drawn(crq_effects(fit, "x"))), "Quantile|tau")
+  expect_no_match(c(drawn(fit), drawn(summary(fit)), drawn(crq_effects(fit, "x")), drawn(fit, "informative")),
+                  "Quantile|tau")
+  marks <- shapes_drawn(table <- plot(fit, terms = "x", naive = TRUE), "plotXY")
+  expect_path(marks, 0, table$naive)
 })
