@@ -133,6 +133,8 @@ test_that("the bootstrap of a design gives a total survey's variance, also in a 
     withr::local_options(survey.lonely.psu = names(cases)[j])
     fit <- fit_to(cases[[j]])
     values <- fit$weights * (1 + 20 * (fit$data$psu == 1))
+    # Scores sum to zero. For other totals, versions of survey centre a lonely unit differently.
+    values <- values - mean(values)
     drawn <- survey_replicates(fit, seq_along(fit$y), 4000, 1, "")
     expect_relative(var(c(crossprod(drawn$factors[drawn$index, ], values))), survey_variance(fit, cbind(values)), 0.08)
   }
