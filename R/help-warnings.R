@@ -7,8 +7,8 @@
 #' \describe{
 #'   \item{`limit`}{The censoring looks miscoded: there is an odd heap or gap, or the limit is on another scale or side.
 #'     Correct it. [crq_coding] lists each guess, with a class of its own.}
-#'   \item{`status`, `pooled`, `padded`, `type`, `ivreg`}{A status, a blank or padded label, numbers or dates held as text or a
-#'     formula may not mean what you intend. See [crq_coding].}
+#'   \item{`status`, `pooled`, `padded`, `type`, `ivreg`}{A status, a blank or padded label, numbers or dates held as
+#'     text or a formula may not mean what you intend. See [crq_coding].}
 #'   \item{`dropped`}{The response is undefined in some rows, as the log of a loss is. Raise them to the limit before
 #'     the log.}
 #'   \item{`missing`}{Rows with a missing flag, cluster or group were dropped. Fill it in. Give `cluster` to

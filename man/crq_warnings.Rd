@@ -12,8 +12,8 @@ plus that name, so that \code{suppressWarnings(classes = )} can silence one kind
 \describe{
 \item{\code{limit}}{The censoring looks miscoded: there is an odd heap or gap, or the limit is on another scale or side.
 Correct it. \link{crq_coding} lists each guess, with a class of its own.}
-\item{\code{status}, \code{pooled}, \code{padded}, \code{type}, \code{ivreg}}{A status, a blank or padded label, numbers or dates held as text or a
-formula may not mean what you intend. See \link{crq_coding}.}
+\item{\code{status}, \code{pooled}, \code{padded}, \code{type}, \code{ivreg}}{A status, a blank or padded label, numbers or dates held as
+text or a formula may not mean what you intend. See \link{crq_coding}.}
 \item{\code{dropped}}{The response is undefined in some rows, as the log of a loss is. Raise them to the limit before
 the log.}
 \item{\code{missing}}{Rows with a missing flag, cluster or group were dropped. Fill it in. Give \code{cluster} to
